@@ -1,0 +1,106 @@
+//! Each module's firmware, written from its datasheet. Nothing here shares an opcode or an encoding with
+//! `panel`, so that a mistake on one side shows on the other.
+
+mod cells;
+mod framing;
+pub mod gfor1602;
+pub mod gfr128032;
+pub mod gfr128064;
+pub mod look;
+pub mod pty;
+pub mod ra6963;
+mod rig;
+pub mod st7032;
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+pub use rig::{Damage, Faults, Rig, SharedRig};
+
+use self::look::Look;
+use crate::frame::Bitmap;
+
+/// What arrives at a module's connector. A module ignores the kinds that it has no pins for.
+#[derive(Clone, Copy, Debug)]
+pub enum Signal {
+    Serial(u8),
+    I2cStart,
+    I2c(u8),
+    Pins(ra6963::Pins),
+}
+
+pub trait Firmware: Send {
+    fn receive(&mut self, signal: Signal, now: Duration, board: &mut Board);
+
+    /// Returns to the state after power-on, keeping what is stored.
+    fn boot(&mut self, board: &mut Board);
+
+    /// The dots that can be seen.
+    fn glass(&self) -> Bitmap;
+
+    fn look(&self) -> Look;
+
+    /// The byte that a button sends.
+    fn key(&self, _button: Button) -> Option<u8> {
+        None
+    }
+
+    /// The rows of a character module, with U+FFFC for a user character.
+    fn text(&self) -> Vec<String> {
+        Vec::new()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Button {
+    Up,
+    Down,
+    Left,
+    Right,
+    Enter,
+}
+
+/// What any module has around its controller, and a record of how it was treated.
+#[derive(Clone, Debug, Default)]
+pub struct Board {
+    /// Kept across a reset, which is the harder case for a host.
+    pub baud: u32,
+    /// From 0, dark, to 7.
+    pub backlight: u8,
+    pub contrast: u8,
+    pub key_hold: bool,
+    pub replies: VecDeque<u8>,
+    /// What the module drives onto a parallel bus.
+    pub bus: Option<u8>,
+    /// Writes to non-volatile memory.
+    pub stores: u32,
+    /// The first few things done that the datasheet forbids.
+    pub violations: Vec<String>,
+    /// Bytes that came while the module was busy. They are obeyed all the same, because on a pty the host
+    /// may have waited and the emulator been late.
+    pub hurried: u32,
+    busy_until: Duration,
+}
+
+impl Board {
+    const MOST_VIOLATIONS: usize = 32;
+
+    fn flag(&mut self, violation: impl Into<String>) {
+        if self.violations.len() < Self::MOST_VIOLATIONS {
+            self.violations.push(violation.into());
+        }
+    }
+
+    fn check_ready(&mut self, now: Duration) {
+        self.hurried = self.hurried.saturating_add(u32::from(now < self.busy_until));
+    }
+
+    /// Flags a parameter that is out of range, and says whether it is in range.
+    fn allows(&mut self, name: &str, value: u8, lowest: u8, highest: u8) -> bool {
+        let is_valid = (lowest..=highest).contains(&value);
+        if !is_valid {
+            self.flag(format!("{name} {value} is outside {lowest} to {highest}"));
+        }
+        is_valid
+    }
+}

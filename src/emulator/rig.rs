@@ -1,0 +1,219 @@
+//! A module on the end of its wire, with the faults that can be brought on both. It is given the time.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use super::ra6963::Pins;
+use super::{Board, Button, Firmware, Signal};
+use crate::frame::Bitmap;
+
+/// Nine clocks at 400 kHz, the harder of the two speeds.
+const I2C_BYTE: Duration = Duration::from_nanos(22_500);
+/// One change of pins on a fast host.
+const PIN_CHANGE: Duration = Duration::from_nanos(200);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Damage {
+    Lose,
+    Add(u8),
+    Flip(u8),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Faults {
+    /// The host's device has gone.
+    pub unplugged: bool,
+    /// There is no return wire.
+    pub mute: bool,
+    /// The host hears its own bytes.
+    pub echo: bool,
+    /// The port takes at most this many bytes a write; 0 is a port that has stopped draining.
+    pub write_limit: Option<usize>,
+    /// I2C is not acknowledged, and the RA6963's status never says ready.
+    pub unresponsive: bool,
+    /// Happens once, after this many more bytes.
+    pub damage: Option<(usize, Damage)>,
+    /// Nothing arrives after this many more bytes, as when the host is killed.
+    pub cut_after: Option<usize>,
+}
+
+pub struct Rig {
+    pub firmware: Box<dyn Firmware>,
+    pub board: Board,
+    pub faults: Faults,
+    /// Bytes that have reached the module.
+    pub received: u64,
+    /// The most wire time that was ever waiting to be sent.
+    pub deepest_queue: Duration,
+    is_powered: bool,
+    /// Serial bytes under way, with when each arrives and the rate that it was sent at.
+    wire: VecDeque<(Duration, u8, u32)>,
+    /// The time that bus transfers have taken, by which the module's clock is ahead of the caller's.
+    bus_time: Duration,
+    pins: Pins,
+}
+
+impl Rig {
+    pub fn new(mut firmware: Box<dyn Firmware>, baud: u32) -> Self {
+        let mut board = Board { baud, ..Board::default() };
+        firmware.boot(&mut board);
+        Self {
+            firmware,
+            board,
+            faults: Faults::default(),
+            received: 0,
+            deepest_queue: Duration::ZERO,
+            is_powered: true,
+            wire: VecDeque::new(),
+            bus_time: Duration::ZERO,
+            pins: Pins::IDLE,
+        }
+    }
+
+    pub fn glass(&self) -> Bitmap {
+        self.firmware.glass()
+    }
+
+    /// Either way the module forgets everything.
+    pub fn set_power(&mut self, on: bool) {
+        self.is_powered = on;
+        self.board.replies.clear();
+        self.firmware.boot(&mut self.board);
+    }
+
+    pub fn press(&mut self, button: Button) {
+        self.board.replies.extend(self.firmware.key(button).filter(|_| self.is_powered));
+    }
+
+    /// Hands the module a byte at once, for a wire that is timed elsewhere.
+    pub fn deliver(&mut self, signal: Signal, now: Duration) {
+        if self.is_powered {
+            self.firmware.receive(signal, now, &mut self.board);
+        }
+    }
+
+    /// What becomes of one byte on its way.
+    fn carry(&mut self, byte: u8) -> [Option<u8>; 2] {
+        if self.faults.cut_after == Some(0) {
+            return [None, None];
+        }
+        self.received += 1;
+        self.faults.cut_after = self.faults.cut_after.map(|left| left - 1);
+        match self.faults.damage.take() {
+            Some((0, Damage::Lose)) => [None, None],
+            Some((0, Damage::Add(extra))) => [Some(extra), Some(byte)],
+            Some((0, Damage::Flip(bits))) => [Some(byte ^ bits), None],
+            later => {
+                self.faults.damage = later.map(|(left, damage)| (left - 1, damage));
+                [Some(byte), None]
+            }
+        }
+    }
+
+    /// When the last serial byte will have arrived.
+    pub fn busy_until(&self) -> Option<Duration> {
+        self.wire.back().map(|&(arrival, ..)| arrival)
+    }
+
+    /// Puts bytes on the serial wire at `baud`, and returns how many the port took.
+    pub fn transmit(&mut self, bytes: &[u8], baud: u32, now: Duration) -> usize {
+        self.advance(now);
+        let taken = bytes.len().min(self.faults.write_limit.unwrap_or(usize::MAX));
+        let mut arrival = self.busy_until().unwrap_or(now);
+        for &byte in &bytes[..taken] {
+            arrival += Duration::from_secs(10) / baud;
+            self.wire.push_back((arrival, byte, baud));
+        }
+        self.deepest_queue = self.deepest_queue.max(arrival - now);
+        taken
+    }
+
+    /// Lets the serial bytes arrive that are due by `now`.
+    pub fn advance(&mut self, now: Duration) {
+        while let Some(&(arrival, byte, baud)) = self.wire.front().filter(|(arrival, ..)| *arrival <= now) {
+            self.wire.pop_front();
+            if self.faults.echo {
+                self.board.replies.push_back(byte);
+            }
+            let byte = if baud == self.board.baud { byte } else { garble(byte) };
+            for byte in self.carry(byte).into_iter().flatten() {
+                self.deliver(Signal::Serial(byte), arrival);
+            }
+        }
+    }
+
+    /// Takes what the module has sent, as a port set to `baud` hears it.
+    pub fn listen(&mut self, buffer: &mut [u8], baud: u32) -> usize {
+        if self.faults.mute {
+            self.board.replies.clear();
+        }
+        let (count, is_tuned) = (buffer.len().min(self.board.replies.len()), baud == self.board.baud);
+        for (place, byte) in buffer.iter_mut().zip(self.board.replies.drain(..count)) {
+            *place = if is_tuned { byte } else { garble(byte) };
+        }
+        count
+    }
+
+    /// One I2C write; says whether it was acknowledged.
+    pub fn write_i2c(&mut self, address: u16, bytes: &[u8], now: Duration) -> bool {
+        if address != super::st7032::ADDRESS || self.faults.unresponsive || !self.is_powered {
+            return false;
+        }
+        self.bus_time += I2C_BYTE;
+        self.deliver(Signal::I2cStart, now + self.bus_time);
+        for &byte in bytes {
+            self.bus_time += I2C_BYTE;
+            for byte in self.carry(byte).into_iter().flatten() {
+                self.deliver(Signal::I2c(byte), now + self.bus_time);
+            }
+        }
+        true
+    }
+
+    pub fn set_pins(&mut self, pins: Pins, now: Duration) {
+        let before = std::mem::replace(&mut self.pins, pins);
+        let Some(byte) = pins.data.filter(|_| before.wr && !pins.wr) else { return self.change_pins(pins, now) };
+        // A lost byte is a strobe that the chip missed, and an added one a strobe too many.
+        let mut bytes = self.carry(byte).into_iter().flatten();
+        if let Some(first) = bytes.next() {
+            self.change_pins(Pins { data: Some(first), ..pins }, now);
+            if let Some(second) = bytes.next() {
+                self.change_pins(Pins { data: Some(first), wr: true, ..pins }, now);
+                self.change_pins(Pins { data: Some(second), ..pins }, now);
+            }
+        }
+    }
+
+    fn change_pins(&mut self, pins: Pins, now: Duration) {
+        self.bus_time += PIN_CHANGE;
+        self.deliver(Signal::Pins(pins), now + self.bus_time);
+    }
+
+    pub fn pass_time(&mut self, time: Duration) {
+        self.bus_time += time;
+    }
+
+    pub fn sample_bus(&self) -> u8 {
+        self.board.bus.filter(|_| self.is_powered && !self.faults.unresponsive).unwrap_or(0)
+    }
+}
+
+/// A stand-in for what a receiver at another rate makes of a byte.
+fn garble(byte: u8) -> u8 {
+    byte.rotate_left(3) & 0x98 | 0x80
+}
+
+/// A rig that a bridge and its onlooker both hold.
+#[derive(Clone)]
+pub struct SharedRig(Arc<Mutex<Rig>>);
+
+impl SharedRig {
+    pub fn new(rig: Rig) -> Self {
+        Self(Arc::new(Mutex::new(rig)))
+    }
+
+    pub fn lock(&self) -> MutexGuard<'_, Rig> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

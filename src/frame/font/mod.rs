@@ -1,0 +1,150 @@
+//! The three fonts, and the nearest thing that each can draw for any character.
+
+mod five_by_seven;
+mod fixed;
+mod shapes;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::{Bitmap, Size};
+
+/// The rows of a cell from the top, with the leftmost dot in bit 7.
+pub type Glyph = [u8; 8];
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Font {
+    /// 6x8, which lines up with the cells that a `gfr128032` can stamp.
+    #[default]
+    Regular,
+    /// 4x6.
+    Small,
+    /// 5x8, the cell of a character module.
+    Character,
+}
+
+impl Font {
+    pub const fn cell(self) -> Size {
+        match self {
+            Self::Regular => Size::new(6, 8),
+            Self::Small => Size::new(4, 6),
+            Self::Character => Size::new(5, 8),
+        }
+    }
+
+    pub const fn cells_on(self, screen: Size) -> Size {
+        Size::new(screen.width / self.cell().width, screen.height / self.cell().height)
+    }
+
+    pub fn glyph(self, character: char) -> Option<Glyph> {
+        match self {
+            Self::Small => shapes::glyph(character, self.cell()).or_else(|| fixed::small(character)),
+            Self::Regular | Self::Character => five_by_seven::glyph(character)
+                .or_else(|| shapes::glyph(character, self.cell()))
+                .or_else(|| fixed::regular(character)),
+        }
+    }
+
+    pub fn nearest(self, character: char) -> Glyph {
+        self.glyph(character).or_else(|| self.glyph(plain_letter(character))).unwrap_or_default()
+    }
+
+    pub fn draw(self, dots: &mut Bitmap, left: usize, top: usize, glyph: Glyph) {
+        let Size { width, height } = self.cell();
+        for (y, &row) in (top..).zip(&glyph[..height]) {
+            dots.set_span(left, y, width, row);
+        }
+    }
+
+    pub fn print(self, dots: &mut Bitmap, left: usize, top: usize, text: &str) {
+        for (index, character) in text.chars().enumerate() {
+            self.draw(dots, left + index * self.cell().width, top, self.nearest(character));
+        }
+    }
+}
+
+/// Look-alikes that Unicode's own decompositions do not give.
+const LOOK_ALIKES: &[(&str, char)] = &[
+    ("‘’‚′´", '\''),
+    ("“”„″", '"'),
+    ("‐‑‒–—―−─━═~", '-'),
+    ("│┃║¦▌▍▎▏▐▕", '|'),
+    ("▁▂▃", '_'),
+    ("•·∙●◆■▪", '*'),
+    ("«‹≤←◀◄", '<'),
+    ("»›≥→▶►", '>'),
+    ("↑▲", '^'),
+    ("↓▼✓✔", 'v'),
+    ("×✗✘", 'x'),
+    ("\\÷", '/'),
+    ("ß", 's'),
+    ("øœ°○", 'o'),
+    ("ØŒ", 'O'),
+    ("æ", 'a'),
+    ("Æ", 'A'),
+    ("đð", 'd'),
+    ("ĐÐ", 'D'),
+    ("ł", 'l'),
+    ("Ł£", 'L'),
+    ("þ", 'p'),
+    ("Þ", 'P'),
+    ("ı", 'i'),
+    ("µμ", 'u'),
+    ("€", 'E'),
+    ("©¢", 'c'),
+    ("®", 'R'),
+    ("±", '+'),
+];
+
+/// The ASCII character that is most like `character`, or `?`. Never a backslash or a tilde, which the
+/// character modules lack.
+pub fn plain_letter(character: char) -> char {
+    if let Some(&(_, plain)) = LOOK_ALIKES.iter().find(|(group, _)| group.contains(character)) {
+        return plain;
+    }
+    match character {
+        '\u{2500}'..='\u{257f}' => '+',
+        '\u{2580}'..='\u{259f}' => '#',
+        _ if character.is_whitespace() => ' ',
+        _ => character.nfkd().find(|part| matches!(part, '!'..='[' | ']'..='}')).unwrap_or('?'),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn art(font: Font, text: &str) -> Vec<String> {
+        let mut dots = Bitmap::new(Size::new(font.cell().width * text.chars().count(), font.cell().height));
+        font.print(&mut dots, 0, 0, text);
+        dots.art()
+    }
+
+    #[test]
+    fn letters_take_accents_and_boxes_join() {
+        let expected = [
+            "...#..............",
+            "..#...............",
+            ".###..............",
+            "#...#...#######...",
+            "#####...#.....#...",
+            "#.......#.....#...",
+            ".###....#.....#...",
+            "........#.....#...",
+        ];
+        assert_eq!(art(Font::Regular, "é┌┐"), expected);
+    }
+
+    #[test]
+    fn no_printable_character_vanishes() {
+        for font in [Font::Regular, Font::Small, Font::Character] {
+            for character in ('!'..='~').chain('®'..='ž').chain('─'..='▟').chain("Ωжｱ漢😀…".chars()) {
+                assert_ne!(font.nearest(character), [0; 8], "{character} in {font:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn plain_letters() {
+        assert_eq!("ŠłẞＡ\u{a0}漢".chars().map(plain_letter).collect::<String>(), "Sl?A ?");
+    }
+}

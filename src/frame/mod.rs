@@ -1,0 +1,24 @@
+//! Pictures and text as plain data, and the conversions between them. No I/O.
+
+mod bitmap;
+pub mod decode;
+mod dither;
+pub mod font;
+mod grid;
+mod pixels;
+mod scale;
+mod scanner;
+
+pub use bitmap::{Bitmap, Rotation, Size};
+pub use dither::Dither;
+pub use grid::{Cell, TextGrid};
+pub use pixels::{Channel, Format, Geometry, GeometryError, Memory, Palette, Region};
+pub use scale::Fit;
+pub use scanner::{Conversion, Scanner};
+
+/// What a program wants shown.
+#[derive(Clone, Copy, Debug)]
+pub enum Frame<'a> {
+    Dots(&'a Bitmap),
+    Text(&'a TextGrid),
+}

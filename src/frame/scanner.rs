@@ -1,0 +1,212 @@
+//! Diff-scans a framebuffer by row and converts the rows that changed.
+
+use super::dither::{Halftone, luma, strongest_channel};
+use super::scale::{blend_rows, resize_row};
+use super::{Bitmap, Dither, Fit, Geometry, GeometryError, Memory, Palette, Region, Size};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Conversion {
+    pub dither: Dither,
+    pub threshold: u8,
+    pub fit: Fit,
+    pub region: Option<Region>,
+}
+
+impl Default for Conversion {
+    fn default() -> Self {
+        Self { dither: Dither::default(), threshold: 128, fit: Fit::default(), region: None }
+    }
+}
+
+pub struct Scanner {
+    conversion: Conversion,
+    palette: Palette,
+    /// The geometry of the last scan, while the buffers below still match it.
+    seen: Option<Geometry>,
+    /// The visible pixels as last read.
+    copy: Vec<u8>,
+    /// The brightness of one row.
+    levels: Vec<u8>,
+    /// The brightness of every row, already at its width on the panel.
+    narrowed: Vec<u8>,
+    dots: Bitmap,
+}
+
+impl Scanner {
+    pub fn new(screen: Size, conversion: Conversion) -> Self {
+        Self {
+            conversion,
+            palette: [[0; 3]; 256],
+            seen: None,
+            copy: Vec::new(),
+            levels: Vec::new(),
+            narrowed: Vec::new(),
+            dots: Bitmap::new(screen),
+        }
+    }
+
+    pub fn dots(&self) -> &Bitmap {
+        &self.dots
+    }
+
+    pub fn set_conversion(&mut self, conversion: Conversion) {
+        self.conversion = conversion;
+        self.seen = None;
+    }
+
+    pub fn set_palette(&mut self, palette: &Palette) {
+        if self.palette != *palette {
+            self.palette = *palette;
+            self.seen = None;
+        }
+    }
+
+    /// Shows nothing until the next scan, and says whether that is a change.
+    pub fn blank(&mut self) -> bool {
+        let was_lit = self.dots.count_on() > 0;
+        self.dots.clear();
+        self.seen = None;
+        was_lit
+    }
+
+    /// Says whether any pixel changed. On an error the last picture stays.
+    pub fn scan(&mut self, geometry: Geometry, memory: &impl Memory) -> Result<bool, GeometryError> {
+        geometry.check(memory.length())?;
+        let geometry = self.conversion.region.map_or(Ok(geometry), |region| geometry.narrowed(region))?;
+        let (used, place) = self.conversion.fit.place(geometry.view.size, self.dots.size());
+        let geometry = geometry.narrowed(Region::whole(used))?;
+
+        let is_new = self.seen.replace(geometry) != Some(geometry);
+        if is_new {
+            resize(&mut self.copy, geometry.row_bytes() * used.height);
+            resize(&mut self.levels, used.width);
+            resize(&mut self.narrowed, place.size.width * used.height);
+            self.dots.clear();
+        }
+        let mut dirty: u128 = 0;
+        let rows = self.copy.chunks_exact_mut(geometry.row_bytes());
+        for (y, (row, narrowed)) in rows.zip(self.narrowed.chunks_exact_mut(place.size.width)).enumerate() {
+            if !memory.refresh(geometry.row_offset(y), row) && !is_new {
+                continue;
+            }
+            let (format, skip) = (geometry.format, geometry.skip());
+            match self.conversion.dither {
+                Dither::Threshold => format.levels(row, skip, &self.palette, strongest_channel, &mut self.levels),
+                _ => format.levels(row, skip, &self.palette, luma, &mut self.levels),
+            }
+            resize_row(&self.levels, narrowed);
+            let touched = y * place.size.height / used.height..((y + 1) * place.size.height).div_ceil(used.height);
+            touched.for_each(|row| dirty |= 1 << row);
+        }
+        if dirty != 0 {
+            self.redraw(dirty, place);
+        }
+        Ok(dirty != 0)
+    }
+
+    fn redraw(&mut self, dirty: u128, place: Region) {
+        let Conversion { dither, threshold, .. } = self.conversion;
+        let mut halftone = Halftone::new(dither, threshold);
+        let mut levels = [0; Bitmap::LIMIT];
+        let inside = !u128::MAX.unbounded_shr(place.size.width as u32);
+        for y in (0..place.size.height).filter(|y| dirty >> y & 1 == 1 || dither == Dither::Diffusion) {
+            blend_rows(&self.narrowed, y, place.size.height, &mut levels[..place.size.width]);
+            self.dots.set_row(place.top + y, (halftone.row(y, &levels) & inside) >> place.left);
+        }
+    }
+}
+
+/// Gives back what a larger mode took.
+fn resize(buffer: &mut Vec<u8>, length: usize) {
+    buffer.resize(length, 0);
+    buffer.shrink_to_fit();
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::Format;
+    use super::*;
+
+    fn scanned(screen: Size, conversion: Conversion, geometry: Geometry, bytes: &[u8]) -> Vec<String> {
+        let mut scanner = Scanner::new(screen, conversion);
+        scanner.scan(geometry, &bytes.to_vec()).unwrap();
+        scanner.dots().art()
+    }
+
+    fn row_of(format: Format, width: usize, bytes: &[u8]) -> String {
+        let size = Size::new(width, 1);
+        scanned(size, Conversion::default(), Geometry::plain(size, format), bytes).remove(0)
+    }
+
+    #[test]
+    fn reads_each_depth() {
+        assert_eq!(row_of(Format::Mono { one_is_white: true }, 4, &[0b0011]), "##..");
+        assert_eq!(row_of(Format::Mono { one_is_white: false }, 4, &[0b0011]), "..##");
+        let rgb565 = Format::packed(16, [(11, 5), (5, 6), (0, 5)]);
+        assert_eq!(row_of(rgb565, 3, &[0x00, 0xf8, 0xe7, 0x39, 0x1f, 0x00]), "#.#");
+        let bgr888 = Format::packed(24, [(0, 8), (8, 8), (16, 8)]);
+        assert_eq!(row_of(bgr888, 2, &[0, 0, 200, 100, 100, 100]), "#.");
+        let rgbx = Format::packed(32, [(24, 8), (16, 8), (8, 8)]);
+        assert_eq!(row_of(rgbx, 2, &[255, 0, 0, 0, 0, 0, 0, 255]), ".#");
+    }
+
+    #[test]
+    fn console_blue_is_on_and_alpha_is_not_light() {
+        assert_eq!(row_of(Format::XRGB8888, 2, &[0xaa, 0, 0, 0, 0, 0, 0, 0xff]), "#.");
+    }
+
+    #[test]
+    fn a_new_palette_changes_unchanged_pixels() {
+        let size = Size::new(2, 1);
+        let (mut scanner, geometry) = (Scanner::new(size, Conversion::default()), Geometry::plain(size, Format::Indexed));
+        let pixels = vec![0, 1];
+        scanner.scan(geometry, &pixels).unwrap();
+        assert_eq!(scanner.scan(geometry, &pixels), Ok(false));
+        let mut palette = [[0; 3]; 256];
+        palette[1] = [255; 3];
+        scanner.set_palette(&palette);
+        assert_eq!(scanner.scan(geometry, &pixels), Ok(true));
+        assert_eq!(scanner.dots().art(), [".#"]);
+    }
+
+    #[test]
+    fn follows_panning_and_wraps_past_the_last_row() {
+        let size = Size::new(3, 2);
+        let view = Region { left: 7, top: 2, size };
+        let geometry = Geometry { format: Format::Mono { one_is_white: true }, stride: 4, rows: 3, view };
+        let bytes = [0x00, 0x03, 0, 0, 0xff, 0xff, 0, 0, 0x80, 0x00, 0, 0];
+        assert_eq!(scanned(size, Conversion::default(), geometry, &bytes), ["#..", ".##"]);
+    }
+
+    #[test]
+    fn a_region_is_cut_out_and_a_larger_picture_is_averaged() {
+        let grey = Format::packed(8, [(0, 8); 3]);
+        let geometry = Geometry::plain(Size::new(4, 2), grey);
+        let bytes = [255, 255, 0, 255, 255, 0, 0, 0];
+        let screen = Size::new(2, 1);
+        assert_eq!(scanned(screen, Conversion::default(), geometry, &bytes), ["#."]);
+        assert_eq!(scanned(screen, Conversion { fit: Fit::Crop, ..Default::default() }, geometry, &bytes), ["##"]);
+        let region = Some(Region { left: 2, top: 0, size: screen });
+        assert_eq!(scanned(screen, Conversion { region, ..Default::default() }, geometry, &bytes), [".#"]);
+    }
+
+    #[test]
+    fn dithering_keeps_the_mean_brightness() {
+        let size = Size::new(128, 64);
+        for dither in [Dither::Ordered, Dither::Diffusion] {
+            for (level, share) in [(0, 0.0), (64, 0.25), (192, 0.75), (255, 1.0)] {
+                let mut scanner = Scanner::new(size, Conversion { dither, ..Default::default() });
+                scanner.scan(Geometry::plain(size, Format::XRGB8888), &vec![level; size.area() * 4]).unwrap();
+                let lit = f64::from(scanner.dots().count_on()) / size.area() as f64;
+                assert!((lit - share).abs() < 0.01, "{dither:?} lights {lit} at level {level}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_mode_that_overruns_its_memory_is_refused() {
+        let size = Size::new(4, 4);
+        let mut scanner = Scanner::new(size, Conversion::default());
+        assert_eq!(scanner.scan(Geometry::plain(size, Format::XRGB8888), &vec![0; 63]), Err(GeometryError::Bounds));
+    }
+}

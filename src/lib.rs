@@ -1,0 +1,12 @@
+//! The inside of the `lcdbridge` program.
+//!
+//! This library is internal: it exists for the program's tests and benchmarks and may change at any
+//! time. The stable interface is the command line, the settings file, the control socket, the shm
+//! layout and the trace format.
+
+pub mod frame;
+pub mod order;
+pub mod panel;
+pub mod wire;
+pub mod emulator;
+pub mod sys;

@@ -1,0 +1,190 @@
+//! What the character modules share: a grid of ROM characters, and eight user slots whose redefinition
+//! shows at once.
+
+mod rom;
+mod wishes;
+
+pub use rom::Rom;
+
+use self::wishes::{Pattern, SLOTS, Wishes};
+use crate::frame::font::Font;
+use crate::frame::{Frame, Size};
+use crate::wire::{Op, Ops};
+
+/// How one module spells the three things that painting needs.
+pub trait Dialect {
+    /// The code that prints the first user slot.
+    const FIRST_SLOT: u8;
+    /// Whether the cursor runs on from the end of a row to the start of the next.
+    const WRAPS: bool;
+
+    /// The price of `seek`, in characters.
+    fn seek_cost(cell: usize) -> usize;
+    fn seek(cell: [u8; 2], out: &mut Ops);
+    /// `slot` counts from 0.
+    fn define(slot: u8, rows: [u8; 8], out: &mut Ops);
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Code {
+    Rom(u8),
+    Slot(usize),
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Cell {
+    shown: Code,
+    is_trusted: bool,
+    wanted: Code,
+    /// The ROM character that stands in while the wanted slot is not ready.
+    stand_in: u8,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Slot {
+    holds: Pattern,
+    is_trusted: bool,
+    wanted: Option<Pattern>,
+}
+
+impl Slot {
+    fn is_due(self) -> bool {
+        self.wanted.is_some_and(|wanted| wanted != self.holds || !self.is_trusted)
+    }
+}
+
+pub struct Painter {
+    grid: Size,
+    wishes: Wishes,
+    cells: Vec<Cell>,
+    slots: [Slot; SLOTS],
+    cursor: Option<usize>,
+    /// The search for work goes on from here, so that no cell starves.
+    sweep: usize,
+}
+
+impl Painter {
+    pub fn new(screen: Size, rom: &'static Rom) -> Self {
+        let grid = Font::Character.cells_on(screen);
+        let blank = Cell { shown: Code::Rom(b' '), is_trusted: false, wanted: Code::Rom(b' '), stand_in: b' ' };
+        Self {
+            grid,
+            wishes: Wishes::new(grid, rom),
+            cells: vec![blank; grid.area()],
+            slots: [Slot::default(); SLOTS],
+            cursor: None,
+            sweep: 0,
+        }
+    }
+
+    /// Columns and rows.
+    pub fn grid(&self) -> Size {
+        self.grid
+    }
+
+    /// What the first slot should hold now; sending that again changes nothing.
+    pub fn first_slot(&self) -> [u8; 8] {
+        self.slots[0].holds.rows()
+    }
+
+    pub fn lose_cursor(&mut self) {
+        self.cursor = None;
+    }
+
+    pub fn distrust(&mut self) {
+        self.cells.iter_mut().for_each(|cell| cell.is_trusted = false);
+        self.slots.iter_mut().for_each(|slot| slot.is_trusted = false);
+        (self.cursor, self.sweep) = (None, 0);
+    }
+
+    pub fn show(&mut self, frame: Frame<'_>) {
+        self.wishes.read(frame);
+        let chosen = self.wishes.chosen();
+        for index in 0..SLOTS {
+            let holds = self.slots[index].holds;
+            let is_kept = chosen.contains(&holds) && self.slots[..index].iter().all(|slot| slot.wanted != Some(holds));
+            self.slots[index].wanted = is_kept.then_some(holds);
+        }
+        for &pattern in chosen {
+            if self.slot_for(pattern).is_none() {
+                let free = (0..SLOTS).filter(|&slot| self.slots[slot].wanted.is_none());
+                if let Some(slot) = free.min_by_key(|&slot| self.upheaval(slot, pattern)) {
+                    self.slots[slot].wanted = Some(pattern);
+                }
+            }
+        }
+        for (index, wish) in self.wishes.cells().iter().enumerate() {
+            let slot = wish.pattern.and_then(|pattern| self.slot_for(pattern));
+            self.cells[index].wanted = slot.map_or(Code::Rom(wish.nearest), Code::Slot);
+            self.cells[index].stand_in = wish.nearest;
+        }
+    }
+
+    fn slot_for(&self, pattern: Pattern) -> Option<usize> {
+        self.slots.iter().position(|slot| slot.wanted == Some(pattern))
+    }
+
+    /// What it takes to put `pattern` in `slot`: cells to move off it, less those that it puts right, and
+    /// then whether a glyph is lost that might be wanted again.
+    fn upheaval(&self, slot: usize, pattern: Pattern) -> (i32, bool) {
+        let users = self.cells.iter().zip(self.wishes.cells()).filter(|(cell, _)| cell.shown == Code::Slot(slot));
+        (users.map(|(_, wish)| if wish.pattern == Some(pattern) { -1 } else { 1 }).sum(), self.slots[slot].is_trusted)
+    }
+
+    pub fn step<D: Dialect>(&mut self, out: &mut Ops) -> bool {
+        if !self.slots.iter().any(|slot| slot.is_due()) {
+            return self.write_next::<D>(out);
+        }
+        // All in one step: newer frames could otherwise keep the line busy with slots that never get shown.
+        for index in 0..self.cells.len() {
+            let Cell { shown, wanted, .. } = self.cells[index];
+            if shown != wanted && self.is_about_to_change(shown) {
+                self.write::<D>(index, out);
+            }
+        }
+        for (number, slot) in (0..).zip(&mut self.slots) {
+            if let Some(pattern) = slot.wanted.filter(|_| slot.is_due()) {
+                D::define(number, pattern.rows(), out);
+                (slot.holds, slot.is_trusted, self.cursor, self.sweep) = (pattern, true, None, 0);
+            }
+        }
+        while self.write_next::<D>(out) {}
+        true
+    }
+
+    fn is_about_to_change(&self, code: Code) -> bool {
+        matches!(code, Code::Slot(slot) if self.slots[slot].is_due())
+    }
+
+    fn write_next<D: Dialect>(&mut self, out: &mut Ops) -> bool {
+        let is_wrong = |&index: &usize| !self.cells[index].is_trusted || self.cells[index].shown != self.cells[index].wanted;
+        let Some(index) = (self.sweep..self.cells.len()).chain(0..self.sweep).find(is_wrong) else { return false };
+        self.write::<D>(index, out);
+        self.sweep = index + 1;
+        true
+    }
+
+    /// Gets to cell `index` by the cheapest mix of moving and rewriting, and writes it.
+    fn write<D: Dialect>(&mut self, index: usize, out: &mut Ops) {
+        let columns = self.grid.width;
+        let leads_here = |start: &usize| *start <= index && (D::WRAPS || start / columns == index / columns);
+        let ways = [self.cursor.map(|cursor| (cursor, 0)), Some((index, D::seek_cost(index))), Some((0, D::seek_cost(0)))];
+        let usable = ways.into_iter().flatten().filter(|(start, _)| leads_here(start));
+        let cheapest = usable.min_by_key(|&(start, seek)| (seek + index - start, index - start));
+        let start = cheapest.map_or(index, |(start, _)| start);
+        if self.cursor != Some(start) {
+            D::seek([(start % columns) as u8, (start / columns) as u8], out);
+        }
+        for at in start..=index {
+            let Cell { wanted, stand_in, .. } = self.cells[at];
+            let shown = if self.is_about_to_change(wanted) { Code::Rom(stand_in) } else { wanted };
+            out.push(Op::Data(match shown {
+                Code::Rom(code) => code,
+                Code::Slot(slot) => D::FIRST_SLOT + slot as u8,
+            }));
+            (self.cells[at].shown, self.cells[at].is_trusted) = (shown, true);
+        }
+        let next = index + 1;
+        self.cursor = (next < self.cells.len() && (D::WRAPS || !next.is_multiple_of(columns))).then_some(next);
+    }
+}

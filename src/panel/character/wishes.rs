@@ -1,0 +1,113 @@
+//! What each cell of a frame would like to be, and which eight patterns get a user slot.
+
+use super::Rom;
+use crate::frame::font::{Font, Glyph};
+use crate::frame::{Bitmap, Cell, Frame, Size, TextGrid};
+
+pub(super) const SLOTS: usize = 8;
+
+/// The 5x8 dots of a cell: a byte a row from the top, with the leftmost dot in bit 4.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Pattern(u64);
+
+impl Pattern {
+    fn of(glyph: Glyph) -> Self {
+        Self(u64::from_le_bytes(glyph.map(|row| row >> 3)))
+    }
+
+    pub(super) fn rows(self) -> [u8; 8] {
+        self.0.to_le_bytes()
+    }
+
+    fn dots_apart(self, other: Self) -> u32 {
+        (self.0 ^ other.0).count_ones()
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Wish {
+    /// The ROM character that comes closest.
+    pub(super) nearest: u8,
+    /// What a user slot would do better.
+    pub(super) pattern: Option<Pattern>,
+    /// The cell as the frame has it.
+    ideal: Pattern,
+    /// What is lost as things stand.
+    error: u32,
+}
+
+pub(super) struct Wishes {
+    grid: Size,
+    rom: &'static Rom,
+    /// The ROM characters whose dots are known.
+    shapes: Vec<(u8, Pattern)>,
+    cells: Vec<Wish>,
+    chosen: Vec<Pattern>,
+}
+
+impl Wishes {
+    pub(super) fn new(grid: Size, rom: &'static Rom) -> Self {
+        let shape = |character: char| Some((rom.code(character)?, Pattern::of(Font::Character.glyph(character)?)));
+        let shapes = (' '..='~').chain("¥→←█".chars()).filter_map(shape).collect();
+        Self { grid, rom, shapes, cells: vec![Wish::default(); grid.area()], chosen: Vec::with_capacity(SLOTS) }
+    }
+
+    pub(super) fn cells(&self) -> &[Wish] {
+        &self.cells
+    }
+
+    pub(super) fn chosen(&self) -> &[Pattern] {
+        &self.chosen
+    }
+
+    pub(super) fn read(&mut self, frame: Frame<'_>) {
+        match frame {
+            // A letter must be the right one; a piece of a picture may be nearly right.
+            Frame::Text(text) => {
+                self.read_text(text);
+                self.choose(|pattern, ideal| if pattern == ideal { 0 } else { u32::MAX });
+            }
+            Frame::Dots(dots) => {
+                self.read_dots(dots);
+                self.choose(Pattern::dots_apart);
+            }
+        }
+    }
+
+    fn read_text(&mut self, text: &TextGrid) {
+        for (index, wish) in self.cells.iter_mut().enumerate() {
+            let cell = text.cells().get(index).copied().unwrap_or(Cell::BLANK);
+            let is_missing = self.rom.code(cell.character).is_none() && Font::Character.glyph(cell.character).is_some();
+            // The right letter outweighs the cursor, which outweighs any amount of reverse video.
+            let error = 10_000 * u32::from(is_missing) + 100 * u32::from(cell.cursor) + u32::from(cell.reverse);
+            let ideal = if error > 0 { Pattern::of(cell.glyph(Font::Character)) } else { Pattern::default() };
+            *wish = Wish { nearest: self.rom.nearest(cell.character), pattern: None, ideal, error };
+        }
+    }
+
+    fn read_dots(&mut self, dots: &Bitmap) {
+        for (index, wish) in self.cells.iter_mut().enumerate() {
+            let (left, top) = (index % self.grid.width * 5, index / self.grid.width * 8);
+            let ideal = Pattern::of(std::array::from_fn(|y| dots.span(left, top + y)));
+            let errors = self.shapes.iter().map(|&(code, shape)| (shape.dots_apart(ideal), code));
+            let (error, nearest) = errors.min().unwrap_or((0, b' '));
+            *wish = Wish { nearest, pattern: None, ideal, error };
+        }
+    }
+
+    /// Gives each slot in turn to the pattern that takes away the most error.
+    fn choose(&mut self, error: impl Fn(Pattern, Pattern) -> u32) {
+        self.chosen.clear();
+        while self.chosen.len() < SLOTS {
+            let gain = |&pattern: &Pattern| -> u32 {
+                self.cells.iter().map(|wish| wish.error.saturating_sub(error(pattern, wish.ideal))).sum()
+            };
+            let candidates = self.cells.iter().rev().filter(|wish| wish.error > 0).map(|wish| wish.ideal);
+            let Some(pattern) = candidates.max_by_key(gain) else { return };
+            for wish in self.cells.iter_mut().filter(|wish| error(pattern, wish.ideal) < wish.error) {
+                (wish.pattern, wish.error) = (Some(pattern), error(pattern, wish.ideal));
+            }
+            self.chosen.push(pattern);
+        }
+    }
+}

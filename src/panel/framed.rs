@@ -1,0 +1,125 @@
+//! The `FE opcode parameters FD` commands that the `gfr128032` and the `gfor1602` share.
+
+use super::refusal::Refusal;
+use super::{Effect, Question};
+use crate::order::Order;
+use crate::wire::{Op, Ops, push_data};
+
+const OPEN: u8 = 0xfe;
+/// Nobody knows whether the firmware takes this for the end when it is a parameter, so it never is one.
+pub const CLOSE: u8 = 0xfd;
+
+pub const READ_MODEL: u8 = 0x30;
+const READ_FIRMWARE: u8 = 0x31;
+const KEY_HOLD_ON: u8 = 0x32;
+const KEY_HOLD_OFF: u8 = 0x33;
+const SET_BAUD: u8 = 0x39;
+pub const DRAW_UPRIGHT_BAR: u8 = 0x3d;
+pub const ERASE_UPRIGHT_BAR: u8 = 0x2d;
+pub const SET_LEVEL: u8 = 0x41;
+pub const LIGHT_ON: u8 = 0x42;
+pub const WRAP_ON: u8 = 0x43;
+pub const WRAP_OFF: u8 = 0x44;
+pub const LIGHT_OFF: u8 = 0x46;
+const GO_TO: u8 = 0x47;
+const GO_HOME: u8 = 0x48;
+pub const UNDERLINE_ON: u8 = 0x4a;
+pub const UNDERLINE_OFF: u8 = 0x4b;
+const DEFINE_GLYPH: u8 = 0x4e;
+pub const SAVE_GLYPH: u8 = 0x4f;
+pub const LOAD_GLYPH: u8 = 0x50;
+pub const SAVE_BYTES: u8 = 0x53;
+const READ_BYTES: u8 = 0x54;
+const RESET: u8 = 0x56;
+const CLEAR: u8 = 0x58;
+pub const THIN_BARS: u8 = 0x73;
+pub const WIDE_BARS: u8 = 0x76;
+pub const DRAW_LEVEL_BAR: u8 = 0x7c;
+
+/// LCDproc waits 20 ms after each of these on kindred modules.
+pub const CLEAR_MILLISECONDS: u16 = 25;
+const BAUD_MILLISECONDS: u16 = 25;
+/// The datasheets give no time for these; both are generous guesses.
+const STORE_MILLISECONDS: u16 = 500;
+const RESET_MILLISECONDS: u16 = 1000;
+
+pub fn send(out: &mut Ops, opcode: u8, parameters: &[u8]) {
+    push_data(out, &[OPEN, opcode]);
+    push_data(out, parameters);
+    out.push(Op::Data(CLOSE));
+}
+
+/// Sends a command that writes non-volatile memory.
+pub fn store(out: &mut Ops, opcode: u8, parameters: &[u8]) {
+    send(out, opcode, parameters);
+    out.push(Op::Wait { milliseconds: STORE_MILLISECONDS });
+}
+
+pub fn go_to(out: &mut Ops, [column, row]: [u8; 2]) {
+    if column == 0 && row == 0 { send(out, GO_HOME, &[]) } else { send(out, GO_TO, &[column, row]) }
+}
+
+/// The bytes that `go_to` takes for the cell of this number.
+pub const fn go_to_cost(cell: usize) -> usize {
+    if cell == 0 { 3 } else { 5 }
+}
+
+/// `slot` counts from 1.
+///
+/// This also serves to resync. It is as long as any command, so one that was cut short finds no FD where it
+/// needs one and is dropped, and its first byte is no valid baud code, slot or block.
+pub fn define_glyph(out: &mut Ops, slot: u8, dots: &[u8]) {
+    push_data(out, &[OPEN, DEFINE_GLYPH, slot]);
+    push_data(out, dots);
+    out.push(Op::Data(CLOSE));
+}
+
+pub fn clear(out: &mut Ops) {
+    send(out, CLEAR, &[]);
+    out.push(Op::Wait { milliseconds: CLEAR_MILLISECONDS });
+}
+
+pub fn hold_keys(out: &mut Ops, hold: Option<bool>) {
+    if let Some(hold) = hold {
+        send(out, if hold { KEY_HOLD_ON } else { KEY_HOLD_OFF }, &[]);
+    }
+}
+
+/// Checks bytes that a user gave as parameters.
+pub fn parameters(bytes: &[u8], length: usize) -> Result<&[u8], Refusal> {
+    if bytes.len() != length {
+        return Err(Refusal::Value(format!("{} bytes were given; give {length}", bytes.len())));
+    }
+    if bytes.contains(&CLOSE) {
+        return Err(Refusal::Value("the byte fd may end the command early; use another value".to_owned()));
+    }
+    Ok(bytes)
+}
+
+/// The orders that differ between the two models only in their ranges.
+pub fn obey(order: &Order, bauds: &[(u32, u8)], blocks: u8, out: &mut Ops) -> Result<Effect, Refusal> {
+    let mut ask = |opcode: u8, parameters: &[u8], length: usize| {
+        send(out, opcode, parameters);
+        Ok(Effect::Asked(Question::Bytes(length)))
+    };
+    match *order {
+        Order::Model => ask(READ_MODEL, &[], 2),
+        Order::Firmware => ask(READ_FIRMWARE, &[], 2),
+        Order::BytesRead { block } => ask(READ_BYTES, &[Refusal::unless_within("block", block, 1..=blocks)?], 4),
+        Order::Baud { rate } => {
+            send(out, SET_BAUD, &[super::refusal::baud_code(rate, bauds)?]);
+            out.extend([Op::Wait { milliseconds: BAUD_MILLISECONDS }, Op::Baud(rate)]);
+            Ok(Effect::None)
+        }
+        Order::Reset => {
+            send(out, RESET, &[]);
+            out.push(Op::Wait { milliseconds: RESET_MILLISECONDS });
+            Ok(Effect::Restarted)
+        }
+        Order::Clear => {
+            clear(out);
+            Ok(Effect::Drew)
+        }
+        _ => Err(Refusal::Lacking),
+    }
+}

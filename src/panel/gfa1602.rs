@@ -1,0 +1,149 @@
+//! GFA1602B: 16x2 characters behind an ST7032i on I2C.
+
+use super::character::{Dialect, Painter, Rom};
+use super::refusal::{self, Refusal};
+use super::{Effect, Knobs, Panel, Variant};
+use crate::frame::{Frame, Size};
+use crate::order::{CursorShape, Order, Overflow};
+use crate::wire::{Op, Ops, push_data};
+
+pub const SIZE: Size = Size::new(80, 16);
+pub const ADDRESS: u16 = 0x3e;
+
+static ROM: Rom = Rom {
+    runs: &[
+        (0x10, "™†§¶ΓΔΘΛΞΠΣΥΦΨΩα"),
+        (0x80, "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜñÑªº¿"),
+        (0xe0, "áíóú¢£¥₧ƒ¡ÃãÕõØø"),
+        (0xf5, "½¼×÷≤≥«»≠√‾"),
+    ],
+};
+
+const CLEAR: u8 = 0x01;
+/// Also undoes a shifted display.
+const RETURN_HOME: u8 = 0x02;
+const ADVANCE_RIGHTWARDS: u8 = 0x06;
+const DISPLAY_OFF: u8 = 0x08;
+const DISPLAY_ON: u8 = 0x0c;
+const UNDERLINE_CURSOR: u8 = 0x02;
+const BLOCK_CURSOR: u8 = 0x01;
+const BIAS_AND_CLOCK: u8 = 0x14;
+/// Eight bits and two rows. User characters can only be reached from this table.
+const NORMAL_TABLE: u8 = 0x38;
+const EXTENDED_TABLE: u8 = 0x39;
+const SET_GLYPH_ADDRESS: u8 = 0x40;
+const POWER_AND_HIGH_CONTRAST: u8 = 0x50;
+const BOOSTER: u8 = 0x04;
+const LOW_CONTRAST: u8 = 0x70;
+const SET_CELL_ADDRESS: u8 = 0x80;
+const SLOW_COMMAND: Op = Op::Wait { milliseconds: 2 };
+
+/// The booster doubles the supply, which at 5 V is more than the chip can stand.
+struct Supply {
+    booster: u8,
+    follower: u8,
+    contrast: u8,
+}
+
+const THREE_VOLTS: Supply = Supply { booster: BOOSTER, follower: 0x6c, contrast: 32 };
+const FIVE_VOLTS: Supply = Supply { booster: 0, follower: 0x69, contrast: 36 };
+
+pub struct Gfa1602 {
+    supply: Supply,
+    contrast: u8,
+    painter: Painter,
+}
+
+impl Gfa1602 {
+    pub fn new(variant: Variant) -> Self {
+        let supply = if variant.low_voltage { THREE_VOLTS } else { FIVE_VOLTS };
+        Self { contrast: supply.contrast, supply, painter: Painter::new(SIZE, &ROM) }
+    }
+
+    fn contrast_commands(&self) -> [Op; 2] {
+        [LOW_CONTRAST | self.contrast & 0x0f, POWER_AND_HIGH_CONTRAST | self.supply.booster | self.contrast >> 4].map(Op::Command)
+    }
+}
+
+impl Dialect for Gfa1602 {
+    const FIRST_SLOT: u8 = 0;
+    const WRAPS: bool = false;
+
+    fn seek_cost(_cell: usize) -> usize {
+        1
+    }
+
+    fn seek([column, row]: [u8; 2], out: &mut Ops) {
+        out.push(Op::Command(SET_CELL_ADDRESS | row << 6 | column));
+    }
+
+    fn define(slot: u8, rows: [u8; 8], out: &mut Ops) {
+        out.push(Op::Command(SET_GLYPH_ADDRESS | slot << 3));
+        push_data(out, &rows);
+    }
+}
+
+impl Panel for Gfa1602 {
+    /// Each I2C transfer stands alone, so there is no parser to rest; but the chip may have lost power.
+    fn resync(&mut self, out: &mut Ops) {
+        out.extend([NORMAL_TABLE, EXTENDED_TABLE, BIAS_AND_CLOCK].map(Op::Command));
+        out.extend(self.contrast_commands());
+        out.extend([Op::Command(self.supply.follower), Op::Wait { milliseconds: 200 }, Op::Command(NORMAL_TABLE)]);
+    }
+
+    fn start(&mut self, out: &mut Ops) {
+        out.extend([Op::Reset(true), SLOW_COMMAND, Op::Reset(false), Op::Wait { milliseconds: 40 }]);
+    }
+
+    fn refresh(&mut self, out: &mut Ops) {
+        out.extend([Op::Command(RETURN_HOME), SLOW_COMMAND, Op::Command(ADVANCE_RIGHTWARDS)]);
+        self.painter.distrust();
+    }
+
+    fn adjust(&mut self, knobs: &Knobs, out: &mut Ops) {
+        out.extend(knobs.backlight.map(Op::Backlight));
+        if let Some(level) = knobs.contrast {
+            self.contrast = level;
+            out.push(Op::Command(EXTENDED_TABLE));
+            out.extend(self.contrast_commands());
+            out.push(Op::Command(NORMAL_TABLE));
+        }
+        out.extend(knobs.display.map(|on| Op::Command(if on { DISPLAY_ON } else { DISPLAY_OFF })));
+    }
+
+    fn show(&mut self, frame: Frame<'_>) {
+        self.painter.show(frame);
+    }
+
+    fn step(&mut self, out: &mut Ops) -> bool {
+        self.painter.step::<Self>(out)
+    }
+
+    fn obey(&mut self, order: &Order, out: &mut Ops) -> Result<Effect, Refusal> {
+        let grid = self.painter.grid();
+        match *order {
+            Order::Reset => return Ok(Effect::Restarted),
+            Order::Clear => out.extend([Op::Command(CLEAR), SLOW_COMMAND]),
+            Order::Text { column, row, ref text, reverse: false, overflow: Overflow::Wrap } => {
+                let [mut column, first_row] = refusal::cell(column, row, grid)?;
+                let mut codes = refusal::text(text, |character| ROM.code(character))?.into_iter();
+                for row in first_row..grid.height as u8 {
+                    Self::seek([column, row], out);
+                    out.extend(codes.by_ref().take(grid.width - usize::from(column)).map(Op::Data));
+                    column = 0;
+                }
+                out.push(Op::Command(DISPLAY_ON));
+            }
+            Order::Cursor { shape, column, row } => {
+                Self::seek(refusal::cell(column, row, grid)?, out);
+                out.push(Op::Command(match shape {
+                    CursorShape::Off => DISPLAY_ON,
+                    CursorShape::Underline => DISPLAY_ON | UNDERLINE_CURSOR,
+                    CursorShape::Block => DISPLAY_ON | BLOCK_CURSOR,
+                }));
+            }
+            _ => return Err(Refusal::Lacking),
+        }
+        Ok(Effect::Drew)
+    }
+}

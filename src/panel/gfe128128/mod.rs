@@ -1,0 +1,189 @@
+//! GFE128128A: 128x128 dots behind an RA6963 on an 8-bit bus.
+
+mod orders;
+mod plan;
+
+use self::plan::{Planner, SHORTEST_BURST, Walk};
+use super::{Effect, Knobs, Panel, Refusal, Variant, dots_of};
+use crate::frame::{Frame, Size};
+use crate::order::Order;
+use crate::wire::{Op, Ops};
+
+pub const SIZE: Size = Size::new(128, 128);
+/// A burst is handed over in pieces of this size, each from the newest frame.
+const PIECE: usize = 64;
+
+const SET_POINTER: u8 = 0x24;
+const SET_GRAPHIC_HOME: u8 = 0x42;
+const SET_GRAPHIC_AREA: u8 = 0x43;
+const MODE_OR: u8 = 0x80;
+const DISPLAY_OFF: u8 = 0x90;
+const DISPLAY_GRAPHICS: u8 = 0x98;
+const AUTO_WRITE: u8 = 0xb0;
+const AUTO_RESET: u8 = 0xb2;
+const WRITE_AND_ADVANCE: u8 = 0xc0;
+const WRITE_AND_RETREAT: u8 = 0xc2;
+const WRITE_AND_STAY: u8 = 0xc4;
+const RESET_BIT: u8 = 0xf0;
+const SET_BIT: u8 = 0xf8;
+
+pub struct Gfe128128 {
+    dots_per_byte: usize,
+    target: Vec<u8>,
+    shadow: Vec<u8>,
+    is_trusted: bool,
+    pointer: Option<usize>,
+    planner: Planner,
+    /// What is left of the plan, last first. A plan runs to its end, so that nothing starves.
+    walks: Vec<Walk>,
+    is_bursting: bool,
+    /// The display stays dark until its memory holds a picture.
+    is_painted: bool,
+    is_on: bool,
+    /// The chip's text page has been cleared and switched on since the last refresh.
+    has_text_page: bool,
+}
+
+impl Gfe128128 {
+    pub fn new(variant: Variant) -> Self {
+        let length = SIZE.width.div_ceil(variant.dots_per_byte) * SIZE.height;
+        Self {
+            dots_per_byte: variant.dots_per_byte,
+            target: vec![0; length],
+            shadow: vec![0; length],
+            is_trusted: false,
+            pointer: None,
+            planner: Planner::new(length),
+            walks: Vec::with_capacity(length / 2),
+            is_bursting: false,
+            is_painted: true,
+            is_on: true,
+            has_text_page: false,
+        }
+    }
+
+    fn row_bytes(&self) -> usize {
+        self.target.len() / SIZE.height
+    }
+
+    fn end_burst(&mut self, out: &mut Ops) {
+        if std::mem::take(&mut self.is_bursting) {
+            out.push(Op::AutoCommand(AUTO_RESET));
+        }
+    }
+
+    fn switch_display(&self, out: &mut Ops) {
+        out.push(Op::Command(if self.is_on { DISPLAY_GRAPHICS } else { DISPLAY_OFF }));
+    }
+
+    fn write(&mut self, address: usize, command: u8, out: &mut Ops) {
+        out.extend([Op::Data(self.target[address]), Op::Command(command)]);
+        self.shadow[address] = self.target[address];
+    }
+
+    /// Does a walk or a piece of one, and returns what is left of it.
+    fn walk(&mut self, walk: Walk, out: &mut Ops) -> Option<Walk> {
+        let Walk { from, to } = walk;
+        if self.pointer == Some(from + 1) && from < to {
+            self.write(from + 1, WRITE_AND_RETREAT, out);
+        } else if self.pointer != Some(from) {
+            send(out, SET_POINTER, from);
+        }
+        if self.is_bursting || to + 1 >= from + SHORTEST_BURST {
+            return self.burst(walk, out);
+        }
+        (from..to).for_each(|address| self.write(address, WRITE_AND_ADVANCE, out));
+        (to + 1..=from).rev().for_each(|address| self.write(address, WRITE_AND_RETREAT, out));
+        let difference = self.shadow[to] ^ self.target[to];
+        if self.is_trusted && difference.is_power_of_two() {
+            let command = if self.target[to] & difference == 0 { RESET_BIT } else { SET_BIT };
+            out.push(Op::Command(command | difference.ilog2() as u8));
+            self.shadow[to] = self.target[to];
+        } else {
+            self.write(to, WRITE_AND_STAY, out);
+        }
+        self.pointer = Some(to);
+        None
+    }
+
+    fn burst(&mut self, Walk { from, to }: Walk, out: &mut Ops) -> Option<Walk> {
+        if !std::mem::replace(&mut self.is_bursting, true) {
+            out.push(Op::Command(AUTO_WRITE));
+        }
+        let end = (to + 1).min(from + PIECE);
+        out.extend(self.target[from..end].iter().copied().map(Op::AutoData));
+        self.shadow[from..end].copy_from_slice(&self.target[from..end]);
+        self.pointer = Some(end);
+        if end <= to {
+            return Some(Walk { from: end, to });
+        }
+        self.end_burst(out);
+        None
+    }
+}
+
+/// Operands go first, low byte first.
+fn send(out: &mut Ops, command: u8, operand: usize) {
+    out.extend([Op::Data(operand as u8), Op::Data((operand >> 8) as u8), Op::Command(command)]);
+}
+
+impl Panel for Gfe128128 {
+    fn resync(&mut self, out: &mut Ops) {
+        out.push(Op::BlindCommand(AUTO_RESET));
+        (self.is_bursting, self.pointer) = (false, None);
+    }
+
+    fn start(&mut self, out: &mut Ops) {
+        let pause = Op::Wait { milliseconds: 2 };
+        out.extend([Op::Reset(true), pause, Op::Reset(false), pause]);
+        self.is_painted = false;
+    }
+
+    fn refresh(&mut self, out: &mut Ops) {
+        self.end_burst(out);
+        send(out, SET_GRAPHIC_HOME, 0);
+        send(out, SET_GRAPHIC_AREA, self.row_bytes());
+        out.push(Op::Command(MODE_OR));
+        (self.is_trusted, self.has_text_page, self.pointer) = (false, false, None);
+        self.walks.clear();
+        self.walks.push(Walk { from: 0, to: self.target.len() - 1 });
+    }
+
+    fn adjust(&mut self, knobs: &Knobs, out: &mut Ops) {
+        out.extend(knobs.backlight.map(Op::Backlight));
+        if let Some(on) = knobs.display {
+            self.is_on = on;
+            if self.is_painted {
+                self.end_burst(out);
+                self.switch_display(out);
+            }
+        }
+    }
+
+    fn show(&mut self, frame: Frame<'_>) {
+        let (dots, width, row_bytes) = (dots_of(frame, SIZE), self.dots_per_byte, self.row_bytes());
+        for (y, row) in self.target.chunks_exact_mut(row_bytes).enumerate() {
+            row.iter_mut().enumerate().for_each(|(index, byte)| *byte = dots.span(index * width, y) >> (8 - width));
+        }
+    }
+
+    fn step(&mut self, out: &mut Ops) -> bool {
+        if self.walks.is_empty() && self.shadow != self.target {
+            self.planner.plan(&self.shadow, &self.target, self.pointer, &mut self.walks);
+        }
+        let Some(walk) = self.walks.pop() else { return false };
+        let rest = self.walk(walk, out);
+        self.walks.extend(rest);
+        if self.walks.is_empty() {
+            self.is_trusted = true;
+            if !std::mem::replace(&mut self.is_painted, true) {
+                self.switch_display(out);
+            }
+        }
+        true
+    }
+
+    fn obey(&mut self, order: &Order, out: &mut Ops) -> Result<Effect, Refusal> {
+        self.carry_out(order, out)
+    }
+}

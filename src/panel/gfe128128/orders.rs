@@ -1,0 +1,70 @@
+//! The chip's own text page and cursor.
+
+use super::{AUTO_RESET, AUTO_WRITE, Gfe128128, SET_POINTER, SIZE, send};
+use crate::frame::Size;
+use crate::order::{CursorShape, Order, Overflow};
+use crate::panel::Effect;
+use crate::panel::refusal::{self, Refusal};
+use crate::wire::{Op, Ops};
+
+/// Above the picture in either wiring, and within 4 KiB.
+const TEXT_PAGE: usize = 0x0c00;
+const ROWS: usize = 16;
+
+const SET_CURSOR: u8 = 0x21;
+const SET_TEXT_HOME: u8 = 0x40;
+const SET_TEXT_AREA: u8 = 0x41;
+const DISPLAY_TEXT: u8 = 0x94;
+const CURSOR_ON: u8 = 0x02;
+const CURSOR_OF_ONE_LINE: u8 = 0xa0;
+const CURSOR_OF_EIGHT_LINES: u8 = 0xa7;
+
+impl Gfe128128 {
+    pub(super) fn carry_out(&mut self, order: &Order, out: &mut Ops) -> Result<Effect, Refusal> {
+        let cells = Size::new(SIZE.width / self.dots_per_byte, ROWS);
+        match *order {
+            Order::Reset => return Ok(Effect::Restarted),
+            Order::Clear => {
+                self.has_text_page = false;
+                self.open_text_page(out);
+            }
+            Order::Text { column, row, ref text, reverse: false, overflow: Overflow::Wrap } => {
+                let [column, row] = refusal::cell(column, row, cells)?;
+                let start = usize::from(row) * self.row_bytes() + usize::from(column);
+                let codes = refusal::text(text, refusal::ascii)?;
+                self.open_text_page(out);
+                // The character generator starts at space.
+                let codes = codes.iter().map(|code| code - b' ').take(ROWS * self.row_bytes() - start);
+                write_text(out, start, codes);
+            }
+            Order::Cursor { shape, column, row } => {
+                let position = u16::from_le_bytes(refusal::cell(column, row, cells)?);
+                self.open_text_page(out);
+                send(out, SET_CURSOR, position.into());
+                let pattern = if shape == CursorShape::Block { CURSOR_OF_EIGHT_LINES } else { CURSOR_OF_ONE_LINE };
+                let mode = if shape == CursorShape::Off { DISPLAY_TEXT } else { DISPLAY_TEXT | CURSOR_ON };
+                out.extend([Op::Command(pattern), Op::Command(mode)]);
+            }
+            _ => return Err(Refusal::Lacking),
+        }
+        Ok(Effect::Drew)
+    }
+
+    fn open_text_page(&mut self, out: &mut Ops) {
+        self.end_burst(out);
+        self.pointer = None;
+        if !std::mem::replace(&mut self.has_text_page, true) {
+            send(out, SET_TEXT_HOME, TEXT_PAGE);
+            send(out, SET_TEXT_AREA, self.row_bytes());
+            write_text(out, 0, std::iter::repeat_n(0, ROWS * self.row_bytes()));
+            out.push(Op::Command(DISPLAY_TEXT));
+        }
+    }
+}
+
+fn write_text(out: &mut Ops, start: usize, codes: impl Iterator<Item = u8>) {
+    send(out, SET_POINTER, TEXT_PAGE + start);
+    out.push(Op::Command(AUTO_WRITE));
+    out.extend(codes.map(Op::AutoData));
+    out.push(Op::AutoCommand(AUTO_RESET));
+}

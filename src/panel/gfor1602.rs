@@ -1,0 +1,161 @@
+//! GFOR1602A: a character OLED on a serial line.
+
+use super::character::{Dialect, Painter, Rom};
+use super::framed::{self, send, store};
+use super::refusal::{self, Refusal};
+use super::{Effect, Knobs, Panel, Question, Variant};
+use crate::frame::{Frame, Size};
+use crate::order::{BarShape, CursorShape, Order, Overflow};
+use crate::wire::{Ops, push_data};
+
+/// In dots: 16x2, 20x2, 12x2, 8x2 and 20x4 characters, in the order of the commands that select them.
+pub const SIZES: [Size; 5] = [Size::new(80, 16), Size::new(100, 16), Size::new(60, 16), Size::new(40, 16), Size::new(100, 32)];
+
+/// FD (÷) and FE are left out: they frame commands.
+static ROM: Rom = Rom {
+    runs: &[(0xe0, "αäβεµσρ"), (0xe4, "μ"), (0xe8, "√"), (0xec, "¢"), (0xee, "ñö"), (0xf2, "θ∞ΩüΣπ"), (0xff, "█")],
+};
+const BAUD_CODES: [(u32, u8); 7] = [(115200, 0), (57600, 1), (38400, 2), (19200, 3), (9600, 4), (4800, 5), (2400, 6)];
+
+const SELECT_FIRST_SIZE: u8 = 0x34;
+const SAVE_STARTUP_TEXT: u8 = 0x40;
+const BLOCK_CURSOR_ON: u8 = 0x59;
+const BLOCK_CURSOR_OFF: u8 = 0x5a;
+const LEVEL_BARS: u8 = 0x68;
+
+pub struct Gfor1602 {
+    select_size: u8,
+    painter: Painter,
+}
+
+impl Gfor1602 {
+    pub fn new(variant: Variant) -> Self {
+        let index = SIZES.iter().position(|&size| size == variant.size).unwrap_or(0);
+        Self { select_size: SELECT_FIRST_SIZE + index as u8, painter: Painter::new(SIZES[index], &ROM) }
+    }
+
+    /// The text is stored in blocks of 8 characters, and only the first two rows have any.
+    fn save_startup_text(&self, lines: &[String], out: &mut Ops) -> Result<(), Refusal> {
+        let columns = self.painter.grid().width;
+        if lines.len() > 2 || lines.iter().any(|line| line.chars().count() > columns) {
+            return Err(Refusal::Value(format!("the text does not fit; give at most 2 rows of {columns} characters")));
+        }
+        let mut codes = vec![b' '; 2 * columns];
+        for (row, line) in codes.chunks_mut(columns).zip(lines) {
+            row.iter_mut().zip(line.chars()).for_each(|(code, character)| *code = ROM.nearest(character));
+        }
+        for (block, codes) in (0..).zip(codes.chunks(8)) {
+            store(out, SAVE_STARTUP_TEXT, &[&[block], codes].concat());
+        }
+        Ok(())
+    }
+}
+
+impl Dialect for Gfor1602 {
+    const FIRST_SLOT: u8 = 1;
+    const WRAPS: bool = true;
+
+    fn seek_cost(cell: usize) -> usize {
+        framed::go_to_cost(cell)
+    }
+
+    fn seek(cell: [u8; 2], out: &mut Ops) {
+        framed::go_to(out, cell);
+    }
+
+    fn define(slot: u8, rows: [u8; 8], out: &mut Ops) {
+        framed::define_glyph(out, Self::FIRST_SLOT + slot, &rows);
+    }
+}
+
+impl Panel for Gfor1602 {
+    fn resync(&mut self, out: &mut Ops) {
+        Self::define(0, self.painter.first_slot(), out);
+        self.painter.lose_cursor();
+    }
+
+    fn refresh(&mut self, out: &mut Ops) {
+        for mode in [self.select_size, framed::WRAP_ON, framed::UNDERLINE_OFF, BLOCK_CURSOR_OFF] {
+            send(out, mode, &[]);
+        }
+        self.painter.distrust();
+    }
+
+    fn adjust(&mut self, knobs: &Knobs, out: &mut Ops) {
+        if let Some(on) = knobs.display {
+            send(out, if on { framed::LIGHT_ON } else { framed::LIGHT_OFF }, &[]);
+        }
+        if let Some(level) = knobs.contrast {
+            send(out, framed::SET_LEVEL, &[level]);
+        }
+        framed::hold_keys(out, knobs.key_hold);
+    }
+
+    fn show(&mut self, frame: Frame<'_>) {
+        self.painter.show(frame);
+    }
+
+    fn step(&mut self, out: &mut Ops) -> bool {
+        self.painter.step::<Self>(out)
+    }
+
+    fn greet(&self, out: &mut Ops) -> Option<Question> {
+        send(out, framed::READ_MODEL, &[]);
+        Some(Question::Bytes(2))
+    }
+
+    fn obey(&mut self, order: &Order, out: &mut Ops) -> Result<Effect, Refusal> {
+        let grid = self.painter.grid();
+        let slot_number = |slot: u8| Refusal::unless_within("slot", slot, 1..=8);
+        match *order {
+            Order::StartupTextSave { ref lines } => self.save_startup_text(lines, out)?,
+            Order::GlyphSave { slot, ref bytes } => {
+                if bytes.iter().any(|&row| row > 0x1f) {
+                    return Err(Refusal::Value("a row has five dots; use 00 to 1f".to_owned()));
+                }
+                framed::define_glyph(out, slot_number(slot)?, framed::parameters(bytes, 8)?);
+                store(out, framed::SAVE_GLYPH, &[slot]);
+                self.painter.distrust();
+            }
+            Order::GlyphShow { slot, column, row } => {
+                send(out, framed::LOAD_GLYPH, &[slot_number(slot)?]);
+                framed::go_to(out, refusal::cell(column, row, grid)?);
+                push_data(out, &[slot]);
+            }
+            Order::BytesSave { block, ref bytes } => {
+                let block = Refusal::unless_within("block", block, 1..=1)?;
+                store(out, framed::SAVE_BYTES, &[&[block], framed::parameters(bytes, 4)?].concat());
+            }
+            Order::Text { column, row, ref text, reverse: false, overflow: overflow @ (Overflow::Wrap | Overflow::Stay) } => {
+                send(out, if overflow == Overflow::Stay { framed::WRAP_OFF } else { framed::WRAP_ON }, &[]);
+                framed::go_to(out, refusal::cell(column, row, grid)?);
+                push_data(out, &refusal::text(text, |character| ROM.code(character))?);
+            }
+            Order::Cursor { shape, column, row } => {
+                send(out, framed::UNDERLINE_OFF, &[]);
+                send(out, BLOCK_CURSOR_OFF, &[]);
+                if shape != CursorShape::Off {
+                    let opcode = if shape == CursorShape::Block { BLOCK_CURSOR_ON } else { framed::UNDERLINE_ON };
+                    send(out, opcode, &refusal::cell(column, row, grid)?);
+                }
+            }
+            Order::Bar { shape, column, length, row, erase } => {
+                let [column, row] = refusal::cell(column, row, grid)?;
+                match (shape, erase) {
+                    (BarShape::Horizontal, true) => return Err(Refusal::Lacking),
+                    (BarShape::Horizontal, false) => {
+                        send(out, LEVEL_BARS, &[]);
+                        send(out, framed::DRAW_LEVEL_BAR, &[column, row, Refusal::unless_within("length", length, 0..=122)?]);
+                    }
+                    (_, true) => send(out, framed::ERASE_UPRIGHT_BAR, &[column]),
+                    (_, false) => {
+                        send(out, if shape == BarShape::Thin { framed::THIN_BARS } else { framed::WIDE_BARS }, &[]);
+                        send(out, framed::DRAW_UPRIGHT_BAR, &[column, Refusal::unless_within("length", length, 0..=16)?]);
+                    }
+                }
+            }
+            _ => return framed::obey(order, &BAUD_CODES, 1, out),
+        }
+        Ok(if order.is_store() { Effect::None } else { Effect::Drew })
+    }
+}

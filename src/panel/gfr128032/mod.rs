@@ -1,0 +1,180 @@
+//! GFR128032CA: 128x32 dots behind a text terminal's commands, at 19200 baud.
+//!
+//! Drawing a column of 8 dots costs 10 bytes. Printing a user character puts 48 dots down for 1 byte,
+//! and they stay when the character is redefined, so most of a picture is stamped.
+
+mod orders;
+mod plan;
+mod slots;
+mod tile;
+
+use self::plan::{Move, Planner, Situation};
+use self::slots::Slots;
+use self::tile::{PLACES, Place, Tile};
+use super::{Effect, Knobs, Panel, Question, Refusal, Variant, dots_of, framed};
+use crate::frame::{Frame, Size};
+use crate::order::Order;
+use crate::wire::{Op, Ops};
+
+pub const SIZE: Size = Size::new(128, 32);
+
+const SCROLL_ON: u8 = 0x51;
+const SCROLL_OFF: u8 = 0x52;
+const INVERSE_ON: u8 = 0x66;
+const INVERSE_OFF: u8 = 0x67;
+const SET_CONTRAST: u8 = 0x68;
+
+pub struct Gfr128032 {
+    stamps: bool,
+    target: [Tile; PLACES],
+    /// What the glass was last told to show.
+    shadow: [Tile; PLACES],
+    /// Where the shadow can be believed.
+    trusted: [bool; PLACES],
+    slots: Slots,
+    cursor: Option<Place>,
+    inverse: bool,
+    planner: Planner,
+    /// The moves left, last first. Void while `outdated`.
+    moves: Vec<(Place, Move)>,
+    outdated: bool,
+}
+
+impl Gfr128032 {
+    pub fn new(variant: Variant) -> Self {
+        Self {
+            stamps: variant.stamps,
+            target: [Tile::BLANK; PLACES],
+            shadow: [Tile::BLANK; PLACES],
+            trusted: [false; PLACES],
+            slots: Slots::default(),
+            cursor: None,
+            inverse: false,
+            planner: Planner::new(),
+            moves: Vec::with_capacity(PLACES),
+            outdated: true,
+        }
+    }
+
+    fn plan(&mut self, out: &mut Ops) {
+        // A plan that was cut short goes on where it stopped, so that no part of the screen starves.
+        let resume = self.moves.last().map(|&(place, _)| place);
+        let now = Situation {
+            target: &self.target,
+            shadow: &self.shadow,
+            trusted: &self.trusted,
+            slots: self.stamps.then_some(&self.slots),
+            first: resume.or(self.cursor).unwrap_or(Place::HOME),
+            cursor: self.cursor,
+            inverse: self.inverse,
+        };
+        if self.planner.plan(now, resume.is_none(), &mut self.moves).clears_first {
+            framed::clear(out);
+            self.shadow.fill(Tile::BLANK);
+            self.trusted.fill(true);
+            self.cursor = Some(Place::HOME);
+        }
+        self.outdated = false;
+    }
+
+    fn stamp(&mut self, place: Place, glyph: Tile, out: &mut Ops) {
+        let (slot, is_loaded) = self.slots.claim(glyph, self.moves.iter().rev().filter_map(|(_, next)| next.glyph()));
+        if !is_loaded {
+            framed::define_glyph(out, slot, &glyph.columns());
+        }
+        self.print(place, slot, out);
+    }
+
+    fn print(&mut self, place: Place, code: u8, out: &mut Ops) {
+        if self.cursor != Some(place) {
+            framed::go_to(out, place.cell());
+        }
+        out.push(Op::Data(code));
+        self.cursor = place.next_cell();
+    }
+
+    fn print_space(&mut self, place: Place, inverse: bool, out: &mut Ops) {
+        if std::mem::replace(&mut self.inverse, inverse) != inverse {
+            framed::send(out, if inverse { INVERSE_ON } else { INVERSE_OFF }, &[]);
+        }
+        self.print(place, b' ', out);
+    }
+}
+
+impl Panel for Gfr128032 {
+    fn resync(&mut self, out: &mut Ops) {
+        if self.stamps {
+            // Should these be read as text, they are spaces.
+            framed::define_glyph(out, 1, &[b' '; 6]);
+            self.slots.forget();
+        } else {
+            // Draw Byte is just as long, and so serves as well.
+            tile::draw_byte(0, 0, self.shadow[0].sendable().columns()[0], out);
+        }
+    }
+
+    fn start(&mut self, _out: &mut Ops) {
+        self.shadow.fill(Tile::BLANK);
+        self.moves.clear();
+    }
+
+    fn refresh(&mut self, out: &mut Ops) {
+        for mode in [framed::WRAP_ON, SCROLL_OFF, INVERSE_OFF, framed::UNDERLINE_OFF] {
+            framed::send(out, mode, &[]);
+        }
+        self.trusted.fill(false);
+        self.slots.forget();
+        (self.cursor, self.inverse, self.outdated) = (None, false, true);
+    }
+
+    fn adjust(&mut self, knobs: &Knobs, out: &mut Ops) {
+        match (knobs.backlight, knobs.brightness) {
+            (Some(false), _) => framed::send(out, framed::LIGHT_OFF, &[]),
+            (_, Some(level)) => framed::send(out, framed::SET_LEVEL, &[level]),
+            (Some(true), None) => framed::send(out, framed::LIGHT_ON, &[]),
+            (None, None) => {}
+        }
+        if let Some(level) = knobs.contrast {
+            framed::send(out, SET_CONTRAST, &[level]);
+        }
+        framed::hold_keys(out, knobs.key_hold);
+    }
+
+    fn show(&mut self, frame: Frame<'_>) {
+        let dots = dots_of(frame, SIZE);
+        let target = std::array::from_fn(|index| Tile::cut(&dots, Place(index)));
+        self.outdated |= target != self.target;
+        self.target = target;
+    }
+
+    fn step(&mut self, out: &mut Ops) -> bool {
+        let before = out.len();
+        if self.outdated {
+            self.plan(out);
+        }
+        if let Some((place, chosen)) = self.moves.pop() {
+            match chosen {
+                Move::Patch => {}
+                Move::Space { inverse } => self.print_space(place, inverse, out),
+                Move::Stamp(glyph) => self.stamp(place, glyph, out),
+            }
+            let shown = chosen.leaves().or(self.trusted[place.0].then_some(self.shadow[place.0]));
+            tile::patch(place, shown, self.target[place.0], out);
+            (self.shadow[place.0], self.trusted[place.0]) = (self.target[place.0], true);
+        }
+        out.len() > before
+    }
+
+    fn greet(&self, out: &mut Ops) -> Option<Question> {
+        framed::send(out, framed::READ_MODEL, &[]);
+        Some(Question::Exactly(&[128, 32]))
+    }
+
+    fn obey(&mut self, order: &Order, out: &mut Ops) -> Result<Effect, Refusal> {
+        if let Order::GlyphSave { .. } = order {
+            self.slots.forget();
+            self.outdated = true;
+        }
+        orders::obey(order, out)
+    }
+}

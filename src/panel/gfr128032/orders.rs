@@ -1,0 +1,68 @@
+//! The rest of the module's command set.
+
+use super::{INVERSE_OFF, INVERSE_ON, SCROLL_OFF, SCROLL_ON};
+use crate::frame::Size;
+use crate::order::{BarShape, CursorShape, Order, Overflow};
+use crate::panel::framed::{self, send, store};
+use crate::panel::refusal::{self, Refusal};
+use crate::panel::Effect;
+use crate::wire::{Op, Ops, push_data};
+
+const CELLS: Size = Size::new(21, 4);
+const BAUD_CODES: [(u32, u8); 2] = [(19200, 0x0f), (9600, 0x20)];
+const BLOCKS: u8 = 8;
+
+const ERASE_LEVEL_BAR: u8 = 0x2b;
+// The datasheet's summary swaps the decimals of these two; its hex and its text agree with this.
+const SHOW_LOGO: u8 = 0x69;
+const SAVE_LOGO: u8 = 0x6a;
+const RESTORE_LOGO: u8 = 0x6b;
+
+pub(super) fn obey(order: &Order, out: &mut Ops) -> Result<Effect, Refusal> {
+    let slot_number = |slot: u8| Refusal::unless_within("slot", slot, 1..=16);
+    match *order {
+        Order::LogoSave => store(out, SAVE_LOGO, &[]),
+        Order::LogoRestore => store(out, RESTORE_LOGO, &[]),
+        Order::LogoShow => {
+            send(out, SHOW_LOGO, &[]);
+            out.push(Op::Wait { milliseconds: framed::CLEAR_MILLISECONDS });
+        }
+        Order::GlyphSave { slot, ref bytes } => {
+            framed::define_glyph(out, slot_number(slot)?, framed::parameters(bytes, 6)?);
+            store(out, framed::SAVE_GLYPH, &[slot]);
+        }
+        Order::GlyphShow { slot, column, row } => {
+            send(out, framed::LOAD_GLYPH, &[slot_number(slot)?]);
+            framed::go_to(out, refusal::cell(column, row, CELLS)?);
+            push_data(out, &[slot]);
+        }
+        Order::BytesSave { block, ref bytes } => {
+            let block = Refusal::unless_within("block", block, 1..=BLOCKS)?;
+            store(out, framed::SAVE_BYTES, &[&[block], framed::parameters(bytes, 4)?, &[0, 0]].concat());
+        }
+        Order::Text { column, row, ref text, reverse, overflow } => {
+            send(out, if overflow == Overflow::Stay { framed::WRAP_OFF } else { framed::WRAP_ON }, &[]);
+            send(out, if overflow == Overflow::Scroll { SCROLL_ON } else { SCROLL_OFF }, &[]);
+            send(out, if reverse { INVERSE_ON } else { INVERSE_OFF }, &[]);
+            framed::go_to(out, refusal::cell(column, row, CELLS)?);
+            push_data(out, &refusal::text(text, refusal::ascii)?);
+        }
+        Order::Cursor { shape: CursorShape::Off, .. } => send(out, framed::UNDERLINE_OFF, &[]),
+        Order::Cursor { shape: CursorShape::Underline, column, row } => {
+            send(out, framed::UNDERLINE_ON, &refusal::cell(column, row, CELLS)?);
+        }
+        Order::Bar { shape, column, length, row, erase } => {
+            let [column, row] = refusal::cell(column, row, CELLS)?;
+            if shape == BarShape::Horizontal {
+                let length = Refusal::unless_within("length", length, 0..=128)?;
+                send(out, if erase { ERASE_LEVEL_BAR } else { framed::DRAW_LEVEL_BAR }, &[column, row, length]);
+            } else {
+                let length = Refusal::unless_within("length", length, 0..=32)?;
+                send(out, if shape == BarShape::Thin { framed::THIN_BARS } else { framed::WIDE_BARS }, &[]);
+                send(out, if erase { framed::ERASE_UPRIGHT_BAR } else { framed::DRAW_UPRIGHT_BAR }, &[column, length]);
+            }
+        }
+        _ => return framed::obey(order, &BAUD_CODES, BLOCKS, out),
+    }
+    Ok(if order.is_store() { Effect::None } else { Effect::Drew })
+}

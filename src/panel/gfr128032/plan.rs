@@ -1,0 +1,208 @@
+//! Chooses what to do at each place.
+//!
+//! Given the glyphs that are free to print, the cheapest tour is a shortest path whose state is whether the
+//! cursor has kept up and whether inverse is on. Which new glyphs to define for several cells to share is
+//! found by trying each in and out.
+
+use super::slots::Slots;
+use super::tile::{DOT_COST, PLACES, Place, Tile, patch_cost};
+use crate::panel::framed::{CLEAR_MILLISECONDS, go_to_cost};
+
+const PRINT_COST: u32 = 1;
+const DEFINE_COST: u32 = 10;
+/// Of Clear, and of switching inverse.
+const MODE_COST: u32 = 3;
+/// The bytes that the line could have carried during the pause after Clear.
+const PAUSE_COST: u32 = CLEAR_MILLISECONDS as u32 * 1920 / 1000;
+const NEVER: u32 = u32::MAX / 4;
+
+/// After any of these, the dots that are still wrong are patched.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Move {
+    Patch,
+    Space { inverse: bool },
+    Stamp(Tile),
+}
+
+impl Move {
+    pub(super) fn glyph(self) -> Option<Tile> {
+        if let Self::Stamp(glyph) = self { Some(glyph) } else { None }
+    }
+
+    /// What it puts in the cell.
+    pub(super) fn leaves(self) -> Option<Tile> {
+        match self {
+            Self::Space { inverse } => Some(if inverse { Tile::SOLID } else { Tile::BLANK }),
+            _ => self.glyph(),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Situation<'a> {
+    pub(super) target: &'a [Tile; PLACES],
+    pub(super) shadow: &'a [Tile; PLACES],
+    pub(super) trusted: &'a [bool; PLACES],
+    /// `None` forbids printing.
+    pub(super) slots: Option<&'a Slots>,
+    /// Where the tour starts and ends.
+    pub(super) first: Place,
+    pub(super) cursor: Option<Place>,
+    pub(super) inverse: bool,
+}
+
+impl Situation<'_> {
+    fn place(&self, turn: usize) -> Place {
+        Place((self.first.0 + turn) % PLACES)
+    }
+
+    /// Whether Clear would blink something that ought to stand still.
+    fn would_flicker(&self) -> bool {
+        let pairs = || self.shadow.iter().zip(self.target);
+        let kept: u32 = pairs().map(|(old, new)| (old.0 & new.0).count_ones()).sum();
+        let lit: u32 = self.target.iter().map(|tile| tile.0.count_ones()).sum();
+        kept * 8 > lit || pairs().any(|(old, new)| old == new && *new != Tile::BLANK)
+    }
+}
+
+pub(super) struct Verdict {
+    pub(super) clears_first: bool,
+}
+
+/// Bit 0: the cursor is at the next cell. Bit 1: inverse is on.
+type State = usize;
+const AT_CELL: State = 1;
+const INVERSE: State = 2;
+
+/// Working memory, kept so that planning does not allocate.
+pub(super) struct Planner {
+    patch: [u32; PLACES],
+    /// The cheapest stamp that needs no shared glyph, with its definition and mending.
+    stamp: [(u32, Tile); PLACES],
+    /// New glyphs that more than one cell could use, and whether each is to be defined.
+    shared: Vec<(Tile, bool)>,
+    /// For each turn and state after it: the state before it, and the move.
+    trail: [[(State, Move); 4]; PLACES],
+}
+
+impl Planner {
+    pub(super) fn new() -> Self {
+        Self {
+            patch: [0; PLACES],
+            stamp: [(NEVER, Tile::BLANK); PLACES],
+            shared: Vec::with_capacity(PLACES),
+            trail: [[(0, Move::Patch); 4]; PLACES],
+        }
+    }
+
+    /// Fills `moves`, last first. Clearing in mid-frame could keep the bottom of the screen blank for ever,
+    /// so that takes `is_idle`.
+    pub(super) fn plan(&mut self, now: Situation<'_>, is_idle: bool, moves: &mut Vec<(Place, Move)>) -> Verdict {
+        let cost = self.solve(now, moves);
+        let is_blank = now.target.iter().all(|&tile| tile == Tile::BLANK);
+        let price = if is_blank { MODE_COST } else { MODE_COST + PAUSE_COST };
+        if cost <= price || !(is_idle || is_blank) || now.would_flicker() {
+            return Verdict { clears_first: false };
+        }
+        let (shadow, trusted) = (&[Tile::BLANK; PLACES], &[true; PLACES]);
+        let cleared = Situation { shadow, trusted, first: Place::HOME, cursor: Some(Place::HOME), ..now };
+        let clears_first = price + self.solve(cleared, moves) < cost;
+        if !clears_first {
+            self.solve(now, moves);
+        }
+        Verdict { clears_first }
+    }
+
+    fn solve(&mut self, now: Situation<'_>, moves: &mut Vec<(Place, Move)>) -> u32 {
+        self.price_places(now);
+        self.choose_shared(now);
+        let (cost, mut state) = self.shortest_path(now);
+        moves.clear();
+        for turn in (0..PLACES).rev() {
+            let (place, (before, chosen)) = (now.place(turn), self.trail[turn][state]);
+            if chosen != Move::Patch || self.patch[place.0] > 0 {
+                moves.push((place, chosen));
+            }
+            state = before;
+        }
+        cost
+    }
+
+    fn price_places(&mut self, now: Situation<'_>) {
+        for (index, &wanted) in now.target.iter().enumerate() {
+            self.patch[index] = patch_cost(Place(index), now.trusted[index].then_some(now.shadow[index]), wanted);
+            let own = (DEFINE_COST + stamp_cost(wanted.sendable(), wanted), wanted.sendable());
+            let cached = now.slots.into_iter().flat_map(Slots::loaded).map(|glyph| (stamp_cost(glyph, wanted), glyph));
+            self.stamp[index] = cached.fold(own, |best, other| if other.0 < best.0 { other } else { best });
+        }
+    }
+
+    fn choose_shared(&mut self, now: Situation<'_>) {
+        self.shared.clear();
+        if now.slots.is_none() {
+            return;
+        }
+        let cells = || (0..PLACES).filter(|&index| !Place(index).is_edge());
+        for glyph in cells().filter(|&index| self.patch[index] > 0).map(|index| now.target[index].sendable()) {
+            let gains = |&index: &usize| stamp_cost(glyph, now.target[index]) < self.stamp[index].0;
+            if !self.shared.contains(&(glyph, true)) && cells().filter(gains).nth(1).is_some() {
+                self.shared.push((glyph, true));
+            }
+        }
+        let mut best = self.shortest_path(now).0;
+        let mut improved = true;
+        while std::mem::take(&mut improved) {
+            for index in 0..self.shared.len() {
+                self.shared[index].1 ^= true;
+                let cost = self.shortest_path(now).0;
+                if cost < best {
+                    (best, improved) = (cost, true);
+                } else {
+                    self.shared[index].1 ^= true;
+                }
+            }
+        }
+    }
+
+    /// The cost with the shared definitions, and the state in which the trail ends.
+    fn shortest_path(&mut self, now: Situation<'_>) -> (u32, State) {
+        let shared = || self.shared.iter().filter(|(_, chosen)| *chosen).map(|&(glyph, _)| glyph);
+        let mut costs = [NEVER; 4];
+        let at_cell = if now.cursor == Some(now.first) { AT_CELL } else { 0 };
+        costs[at_cell | if now.inverse { INVERSE } else { 0 }] = 0;
+
+        for (turn, trail) in self.trail.iter_mut().enumerate() {
+            let place = now.place(turn);
+            let wanted = now.target[place.0];
+            let offers = shared().map(|glyph| (stamp_cost(glyph, wanted), glyph));
+            let (price, glyph) = offers.fold(self.stamp[place.0], |best, other| if other.0 < best.0 { other } else { best });
+            let mut next = [NEVER; 4];
+            for (state, &cost) in costs.iter().enumerate().filter(|(_, cost)| **cost < NEVER) {
+                let mut offer = |after: State, cost: u32, chosen: Move| {
+                    if cost < next[after] {
+                        (next[after], trail[after]) = (cost, (state, chosen));
+                    }
+                };
+                offer(if place.is_edge() { state } else { state & INVERSE }, cost + self.patch[place.0], Move::Patch);
+                if place.is_edge() || now.slots.is_none() {
+                    continue;
+                }
+                let is_there = state & AT_CELL != 0 && (place != Place::HOME || turn == 0);
+                let cost = cost + if is_there { 0 } else { go_to_cost(place.0) as u32 };
+                for (mode, space) in [(0, Tile::BLANK), (INVERSE, Tile::SOLID)] {
+                    let switch = if state & INVERSE == mode { 0 } else { MODE_COST };
+                    offer(AT_CELL | mode, cost + switch + stamp_cost(space, wanted), Move::Space { inverse: mode != 0 });
+                }
+                offer(state | AT_CELL, cost + price, Move::Stamp(glyph));
+            }
+            costs = next;
+        }
+        let end = (0..4).min_by_key(|&state| costs[state]).unwrap_or(0);
+        (costs[end] + DEFINE_COST * shared().count() as u32, end)
+    }
+}
+
+/// Printing `glyph` and mending the dots in which it is not `wanted`.
+fn stamp_cost(glyph: Tile, wanted: Tile) -> u32 {
+    PRINT_COST + DOT_COST * glyph.dots_apart(wanted)
+}

@@ -1,0 +1,150 @@
+//! GFR128064OB: 128x64 dots at 115200 baud, drawn a whole frame at a time.
+
+use super::refusal::{self, Refusal};
+use super::{Effect, Knobs, Panel, Question, Variant, dots_of};
+use crate::frame::{Frame, Size};
+use crate::order::{CursorShape, Order, Overflow};
+use crate::wire::{Op, Ops, push_data};
+
+pub const SIZE: Size = Size::new(128, 64);
+const CELLS: Size = Size::new(16, 8);
+const FRAME_BYTES: usize = 1024;
+const BAUD_CODES: [(u32, &[u8; 4]); 7] = [
+    (115200, b"1152"),
+    (57600, b"0576"),
+    (38400, b"0384"),
+    (19200, b"0192"),
+    (9600, b"0096"),
+    (4800, b"0048"),
+    (2400, b"0024"),
+];
+
+const ESC: u8 = 0x1b;
+/// Moves the hidden cursor: the one command of a single byte that shows nothing.
+const HOME: u8 = 0x0b;
+const CLEAR: u8 = 0x0c;
+const BRIGHTEST: u8 = 7;
+const SLOW_COMMAND: Op = Op::Wait { milliseconds: 110 };
+/// Follows each frame. Should bytes of the frame be lost, the module takes these in their place, and not the
+/// start of the next frame, whose picture it would then read as commands.
+const GUARD: [u8; 2] = [HOME; 2];
+
+pub struct Gfr128064 {
+    halves: bool,
+    target: [u8; FRAME_BYTES],
+    shadow: Option<[u8; FRAME_BYTES]>,
+    /// No frame has been sent since the last resync.
+    is_at_rest: bool,
+}
+
+impl Gfr128064 {
+    pub fn new(variant: Variant) -> Self {
+        Self { halves: variant.halves, target: [0; FRAME_BYTES], shadow: None, is_at_rest: false }
+    }
+}
+
+/// Whether `picture`, if it were read as commands, would store a picture or change the baud rate.
+fn is_hazardous(picture: &[u8]) -> bool {
+    (0..picture.len()).any(|at| match picture[at..] {
+        [ESC, b'S'] | [ESC, b'S', 0x01..=0x10, ..] => true,
+        [ESC, b'R', ref rest @ ..] => BAUD_CODES.iter().any(|(_, code)| rest.starts_with(*code)),
+        _ => false,
+    })
+}
+
+fn go_to(column: u8, row: u8, out: &mut Ops) -> Result<(), Refusal> {
+    push_data(out, &[ESC, 0x6c]);
+    push_data(out, &refusal::cell(column, row, CELLS)?);
+    Ok(())
+}
+
+impl Panel for Gfr128064 {
+    fn resync(&mut self, out: &mut Ops) {
+        // Enough to fill any frame that was cut short. It opens with the long form of home, because a
+        // waiting `ESC S` would take the short form for a picture number.
+        push_data(out, &[ESC, b'[', b'H']);
+        push_data(out, &[HOME; FRAME_BYTES - 3]);
+        self.is_at_rest = true;
+    }
+
+    fn refresh(&mut self, out: &mut Ops) {
+        push_data(out, &[ESC, b'_', 0]);
+        self.shadow = None;
+    }
+
+    fn adjust(&mut self, knobs: &Knobs, out: &mut Ops) {
+        let level = match knobs.backlight {
+            Some(false) => Some(0),
+            Some(true) => knobs.brightness.or(Some(BRIGHTEST)),
+            None => knobs.brightness,
+        };
+        if let Some(level) = level {
+            push_data(out, &[ESC, b'B', level]);
+        }
+    }
+
+    fn show(&mut self, frame: Frame<'_>) {
+        let dots = dots_of(frame, SIZE);
+        self.target = std::array::from_fn(|at| match self.halves {
+            true => dots.column(at / 512 * 64 + at % 64, at % 512 / 64),
+            false => dots.column(at % 128, at / 128),
+        });
+    }
+
+    fn step(&mut self, out: &mut Ops) -> bool {
+        if self.shadow == Some(self.target) {
+            return false;
+        }
+        if !self.is_at_rest && is_hazardous(&self.target) {
+            self.resync(out);
+        }
+        push_data(out, &[ESC, b'G']);
+        push_data(out, &self.target);
+        push_data(out, &GUARD);
+        (self.shadow, self.is_at_rest) = (Some(self.target), false);
+        true
+    }
+
+    fn greet(&self, out: &mut Ops) -> Option<Question> {
+        push_data(out, b"\x1bTEST");
+        Some(Question::Exactly(b"OK"))
+    }
+
+    fn obey(&mut self, order: &Order, out: &mut Ops) -> Result<Effect, Refusal> {
+        // The datasheet's "01 to 10" may be hex or decimal; these are valid either way.
+        let layer = |number: u8| Refusal::unless_within("picture", number, 1..=10);
+        match *order {
+            Order::Firmware => {
+                push_data(out, b"\x1bVER");
+                return Ok(Effect::Asked(Question::Bytes(2)));
+            }
+            Order::Baud { rate } => {
+                push_data(out, &[ESC, b'R']);
+                push_data(out, refusal::baud_code(rate, &BAUD_CODES)?);
+                out.extend([SLOW_COMMAND, Op::Baud(rate)]);
+                return Ok(Effect::None);
+            }
+            Order::Reset => out.extend([Op::Data(ESC), Op::Data(b'@'), SLOW_COMMAND]),
+            Order::Clear => out.extend([Op::Data(CLEAR), SLOW_COMMAND]),
+            Order::PictureSave { number } | Order::PictureShow { number } => {
+                push_data(out, &[ESC, if order.is_store() { b'S' } else { b'P' }, layer(number)?]);
+                out.push(SLOW_COMMAND);
+            }
+            Order::Text { column, row, ref text, reverse, overflow } => {
+                push_data(out, &[ESC, if overflow == Overflow::Stay { 0x13 } else { 0x12 }, ESC, b'r', reverse.into()]);
+                go_to(column, row, out)?;
+                push_data(out, &refusal::text(text, refusal::ascii)?);
+            }
+            Order::Cursor { shape: shape @ (CursorShape::Off | CursorShape::Underline), column, row } => {
+                go_to(column, row, out)?;
+                push_data(out, &[ESC, b'_', (shape != CursorShape::Off).into()]);
+            }
+            _ => return Err(Refusal::Lacking),
+        }
+        Ok(match order {
+            Order::Reset => Effect::Restarted,
+            Order::PictureSave { .. } => Effect::None,
+            _ => Effect::Drew,
+        })
+    }
+}

@@ -1,0 +1,114 @@
+//! For each model: its commands, and the cheapest way from what the glass shows to what it should.
+//! No I/O and no clock.
+
+pub mod character;
+mod framed;
+pub mod gfa1602;
+pub mod gfe128128;
+pub mod gfor1602;
+pub mod gfr128032;
+pub mod gfr128064;
+mod refusal;
+
+pub use refusal::Refusal;
+
+use crate::frame::{Bitmap, Frame, Size};
+use crate::order::Order;
+use crate::wire::Ops;
+
+/// A driver. Each method appends whole commands to `out` and takes it that they will arrive.
+pub trait Panel {
+    /// Brings the panel's parser to rest from any state, without showing or storing anything.
+    fn resync(&mut self, out: &mut Ops);
+
+    /// First contact: nothing on the screen is worth keeping.
+    fn start(&mut self, _out: &mut Ops) {}
+
+    /// Sets every mode again and distrusts the shadow, so that the next steps repaint without a flash.
+    fn refresh(&mut self, out: &mut Ops);
+
+    /// Sends those knobs that are set.
+    fn adjust(&mut self, knobs: &Knobs, out: &mut Ops);
+
+    /// Replaces the picture that the steps work towards.
+    fn show(&mut self, frame: Frame<'_>);
+
+    /// Appends a small piece of work, or returns false if the picture is complete.
+    fn step(&mut self, out: &mut Ops) -> bool;
+
+    /// Appends a harmless query, on a panel that can answer.
+    fn greet(&self, _out: &mut Ops) -> Option<Question> {
+        None
+    }
+
+    /// Carries out an order that is not a knob. After a refusal the caller discards what was appended.
+    fn obey(&mut self, order: &Order, out: &mut Ops) -> Result<Effect, Refusal>;
+}
+
+/// The reply that a query should get.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Question {
+    Exactly(&'static [u8]),
+    /// This many bytes of any value, which may look like keys.
+    Bytes(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    None,
+    /// The glass no longer matches the shadow, on purpose.
+    Drew,
+    /// The panel has forgotten everything.
+    Restarted,
+    Asked(Question),
+}
+
+/// How the panel looks and behaves. `None` leaves a knob where it is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Knobs {
+    pub backlight: Option<bool>,
+    pub brightness: Option<u8>,
+    pub contrast: Option<u8>,
+    pub display: Option<bool>,
+    pub key_hold: Option<bool>,
+}
+
+impl Knobs {
+    pub fn or(self, other: Self) -> Self {
+        Self {
+            backlight: self.backlight.or(other.backlight),
+            brightness: self.brightness.or(other.brightness),
+            contrast: self.contrast.or(other.contrast),
+            display: self.display.or(other.display),
+            key_hold: self.key_hold.or(other.key_hold),
+        }
+    }
+}
+
+/// The ways in which one model can be built, wired or spoken to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Variant {
+    /// In dots.
+    pub size: Size,
+    /// `gfr128032`: redefining a user character leaves the screen alone.
+    pub stamps: bool,
+    /// `gfr128064`: a frame is the left half, then the right.
+    pub halves: bool,
+    /// `gfe128128`: 8, or 6 where FS is high.
+    pub dots_per_byte: usize,
+    /// `gfa1602`: the supply is 3.3 V, which needs the booster.
+    pub low_voltage: bool,
+}
+
+impl Variant {
+    pub const fn of(size: Size) -> Self {
+        Self { size, stamps: true, halves: true, dots_per_byte: 8, low_voltage: false }
+    }
+}
+
+fn dots_of(frame: Frame<'_>, screen: Size) -> Bitmap {
+    match frame {
+        Frame::Dots(dots) => dots.clone(),
+        Frame::Text(grid) => grid.render(screen),
+    }
+}

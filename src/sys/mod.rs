@@ -1,0 +1,30 @@
+//! Every `unsafe` block of the program, each behind a small safe wrapper.
+
+#![allow(unsafe_code)]
+
+pub mod fbdev;
+pub mod i2c;
+pub mod lease;
+pub mod mapping;
+pub mod parport;
+pub mod process;
+pub mod seccomp;
+pub mod tty;
+pub mod vt;
+
+use std::io;
+use std::os::fd::{AsFd, AsRawFd};
+
+/// An ioctl that takes a pointer.
+///
+/// # Safety
+///
+/// `T` must be the type that `request` reads or writes, and any pointers in it must be valid for that.
+unsafe fn ioctl<T>(fd: impl AsFd, request: u32, argument: &mut T) -> io::Result<()> {
+    // SAFETY: the descriptor is open, and the caller vouches for the argument.
+    checked(unsafe { libc::ioctl(fd.as_fd().as_raw_fd(), request as _, std::ptr::from_mut(argument)) }).map(drop)
+}
+
+fn checked(result: libc::c_int) -> io::Result<libc::c_int> {
+    if result < 0 { Err(io::Error::last_os_error()) } else { Ok(result) }
+}

@@ -1,0 +1,55 @@
+//! Forking, and what a child does before it runs its program.
+
+use std::io;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Command, ExitStatus};
+
+use nix::sys::signal::{SigHandler, SigSet, Signal};
+use nix::unistd::ForkResult;
+
+/// Refuses unless this is the only thread, so that the child may do anything.
+pub fn fork() -> io::Result<ForkResult> {
+    if std::fs::read_dir("/proc/self/task")?.count() != 1 {
+        return Err(io::Error::other("cannot fork beside other threads"));
+    }
+    // SAFETY: no other thread can be holding a lock.
+    Ok(unsafe { nix::unistd::fork() }?)
+}
+
+/// Starts the program in a session of its own, with its standard input as controlling terminal.
+pub fn adopt_terminal(command: &mut Command) {
+    // SAFETY: the closure makes only system calls, and TIOCSCTTY takes an integer.
+    unsafe {
+        command.pre_exec(|| {
+            nix::unistd::setsid()?;
+            super::checked(libc::ioctl(0, libc::TIOCSCTTY, 0))?;
+            Ok(SigSet::empty().thread_set_mask()?)
+        });
+    }
+}
+
+/// Starts the program with these signals blocked, whatever its parent blocks.
+pub fn start_with_mask(command: &mut Command, mask: SigSet) {
+    // SAFETY: the closure makes one system call.
+    unsafe { command.pre_exec(move || Ok(mask.thread_set_mask()?)) };
+}
+
+/// Collects a child that has ended. `Ok(None)` means that there are children, but none has.
+pub fn reap() -> io::Result<Option<(u32, ExitStatus)>> {
+    let mut status = 0;
+    // SAFETY: `status` is valid to write.
+    let pid = super::checked(unsafe { libc::waitpid(-1, &raw mut status, libc::WNOHANG) })?;
+    Ok((pid > 0).then(|| (pid as u32, ExitStatus::from_raw(status))))
+}
+
+/// Ends this process the way that another ended, by the same signal if it was one.
+pub fn exit_like(status: ExitStatus) -> ! {
+    if let Some(signal) = status.signal().and_then(|number| Signal::try_from(number).ok()) {
+        // A core dump of this process would overwrite the program's.
+        let _ = nix::sys::prctl::set_dumpable(false);
+        // SAFETY: the default action runs none of our code.
+        let _ = unsafe { nix::sys::signal::signal(signal, SigHandler::SigDfl) };
+        let _ = SigSet::from(signal).thread_unblock().and_then(|()| nix::sys::signal::raise(signal));
+    }
+    std::process::exit(status.code().unwrap_or(128 + status.signal().unwrap_or(0)))
+}

@@ -1,0 +1,51 @@
+//! Terminal ioctls that `nix` and `serialport` leave out.
+
+use std::io;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+
+use serialport::TTYPort;
+
+use super::ioctl;
+
+/// `serialport` offers only a raw descriptor.
+pub fn descriptor(port: &TTYPort) -> BorrowedFd<'_> {
+    // SAFETY: the port owns the descriptor and outlives the borrow.
+    unsafe { BorrowedFd::borrow_raw(port.as_raw_fd()) }
+}
+
+fn modes(tty: impl AsFd) -> io::Result<libc::termios2> {
+    // SAFETY: `termios2` is plain integers, and it is what TCGETS2 fills.
+    unsafe {
+        let mut modes: libc::termios2 = std::mem::zeroed();
+        ioctl(tty, libc::TCGETS2 as u32, &mut modes).map(|()| modes)
+    }
+}
+
+pub fn baud(tty: impl AsFd) -> io::Result<u32> {
+    Ok(modes(tty)?.c_ospeed)
+}
+
+/// Takes effect at once. It uses the classic constants, so that `stty` shows the rate.
+pub fn set_baud(tty: impl AsFd, baud: u32) -> io::Result<()> {
+    let code = match baud {
+        2400 => libc::B2400,
+        4800 => libc::B4800,
+        9600 => libc::B9600,
+        19200 => libc::B19200,
+        38400 => libc::B38400,
+        57600 => libc::B57600,
+        115200 => libc::B115200,
+        _ => libc::BOTHER,
+    };
+    let mut modes = modes(&tty)?;
+    modes.c_cflag = modes.c_cflag & !(libc::CBAUD | libc::CIBAUD) | code;
+    (modes.c_ispeed, modes.c_ospeed) = (baud, baud);
+    // SAFETY: TCSETS2 reads a `termios2`.
+    unsafe { ioctl(tty, libc::TCSETS2 as u32, &mut modes) }
+}
+
+/// Undoes an exclusive claim.
+pub fn share(tty: impl AsFd) -> io::Result<()> {
+    // SAFETY: TIOCNXCL ignores its argument.
+    unsafe { ioctl(tty, libc::TIOCNXCL as u32, &mut ()) }
+}
