@@ -4,9 +4,18 @@
 //! time. The stable interface is the command line, the settings file, the control socket, the shm
 //! layout and the trace format.
 
+pub mod bridge;
+pub mod cli;
+pub mod control;
+pub mod emulator;
+pub mod failure;
+pub mod files;
 pub mod frame;
+pub mod keypad;
+pub mod link;
+pub mod models;
 pub mod order;
 pub mod panel;
-pub mod wire;
-pub mod emulator;
+pub mod source;
 pub mod sys;
+pub mod wire;

@@ -105,7 +105,13 @@ impl Order {
     /// Whether it writes non-volatile memory.
     pub fn is_store(&self) -> bool {
         self.stores_screen()
-            || matches!(self, Self::LogoRestore | Self::StartupTextSave { .. } | Self::GlyphSave { .. } | Self::BytesSave { .. })
+            || matches!(
+                self,
+                Self::LogoRestore
+                    | Self::StartupTextSave { .. }
+                    | Self::GlyphSave { .. }
+                    | Self::BytesSave { .. }
+            )
     }
 
     /// Whether the screen must be complete first.
@@ -156,5 +162,6 @@ pub enum BarShape {
 }
 
 fn hex_byte(text: &str) -> Result<u8, String> {
-    u8::from_str_radix(text.trim_start_matches("0x"), 16).map_err(|_| "give each byte in hex, 00 to ff".to_owned())
+    u8::from_str_radix(text.trim_start_matches("0x"), 16)
+        .map_err(|_| "give each byte in hex, 00 to ff".to_owned())
 }

@@ -1,7 +1,7 @@
 //! Turns the codes in a character module's memory into dots.
 
-use crate::frame::font::Font;
 use crate::frame::Bitmap;
+use crate::frame::font::Font;
 
 /// Stands for a user character in a row of text.
 pub(super) const USER_CHARACTER: char = '\u{fffc}';

@@ -16,7 +16,12 @@ pub(super) struct Framing {
 
 impl Framing {
     /// Parameters are counted, by `parameters_of` an opcode, and a command without its FD is dropped.
-    pub(super) fn feed(&mut self, byte: u8, parameters_of: fn(u8) -> Option<usize>, board: &mut Board) -> Option<Item> {
+    pub(super) fn feed(
+        &mut self,
+        byte: u8,
+        parameters_of: fn(u8) -> Option<usize>,
+        board: &mut Board,
+    ) -> Option<Item> {
         let Some(mut command) = self.open.take() else {
             self.open = (byte == 254).then(Vec::new);
             return (byte != 254).then_some(Item::Text(byte));

@@ -83,7 +83,13 @@ impl Gfor1602 {
         let mut startup = [b' '; 40];
         startup[..8].copy_from_slice(b"GFOR1602");
         let cells = Size::new(screen.width / 5, screen.height / 8);
-        Self { cells, state: Volatile::default(), startup, saved_characters: [[0; 8]; 8], saved_settings: [0; 4] }
+        Self {
+            cells,
+            state: Volatile::default(),
+            startup,
+            saved_characters: [[0; 8]; 8],
+            saved_settings: [0; 4],
+        }
     }
 
     fn print(&mut self, code: u8) {
@@ -105,7 +111,8 @@ impl Gfor1602 {
         let dots = if self.state.thin_bars { 0b00110 } else { 0b11111 };
         let bottom = self.state.layout.height;
         for row in bottom - 2..bottom {
-            let rows = std::array::from_fn(|y| if (bottom - row) * 8 - y <= height.into() { dots } else { 0 });
+            let rows =
+                std::array::from_fn(|y| if (bottom - row) * 8 - y <= height.into() { dots } else { 0 });
             self.state.memory[row][usize::from(column)] = Content::Bar(rows);
         }
     }
@@ -125,11 +132,15 @@ impl Gfor1602 {
             [0x4c] => state.column = (state.column + state.layout.width - 1) % state.layout.width,
             [0x4d] => state.column = (state.column + 1) % state.layout.width,
             [opcode @ (0x73 | 0x76)] => state.thin_bars = opcode == 0x73,
-            [0x3d, column, height] if board.allows("column", column, 0, 19) && board.allows("height", height, 0, 16) => {
+            [0x3d, column, height]
+                if board.allows("column", column, 0, 19) && board.allows("height", height, 0, 16) =>
+            {
                 self.upright_bar(column, height);
             }
             [0x2d, column] if board.allows("column", column, 0, 19) => self.upright_bar(column, 0),
-            [0x7c, column, row, length] if board.allows("row", row, 0, 3) && board.allows("length", length, 0, 122) => {
+            [0x7c, column, row, length]
+                if board.allows("row", row, 0, 3) && board.allows("length", length, 0, 122) =>
+            {
                 let cells = state.memory[usize::from(row)].iter_mut().skip(column.into());
                 for (cell, done) in cells.zip((0..length).step_by(5)) {
                     *cell = Content::Bar([0x1f & !(0x1f >> (length - done).min(5)); 8]);
@@ -141,7 +152,10 @@ impl Gfor1602 {
                 state.characters[usize::from(code - 1)].copy_from_slice(rows);
             }
             [opcode @ 0x34..=0x38] => {
-                state.layout = Size::new([16, 20, 12, 8, 20][usize::from(opcode - 0x34)], if opcode == 0x38 { 4 } else { 2 });
+                state.layout = Size::new(
+                    [16, 20, 12, 8, 20][usize::from(opcode - 0x34)],
+                    if opcode == 0x38 { 4 } else { 2 },
+                );
             }
             _ => {}
         }
@@ -169,7 +183,9 @@ impl Gfor1602 {
                 self.saved_settings.copy_from_slice(bytes);
                 board.stores += 1;
             }
-            [0x54, place] if board.allows("setting", place, 1, 1) => board.replies.extend(self.saved_settings),
+            [0x54, place] if board.allows("setting", place, 1, 1) => {
+                board.replies.extend(self.saved_settings)
+            }
             [0x40, block, ref codes @ ..] if board.allows("block", block, 0, blocks - 1) => {
                 self.startup[usize::from(block) * 8..][..8].copy_from_slice(codes);
                 board.stores += 1;
@@ -205,7 +221,9 @@ impl Firmware for Gfor1602 {
     fn glass(&self) -> Bitmap {
         let state = &self.state;
         let mut glass = Bitmap::new(Size::new(self.cells.width * 5, self.cells.height * 8));
-        for (row, column) in (0..4).flat_map(|row| (0..20).map(move |column| (row, column))).filter(|_| state.is_on) {
+        for (row, column) in
+            (0..4).flat_map(|row| (0..20).map(move |column| (row, column))).filter(|_| state.is_on)
+        {
             let mut rows = match state.memory[row][column] {
                 Content::Code(code @ 0..=15) => state.characters[usize::from(code + 7) % 8],
                 Content::Bar(rows) => rows,

@@ -77,7 +77,8 @@ impl Gfr128032 {
                 }
             }
             32..=126 => {
-                let glyph = Font::Regular.nearest(code.into()).map(|row| if self.state.inverse { !row } else { row });
+                let glyph =
+                    Font::Regular.nearest(code.into()).map(|row| if self.state.inverse { !row } else { row });
                 Font::Regular.draw(&mut self.screen, left, page * 8, glyph);
             }
             _ => return board.flag(format!("there is no character {code:02x}")),
@@ -101,11 +102,15 @@ impl Gfr128032 {
             [opcode @ (b'C' | b'D')] => state.wraps = opcode == b'C',
             [opcode @ (b'Q' | b'R')] => state.scrolls = opcode == b'Q',
             [opcode @ (b'f' | b'g')] => state.inverse = opcode == b'f',
-            [b'G', column, row] if allows_cell(board, column, row) => (state.column, state.row) = (column, row),
+            [b'G', column, row] if allows_cell(board, column, row) => {
+                (state.column, state.row) = (column, row)
+            }
             [b'H'] => (state.column, state.row) = (0, 0),
             [b'J', column, row] if allows_cell(board, column, row) => state.underline = Some((column, row)),
             [b'K'] => state.underline = None,
-            [b'L'] => state.underline = state.underline.map(|(column, row)| ((column + LAST_COLUMN) % columns, row)),
+            [b'L'] => {
+                state.underline = state.underline.map(|(column, row)| ((column + LAST_COLUMN) % columns, row))
+            }
             [b'M'] => state.underline = state.underline.map(|(column, row)| ((column + 1) % columns, row)),
             [b'N', code, ref dots @ ..] if board.allows("character", code, 1, 16) => {
                 state.characters[usize::from(code - 1)].copy_from_slice(dots);
@@ -117,11 +122,15 @@ impl Gfr128032 {
     fn graphic_command(&mut self, command: &[u8], board: &mut Board) {
         match *command {
             [opcode @ (b's' | b'v')] => self.state.narrow_bars = opcode == b's',
-            [opcode @ (b'=' | b'-'), column, height] if allows_cell(board, column, 0) && board.allows("height", height, 0, 32) => {
+            [opcode @ (b'=' | b'-'), column, height]
+                if allows_cell(board, column, 0) && board.allows("height", height, 0, 32) =>
+            {
                 let size = Size::new(if self.state.narrow_bars { 2 } else { 5 }, height.into());
                 self.screen.fill(usize::from(column) * 6, SCREEN.height - size.height, size, opcode == b'=');
             }
-            [opcode @ (b'|' | b'+'), column, row, length] if allows_cell(board, column, row) && board.allows("length", length, 0, 128) => {
+            [opcode @ (b'|' | b'+'), column, row, length]
+                if allows_cell(board, column, row) && board.allows("length", length, 0, 128) =>
+            {
                 let size = Size::new(length.into(), 6);
                 self.screen.fill(usize::from(column) * 6, usize::from(row) * 8 + 1, size, opcode == b'|');
             }

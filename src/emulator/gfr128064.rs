@@ -35,7 +35,12 @@ pub struct Gfr128064 {
 impl Gfr128064 {
     /// `halves`: whether a graphic is two halves of 64 columns, or pages of 128.
     pub fn new(halves: bool) -> Self {
-        Self { halves, screen: Bitmap::new(SCREEN), layers: vec![Bitmap::new(SCREEN); 16], state: Volatile::default() }
+        Self {
+            halves,
+            screen: Bitmap::new(SCREEN),
+            layers: vec![Bitmap::new(SCREEN); 16],
+            state: Volatile::default(),
+        }
     }
 
     fn download(&mut self, count: usize, dots: u8) {
@@ -56,7 +61,12 @@ impl Gfr128064 {
     fn print(&mut self, code: u8) {
         let top = self.state.row * 8;
         for (y, dots) in (top..).zip(Font::Regular.nearest(code.into())) {
-            self.screen.set_span(self.state.column * 8, y, 8, if self.state.reverse { !(dots >> 1) } else { dots >> 1 });
+            self.screen.set_span(
+                self.state.column * 8,
+                y,
+                8,
+                if self.state.reverse { !(dots >> 1) } else { dots >> 1 },
+            );
         }
         if self.state.column < LAST_COLUMN {
             self.state.column += 1;
@@ -95,7 +105,9 @@ impl Gfr128064 {
             [b'R', ref digits @ ..] if digits.len() < 4 => state.escape = Some(sequence),
             [b'T', b'E', b'S', b'T'] => board.replies.extend(b"OK"),
             [b'V', b'E', b'R'] => board.replies.extend(b"V4"),
-            _ if b"TEST".starts_with(&sequence) || b"VER".starts_with(&sequence) => state.escape = Some(sequence),
+            _ if b"TEST".starts_with(&sequence) || b"VER".starts_with(&sequence) => {
+                state.escape = Some(sequence)
+            }
             [mode @ (0x12 | 0x13)] => state.scrolls_sideways = mode == 0x13,
             [b'[', b'D'] => self.plain(0x08, now, board),
             [b'[', b'C'] => self.plain(0x09, now, board),

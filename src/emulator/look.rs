@@ -18,26 +18,35 @@ pub struct Look {
 }
 
 impl Look {
-    pub const BLUE: Self = Self { background: [24, 60, 214], off: [20, 50, 192], on: [228, 238, 255], has_cells: false };
-    pub const GREEN: Self = Self { background: [164, 196, 46], off: [152, 185, 44], on: [26, 44, 30], has_cells: false };
-    pub const OLED: Self = Self { background: [6, 6, 9], off: [19, 19, 24], on: [236, 242, 255], has_cells: true };
+    pub const BLUE: Self =
+        Self { background: [24, 60, 214], off: [20, 50, 192], on: [228, 238, 255], has_cells: false };
+    pub const GREEN: Self =
+        Self { background: [164, 196, 46], off: [152, 185, 44], on: [26, 44, 30], has_cells: false };
+    pub const OLED: Self =
+        Self { background: [6, 6, 9], off: [19, 19, 24], on: [236, 242, 255], has_cells: true };
 
     /// As it looks with the backlight at `level`, from 0 to 7.
     pub fn lit(self, level: u8) -> Self {
-        let dim = |colour: Colour| colour.map(|channel| (u16::from(channel) * (4 + u16::from(level.min(7))) / 11) as u8);
+        let dim = |colour: Colour| {
+            colour.map(|channel| (u16::from(channel) * (4 + u16::from(level.min(7))) / 11) as u8)
+        };
         Self { background: dim(self.background), off: dim(self.off), on: dim(self.on), ..self }
     }
 
     /// The size with a margin of `margin` and the gaps between cells, in dots.
     fn extent(self, glass: Size, margin: usize) -> Size {
         let gaps = |dots: usize, cell: usize| if self.has_cells { dots / cell - 1 } else { 0 };
-        Size::new(glass.width + gaps(glass.width, 5) + 2 * margin, glass.height + gaps(glass.height, 8) + 2 * margin)
+        Size::new(
+            glass.width + gaps(glass.width, 5) + 2 * margin,
+            glass.height + gaps(glass.height, 8) + 2 * margin,
+        )
     }
 
     fn colour_at(self, glass: &Bitmap, x: usize, y: usize, margin: usize) -> Colour {
         let dot = |at: usize, cell: usize, dots: usize| {
             let at = at.checked_sub(margin)?;
-            let at = if self.has_cells { (at % (cell + 1) < cell).then(|| at - at / (cell + 1))? } else { at };
+            let at =
+                if self.has_cells { (at % (cell + 1) < cell).then(|| at - at / (cell + 1))? } else { at };
             (at < dots).then_some(at)
         };
         match dot(x, 5, glass.size().width).zip(dot(y, 8, glass.size().height)) {
@@ -75,15 +84,22 @@ impl Look {
                 return (self.colour_at(glass, x, y, 1), self.colour_at(glass, x, y + 1, 1), '▀');
             }
             let places = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)];
-            let is_on = |&(right, down): &(usize, usize)| self.colour_at(glass, x + right, y + down, 1) == self.on;
+            let is_on =
+                |&(right, down): &(usize, usize)| self.colour_at(glass, x + right, y + down, 1) == self.on;
             let dots = places.iter().rev().fold(0, |dots, place| dots << 1 | u32::from(is_on(place)));
             (self.on, self.background, char::from_u32(0x2800 + dots).unwrap_or(' '))
         };
         let line = |y: usize| {
             let (mut line, mut pen) = (String::new(), None);
-            for (ink, paper, character) in (0..extent.width).step_by(block.width).take(room.width).map(|x| cell(x, y)) {
+            for (ink, paper, character) in
+                (0..extent.width).step_by(block.width).take(room.width).map(|x| cell(x, y))
+            {
                 if pen.replace((ink, paper)) != Some((ink, paper)) {
-                    let _ = write!(line, "\x1b[38;2;{};{};{};48;2;{};{};{}m", ink[0], ink[1], ink[2], paper[0], paper[1], paper[2]);
+                    let _ = write!(
+                        line,
+                        "\x1b[38;2;{};{};{};48;2;{};{};{}m",
+                        ink[0], ink[1], ink[2], paper[0], paper[1], paper[2]
+                    );
                 }
                 line.push(character);
             }

@@ -173,7 +173,9 @@ impl Rig {
 
     pub fn set_pins(&mut self, pins: Pins, now: Duration) {
         let before = std::mem::replace(&mut self.pins, pins);
-        let Some(byte) = pins.data.filter(|_| before.wr && !pins.wr) else { return self.change_pins(pins, now) };
+        let Some(byte) = pins.data.filter(|_| before.wr && !pins.wr) else {
+            return self.change_pins(pins, now);
+        };
         // A lost byte is a strobe that the chip missed, and an added one a strobe too many.
         let mut bytes = self.carry(byte).into_iter().flatten();
         if let Some(first) = bytes.next() {

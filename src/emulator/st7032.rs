@@ -17,7 +17,10 @@ const POWER_SETTLES: Duration = Duration::from_millis(200);
 enum Expected {
     #[default]
     Control,
-    Payload { is_data: bool, is_last_control: bool },
+    Payload {
+        is_data: bool,
+        is_last_control: bool,
+    },
 }
 
 #[derive(Clone, Copy)]
@@ -106,7 +109,9 @@ impl St7032 {
             (0x10..=0x1f, true) => {}
             (0x20..=0x3f, _) => {
                 if bit(1) || !bit(4) || bit(2) && bit(3) {
-                    board.flag(format!("function set {byte:02x} has the test bit, four bits, or two tall lines"));
+                    board.flag(format!(
+                        "function set {byte:02x} has the test bit, four bits, or two tall lines"
+                    ));
                 }
                 (self.two_lines, self.extended) = (bit(3), bit(0));
             }
@@ -158,7 +163,8 @@ impl Firmware for St7032 {
                 if byte & 0x3f != 0 {
                     board.flag(format!("{byte:02x} is no control byte"));
                 }
-                self.expected = Expected::Payload { is_data: byte & 0x40 != 0, is_last_control: byte & 0x80 == 0 };
+                self.expected =
+                    Expected::Payload { is_data: byte & 0x40 != 0, is_last_control: byte & 0x80 == 0 };
             }
             (Signal::I2c(byte), Expected::Payload { is_data, is_last_control }) => {
                 board.check_ready(now);
@@ -184,7 +190,8 @@ impl Firmware for St7032 {
 
     fn glass(&self) -> Bitmap {
         let mut glass = Bitmap::new(Size::new(80, 16));
-        let rows = if self.switches & 4 == 0 || !self.has_follower { 0 } else { 1 + usize::from(self.two_lines) };
+        let rows =
+            if self.switches & 4 == 0 || !self.has_follower { 0 } else { 1 + usize::from(self.two_lines) };
         for (row, column) in (0..rows).flat_map(|row| (0..16).map(move |column| (row, column))) {
             let address = self.address_at(column, row);
             let mut rows = match self.display[address] {
@@ -205,6 +212,8 @@ impl Firmware for St7032 {
     }
 
     fn text(&self) -> Vec<String> {
-        (0..2).map(|row| (0..16).map(|column| character(self.display[self.address_at(column, row)])).collect()).collect()
+        (0..2)
+            .map(|row| (0..16).map(|column| character(self.display[self.address_at(column, row)])).collect())
+            .collect()
     }
 }

@@ -68,7 +68,9 @@ impl Bitmap {
 
     /// Reads ASCII art, in which `#` is a dot that is on.
     pub fn from_art(size: Size, art: &[impl AsRef<str>]) -> Self {
-        Self::from_fn(size, |x, y| art.get(y).is_some_and(|row| row.as_ref().as_bytes().get(x) == Some(&b'#')))
+        Self::from_fn(size, |x, y| {
+            art.get(y).is_some_and(|row| row.as_ref().as_bytes().get(x) == Some(&b'#'))
+        })
     }
 
     pub fn art(&self) -> Vec<String> {

@@ -31,14 +31,19 @@ fn has_zeros_at(bytes: &[u8], high: usize) -> bool {
 }
 
 fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
-    char::decode_utf16(bytes.as_chunks::<2>().0.iter().copied().map(unit)).map(|found| found.unwrap_or('?')).collect()
+    char::decode_utf16(bytes.as_chunks::<2>().0.iter().copied().map(unit))
+        .map(|found| found.unwrap_or('?'))
+        .collect()
 }
 
 fn from_utf8(bytes: &[u8]) -> String {
     let legacy = |&byte: &u8| {
         byte.checked_sub(0x80).and_then(|index| WINDOWS_1252.chars().nth(index.into())).unwrap_or(byte.into())
     };
-    bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(legacy))).collect()
+    bytes
+        .utf8_chunks()
+        .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(legacy)))
+        .collect()
 }
 
 /// Lays `text` out a line a row, clipping what does not fit.
@@ -60,7 +65,10 @@ pub fn lay_out(text: &str, grid: &mut TextGrid) {
                 _ if character.width() == Some(0) && !matches!(character, 'ﾞ' | 'ﾟ') => {}
                 _ => {
                     if let Some(cell) = grid.cell_mut(column, row) {
-                        *cell = Cell { reverse, ..Cell::plain(if character.is_control() { '?' } else { character }) };
+                        *cell = Cell {
+                            reverse,
+                            ..Cell::plain(if character.is_control() { '?' } else { character })
+                        };
                     }
                     column += 1;
                 }
@@ -87,7 +95,8 @@ fn narrow_katakana(character: char) -> [Option<char>; 2] {
 /// Consumes an escape sequence. Of all that one can ask for, a panel has only reverse video.
 fn read_escape(characters: &mut Peekable<impl Iterator<Item = char>>, reverse: &mut bool) {
     if characters.next_if_eq(&'[').is_some() {
-        let parameters: String = std::iter::from_fn(|| characters.next_if(|c| (' '..='?').contains(c))).collect();
+        let parameters: String =
+            std::iter::from_fn(|| characters.next_if(|c| (' '..='?').contains(c))).collect();
         if characters.next_if(char::is_ascii_graphic) == Some('m') {
             follow_rendition(&parameters, reverse);
         }
@@ -158,7 +167,10 @@ mod tests {
     #[test]
     fn only_reverse_video_reverses() {
         let grid = grid_of(b"\x1b[38;5;7ma\x1b[7mb\x1b[38;2;0;0;0mc\x1b[0md");
-        assert_eq!(grid.cells()[..4].iter().map(|cell| cell.reverse).collect::<Vec<_>>(), [false, true, true, false]);
+        assert_eq!(
+            grid.cells()[..4].iter().map(|cell| cell.reverse).collect::<Vec<_>>(),
+            [false, true, true, false]
+        );
     }
 
     #[test]

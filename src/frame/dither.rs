@@ -2,7 +2,7 @@
 
 use super::Bitmap;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Dither {
     #[default]
     Threshold,

@@ -72,7 +72,9 @@ impl Format {
 
     fn is_readable(self) -> bool {
         let Self::Packed { bits, channels } = self else { return true };
-        let fits = |field: &Channel| field.length <= 16 && field.offset < bits && field.offset + field.length <= bits;
+        let fits = |field: &Channel| {
+            field.length <= 16 && field.offset < bits && field.offset + field.length <= bits
+        };
         matches!(bits, 8 | 16 | 24 | 32) && channels.iter().all(fits)
     }
 
@@ -101,7 +103,8 @@ impl Format {
                 let [red, green, blue] = channels.map(|channel| channel.offset);
                 for (pixel, level) in bytes.as_chunks::<4>().0.iter().zip(levels) {
                     let pixel = u32::from_le_bytes(*pixel);
-                    *level = brightness([(pixel >> red) as u8, (pixel >> green) as u8, (pixel >> blue) as u8]);
+                    *level =
+                        brightness([(pixel >> red) as u8, (pixel >> green) as u8, (pixel >> blue) as u8]);
                 }
             }
             Self::Packed { bits, channels } => {

@@ -2,7 +2,7 @@
 
 use super::{Region, Size};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Fit {
     /// The whole picture, in proportion and centred.
     #[default]
@@ -47,7 +47,12 @@ impl Cover {
     fn new(index: usize, inputs: usize, outputs: usize) -> Self {
         let (start, end) = (index * inputs, (index + 1) * inputs);
         let (first, last) = (start / outputs, (end - 1) / outputs);
-        Self { first, last, before: (start - first * outputs) as u32, after: ((last + 1) * outputs - end) as u32 }
+        Self {
+            first,
+            last,
+            before: (start - first * outputs) as u32,
+            after: ((last + 1) * outputs - end) as u32,
+        }
     }
 }
 

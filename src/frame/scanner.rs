@@ -49,11 +49,6 @@ impl Scanner {
         &self.dots
     }
 
-    pub fn set_conversion(&mut self, conversion: Conversion) {
-        self.conversion = conversion;
-        self.seen = None;
-    }
-
     pub fn set_palette(&mut self, palette: &Palette) {
         if self.palette != *palette {
             self.palette = *palette;
@@ -91,11 +86,14 @@ impl Scanner {
             }
             let (format, skip) = (geometry.format, geometry.skip());
             match self.conversion.dither {
-                Dither::Threshold => format.levels(row, skip, &self.palette, strongest_channel, &mut self.levels),
+                Dither::Threshold => {
+                    format.levels(row, skip, &self.palette, strongest_channel, &mut self.levels)
+                }
                 _ => format.levels(row, skip, &self.palette, luma, &mut self.levels),
             }
             resize_row(&self.levels, narrowed);
-            let touched = y * place.size.height / used.height..((y + 1) * place.size.height).div_ceil(used.height);
+            let touched =
+                y * place.size.height / used.height..((y + 1) * place.size.height).div_ceil(used.height);
             touched.for_each(|row| dirty |= 1 << row);
         }
         if dirty != 0 {
@@ -158,7 +156,8 @@ mod tests {
     #[test]
     fn a_new_palette_changes_unchanged_pixels() {
         let size = Size::new(2, 1);
-        let (mut scanner, geometry) = (Scanner::new(size, Conversion::default()), Geometry::plain(size, Format::Indexed));
+        let (mut scanner, geometry) =
+            (Scanner::new(size, Conversion::default()), Geometry::plain(size, Format::Indexed));
         let pixels = vec![0, 1];
         scanner.scan(geometry, &pixels).unwrap();
         assert_eq!(scanner.scan(geometry, &pixels), Ok(false));
@@ -185,7 +184,10 @@ mod tests {
         let bytes = [255, 255, 0, 255, 255, 0, 0, 0];
         let screen = Size::new(2, 1);
         assert_eq!(scanned(screen, Conversion::default(), geometry, &bytes), ["#."]);
-        assert_eq!(scanned(screen, Conversion { fit: Fit::Crop, ..Default::default() }, geometry, &bytes), ["##"]);
+        assert_eq!(
+            scanned(screen, Conversion { fit: Fit::Crop, ..Default::default() }, geometry, &bytes),
+            ["##"]
+        );
         let region = Some(Region { left: 2, top: 0, size: screen });
         assert_eq!(scanned(screen, Conversion { region, ..Default::default() }, geometry, &bytes), [".#"]);
     }
@@ -207,6 +209,9 @@ mod tests {
     fn a_mode_that_overruns_its_memory_is_refused() {
         let size = Size::new(4, 4);
         let mut scanner = Scanner::new(size, Conversion::default());
-        assert_eq!(scanner.scan(Geometry::plain(size, Format::XRGB8888), &vec![0; 63]), Err(GeometryError::Bounds));
+        assert_eq!(
+            scanner.scan(Geometry::plain(size, Format::XRGB8888), &vec![0; 63]),
+            Err(GeometryError::Bounds)
+        );
     }
 }

@@ -105,7 +105,9 @@ pub fn obey(order: &Order, bauds: &[(u32, u8)], blocks: u8, out: &mut Ops) -> Re
     match *order {
         Order::Model => ask(READ_MODEL, &[], 2),
         Order::Firmware => ask(READ_FIRMWARE, &[], 2),
-        Order::BytesRead { block } => ask(READ_BYTES, &[Refusal::unless_within("block", block, 1..=blocks)?], 4),
+        Order::BytesRead { block } => {
+            ask(READ_BYTES, &[Refusal::unless_within("block", block, 1..=blocks)?], 4)
+        }
         Order::Baud { rate } => {
             send(out, SET_BAUD, &[super::refusal::baud_code(rate, bauds)?]);
             out.extend([Op::Wait { milliseconds: BAUD_MILLISECONDS }, Op::Baud(rate)]);

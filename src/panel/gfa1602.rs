@@ -61,7 +61,11 @@ impl Gfa1602 {
     }
 
     fn contrast_commands(&self) -> [Op; 2] {
-        [LOW_CONTRAST | self.contrast & 0x0f, POWER_AND_HIGH_CONTRAST | self.supply.booster | self.contrast >> 4].map(Op::Command)
+        [
+            LOW_CONTRAST | self.contrast & 0x0f,
+            POWER_AND_HIGH_CONTRAST | self.supply.booster | self.contrast >> 4,
+        ]
+        .map(Op::Command)
     }
 }
 
@@ -88,7 +92,11 @@ impl Panel for Gfa1602 {
     fn resync(&mut self, out: &mut Ops) {
         out.extend([NORMAL_TABLE, EXTENDED_TABLE, BIAS_AND_CLOCK].map(Op::Command));
         out.extend(self.contrast_commands());
-        out.extend([Op::Command(self.supply.follower), Op::Wait { milliseconds: 200 }, Op::Command(NORMAL_TABLE)]);
+        out.extend([
+            Op::Command(self.supply.follower),
+            Op::Wait { milliseconds: 200 },
+            Op::Command(NORMAL_TABLE),
+        ]);
     }
 
     fn start(&mut self, out: &mut Ops) {

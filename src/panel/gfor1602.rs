@@ -9,13 +9,23 @@ use crate::order::{BarShape, CursorShape, Order, Overflow};
 use crate::wire::{Ops, push_data};
 
 /// In dots: 16x2, 20x2, 12x2, 8x2 and 20x4 characters, in the order of the commands that select them.
-pub const SIZES: [Size; 5] = [Size::new(80, 16), Size::new(100, 16), Size::new(60, 16), Size::new(40, 16), Size::new(100, 32)];
+pub const SIZES: [Size; 5] =
+    [Size::new(80, 16), Size::new(100, 16), Size::new(60, 16), Size::new(40, 16), Size::new(100, 32)];
 
 /// FD (÷) and FE are left out: they frame commands.
 static ROM: Rom = Rom {
-    runs: &[(0xe0, "αäβεµσρ"), (0xe4, "μ"), (0xe8, "√"), (0xec, "¢"), (0xee, "ñö"), (0xf2, "θ∞ΩüΣπ"), (0xff, "█")],
+    runs: &[
+        (0xe0, "αäβεµσρ"),
+        (0xe4, "μ"),
+        (0xe8, "√"),
+        (0xec, "¢"),
+        (0xee, "ñö"),
+        (0xf2, "θ∞ΩüΣπ"),
+        (0xff, "█"),
+    ],
 };
-const BAUD_CODES: [(u32, u8); 7] = [(115200, 0), (57600, 1), (38400, 2), (19200, 3), (9600, 4), (4800, 5), (2400, 6)];
+const BAUD_CODES: [(u32, u8); 7] =
+    [(115200, 0), (57600, 1), (38400, 2), (19200, 3), (9600, 4), (4800, 5), (2400, 6)];
 
 const SELECT_FIRST_SIZE: u8 = 0x34;
 const SAVE_STARTUP_TEXT: u8 = 0x40;
@@ -38,7 +48,9 @@ impl Gfor1602 {
     fn save_startup_text(&self, lines: &[String], out: &mut Ops) -> Result<(), Refusal> {
         let columns = self.painter.grid().width;
         if lines.len() > 2 || lines.iter().any(|line| line.chars().count() > columns) {
-            return Err(Refusal::Value(format!("the text does not fit; give at most 2 rows of {columns} characters")));
+            return Err(Refusal::Value(format!(
+                "the text does not fit; give at most 2 rows of {columns} characters"
+            )));
         }
         let mut codes = vec![b' '; 2 * columns];
         for (row, line) in codes.chunks_mut(columns).zip(lines) {
@@ -126,7 +138,13 @@ impl Panel for Gfor1602 {
                 let block = Refusal::unless_within("block", block, 1..=1)?;
                 store(out, framed::SAVE_BYTES, &[&[block], framed::parameters(bytes, 4)?].concat());
             }
-            Order::Text { column, row, ref text, reverse: false, overflow: overflow @ (Overflow::Wrap | Overflow::Stay) } => {
+            Order::Text {
+                column,
+                row,
+                ref text,
+                reverse: false,
+                overflow: overflow @ (Overflow::Wrap | Overflow::Stay),
+            } => {
                 send(out, if overflow == Overflow::Stay { framed::WRAP_OFF } else { framed::WRAP_ON }, &[]);
                 framed::go_to(out, refusal::cell(column, row, grid)?);
                 push_data(out, &refusal::text(text, |character| ROM.code(character))?);
@@ -135,7 +153,8 @@ impl Panel for Gfor1602 {
                 send(out, framed::UNDERLINE_OFF, &[]);
                 send(out, BLOCK_CURSOR_OFF, &[]);
                 if shape != CursorShape::Off {
-                    let opcode = if shape == CursorShape::Block { BLOCK_CURSOR_ON } else { framed::UNDERLINE_ON };
+                    let opcode =
+                        if shape == CursorShape::Block { BLOCK_CURSOR_ON } else { framed::UNDERLINE_ON };
                     send(out, opcode, &refusal::cell(column, row, grid)?);
                 }
             }
@@ -145,12 +164,24 @@ impl Panel for Gfor1602 {
                     (BarShape::Horizontal, true) => return Err(Refusal::Lacking),
                     (BarShape::Horizontal, false) => {
                         send(out, LEVEL_BARS, &[]);
-                        send(out, framed::DRAW_LEVEL_BAR, &[column, row, Refusal::unless_within("length", length, 0..=122)?]);
+                        send(
+                            out,
+                            framed::DRAW_LEVEL_BAR,
+                            &[column, row, Refusal::unless_within("length", length, 0..=122)?],
+                        );
                     }
                     (_, true) => send(out, framed::ERASE_UPRIGHT_BAR, &[column]),
                     (_, false) => {
-                        send(out, if shape == BarShape::Thin { framed::THIN_BARS } else { framed::WIDE_BARS }, &[]);
-                        send(out, framed::DRAW_UPRIGHT_BAR, &[column, Refusal::unless_within("length", length, 0..=16)?]);
+                        send(
+                            out,
+                            if shape == BarShape::Thin { framed::THIN_BARS } else { framed::WIDE_BARS },
+                            &[],
+                        );
+                        send(
+                            out,
+                            framed::DRAW_UPRIGHT_BAR,
+                            &[column, Refusal::unless_within("length", length, 0..=16)?],
+                        );
                     }
                 }
             }

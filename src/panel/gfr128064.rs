@@ -131,7 +131,10 @@ impl Panel for Gfr128064 {
                 out.push(SLOW_COMMAND);
             }
             Order::Text { column, row, ref text, reverse, overflow } => {
-                push_data(out, &[ESC, if overflow == Overflow::Stay { 0x13 } else { 0x12 }, ESC, b'r', reverse.into()]);
+                push_data(
+                    out,
+                    &[ESC, if overflow == Overflow::Stay { 0x13 } else { 0x12 }, ESC, b'r', reverse.into()],
+                );
                 go_to(column, row, out)?;
                 push_data(out, &refusal::text(text, refusal::ascii)?);
             }

@@ -7,7 +7,7 @@ use crate::frame::font::plain_letter;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Refusal {
-    #[error("this panel lacks that feature; lcdbridge-panel(1) and docs/control.md list what each model has")]
+    #[error("this panel lacks that feature; docs/control.md lists what each model has")]
     Lacking,
     #[error("{0}")]
     Value(String),

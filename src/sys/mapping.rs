@@ -30,7 +30,9 @@ extern "C" fn on_bus_error(_: libc::c_int, info: *mut libc::siginfo_t, _: *mut l
         // to which no reference exists. Both calls are plain system calls, and so safe in a handler.
         unsafe {
             let is_ours = ((*info).si_addr() as usize).wrapping_sub(start) < length;
-            if is_ours && libc::mmap(start as *mut _, length, libc::PROT_READ, flags, -1, 0) != libc::MAP_FAILED {
+            if is_ours
+                && libc::mmap(start as *mut _, length, libc::PROT_READ, flags, -1, 0) != libc::MAP_FAILED
+            {
                 guarded.faulted.store(true, SeqCst);
             } else {
                 libc::signal(libc::SIGBUS, libc::SIG_DFL);
@@ -48,7 +50,8 @@ impl Mapping {
     pub fn new(file: impl AsFd, length: usize) -> io::Result<Self> {
         static INSTALL: Once = Once::new();
         INSTALL.call_once(|| {
-            let action = SigAction::new(SigHandler::SigAction(on_bus_error), SaFlags::SA_ONSTACK, SigSet::empty());
+            let action =
+                SigAction::new(SigHandler::SigAction(on_bus_error), SaFlags::SA_ONSTACK, SigSet::empty());
             // SAFETY: the handler is safe to run at any moment. It fails only for a bad signal number.
             let _ = unsafe { sigaction(Signal::SIGBUS, &action) };
         });

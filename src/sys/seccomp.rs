@@ -33,11 +33,19 @@ const SECOND_ARGUMENT: u32 = 24;
 
 /// Traps the `calls`, and the ioctls whose type byte is `ioctl_type`.
 fn filter(architecture: u32, calls: &[c_long], ioctl_type: u8) -> Vec<sock_filter> {
-    let step = |code: u32, k: u32, jt: usize, jf: usize| sock_filter { code: code as u16, jt: jt as u8, jf: jf as u8, k };
+    let step = |code: u32, k: u32, jt: usize, jf: usize| sock_filter {
+        code: code as u16,
+        jt: jt as u8,
+        jf: jf as u8,
+        k,
+    };
     let load = |offset: u32| step(libc::BPF_LD | libc::BPF_W | libc::BPF_ABS, offset, 0, 0);
-    let skip = |value: u32, if_equal: usize, if_not: usize| step(libc::BPF_JMP | libc::BPF_JEQ, value, if_equal, if_not);
+    let skip = |value: u32, if_equal: usize, if_not: usize| {
+        step(libc::BPF_JMP | libc::BPF_JEQ, value, if_equal, if_not)
+    };
     let mut program = vec![load(ARCH), skip(architecture, 0, calls.len() + 5), load(NUMBER)];
-    program.extend(calls.iter().enumerate().map(|(index, &call)| skip(call as u32, calls.len() - index + 4, 0)));
+    program
+        .extend(calls.iter().enumerate().map(|(index, &call)| skip(call as u32, calls.len() - index + 4, 0)));
     program.extend([
         skip(libc::SYS_ioctl as u32, 0, 3),
         load(SECOND_ARGUMENT),
@@ -54,7 +62,9 @@ fn install(program: &[sock_filter]) -> io::Result<RawFd> {
     let header = libc::sock_fprog { len: program.len() as u16, filter: program.as_ptr().cast_mut() };
     let attempt = |flags: libc::c_ulong| {
         // SAFETY: `header` describes `program`, which the kernel copies.
-        Errno::result(unsafe { libc::syscall(libc::SYS_seccomp, libc::SECCOMP_SET_MODE_FILTER, flags, &raw const header) })
+        Errno::result(unsafe {
+            libc::syscall(libc::SYS_seccomp, libc::SECCOMP_SET_MODE_FILTER, flags, &raw const header)
+        })
     };
     // From Linux 5.19, a signal need not interrupt a call that we are already answering.
     let mut flags = libc::SECCOMP_FILTER_FLAG_NEW_LISTENER | libc::SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV;
@@ -105,7 +115,9 @@ impl Pending {
         let message = recvmsg::<()>(self.0.as_raw_fd(), &mut nothing, Some(&mut space), flags)?;
         match message.cmsgs()?.next() {
             // SAFETY: the kernel has just made this descriptor for us.
-            Some(ControlMessageOwned::ScmRights(fds)) if fds.len() == 1 => Ok(Listener(unsafe { OwnedFd::from_raw_fd(fds[0]) })),
+            Some(ControlMessageOwned::ScmRights(fds)) if fds.len() == 1 => {
+                Ok(Listener(unsafe { OwnedFd::from_raw_fd(fds[0]) }))
+            }
             _ => Err(io::ErrorKind::InvalidData.into()),
         }
     }
@@ -123,10 +135,13 @@ pub struct Call {
 pub enum Answer {
     /// The kernel carries the call out as if we were not here.
     Untouched,
-    Success,
+    Returns(i64),
     Failure(Errno),
     /// The call returns a copy of this descriptor.
-    Descriptor { file: OwnedFd, close_on_exec: bool },
+    Descriptor {
+        file: OwnedFd,
+        close_on_exec: bool,
+    },
 }
 
 pub struct Listener(OwnedFd);
@@ -144,7 +159,12 @@ impl Listener {
             let mut notice: libc::seccomp_notif = std::mem::zeroed();
             ioctl(self, RECEIVE, &mut notice).map(|()| notice)
         }?;
-        Ok(Call { id: notice.id, thread: notice.pid, number: notice.data.nr.into(), arguments: notice.data.args })
+        Ok(Call {
+            id: notice.id,
+            thread: notice.pid,
+            number: notice.data.nr.into(),
+            arguments: notice.data.args,
+        })
     }
 
     /// Whether the caller still waits, so that its number is not yet another process's.
@@ -156,7 +176,7 @@ impl Listener {
     pub fn answer(&self, call: &Call, answer: Answer) -> io::Result<()> {
         let (val, error, flags) = match answer {
             Answer::Untouched => (0, 0, libc::SECCOMP_USER_NOTIF_FLAG_CONTINUE as u32),
-            Answer::Success => (0, 0, 0),
+            Answer::Returns(value) => (value, 0, 0),
             Answer::Failure(errno) => (0, -(errno as i32), 0),
             Answer::Descriptor { file, close_on_exec } => match self.add(call, &file, close_on_exec) {
                 Ok(number) => (number.into(), 0, 0),
@@ -169,7 +189,13 @@ impl Listener {
 
     fn add(&self, call: &Call, file: &OwnedFd, close_on_exec: bool) -> nix::Result<RawFd> {
         let newfd_flags = if close_on_exec { libc::O_CLOEXEC as u32 } else { 0 };
-        let add = libc::seccomp_notif_addfd { id: call.id, flags: 0, srcfd: file.as_raw_fd() as u32, newfd: 0, newfd_flags };
+        let add = libc::seccomp_notif_addfd {
+            id: call.id,
+            flags: 0,
+            srcfd: file.as_raw_fd() as u32,
+            newfd: 0,
+            newfd_flags,
+        };
         // SAFETY: this request reads a `seccomp_notif_addfd`.
         Errno::result(unsafe { libc::ioctl(self.0.as_raw_fd(), ADD_DESCRIPTOR as _, &raw const add) })
     }
@@ -193,8 +219,18 @@ pub fn statx_bytes(file: impl AsFd, device: u64) -> io::Result<Vec<u8>> {
     const DEVICE: usize = 128;
     let (mut status, fd) = (vec![0_u8; 256], file.as_fd().as_raw_fd());
     // SAFETY: `struct statx` is 256 bytes.
-    Errno::result(unsafe { libc::syscall(libc::SYS_statx, fd, c"".as_ptr(), libc::AT_EMPTY_PATH, BASIC_FIELDS, status.as_mut_ptr()) })?;
-    let mode = u16::from_ne_bytes([status[MODE], status[MODE + 1]]) & !(libc::S_IFMT as u16) | libc::S_IFCHR as u16;
+    Errno::result(unsafe {
+        libc::syscall(
+            libc::SYS_statx,
+            fd,
+            c"".as_ptr(),
+            libc::AT_EMPTY_PATH,
+            BASIC_FIELDS,
+            status.as_mut_ptr(),
+        )
+    })?;
+    let mode =
+        u16::from_ne_bytes([status[MODE], status[MODE + 1]]) & !(libc::S_IFMT as u16) | libc::S_IFCHR as u16;
     status[MODE..][..2].copy_from_slice(&mode.to_ne_bytes());
     status[DEVICE..][..8].copy_from_slice(bytemuck::bytes_of(&[libc::major(device), libc::minor(device)]));
     Ok(status)

@@ -39,7 +39,8 @@ fn bytes_for(width: u32, count: u32) -> usize {
 
 pub fn font(terminal: impl AsFd) -> io::Result<Font> {
     let mut data = vec![0; bytes_for(32, 512)];
-    let mut get = Operation { code: GET, flags: 0, width: 32, height: 32, count: 512, data: data.as_mut_ptr() };
+    let mut get =
+        Operation { code: GET, flags: 0, width: 32, height: 32, count: 512, data: data.as_mut_ptr() };
     // SAFETY: `data` has room for the largest font that the operation admits.
     unsafe { ioctl(terminal, FONT_OPERATION, &mut get) }?;
     data.truncate(bytes_for(get.width, get.count));
@@ -57,7 +58,14 @@ pub fn set_font(terminal: impl AsFd, font: &Font) -> io::Result<()> {
 }
 
 pub fn set_built_in_font(terminal: impl AsFd, name: &CStr) -> io::Result<()> {
-    let mut set = Operation { code: SET_BUILT_IN, flags: 0, width: 0, height: 0, count: 0, data: name.as_ptr().cast_mut().cast() };
+    let mut set = Operation {
+        code: SET_BUILT_IN,
+        flags: 0,
+        width: 0,
+        height: 0,
+        count: 0,
+        data: name.as_ptr().cast_mut().cast(),
+    };
     // SAFETY: the kernel only reads the name, up to its NUL.
     unsafe { ioctl(terminal, FONT_OPERATION, &mut set) }
 }

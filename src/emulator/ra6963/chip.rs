@@ -135,7 +135,8 @@ impl Chip {
         let Some(place) = place else { return };
         self.registers.read_latch = self.displayed(place % columns, place / columns);
         for column in (place % columns..columns).filter(|_| copies) {
-            self.memory[(pointer + column - place % columns) % MEMORY] = self.displayed(column, place / columns);
+            self.memory[(pointer + column - place % columns) % MEMORY] =
+                self.displayed(column, place / columns);
         }
     }
 

@@ -84,7 +84,10 @@ impl Ra6963 {
             (ends && since(self.edges.strobe) < STROBE, "a strobe is too short"),
             (latches && old.data.is_none(), "a write with nothing on the data bus"),
             (latches && since(self.edges.data) < DATA_SETUP, "/WR rises too soon after the data"),
-            (new.data != old.data && self.edges.latch.is_some_and(|then| since(then) < DATA_HOLD), "the data is not held after /WR"),
+            (
+                new.data != old.data && self.edges.latch.is_some_and(|then| since(then) < DATA_HOLD),
+                "the data is not held after /WR",
+            ),
             (new.rst && !old.rst && since(self.edges.reset) < RESET_PULSE, "the reset pulse is too short"),
         ];
         faults.into_iter().filter(|(applies, _)| *applies).for_each(|(_, fault)| board.flag(fault));
@@ -111,7 +114,8 @@ impl Firmware for Ra6963 {
         if !new.reads() {
             board.bus = None;
         } else if !old.reads() {
-            board.bus = Some(if new.cd { self.chip.status(now >= board.busy_until) } else { self.chip.read(board) });
+            board.bus =
+                Some(if new.cd { self.chip.status(now >= board.busy_until) } else { self.chip.read(board) });
         }
     }
 

@@ -137,7 +137,8 @@ mod tests {
     #[test]
     fn no_printable_character_vanishes() {
         for font in [Font::Regular, Font::Small, Font::Character] {
-            for character in ('!'..='~').chain('®'..='ž').chain('─'..='▟').chain("Ωжｱ漢😀…".chars()) {
+            for character in ('!'..='~').chain('®'..='ž').chain('─'..='▟').chain("Ωжｱ漢😀…".chars())
+            {
                 assert_ne!(font.nearest(character), [0; 8], "{character} in {font:?}");
             }
         }

@@ -66,7 +66,8 @@ pub struct Painter {
 impl Painter {
     pub fn new(screen: Size, rom: &'static Rom) -> Self {
         let grid = Font::Character.cells_on(screen);
-        let blank = Cell { shown: Code::Rom(b' '), is_trusted: false, wanted: Code::Rom(b' '), stand_in: b' ' };
+        let blank =
+            Cell { shown: Code::Rom(b' '), is_trusted: false, wanted: Code::Rom(b' '), stand_in: b' ' };
         Self {
             grid,
             wishes: Wishes::new(grid, rom),
@@ -102,7 +103,8 @@ impl Painter {
         let chosen = self.wishes.chosen();
         for index in 0..SLOTS {
             let holds = self.slots[index].holds;
-            let is_kept = chosen.contains(&holds) && self.slots[..index].iter().all(|slot| slot.wanted != Some(holds));
+            let is_kept =
+                chosen.contains(&holds) && self.slots[..index].iter().all(|slot| slot.wanted != Some(holds));
             self.slots[index].wanted = is_kept.then_some(holds);
         }
         for &pattern in chosen {
@@ -127,8 +129,12 @@ impl Painter {
     /// What it takes to put `pattern` in `slot`: cells to move off it, less those that it puts right, and
     /// then whether a glyph is lost that might be wanted again.
     fn upheaval(&self, slot: usize, pattern: Pattern) -> (i32, bool) {
-        let users = self.cells.iter().zip(self.wishes.cells()).filter(|(cell, _)| cell.shown == Code::Slot(slot));
-        (users.map(|(_, wish)| if wish.pattern == Some(pattern) { -1 } else { 1 }).sum(), self.slots[slot].is_trusted)
+        let users =
+            self.cells.iter().zip(self.wishes.cells()).filter(|(cell, _)| cell.shown == Code::Slot(slot));
+        (
+            users.map(|(_, wish)| if wish.pattern == Some(pattern) { -1 } else { 1 }).sum(),
+            self.slots[slot].is_trusted,
+        )
     }
 
     pub fn step<D: Dialect>(&mut self, out: &mut Ops) -> bool {
@@ -157,8 +163,12 @@ impl Painter {
     }
 
     fn write_next<D: Dialect>(&mut self, out: &mut Ops) -> bool {
-        let is_wrong = |&index: &usize| !self.cells[index].is_trusted || self.cells[index].shown != self.cells[index].wanted;
-        let Some(index) = (self.sweep..self.cells.len()).chain(0..self.sweep).find(is_wrong) else { return false };
+        let is_wrong = |&index: &usize| {
+            !self.cells[index].is_trusted || self.cells[index].shown != self.cells[index].wanted
+        };
+        let Some(index) = (self.sweep..self.cells.len()).chain(0..self.sweep).find(is_wrong) else {
+            return false;
+        };
         self.write::<D>(index, out);
         self.sweep = index + 1;
         true
@@ -168,7 +178,11 @@ impl Painter {
     fn write<D: Dialect>(&mut self, index: usize, out: &mut Ops) {
         let columns = self.grid.width;
         let leads_here = |start: &usize| *start <= index && (D::WRAPS || start / columns == index / columns);
-        let ways = [self.cursor.map(|cursor| (cursor, 0)), Some((index, D::seek_cost(index))), Some((0, D::seek_cost(0)))];
+        let ways = [
+            self.cursor.map(|cursor| (cursor, 0)),
+            Some((index, D::seek_cost(index))),
+            Some((0, D::seek_cost(0))),
+        ];
         let usable = ways.into_iter().flatten().filter(|(start, _)| leads_here(start));
         let cheapest = usable.min_by_key(|&(start, seek)| (seek + index - start, index - start));
         let start = cheapest.map_or(index, |(start, _)| start);
@@ -185,6 +199,7 @@ impl Painter {
             (self.cells[at].shown, self.cells[at].is_trusted) = (shown, true);
         }
         let next = index + 1;
-        self.cursor = (next < self.cells.len() && (D::WRAPS || !next.is_multiple_of(columns))).then_some(next);
+        self.cursor =
+            (next < self.cells.len() && (D::WRAPS || !next.is_multiple_of(columns))).then_some(next);
     }
 }

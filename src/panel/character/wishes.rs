@@ -47,9 +47,16 @@ pub(super) struct Wishes {
 
 impl Wishes {
     pub(super) fn new(grid: Size, rom: &'static Rom) -> Self {
-        let shape = |character: char| Some((rom.code(character)?, Pattern::of(Font::Character.glyph(character)?)));
+        let shape =
+            |character: char| Some((rom.code(character)?, Pattern::of(Font::Character.glyph(character)?)));
         let shapes = (' '..='~').chain("¥→←█".chars()).filter_map(shape).collect();
-        Self { grid, rom, shapes, cells: vec![Wish::default(); grid.area()], chosen: Vec::with_capacity(SLOTS) }
+        Self {
+            grid,
+            rom,
+            shapes,
+            cells: vec![Wish::default(); grid.area()],
+            chosen: Vec::with_capacity(SLOTS),
+        }
     }
 
     pub(super) fn cells(&self) -> &[Wish] {
@@ -77,9 +84,11 @@ impl Wishes {
     fn read_text(&mut self, text: &TextGrid) {
         for (index, wish) in self.cells.iter_mut().enumerate() {
             let cell = text.cells().get(index).copied().unwrap_or(Cell::BLANK);
-            let is_missing = self.rom.code(cell.character).is_none() && Font::Character.glyph(cell.character).is_some();
+            let is_missing =
+                self.rom.code(cell.character).is_none() && Font::Character.glyph(cell.character).is_some();
             // The right letter outweighs the cursor, which outweighs any amount of reverse video.
-            let error = 10_000 * u32::from(is_missing) + 100 * u32::from(cell.cursor) + u32::from(cell.reverse);
+            let error =
+                10_000 * u32::from(is_missing) + 100 * u32::from(cell.cursor) + u32::from(cell.reverse);
             let ideal = if error > 0 { Pattern::of(cell.glyph(Font::Character)) } else { Pattern::default() };
             *wish = Wish { nearest: self.rom.nearest(cell.character), pattern: None, ideal, error };
         }

@@ -163,7 +163,9 @@ impl Panel for Gfe128128 {
     fn show(&mut self, frame: Frame<'_>) {
         let (dots, width, row_bytes) = (dots_of(frame, SIZE), self.dots_per_byte, self.row_bytes());
         for (y, row) in self.target.chunks_exact_mut(row_bytes).enumerate() {
-            row.iter_mut().enumerate().for_each(|(index, byte)| *byte = dots.span(index * width, y) >> (8 - width));
+            row.iter_mut()
+                .enumerate()
+                .for_each(|(index, byte)| *byte = dots.span(index * width, y) >> (8 - width));
         }
     }
 

@@ -41,7 +41,8 @@ impl Gfe128128 {
                 let position = u16::from_le_bytes(refusal::cell(column, row, cells)?);
                 self.open_text_page(out);
                 send(out, SET_CURSOR, position.into());
-                let pattern = if shape == CursorShape::Block { CURSOR_OF_EIGHT_LINES } else { CURSOR_OF_ONE_LINE };
+                let pattern =
+                    if shape == CursorShape::Block { CURSOR_OF_EIGHT_LINES } else { CURSOR_OF_ONE_LINE };
                 let mode = if shape == CursorShape::Off { DISPLAY_TEXT } else { DISPLAY_TEXT | CURSOR_ON };
                 out.extend([Op::Command(pattern), Op::Command(mode)]);
             }

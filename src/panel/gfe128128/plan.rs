@@ -41,9 +41,16 @@ impl Planner {
     }
 
     /// Fills `walks`, last first.
-    pub(super) fn plan(&mut self, shadow: &[u8], target: &[u8], pointer: Option<usize>, walks: &mut Vec<Walk>) {
+    pub(super) fn plan(
+        &mut self,
+        shadow: &[u8],
+        target: &[u8],
+        pointer: Option<usize>,
+        walks: &mut Vec<Walk>,
+    ) {
         let entry = |address: usize| if pointer == Some(address) { 0 } else { SET_POINTER };
-        let last_write = |address: usize| if (shadow[address] ^ target[address]).is_power_of_two() { BIT } else { BYTE };
+        let last_write =
+            |address: usize| if (shadow[address] ^ target[address]).is_power_of_two() { BIT } else { BYTE };
         // The best start for a burst so far: its cost less its address, and that address.
         let mut opening = (i32::MAX / 2, 0);
 
@@ -79,7 +86,8 @@ impl Planner {
             end = self.best[end].1.map_or(end - 1, |walk| walk.from.min(walk.to));
         }
         // The walk that counted on the pointer must go before anything moves it.
-        if let Some(first) = walks.iter().position(|walk| pointer.is_some_and(|address| walk.covers(address))) {
+        if let Some(first) = walks.iter().position(|walk| pointer.is_some_and(|address| walk.covers(address)))
+        {
             walks[first..].rotate_left(1);
         }
     }

@@ -78,7 +78,8 @@ impl Gfr128032 {
     }
 
     fn stamp(&mut self, place: Place, glyph: Tile, out: &mut Ops) {
-        let (slot, is_loaded) = self.slots.claim(glyph, self.moves.iter().rev().filter_map(|(_, next)| next.glyph()));
+        let (slot, is_loaded) =
+            self.slots.claim(glyph, self.moves.iter().rev().filter_map(|(_, next)| next.glyph()));
         if !is_loaded {
             framed::define_glyph(out, slot, &glyph.columns());
         }

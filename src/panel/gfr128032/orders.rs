@@ -3,9 +3,9 @@
 use super::{INVERSE_OFF, INVERSE_ON, SCROLL_OFF, SCROLL_ON};
 use crate::frame::Size;
 use crate::order::{BarShape, CursorShape, Order, Overflow};
+use crate::panel::Effect;
 use crate::panel::framed::{self, send, store};
 use crate::panel::refusal::{self, Refusal};
-use crate::panel::Effect;
 use crate::wire::{Op, Ops, push_data};
 
 const CELLS: Size = Size::new(21, 4);
@@ -55,11 +55,19 @@ pub(super) fn obey(order: &Order, out: &mut Ops) -> Result<Effect, Refusal> {
             let [column, row] = refusal::cell(column, row, CELLS)?;
             if shape == BarShape::Horizontal {
                 let length = Refusal::unless_within("length", length, 0..=128)?;
-                send(out, if erase { ERASE_LEVEL_BAR } else { framed::DRAW_LEVEL_BAR }, &[column, row, length]);
+                send(
+                    out,
+                    if erase { ERASE_LEVEL_BAR } else { framed::DRAW_LEVEL_BAR },
+                    &[column, row, length],
+                );
             } else {
                 let length = Refusal::unless_within("length", length, 0..=32)?;
                 send(out, if shape == BarShape::Thin { framed::THIN_BARS } else { framed::WIDE_BARS }, &[]);
-                send(out, if erase { framed::ERASE_UPRIGHT_BAR } else { framed::DRAW_UPRIGHT_BAR }, &[column, length]);
+                send(
+                    out,
+                    if erase { framed::ERASE_UPRIGHT_BAR } else { framed::DRAW_UPRIGHT_BAR },
+                    &[column, length],
+                );
             }
         }
         _ => return framed::obey(order, &BAUD_CODES, BLOCKS, out),

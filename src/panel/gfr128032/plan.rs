@@ -97,7 +97,12 @@ impl Planner {
 
     /// Fills `moves`, last first. Clearing in mid-frame could keep the bottom of the screen blank for ever,
     /// so that takes `is_idle`.
-    pub(super) fn plan(&mut self, now: Situation<'_>, is_idle: bool, moves: &mut Vec<(Place, Move)>) -> Verdict {
+    pub(super) fn plan(
+        &mut self,
+        now: Situation<'_>,
+        is_idle: bool,
+        moves: &mut Vec<(Place, Move)>,
+    ) -> Verdict {
         let cost = self.solve(now, moves);
         let is_blank = now.target.iter().all(|&tile| tile == Tile::BLANK);
         let price = if is_blank { MODE_COST } else { MODE_COST + PAUSE_COST };
@@ -130,9 +135,11 @@ impl Planner {
 
     fn price_places(&mut self, now: Situation<'_>) {
         for (index, &wanted) in now.target.iter().enumerate() {
-            self.patch[index] = patch_cost(Place(index), now.trusted[index].then_some(now.shadow[index]), wanted);
+            self.patch[index] =
+                patch_cost(Place(index), now.trusted[index].then_some(now.shadow[index]), wanted);
             let own = (DEFINE_COST + stamp_cost(wanted.sendable(), wanted), wanted.sendable());
-            let cached = now.slots.into_iter().flat_map(Slots::loaded).map(|glyph| (stamp_cost(glyph, wanted), glyph));
+            let cached =
+                now.slots.into_iter().flat_map(Slots::loaded).map(|glyph| (stamp_cost(glyph, wanted), glyph));
             self.stamp[index] = cached.fold(own, |best, other| if other.0 < best.0 { other } else { best });
         }
     }
@@ -143,7 +150,8 @@ impl Planner {
             return;
         }
         let cells = || (0..PLACES).filter(|&index| !Place(index).is_edge());
-        for glyph in cells().filter(|&index| self.patch[index] > 0).map(|index| now.target[index].sendable()) {
+        for glyph in cells().filter(|&index| self.patch[index] > 0).map(|index| now.target[index].sendable())
+        {
             let gains = |&index: &usize| stamp_cost(glyph, now.target[index]) < self.stamp[index].0;
             if !self.shared.contains(&(glyph, true)) && cells().filter(gains).nth(1).is_some() {
                 self.shared.push((glyph, true));
@@ -175,7 +183,8 @@ impl Planner {
             let place = now.place(turn);
             let wanted = now.target[place.0];
             let offers = shared().map(|glyph| (stamp_cost(glyph, wanted), glyph));
-            let (price, glyph) = offers.fold(self.stamp[place.0], |best, other| if other.0 < best.0 { other } else { best });
+            let (price, glyph) =
+                offers.fold(self.stamp[place.0], |best, other| if other.0 < best.0 { other } else { best });
             let mut next = [NEVER; 4];
             for (state, &cost) in costs.iter().enumerate().filter(|(_, cost)| **cost < NEVER) {
                 let mut offer = |after: State, cost: u32, chosen: Move| {
@@ -183,7 +192,11 @@ impl Planner {
                         (next[after], trail[after]) = (cost, (state, chosen));
                     }
                 };
-                offer(if place.is_edge() { state } else { state & INVERSE }, cost + self.patch[place.0], Move::Patch);
+                offer(
+                    if place.is_edge() { state } else { state & INVERSE },
+                    cost + self.patch[place.0],
+                    Move::Patch,
+                );
                 if place.is_edge() || now.slots.is_none() {
                     continue;
                 }
@@ -191,7 +204,11 @@ impl Planner {
                 let cost = cost + if is_there { 0 } else { go_to_cost(place.0) as u32 };
                 for (mode, space) in [(0, Tile::BLANK), (INVERSE, Tile::SOLID)] {
                     let switch = if state & INVERSE == mode { 0 } else { MODE_COST };
-                    offer(AT_CELL | mode, cost + switch + stamp_cost(space, wanted), Move::Space { inverse: mode != 0 });
+                    offer(
+                        AT_CELL | mode,
+                        cost + switch + stamp_cost(space, wanted),
+                        Move::Space { inverse: mode != 0 },
+                    );
                 }
                 offer(state | AT_CELL, cost + price, Move::Stamp(glyph));
             }

@@ -88,7 +88,9 @@ fn column_pairs(place: Place, shown: Option<Tile>, wanted: Tile) -> impl Iterato
 
 /// The bytes that `patch` takes.
 pub(super) fn patch_cost(place: Place, shown: Option<Tile>, wanted: Tile) -> u32 {
-    column_pairs(place, shown, wanted).map(|(shown, wanted)| dots_cost(shown, wanted).min(redraw_cost(wanted))).sum()
+    column_pairs(place, shown, wanted)
+        .map(|(shown, wanted)| dots_cost(shown, wanted).min(redraw_cost(wanted)))
+        .sum()
 }
 
 pub(super) fn draw_byte(x: u8, row: u8, column: u8, out: &mut Ops) {
@@ -104,7 +106,11 @@ pub(super) fn patch(place: Place, shown: Option<Tile>, wanted: Tile, out: &mut O
             sendable(wanted)
         });
         for bit in (0..8).filter(|bit| (shown ^ wanted) >> bit & 1 == 1) {
-            framed::send(out, if wanted >> bit & 1 == 1 { PUT_PIXEL } else { CLEAR_PIXEL }, &[x, row * 8 + bit]);
+            framed::send(
+                out,
+                if wanted >> bit & 1 == 1 { PUT_PIXEL } else { CLEAR_PIXEL },
+                &[x, row * 8 + bit],
+            );
         }
     }
 }

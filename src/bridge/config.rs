@@ -1,0 +1,152 @@
+//! Everything that a bridge is set up with, checked and complete.
+
+use std::path::{Path, PathBuf};
+
+use nix::unistd::{Group, getegid, geteuid, getgroups};
+
+use super::emulated;
+use super::session::{Connector, Policy};
+use crate::emulator::SharedRig;
+use crate::frame::font::Font;
+use crate::frame::{Conversion, Rotation, Size};
+use crate::keypad::{Keymap, key_named};
+use crate::link::{self, Wiring};
+use crate::models::Model;
+use crate::panel::Variant;
+use crate::source::{Spec, Wishes};
+
+/// The device that is no device.
+pub const EMULATOR: &str = "emulator";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KeyOutput {
+    Uinput,
+    Stdout,
+    Off,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum OnExit {
+    #[default]
+    Keep,
+    Clear,
+    /// Clear, and the light off.
+    Off,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Config {
+    /// Tells this bridge from others on the machine.
+    pub name: String,
+    pub model: &'static Model,
+    pub variant: Variant,
+    pub wiring: Wiring,
+    pub policy: Policy,
+
+    pub source: Spec,
+    pub screen_size: Option<Size>,
+    pub console: bool,
+    pub conversion: Conversion,
+    pub invert: bool,
+    pub rotation: Rotation,
+    pub font: Font,
+
+    /// `None` is uinput where that can be had.
+    pub keys: Option<KeyOutput>,
+    pub keymap: Keymap,
+    pub socket: Option<PathBuf>,
+    /// `None` is `video` where we may use it.
+    pub group: Option<u32>,
+    pub trace: Option<PathBuf>,
+    pub on_exit: OnExit,
+    pub exit_text: Option<String>,
+}
+
+impl Config {
+    pub fn new(model: &'static Model, device: &Path) -> Self {
+        Self {
+            name: device.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            model,
+            variant: model.usual_variant(),
+            wiring: Wiring { device: device.to_owned(), ..Wiring::default() },
+            policy: Policy::new(model),
+            source: Spec::Auto,
+            screen_size: None,
+            console: false,
+            conversion: Conversion::default(),
+            invert: false,
+            rotation: Rotation::None,
+            font: if model.is_character { Font::Character } else { Font::Regular },
+            keys: None,
+            keymap: model
+                .buttons
+                .iter()
+                .filter_map(|button| Some((button.byte, key_named(button.key?)?)))
+                .collect(),
+            socket: None,
+            group: None,
+            trace: None,
+            on_exit: OnExit::default(),
+            exit_text: None,
+        }
+    }
+
+    /// The panel as it is mounted.
+    pub fn screen(&self) -> Size {
+        self.variant.size.rotated(self.rotation)
+    }
+
+    pub fn is_emulated(&self) -> bool {
+        self.wiring.device == Path::new(EMULATOR)
+    }
+
+    /// Who may use the socket and the files that the bridge creates.
+    pub fn group(&self) -> Option<u32> {
+        let is_ours = |video: &Group| {
+            geteuid().is_root()
+                || getegid() == video.gid
+                || getgroups().is_ok_and(|all| all.contains(&video.gid))
+        };
+        self.group.or_else(|| {
+            Group::from_name("video").ok().flatten().filter(is_ours).map(|video| video.gid.as_raw())
+        })
+    }
+
+    pub fn source_wishes(&self) -> Wishes {
+        Wishes {
+            spec: self.source.clone(),
+            size: self.screen_size.unwrap_or(self.screen()),
+            console: self.console,
+            group: self.group(),
+        }
+    }
+
+    pub(super) fn connector(&self) -> Connector {
+        let (interface, wiring) = (self.model.interface, self.wiring.clone());
+        if self.is_emulated() {
+            return emulated::connector(
+                SharedRig::new(self.model.emulate(self.variant)),
+                interface,
+                wiring.polls_status.unwrap_or(true),
+            );
+        }
+        Box::new(move |baud| link::open(interface, &wiring, baud))
+    }
+
+    /// The first setting in which `new` differs and that a running bridge cannot change.
+    pub(super) fn fixed_difference(&self, new: &Self) -> Option<&'static str> {
+        let differences = [
+            ("model", self.model != new.model),
+            ("source", self.source != new.source),
+            (
+                "size, rotate or screen-size",
+                (self.screen(), self.screen_size) != (new.screen(), new.screen_size),
+            ),
+            ("console", self.console != new.console),
+            ("socket", self.socket != new.socket),
+            ("group", self.group != new.group),
+            ("trace", self.trace != new.trace),
+        ];
+        differences.into_iter().find(|(_, differs)| *differs).map(|(name, _)| name)
+    }
+}

@@ -1,0 +1,14 @@
+//! The bridge: a session that is given the time, and the loop that gives it.
+
+mod config;
+mod daemon;
+pub mod emulated;
+mod feed;
+mod requests;
+mod service;
+pub mod session;
+mod stage;
+
+pub use config::{Config, EMULATOR, KeyOutput, OnExit};
+pub use daemon::Daemon;
+pub use service::{Attendant, serve};

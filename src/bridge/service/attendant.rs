@@ -1,0 +1,54 @@
+//! A bridge on a thread, for one client: how a command reaches a panel when no bridge is running.
+
+use std::os::unix::net::UnixStream;
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use super::super::{Config, Daemon, emulated};
+use crate::control::Client;
+use crate::emulator::SharedRig;
+use crate::failure::{Context, Kind, Result};
+use crate::source::{self, Spec, kernel};
+
+/// Enough to search for the baud rate and then draw at the slowest.
+const LAST_PICTURE: Duration = Duration::from_secs(20);
+
+pub struct Attendant(JoinHandle<Result<()>>);
+
+impl Attendant {
+    /// It has no socket and no keypad, and no source unless that is a file. With a `rig`, that is its panel.
+    pub fn start(mut config: Config, rig: Option<SharedRig>) -> Result<(Self, Client)> {
+        let (ours, theirs) = UnixStream::pair().or_fail(Kind::System, "cannot make a socket pair")?;
+        theirs.set_nonblocking(true).or_fail(Kind::System, "cannot make a socket pair")?;
+        config.policy.waits = false;
+        let attend =
+            move || {
+                let connect = rig.map_or_else(
+                    || config.connector(),
+                    |rig| emulated::connector(rig, config.model.interface, true),
+                );
+                let wishes = config.source_wishes();
+                let mut daemon = Daemon::new(config, connect, None)?;
+                if let Spec::Shm(path) | Spec::Text(path) = &wishes.spec {
+                    daemon.attach(source::open(&wishes, &mut kernel::Changes::default(), || {
+                        Ok(path.clone())
+                    })?)?;
+                }
+                daemon.connect()?;
+                daemon
+                    .server
+                    .admit(mio::net::UnixStream::from_std(theirs))
+                    .or_fail(Kind::System, "cannot watch a socket")?;
+                while !daemon.server.is_deserted() {
+                    daemon.turn(None)?;
+                }
+                daemon.finish(LAST_PICTURE)
+            };
+        Ok((Self(std::thread::spawn(attend)), Client::over(ours)))
+    }
+
+    /// Waits until everything has reached the panel. The client must have hung up.
+    pub fn join(self) -> Result<()> {
+        self.0.join().unwrap_or_else(|_| Err(Kind::System.because("the bridge's thread failed")))
+    }
+}

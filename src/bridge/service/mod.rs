@@ -1,0 +1,143 @@
+//! The life of a bridge: set up, run, reload, and put everything back.
+
+mod alarms;
+mod attendant;
+
+use std::time::Duration;
+
+use sd_notify::NotifyState;
+
+pub use attendant::Attendant;
+
+use self::alarms::{Alarm, Alarms};
+use super::{Config, Daemon, KeyOutput};
+use crate::control::{Socket, runtime};
+use crate::failure::{Context, Kind, Result};
+use crate::keypad::Keypad;
+use crate::source::{self, Spec, kernel};
+
+/// How long the last picture gets at exit.
+const LAST_PICTURE: Duration = Duration::from_secs(1);
+
+/// Runs until a signal says to stop. `reload` reads the settings again.
+pub fn serve(config: Config, reload: impl Fn() -> Result<Config>) -> Result<()> {
+    // Signals are caught from before the first change to the kernel until after the last is undone.
+    let mut alarms = Alarms::set().or_fail(Kind::System, "cannot catch signals")?;
+    let mut changes = kernel::Changes::default();
+    let outcome = start(config, &mut changes).and_then(|mut daemon| run(&mut daemon, &mut alarms, reload));
+    changes.undo();
+    outcome
+}
+
+fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<Daemon> {
+    let socket = match config.socket.clone() {
+        Some(path) => Socket::bind(&path, config.group())?,
+        None => bind_usual_socket(&mut config)?,
+    };
+    log::info!("listening on {}", socket.path().display());
+    let connect = config.connector();
+    let mut daemon = Daemon::new(config, connect, Some(socket))?;
+    let config = &daemon.config;
+    let source = source::open(&config.source_wishes(), changes, || {
+        Ok(runtime::folder(&config.name)?.join(runtime::SCREEN))
+    })?;
+    let origin = source.origin();
+    let hint = if config.source == Spec::Auto && origin.kind == "shm" {
+        "; run programs with `lcdbridge exec`"
+    } else {
+        ""
+    };
+    log::info!("{} on {} shows {origin}{hint}", config.model.name, config.wiring.device.display());
+    daemon.attach(source)?;
+    daemon.connect()?;
+    daemon.keypad = open_keypad(&daemon.config)?;
+    Ok(daemon)
+}
+
+/// Two devices may have the same last name, and then the second bridge takes another.
+fn bind_usual_socket(config: &mut Config) -> Result<Socket> {
+    let bind =
+        |config: &Config| Socket::bind(&runtime::folder(&config.name)?.join(runtime::SOCKET), config.group());
+    let (name, mut number) = (config.name.clone(), 1);
+    loop {
+        match bind(config) {
+            Err(failure) if failure.kind == Kind::Busy => number += 1,
+            outcome => return outcome,
+        }
+        config.name = format!("{name}-{number}");
+    }
+}
+
+fn open_keypad(config: &Config) -> Result<Keypad> {
+    let uinput = || {
+        if !std::path::Path::new("/dev/uinput").exists() {
+            let _ = kernel::modprobe(&["uinput"]);
+        }
+        let doing = "cannot make the keypad through /dev/uinput; run as root or through the systemd unit, or set `keys` to stdout or off";
+        Keypad::uinput(&config.keymap, &config.name).or_fail(Kind::Unavailable, doing)
+    };
+    match config.keys {
+        Some(KeyOutput::Stdout) => Ok(Keypad::Stdout),
+        Some(KeyOutput::Off) => Ok(Keypad::Off),
+        _ if config.keymap.is_empty() => Ok(Keypad::Off),
+        Some(KeyOutput::Uinput) => uinput(),
+        None => Ok(uinput().inspect_err(|failure| log::warn!("{failure}")).unwrap_or(Keypad::Off)),
+    }
+}
+
+fn notify(states: &[NotifyState<'_>]) {
+    if let Err(error) = sd_notify::notify(states) {
+        log::warn!("cannot reach systemd: {error}");
+    }
+}
+
+fn run(daemon: &mut Daemon, alarms: &mut Alarms, reload: impl Fn() -> Result<Config>) -> Result<()> {
+    alarms.descriptors().into_iter().try_for_each(|descriptor| daemon.watch(descriptor))?;
+    let watchdog = sd_notify::watchdog_enabled().map(|limit| limit / 3);
+    let mut bark_at = watchdog;
+    notify(&[NotifyState::Ready]);
+    loop {
+        let has_rung = daemon.turn(bark_at)?;
+        if bark_at.is_some_and(|due| daemon.now() >= due) {
+            notify(&[NotifyState::Watchdog]);
+            bark_at = watchdog.map(|every| daemon.now() + every);
+        }
+        match has_rung.then(|| alarms.take()).flatten() {
+            None => continue,
+            Some(Alarm::Repaint) => daemon.session.repaint(),
+            Some(Alarm::Reload) => match reload().and_then(|new| adopt(daemon, new)) {
+                Ok(()) => log::info!("the settings are reloaded"),
+                Err(failure) => log::error!("keeping the old settings: {failure}"),
+            },
+            Some(Alarm::Stop) => {
+                notify(&[NotifyState::Stopping]);
+                daemon.take_leave();
+                return daemon.finish(LAST_PICTURE);
+            }
+        }
+        daemon.nudge();
+    }
+}
+
+/// Changes nothing unless it can change everything.
+fn adopt(daemon: &mut Daemon, mut new: Config) -> Result<()> {
+    new.name.clone_from(&daemon.config.name);
+    if let Some(name) = daemon.config.fixed_difference(&new) {
+        return Err(Kind::Settings.because(format!("a change of {name} takes a restart")));
+    }
+    if (new.keys, &new.keymap) != (daemon.config.keys, &daemon.config.keymap) {
+        daemon.keypad = open_keypad(&new)?;
+    }
+    let old = std::mem::replace(&mut daemon.config, new);
+    let (new, now) = (&daemon.config, daemon.now());
+    daemon.session.set_policy(new.policy);
+    if (old.variant, &old.wiring, old.policy.baud) != (new.variant, &new.wiring, new.policy.baud) {
+        daemon.session.rewire(new.variant, new.connector(), now);
+    }
+    let canvas = daemon.canvas();
+    if let Some(feed) = &mut daemon.feed {
+        feed.redo(canvas, now);
+    }
+    daemon.present();
+    Ok(())
+}

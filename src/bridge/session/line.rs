@@ -1,0 +1,115 @@
+//! An open link and what waits to go down it, paced by the wire's real speed.
+
+use std::time::Duration;
+
+use super::listener::Listener;
+use crate::failure::{Kind, Result};
+use crate::link::{Link, Trace};
+use crate::wire::{Op, Ops, Time, byte_time};
+
+/// The port is topped up to `FULL` whenever it is down to `LOW`. The promise is 20 ms; the rest is for our
+/// own lateness.
+const FULL: Duration = Duration::from_millis(16);
+const LOW: Duration = Duration::from_millis(8);
+/// A UART may run this much slower than its name says, and its queue must not creep up over the hours.
+const CLOCK_TOLERANCE_PERCENT: u32 = 1;
+/// What an adapter may still hold when we reckon it empty.
+const LINGER: Duration = Duration::from_millis(10);
+/// A bus blocks while it sends, so it gets this much at a time.
+const BUS_PIECE: usize = 64;
+const RETRY: Duration = Duration::from_millis(20);
+const STALLED: Duration = Duration::from_secs(2);
+
+pub(super) struct Line {
+    pub(super) link: Box<dyn Link>,
+    pub(super) outbox: Ops,
+    /// `None` on a bus.
+    baud: Option<u32>,
+    /// When the last byte handed over will have left.
+    free_at: Time,
+    quiet_until: Time,
+    refused_since: Option<Time>,
+}
+
+impl Line {
+    pub(super) fn new(link: Box<dyn Link>, baud: Option<u32>) -> Self {
+        Self {
+            link,
+            outbox: Vec::new(),
+            baud,
+            free_at: Time::ZERO,
+            quiet_until: Time::ZERO,
+            refused_since: None,
+        }
+    }
+
+    fn pace(&self) -> Option<Duration> {
+        self.baud.map(|baud| byte_time(baud) * (100 + CLOCK_TOLERANCE_PERCENT) / 100)
+    }
+
+    /// When more can be handed over.
+    pub(super) fn ready_at(&self) -> Time {
+        self.quiet_until.max(self.free_at.saturating_sub(LOW))
+    }
+
+    /// When all that was handed over has happened.
+    pub(super) fn drained_at(&self) -> Time {
+        self.quiet_until.max(self.free_at + if self.baud.is_some() { LINGER } else { Duration::ZERO })
+    }
+
+    /// The bytes that can be handed over now.
+    pub(super) fn room(&self, now: Time) -> usize {
+        match self.pace() {
+            _ if now < self.ready_at() => 0,
+            Some(pace) => ((FULL - self.free_at.saturating_sub(now)).as_nanos() / pace.as_nanos()) as usize,
+            None => BUS_PIECE,
+        }
+    }
+
+    /// Does the next thing in the outbox if its time has come, and returns the bytes sent. One thing only,
+    /// because a pause must be counted from a fresh reading of the clock.
+    pub(super) fn pump(&mut self, now: Time, trace: &mut Trace, listener: &mut Listener) -> Result<usize> {
+        let Some(&op) = self.outbox.first().filter(|_| now >= self.ready_at()) else { return Ok(0) };
+        match op {
+            _ if op.byte().is_some() => return self.send(now, trace, listener),
+            Op::Wait { milliseconds } => {
+                self.quiet_until = self.free_at.max(now) + Duration::from_millis(milliseconds.into())
+            }
+            Op::Baud(_) if now < self.drained_at() => {
+                self.quiet_until = self.drained_at();
+                return Ok(0);
+            }
+            Op::Baud(baud) => {
+                self.link.control(op, now)?;
+                self.baud = Some(baud);
+            }
+            _ => self.link.control(op, now)?,
+        }
+        self.outbox.remove(0);
+        Ok(0)
+    }
+
+    fn send(&mut self, now: Time, trace: &mut Trace, listener: &mut Listener) -> Result<usize> {
+        // A driver that says it holds less than we reckon may be lying. One that says more is believed.
+        let pace = self.pace().unwrap_or_default();
+        self.free_at = self.free_at.max(now + (pace * self.link.queued() as u32).min(STALLED));
+        let count = self.outbox.iter().take(self.room(now)).take_while(|op| op.byte().is_some()).count();
+        let taken = if count == 0 { 0 } else { self.link.send(&self.outbox[..count], now, trace)? };
+        if taken == 0 {
+            self.quiet_until = now + if count == 0 { Duration::ZERO } else { RETRY };
+            let has_stalled = now >= *self.refused_since.get_or_insert(now) + STALLED;
+            return if has_stalled {
+                Err(Kind::Io.because("the port has stopped sending; check its cable and adapter"))
+            } else {
+                Ok(0)
+            };
+        }
+        self.refused_since = None;
+        self.free_at += pace * taken as u32;
+        let sent = self.outbox.drain(..taken).filter_map(Op::byte);
+        if self.baud.is_some() {
+            listener.note_sent(sent, self.free_at);
+        }
+        Ok(taken)
+    }
+}

@@ -1,0 +1,50 @@
+//! Tells a finger from noise, a modem or a console, without making the finger wait.
+
+use std::time::Duration;
+
+use crate::wire::Time;
+
+/// A run of bytes ends after this much silence.
+const QUIET: Duration = Duration::from_millis(100);
+/// A run with this many bytes that are not keys, or with the end of a line, is not from the keypad.
+const MOST_STRAYS: usize = 4;
+/// Nor is one that has more than this many keys at once, or keeps up one for each `FASTEST`.
+const MOST_AT_ONCE: u32 = 10;
+const FASTEST: Duration = Duration::from_millis(4);
+
+#[derive(Default)]
+pub(super) struct Chatter {
+    pub(super) has_heard_rubbish: bool,
+    strays: usize,
+    run_ends: Time,
+    /// When the keys so far would have been pressed, at the fastest.
+    earned_at: Time,
+}
+
+impl Chatter {
+    pub(super) fn sift(&mut self, bytes: &[u8], key_bytes: &[u8], now: Time, keys: &mut Vec<u8>) {
+        if bytes.is_empty() {
+            return;
+        }
+        if now >= self.run_ends {
+            (self.strays, self.earned_at) = (0, now);
+        }
+        let found = || bytes.iter().filter(|byte| key_bytes.contains(byte));
+        let count = found().count();
+        self.earned_at = self.earned_at.max(now) + FASTEST * count as u32;
+        let is_flood = self.earned_at > now + FASTEST * MOST_AT_ONCE;
+        let is_text = bytes.iter().any(|byte| matches!(byte, b'\r' | b'\n'));
+        let strays = bytes.len() - count + if is_flood || is_text { MOST_STRAYS } else { 0 };
+        self.has_heard_rubbish |= strays > 0;
+        self.strays = self.strays.saturating_add(strays);
+        if strays > 0 || self.strays == 0 || count > 1 {
+            self.run_ends = now + QUIET;
+        }
+        if self.strays < MOST_STRAYS {
+            keys.extend(found());
+        } else {
+            // A key that is held through the noise must not keep the run going, but a flood must.
+            self.earned_at = self.earned_at.min(now + FASTEST * MOST_AT_ONCE);
+        }
+    }
+}

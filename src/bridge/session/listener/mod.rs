@@ -1,0 +1,221 @@
+//! Sorts what comes up the line into replies, keys and rubbish. A reply is bare bytes, which may be the very
+//! bytes that keys send.
+
+mod chatter;
+mod echo;
+
+use self::chatter::Chatter;
+use self::echo::Echo;
+use crate::panel::Question;
+use crate::wire::Time;
+
+/// More than any reply and the keys that could be pressed during it.
+const MOST_COLLECTED: usize = 32;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Answer(Vec<u8>),
+    Silence,
+    /// Keys and the reply could not be told apart. Asking again tells.
+    Unclear,
+}
+
+pub struct Listener {
+    key_bytes: Vec<u8>,
+    echo: Echo,
+    chatter: Chatter,
+    question: Option<Question>,
+    collected: Vec<u8>,
+    /// What was collected for earlier askings of the same question.
+    unclear: Vec<Vec<u8>>,
+    batch: Vec<u8>,
+    /// Key strokes, for the owner to take.
+    pub keys: Vec<u8>,
+}
+
+impl Listener {
+    pub fn new(key_bytes: impl IntoIterator<Item = u8>) -> Self {
+        Self {
+            key_bytes: key_bytes.into_iter().collect(),
+            echo: Echo::default(),
+            chatter: Chatter::default(),
+            question: None,
+            collected: Vec::new(),
+            unclear: Vec::new(),
+            batch: Vec::new(),
+            keys: Vec::new(),
+        }
+    }
+
+    /// `bytes` will have left by `gone_at`.
+    pub fn note_sent(&mut self, bytes: impl Iterator<Item = u8>, gone_at: Time) {
+        self.echo.note_sent(bytes, gone_at);
+    }
+
+    pub fn expect(&mut self, question: Question) {
+        self.question = Some(question);
+        self.collected.clear();
+    }
+
+    /// Whether rubbish has come since this was last asked.
+    pub fn take_rubbish(&mut self) -> bool {
+        std::mem::take(&mut self.chatter.has_heard_rubbish)
+    }
+
+    pub fn hear(&mut self, bytes: &[u8], now: Time) {
+        self.batch.clear();
+        self.batch.extend(bytes);
+        if self.echo.cancel(&mut self.batch, &self.key_bytes, now) {
+            self.collected.clear();
+        }
+        match self.question {
+            // The reply has no key in it, so keys need not wait for it.
+            Some(Question::Exactly(reply)) => self.batch.retain(|&byte| {
+                let is_next = reply.get(self.collected.len()) == Some(&byte);
+                self.collected.extend(is_next.then_some(byte));
+                !is_next
+            }),
+            Some(Question::Bytes(_)) => {
+                let room = MOST_COLLECTED - self.collected.len();
+                self.collected.extend(self.batch.drain(..room.min(self.batch.len())));
+            }
+            None => {}
+        }
+        self.chatter.sift(&self.batch, &self.key_bytes, now, &mut self.keys);
+    }
+
+    fn non_keys(&self) -> impl Iterator<Item = u8> {
+        self.collected.iter().copied().filter(|byte| !self.key_bytes.contains(byte))
+    }
+
+    /// Whether the reply is certainly all here.
+    pub fn is_answered(&self) -> bool {
+        match self.question {
+            Some(Question::Exactly(reply)) => self.collected == reply,
+            Some(Question::Bytes(length)) => self.non_keys().count() == length,
+            None => false,
+        }
+    }
+
+    /// Ends the wait. Keys that were held back are let through.
+    pub fn conclude(&mut self, now: Time) -> Verdict {
+        let reply = match self.question {
+            _ if self.is_answered() => Some(self.non_keys().collect()),
+            Some(Question::Bytes(length)) if self.collected.len() == length => Some(self.collected.clone()),
+            _ => None,
+        };
+        let heard = std::mem::take(&mut self.collected);
+        match (self.question.take(), reply) {
+            (_, Some(reply)) => {
+                self.unclear.push(heard);
+                for rest in self.unclear.drain(..).filter_map(|heard| without(heard, &reply)) {
+                    self.chatter.sift(&rest, &self.key_bytes, now, &mut self.keys);
+                }
+                Verdict::Answer(reply)
+            }
+            (Some(Question::Bytes(length)), None) if heard.len() > length => {
+                self.unclear.push(heard);
+                Verdict::Unclear
+            }
+            // One byte is a key pressed on a panel that did not answer; several are a damaged reply.
+            (Some(Question::Bytes(_)), None) if heard.len() == 1 => {
+                self.chatter.sift(&heard, &self.key_bytes, now, &mut self.keys);
+                Verdict::Silence
+            }
+            _ => Verdict::Silence,
+        }
+    }
+
+    /// The question will not be asked again. Better a key lost than one invented.
+    pub fn give_up(&mut self) {
+        self.question = None;
+        self.unclear.clear();
+    }
+}
+
+/// What is left of `heard` without `reply`, which is taken to be in one piece if it can be.
+fn without(mut heard: Vec<u8>, reply: &[u8]) -> Option<Vec<u8>> {
+    let mut from = heard.windows(reply.len().max(1)).position(|window| window == reply).unwrap_or(0);
+    for byte in reply {
+        from += heard[from..].iter().position(|other| other == byte)?;
+        heard.remove(from);
+    }
+    Some(heard)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn listener() -> Listener {
+        Listener::new(*b"ABCDE")
+    }
+
+    fn ms(milliseconds: u64) -> Time {
+        Time::from_millis(milliseconds)
+    }
+
+    #[test]
+    fn a_key_in_the_middle_of_a_known_reply_comes_at_once() {
+        let mut listener = listener();
+        listener.expect(Question::Exactly(&[0x80, 0x20]));
+        listener.hear(b"\x80A", ms(0));
+        assert_eq!(listener.keys, b"A");
+        listener.hear(b"\x20", ms(1));
+        assert_eq!(listener.conclude(ms(1)), Verdict::Answer(vec![0x80, 0x20]));
+    }
+
+    #[test]
+    fn a_reply_that_looks_like_keys_is_no_key() {
+        let mut listener = listener();
+        listener.expect(Question::Bytes(4));
+        listener.hear(b"ABCD", ms(0));
+        assert_eq!(listener.conclude(ms(500)), Verdict::Answer(b"ABCD".to_vec()));
+        assert_eq!(listener.keys, b"");
+    }
+
+    #[test]
+    fn a_key_beside_such_a_reply_is_found_by_asking_again() {
+        for heard in [b"EABCD", b"ABCDE", b"ABECD"] {
+            let mut listener = listener();
+            listener.expect(Question::Bytes(4));
+            listener.hear(heard, ms(0));
+            assert_eq!(listener.conclude(ms(500)), Verdict::Unclear);
+            listener.expect(Question::Bytes(4));
+            listener.hear(b"ABCD", ms(510));
+            assert_eq!(listener.conclude(ms(1000)), Verdict::Answer(b"ABCD".to_vec()));
+            assert_eq!(listener.keys, b"E");
+        }
+    }
+
+    #[test]
+    fn a_stray_byte_costs_no_key() {
+        let mut listener = listener();
+        listener.hear(b"A\x00zB", ms(0));
+        assert_eq!(listener.keys, b"AB");
+    }
+
+    #[test]
+    fn chatter_is_no_key_and_keys_work_again_after_it() {
+        for chatter in
+            [&b"AT\r"[..], b"ATE0 V1", b"Debian GNU/Linux 12 BACKUP ttyS1", b"\0\0\0\0A\0", &[b'A'; 200]]
+        {
+            let mut listener = listener();
+            listener.hear(chatter, ms(0));
+            listener.hear(b"B", ms(20));
+            listener.hear(b"C", ms(200));
+            assert_eq!(listener.keys, b"C", "{chatter:?}");
+        }
+    }
+
+    #[test]
+    fn our_own_echo_is_no_key_but_a_real_key_among_it_is() {
+        let mut listener = listener();
+        listener.note_sent(b"\xfeG\x01\x00\xfdAB".iter().copied(), ms(4));
+        listener.hear(b"\xfeG\x01\x00\xfdA", ms(3));
+        listener.hear(b"EB", ms(4));
+        listener.note_sent(b"C".iter().copied(), ms(1000));
+        listener.hear(b"C", ms(1000));
+        assert_eq!(listener.keys, b"E");
+    }
+}

@@ -1,0 +1,425 @@
+//! One panel from power-on to exit, as a state machine that is given the time. It finds the link and finds
+//! it again, repaints, carries out orders between pieces of the picture, and picks out the keys.
+
+mod comfort;
+mod errands;
+mod line;
+pub mod listener;
+mod presence;
+
+use std::collections::VecDeque;
+use std::os::fd::BorrowedFd;
+use std::time::Duration;
+
+use self::comfort::Comfort;
+use self::errands::Errand;
+use self::line::Line;
+use self::listener::Listener;
+use self::presence::Presence;
+use crate::control::protocol::Counters;
+use crate::failure::{Complaint, Failure, Kind, Result};
+use crate::frame::Frame;
+use crate::link::{Link, Trace};
+use crate::models::Model;
+use crate::order::Order;
+use crate::panel::{Knobs, Panel, Variant};
+use crate::wire::{Ops, Time};
+
+const RECONNECT_EVERY: Duration = Duration::from_millis(500);
+/// What an order has drawn stays at least this long, however busy the source.
+const SHORTEST_HOLD: Duration = Duration::from_secs(2);
+/// Longer than it takes to find that a port has stalled.
+const PROBATION: Duration = Duration::from_secs(3);
+/// No picture takes more bytes, but for a contrived one.
+const LONGEST_PICTURE: u64 = 5400;
+const MOST_ORDERS: usize = 64;
+
+/// Opens the link, at this baud rate if it has one.
+pub type Connector = Box<dyn FnMut(u32) -> Result<Box<dyn Link>>>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Policy {
+    pub baud: u32,
+    /// The panel has a return wire, and so can be asked.
+    pub replies: bool,
+    /// A link that fails is waited for. Otherwise that is fatal.
+    pub waits: bool,
+    pub repaint_every: Option<Duration>,
+    pub knobs: Knobs,
+    pub idle_after: Option<Duration>,
+    pub idle_brightness: u8,
+}
+
+impl Policy {
+    pub fn new(model: &Model) -> Self {
+        Self {
+            baud: model.bauds().first().copied().unwrap_or(0),
+            replies: true,
+            waits: true,
+            repaint_every: Some(Duration::from_secs(30)),
+            knobs: Knobs {
+                backlight: Some(true),
+                display: Some(true),
+                key_hold: Some(true),
+                ..Knobs::default()
+            },
+            idle_after: None,
+            idle_brightness: 1,
+        }
+    }
+}
+
+/// `T` is whatever the owner knows an order by.
+#[derive(Debug, PartialEq, Eq)]
+pub enum Event<T> {
+    Key(u8),
+    /// With the panel's reply, if it was asked for one.
+    Done(T, Result<Vec<u8>>),
+    /// There is a new descriptor to watch.
+    Connected,
+    Fatal(Failure),
+}
+
+/// What the panel needs before any more of the picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Need {
+    Nothing,
+    /// Its modes, and the whole picture.
+    Refresh,
+    /// Its parser brought to rest and a greeting, then that.
+    Repaint,
+}
+
+pub struct Session<T> {
+    model: &'static Model,
+    policy: Policy,
+    panel: Box<dyn Panel>,
+    connect: Connector,
+    pub trace: Trace,
+    line: Option<Line>,
+    /// `None` until the first attempt.
+    reconnect_at: Option<Time>,
+    complaint: Complaint,
+    listener: Listener,
+    presence: Presence,
+    comfort: Comfort,
+
+    need: Need,
+    repaint_at: Option<Time>,
+    /// A count of bytes sent by which the last repaint is complete.
+    repaint_done_by: u64,
+    has_picture: bool,
+    has_new_frame: bool,
+    is_drawing: bool,
+    /// Since when an order's drawing has been on the glass.
+    held_since: Option<Time>,
+    orders: VecDeque<(T, Order)>,
+    errand: Option<Errand<T>>,
+
+    pub events: Vec<Event<T>>,
+    pub counters: Counters,
+}
+
+impl<T> Session<T> {
+    /// Nothing is drawn, and no mode is set, until there is a picture.
+    pub fn new(
+        model: &'static Model,
+        variant: Variant,
+        policy: Policy,
+        connect: Connector,
+        now: Time,
+    ) -> Self {
+        Self {
+            model,
+            policy,
+            panel: (model.driver)(variant),
+            connect,
+            trace: Trace::default(),
+            line: None,
+            reconnect_at: None,
+            complaint: Complaint::default(),
+            listener: Listener::new(model.buttons.iter().map(|button| button.byte)),
+            presence: Presence::new(model.bauds(), policy.baud),
+            comfort: Comfort::new(model, policy.knobs, now),
+            need: Need::Nothing,
+            repaint_at: None,
+            repaint_done_by: 0,
+            has_picture: false,
+            has_new_frame: false,
+            is_drawing: false,
+            held_since: None,
+            orders: VecDeque::new(),
+            errand: None,
+            events: Vec::new(),
+            counters: Counters::default(),
+        }
+    }
+
+    pub fn show(&mut self, frame: Frame<'_>, now: Time) {
+        self.panel.show(frame);
+        self.counters.frames += 1;
+        (self.has_new_frame, self.is_drawing) = (true, true);
+        if !std::mem::replace(&mut self.has_picture, true) {
+            self.need = self.need.max(Need::Refresh);
+        }
+        if self.model.buttons.is_empty() {
+            self.comfort.touch(now);
+        }
+    }
+
+    pub fn order(&mut self, ticket: T, order: Order) {
+        if self.orders.len() < MOST_ORDERS {
+            self.orders.push_back((ticket, order));
+        } else {
+            self.events
+                .push(Event::Done(ticket, Err(Kind::Busy.because("too many orders are waiting; try again"))));
+        }
+    }
+
+    pub fn repaint(&mut self) {
+        self.need = Need::Repaint;
+    }
+
+    /// Knobs that orders have turned go back to the policy's.
+    pub fn set_policy(&mut self, policy: Policy) {
+        (self.policy, self.comfort.wanted) = (policy, policy.knobs);
+        self.repaint();
+    }
+
+    /// Starts afresh with a panel that is wired or spoken to in another way. It has to be shown its picture again.
+    pub fn rewire(&mut self, variant: Variant, connect: Connector, now: Time) {
+        self.disconnect(&Kind::Unavailable.because("the settings were reloaded; try again"));
+        (self.panel, self.connect, self.reconnect_at) = ((self.model.driver)(variant), connect, Some(now));
+        self.presence = Presence::new(self.model.bauds(), self.policy.baud);
+    }
+
+    /// Starts no repaint from now on, and at last sends these knobs.
+    pub fn wind_down(&mut self, knobs: Knobs) {
+        (self.policy.repaint_every, self.repaint_at) = (None, None);
+        self.comfort.wanted = knobs.or(self.comfort.wanted);
+        if let Some(line) = self.line.as_mut().filter(|_| knobs != Knobs::default()) {
+            self.panel.adjust(&knobs, &mut line.outbox);
+        }
+    }
+
+    /// Finishes the command under way, and begins no other.
+    pub fn stop(&mut self) {
+        self.drop_errands(&Kind::Unavailable.because("the bridge is stopping"));
+        (self.has_picture, self.is_drawing, self.need) = (false, false, Need::Nothing);
+    }
+
+    /// Whether everything that can be done has been, and has left the wire.
+    pub fn is_settled(&self, now: Time) -> bool {
+        let is_drawing = self.is_drawing && self.held_since.is_none();
+        let is_busy = is_drawing
+            || self.errand.is_some()
+            || !self.orders.is_empty()
+            || self.presence.attempt().is_some();
+        self.line.as_ref().is_none_or(|line| !is_busy && line.outbox.is_empty() && now >= line.drained_at())
+    }
+
+    pub fn descriptor(&self) -> Option<BorrowedFd<'_>> {
+        self.line.as_ref()?.link.descriptor()
+    }
+
+    pub fn is_connected(&self) -> bool {
+        self.line.is_some() && self.trouble().is_none()
+    }
+
+    pub fn trouble(&self) -> Option<&str> {
+        self.complaint.message()
+    }
+
+    pub fn baud(&self) -> Option<u32> {
+        (!self.model.bauds().is_empty()).then_some(self.presence.baud)
+    }
+
+    pub fn answers(&self) -> Option<bool> {
+        self.presence.answers
+    }
+
+    pub fn is_asleep(&self) -> bool {
+        self.comfort.is_asleep
+    }
+
+    /// Does a short piece of whatever is due, and returns when to be called again if nothing comes first.
+    pub fn advance(&mut self, now: Time) -> Option<Time> {
+        let outcome = match self.line.take() {
+            Some(mut line) => {
+                let outcome = self.work(&mut line, now);
+                self.line = Some(line);
+                outcome
+            }
+            None => self.reconnect(now),
+        };
+        self.trace.flush();
+        outcome.unwrap_or_else(|failure| self.fail(failure, now))
+    }
+
+    fn reconnect(&mut self, now: Time) -> Result<Option<Time>> {
+        if self.reconnect_at.is_some_and(|due| now < due) {
+            let reason = self.trouble().unwrap_or("the panel is not connected").to_owned();
+            self.drop_errands(&Kind::Unavailable.because(reason));
+            return Ok(self.reconnect_at);
+        }
+        let mut line = Line::new((self.connect)(self.presence.baud)?, self.baud());
+        self.restart(&mut line.outbox, self.has_picture);
+        self.line = Some(line);
+        self.reconnect_at = Some(now);
+        self.events.push(Event::Connected);
+        Ok(Some(now))
+    }
+
+    /// Assumes nothing about the panel. Unless it `may_reset`, what it shows is left alone.
+    fn restart(&mut self, out: &mut Ops, may_reset: bool) {
+        if may_reset {
+            self.panel.start(out);
+        }
+        self.panel.resync(out);
+        (self.need, self.held_since) = (Need::Refresh, None);
+        if self.policy.replies && self.baud().is_some() {
+            self.presence.begin_search();
+        }
+    }
+
+    fn fail(&mut self, failure: Failure, now: Time) -> Option<Time> {
+        // What is wrong from the very start, and will not mend itself, is better said by an exit.
+        let is_first = self.reconnect_at.replace(now + RECONNECT_EVERY).is_none();
+        self.counters.link_failures += u64::from(self.line.is_some());
+        self.disconnect(&failure);
+        if !self.policy.waits
+            || is_first && matches!(failure.kind, Kind::Busy | Kind::Permission | Kind::Settings)
+        {
+            self.events.push(Event::Fatal(failure));
+        } else {
+            self.complaint.raise(&failure);
+        }
+        self.reconnect_at
+    }
+
+    fn disconnect(&mut self, reason: &Failure) {
+        self.line = None;
+        self.drop_errands(reason);
+    }
+
+    fn work(&mut self, line: &mut Line, now: Time) -> Result<Option<Time>> {
+        let has_more_input = self.listen(line, now)?;
+        self.review_errand(line, now);
+        self.pass_on_keys(now);
+        while line.outbox.len() < line.room(now) && self.next_job(line, now) {}
+        let is_sending = !line.outbox.is_empty();
+        self.counters.bytes_sent += line.pump(now, &mut self.trace, &mut self.listener)? as u64;
+        // A link counts as back only when it has carried everything, so that one which opens but does not
+        // work is complained of once.
+        let has_lasted = self.reconnect_at.is_some_and(|since| now >= since + PROBATION);
+        if (has_lasted || !is_sending && !self.is_drawing) && self.complaint.withdraw() {
+            log::info!("the panel is back");
+        }
+
+        // Whatever falls due while the line is full has to wait for it anyway.
+        let is_full = is_sending || now < line.ready_at();
+        let next_job = if is_full { Some(line.ready_at().max(now)) } else { self.next_job_at(now) };
+        let errand = self.errand.as_ref().and_then(Errand::deadline);
+        Ok([next_job, errand, line.link.next_look(), has_more_input.then_some(now)]
+            .into_iter()
+            .flatten()
+            .min())
+    }
+
+    /// Says whether there may be more to read.
+    fn listen(&mut self, line: &mut Line, now: Time) -> Result<bool> {
+        let mut buffer = [0; 256];
+        let count = line.link.receive(&mut buffer, now)?;
+        if count > 0 {
+            self.counters.bytes_received += count as u64;
+            self.trace.record("RX", buffer[..count].iter().copied());
+            self.listener.hear(&buffer[..count], now);
+        }
+        Ok(count > 0)
+    }
+
+    fn pass_on_keys(&mut self, now: Time) {
+        for key in self.listener.keys.drain(..) {
+            self.comfort.touch(now);
+            if !self.comfort.is_dark() {
+                self.counters.keys += 1;
+                self.events.push(Event::Key(key));
+            }
+        }
+    }
+
+    fn repaint_due_at(&self) -> Option<Time> {
+        let release = self.held_since.filter(|_| self.is_drawing).map(|since| since + SHORTEST_HOLD);
+        [self.repaint_at, release].into_iter().flatten().min().filter(|_| self.has_picture)
+    }
+
+    /// One repaint is let finish before the next, or on a slow line none ever would.
+    fn is_repaint_due(&self, now: Time) -> bool {
+        let is_finished =
+            !self.is_drawing || self.held_since.is_some() || self.counters.bytes_sent >= self.repaint_done_by;
+        is_finished && self.repaint_due_at().is_some_and(|due| now >= due)
+    }
+
+    fn next_job_at(&self, now: Time) -> Option<Time> {
+        let chores =
+            [self.repaint_due_at(), self.comfort.changes_at(&self.policy, now).filter(|_| self.has_picture)];
+        chores.into_iter().flatten().filter(|&due| due > now).min()
+    }
+
+    /// Puts the most pressing thing in the outbox, or says that there is none.
+    fn next_job(&mut self, line: &mut Line, now: Time) -> bool {
+        if self
+            .errand
+            .as_ref()
+            .is_some_and(|errand| errand.deadline().is_none() || self.presence.attempt().is_some())
+        {
+            return false;
+        }
+        if self.presence.attempt().is_some() {
+            return self.search(line);
+        }
+        let is_free = self.errand.is_none();
+        if self.has_picture {
+            if self.is_repaint_due(now) && is_free && self.need == Need::Nothing {
+                self.need = Need::Repaint;
+            }
+            if self.need == Need::Refresh || self.need == Need::Repaint && is_free {
+                self.paint_afresh(&mut line.outbox, now);
+                return true;
+            }
+            if self.comfort.changes_at(&self.policy, now).is_some_and(|due| due <= now) {
+                self.comfort.is_asleep ^= true;
+                self.panel.adjust(&self.comfort.knobs(&self.policy), &mut line.outbox);
+                return true;
+            }
+        }
+        is_free && self.begin_order(&mut line.outbox, now)
+            || self.draw(&mut line.outbox)
+            || is_free && self.is_repaint_due(now)
+    }
+
+    fn paint_afresh(&mut self, out: &mut Ops, now: Time) {
+        if self.need == Need::Repaint {
+            self.counters.repaints += 1;
+            self.panel.resync(out);
+            self.greet(out);
+        }
+        self.panel.refresh(out);
+        self.panel.adjust(&self.comfort.knobs(&self.policy), out);
+        (self.need, self.is_drawing, self.held_since) = (Need::Nothing, true, None);
+        self.repaint_done_by = self.counters.bytes_sent + LONGEST_PICTURE;
+        self.repaint_at = self.policy.repaint_every.map(|every| now + every);
+    }
+
+    fn draw(&mut self, out: &mut Ops) -> bool {
+        if !self.is_drawing || self.held_since.is_some() {
+            return false;
+        }
+        self.is_drawing = self.panel.step(out);
+        self.counters.frames_sent += u64::from(std::mem::take(&mut self.has_new_frame) && self.is_drawing);
+        if !self.is_drawing {
+            self.repaint_done_by = 0;
+        }
+        self.is_drawing
+    }
+}

@@ -1,0 +1,149 @@
+//! `demo`: a program draws into shm, the real bridge sends it, and an emulated panel shows it.
+
+mod menu;
+
+use std::fs::File;
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use clap::Args;
+
+use self::menu::Menu;
+use super::say;
+use super::settings::model_named;
+use super::viewer::{View, Viewer};
+use crate::bridge::{Attendant, Config, EMULATOR};
+use crate::control::Client;
+use crate::control::protocol::{Counters, Request};
+use crate::emulator::pty::Pty;
+use crate::emulator::{Button, SharedRig};
+use crate::failure::{Context, Kind, Result};
+use crate::frame::Bitmap;
+use crate::models::Model;
+use crate::source::Spec;
+
+const FRAME: Duration = Duration::from_millis(40);
+const UNWATCHED_SECONDS: f64 = 3.0;
+const USUAL_PNG: &str = "lcdbridge-demo.png";
+
+#[derive(Args)]
+pub(super) struct Demo {
+    /// gfr128032, gfr128064, gfe128128, gfor1602 or gfa1602
+    #[arg(long, default_value = "gfr128032", value_parser = model_named)]
+    model: &'static Model,
+    /// Stop after this long [default: at q, or after 3 without a terminal]
+    #[arg(long, value_name = "N")]
+    seconds: Option<f64>,
+    /// Save the last picture here [default without a terminal: lcdbridge-demo.png]
+    #[arg(long, value_name = "FILE")]
+    png: Option<PathBuf>,
+    /// Write a line for each transfer
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
+}
+
+fn draw(screen: &File, dots: &Bitmap) -> Result<()> {
+    let size = dots.size();
+    let pixel =
+        |index: usize| if dots.get(index % size.width, index / size.width) { [0xff; 4] } else { [0; 4] };
+    screen
+        .write_all_at(&(0..size.area()).flat_map(pixel).collect::<Vec<u8>>(), 0)
+        .or_fail(Kind::Io, "cannot draw")
+}
+
+/// For the panels without a keypad, whose menu the keyboard works directly.
+fn key_of(button: Button) -> String {
+    format!("KEY_{button:?}").to_uppercase()
+}
+
+fn traffic(before: Counters, after: Counters, time: Duration) -> String {
+    let rate = |before: u64, after: u64| (after - before) as f64 / time.as_secs_f64().max(0.001);
+    let (bytes, frames) =
+        (rate(before.bytes_sent, after.bytes_sent), rate(before.frames_sent, after.frames_sent));
+    format!(
+        "{} bytes sent, {bytes:.0} a second; {frames:.1} frames a second; {} keys",
+        after.bytes_sent, after.keys
+    )
+}
+
+impl Demo {
+    pub(super) fn run(self) -> Result<()> {
+        let folder =
+            tempfile::tempdir().or_fail(Kind::CannotCreate, "cannot make a temporary folder; set TMPDIR")?;
+        let rig = SharedRig::new(self.model.emulate(self.model.usual_variant()));
+        let is_serial = !self.model.bauds().is_empty();
+        let pty = is_serial
+            .then(|| Pty::serve(rig.clone()))
+            .transpose()
+            .or_fail(Kind::System, "cannot make a pseudo-terminal")?;
+        let mut config = Config::new(self.model, pty.as_ref().map_or(Path::new(EMULATOR), Pty::path));
+        let screen = folder.path().join("screen");
+        let file = File::create(&screen).or_fail(Kind::CannotCreate, screen.display())?;
+        (config.source, config.trace) = (Spec::Shm(screen), self.trace.clone());
+
+        let (attendant, mut client) = Attendant::start(config, (!is_serial).then(|| rig.clone()))?;
+        let viewer = Viewer::open()?;
+        let png = self.png.clone().or_else(|| (!viewer.is_live()).then(|| USUAL_PNG.into()));
+        let summary = self.play(viewer, &mut client, &rig, &file);
+        drop(client);
+        say(format_args!("{}: {}", self.model.name, attendant.join().and(summary)?));
+
+        let Some(mut png) = png else { return Ok(()) };
+        let view = View::of(&rig);
+        if let Err(failure) = view.save(&png) {
+            png =
+                if self.png.is_none() { std::env::temp_dir().join(USUAL_PNG) } else { return Err(failure) };
+            view.save(&png)?;
+        }
+        say(format_args!("The panel's picture is in {}", std::path::absolute(&png).unwrap_or(png).display()));
+        Ok(())
+    }
+
+    fn play(
+        &self,
+        mut viewer: Viewer,
+        client: &mut Client,
+        rig: &SharedRig,
+        screen: &File,
+    ) -> Result<String> {
+        client.tell(&Request::Keys { grab: true })?;
+        let seconds =
+            self.seconds.unwrap_or(if viewer.is_live() { f64::INFINITY } else { UNWATCHED_SECONDS });
+        let mut menu = Menu::new(self.model.sizes[0], self.model.is_character);
+        // With nobody at the keys, one press shows that they work.
+        let mut scripted = (!viewer.is_live()).then_some(Button::Down);
+        let start = Instant::now();
+        let (mut mark, mut figures) = ((start, Counters::default()), String::new());
+        while !viewer.has_quit() && start.elapsed().as_secs_f64() < seconds {
+            draw(screen, &menu.draw(start.elapsed()))?;
+            if mark.0.elapsed() >= Duration::from_secs(1) {
+                let counters = client.status()?.counters;
+                figures = traffic(mark.1, counters, mark.0.elapsed());
+                mark = (Instant::now(), counters);
+            }
+            viewer.draw(
+                &View::of(rig),
+                &[
+                    format!("{}: {figures}", self.model.name),
+                    "Up and Down choose, Enter opens, Left goes back, q quits.".to_owned(),
+                ],
+            );
+            for button in
+                viewer.buttons(FRAME).into_iter().chain(scripted.take_if(|_| start.elapsed() > 10 * FRAME))
+            {
+                if self.model.buttons.is_empty() {
+                    menu.press(&key_of(button))
+                } else {
+                    rig.lock().press(button)
+                }
+            }
+            while let Some(key) = client.key(Some(Duration::ZERO))? {
+                menu.press(&key);
+            }
+        }
+        // The bridge is given time to see the last frame.
+        std::thread::sleep(FRAME);
+        Ok(traffic(Counters::default(), client.status()?.counters, start.elapsed()))
+    }
+}

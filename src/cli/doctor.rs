@@ -1,0 +1,248 @@
+//! `doctor`: looks for what commonly keeps a panel dark. It opens no device and changes nothing.
+
+use std::fs;
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+
+use clap::Args;
+use nix::unistd::{AccessFlags, access};
+
+use super::say;
+use super::settings::{self, AllFlags, Settings};
+use super::target::bridge_on;
+use crate::bridge::{Config, KeyOutput};
+use crate::control::Client;
+use crate::failure::{Kind, Result};
+use crate::files::holders;
+use crate::source::{Spec, kernel};
+
+#[derive(Args)]
+#[command(
+    after_help = "Without flags, it checks every panel in /etc/lcdbridge. As root it can see every process."
+)]
+pub(super) struct Doctor {
+    #[command(flatten)]
+    flags: AllFlags,
+}
+
+#[derive(Default)]
+struct Report {
+    problems: usize,
+}
+
+fn is_running(program: &str) -> bool {
+    let mut processes = fs::read_dir("/proc").into_iter().flatten().flatten();
+    processes.any(|process| {
+        fs::read_to_string(process.path().join("comm")).is_ok_and(|name| name.trim_end() == program)
+    })
+}
+
+fn has_module(module: &str) -> bool {
+    Path::new("/sys/module").join(module.replace('-', "_")).exists()
+        || kernel::modprobe(&["--dry-run", module]).is_ok()
+}
+
+fn is_open_to_us(path: &Path) -> bool {
+    access(path, AccessFlags::R_OK | AccessFlags::W_OK).is_ok()
+}
+
+fn group_of(path: &Path) -> String {
+    let group = path
+        .metadata()
+        .ok()
+        .and_then(|metadata| nix::unistd::Group::from_gid(metadata.gid().into()).ok().flatten());
+    group.map_or("that owns it".to_owned(), |group| group.name)
+}
+
+impl Report {
+    fn check(
+        &mut self,
+        is_well: bool,
+        well: impl std::fmt::Display,
+        problem: impl std::fmt::Display,
+    ) -> bool {
+        self.problems += usize::from(!is_well);
+        if is_well {
+            say(format_args!("ok       {well}"))
+        } else {
+            say(format_args!("PROBLEM  {problem}"))
+        };
+        is_well
+    }
+
+    fn problem(&mut self, problem: impl std::fmt::Display) {
+        self.check(false, "", problem);
+    }
+
+    fn panel(&mut self, settings: &Settings) {
+        let config = match settings.resolve() {
+            Ok(config) => config,
+            Err(failure) => return self.problem(failure),
+        };
+        say(format_args!("ok       the settings of {} are valid", config.name));
+        let socket = config.socket.clone().or_else(|| bridge_on(&config.wiring.device));
+        let status =
+            socket.and_then(|socket| Client::connect(&socket).and_then(|mut client| client.status()).ok());
+        match &status {
+            Some(status) => {
+                status.troubles.iter().for_each(|trouble| self.problem(trouble));
+                let silent =
+                    "the panel does not answer; check `model` and the cable, or set `replies = false`";
+                self.check(
+                    status.answers != Some(false),
+                    format_args!("its bridge is running, and shows {}", status.path.display()),
+                    silent,
+                );
+            }
+            None => _ = say("note     its bridge is not running, or its socket is closed to this user"),
+        }
+        if !config.is_emulated() {
+            self.device(&config, status.is_some());
+        }
+        self.source(&config);
+        if !config.keymap.is_empty()
+            && matches!(config.keys, None | Some(KeyOutput::Uinput))
+            && status.is_none_or(|status| status.keys != "uinput")
+        {
+            let node = Path::new("/dev/uinput");
+            let is_usable = if node.exists() { is_open_to_us(node) } else { has_module("uinput") };
+            self.check(is_usable, "uinput is there for the keypad", "/dev/uinput is missing or closed to this user; use the systemd unit, or set `keys` to stdout or off");
+        }
+    }
+
+    fn device(&mut self, config: &Config, has_bridge: bool) {
+        let (device, name) = (&config.wiring.device, config.wiring.device.display());
+        let module = config
+            .wiring
+            .module(config.model.interface)
+            .map(|module| format!("run `modprobe {module}`, "))
+            .unwrap_or_default();
+        if !self.check(
+            device.exists(),
+            format_args!("{name} is there"),
+            format_args!("{name} is not there; {module}plug it in, or correct `device`"),
+        ) {
+            if is_running("brltty") {
+                self.problem("brltty is running, and takes common USB serial adapters away; remove it if you use no braille display");
+            }
+            return;
+        }
+        let closed = format!(
+            "{name} is closed to this user; join the group {}, or run `lcdbridge setup` as root",
+            group_of(device)
+        );
+        self.check(has_bridge || is_open_to_us(device), format_args!("{name} can be opened"), closed);
+        if !config.model.bauds().is_empty() {
+            self.rivals(device);
+        }
+    }
+
+    fn rivals(&mut self, device: &Path) {
+        let real = device.canonicalize().unwrap_or_default();
+        let (name, port) = (device.display(), real.file_name().unwrap_or_default().to_string_lossy());
+        let rivals: Vec<String> =
+            holders(device).into_iter().filter(|holder| !holder.starts_with("lcdbridge ")).collect();
+        let cure = match rivals.first() {
+            Some(rival) if rival.contains("getty") => {
+                format!("run `systemctl mask --now serial-getty@{port}`")
+            }
+            Some(rival) if rival.contains("brltty") => {
+                "remove brltty if you use no braille display".to_owned()
+            }
+            Some(rival) if rival.contains("ModemManager") => {
+                "run `lcdbridge setup`, which keeps it off the port".to_owned()
+            }
+            _ => "stop it".to_owned(),
+        };
+        self.check(
+            rivals.is_empty(),
+            format_args!("no other program has {name}"),
+            format_args!("{name} is held by {}; {cure}", rivals.join(", ")),
+        );
+
+        if fs::read_to_string("/sys/class/tty/console/active")
+            .is_ok_and(|consoles| consoles.split_whitespace().any(|console| console == port))
+        {
+            self.problem(format_args!(
+                "{name} is a kernel console; remove console={port} from the kernel's command line"
+            ));
+        }
+        if is_running("ModemManager") {
+            let number = real.metadata().map_or(0, |metadata| metadata.rdev());
+            let record = fs::read_to_string(format!(
+                "/run/udev/data/c{}:{}",
+                libc::major(number),
+                libc::minor(number)
+            ))
+            .unwrap_or_default();
+            let meddles = format!(
+                "ModemManager may send AT commands to {name}; run `lcdbridge setup`, or set ID_MM_DEVICE_IGNORE in a udev rule"
+            );
+            self.check(record.contains("ID_MM_DEVICE_IGNORE=1"), "ModemManager leaves it alone", meddles);
+        }
+    }
+
+    fn source(&mut self, config: &Config) {
+        let cure = "set `source = \"auto\"` and use `lcdbridge exec`";
+        match &config.source {
+            Spec::Auto => {
+                let found = ["vfb", "vkms"].into_iter().find(|module| has_module(module));
+                say(format_args!(
+                    "ok       the source will be {}",
+                    found.unwrap_or("shm, for `lcdbridge exec`: this kernel has neither vfb nor vkms")
+                ));
+            }
+            Spec::Vfb | Spec::Vkms => {
+                let module = if config.source == Spec::Vfb { "vfb" } else { "vkms" };
+                self.check(
+                    has_module(module),
+                    format_args!("this kernel has {module}"),
+                    format_args!("this kernel has no {module}; {cure}"),
+                );
+            }
+            Spec::Fbdev(path) | Spec::Drm(path) => {
+                let problem = format!(
+                    "{} is missing or closed to this user; correct `source`, or join the group {}",
+                    path.display(),
+                    group_of(path)
+                );
+                self.check(is_open_to_us(path), format_args!("{} can be read", path.display()), problem);
+            }
+            Spec::Shm(path) | Spec::Text(path) => {
+                // systemd makes the bridge's own folder when it starts.
+                let is_usable = path.starts_with(crate::control::runtime::SYSTEM)
+                    || crate::files::Place::of(path).is_ok();
+                self.check(
+                    is_usable,
+                    format_args!("{} has a folder", path.display()),
+                    format_args!("the folder of {} is missing; make it", path.display()),
+                );
+            }
+        }
+    }
+}
+
+impl Doctor {
+    pub(super) fn run(self) -> Result<()> {
+        let mut given = self.flags.0;
+        let mut report = Report::default();
+        if given.file.is_some() || given.flag("device").is_some() {
+            if given.file.is_none() && given.flag("model").is_none() {
+                say("note     no model is given, so the device is taken for a serial port");
+                given.set("model", crate::models::MODELS[0].name);
+            }
+            report.panel(&given);
+        } else if settings::installed().iter().inspect(|file| report.panel(&Settings::of_file(file))).count()
+            == 0
+        {
+            report.problem(format_args!(
+                "there is no panel in {}; run `lcdbridge setup --device PORT`",
+                settings::FOLDER
+            ));
+        }
+        match report.problems {
+            0 => Ok(()),
+            count => Err(Kind::Settings.because(format!("problems found: {count}"))),
+        }
+    }
+}

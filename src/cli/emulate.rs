@@ -1,0 +1,129 @@
+//! `emulate`: a serial panel for any program to talk to.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+
+use super::say;
+use super::settings::Settings;
+use super::viewer::{View, Viewer};
+use crate::emulator::SharedRig;
+use crate::emulator::pty::Pty;
+use crate::failure::{Context, Kind, Result};
+
+const REDRAW: Duration = Duration::from_millis(40);
+
+#[derive(Args)]
+#[command(after_help = "The arrow keys and Enter are the keypad, also when they come down a pipe; q quits.")]
+pub(super) struct Emulate {
+    /// gfr128032, gfr128064 or gfor1602
+    #[arg(long)]
+    model: String,
+    /// Where to put a symbolic link to the port
+    #[arg(long, value_name = "PATH")]
+    link: PathBuf,
+    /// Keep a picture of the glass in this file
+    #[arg(long, value_name = "FILE")]
+    png: Option<PathBuf>,
+    /// The rate that the module starts at [default: the factory's]
+    #[arg(long, value_name = "RATE")]
+    baud: Option<String>,
+    /// gfr128064: halves (default) or pages
+    #[arg(long, value_name = "ORDER")]
+    layout: Option<String>,
+    /// gfor1602: 16x2 (default), 20x2, 12x2, 8x2 or 20x4
+    #[arg(long, value_name = "CELLS")]
+    size: Option<String>,
+}
+
+/// Removes the link at the end, unless it has become another's.
+struct Symlink<'a> {
+    path: &'a Path,
+    port: &'a Path,
+}
+
+impl<'a> Symlink<'a> {
+    fn make(path: &'a Path, port: &'a Path) -> Result<Self> {
+        if fs::read_link(path).is_ok_and(|old| old.starts_with("/dev/pts")) {
+            let _ = fs::remove_file(path);
+        }
+        std::os::unix::fs::symlink(port, path).or_fail(
+            Kind::CannotCreate,
+            format_args!("cannot make the link {}; choose another --link", path.display()),
+        )?;
+        Ok(Self { path, port })
+    }
+}
+
+impl Drop for Symlink<'_> {
+    fn drop(&mut self) {
+        if fs::read_link(self.path).is_ok_and(|port| port == self.port) {
+            let _ = fs::remove_file(self.path);
+        }
+    }
+}
+
+impl Emulate {
+    fn rig(&self) -> Result<SharedRig> {
+        let mut settings = Settings::default();
+        settings.set("model", &self.model);
+        settings.set("device", crate::bridge::EMULATOR);
+        for (name, value) in [("baud", &self.baud), ("layout", &self.layout), ("size", &self.size)] {
+            value.iter().for_each(|value| settings.set(name, value));
+        }
+        let config = settings.resolve()?;
+        if config.model.bauds().is_empty() {
+            let name = config.model.name;
+            return Err(Kind::Usage.because(format!(
+                "the {name} is not serial; use `demo --model {name}` or `run --device emulator`"
+            )));
+        }
+        let mut rig = config.model.emulate(config.variant);
+        rig.board.baud = config.policy.baud;
+        Ok(SharedRig::new(rig))
+    }
+
+    pub(super) fn run(self) -> Result<()> {
+        let rig = self.rig()?;
+        let pty = Pty::serve(rig.clone()).or_fail(Kind::System, "cannot make a pseudo-terminal")?;
+        let mut viewer = Viewer::open()?;
+        let _link = Symlink::make(&self.link, pty.path())?;
+        let title = format!("{} on {} ({})", self.model, self.link.display(), pty.path().display());
+        if !viewer.is_live() {
+            say(&title);
+        }
+        let (mut saved, mut complaint) = (None, String::new());
+        loop {
+            let (has_quit, view) = (viewer.has_quit(), View::of(&rig));
+            if let Some(png) = self.png.as_deref().filter(|_| saved.as_ref() != Some(&view)) {
+                view.save(png)?;
+                saved = Some(view.clone());
+            }
+            let violations = std::mem::take(&mut rig.lock().board.violations);
+            for violation in violations {
+                complaint = format!("the datasheet forbids this: {violation}");
+                if !viewer.is_live() {
+                    log::warn!("{complaint}");
+                }
+            }
+            if has_quit {
+                return Ok(());
+            }
+            let traffic = {
+                let rig = rig.lock();
+                format!("{} baud, {} bytes received", rig.board.baud, rig.received)
+            };
+            viewer.draw(
+                &view,
+                &[
+                    format!("{title}, {traffic}"),
+                    "Arrows and Enter are the keypad; q quits.".to_owned(),
+                    complaint.clone(),
+                ],
+            );
+            viewer.buttons(REDRAW).into_iter().for_each(|button| rig.lock().press(button));
+        }
+    }
+}

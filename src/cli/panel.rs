@@ -1,0 +1,41 @@
+//! `panel`: the module's own commands.
+
+use clap::Args;
+
+use super::say;
+use super::target::Target;
+use crate::control::protocol::{Request, Said};
+use crate::failure::Result;
+use crate::order::Order;
+
+#[derive(Args)]
+#[command(
+    after_help = "With no bridge running, the panel is reached directly: by --name, --config, or --model and --device."
+)]
+pub(super) struct Panel {
+    #[command(flatten)]
+    target: Target,
+    #[command(subcommand)]
+    order: Order,
+}
+
+impl Panel {
+    pub(super) fn run(self) -> Result<()> {
+        let Said { bytes } =
+            self.target.with_client(|client| client.ask(&Request::Panel(self.order.clone())))?;
+        match (&self.order, &bytes[..]) {
+            (Order::Baud { rate }, _) => {
+                log::info!("set `baud = {rate}` in the settings, or the bridge will have to search for it")
+            }
+            (Order::Firmware, [b'V', digit @ b'0'..=b'9']) => {
+                _ = say(format_args!("V{}", char::from(*digit)))
+            }
+            (Order::Firmware, [b'V', number]) => _ = say(format_args!("V{number}")),
+            (Order::Firmware, [major, minor]) => _ = say(format_args!("V{major}.{minor}")),
+            (Order::Model, [width, height]) => _ = say(format_args!("{width}x{height}")),
+            (_, []) => {}
+            _ => _ = say(bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<String>>().join(" ")),
+        }
+        Ok(())
+    }
+}

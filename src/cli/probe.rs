@@ -1,0 +1,149 @@
+//! `probe`: which panel is on a serial port, and at what rate.
+
+use std::cmp::Reverse;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use clap::Args;
+
+use super::say;
+use crate::failure::{Kind, Result};
+use crate::files::holders;
+use crate::link::{self, Interface, Link, Trace, Wiring};
+use crate::models::{MODELS, Model};
+use crate::panel::Question;
+use crate::wire::{Op, Ops, Time, byte_time};
+
+/// Replies take up to 100 ms.
+const PATIENCE: Duration = Duration::from_millis(130);
+
+#[derive(Args)]
+#[command(
+    after_help = "No other port is touched. The queries store nothing, but may leave a few characters on the screen."
+)]
+pub(super) struct Probe {
+    #[arg(value_name = "PORT", required_unless_present = "device")]
+    ports: Vec<PathBuf>,
+    /// The same as PORT
+    #[arg(long, value_name = "PORT")]
+    device: Vec<PathBuf>,
+}
+
+struct Port {
+    link: Box<dyn Link>,
+    baud: u32,
+}
+
+impl Port {
+    /// Sends `ops` and returns what comes back.
+    fn exchange(&mut self, ops: &[Op]) -> Result<Vec<u8>> {
+        for piece in ops.chunks(64) {
+            self.link.send(piece, Time::ZERO, &mut Trace::default())?;
+            std::thread::sleep(byte_time(self.baud) * piece.len() as u32);
+        }
+        std::thread::sleep(PATIENCE);
+        let mut buffer = [0; 4096];
+        let count = self.link.receive(&mut buffer, Time::ZERO)?;
+        Ok(buffer[..count].to_vec())
+    }
+
+    /// Each query goes twice, since the first may only finish a command that was cut short. The longest goes
+    /// first: twice over, it outlasts any such command without giving it the end that it waits for.
+    fn identify(&mut self, baud: u32) -> Result<Option<&'static Model>> {
+        self.link.control(Op::Baud(baud), Time::ZERO)?;
+        self.baud = baud;
+        let mut candidates: Vec<(Ops, Question, &'static Model)> =
+            MODELS.iter().filter(|model| model.bauds().contains(&baud)).filter_map(greeting).collect();
+        candidates.sort_by_key(|(query, question, _)| {
+            (Reverse(query.len()), matches!(question, Question::Bytes(_)))
+        });
+        for alike in candidates.chunk_by(|first, second| first.0 == second.0) {
+            self.exchange(&alike[0].0)?;
+            let reply = self.exchange(&alike[0].0)?;
+            for &(ref query, question, model) in alike {
+                let is_it = match question {
+                    Question::Exactly(expected) => {
+                        reply.windows(expected.len()).any(|window| window == expected)
+                            && reply.len() <= expected.len() + 2
+                    }
+                    // Any value will do, so it must at least be the same each time.
+                    Question::Bytes(length) => reply.len() == length && self.exchange(query)? == reply,
+                };
+                if is_it {
+                    return Ok(Some(model));
+                }
+            }
+        }
+        Ok(None)
+    }
+}
+
+fn greeting(model: &'static Model) -> Option<(Ops, Question, &'static Model)> {
+    let mut query = Ops::new();
+    let question = (model.driver)(model.usual_variant()).greet(&mut query)?;
+    Some((query, question, model))
+}
+
+pub(super) fn probe(device: &Path) -> Result<(&'static Model, u32)> {
+    let name = device.display();
+    if let Some(holder) = holders(device)
+        .into_iter()
+        .find(|holder| holder.contains("getty") || holder.starts_with("lcdbridge"))
+        .filter(|_| !is_pty(device))
+    {
+        return Err(Kind::Busy.because(format!("{name} is in use by {holder}; stop that first")));
+    }
+    let mut rates: Vec<u32> = MODELS.iter().filter_map(|model| model.bauds().first().copied()).collect();
+    rates.extend(MODELS.iter().flat_map(Model::bauds));
+    let wiring = Wiring { device: device.to_owned(), ..Wiring::default() };
+    let mut port =
+        Port { link: link::open(Interface::Serial { bauds: &[] }, &wiring, rates[0])?, baud: rates[0] };
+    for (index, &baud) in rates.iter().enumerate() {
+        if !rates[..index].contains(&baud)
+            && let Some(model) = port.identify(baud)?
+        {
+            return Ok((model, baud));
+        }
+    }
+    // A panel that is waiting for the rest of a picture swallows queries until it has had it.
+    for (model, &baud) in MODELS.iter().filter_map(|model| Some((model, model.bauds().first()?))) {
+        let mut filler = Ops::new();
+        (model.driver)(model.usual_variant()).resync(&mut filler);
+        if filler.len() > 64 {
+            port.identify(baud).and_then(|_| port.exchange(&filler))?;
+            if let Some(model) = port.identify(baud)? {
+                return Ok((model, baud));
+            }
+        }
+    }
+    Err(Kind::Unavailable.because(format!(
+        "no panel answers on {name}; check its power and cable, or give --model if it has no return wire"
+    )))
+}
+
+/// An emulator holds its own pty open.
+fn is_pty(device: &Path) -> bool {
+    device.canonicalize().is_ok_and(|device| device.starts_with("/dev/pts"))
+}
+
+impl Probe {
+    pub(super) fn run(self) -> Result<()> {
+        let (mut is_found, mut last_failure) = (false, None);
+        for port in self.ports.iter().chain(&self.device) {
+            match probe(port) {
+                Ok((model, baud)) => {
+                    is_found |= say(format_args!("{}: {} at {baud} baud", port.display(), model.name))
+                }
+                Err(failure) => {
+                    last_failure.replace(failure).iter().for_each(|earlier| log::warn!("{earlier}"))
+                }
+            }
+        }
+        match last_failure {
+            Some(failure) if !is_found => return Err(failure),
+            Some(failure) => log::warn!("{failure}"),
+            None => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,73 @@
+//! `run`, and the halves of it that systemd runs as root.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use clap::Args;
+
+use super::settings::AllFlags;
+use crate::bridge::{self, KeyOutput};
+use crate::failure::{Context, Kind, Result};
+use crate::source::kernel::{self, Changes};
+
+/// Root's alone, unlike the folder of the bridge itself.
+const RECORDS: &str = "/run/lcdbridge-prepared";
+
+#[derive(Args)]
+pub(super) struct Run {
+    #[command(flatten)]
+    flags: AllFlags,
+}
+
+fn record_of(name: &str) -> PathBuf {
+    Path::new(RECORDS).join(format!("{name}.json"))
+}
+
+fn recall(name: &str) -> Changes {
+    fs::read(record_of(name)).ok().and_then(|record| serde_json::from_slice(&record).ok()).unwrap_or_default()
+}
+
+fn record(name: &str, changes: &Changes) -> Result<()> {
+    let path = record_of(name);
+    if *changes == Changes::default() {
+        let _ = fs::remove_file(&path).and_then(|()| fs::remove_dir(RECORDS));
+        return Ok(());
+    }
+    let write = || fs::create_dir_all(RECORDS).and_then(|()| fs::write(&path, serde_json::to_vec(changes)?));
+    write().or_fail(Kind::CannotCreate, format_args!("cannot write {}", path.display()))
+}
+
+impl Run {
+    pub(super) fn run(self) -> Result<()> {
+        let settings = self.flags.0;
+        bridge::serve(settings.resolve()?, || settings.resolve())
+    }
+
+    /// Adds to the record of an earlier start, so that a crash in between loses nothing.
+    pub(super) fn prepare(self) -> Result<()> {
+        let config = self.flags.0.resolve()?;
+        let has_keypad = !config.keymap.is_empty() && matches!(config.keys, None | Some(KeyOutput::Uinput));
+        for module in
+            config.wiring.module(config.model.interface).into_iter().chain(has_keypad.then_some("uinput"))
+        {
+            kernel::modprobe(&[module]).unwrap_or_else(|reason| log::warn!("{reason}"));
+        }
+        let mut changes = recall(&config.name);
+        let prepared = kernel::prepare(&config.source_wishes(), &mut changes).map(drop);
+        record(&config.name, &changes)?;
+        // The bridge can open the new devices only when udev has set their owners.
+        let _ = Command::new("udevadm").args(["settle", "--timeout=10"]).status();
+        prepared
+    }
+}
+
+/// After a crash the screen stays as it is, picture and all, for the restart.
+pub(super) fn restore(name: &str) -> Result<()> {
+    if std::env::var("SERVICE_RESULT").is_ok_and(|result| result != "success") {
+        return Ok(());
+    }
+    let mut changes = recall(name);
+    changes.undo();
+    record(name, &changes)
+}

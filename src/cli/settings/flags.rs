@@ -1,0 +1,67 @@
+//! The table of settings as command-line flags.
+
+use std::path::PathBuf;
+
+use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
+
+use super::keys::SWITCH;
+use super::{Entry, KEYS, Settings};
+
+/// `--config`, and the flags under the first `HEADINGS` headings.
+#[derive(Clone, Debug)]
+pub struct Flags<const HEADINGS: usize>(pub Settings);
+
+pub type AllFlags = Flags<{ KEYS.len() }>;
+pub type PanelFlags = Flags<1>;
+
+/// What a command that talks to a bridge shows in its help. The rest is for reaching a panel directly.
+const ALWAYS_SHOWN: [&str; 3] = ["model", "device", "socket"];
+
+impl<const HEADINGS: usize> Args for Flags<HEADINGS> {
+    fn augment_args(command: Command) -> Command {
+        let help = "A settings file in TOML, whose keys are the flags of `run`; a flag wins";
+        let config = Arg::new("config")
+            .long("config")
+            .value_name("FILE")
+            .value_parser(value_parser!(PathBuf))
+            .help(help);
+        let keys =
+            KEYS[..HEADINGS].iter().flat_map(|&(heading, keys)| keys.iter().map(move |key| (heading, key)));
+        command.arg(config.global(HEADINGS == 1)).args(keys.map(|(heading, key)| {
+            let flag =
+                Arg::new(key.name).long(key.name).value_name(key.value).help(key.help).help_heading(heading);
+            let flag = flag
+                .global(HEADINGS == 1)
+                .action(ArgAction::Append)
+                .allow_negative_numbers(true)
+                .hide(HEADINGS == 1 && !ALWAYS_SHOWN.contains(&key.name));
+            if key.value == SWITCH {
+                flag.num_args(0..=1).require_equals(true).default_missing_value("true")
+            } else {
+                flag
+            }
+        }))
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl<const HEADINGS: usize> FromArgMatches for Flags<HEADINGS> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let flags = KEYS[..HEADINGS].iter().flat_map(|(_, keys)| *keys).flat_map(|key| {
+            matches.get_many::<String>(key.name).into_iter().flatten().map(move |value| Entry {
+                key,
+                value: value.clone(),
+                place: None,
+            })
+        });
+        Ok(Self(Settings { file: matches.get_one("config").cloned(), flags: flags.collect() }))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        *self = Self::from_arg_matches(matches)?;
+        Ok(())
+    }
+}

@@ -1,0 +1,304 @@
+//! The table of settings. Each is a key in the file and a flag of the same name.
+
+use super::values::{choice, nearest, number, pairs, path, quoted, region, seconds, size, switch};
+use crate::bridge::{Config, KeyOutput, OnExit};
+use crate::frame::font::Font;
+use crate::frame::{Dither, Fit, Rotation};
+use crate::keypad::{key_named, key_names};
+use crate::link::{Interface, ParportWiring, Pin};
+use crate::models::BRIGHTNESS;
+use crate::source::Spec;
+
+/// The value of a setting that is true or false.
+pub(super) const SWITCH: &str = "BOOL";
+const TABLE: &str = "NAME=VALUE,...";
+
+type Apply = fn(&mut Config, &str) -> Result<(), String>;
+
+#[derive(Debug)]
+pub(super) struct Key {
+    pub(super) name: &'static str,
+    pub(super) value: &'static str,
+    pub(super) help: &'static str,
+    pub(super) apply: Apply,
+}
+
+impl Key {
+    pub(super) fn named(name: &str) -> Option<&'static Self> {
+        let name = name.replace('_', "-");
+        KEYS.iter().flat_map(|(_, keys)| *keys).find(|key| key.name.eq_ignore_ascii_case(&name))
+    }
+
+    pub(super) fn is_table(&self) -> bool {
+        self.value == TABLE
+    }
+}
+
+const fn key(name: &'static str, value: &'static str, help: &'static str, apply: Apply) -> Key {
+    Key { name, value, help, apply }
+}
+
+/// Stores a value that was read.
+fn set<T>(field: &mut T, value: Result<T, String>) -> Result<(), String> {
+    *field = value?;
+    Ok(())
+}
+
+/// By heading. The first are what it takes to reach a panel.
+pub(super) const KEYS: [(&str, &[Key]); 5] =
+    [("Panel", PANEL), ("Picture", PICTURE), ("Keys", KEYPAD), ("Light", LIGHT), ("Running", RUNNING)];
+
+const PANEL: &[Key] = &[
+    key("model", "MODEL", "gfr128032, gfr128064, gfe128128, gfor1602 or gfa1602", |_, _| Ok(())),
+    key(
+        "device",
+        "DEVICE",
+        "A serial port, /dev/i2c-N, /dev/gpiochipN, /dev/parportN, or emulator",
+        |config, text| set(&mut config.wiring.device, path(text)),
+    ),
+    key("socket", "PATH", "The control socket [default: /run/lcdbridge/NAME/socket]", |config, text| {
+        set(&mut config.socket, path(text).map(Some))
+    }),
+    key("baud", "RATE", "The rate to try first [default: the factory's]", |config, text| {
+        set(&mut config.policy.baud, choice(text, config.model.bauds().iter().map(|&rate| (rate, rate))))
+    }),
+    key("replies", SWITCH, "Whether the panel has a return wire [default: true]", |config, text| {
+        set(&mut config.policy.replies, switch(text))
+    }),
+    key(
+        "encoding",
+        "HOW",
+        "gfr128032: stamp (default), or draw-byte if redefined characters change on screen",
+        |config, text| set(&mut config.variant.stamps, choice(text, [("stamp", true), ("draw-byte", false)])),
+    ),
+    key("layout", "ORDER", "gfr128064: halves (default) or pages", |config, text| {
+        set(&mut config.variant.halves, choice(text, [("halves", true), ("pages", false)]))
+    }),
+    key("size", "CELLS", "gfor1602: 16x2 (default), 20x2, 12x2, 8x2 or 20x4", |config, text| {
+        set(
+            &mut config.variant.size,
+            choice(text, config.model.sizes.iter().map(|&size| (Font::Character.cells_on(size), size))),
+        )
+    }),
+    key(
+        "supply",
+        "VOLTS",
+        "gfa1602: 5 (default, safe at either) or 3.3, which turns the booster on",
+        |config, text| {
+            let volts = text.trim_end_matches(['v', 'V', ' ']);
+            set(
+                &mut config.variant.low_voltage,
+                choice(volts.strip_suffix(".0").unwrap_or(volts), [("5", false), ("3.3", true)]),
+            )
+        },
+    ),
+    key(
+        "pins",
+        TABLE,
+        "GPIO lines by number or name: data (eight), wr, cd, rd, ce, reset, fs, backlight",
+        set_pins,
+    ),
+    key(
+        "gpio-chip",
+        "DEVICE",
+        "gfa1602: the chip of its reset and backlight lines [default: /dev/gpiochip0]",
+        |config, text| set(&mut config.wiring.gpio_chip, path(text).map(Some)),
+    ),
+    key("wiring", "STYLE", "gfe128128 on a parallel port: lcdproc (default) or lcd4linux", |config, text| {
+        set(
+            &mut config.wiring.parport,
+            choice(text, [("lcdproc", ParportWiring::Lcdproc), ("lcd4linux", ParportWiring::Lcd4linux)]),
+        )
+    }),
+    key(
+        "status-poll",
+        SWITCH,
+        "gfe128128: false where /RD is tied high [default: true if it is wired]",
+        |config, text| set(&mut config.wiring.polls_status, switch(text).map(Some)),
+    ),
+    key("dots-per-byte", "DOTS", "gfe128128: 8 (default, FS low) or 6 (FS high)", |config, text| {
+        config.variant.dots_per_byte = choice(text, [(8, 8), (6, 6)])?;
+        set(&mut config.wiring.six_dots, Ok(config.variant.dots_per_byte == 6))
+    }),
+    key("trace", "FILE", "Write a line for each transfer", |config, text| {
+        set(&mut config.trace, path(text).map(Some))
+    }),
+];
+
+const PICTURE: &[Key] = &[
+    key(
+        "source",
+        "SOURCE",
+        "auto (default), vfb, vkms, fbdev:/dev/fbN, drm:/dev/dri/cardN, shm:FILE or text:FILE",
+        |config, text| {
+            let forms = Spec::FORMS.map(str::to_owned);
+            let refusal = || {
+                format!(
+                    "{} is not one of {}; the nearest is {}",
+                    quoted(text),
+                    forms.join(", "),
+                    nearest(text, forms.clone())
+                )
+            };
+            set(&mut config.source, Spec::parse(text).ok_or_else(refusal))
+        },
+    ),
+    key(
+        "console",
+        SWITCH,
+        "Show the kernel's console, on a machine without a monitor [default: false]",
+        |config, text| set(&mut config.console, switch(text)),
+    ),
+    key("dither", "HOW", "threshold (default), ordered or diffusion", |config, text| {
+        let ways = [
+            ("threshold", Dither::Threshold),
+            ("ordered", Dither::Ordered),
+            ("diffusion", Dither::Diffusion),
+        ];
+        set(&mut config.conversion.dither, choice(text, ways))
+    }),
+    key(
+        "threshold",
+        "LEVEL",
+        "A dot is on when any colour reaches this, 1 to 255 [default: 128]",
+        |config, text| set(&mut config.conversion.threshold, number(text, 1..=255)),
+    ),
+    key("invert", SWITCH, "Turn dots on for dark pixels [default: false]", |config, text| {
+        set(&mut config.invert, switch(text))
+    }),
+    key("rotate", "DEGREES", "Clockwise: 0 (default), 90, 180 or 270", |config, text| {
+        let turns = [
+            (0, Rotation::None),
+            (180, Rotation::Half),
+            (90, Rotation::Quarter),
+            (270, Rotation::ThreeQuarters),
+        ];
+        // Rows of characters cannot run downwards.
+        set(
+            &mut config.rotation,
+            choice(text, turns.into_iter().take(if config.model.is_character { 2 } else { 4 })),
+        )
+    }),
+    key("screen-size", "WxH", "The size that programs are given [default: the panel's]", |config, text| {
+        set(&mut config.screen_size, size(text).map(Some))
+    }),
+    key("region", "WxH+X+Y", "Show only this part of the source", |config, text| {
+        set(&mut config.conversion.region, region(text).map(Some))
+    }),
+    key("fit", "HOW", "For a picture of another size: scale (default), stretch or crop", |config, text| {
+        set(
+            &mut config.conversion.fit,
+            choice(text, [("scale", Fit::Scale), ("stretch", Fit::Stretch), ("crop", Fit::Crop)]),
+        )
+    }),
+    key("font", "CELL", "For text on a graphic panel: 6x8 (default) or 4x6", |config, text| {
+        let fonts: &[Font] =
+            if config.model.is_character { &[Font::Character] } else { &[Font::Regular, Font::Small] };
+        set(&mut config.font, choice(text, fonts.iter().map(|&font| (font.cell(), font))))
+    }),
+];
+
+const KEYPAD: &[Key] = &[
+    key("keys", "WHERE", "uinput (default, where it can be had), stdout or off", |config, text| {
+        set(
+            &mut config.keys,
+            choice(
+                text,
+                [("uinput", KeyOutput::Uinput), ("stdout", KeyOutput::Stdout), ("off", KeyOutput::Off)],
+            )
+            .map(Some),
+        )
+    }),
+    key("keymap", TABLE, "A button's evdev key, or none: up=KEY_W,enter=KEY_SPACE", set_keymap),
+    key("key-hold", SWITCH, "Whether a held key repeats [default: true]", |config, text| {
+        set(&mut config.policy.knobs.key_hold, switch(text).map(Some))
+    }),
+];
+
+const LIGHT: &[Key] = &[
+    key("backlight", SWITCH, "Whether the backlight is on [default: true]", |config, text| {
+        set(&mut config.policy.knobs.backlight, switch(text).map(Some))
+    }),
+    key("brightness", "LEVEL", "Of the backlight, 1 to 7 [default: 7]", |config, text| {
+        set(&mut config.policy.knobs.brightness, number(text, BRIGHTNESS).map(Some))
+    }),
+    key("contrast", "LEVEL", "gfr128032: 0 to 28; gfor1602: 1 to 8; gfa1602: 0 to 63", |config, text| {
+        set(
+            &mut config.policy.knobs.contrast,
+            number(text, config.model.contrast.clone().unwrap_or(0..=0)).map(Some),
+        )
+    }),
+    key(
+        "idle-after",
+        "SECONDS",
+        "Dim the backlight or put the OLED to sleep after this long [default: 0, never]",
+        |config, text| set(&mut config.policy.idle_after, seconds(text)),
+    ),
+    key("idle-brightness", "LEVEL", "Of the dimmed backlight, 0 (off) to 7 [default: 1]", |config, text| {
+        set(&mut config.policy.idle_brightness, number(text, 0..=*BRIGHTNESS.end()))
+    }),
+];
+
+const RUNNING: &[Key] = &[
+    key(
+        "repaint-every",
+        "SECONDS",
+        "Send everything again this often; 0 is never [default: 30]",
+        |config, text| set(&mut config.policy.repaint_every, seconds(text)),
+    ),
+    key(
+        "on-exit",
+        "WHAT",
+        "What stays on the panel: keep (default), clear, or off (clear and dark)",
+        |config, text| {
+            set(
+                &mut config.on_exit,
+                choice(text, [("keep", OnExit::Keep), ("clear", OnExit::Clear), ("off", OnExit::Off)]),
+            )
+        },
+    ),
+    key("exit-text", "TEXT", "Leave this on the panel at exit", |config, text| {
+        set(&mut config.exit_text, Ok(Some(text.to_owned())))
+    }),
+    key("group", "GROUP", "Who may use the socket and the source's file [default: video]", |config, text| {
+        let named = nix::unistd::Group::from_name(text).ok().flatten().map(|group| group.gid.as_raw());
+        let refusal = || format!("there is no group {}; make it with addgroup", quoted(text));
+        set(&mut config.group, named.or(text.parse().ok()).ok_or_else(refusal).map(Some))
+    }),
+];
+
+fn set_pins(config: &mut Config, text: &str) -> Result<(), String> {
+    let has =
+        |pin: &Pin| config.model.interface == Interface::Bus || [Pin::RESET, Pin::BACKLIGHT].contains(pin);
+    let singles = Pin::all().filter(has).map(|pin| (pin.name(), vec![pin]));
+    let data = ("data", Pin::all().filter(|pin| pin.data_bit().is_some()).collect::<Vec<Pin>>());
+    let names: Vec<(&str, Vec<Pin>)> =
+        singles.chain(data.1.iter().all(has).then_some(data.clone())).collect();
+    for (name, lines) in pairs(text)? {
+        let pins = choice(name, names.clone())?;
+        if pins.len() != lines.len() || lines.contains(&"") {
+            return Err(format!("{name} takes {} of the GPIO lines; give exactly that many", pins.len()));
+        }
+        config.wiring.pins.extend(pins.into_iter().zip(lines.into_iter().map(str::to_owned)));
+    }
+    Ok(())
+}
+
+/// A button goes by its name, or by the letter that it sends.
+fn set_keymap(config: &mut Config, text: &str) -> Result<(), String> {
+    let buttons = config.model.buttons.iter();
+    for (name, keys) in pairs(text)? {
+        let by_letter = choice(name, buttons.clone().map(|button| (char::from(button.byte), button.byte)));
+        let byte =
+            by_letter.or_else(|_| choice(name, buttons.clone().map(|button| (button.name, button.byte))))?;
+        let key = keys.join(",");
+        if key.eq_ignore_ascii_case("none") {
+            config.keymap.remove(&byte);
+            continue;
+        }
+        let refusal =
+            || format!("{} is not an evdev key; the nearest is {}", quoted(&key), nearest(&key, key_names()));
+        config.keymap.insert(byte, key_named(&key).ok_or_else(refusal)?);
+    }
+    Ok(())
+}

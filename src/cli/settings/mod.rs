@@ -1,0 +1,142 @@
+//! Settings, from a file and from flags. Both become the same entries and pass the same checks.
+
+mod file;
+mod flags;
+mod keys;
+mod values;
+
+use std::path::{Path, PathBuf};
+
+pub use flags::{AllFlags, Flags, PanelFlags};
+
+use self::keys::{KEYS, Key};
+use crate::bridge::Config;
+use crate::failure::{Failure, Kind, Result};
+use crate::models::{MODELS, Model};
+
+pub const FOLDER: &str = "/etc/lcdbridge";
+
+/// One setting as it was written.
+#[derive(Clone, Debug)]
+pub struct Entry {
+    key: &'static Key,
+    value: String,
+    /// The file and line, or `None` for a flag.
+    place: Option<String>,
+}
+
+impl Entry {
+    fn refuse(&self, reason: impl std::fmt::Display) -> Failure {
+        match &self.place {
+            Some(place) => Kind::Settings.because(format!("{place}: {}: {reason}", self.key.name)),
+            None => Kind::Usage.because(format!("--{}: {reason}", self.key.name)),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Settings {
+    pub file: Option<PathBuf>,
+    flags: Vec<Entry>,
+}
+
+impl Settings {
+    pub fn of_file(path: &Path) -> Self {
+        Self { file: Some(path.to_owned()), flags: Vec::new() }
+    }
+
+    /// The value of a flag.
+    pub fn flag(&self, name: &str) -> Option<&str> {
+        self.flags.iter().rfind(|entry| entry.key.name == name).map(|entry| entry.value.as_str())
+    }
+
+    pub fn set(&mut self, name: &str, value: impl ToString) {
+        self.flags.retain(|entry| entry.key.name != name);
+        self.flags.extend(Key::named(name).map(|key| Entry { key, value: value.to_string(), place: None }));
+    }
+
+    /// The flags as a settings file.
+    pub fn to_toml(&self) -> String {
+        file::write(&self.flags)
+    }
+
+    /// Reads the file afresh.
+    pub fn resolve(&self) -> Result<Config> {
+        let mut entries = self.file.as_deref().map(file::read).transpose()?.unwrap_or_default();
+        entries.retain(|entry| entry.key.is_table() || self.flag(entry.key.name).is_none());
+        entries.extend(self.flags.iter().cloned());
+
+        let needed = |name: &str, example: &str| {
+            entries.iter().rfind(|entry| entry.key.name == name).ok_or_else(|| match &self.file {
+                Some(file) => Kind::Settings.because(format!(
+                    "{} gives no {name}; add a line such as {name} = \"{example}\"",
+                    file.display()
+                )),
+                None => Kind::Usage
+                    .because(format!("no {name} is given; add --{name} {example}, or --config FILE")),
+            })
+        };
+        let model = needed("model", MODELS[0].name)?;
+        let model = model_named(&model.value).map_err(|reason| model.refuse(reason))?;
+        let mut config = Config::new(model, Path::new(&needed("device", "/dev/ttyS1")?.value));
+        if let Some(stem) = self.file.as_deref().and_then(Path::file_stem) {
+            config.name = stem.to_string_lossy().into_owned();
+        }
+        for entry in &entries {
+            let takers: Vec<&str> = MODELS
+                .iter()
+                .filter(|model| model.settings.contains(&entry.key.name))
+                .map(|model| model.name)
+                .collect();
+            if !takers.is_empty() && !takers.contains(&model.name) {
+                return Err(entry.refuse(format!(
+                    "the {} has no such setting; remove it (it is for {})",
+                    model.name,
+                    takers.join(", ")
+                )));
+            }
+            (entry.key.apply)(&mut config, entry.value.trim()).map_err(|reason| entry.refuse(reason))?;
+        }
+        let pins = &config.wiring.pins;
+        let mut pairs = pins.iter().flat_map(|first| pins.iter().map(move |second| (first, second)));
+        if let Some(((first, line), (second, _))) =
+            pairs.find(|(first, second)| first.0 < second.0 && first.1 == second.1)
+        {
+            let (device, first, second) = (config.wiring.device.display(), first.name(), second.name());
+            return Err(needed("pins", "")?.refuse(format!(
+                "line {line} of {device} is given twice, for {first} and {second}; give each its own"
+            )));
+        }
+        Ok(config)
+    }
+}
+
+pub fn model_named(name: &str) -> Result<&'static Model, String> {
+    values::choice(name, MODELS.iter().map(|model| (model.name, model)))
+}
+
+/// The settings files of the panels on this machine.
+pub fn installed() -> Vec<PathBuf> {
+    let files = std::fs::read_dir(FOLDER).into_iter().flatten().flatten().map(|entry| entry.path());
+    let is_settings = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "toml");
+    let mut files: Vec<PathBuf> = files
+        .filter(is_settings)
+        .filter(|path| !file::read(path).is_ok_and(|entries| entries.is_empty()))
+        .collect();
+    files.sort();
+    files
+}
+
+pub fn file_for(name: &str) -> PathBuf {
+    Path::new(FOLDER).join(format!("{name}.toml"))
+}
+
+/// A name is used for files and in a unit's name.
+pub fn checked_name(name: &str) -> Result<String, String> {
+    let is_plain =
+        name.chars().all(|character| character.is_ascii_alphanumeric() || "-_.".contains(character));
+    if is_plain && (1..=48).contains(&name.len()) && !name.starts_with(['.', '-']) {
+        return Ok(name.to_owned());
+    }
+    Err("use up to 48 letters, digits, dashes and underscores".to_owned())
+}

@@ -1,0 +1,112 @@
+//! Reading one value. A refusal says what is valid, and the nearest thing that is.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use crate::frame::{Region, Size};
+
+type Parsed<T> = Result<T, String>;
+
+const LARGEST_SIDE: usize = 4096;
+
+/// Of numbers the closest in value, and of words the closest in spelling.
+pub(super) fn nearest(text: &str, names: impl IntoIterator<Item = String>) -> String {
+    let text: String = text.to_lowercase().chars().take(64).collect();
+    let distance = |name: &String| match (text.parse::<i64>(), name.parse::<i64>()) {
+        (Ok(given), Ok(valid)) => given.abs_diff(valid),
+        _ => ((1.0 - strsim::normalized_damerau_levenshtein(&text, &name.to_lowercase())) * 1000.0) as u64,
+    };
+    names.into_iter().min_by_key(distance).unwrap_or_default()
+}
+
+/// Enough of a value to know it by.
+pub(super) fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.chars().take(64).collect::<String>().escape_debug())
+}
+
+pub(super) fn choice<N: ToString, T>(text: &str, choices: impl IntoIterator<Item = (N, T)>) -> Parsed<T> {
+    let mut names = Vec::new();
+    for (name, value) in choices {
+        if name.to_string().eq_ignore_ascii_case(text.trim()) {
+            return Ok(value);
+        }
+        names.push(name.to_string());
+    }
+    Err(format!(
+        "{} is not one of {}; the nearest is {}",
+        quoted(text),
+        names.join(", "),
+        nearest(text, names.clone())
+    ))
+}
+
+pub(super) fn switch(text: &str) -> Parsed<bool> {
+    choice(text, [("on", true), ("off", false), ("yes", true), ("no", false)])
+        .or_else(|_| choice(text, [("true", true), ("false", false)]))
+}
+
+pub(super) fn number(text: &str, range: RangeInclusive<u8>) -> Parsed<u8> {
+    let (lowest, highest) = range.into_inner();
+    let given: f64 =
+        text.parse().map_err(|_| format!("{} is not a number; use {lowest} to {highest}", quoted(text)))?;
+    let nearest = (given.round() as u8).clamp(lowest, highest);
+    if f64::from(nearest) == given {
+        Ok(nearest)
+    } else {
+        Err(format!("{text} is not in {lowest} to {highest}; the nearest is {nearest}"))
+    }
+}
+
+/// 0 is never.
+pub(super) fn seconds(text: &str) -> Parsed<Option<Duration>> {
+    const SHORTEST: f64 = 0.1;
+    const LONGEST: f64 = 31_536_000.0;
+    match text.parse::<f64>() {
+        Ok(0.0) => Ok(None),
+        Ok(seconds @ SHORTEST..=LONGEST) => Ok(Some(Duration::from_secs_f64(seconds))),
+        Ok(seconds) if !seconds.is_nan() => {
+            let nearest = if seconds < 0.0 { 0.0 } else { seconds.clamp(SHORTEST, LONGEST) };
+            Err(format!(
+                "{text} is neither 0 (never) nor in {SHORTEST} to {LONGEST} seconds; the nearest is {nearest}"
+            ))
+        }
+        _ => Err(format!("{} is not a number of seconds; write one such as 30", quoted(text))),
+    }
+}
+
+pub(super) fn path(text: &str) -> Parsed<PathBuf> {
+    if text.is_empty() { Err("it is empty; give a path".to_owned()) } else { Ok(text.into()) }
+}
+
+pub(super) fn size(text: &str) -> Parsed<Size> {
+    let side = |text: &str| text.parse().ok().filter(|side| (1..=LARGEST_SIDE).contains(side));
+    let size =
+        text.split_once(['x', 'X']).and_then(|(width, height)| Some(Size::new(side(width)?, side(height)?)));
+    size.ok_or_else(|| {
+        format!("{} is not a size of up to {LARGEST_SIDE} a side; write one such as 128x64", quoted(text))
+    })
+}
+
+pub(super) fn region(text: &str) -> Parsed<Region> {
+    let mut parts = text.split('+');
+    let size = size(parts.next().unwrap_or_default());
+    let mut offset = || parts.next().map_or(Some(0), |offset| offset.parse::<u16>().ok().map(usize::from));
+    match (size, offset(), offset(), parts.next()) {
+        (Ok(size), Some(left), Some(top), None) => Ok(Region { left, top, size }),
+        _ => Err(format!("{} is not WIDTHxHEIGHT+LEFT+TOP; write one such as 128x32+0+64", quoted(text))),
+    }
+}
+
+/// `a=1,b=2,3` is `a` with `1` and `b` with `2,3`.
+pub(super) fn pairs(text: &str) -> Parsed<Vec<(&str, Vec<&str>)>> {
+    let mut pairs: Vec<(&str, Vec<&str>)> = Vec::new();
+    for part in text.split(',').map(str::trim) {
+        match (part.split_once('='), pairs.last_mut()) {
+            (Some((name, value)), _) => pairs.push((name.trim(), vec![value.trim()])),
+            (None, Some((_, values))) => values.push(part),
+            (None, None) => return Err(format!("{} is not NAME=VALUE; write it so", quoted(text))),
+        }
+    }
+    Ok(pairs)
+}

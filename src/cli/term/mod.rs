@@ -1,0 +1,142 @@
+//! `term`: a terminal program on the panel, with the keypad as its keyboard.
+
+mod screen;
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::os::fd::AsFd;
+use std::os::unix::net::UnixStream;
+use std::process::{Child, Command, ExitStatus};
+use std::time::{Duration, Instant};
+
+use clap::Args;
+use nix::fcntl::{FcntlArg, FdFlag, OFlag, fcntl};
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::pty::Winsize;
+use nix::sys::signal::{Signal, killpg};
+use nix::unistd::Pid;
+use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+use signal_hook::iterator::backend::SignalDelivery;
+use signal_hook::iterator::exfiltrator::SignalOnly;
+
+use self::screen::Screen;
+use super::target::Target;
+use crate::control::Client;
+use crate::control::protocol::{Page, Request};
+use crate::failure::{Context, Kind, Result};
+use crate::frame::Size;
+use crate::frame::font::Font;
+use crate::sys::process;
+
+/// Output is shown when it has paused for `SETTLE`, or has gone on for `LONGEST_WAIT`.
+const SETTLE: Duration = Duration::from_millis(5);
+const LONGEST_WAIT: Duration = Duration::from_millis(50);
+
+#[derive(Args)]
+pub(super) struct Term {
+    /// On a graphic panel: 21 columns of 6x8, or 32 of 4x6
+    #[arg(long, value_name = "CELL", default_value = "6x8", value_parser = ["6x8", "4x6"])]
+    font: String,
+    /// Leave the last screen up until a program draws
+    #[arg(long)]
+    keep: bool,
+    #[command(flatten)]
+    target: Target,
+    #[arg(required = true, trailing_var_arg = true)]
+    program: Vec<OsString>,
+}
+
+impl Term {
+    pub(super) fn run(self) -> Result<()> {
+        process::exit_like(self.target.with_client(|client| self.host(client))?)
+    }
+
+    fn spawn(&self, cells: Size) -> io::Result<(File, Child)> {
+        let size =
+            Winsize { ws_row: cells.height as u16, ws_col: cells.width as u16, ws_xpixel: 0, ws_ypixel: 0 };
+        let pty = nix::pty::openpty(&size, None)?;
+        fcntl(&pty.master, FcntlArg::F_SETFL(OFlag::O_NONBLOCK))?;
+        for end in [&pty.master, &pty.slave] {
+            fcntl(end, FcntlArg::F_SETFD(FdFlag::FD_CLOEXEC))?;
+        }
+        let mut command = Command::new(&self.program[0]);
+        command
+            .args(&self.program[1..])
+            .stdin(pty.slave.try_clone()?)
+            .stdout(pty.slave.try_clone()?)
+            .stderr(pty.slave);
+        // A terminal without colours, so that programs mark things with reverse video.
+        command.env("TERM", "vt220").env_remove("COLUMNS").env_remove("LINES").env_remove("COLORTERM");
+        if std::env::var_os("LANG").is_none() {
+            command.env("LANG", "C.UTF-8");
+        }
+        process::adopt_terminal(&mut command);
+        Ok((pty.master.into(), command.spawn()?))
+    }
+
+    fn host(&self, client: &mut Client) -> Result<ExitStatus> {
+        let status = client.status()?;
+        let small = self.font == "4x6";
+        let font = if status.is_character {
+            Font::Character
+        } else if small {
+            Font::Small
+        } else {
+            Font::Regular
+        };
+        let cells = font.cells_on(Size::new(status.width, status.height));
+        let catch = || {
+            let (read, write) = UnixStream::pair()?;
+            SignalDelivery::with_pipe(read, write, SignalOnly, [SIGCHLD, SIGTERM, SIGINT, SIGQUIT, SIGHUP])
+        };
+        let mut signals = catch().or_fail(Kind::System, "cannot catch signals")?;
+        client.tell(&Request::Keys { grab: true })?;
+        let (mut pty, mut child) = self
+            .spawn(cells)
+            .unwrap_or_else(|error| std::process::exit(super::cannot_start(&self.program[0], &error)));
+
+        let (mut screen, mut shown, mut is_open) = (Screen::new(cells), None, true);
+        let mut unshown_since = Some(Instant::now());
+        loop {
+            let mut watched = [client.as_fd(), signals.get_read().as_fd(), pty.as_fd()]
+                .map(|fd| PollFd::new(fd, PollFlags::POLLIN));
+            let timeout = unshown_since.and_then(|_| SETTLE.try_into().ok()).unwrap_or(PollTimeout::NONE);
+            let is_quiet = poll(&mut watched[..2 + usize::from(is_open)], timeout) == Ok(0);
+            for signal in signals
+                .pending()
+                .filter(|&signal| signal != SIGCHLD)
+                .filter_map(|signal| Signal::try_from(signal).ok())
+            {
+                let _ = killpg(Pid::from_raw(child.id() as i32), signal);
+            }
+            let exit = child.try_wait().or_fail(Kind::System, "cannot wait for the program")?;
+            // What a program wrote last is all read before its end counts.
+            for _ in 0..if exit.is_some() { 64 } else { 1 } {
+                let mut buffer = [0; 4096];
+                match pty.read(&mut buffer) {
+                    Ok(count @ 1..) => {
+                        let _ = pty.write_all(&screen.feed(&buffer[..count]));
+                        unshown_since.get_or_insert_with(Instant::now);
+                    }
+                    outcome => is_open = outcome.is_err_and(|error| error.raw_os_error() != Some(libc::EIO)),
+                }
+            }
+            if exit.is_some()
+                || unshown_since.take_if(|since| is_quiet || since.elapsed() >= LONGEST_WAIT).is_some()
+            {
+                let (page, keep) = (Page { small, ..screen.page() }, self.keep && exit.is_some());
+                if shown.replace(page.clone()).as_ref() != Some(&page) || keep {
+                    client.tell(&Request::Text { page, keep })?;
+                }
+            }
+            if let Some(exit) = exit {
+                return Ok(exit);
+            }
+            // A program that does not read its keys loses them, as on any terminal.
+            while let Some(key) = client.key(Some(Duration::ZERO))? {
+                let _ = pty.write_all(screen.bytes_of(&key).as_bytes());
+            }
+        }
+    }
+}

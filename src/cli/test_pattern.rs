@@ -1,0 +1,129 @@
+//! `test-pattern`: a picture in which each thing that the datasheets leave open can be seen.
+
+use std::time::{Duration, Instant};
+
+use clap::Args;
+
+use super::say;
+use super::target::Target;
+use crate::control::Client;
+use crate::control::protocol::{Page, Request, Status};
+use crate::failure::Result;
+use crate::frame::font::Font;
+use crate::frame::{Bitmap, Size};
+use crate::models::Model;
+
+/// For each setting that a model has, how its being wrong looks and what cures it.
+const SYMPTOMS: [(&str, &str); 9] = [
+    ("encoding", "Letters repeat, or the picture is a jumble of 6x8 tiles: set encoding = \"draw-byte\"."),
+    (
+        "encoding",
+        "The right side of the frame and its arrows are missing: the last 6 columns are dead; set screen-size = \"122x32\" and fit = \"crop\".",
+    ),
+    (
+        "layout",
+        "The picture is cut into strips, with LEFT and RIGHT out of place: set layout = \"pages\" (or back to \"halves\").",
+    ),
+    (
+        "dots-per-byte",
+        "Columns are missing or doubled, and rows slide sideways: set dots-per-byte = 6 (or back to 8).",
+    ),
+    ("wiring", "On a parallel port, nothing shows: set wiring = \"lcd4linux\" (or back to \"lcdproc\")."),
+    ("size", "The corner marks are not in the corners: set size to the module's, such as \"20x4\"."),
+    ("supply", "Blank or very faint on a 3.3 V supply: set supply = 3.3. Never do that on 5 V."),
+    ("contrast", "Too faint or too dark: try `lcdbridge panel contrast N`, then set contrast."),
+    ("keymap", "A key shows the wrong name: correct it in [keymap]."),
+];
+
+#[derive(Args)]
+pub(super) struct TestPattern {
+    /// Stop after this long [default: at Ctrl-C]
+    #[arg(long, value_name = "N")]
+    seconds: Option<u32>,
+    /// Leave the pattern up until a program draws, and return at once
+    #[arg(long, conflicts_with = "seconds")]
+    keep: bool,
+    #[command(flatten)]
+    target: Target,
+}
+
+/// More distinct cells than there are user characters, a frame on the very edge, and lines across any seam.
+fn dots(screen: Size, caption: &str) -> Bitmap {
+    let Size { width, height } = screen;
+    let mut dots = Bitmap::from_fn(screen, |x, y| {
+        let is_frame = x == 0 || y == 0 || x == width - 1 || y == height - 1;
+        let is_diagonal = y > 32
+            && (x == (y - 32) * width / (height - 32) || width - 1 - x == (y - 32) * width / (height - 32));
+        is_frame || is_diagonal
+    });
+    let columns = (width - 2) / 6;
+    let ends = format!("◀LEFT{:>room$}", "RIGHT▶", room = columns.saturating_sub(5));
+    for (row, line) in [&ends, "ABCDEFGHIJKLMNOPQRST", caption].into_iter().enumerate() {
+        let text: String = line.chars().take(columns).collect();
+        let mut strip = Bitmap::new(Size::new(width - 1, height));
+        Font::Regular.print(&mut strip, if row == 0 { 1 } else { 3 }, 3 + row * 9, &text);
+        (0..height).for_each(|y| dots.set_row(y, dots.row(y) | strip.row(y)));
+    }
+    dots
+}
+
+fn lines(cells: Size, caption: &str) -> Vec<String> {
+    let room = cells.width - 2;
+    let between = |left: char, text: &str, right: char| format!("{left}{text:^room$.room$}{right}");
+    let middle = (2..cells.height).map(|_| between('│', "0123456789abcdefghij", '│'));
+    std::iter::once(between('┌', &format!("{cells} äß\\~"), '┐'))
+        .chain(middle)
+        .chain([between('└', caption, '┘')])
+        .collect()
+}
+
+fn draw(client: &mut Client, status: &Status, caption: &str, keep: bool) -> Result<()> {
+    let screen = Size::new(status.width, status.height);
+    client.tell(&match status.is_character {
+        true => Request::Text {
+            page: Page { lines: lines(Font::Character.cells_on(screen), caption), ..Page::default() },
+            keep,
+        },
+        false => Request::Show { dots: dots(screen, caption).art(), keep },
+    })
+}
+
+/// Shows the pattern and says how to read it.
+pub(super) fn put_up(client: &mut Client, keep: bool) -> Result<Status> {
+    let status = client.status()?;
+    let model = Model::named(&status.model);
+    let has_keys = model.is_some_and(|model| !model.buttons.is_empty());
+    draw(client, &status, if has_keys && !keep { "press a key" } else { &status.model }, keep)?;
+    say(match status.is_character {
+        true => "The panel should show a mark in each corner, and its size beside äß\\~.",
+        false => {
+            "The panel should show an unbroken frame, LEFT and RIGHT at their sides, and the alphabet in order."
+        }
+    });
+    for (_, symptom) in
+        SYMPTOMS.iter().filter(|(setting, _)| model.is_some_and(|model| model.settings.contains(setting)))
+    {
+        say(format_args!("- {symptom}"));
+    }
+    Ok(status)
+}
+
+impl TestPattern {
+    pub(super) fn run(self) -> Result<()> {
+        self.target.with_client(|client| {
+            if self.keep {
+                return put_up(client, true).map(drop);
+            }
+            client.tell(&Request::Keys { grab: true })?;
+            let status = put_up(client, false)?;
+            let end = self.seconds.map(|seconds| Instant::now() + Duration::from_secs(seconds.into()));
+            while end.is_none_or(|end| Instant::now() < end) {
+                if let Some(key) = client.key(end.map(|end| end.saturating_duration_since(Instant::now())))? {
+                    draw(client, &status, &key, false)?;
+                    say(key);
+                }
+            }
+            Ok(())
+        })
+    }
+}

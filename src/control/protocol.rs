@@ -1,0 +1,161 @@
+//! The messages of the control socket, one JSON object a line. docs/control.md describes them.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::failure::{Failure, Kind, Result};
+use crate::order::Order;
+
+/// Four times the largest picture.
+pub const LONGEST_LINE: usize = 64 << 10;
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "command", rename_all = "kebab-case")]
+pub enum Request {
+    Status,
+    Screenshot,
+    Repaint,
+    /// Covers the source with dots until this connection closes, or with `keep` until the source changes.
+    Show {
+        dots: Vec<String>,
+        #[serde(default)]
+        keep: bool,
+    },
+    /// The same with text.
+    Text {
+        #[serde(flatten)]
+        page: Page,
+        #[serde(default)]
+        keep: bool,
+    },
+    /// Takes away what this connection shows.
+    Release,
+    /// Reports key strokes. With `grab`, they go nowhere else.
+    Keys {
+        #[serde(default)]
+        grab: bool,
+    },
+    Panel(Order),
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Page {
+    pub lines: Vec<String>,
+    /// Beside each line, `#` for each cell in reverse video.
+    #[serde(default)]
+    pub reverse: Vec<String>,
+    /// Column and row.
+    #[serde(default)]
+    pub cursor: Option<[usize; 2]>,
+    /// 4x6 in place of 6x8.
+    #[serde(default)]
+    pub small: bool,
+}
+
+impl Request {
+    /// A bare word, as typed into `socat`, stands for a command without arguments.
+    pub fn parse(line: &[u8]) -> Result<Self> {
+        let line = line.trim_ascii();
+        let parsed = match str::from_utf8(line) {
+            Ok(word) if word.bytes().all(|byte| byte.is_ascii_alphabetic()) => {
+                serde_json::from_value(json!({ "command": word }))
+            }
+            _ => serde_json::from_slice(line),
+        };
+        parsed.map_err(|error| {
+            let reason: String = error.to_string().chars().take(400).collect();
+            Kind::Protocol.because(format!("{reason}; send a line such as {{\"command\":\"status\"}}"))
+        })
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Status {
+    pub version: String,
+    pub model: String,
+    /// The panel in dots, as it is mounted.
+    pub width: usize,
+    pub height: usize,
+    pub is_character: bool,
+    pub device: PathBuf,
+    pub connected: bool,
+    pub baud: Option<u32>,
+    /// Whether the panel answered its last query; null if it has not been asked.
+    pub answers: Option<bool>,
+    pub asleep: bool,
+    pub source: String,
+    pub path: PathBuf,
+    pub source_width: Option<usize>,
+    pub source_height: Option<usize>,
+    pub keys: String,
+    /// What is wrong now.
+    pub troubles: Vec<String>,
+    pub counters: Counters,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Counters {
+    /// Changes of picture that were seen.
+    pub frames: u64,
+    /// Those of them that were sent, in whole or in part. The rest were overtaken by newer ones.
+    pub frames_sent: u64,
+    pub bytes_sent: u64,
+    pub bytes_received: u64,
+    pub keys: u64,
+    pub repaints: u64,
+    pub link_failures: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Screenshot {
+    pub dots: Vec<String>,
+    /// When the picture is text.
+    pub lines: Option<Vec<String>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Stroke {
+    pub key: String,
+}
+
+/// The reply to a `panel` request: what the panel said, if it was asked.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Said {
+    pub bytes: Vec<u8>,
+}
+
+/// The body's fields, if it has any, beside `"ok": true`.
+pub fn success(body: impl Serialize) -> Value {
+    let mut reply = serde_json::to_value(body).unwrap_or_default();
+    reply["ok"] = true.into();
+    reply
+}
+
+pub fn refusal(failure: &Failure) -> Value {
+    json!({ "ok": false, "kind": failure.kind, "error": failure.message })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::order::Switch;
+
+    #[test]
+    fn reads_the_documented_forms() {
+        assert_eq!(Request::parse(b"{\"command\":\"status\"}\r"), Ok(Request::Status));
+        assert_eq!(Request::parse(b"status"), Ok(Request::Status));
+        let order = Order::Backlight { state: Switch::Off };
+        assert_eq!(
+            Request::parse(br#"{"command":"panel","action":"backlight","state":"off"}"#),
+            Ok(Request::Panel(order))
+        );
+    }
+
+    #[test]
+    fn a_refusal_is_short_and_lists_the_commands() {
+        assert!(Request::parse(b"stats").unwrap_err().message.contains("`status`"));
+        assert!(Request::parse(&[b'x'; LONGEST_LINE]).unwrap_err().message.len() < 500);
+    }
+}

@@ -1,0 +1,67 @@
+//! The folders in which bridges keep their sockets and shm files, one for each bridge.
+
+use std::fs::{self, DirBuilder};
+use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+use std::os::unix::net::UnixStream;
+use std::path::{Path, PathBuf};
+
+use nix::unistd::geteuid;
+
+use crate::failure::{Context, Kind, Result};
+
+pub const SYSTEM: &str = "/run/lcdbridge";
+pub const SOCKET: &str = "socket";
+pub const SCREEN: &str = "screen";
+
+fn own_base() -> PathBuf {
+    match std::env::var_os("XDG_RUNTIME_DIR") {
+        _ if geteuid().is_root() => SYSTEM.into(),
+        Some(runtime)
+            if Path::new(&runtime).metadata().is_ok_and(|folder| folder.uid() == geteuid().as_raw()) =>
+        {
+            Path::new(&runtime).join("lcdbridge")
+        }
+        _ => std::env::temp_dir().join(format!("lcdbridge-{}", geteuid())),
+    }
+}
+
+fn is_trusted(folder: &Path) -> bool {
+    folder
+        .symlink_metadata()
+        .is_ok_and(|metadata| metadata.is_dir() && [0, geteuid().as_raw()].contains(&metadata.uid()))
+}
+
+/// The folder of the bridge called `name`, which is made if systemd has not made it.
+pub fn folder(name: &str) -> Result<PathBuf> {
+    let made_for_us = Path::new(SYSTEM).join(name);
+    if made_for_us.symlink_metadata().is_ok_and(|metadata| metadata.uid() == geteuid().as_raw()) {
+        return Ok(made_for_us);
+    }
+    let (base, cure) = (own_base(), "give `socket` and `source` paths of your own");
+    for folder in [&base, &base.join(name)] {
+        let doing = format_args!("cannot make {}; {cure}", folder.display());
+        DirBuilder::new().mode(0o755).recursive(true).create(folder).or_fail(Kind::CannotCreate, doing)?;
+        if !is_trusted(folder) {
+            return Err(Kind::CannotCreate
+                .because(format!("{} belongs to another user; remove it, or {cure}", folder.display())));
+        }
+    }
+    Ok(base.join(name))
+}
+
+/// The name and socket of each bridge that is running, or may be but is closed to us.
+pub fn bridges() -> Vec<(String, PathBuf)> {
+    let mut bases = vec![own_base(), SYSTEM.into()];
+    bases.dedup();
+    let folders = bases.iter().filter(|base| is_trusted(base)).flat_map(fs::read_dir).flatten().flatten();
+    let is_live = |socket: &Path| {
+        UnixStream::connect(socket)
+            .err()
+            .is_none_or(|error| error.kind() == std::io::ErrorKind::PermissionDenied)
+    };
+    let all =
+        folders.map(|folder| (folder.file_name().to_string_lossy().into_owned(), folder.path().join(SOCKET)));
+    let mut live: Vec<(String, PathBuf)> = all.filter(|(_, socket)| is_live(socket)).collect();
+    live.sort();
+    live
+}

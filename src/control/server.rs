@@ -1,0 +1,226 @@
+//! The bridge's end of the socket. No client can make it wait, or make it grow without bound.
+
+use std::io::{self, Read, Write};
+
+use mio::net::UnixStream;
+use mio::{Interest, Registry, Token};
+use serde::Serialize;
+
+use super::Socket;
+use super::protocol::{LONGEST_LINE, Request, refusal};
+use crate::failure::Kind;
+
+const MOST_CLIENTS: usize = 64;
+/// Replies that a client has not read, beyond what the kernel holds.
+const MOST_UNSENT: usize = 64 << 10;
+const READ_SIZE: usize = 8 << 10;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ClientId(u64);
+
+#[derive(Debug)]
+pub enum Incoming {
+    /// No other request of this client's comes until this one has been answered.
+    Request(ClientId, Request),
+    Gone(ClientId),
+}
+
+struct Connection {
+    id: ClientId,
+    stream: UnixStream,
+    input: Vec<u8>,
+    output: Vec<u8>,
+    may_have_input: bool,
+    has_ended: bool,
+    is_broken: bool,
+    awaits_reply: bool,
+    /// It holds the screen or the keys, and so is not dropped to make room.
+    is_kept: bool,
+}
+
+pub struct Server {
+    socket: Option<Socket>,
+    registry: Registry,
+    token: Token,
+    connections: Vec<Connection>,
+    next_id: u64,
+    may_have_callers: bool,
+}
+
+impl Server {
+    /// All of the server's descriptors report under the one `token`.
+    pub fn new(mut socket: Option<Socket>, registry: &Registry, token: Token) -> io::Result<Self> {
+        if let Some(socket) = &mut socket {
+            registry.register(&mut socket.listener, token, Interest::READABLE)?;
+        }
+        Ok(Self {
+            socket,
+            registry: registry.try_clone()?,
+            token,
+            connections: Vec::new(),
+            next_id: 0,
+            may_have_callers: false,
+        })
+    }
+
+    pub fn admit(&mut self, mut stream: UnixStream) -> io::Result<()> {
+        self.registry.register(&mut stream, self.token, Interest::READABLE | Interest::WRITABLE)?;
+        self.next_id += 1;
+        self.connections.push(Connection::new(ClientId(self.next_id), stream));
+        if self.connections.len() > MOST_CLIENTS
+            && let Some(oldest) =
+                self.connections.iter_mut().find(|connection| !connection.is_kept && !connection.is_broken)
+        {
+            oldest.dismiss(&format!("there are {MOST_CLIENTS} connections already; close some"));
+        }
+        Ok(())
+    }
+
+    /// The token has fired.
+    pub fn stir(&mut self) {
+        self.may_have_callers = true;
+        self.connections.iter_mut().for_each(|connection| connection.may_have_input = true);
+    }
+
+    /// Takes one caller, and at most one request from each client.
+    pub fn turn(&mut self, incoming: &mut Vec<Incoming>) {
+        if self.may_have_callers {
+            let caller = self.socket.as_ref().and_then(|socket| socket.listener.accept().ok());
+            self.may_have_callers = caller.is_some();
+            if let Some(Err(error)) = caller.map(|(stream, _)| self.admit(stream)) {
+                log::warn!("cannot take a connection: {error}");
+            }
+        }
+        self.connections.retain_mut(|connection| {
+            connection.flush();
+            incoming
+                .extend(connection.next_request().map(|request| Incoming::Request(connection.id, request)));
+            if connection.is_finished() {
+                incoming.push(Incoming::Gone(connection.id));
+            }
+            !connection.is_finished()
+        });
+    }
+
+    /// Whether another turn would find work without a new event.
+    pub fn has_backlog(&self) -> bool {
+        self.may_have_callers || self.connections.iter().any(Connection::has_backlog)
+    }
+
+    pub fn is_deserted(&self) -> bool {
+        self.socket.is_none() && self.connections.is_empty()
+    }
+
+    fn connection(&mut self, id: ClientId) -> Option<&mut Connection> {
+        self.connections.iter_mut().find(|connection| connection.id == id)
+    }
+
+    pub fn reply(&mut self, id: ClientId, reply: &impl Serialize) {
+        if let Some(connection) = self.connection(id) {
+            connection.awaits_reply = false;
+            connection.send(reply);
+        }
+    }
+
+    /// Sends something that was not asked for just now.
+    pub fn notify(&mut self, id: ClientId, notice: &impl Serialize) {
+        if let Some(connection) = self.connection(id) {
+            connection.send(notice);
+        }
+    }
+
+    pub fn keep(&mut self, id: ClientId) {
+        if let Some(connection) = self.connection(id) {
+            connection.is_kept = true;
+        }
+    }
+}
+
+impl Connection {
+    fn new(id: ClientId, stream: UnixStream) -> Self {
+        let (input, output) = (Vec::new(), Vec::new());
+        Self {
+            id,
+            stream,
+            input,
+            output,
+            may_have_input: true,
+            has_ended: false,
+            is_broken: false,
+            awaits_reply: false,
+            is_kept: false,
+        }
+    }
+
+    /// A client that is behind with its replies gets no more until it has caught up.
+    fn is_ready(&self) -> bool {
+        !self.is_broken && !self.awaits_reply && self.output.is_empty()
+    }
+
+    fn line_length(&self) -> Option<usize> {
+        let last = (self.has_ended && !self.input.is_empty()).then_some(self.input.len());
+        self.input.iter().position(|&byte| byte == b'\n').map(|end| end + 1).or(last)
+    }
+
+    fn has_backlog(&self) -> bool {
+        self.is_finished() || self.is_ready() && (self.may_have_input || self.line_length().is_some())
+    }
+
+    fn is_finished(&self) -> bool {
+        self.is_broken || self.has_ended && self.is_ready() && self.input.is_empty()
+    }
+
+    fn next_request(&mut self) -> Option<Request> {
+        if !self.is_ready() {
+            return None;
+        }
+        if self.may_have_input && self.line_length().is_none() {
+            self.read();
+        }
+        if self.line_length().unwrap_or(self.input.len()) > LONGEST_LINE {
+            self.dismiss(&format!(
+                "the line is longer than {LONGEST_LINE} bytes; send one JSON object a line"
+            ));
+            return None;
+        }
+        let line: Vec<u8> = self.input.drain(..self.line_length()?).collect();
+        if line.trim_ascii().is_empty() {
+            return None;
+        }
+        let request = Request::parse(&line).inspect_err(|failure| self.send(&refusal(failure))).ok();
+        self.awaits_reply = request.is_some();
+        request
+    }
+
+    fn read(&mut self) {
+        let mut buffer = [0; READ_SIZE];
+        match self.stream.read(&mut buffer) {
+            Ok(0) => (self.has_ended, self.may_have_input) = (true, false),
+            Ok(count) => self.input.extend(&buffer[..count]),
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => self.may_have_input = false,
+            Err(error) => self.is_broken |= error.kind() != io::ErrorKind::Interrupted,
+        }
+    }
+
+    fn send(&mut self, message: &impl Serialize) {
+        self.is_broken |= serde_json::to_writer(&mut self.output, message).is_err();
+        self.output.push(b'\n');
+        self.flush();
+        self.is_broken |= self.output.len() > MOST_UNSENT;
+    }
+
+    fn flush(&mut self) {
+        while !self.output.is_empty() && !self.is_broken {
+            match self.stream.write(&self.output) {
+                Ok(count) => drop(self.output.drain(..count)),
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => return,
+                Err(error) => self.is_broken = error.kind() != io::ErrorKind::Interrupted,
+            }
+        }
+    }
+
+    fn dismiss(&mut self, reason: &str) {
+        self.send(&refusal(&Kind::Protocol.because(reason)));
+        self.is_broken = true;
+    }
+}

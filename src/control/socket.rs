@@ -1,0 +1,86 @@
+//! The socket's file: made safely, open to one group, and removed afterwards.
+
+use std::fs;
+use std::io;
+use std::os::fd::AsRawFd;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::path::Path;
+
+use mio::net::{UnixListener, UnixStream};
+use nix::fcntl::{AT_FDCWD, AtFlags, OFlag};
+use nix::sys::socket::{getsockopt, sockopt::PeerCredentials};
+use nix::sys::stat::{Mode, fstat, umask};
+
+use crate::failure::{Context, Kind, Result};
+use crate::files::Place;
+
+pub struct Socket {
+    pub(super) listener: UnixListener,
+    place: Place,
+    inode: u64,
+}
+
+impl Socket {
+    pub fn bind(path: &Path, group: Option<u32>) -> Result<Self> {
+        let place = Place::of(path)?;
+        clear(&place)?;
+        // The mask sets the mode as the file is made; a later chmod could be led to another file.
+        let mask = umask(Mode::from_bits_truncate(if group.is_some() { 0o117 } else { 0o177 }));
+        let bound = UnixListener::bind(place.pinned());
+        umask(mask);
+        let doing = format!("cannot listen on {}; choose another `socket`", path.display());
+        let listener = bound.or_fail(Kind::CannotCreate, &doing)?;
+
+        let flags = OFlag::O_PATH | OFlag::O_NOFOLLOW | OFlag::O_CLOEXEC;
+        let file =
+            nix::fcntl::open(&place.pinned(), flags, Mode::empty()).or_fail(Kind::CannotCreate, &doing)?;
+        let status = fstat(&file).or_fail(Kind::CannotCreate, &doing)?;
+        if let Some(group) =
+            group.filter(|_| status.st_mode & libc::S_IFMT == libc::S_IFSOCK && status.st_nlink == 1)
+        {
+            let own_name = format!("/proc/self/fd/{}", file.as_raw_fd());
+            nix::unistd::fchownat(AT_FDCWD, own_name.as_str(), None, Some(group.into()), AtFlags::empty())
+                .or_fail(
+                    Kind::CannotCreate,
+                    format_args!("cannot give {} to its group; correct `group`", path.display()),
+                )?;
+        }
+        Ok(Self { listener, place, inode: status.st_ino })
+    }
+
+    pub fn path(&self) -> &Path {
+        self.place.shown()
+    }
+}
+
+/// Removes a socket that nobody listens on, and refuses anything else.
+fn clear(place: &Place) -> Result<()> {
+    let Some(metadata) = place.metadata() else { return Ok(()) };
+    let name = place.shown().display();
+    if !metadata.file_type().is_socket() {
+        let what = if metadata.is_symlink() { "a symbolic link" } else { "not a socket" };
+        return Err(Kind::CannotCreate
+            .because(format!("refusing {name}: it is {what}; remove it or choose another `socket`")));
+    }
+    let holder = match UnixStream::connect(place.pinned()) {
+        Ok(stream) => getsockopt(&stream, PeerCredentials).map_or("another process".to_owned(), |peer| {
+            let program = fs::read_to_string(format!("/proc/{}/comm", peer.pid())).unwrap_or_default();
+            format!("{} (pid {})", program.trim_end(), peer.pid())
+        }),
+        Err(error) if error.kind() == io::ErrorKind::WouldBlock => "another process".to_owned(),
+        Err(_) => {
+            place.check_owner(&metadata)?;
+            return fs::remove_file(place.pinned())
+                .or_fail(Kind::CannotCreate, format_args!("cannot replace the stale {name}"));
+        }
+    };
+    Err(Kind::Busy.because(format!("{name} is in use by {holder}; stop that, or choose another `socket`")))
+}
+
+impl Drop for Socket {
+    fn drop(&mut self) {
+        if self.place.metadata().is_some_and(|metadata| metadata.ino() == self.inode) {
+            let _ = fs::remove_file(self.place.pinned());
+        }
+    }
+}

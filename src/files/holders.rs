@@ -1,0 +1,42 @@
+//! Which other processes have a file open.
+
+use std::fs;
+use std::os::unix::fs::MetadataExt;
+use std::path::Path;
+
+/// Each as `name (pid N)`. Without root, only one's own processes and the holders of locks can be seen.
+pub fn holders(path: &Path) -> Vec<String> {
+    let Ok(path) = path.canonicalize() else { return Vec::new() };
+    let has_open = |pid: &u32| {
+        let descriptors = fs::read_dir(format!("/proc/{pid}/fd")).into_iter().flatten().flatten();
+        descriptors.filter_map(|entry| fs::read_link(entry.path()).ok()).any(|target| target == path)
+    };
+    let processes = fs::read_dir("/proc").into_iter().flatten().flatten();
+    let mut pids: Vec<u32> =
+        processes.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).filter(has_open).collect();
+    pids.extend(lock_holder(&path).filter(|pid| !pids.contains(pid)));
+    let describe = |pid: u32| {
+        let name = fs::read_to_string(format!("/proc/{pid}/comm")).unwrap_or_else(|_| "a process".to_owned());
+        format!("{} (pid {pid})", name.trim_end())
+    };
+    pids.into_iter().filter(|&pid| pid != std::process::id()).map(describe).collect()
+}
+
+pub fn holders_or_unknown(path: &Path) -> String {
+    let holders = holders(path);
+    if holders.is_empty() {
+        "another process (`lcdbridge doctor` as root names it)".to_owned()
+    } else {
+        holders.join(", ")
+    }
+}
+
+fn lock_holder(path: &Path) -> Option<u32> {
+    let metadata = path.metadata().ok()?;
+    let file =
+        format!("{:02x}:{:02x}:{}", libc::major(metadata.dev()), libc::minor(metadata.dev()), metadata.ino());
+    fs::read_to_string("/proc/locks").ok()?.lines().find_map(|line| {
+        let mut fields = line.split_whitespace().skip(4);
+        fields.next().filter(|_| fields.next() == Some(&file))?.parse().ok()
+    })
+}

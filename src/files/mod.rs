@@ -1,0 +1,7 @@
+//! Care with the file system: safe places for our own files, and who else has a device open.
+
+mod holders;
+mod place;
+
+pub use holders::{holders, holders_or_unknown};
+pub use place::Place;

@@ -1,0 +1,132 @@
+//! Where one of our files goes, pinned down so that no other user can point us somewhere else.
+
+use std::ffi::OsString;
+use std::fs::{File, Metadata, OpenOptions, Permissions};
+use std::io;
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+
+use nix::fcntl::{OFlag, open, openat, readlinkat};
+use nix::sys::stat::{Mode, fstat};
+use nix::unistd::geteuid;
+
+use crate::failure::{Context, Kind, Result};
+
+const MOST_LINKS: usize = 16;
+
+/// A name in a directory that is held open.
+pub struct Place {
+    shown: PathBuf,
+    directory: OwnedFd,
+    name: OsString,
+}
+
+fn is_trusted(owner: u32) -> bool {
+    owner == 0 || owner == geteuid().as_raw()
+}
+
+/// Opens the directory `path`, following only the symbolic links that are root's or our own.
+fn descend(mut directory: OwnedFd, path: &Path, links_left: &mut usize) -> io::Result<OwnedFd> {
+    for component in path.components() {
+        let flags = OFlag::O_PATH | OFlag::O_NOFOLLOW | OFlag::O_CLOEXEC;
+        let next = openat(&directory, component.as_os_str(), flags, Mode::empty())?;
+        let status = fstat(&next)?;
+        if status.st_mode & libc::S_IFMT != libc::S_IFLNK {
+            directory = next;
+        } else if is_trusted(status.st_uid) && *links_left > 0 {
+            *links_left -= 1;
+            directory = descend(directory, Path::new(&readlinkat(&next, "")?), links_left)?;
+        } else {
+            return Err(io::Error::other(
+                "a folder on the way is another user's symbolic link, or a loop of links",
+            ));
+        }
+    }
+    Ok(directory)
+}
+
+impl Place {
+    pub fn of(path: &Path) -> Result<Self> {
+        let (Some(parent), Some(name)) = (path.parent(), path.file_name()) else {
+            return Err(
+                Kind::Usage.because(format!("{} is not the name of a file; give one", path.display()))
+            );
+        };
+        let start = if path.is_absolute() { "/" } else { "." };
+        let directory = open(start, OFlag::O_PATH | OFlag::O_CLOEXEC, Mode::empty())
+            .map_err(io::Error::from)
+            .and_then(|start| descend(start, parent, &mut { MOST_LINKS }))
+            .or_fail(
+                Kind::CannotCreate,
+                format_args!("{} needs a folder that exists and is open to us", path.display()),
+            )?;
+        Ok(Self { shown: path.to_owned(), directory, name: name.to_owned() })
+    }
+
+    /// The path as the user gave it.
+    pub fn shown(&self) -> &Path {
+        &self.shown
+    }
+
+    pub fn pinned_directory(&self) -> PathBuf {
+        PathBuf::from(format!("/proc/self/fd/{}/.", self.directory.as_raw_fd()))
+    }
+
+    /// A path that leads through the directory that was checked.
+    pub fn pinned(&self) -> PathBuf {
+        self.pinned_directory().join(&self.name)
+    }
+
+    /// Of what is there, without following a link.
+    pub fn metadata(&self) -> Option<Metadata> {
+        self.pinned().symlink_metadata().ok()
+    }
+
+    fn refuse<T>(&self, what: &str) -> Result<T> {
+        Err(Kind::CannotCreate.because(format!(
+            "refusing {}: it is {what}; remove it or choose another path",
+            self.shown.display()
+        )))
+    }
+
+    pub fn check_owner(&self, metadata: &Metadata) -> Result<()> {
+        if is_trusted(metadata.uid()) {
+            Ok(())
+        } else {
+            self.refuse(&format!("another user's file (uid {})", metadata.uid()))
+        }
+    }
+
+    fn check_plain(&self, metadata: &Metadata) -> Result<()> {
+        match metadata {
+            _ if metadata.is_symlink() => self.refuse("a symbolic link"),
+            _ if !metadata.is_file() => self.refuse("not a plain file"),
+            _ if metadata.nlink() > 1 => self.refuse("a hard link to another file"),
+            _ => Ok(()),
+        }
+    }
+
+    /// Opens a plain file that is not a link of either kind.
+    pub fn open(&self, options: &mut OpenOptions) -> Result<File> {
+        // Checked before as well as after, because merely opening a device can do something.
+        self.metadata().map_or(Ok(()), |metadata| self.check_plain(&metadata))?;
+        let doing = format!("cannot open {}", self.shown.display());
+        let flags = libc::O_NOFOLLOW | libc::O_NONBLOCK | libc::O_NOCTTY;
+        let file = options.custom_flags(flags).open(self.pinned()).or_fail(Kind::CannotCreate, &doing)?;
+        self.check_plain(&file.metadata().or_fail(Kind::Io, &doing)?)?;
+        Ok(file)
+    }
+
+    /// Opens our own file for writing. If there is none, it is created for us and for `group`.
+    pub fn create(&self, group: Option<u32>) -> Result<File> {
+        let is_new = self.metadata().is_none();
+        let file = self.open(OpenOptions::new().write(true).create_new(is_new).mode(0o600))?;
+        let doing = format!("cannot prepare {}", self.shown.display());
+        self.check_owner(&file.metadata().or_fail(Kind::Io, &doing)?)?;
+        if is_new && group.is_some() && std::os::unix::fs::fchown(&file, None, group).is_ok() {
+            file.set_permissions(Permissions::from_mode(0o660)).or_fail(Kind::CannotCreate, &doing)?;
+        }
+        Ok(file)
+    }
+}

@@ -1,0 +1,131 @@
+//! How bytes leave: a serial port, I2C, GPIO or a parallel port.
+
+pub mod bus;
+mod gpio;
+pub mod i2c;
+mod parport;
+mod pins;
+mod serial;
+mod trace;
+
+use std::io;
+use std::os::fd::BorrowedFd;
+use std::path::{Path, PathBuf};
+
+pub use parport::ParportWiring;
+pub use pins::{Pin, PinMap};
+pub use trace::Trace;
+
+use crate::failure::{Failure, Kind, Result};
+use crate::files::holders_or_unknown;
+use crate::wire::{Op, Time};
+
+/// An open connection. After an error it is dropped, and another is opened.
+pub trait Link {
+    /// Sends ops that each carry a byte, and returns how many were taken.
+    fn send(&mut self, ops: &[Op], now: Time, trace: &mut Trace) -> Result<usize>;
+
+    /// Changes the baud rate or a side pin.
+    fn control(&mut self, op: Op, now: Time) -> Result<()>;
+
+    /// Returns 0 when nothing has come.
+    fn receive(&mut self, _buffer: &mut [u8], _now: Time) -> Result<usize> {
+        Ok(0)
+    }
+
+    /// Bytes that the driver admits to holding. There may be more, further on.
+    fn queued(&self) -> usize {
+        0
+    }
+
+    /// Becomes readable when there is something to receive.
+    fn descriptor(&self) -> Option<BorrowedFd<'_>> {
+        None
+    }
+
+    /// When to look again, for a link without a descriptor.
+    fn next_look(&self) -> Option<Time> {
+        None
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Interface {
+    Serial { bauds: &'static [u32] },
+    I2c { address: u16 },
+    Bus,
+}
+
+/// How a panel is attached.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Wiring {
+    pub device: PathBuf,
+    pub pins: PinMap,
+    /// Where the side pins of an I2C panel are.
+    pub gpio_chip: Option<PathBuf>,
+    pub parport: ParportWiring,
+    /// `None` polls on GPIO if /RD is there, and on a parallel port.
+    pub polls_status: Option<bool>,
+    /// The level for the FS pin.
+    pub six_dots: bool,
+}
+
+impl Wiring {
+    fn is_parport(&self) -> bool {
+        let device = self.device.canonicalize().unwrap_or_else(|_| self.device.clone());
+        device.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"parport"))
+    }
+
+    /// The kernel module that makes the device, where none loads by itself.
+    pub fn module(&self, interface: Interface) -> Option<&'static str> {
+        match interface {
+            Interface::I2c { .. } => Some("i2c-dev"),
+            Interface::Bus if self.is_parport() => Some("ppdev"),
+            Interface::Bus | Interface::Serial { .. } => None,
+        }
+    }
+
+    /// The GPIO chip that an I2C panel needs for its side pins.
+    pub fn side_chip(&self, interface: Interface) -> Option<&Path> {
+        let is_needed = matches!(interface, Interface::I2c { .. }) && !self.pins.is_empty();
+        is_needed.then(|| self.gpio_chip.as_deref().unwrap_or(Path::new("/dev/gpiochip0")))
+    }
+
+    pub fn has_pin(&self, interface: Interface, pin: Pin) -> bool {
+        let is_named = || {
+            gpio::open_chip(&self.device).is_ok_and(|chip| chip.find_line_info(&pin.line_name()).is_some())
+        };
+        self.pins.contains_key(&pin) || self.pins.is_empty() && interface == Interface::Bus && is_named()
+    }
+}
+
+pub fn open(interface: Interface, wiring: &Wiring, baud: u32) -> Result<Box<dyn Link>> {
+    Ok(match interface {
+        Interface::Serial { .. } => Box::new(serial::Serial::open(&wiring.device, baud)?),
+        Interface::I2c { address } => Box::new(i2c::I2c::new(i2c::Device::open(wiring, address)?, address)),
+        Interface::Bus if wiring.is_parport() => Box::new(parport::open(wiring)?),
+        Interface::Bus => Box::new(gpio::open_bus(wiring)?),
+    })
+}
+
+/// Explains why `device`, which should be a `what`, did not open. `if_absent` is the cure for its not being there.
+fn open_failure(device: &Path, error: &io::Error, what: &str, if_absent: &str) -> Failure {
+    let name = device.display();
+    match (error.kind(), error.raw_os_error()) {
+        (io::ErrorKind::NotFound, _) | (_, Some(libc::ENODEV | libc::ENXIO | libc::EIO)) => {
+            Kind::Unavailable.because(format!("{name} is not there; {if_absent}"))
+        }
+        (io::ErrorKind::PermissionDenied, _) => Kind::Permission.because(format!(
+            "no permission to open {name}; join the group that owns it, or run `lcdbridge setup` as root"
+        )),
+        (io::ErrorKind::ResourceBusy | io::ErrorKind::WouldBlock, _) => Kind::Busy.because(format!(
+            "{name} is in use by {}; stop that, or choose another device",
+            holders_or_unknown(device)
+        )),
+        _ => Kind::Settings.because(format!("{name} does not work as {what} ({error}); check `device`")),
+    }
+}
+
+fn lost(device: &Path, error: impl std::fmt::Display) -> Failure {
+    Kind::Io.because(format!("lost {}: {error}", device.display()))
+}

@@ -1,0 +1,41 @@
+//! The record of transfers that `--trace` asks for: microseconds, a kind and hex bytes, a line each.
+
+use std::fs::File;
+use std::io::{BufWriter, Write};
+use std::path::Path;
+use std::time::Instant;
+
+use crate::failure::{Context, Kind, Result};
+use crate::files::Place;
+
+/// The default records nothing.
+#[derive(Default)]
+pub struct Trace(Option<(Instant, BufWriter<File>)>);
+
+impl Trace {
+    pub fn create(path: &Path) -> Result<Self> {
+        let file = Place::of(path)?.create(None)?;
+        file.set_len(0).or_fail(Kind::CannotCreate, format_args!("cannot empty {}", path.display()))?;
+        Ok(Self(Some((Instant::now(), BufWriter::new(file)))))
+    }
+
+    pub fn record(&mut self, kind: &str, bytes: impl IntoIterator<Item = u8>) {
+        self.write(|start, file| {
+            write!(file, "{} {kind}", start.elapsed().as_micros())?;
+            bytes.into_iter().try_for_each(|byte| write!(file, " {byte:02x}"))?;
+            writeln!(file)
+        });
+    }
+
+    pub fn flush(&mut self) {
+        self.write(|_, file| file.flush());
+    }
+
+    /// A full disk ends the trace, and nothing else.
+    fn write(&mut self, action: impl FnOnce(Instant, &mut BufWriter<File>) -> std::io::Result<()>) {
+        if let Some(Err(error)) = self.0.as_mut().map(|(start, file)| action(*start, file)) {
+            log::error!("the trace stops here: {error}");
+            self.0 = None;
+        }
+    }
+}

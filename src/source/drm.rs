@@ -1,0 +1,196 @@
+//! A DRM device: what a KMS client is scanning out, or else the device's own framebuffer.
+
+use std::fs::File;
+use std::io;
+use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::fs::{FileExt, MetadataExt};
+use std::path::{Path, PathBuf};
+
+use drm::Device as _;
+use drm::buffer::{DrmFourcc, DrmModifier};
+use drm::control::{Device as _, crtc, framebuffer};
+
+use super::fbdev::Framebuffer;
+use super::{Canvas, Origin, Pixels, Source, unreadable};
+use crate::failure::{Context, Kind, Result};
+use crate::frame::{Format, Geometry, Region, Size};
+use crate::sys::mapping::Mapping;
+use crate::wire::Time;
+
+/// Enough for triple buffering.
+const MOST_MAPPINGS: usize = 3;
+/// The kernel makes its own framebuffer as the device appears, so its number is a low one.
+const HIGHEST_EARLY_ID: u32 = 512;
+
+pub(super) struct Card(File);
+
+impl AsFd for Card {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.0.as_fd()
+    }
+}
+
+impl drm::Device for Card {}
+impl drm::control::Device for Card {}
+
+impl Card {
+    pub(super) fn open(path: &Path) -> Result<Self> {
+        let doing = format_args!("cannot open {} (is it there, and are we in its group?)", path.display());
+        let card = Self(File::options().read(true).write(true).open(path).or_fail(Kind::Unavailable, doing)?);
+        // Whoever opens a card first is made its master, which would lock real clients out.
+        let _ = card.release_master_lock();
+        card.resource_handles()
+            .or_fail(Kind::Settings, format_args!("{} is not a display; check `source`", path.display()))?;
+        Ok(card)
+    }
+
+    /// The card's folder in sysfs.
+    pub(super) fn folder(&self) -> PathBuf {
+        let device = self.0.metadata().map_or(0, |metadata| metadata.rdev());
+        format!("/sys/dev/char/{}:{}", libc::major(device), libc::minor(device)).into()
+    }
+
+    /// Asking for a framebuffer gives us a handle on its memory, which has to be given back.
+    fn with_framebuffer<T>(
+        &self,
+        id: framebuffer::Handle,
+        action: impl FnOnce(&framebuffer::PlanarInfo) -> T,
+    ) -> Option<T> {
+        let info = self.get_planar_framebuffer(id).ok()?;
+        let result = action(&info);
+        info.buffers().into_iter().flatten().for_each(|handle| _ = self.close_buffer(handle));
+        Some(result)
+    }
+}
+
+pub(super) struct Drm {
+    kind: &'static str,
+    path: PathBuf,
+    card: Card,
+    crtcs: Vec<crtc::Handle>,
+    /// The `dpms` attribute of each connector.
+    power: Vec<File>,
+    /// The fbdev that the kernel emulates, and its number among the card's framebuffers.
+    fbdev: Option<(Framebuffer, Option<framebuffer::Handle>)>,
+    /// By the inode of each buffer, the latest last.
+    mappings: Vec<(u64, Mapping)>,
+}
+
+impl Drm {
+    pub(super) fn new(kind: &'static str, path: PathBuf, card: Card, fbdev: Option<Framebuffer>) -> Self {
+        let crtcs = card.resource_handles().map(|handles| handles.crtcs).unwrap_or_default();
+        let connectors = std::fs::read_dir(card.folder()).into_iter().flatten().flatten();
+        let connectors =
+            connectors.filter(|entry| !entry.file_name().to_string_lossy().contains("Writeback"));
+        let power = connectors.filter_map(|entry| File::open(entry.path().join("dpms")).ok()).collect();
+        let fbdev = fbdev.map(|fbdev| {
+            let stride = fbdev.stride();
+            let is_its = |&id: &framebuffer::Handle| {
+                card.with_framebuffer(id, |info| Some(info.pitches()[0]) == stride) == Some(true)
+            };
+            (fbdev, (1..=HIGHEST_EARLY_ID).filter_map(drm::control::from_u32).find(is_its))
+        });
+        Self { kind, path, card, crtcs, power, fbdev, mappings: Vec::with_capacity(MOST_MAPPINGS) }
+    }
+
+    fn is_powered_down(&self) -> bool {
+        let is_on = |file: &File| {
+            let mut state = [0; 2];
+            file.read_at(&mut state, 0).is_err() || state == *b"On"
+        };
+        !self.power.is_empty() && !self.power.iter().any(is_on)
+    }
+
+    fn scan_plane(&mut self, id: framebuffer::Handle, view: Region, canvas: &mut Canvas) -> Result<bool> {
+        let name = self.path.display();
+        let export = |info: &framebuffer::PlanarInfo| {
+            let is_linear = matches!(info.modifier(), None | Some(DrmModifier::Linear));
+            let format = format_of(info.pixel_format()).filter(|_| is_linear).ok_or_else(|| {
+                Kind::Data.because(format!(
+                    "cannot show {name}: {} is not linear RGB; have the client use XRGB8888",
+                    info.pixel_format()
+                ))
+            })?;
+            let handle = info.buffers()[0].ok_or_else(|| {
+                Kind::Permission.because(format!("a KMS client is drawing on {name}, and reading its picture takes CAP_SYS_ADMIN; see docs/programs.md"))
+            })?;
+            let buffer = self
+                .card
+                .buffer_to_prime_fd(handle, drm::CLOEXEC)
+                .or_fail(Kind::Io, format_args!("cannot read {name}"))?;
+            let geometry =
+                Geometry { format, stride: info.pitches()[0] as usize, rows: info.size().1 as usize, view };
+            Ok((File::from(buffer), geometry, info.offsets()[0] as usize))
+        };
+        // A client may have removed it just now.
+        let Some((buffer, geometry, start)) = self.card.with_framebuffer(id, export).transpose()? else {
+            return Ok(false);
+        };
+        let mapping = map(&mut self.mappings, &buffer)
+            .or_fail(Kind::Io, format_args!("cannot map a buffer of {name}"))?;
+        canvas
+            .scanner
+            .scan(geometry, &Pixels { mapping, start })
+            .map_err(|error| unreadable(&self.path, error))
+    }
+}
+
+fn map<'a>(mappings: &'a mut Vec<(u64, Mapping)>, buffer: &File) -> io::Result<&'a Mapping> {
+    let metadata = buffer.metadata()?;
+    mappings.retain(|(_, mapping)| !mapping.is_lost());
+    let index = match mappings.iter().position(|(inode, _)| *inode == metadata.ino()) {
+        Some(index) => index,
+        None => {
+            mappings.drain(..(mappings.len() + 1).saturating_sub(MOST_MAPPINGS));
+            mappings.push((metadata.ino(), Mapping::new(buffer, metadata.len() as usize)?));
+            mappings.len() - 1
+        }
+    };
+    Ok(&mappings[index].1)
+}
+
+fn format_of(fourcc: DrmFourcc) -> Option<Format> {
+    Some(match fourcc {
+        DrmFourcc::Xrgb8888 | DrmFourcc::Argb8888 => Format::XRGB8888,
+        DrmFourcc::Xbgr8888 | DrmFourcc::Abgr8888 => Format::packed(32, [(0, 8), (8, 8), (16, 8)]),
+        DrmFourcc::Xrgb2101010 | DrmFourcc::Argb2101010 => Format::packed(32, [(20, 10), (10, 10), (0, 10)]),
+        DrmFourcc::Rgb888 => Format::packed(24, [(16, 8), (8, 8), (0, 8)]),
+        DrmFourcc::Bgr888 => Format::packed(24, [(0, 8), (8, 8), (16, 8)]),
+        DrmFourcc::Rgb565 => Format::packed(16, [(11, 5), (5, 6), (0, 5)]),
+        DrmFourcc::Xrgb1555 | DrmFourcc::Argb1555 => Format::packed(16, [(10, 5), (5, 5), (0, 5)]),
+        _ => return None,
+    })
+}
+
+impl Source for Drm {
+    fn scan(&mut self, canvas: &mut Canvas, now: Time) -> Result<bool> {
+        let scanout = self.crtcs.iter().filter_map(|&crtc| self.card.get_crtc(crtc).ok()).find_map(|crtc| {
+            let ((left, top), (width, height)) = (crtc.position(), crtc.mode()?.size());
+            Some((
+                crtc.framebuffer()?,
+                Region {
+                    left: left as usize,
+                    top: top as usize,
+                    size: Size::new(width.into(), height.into()),
+                },
+            ))
+        });
+        if scanout.is_some() && self.is_powered_down() {
+            return Ok(canvas.scanner.blank());
+        }
+        let own = self.fbdev.as_ref().and_then(|(_, id)| *id);
+        if let Some((id, view)) = scanout.filter(|(id, _)| Some(*id) != own) {
+            return self.scan_plane(id, view, canvas);
+        }
+        self.mappings.clear();
+        match &mut self.fbdev {
+            Some((fbdev, _)) => fbdev.scan(canvas, now),
+            None => Ok(canvas.scanner.blank()),
+        }
+    }
+
+    fn origin(&self) -> Origin {
+        let card = || Origin { kind: self.kind, path: self.path.clone(), size: None };
+        self.fbdev.as_ref().map_or_else(card, |(fbdev, _)| fbdev.origin())
+    }
+}

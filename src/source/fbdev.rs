@@ -1,0 +1,131 @@
+//! A kernel framebuffer, followed through whatever a program does to it.
+
+use std::fs::File;
+use std::io;
+use std::os::unix::fs::{FileExt, MetadataExt};
+use std::path::{Path, PathBuf};
+
+use super::console::Watch;
+use super::{Canvas, Origin, Pixels, Source, unreadable};
+use crate::failure::{Context, Kind, Result};
+use crate::frame::{Format, Geometry, Region, Size};
+use crate::sys::fbdev::{self, Fixed, Mode};
+use crate::sys::mapping::Mapping;
+use crate::wire::Time;
+
+const PAGE: usize = 4096;
+
+pub(super) struct Framebuffer {
+    kind: &'static str,
+    path: PathBuf,
+    device: Option<Device>,
+    console: Option<Watch>,
+}
+
+pub(super) struct Device {
+    pub(super) file: File,
+    pub(super) number: u32,
+    /// With the address of the memory that it maps.
+    mapping: Option<(usize, Mapping)>,
+    /// Newer kernels say here whether the screen is blanked.
+    blank: Option<File>,
+}
+
+impl Device {
+    pub(super) fn open(path: &Path) -> Result<Self> {
+        let name = path.display();
+        let file = File::open(path).or_fail(
+            Kind::Unavailable,
+            format_args!("cannot open {name} (is it there, and are we in its group?)"),
+        )?;
+        fbdev::fixed(&file)
+            .or_fail(Kind::Settings, format_args!("{name} is not a framebuffer; check `source`"))?;
+        let number = libc::minor(file.metadata().or_fail(Kind::Io, name)?.rdev());
+        let blank = File::open(format!("/sys/class/graphics/fb{number}/blank")).ok();
+        Ok(Self { file, number, mapping: None, blank })
+    }
+
+    fn is_blanked(&mut self) -> bool {
+        let mut level = [b'0'];
+        self.blank.take_if(|file| !matches!(file.read_at(&mut level, 0), Ok(1)));
+        level != [b'0']
+    }
+
+    /// Maps no more than the mode uses, because mapped pages count as resident.
+    fn pixels(&mut self, fixed: &Fixed, geometry: &Geometry) -> io::Result<Pixels<'_>> {
+        let start = fixed.smem_start % PAGE;
+        let length = start + geometry.stride.saturating_mul(geometry.rows).min(fixed.smem_len as usize);
+        let current = self.mapping.take().filter(|(address, map)| {
+            *address == fixed.smem_start && map.length() == length && !map.is_lost()
+        });
+        let mapping = current
+            .map_or_else(|| Mapping::new(&self.file, length).map(|map| (fixed.smem_start, map)), Ok)?;
+        Ok(Pixels { mapping: &self.mapping.insert(mapping).1, start })
+    }
+
+    fn scan(&mut self, canvas: &mut Canvas, path: &Path) -> io::Result<Result<bool>> {
+        let (mode, fixed) = (fbdev::mode(&self.file)?, fbdev::fixed(&self.file)?);
+        if self.is_blanked() {
+            return Ok(Ok(canvas.scanner.blank()));
+        }
+        let geometry = geometry(&mode, &fixed);
+        if geometry.format == Format::Indexed {
+            canvas.scanner.set_palette(&fbdev::palette(&self.file)?);
+        }
+        let pixels = self.pixels(&fixed, &geometry)?;
+        Ok(canvas.scanner.scan(geometry, &pixels).map_err(|error| unreadable(path, error)))
+    }
+}
+
+fn geometry(mode: &Mode, fixed: &Fixed) -> Geometry {
+    let format = match (mode.bits_per_pixel, fixed.visual) {
+        (1, visual) => Format::Mono { one_is_white: visual != fbdev::VISUAL_ONE_IS_BLACK },
+        (8, _) if mode.grayscale == 1 => Format::packed(8, [(0, 8); 3]),
+        (8, fbdev::VISUAL_PALETTE | fbdev::VISUAL_FIXED_PALETTE) => Format::Indexed,
+        (bits, _) => Format::packed(
+            bits,
+            std::array::from_fn(|colour| (mode.fields[colour].offset, mode.fields[colour].length)),
+        ),
+    };
+    let unpadded = (mode.xres_virtual as usize).saturating_mul(format.bits()).div_ceil(8);
+    Geometry {
+        format,
+        stride: if fixed.line_length == 0 { unpadded } else { fixed.line_length as usize },
+        rows: mode.yres_virtual.max(mode.yres) as usize,
+        view: Region { left: mode.xoffset as usize, top: mode.yoffset as usize, size: size_of(mode) },
+    }
+}
+
+fn size_of(mode: &Mode) -> Size {
+    Size::new(mode.xres as usize, mode.yres as usize)
+}
+
+impl Framebuffer {
+    pub(super) fn new(kind: &'static str, path: PathBuf, device: Device, console: Option<Watch>) -> Self {
+        Self { kind, path, device: Some(device), console }
+    }
+
+    /// The bytes from one row to the next.
+    pub(super) fn stride(&self) -> Option<u32> {
+        fbdev::fixed(&self.device.as_ref()?.file).ok().map(|fixed| fixed.line_length)
+    }
+}
+
+impl Source for Framebuffer {
+    fn scan(&mut self, canvas: &mut Canvas, now: Time) -> Result<bool> {
+        let mut device = self.device.take().map_or_else(|| Device::open(&self.path), Ok)?;
+        let scanned = device
+            .scan(canvas, &self.path)
+            .or_fail(Kind::Io, format_args!("lost {}", self.path.display()))?;
+        if let Some(console) = &mut self.console {
+            console.patrol(&device, now);
+        }
+        self.device = Some(device);
+        scanned
+    }
+
+    fn origin(&self) -> Origin {
+        let mode = self.device.as_ref().and_then(|device| fbdev::mode(&device.file).ok());
+        Origin { kind: self.kind, path: self.path.clone(), size: mode.as_ref().map(size_of) }
+    }
+}

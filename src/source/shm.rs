@@ -1,0 +1,83 @@
+//! A plain file of XRGB8888 pixels.
+
+use std::os::fd::BorrowedFd;
+use std::path::Path;
+use std::time::Duration;
+
+use super::watched::Watched;
+use super::{Canvas, Origin, Source, unreadable};
+use crate::failure::{Context, Kind, Result};
+use crate::files::Place;
+use crate::frame::{Format, Geometry, Size};
+use crate::sys::lease;
+use crate::wire::Time;
+
+/// `cat picture > FILE` empties the file first. For this long, what is missing keeps its old pixels; then
+/// the file gets its length back, for the sake of programs that map it.
+const PATIENCE: Duration = Duration::from_millis(500);
+/// A device would stop `cat /dev/urandom` at its end. A file is cut back when it has this much too much.
+const MOST_EXCESS: u64 = 16 << 20;
+
+pub(super) struct Shm {
+    watched: Watched,
+    size: Size,
+    pixels: Vec<u8>,
+    /// The length of a file that is too short, and since when it has had it.
+    short: Option<(usize, Time)>,
+}
+
+impl Shm {
+    pub(super) fn open(path: &Path, size: Size, group: Option<u32>) -> Result<Self> {
+        let pixels = vec![0; size.area() * 4];
+        let file = Place::of(path)?.create(group)?;
+        let lengthen = || file.set_len(file.metadata()?.len().max(pixels.len() as u64));
+        lengthen().or_fail(Kind::CannotCreate, format_args!("cannot size {}", path.display()))?;
+        Ok(Self { watched: Watched::open(path, group)?, size, pixels, short: None })
+    }
+
+    fn mend_length(&mut self, length: usize, is_stirred: bool, now: Time) -> Result<()> {
+        if length == self.pixels.len() {
+            self.short = None;
+            let length = self
+                .watched
+                .file()
+                .filter(|_| is_stirred)
+                .and_then(|file| file.metadata().ok())
+                .map(|metadata| metadata.len());
+            let is_vast = length.is_some_and(|length| length > self.pixels.len() as u64 + MOST_EXCESS);
+            return if is_vast { self.watched.set_length(self.pixels.len()) } else { Ok(()) };
+        }
+        let (_, since) =
+            *self.short.insert(self.short.filter(|&(known, _)| known == length).unwrap_or((length, now)));
+        if now >= since + PATIENCE {
+            self.pixels[length..].fill(0);
+            return self.watched.set_length(self.pixels.len());
+        }
+        Ok(())
+    }
+}
+
+impl Source for Shm {
+    fn scan(&mut self, canvas: &mut Canvas, now: Time) -> Result<bool> {
+        let is_stirred = self.watched.follow(now)?;
+        let Some(length) = self.watched.read(&mut self.pixels)? else { return Ok(false) };
+        // Another user's file is theirs to size; what it holds is shown all the same.
+        if let Err(failure) = self.mend_length(length, is_stirred, now) {
+            log::debug!("{failure}");
+        }
+        let geometry = Geometry::plain(self.size, Format::XRGB8888);
+        canvas.scanner.scan(geometry, &self.pixels).map_err(|error| unreadable(self.watched.path(), error))
+    }
+
+    fn descriptor(&self) -> Option<BorrowedFd<'_>> {
+        Some(self.watched.descriptor())
+    }
+
+    fn needs_polling(&self, is_resting: bool) -> bool {
+        !is_resting || self.short.is_some() || self.watched.file().is_none_or(lease::may_have_writers)
+    }
+
+    fn origin(&self) -> Origin {
+        Origin { kind: "shm", path: self.watched.path().to_owned(), size: Some(self.size) }
+    }
+}
