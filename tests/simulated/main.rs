@@ -1,0 +1,16 @@
+//! Drivers, emulators and the session together, on simulated time. Nothing here sleeps.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod characters;
+mod datasheets;
+mod economy;
+mod emulators;
+mod faults;
+mod fuzzed;
+mod orders;
+mod pictures;
+mod soak;

@@ -1,0 +1,148 @@
+//! The panels' own features, and the picture after each.
+
+use lcdbridge::bridge::session::Policy;
+use lcdbridge::emulator::Button;
+use lcdbridge::failure::Kind;
+use lcdbridge::frame::Bitmap;
+use lcdbridge::models::MODELS;
+use lcdbridge::order::Order;
+
+use crate::support::sim::Sim;
+use crate::support::{model, ms, noise, written};
+
+/// Each order, and the models that have it, by their place in the table.
+const ORDERS: [(&str, &str); 25] = [
+    (r#""backlight","state":"on""#, "012.4"),
+    (r#""brightness","level":3"#, "01..."),
+    (r#""contrast","level":5"#, "0..34"),
+    (r#""display","state":"on""#, "..234"),
+    (r#""key-hold","state":"off""#, "0..3."),
+    (r#""baud","rate":9600"#, "01.3."),
+    (r#""reset""#, "01234"),
+    (r#""model""#, "0..3."),
+    (r#""firmware""#, "01.3."),
+    (r#""logo-save""#, "0...."),
+    (r#""logo-show""#, "0...."),
+    (r#""logo-restore""#, "0...."),
+    (r#""picture-save","number":2"#, ".1..."),
+    (r#""picture-show","number":1"#, ".1..."),
+    (r#""startup-text-save","lines":["a"]"#, "...3."),
+    (r#""glyph-show","slot":1,"column":0,"row":0"#, "0..3."),
+    (r#""bytes-save","block":1,"bytes":[1,2,3,4]"#, "0..3."),
+    (r#""bytes-read","block":1"#, "0..3."),
+    (r#""clear""#, "01234"),
+    (r#""text","column":14,"row":1,"text":"native text""#, "01234"),
+    (r#""text","column":0,"row":0,"text":"x","reverse":true,"overflow":"scroll""#, "01..."),
+    (r#""cursor","shape":"underline","column":2,"row":1"#, "01234"),
+    (r#""cursor","shape":"block""#, "..234"),
+    (r#""bar","shape":"thin","column":2,"length":11"#, "0..3."),
+    (r#""bar","shape":"horizontal","column":2,"length":30"#, "0..3."),
+];
+
+#[test]
+fn after_any_order_the_next_picture_is_right_and_only_a_store_has_stored() {
+    for (place, model) in MODELS.iter().enumerate() {
+        for (order, takers) in ORDERS {
+            let mut sim = Sim::new(model);
+            sim.draw(&written(model, &["before \\~", "the order"]));
+            sim.show(&written(model, &["during \\ß", "the order"]));
+            sim.run(ms(0));
+            match sim.order(order) {
+                Ok(_) => assert_ne!(takers.as_bytes()[place], b'.', "{order} on {model:?}"),
+                Err(failure) => assert!(takers.as_bytes()[place] == b'.' && failure.message.contains("lacks"), "{failure}"),
+            }
+            let dots = written(model, &["after ~\\", "the order"]);
+            sim.show(&dots);
+            sim.run(ms(3500));
+            assert_eq!(sim.glass(), dots, "{order} on {model:?}");
+            let is_store = (order.contains("save") || order.contains("restore")) && takers.as_bytes()[place] != b'.';
+            assert_eq!(std::mem::take(&mut sim.rig().board.stores) > 0, is_store, "{order} on {model:?}");
+            sim.assert_lawful();
+        }
+    }
+}
+
+#[test]
+fn native_text_stays_until_the_next_repaint() {
+    for model in &MODELS {
+        let (mut sim, dots) = (Sim::repainting(model, ms(10_000)), written(model, &["picture"]));
+        sim.draw(&dots);
+        sim.order(r#""clear""#).unwrap();
+        sim.order(r#""text","column":0,"row":1,"text":"H""#).unwrap();
+        sim.run(ms(8000));
+        assert_eq!(sim.glass().count_on(), 17, "{model:?}{:?}", sim.glass());
+        sim.run(ms(3000));
+        assert_eq!(sim.glass(), dots);
+    }
+}
+
+#[test]
+fn what_is_stored_is_the_whole_picture_and_outlasts_the_power() {
+    let (mut sim, logo) = (Sim::new(model("gfr128032")), noise(model("gfr128032").sizes[0], 1));
+    sim.show(&logo);
+    sim.order(r#""logo-save""#).unwrap();
+    sim.order(r#""glyph-save","slot":16,"bytes":[255,0,0,0,0,0]"#).unwrap();
+    sim.rig().set_power(true);
+    assert_eq!(sim.glass(), logo);
+    sim.order(r#""clear""#).unwrap();
+    sim.order(r#""glyph-show","slot":16,"column":0,"row":0"#).unwrap();
+    assert_eq!(sim.glass(), Bitmap::from_art(logo.size(), &["#"; 8]));
+
+    let mut sim = Sim::new(model("gfor1602"));
+    sim.order(r#""startup-text-save","lines":["Grüß Gott","booting"]"#).unwrap();
+    sim.rig().set_power(true);
+    assert_eq!(sim.rig().firmware.text(), ["Grüs Gott       ", "booting         "]);
+}
+
+#[test]
+fn a_reply_is_never_a_key_and_a_key_during_a_query_is_never_lost() {
+    for name in ["gfr128032", "gfor1602"] {
+        let mut sim = Sim::new(model(name));
+        sim.order(r#""bytes-save","block":1,"bytes":[65,66,67,68]"#).unwrap();
+        for delay in [0, 1, 2, 3, 50, 300] {
+            sim.begin(Order::BytesRead { block: 1 });
+            sim.run(ms(delay));
+            sim.rig().press(Button::Down);
+            assert_eq!(sim.outcome().unwrap(), b"ABCD");
+            sim.run(ms(200));
+            assert_eq!(std::mem::take(&mut sim.keys), b"B", "{name} after {delay} ms");
+        }
+    }
+}
+
+#[test]
+fn a_bad_value_is_refused_and_nothing_is_sent() {
+    let mut sim = Sim::new(model("gfr128032"));
+    sim.settle();
+    let sent = sim.session.counters.bytes_sent;
+    for (order, cure) in [
+        (r#""contrast","level":29"#, "0 to 28"),
+        (r#""baud","rate":115200"#, "19200, 9600"),
+        (r#""bytes-save","block":1,"bytes":[1,2,253,4]"#, "fd"),
+        (r#""text","column":21,"row":0,"text":"x""#, "0 to 20"),
+    ] {
+        let failure = sim.order(order).unwrap_err();
+        assert!(failure.kind == Kind::Data && failure.message.contains(cure), "{failure}");
+    }
+    assert_eq!(sim.session.counters.bytes_sent, sent);
+}
+
+#[test]
+fn the_backlight_dims_and_the_oled_sleeps_until_a_key() {
+    for (name, keys) in [("gfr128032", &b"EE"[..]), ("gfr128064", b"EE"), ("gfor1602", b"D")] {
+        let model = model(name);
+        let mut sim = Sim::with(model, model.usual_variant(), Policy { idle_after: Some(ms(60_000)), ..Policy::new(model) });
+        let dots = written(model, &["awake"]);
+        let is_awake = |sim: &Sim| sim.glass() == dots && { sim.rig().board.backlight == 7 };
+        sim.draw(&dots);
+        assert!(!sim.run_until(ms(59_000), |sim| !is_awake(sim)));
+        sim.run(ms(2000));
+        assert!(!sim.run_until(ms(100_000), is_awake), "{name} sleeps through repaints");
+        for _ in 0..2 {
+            sim.rig().press(Button::Enter);
+            sim.run(ms(300));
+            assert!(is_awake(&sim));
+        }
+        assert_eq!(sim.keys, keys, "only a key that is pressed blind is swallowed");
+    }
+}

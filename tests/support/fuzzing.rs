@@ -1,0 +1,114 @@
+//! The bodies of the fuzz targets: each feeds bytes to one parser and checks what must always hold.
+
+use std::time::Duration;
+
+use lcdbridge::bridge::session::listener::{Listener, Verdict};
+use lcdbridge::control::protocol::Request;
+use lcdbridge::emulator::Signal;
+use lcdbridge::frame::font::Font;
+use lcdbridge::frame::{Conversion, Dither, Fit, Format, Frame, Geometry, Memory, Region, Scanner, Size, TextGrid, decode};
+use lcdbridge::models::MODELS;
+use lcdbridge::panel::Question;
+use lcdbridge::wire::bytes_of;
+
+/// No key comes out that did not go in, and an answer is as long as its question says.
+pub fn replies(mut data: &[u8]) {
+    let (mut listener, mut now, mut length, mut keys_heard) = (Listener::new(*b"ABCDE"), Duration::ZERO, 0, 0);
+    while let [action, rest @ ..] = data {
+        let (bytes, rest) = rest.split_at(usize::from(action >> 3).min(rest.len()));
+        data = rest;
+        match action & 7 {
+            0 => now += Duration::from_millis(bytes.len() as u64 * 10),
+            1 => listener.note_sent(bytes.iter().copied(), now),
+            2 => {
+                length = 2 + bytes.len() % 2 * 2;
+                listener.expect(if bytes.len() > 7 && length == 2 { Question::Exactly(b"OK") } else { Question::Bytes(length) });
+            }
+            3 => {
+                if let Verdict::Answer(reply) = listener.conclude(now) {
+                    assert_eq!(reply.len(), length);
+                }
+            }
+            _ => {
+                keys_heard += bytes.iter().filter(|byte| b"ABCDE".contains(byte)).count();
+                listener.hear(bytes, now);
+            }
+        }
+        assert!(listener.keys.len() <= keys_heard && listener.keys.iter().all(|key| b"ABCDE".contains(key)));
+    }
+}
+
+/// A request survives being written and read again, and an order that a driver accepts is one that the
+/// module accepts, and stores something only if it says so.
+pub fn socket(data: &[u8]) {
+    let Ok(request) = Request::parse(data) else { return };
+    assert_eq!(Request::parse(&serde_json::to_vec(&request).unwrap()).as_ref(), Ok(&request));
+    let Request::Panel(order) = request else { return };
+    for model in &MODELS {
+        let (mut ops, mut rig) = (Vec::new(), model.emulate(model.usual_variant()));
+        if (model.driver)(model.usual_variant()).obey(&order, &mut ops).is_ok() && !model.bauds().is_empty() {
+            bytes_of(&ops).into_iter().for_each(|byte| rig.deliver(Signal::Serial(byte), Duration::ZERO));
+            assert_eq!((rig.board.violations, rig.board.stores > 0), (vec![], order.is_store()), "{order:?}");
+        }
+    }
+}
+
+/// Whatever the file holds, the OLED is sent nothing but what paints.
+pub fn text(data: &[u8]) {
+    let model = MODELS.iter().find(|model| model.name == "gfor1602").unwrap();
+    let mut grid = TextGrid::new(model.sizes[0], Font::Character);
+    decode::lay_out(&decode::to_string(data), &mut grid);
+    assert!(grid.cells().iter().all(|cell| !cell.character.is_control()));
+
+    let (mut panel, mut ops, mut rig) = ((model.driver)(model.usual_variant()), Vec::new(), model.emulate(model.usual_variant()));
+    panel.show(Frame::Text(&grid));
+    while panel.step(&mut ops) {}
+    let bytes = bytes_of(&ops);
+    assert!(bytes.windows(2).all(|pair| pair[0] != 0xfe || b"GHN".contains(&pair[1])));
+    bytes.into_iter().for_each(|byte| rig.deliver(Signal::Serial(byte), Duration::ZERO));
+    assert!(rig.board.violations.is_empty() && !rig.firmware.text().concat().contains(char::REPLACEMENT_CHARACTER));
+}
+
+/// Memory that fails the test when it is read out of bounds.
+struct Strict(usize, u8);
+
+impl Memory for Strict {
+    fn length(&self) -> usize {
+        self.0
+    }
+
+    fn refresh(&self, offset: usize, copy: &mut [u8]) -> bool {
+        assert!(offset + copy.len() <= self.0);
+        copy.fill(self.1);
+        true
+    }
+}
+
+pub fn geometry(data: &[u8]) {
+    let mut bytes = data.iter().copied();
+    let mut number = || match bytes.next().unwrap_or(1) {
+        255 => u32::MAX - u32::from(bytes.next().unwrap_or(0)),
+        254 => u32::from(bytes.next().unwrap_or(0)) * 40,
+        small => small.into(),
+    };
+    let region = |number: &mut dyn FnMut() -> u32| Region { left: number() as usize, top: number() as usize, size: Size::new(number() as usize, number() as usize) };
+    let conversion = Conversion {
+        dither: [Dither::Threshold, Dither::Ordered, Dither::Diffusion][number() as usize % 3],
+        fit: [Fit::Scale, Fit::Stretch, Fit::Crop][number() as usize % 3],
+        region: (number() % 2 == 0).then(|| region(&mut number)),
+        threshold: 128,
+    };
+    let screen = [Size::new(128, 32), Size::new(64, 128), Size::new(80, 16)][number() as usize % 3];
+    let mut scanner = Scanner::new(screen, conversion);
+    for _ in 0..2 {
+        let format = match number() {
+            0 => Format::Indexed,
+            1 => Format::Mono { one_is_white: true },
+            2 => Format::XRGB8888,
+            bits => Format::packed(bits, std::array::from_fn(|_| (number(), number()))),
+        };
+        let geometry = Geometry { format, stride: number() as usize, rows: number() as usize, view: region(&mut number) };
+        let _ = scanner.scan(geometry, &Strict(number() as usize % (1 << 14) * 64, number() as u8));
+        assert_eq!(scanner.dots().size(), screen);
+    }
+}

@@ -1,0 +1,180 @@
+//! The real program, run against emulators on ptys of the test's own making.
+
+use std::fmt::Debug;
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
+
+use lcdbridge::control::Client;
+use lcdbridge::emulator::SharedRig;
+use lcdbridge::emulator::pty::Pty;
+use lcdbridge::frame::Bitmap;
+use lcdbridge::models::Model;
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+use tempfile::TempDir;
+
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_lcdbridge");
+/// Only a test that is failing waits this long.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+#[track_caller]
+pub fn eventually_equal<T: PartialEq + Debug>(mut actual: impl FnMut() -> T, expected: T) {
+    let start = Instant::now();
+    loop {
+        let actual = actual();
+        if actual == expected || start.elapsed() > PATIENCE {
+            return assert_eq!(actual, expected);
+        }
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+#[track_caller]
+pub fn eventually(holds: impl FnMut() -> bool) {
+    eventually_equal(holds, true);
+}
+
+/// A child that is killed with its test. Its output is in files.
+pub struct Running {
+    pub child: Child,
+    folder: TempDir,
+}
+
+impl Running {
+    pub fn start(command: &mut Command) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        let file = |name: &str| File::create(folder.path().join(name)).unwrap();
+        Self { child: command.stdin(Stdio::piped()).stdout(file("out")).stderr(file("err")).spawn().unwrap(), folder }
+    }
+
+    pub fn output(&self) -> String {
+        String::from_utf8_lossy(&fs::read(self.folder.path().join("out")).unwrap()).into_owned()
+    }
+
+    pub fn log(&self) -> String {
+        String::from_utf8_lossy(&fs::read(self.folder.path().join("err")).unwrap()).into_owned()
+    }
+
+    pub fn signal(&self, signal: Signal) {
+        kill(Pid::from_raw(self.child.id() as i32), signal).unwrap();
+    }
+
+    #[track_caller]
+    pub fn wait(&mut self) -> ExitStatus {
+        eventually(|| self.child.try_wait().unwrap().is_some());
+        self.child.wait().unwrap()
+    }
+
+    /// Waits for it to succeed, and returns its output.
+    #[track_caller]
+    pub fn succeeds(mut self) -> String {
+        assert!(self.wait().success(), "{}{}", self.output(), self.log());
+        self.output()
+    }
+
+    #[track_caller]
+    pub fn fails(mut self, code: i32, words: &[&str]) {
+        assert_eq!(self.wait().code(), Some(code), "{}", self.log());
+        let said = self.output() + &self.log();
+        assert!(words.iter().all(|word| said.contains(word)), "{words:?} are not all in: {said}");
+    }
+
+    pub fn proc_file(&self, name: &str) -> PathBuf {
+        format!("/proc/{}/{name}", self.child.id()).into()
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        let _ = self.child.kill();
+        let _ = self.child.wait();
+        if std::thread::panicking() {
+            eprintln!("a child's log:\n{}", self.log());
+        }
+    }
+}
+
+/// A folder to work in, with an emulated serial panel at `port`.
+pub struct Desk {
+    pub model: &'static Model,
+    pub rig: SharedRig,
+    pub folder: TempDir,
+    pty: Option<Pty>,
+}
+
+impl Desk {
+    pub fn new(model: &str) -> Self {
+        let model = super::model(model);
+        let rig = SharedRig::new(model.emulate(model.usual_variant()));
+        let mut desk = Self { model, rig, folder: tempfile::tempdir().unwrap(), pty: None };
+        desk.plug();
+        desk
+    }
+
+    pub fn plug(&mut self) {
+        let pty = self.pty.insert(Pty::serve(self.rig.clone()).unwrap());
+        std::os::unix::fs::symlink(pty.path(), self.folder.path().join("port")).unwrap();
+    }
+
+    pub fn unplug(&mut self) {
+        fs::remove_file(self.path("port")).unwrap();
+        self.pty = None;
+    }
+
+    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        fs::write(self.path(name), bytes).unwrap();
+    }
+
+    /// Runs `lcdbridge` and these shell words in the folder.
+    pub fn start(&self, words: &str) -> Running {
+        Running::start(Command::new("sh").args(["-c", &format!("exec \"$0\" {words}"), PROGRAM]).current_dir(self.folder.path()))
+    }
+
+    /// The words of a `run` that touches nothing outside the folder.
+    pub fn run_words(&self, more: &str) -> String {
+        let device = if self.model.bauds().is_empty() { "emulator" } else { "port" };
+        format!("run --model {} --device {device} --socket socket --source shm:screen --keys stdout {more}", self.model.name)
+    }
+
+    pub fn bridge(&self, more: &str) -> Running {
+        self.serving(&self.run_words(more))
+    }
+
+    /// Starts a bridge and waits until it answers on `socket`.
+    pub fn serving(&self, words: &str) -> Running {
+        let bridge = self.start(words);
+        eventually(|| Client::connect(&self.path("socket")).and_then(|mut client| client.status()).is_ok());
+        bridge
+    }
+
+    pub fn client(&self) -> Client {
+        Client::connect(&self.path("socket")).unwrap()
+    }
+
+    pub fn glass(&self) -> Bitmap {
+        self.rig.lock().glass()
+    }
+
+    #[track_caller]
+    pub fn shows(&self, dots: &Bitmap) {
+        eventually_equal(|| self.glass(), dots.clone());
+    }
+
+    #[track_caller]
+    pub fn reads(&self, lines: &[&str]) {
+        self.shows(&super::written(self.model, lines));
+    }
+
+    /// Writes the picture as `cat` would, and waits for it.
+    #[track_caller]
+    pub fn draw(&self, dots: &Bitmap) {
+        self.write("screen", super::xrgb(dots));
+        self.shows(dots);
+    }
+}

@@ -1,0 +1,133 @@
+//! A session and an emulated panel on simulated time.
+
+use std::sync::MutexGuard;
+use std::time::Duration;
+
+use lcdbridge::bridge::emulated;
+use lcdbridge::bridge::session::{Event, Policy, Session};
+use lcdbridge::emulator::{Rig, SharedRig};
+use lcdbridge::failure::Result;
+use lcdbridge::frame::{Bitmap, Frame};
+use lcdbridge::models::Model;
+use lcdbridge::order::Order;
+use lcdbridge::panel::Variant;
+
+use super::ms;
+
+pub struct Sim {
+    pub model: &'static Model,
+    pub variant: Variant,
+    pub policy: Policy,
+    pub polls_status: bool,
+    pub session: Session<()>,
+    pub shared: SharedRig,
+    pub now: Duration,
+    pub keys: Vec<u8>,
+    pub wake_ups: u64,
+    outcome: Option<Result<Vec<u8>>>,
+}
+
+impl Sim {
+    /// Without periodic repaints, which would hide a wrong shadow.
+    pub fn new(model: &'static Model) -> Self {
+        Self::with(model, model.usual_variant(), Policy { repaint_every: None, ..Policy::new(model) })
+    }
+
+    pub fn repainting(model: &'static Model, every: Duration) -> Self {
+        Self::with(model, model.usual_variant(), Policy { repaint_every: Some(every), ..Policy::new(model) })
+    }
+
+    pub fn with(model: &'static Model, variant: Variant, policy: Policy) -> Self {
+        let shared = SharedRig::new(model.emulate(variant));
+        let session = Session::new(model, variant, policy, emulated::connector(shared.clone(), model.interface, true), ms(0));
+        Self { model, variant, policy, polls_status: true, session, shared, now: ms(0), keys: Vec::new(), wake_ups: 0, outcome: None }
+    }
+
+    /// A new bridge on the same panel.
+    pub fn restart(&mut self) {
+        let connect = emulated::connector(self.shared.clone(), self.model.interface, self.polls_status);
+        self.now += ms(150);
+        self.rig().advance(self.now);
+        self.rig().faults.cut_after = None;
+        self.session = Session::new(self.model, self.variant, self.policy, connect, self.now);
+    }
+
+    pub fn rig(&self) -> MutexGuard<'_, Rig> {
+        self.shared.lock()
+    }
+
+    pub fn glass(&self) -> Bitmap {
+        self.rig().glass()
+    }
+
+    pub fn show(&mut self, dots: &Bitmap) {
+        self.session.show(Frame::Dots(dots), self.now);
+    }
+
+    /// Runs until `is_done` or for `limit`, and says which. Like the real loop, it sleeps in whole milliseconds.
+    pub fn run_until(&mut self, limit: Duration, mut is_done: impl FnMut(&Self) -> bool) -> bool {
+        let end = self.now + limit;
+        loop {
+            let due = self.session.advance(self.now);
+            self.wake_ups += 1;
+            for event in self.session.events.drain(..) {
+                match event {
+                    Event::Key(key) => self.keys.push(key),
+                    Event::Done((), outcome) => self.outcome = Some(outcome),
+                    Event::Connected => {}
+                    Event::Fatal(failure) => panic!("the session gave up: {failure}"),
+                }
+            }
+            if is_done(self) {
+                return true;
+            }
+            if self.now >= end {
+                return false;
+            }
+            let wait = due.unwrap_or(end).saturating_sub(self.now);
+            self.now = end.min(self.now + ms(wait.as_micros().div_ceil(1000) as u64).max(Duration::from_micros(20)));
+        }
+    }
+
+    pub fn run(&mut self, time: Duration) {
+        self.run_until(time, |_| false);
+    }
+
+    pub fn settle(&mut self) {
+        let is_idle = |sim: &Self| sim.session.is_connected() && sim.session.is_settled(sim.now + ms(20));
+        assert!(self.run_until(ms(30_000), is_idle), "{:?} never settles", self.model);
+        self.run(ms(25));
+    }
+
+    /// Shows `dots`, checks the glass, and returns the bytes that it took.
+    pub fn draw(&mut self, dots: &Bitmap) -> u64 {
+        let before = self.session.counters.bytes_sent;
+        self.show(dots);
+        self.settle();
+        assert_eq!(self.glass(), *dots, "{:?}", self.model);
+        self.session.counters.bytes_sent - before
+    }
+
+    pub fn begin(&mut self, order: Order) {
+        self.outcome = None;
+        self.session.order((), order);
+    }
+
+    pub fn outcome(&mut self) -> Result<Vec<u8>> {
+        self.run_until(ms(30_000), |sim| sim.outcome.is_some());
+        self.outcome.take().expect("the order never ends")
+    }
+
+    /// An order as the socket would bring it, without its braces.
+    pub fn order(&mut self, json: &str) -> Result<Vec<u8>> {
+        self.begin(serde_json::from_str(&format!("{{\"action\":{json}}}")).unwrap());
+        self.outcome()
+    }
+
+    #[track_caller]
+    pub fn assert_lawful(&self) {
+        let rig = self.rig();
+        assert_eq!((&rig.board.violations[..], rig.board.hurried, rig.board.stores), (&[][..], 0, 0), "{:?}", self.model);
+        assert!(rig.deepest_queue <= ms(20), "{:?} were queued", rig.deepest_queue);
+    }
+}
