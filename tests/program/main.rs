@@ -1,0 +1,14 @@
+//! The `lcdbridge` program itself, on ptys and temporary files. No test needs root or a kernel module.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod bridge;
+mod commands;
+mod exec;
+mod files;
+mod settings;
+mod socket;
+mod term;

@@ -1,0 +1,105 @@
+//! The settings file and the flags.
+
+use std::path::Path;
+
+use lcdbridge::bridge::Config;
+use lcdbridge::cli::settings::Settings;
+use lcdbridge::failure::{Kind, Result};
+use lcdbridge::keypad::KeyCode;
+
+use crate::support::process::Desk;
+
+const SAMPLE: &str = "# Café\nmodel = \"gfr128032\"\ndevice = \"port\"\nrepaint-every = 2.5\nbrightness = 3\n\n[keymap]\nup = \"KEY_W\"\n";
+
+fn read(bytes: impl AsRef<[u8]>) -> Result<Config> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("panel.toml"), bytes).unwrap();
+    Settings::of_file(&folder.path().join("panel.toml")).resolve()
+}
+
+#[test]
+fn the_file_reads_the_same_however_it_was_saved() {
+    let expected = read(SAMPLE).unwrap();
+    assert_eq!((expected.policy.knobs.brightness, expected.keymap[&b'A']), (Some(3), KeyCode::KEY_W));
+    let windows = format!("\u{feff}{}", SAMPLE.replace('\n', "\r\n"));
+    for saved in [
+        windows.clone().into_bytes(),
+        windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        windows.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        SAMPLE.chars().map(|character| character as u8).collect(),
+        SAMPLE.replace("gfr", "GFR").replace("KEY_W", "key_w").replace("repaint-every", "Repaint_Every").replace("up", "UP").into_bytes(),
+    ] {
+        assert_eq!(read(saved).unwrap(), expected);
+    }
+}
+
+#[test]
+fn a_mistake_is_refused_with_its_line_and_the_nearest_valid_choice() {
+    for (right, wrong, words) in [
+        ("brightness", "brigthness", ["line 5", "nearest is brightness"]),
+        ("= 3", "= 12", ["line 5", "nearest is 7"]),
+        ("gfr128032", "gfr12832", ["line 2", "nearest is gfr128032"]),
+        ("KEY_W", "KEY_ENTR", ["line 8", "nearest is KEY_ENTER"]),
+        ("up =", "upp =", ["line 8", "nearest is up"]),
+        ("2.5", "-1", ["line 4", "nearest is 0"]),
+        ("brightness = 3", "baud = 19000", ["line 5", "nearest is 19200"]),
+        ("brightness = 3", "layout = 'pages'", ["line 5", "it is for gfr128064"]),
+        ("brightness = 3", "source = 'shm'", ["line 5", "shm:FILE"]),
+        ("\"port\"", "/dev/ttyS1", ["line 3", "key = \"value\""]),
+    ] {
+        let failure = read(SAMPLE.replace(right, wrong)).unwrap_err();
+        assert!(failure.kind == Kind::Settings && words.iter().all(|word| failure.message.contains(word)), "{failure}");
+    }
+}
+
+#[test]
+fn a_vast_or_deep_file_is_refused() {
+    assert!(read(vec![b'#'; 1 << 20]).unwrap_err().message.contains("256 KiB"));
+    assert_eq!(read(format!("model = {}", "[".repeat(100_000))).unwrap_err().kind, Kind::Settings);
+    assert!(Settings::of_file(Path::new("/dev/zero")).resolve().is_err());
+}
+
+#[test]
+fn what_setup_writes_reads_back_the_same() {
+    let mut settings = Settings::default();
+    let pins = "data=1,2,3,4,5,6,7,8,wr=GPIO 9,cd=10";
+    for (name, value) in [("model", "gfe128128"), ("device", "port"), ("pins", pins), ("invert", "on"), ("exit-text", "\"Off\"\n\\")] {
+        settings.set(name, value);
+    }
+    assert_eq!(read(settings.to_toml()).unwrap(), Config { name: "panel".into(), ..settings.resolve().unwrap() });
+}
+
+#[test]
+fn the_example_and_the_manual_have_every_setting_and_the_example_is_valid() {
+    let (example, manual) = (include_str!("../../packaging/example.toml"), include_str!("../../docs/settings.md"));
+    let help = Desk::new("gfa1602").start("run --help").succeeds();
+    let flags = help.lines().filter_map(|line| line.trim().strip_prefix("--")?.split([' ', '[']).next()).filter(|&flag| flag != "config");
+    let mut count = 0;
+    for flag in flags {
+        assert!(manual.contains(&format!("| `{flag}` |")), "{flag} is not in the manual");
+        let line = example.lines().find_map(|line| line.strip_prefix('#').filter(|line| line.starts_with(&format!("{flag} = "))));
+        let is_valid = |model: &str| {
+            let head = [format!("model = '{model}'\n"), "device = 'port'\n".to_owned()].into_iter().filter(|head| !head.starts_with(flag));
+            read(head.collect::<String>() + line.unwrap_or("missing")).is_ok()
+        };
+        assert!(lcdbridge::models::MODELS.iter().any(|model| is_valid(model.name)), "{flag}: {line:?}");
+        count += 1;
+    }
+    assert!(count > 30);
+}
+
+#[test]
+fn a_flag_wins_and_exit_codes_follow_sysexits() {
+    let desk = Desk::new("gfr128032");
+    desk.write("panel.toml", SAMPLE.replace("= 3", "= 99"));
+    desk.start(&desk.run_words("--config panel.toml")).fails(78, &["panel.toml, line 5"]);
+    desk.start(&desk.run_words("--config absent.toml")).fails(66, &["absent.toml"]);
+    desk.start(&desk.run_words("--rotate 45")).fails(64, &["--rotate"]);
+    desk.start(&desk.run_words("--no-such-flag")).fails(64, &["--no-such-flag"]);
+    desk.start(&desk.run_words("--device panel.toml")).fails(78, &["does not work as a serial port"]);
+    desk.start(&desk.run_words("--model gfe128128 --device chip --pins wr=4,cd=4")).fails(64, &["line 4 of chip is given twice"]);
+    desk.start("status --socket socket").fails(69, &["no bridge is listening"]);
+
+    let _bridge = desk.bridge("--config panel.toml --brightness 2");
+    crate::support::process::eventually_equal(|| desk.rig.lock().board.backlight, 2);
+}
