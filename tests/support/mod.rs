@@ -3,6 +3,7 @@
 #![allow(dead_code)]
 
 pub mod fuzzing;
+pub mod peers;
 pub mod process;
 pub mod scenes;
 pub mod sim;

@@ -1,0 +1,235 @@
+//! A QEMU guest without a network: a shell, a shared folder, and an emulated panel on its second serial port.
+
+use std::cell::{Cell, RefCell};
+use std::fs;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::net::{UnixListener, UnixStream};
+use std::path::PathBuf;
+use std::process::Command;
+use std::time::Instant;
+
+use lcdbridge::emulator::{Button, SharedRig, Signal};
+use lcdbridge::frame::{Bitmap, Size};
+use lcdbridge::models::Model;
+use tempfile::TempDir;
+
+use crate::support::process::{Running, eventually, eventually_equal};
+use crate::support::{model, ms, noise, xrgb};
+
+pub struct Guest {
+    pub model: Cell<&'static Model>,
+    pub rig: SharedRig,
+    agent: RefCell<BufReader<UnixStream>>,
+    scripts: Cell<u32>,
+    _qemu: Running,
+    folder: TempDir,
+}
+
+fn setting(name: &str) -> PathBuf {
+    std::env::var_os(name).unwrap_or_else(|| panic!("{name} is not set; these tests are run by tests/guest/run")).into()
+}
+
+/// Each connection is a cable to the same panel. QEMU's ports have no speed, so neither has this.
+fn serve_panel(listener: UnixListener, rig: SharedRig) {
+    let start = Instant::now();
+    for mut cable in listener.incoming().flatten() {
+        let rig = rig.clone();
+        cable.set_read_timeout(Some(ms(5))).unwrap();
+        std::thread::spawn(move || {
+            loop {
+                let mut buffer = [0; 4096];
+                let count = match cable.read(&mut buffer) {
+                    Ok(0) => return,
+                    outcome => outcome.unwrap_or(0),
+                };
+                let mut rig = rig.lock();
+                rig.received += count as u64;
+                buffer[..count].iter().for_each(|&byte| rig.deliver(Signal::Serial(byte), start.elapsed()));
+                let _ = cable.write_all(&rig.board.replies.drain(..).collect::<Vec<u8>>());
+            }
+        });
+    }
+}
+
+fn wire(folder: &TempDir, socket: &str, name: &str) -> SharedRig {
+    let rig = SharedRig::new(model(name).emulate(model(name).usual_variant()));
+    let (listener, shared) = (UnixListener::bind(folder.path().join(socket)).unwrap(), rig.clone());
+    std::thread::spawn(move || serve_panel(listener, shared));
+    rig
+}
+
+impl Guest {
+    pub fn boot(kernel: &str, panel: &str) -> Self {
+        Self::boot_with(kernel, panel, "", "-vga none")
+    }
+
+    pub fn boot_with(kernel: &str, panel: &str, command_line: &str, hardware: &str) -> Self {
+        let (image, folder) = (setting("LCDBRIDGE_GUEST"), tempfile::tempdir().unwrap());
+        let share = folder.path().join("share");
+        fs::create_dir(&share).and_then(|()| fs::set_permissions(&share, fs::Permissions::from_mode(0o755))).unwrap();
+        fs::copy(setting("LCDBRIDGE_DEB"), share.join("lcdbridge.deb")).unwrap();
+        for name in ["boot", "fbtool.py", "qt-picture.py"] {
+            fs::copy(format!("{}/tests/guest/{name}", env!("CARGO_MANIFEST_DIR")), share.join(name)).unwrap();
+        }
+        let rig = wire(&folder, "panel", panel);
+        let listener = UnixListener::bind(folder.path().join("agent")).unwrap();
+        let mut qemu = Command::new("qemu-system-x86_64");
+        qemu.current_dir(folder.path())
+            .args("-accel tcg -m 1024 -nic none -display none -monitor unix:monitor,server,nowait".split(' '))
+            .args("-serial file:console -serial unix:panel -chardev socket,id=agent,path=agent".split(' '))
+            .args("-device virtio-serial -device virtserialport,chardev=agent,nr=1".split(' '))
+            .args(["-virtfs", "local,path=share,mount_tag=share,security_model=none"])
+            .args(["-drive", &format!("file={},format=raw,if=virtio,snapshot=on", image.join("disk").display())])
+            .args(["-append", &format!("console=ttyS0 quiet mitigations=off no_timer_check {command_line}")])
+            .args(["-kernel".into(), image.join(format!("vmlinuz-{kernel}")), "-initrd".into(), image.join(format!("initramfs-{kernel}"))])
+            .args(hardware.split(' '));
+        let qemu = Running::start(&mut qemu);
+        listener.set_nonblocking(true).unwrap();
+        let mut agent = None;
+        eventually(|| listener.accept().map(|(stream, _)| agent = Some(stream)).is_ok());
+        let agent = agent.unwrap();
+        agent.set_read_timeout(Some(ms(240_000))).unwrap();
+        let guest = Self { model: model(panel).into(), rig, agent: BufReader::new(agent).into(), scripts: 0.into(), _qemu: qemu, folder };
+        guest.await_boot();
+        guest
+    }
+
+    fn hear(&self) -> String {
+        let mut line = String::new();
+        self.agent.borrow_mut().read_line(&mut line).expect("the guest does not answer");
+        line.trim().to_owned()
+    }
+
+    pub fn await_boot(&self) {
+        assert_eq!(self.hear(), "ready");
+    }
+
+    /// Another panel, which `monitor` can plug in at the socket `name`.
+    pub fn spare_panel(&self, name: &str) -> SharedRig {
+        wire(&self.folder, name, name)
+    }
+
+    /// Swaps the panel on the serial port for a new one.
+    pub fn fit(&self, name: &str) {
+        self.model.set(model(name));
+        *self.rig.lock() = model(name).emulate(model(name).usual_variant());
+    }
+
+    pub fn monitor(&self, command: &str) {
+        let mut monitor = BufReader::new(UnixStream::connect(self.folder.path().join("monitor")).unwrap());
+        monitor.skip_until(b')').unwrap();
+        writeln!(monitor.get_mut(), "{command}").unwrap();
+        let mut answer = Vec::new();
+        while !answer.ends_with(b"(qemu)") && monitor.read_until(b')', &mut answer).unwrap() > 0 {}
+        assert!(!String::from_utf8_lossy(&answer).contains("Error"), "{}", String::from_utf8_lossy(&answer));
+    }
+
+    /// A file of the shared folder, which is where scripts run.
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join("share").join(name)
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        String::from_utf8_lossy(&fs::read(self.path(name)).unwrap_or_default()).into_owned()
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        fs::write(self.path(name), bytes).unwrap();
+    }
+
+    /// Runs a script under `bash -e`, and returns its exit status and output.
+    pub fn try_sh(&self, script: &str) -> (i32, String) {
+        let number = self.scripts.replace(self.scripts.get() + 1);
+        self.write(&format!("{number}.sh"), script);
+        writeln!(self.agent.borrow_mut().get_mut(), "{number}").unwrap();
+        (self.hear().parse().unwrap(), self.read(&format!("{number}.out")).trim().to_owned())
+    }
+
+    #[track_caller]
+    pub fn sh(&self, script: &str) -> String {
+        let (status, output) = self.try_sh(script);
+        assert_eq!(status, 0, "{script}\n{output}");
+        output
+    }
+
+    #[track_caller]
+    pub fn refuses(&self, script: &str, code: i32, words: &str) {
+        let (status, output) = self.try_sh(script);
+        assert!(status == code && output.contains(words), "{script} gave {status}: {output}");
+    }
+
+    /// Starts a command in a process group of its own, with its output in NAME.log.
+    pub fn start(&self, name: &str, command: &str) {
+        self.sh(&format!("echo $$ >/run/{name}.pid; ({command}) >{name}.log 2>&1 &"));
+    }
+
+    pub fn stop(&self, name: &str) {
+        self.sh(&format!(
+            "group=$(</run/{name}.pid); pkill -s $group || true
+             for i in $(seq 50); do pgrep -r R,S,D -s $group >/dev/null || exit 0; sleep 0.1; done; pkill -KILL -s $group; sleep 1"
+        ));
+    }
+
+    pub fn bridge(&self, flags: &str) {
+        self.start("bridge", &format!("exec lcdbridge run --model {} --device /dev/ttyS1 --repaint-every 0 {flags}", self.model.get().name));
+        self.sh("for i in $(seq 100); do lcdbridge status 2>/dev/null && exit; sleep 0.2; done; false");
+    }
+
+    pub fn status(&self) -> serde_json::Value {
+        serde_json::from_str(&self.sh("lcdbridge status --json")).unwrap()
+    }
+
+    pub fn size(&self) -> Size {
+        self.model.get().sizes[0]
+    }
+
+    pub fn glass(&self) -> Bitmap {
+        self.rig.lock().glass()
+    }
+
+    #[track_caller]
+    pub fn shows(&self, dots: &Bitmap) {
+        eventually_equal(|| self.glass(), dots.clone());
+    }
+
+    /// A new picture of the panel's size, as picture.png, picture.ppm and picture.raw.
+    pub fn picture(&self) -> Bitmap {
+        let dots = noise(self.size(), self.scripts.get().into());
+        let Size { width, height } = dots.size();
+        let image = image::RgbImage::from_fn(width as u32, height as u32, |x, y| [if dots.get(x as usize, y as usize) { 255 } else { 0 }; 3].into());
+        image.save(self.path("picture.png")).unwrap();
+        self.write("picture.ppm", [format!("P6\n{width} {height}\n255\n").as_bytes(), image.as_raw()].concat());
+        self.write("picture.raw", xrgb(&dots));
+        dots
+    }
+
+    /// Presses each button, and checks that evtest sees its key go down and up, and that no other is declared.
+    #[track_caller]
+    pub fn check_keys(&self, reader: &str, keys: &[(Button, &str)]) {
+        self.start("evtest", reader);
+        eventually(|| self.read("evtest.log").contains("Testing"));
+        keys.iter().for_each(|&(button, _)| self.rig.lock().press(button));
+        let names = |marker: &str| -> Vec<String> {
+            self.read("evtest.log").lines().filter(|line| line.contains(marker)).filter_map(|line| Some(line.split_once("(KEY_")?.1.to_owned())).collect()
+        };
+        let strokes: Vec<String> = keys.iter().flat_map(|(_, key)| [1, 0].map(|value| format!("{key}), value {value}"))).collect();
+        eventually_equal(|| names("Event: time"), strokes);
+        assert!(self.read("evtest.log").contains("\"lcdbridge keypad\"") && names("Event code").len() == keys.len());
+        self.stop("evtest");
+    }
+}
+
+pub const EVTEST: &str = "modprobe evdev; evtest /dev/input/$(grep -A5 'lcdbridge keypad' /proc/bus/input/devices | grep -o 'event[0-9]*')";
+pub const FIVE_KEYS: [(Button, &str); 5] =
+    [(Button::Up, "UP"), (Button::Down, "DOWN"), (Button::Left, "LEFT"), (Button::Right, "RIGHT"), (Button::Enter, "ENTER")];
+
+impl Drop for Guest {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            let console = fs::read(self.folder.path().join("console")).unwrap_or_default();
+            eprintln!("the guest's console:\n{}", String::from_utf8_lossy(&console));
+            ["bridge.log", "program.log"].iter().for_each(|name| eprintln!("{name}:\n{}", self.read(name)));
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! The package on real kernels in QEMU, and the emulators against other daemons. `tests/guest/run` runs these.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod buses;
+mod guest;
+mod package;
+mod peers;
+mod programs;
+mod vfb;
+mod vkms;

@@ -1,0 +1,92 @@
+//! A kernel without vfb: vkms, and then neither.
+
+use lcdbridge::frame::Bitmap;
+
+use crate::guest::Guest;
+use crate::support::process::eventually;
+
+/// Makes the guest's kernel like Ubuntu's.
+pub const SWAP_VFB_FOR_VKMS: &str = "modules=/lib/modules/$(uname -r); rm $(modinfo -n vfb)
+    cp /opt/modules/$(uname -r)/vkms.ko $modules/kernel/
+    printf 'install vkms modprobe -a %s && insmod %s\\nremove vkms rmmod vkms\\n' \\
+        \"$(modinfo -F depends $modules/kernel/vkms.ko | tr , ' ')\" $modules/kernel/vkms.ko >/etc/modprobe.d/vkms.conf";
+pub const MODETEST: &str =
+    "sleep 600 | modetest -M vkms -s $(modetest -M vkms -c | awk '$3 == \"connected\" { print $1; exit }'):1024x768";
+
+/// The top of modetest's colour bars is bright from side to side, and is scaled to the panel's height.
+pub fn has_bars(glass: &Bitmap) -> bool {
+    (0..40).all(|y| glass.row(y) == (u128::MAX << 43) >> 21) && glass.row(63).count_ones() < 60
+}
+
+fn fbdev_and_kms_clients(kernel: &str) {
+    let guest = Guest::boot(kernel, "gfr128064");
+    guest.sh(SWAP_VFB_FOR_VKMS);
+    guest.bridge("");
+    let status = guest.status();
+    assert!(status["source"] == "vkms" && status["source_width"] == 128 && status["source_height"] == 64, "{status}");
+    let dots = guest.picture();
+    guest.sh("busybox fbsplash -s picture.ppm; echo scribble >/dev/tty1; sleep 1");
+    guest.shows(&dots);
+
+    guest.sh("./fbtool.py blank 4");
+    guest.shows(&Bitmap::new(guest.size()));
+    guest.sh("./fbtool.py blank 0");
+    guest.shows(&dots);
+
+    guest.start("program", MODETEST);
+    eventually(|| has_bars(&guest.glass()));
+    guest.stop("program");
+    guest.shows(&dots);
+
+    // This flips between the bars and a dark page.
+    guest.start("program", &format!("{MODETEST} -v"));
+    for _ in 0..2 {
+        eventually(|| has_bars(&guest.glass()));
+        guest.shows(&Bitmap::new(guest.size()));
+    }
+
+    // A bridge that starts under a running client, on the card by name.
+    guest.stop("program");
+    guest.start("program", MODETEST);
+    eventually(|| has_bars(&guest.glass()));
+    guest.stop("bridge");
+    guest.fit("gfr128064");
+    guest.bridge("--source drm:/dev/dri/card0");
+    eventually(|| has_bars(&guest.glass()));
+    guest.stop("program");
+    guest.stop("bridge");
+
+    guest.sh("echo 0 >/sys/class/vtconsole/vtcon1/bind; rmmod vkms; rm /etc/modprobe.d/vkms.conf");
+    guest.refuses("lcdbridge run --model gfa1602 --device emulator --source vkms", 69, "lcdbridge exec");
+    guest.bridge("");
+    assert_eq!(guest.status()["source"], "shm");
+    let dots = guest.picture();
+    guest.sh("test ! -e /dev/fb0; lcdbridge exec -- sh -c './fbtool.py palette && ./fbtool.py pan 0 && ./fbtool.py vsync && busybox fbsplash -s picture.ppm'");
+    guest.shows(&dots);
+    guest.refuses("lcdbridge exec -- ./fbtool.py pan 1", 1, "Invalid argument");
+    guest.start("program", "lcdbridge exec -- sh -c './fbtool.py blank 1; sleep 600'");
+    guest.shows(&Bitmap::new(guest.size()));
+    guest.stop("program");
+    guest.shows(&dots);
+}
+
+#[test]
+fn on_linux_6_1() {
+    fbdev_and_kms_clients("6.1");
+}
+
+#[test]
+fn on_linux_6_12() {
+    fbdev_and_kms_clients("6.12");
+}
+
+#[test]
+fn exec_points_a_program_at_a_kernel_framebuffer_that_is_not_the_first() {
+    let guest = Guest::boot_with("6.12", "gfr128032", "", "-vga std");
+    guest.sh("modprobe bochs");
+    guest.bridge("");
+    assert_eq!(guest.sh("./fbtool.py console; lcdbridge exec -- printenv FRAMEBUFFER"), "0\n/dev/fb1");
+    let dots = guest.picture();
+    guest.sh("lcdbridge exec -- busybox fbsplash -d /dev/fb0 -s picture.ppm");
+    guest.shows(&dots);
+}
