@@ -53,7 +53,7 @@ fn write(path: &Path, text: &str) -> Result<()> {
         let mut file = tempfile::NamedTempFile::new_in(folder)?;
         file.write_all(text.as_bytes())?;
         file.as_file().set_permissions(fs::Permissions::from_mode(0o644))?;
-        Ok(file.persist(path)?.sync_all()?)
+        file.persist(path)?.sync_all()
     };
     write().or_fail(Kind::CannotCreate, format_args!("cannot write {}", path.display()))?;
     say(format_args!("Wrote {}", path.display()));

@@ -114,8 +114,8 @@ impl Pending {
         let flags = MsgFlags::MSG_DONTWAIT | MsgFlags::MSG_CMSG_CLOEXEC;
         let message = recvmsg::<()>(self.0.as_raw_fd(), &mut nothing, Some(&mut space), flags)?;
         match message.cmsgs()?.next() {
-            // SAFETY: the kernel has just made this descriptor for us.
             Some(ControlMessageOwned::ScmRights(fds)) if fds.len() == 1 => {
+                // SAFETY: the kernel has just made this descriptor for us.
                 Ok(Listener(unsafe { OwnedFd::from_raw_fd(fds[0]) }))
             }
             _ => Err(io::ErrorKind::InvalidData.into()),

@@ -39,7 +39,11 @@ fn events(trace: &str) -> impl Iterator<Item = (Duration, &str, Vec<&str>)> {
     trace.lines().filter(|line| !line.starts_with('#')).map(|line| {
         let mut parts = line.splitn(3, ": ");
         let time = parts.next().unwrap().rsplit(' ').next().unwrap().parse().unwrap();
-        (Duration::from_secs_f64(time), parts.next().unwrap(), parts.next().unwrap().split_whitespace().collect())
+        (
+            Duration::from_secs_f64(time),
+            parts.next().unwrap(),
+            parts.next().unwrap().split_whitespace().collect(),
+        )
     })
 }
 
@@ -66,8 +70,11 @@ fn replay_gpio(trace: &str, dots_per_byte: usize) -> Rig {
             ("gpio_direction", direction) => is_output[line] = direction == "out",
             _ => continue,
         }
-        let data = is_output[..8].contains(&true).then(|| (0..8).fold(0, |byte, bit| byte | u8::from(levels[bit]) << bit));
-        let pins = Pins { wr: levels[8], rd: levels[9], ce: levels[10], cd: levels[11], rst: levels[12], data };
+        let data = is_output[..8]
+            .contains(&true)
+            .then(|| (0..8).fold(0, |byte, bit| byte | u8::from(levels[bit]) << bit));
+        let pins =
+            Pins { wr: levels[8], rd: levels[9], ce: levels[10], cd: levels[11], rst: levels[12], data };
         // The trace counts in microseconds, so events within one are spread out, in their order.
         rig.deliver(Signal::Pins(pins), time + Duration::from_nanos(100) * index as u32);
     }
@@ -94,10 +101,22 @@ fn gpio() {
         assert!((counts[0] / counts[1] - calls).abs() < 0.02, "{counts:?}");
     }
     guest.refuses(&show.replace("chip0", "chip7"), 69, "/dev/gpiochip7 is not there");
-    guest.refuses(&format!("{show} --pins data=0,1,2,3,4,5,6,7,wr=8,cd=LCD_WR"), 78, "line 8 of /dev/gpiochip0 is given twice");
+    guest.refuses(
+        &format!("{show} --pins data=0,1,2,3,4,5,6,7,wr=8,cd=LCD_WR"),
+        78,
+        "line 8 of /dev/gpiochip0 is given twice",
+    );
     guest.refuses(&format!("{show} --pins data=0,1,2,3,4,5,6,7,wr=8,cd=99"), 78, "no line 99");
-    guest.refuses(&format!("{show} --pins data=2,4,5,6,7,12,13,15,wr=8,cd=11,rd=9"), 69, "never becomes ready");
-    guest.refuses(&format!("gpioset -m signal -b gpiochip0 8=1; sleep 1; {show}"), 75, "in use by \"gpioset\"");
+    guest.refuses(
+        &format!("{show} --pins data=2,4,5,6,7,12,13,15,wr=8,cd=11,rd=9"),
+        69,
+        "never becomes ready",
+    );
+    guest.refuses(
+        &format!("gpioset -m signal -b gpiochip0 8=1; sleep 1; {show}"),
+        75,
+        "in use by \"gpioset\"",
+    );
 }
 
 fn replay_i2c(trace: &str) -> Rig {
@@ -118,7 +137,8 @@ fn replay_i2c(trace: &str) -> Rig {
 #[test]
 fn i2c() {
     let guest = Guest::boot_with("6.1", "gfa1602", "", "-vga none -parallel null");
-    let [first, second] = [["Grüße \\ ~", "over I2C"], ["Grüße \\ █", "over SMBus"]].map(|lines| written(model("gfa1602"), &lines));
+    let [first, second] = [["Grüße \\ ~", "over I2C"], ["Grüße \\ █", "over SMBus"]]
+        .map(|lines| written(model("gfa1602"), &lines));
     guest.sh(&format!("{GPIO_CHIP}; modprobe i2c-dev"));
     let adapters = [
         ("i2c-stub chip_addr=0x3e", "smbus:smbus_write", "I2C_BLOCK_DATA"),
@@ -128,26 +148,47 @@ fn i2c() {
     ];
     for (module, event, sign) in adapters {
         guest.sh(&format!("modprobe parport_pc; modprobe {module}"));
-        draw(&guest, "gfa1602", "--device /dev/i2c-0 --pins reset=LCD_RESET", &format!("{event} gpio:gpio_value"), [&first, &second]);
+        draw(
+            &guest,
+            "gfa1602",
+            "--device /dev/i2c-0 --pins reset=LCD_RESET",
+            &format!("{event} gpio:gpio_value"),
+            [&first, &second],
+        );
         let trace = guest.read("trace");
         assert_shows(&replay_i2c(&trace), &second);
-        let reset: Vec<&str> = events(&trace).filter(|(_, event, _)| *event == "gpio_value").map(|(_, _, words)| words[2]).take(3).collect();
+        let reset: Vec<&str> = events(&trace)
+            .filter(|(_, event, _)| *event == "gpio_value")
+            .map(|(_, _, words)| words[2])
+            .take(3)
+            .collect();
         assert!(trace.contains(sign) && reset == ["1", "0", "1"], "{trace}");
         guest.sh(&format!("rmmod {}", module.split(' ').next().unwrap()));
     }
     let clear = "lcdbridge panel --model gfa1602 --device /dev/i2c-0 clear";
     guest.refuses(clear, 69, "/dev/i2c-0 is not there");
-    guest.refuses(&format!("modprobe i2c-stub chip_addr=0x3c; {clear}"), 69, "no acknowledge from address 3e on /dev/i2c-0");
+    guest.refuses(
+        &format!("modprobe i2c-stub chip_addr=0x3c; {clear}"),
+        69,
+        "no acknowledge from address 3e on /dev/i2c-0",
+    );
 }
 
 /// QEMU's port records what is written to its registers, and reads back ones, which is a ready status.
 #[test]
 fn parallel_port() {
     let [first, second] = two_pictures();
-    let guest = Guest::boot_with("6.1", "gfe128128", "", "-vga none -parallel null -D share/port -trace parallel_ioport_write");
+    let guest = Guest::boot_with(
+        "6.1",
+        "gfe128128",
+        "",
+        "-vga none -parallel null -D share/port -trace parallel_ioport_write",
+    );
     guest.sh("modprobe -a parport_pc ppdev; mount -t tracefs none /sys/kernel/tracing");
     // The connector's pins for /WR, /CE, C/D and /RD.
-    for (flags, [wr, ce, cd, rd]) in [("", [1, 14, 16, 17]), ("--wiring lcd4linux --status-poll=false", [16, 1, 17, 14])] {
+    for (flags, [wr, ce, cd, rd]) in
+        [("", [1, 14, 16, 17]), ("--wiring lcd4linux --status-poll=false", [16, 1, 17, 14])]
+    {
         let start = guest.read("port").len();
         draw(&guest, "gfe128128", &format!("--device /dev/parport0 {flags}"), "''", [&first, &second]);
         let mut rig = model("gfe128128").emulate(model("gfe128128").usual_variant());
@@ -156,8 +197,17 @@ fn parallel_port() {
             let number = |name: &str| u8::from_str_radix(&line.split_once(name).unwrap().1[..2], 16).unwrap();
             registers[usize::from(number("addr 0x"))] = number("val 0x");
             let [data, _, control, ..] = registers;
-            let is_high = |pin: u8| (control ^ 0x0b) >> [1, 14, 16, 17].iter().position(|&other| other == pin).unwrap() & 1 == 1;
-            let pins = Pins { wr: is_high(wr), ce: is_high(ce), cd: is_high(cd), rd: is_high(rd), rst: true, data: (control & 0x20 == 0).then_some(data) };
+            let is_high = |pin: u8| {
+                (control ^ 0x0b) >> [1, 14, 16, 17].iter().position(|&other| other == pin).unwrap() & 1 == 1
+            };
+            let pins = Pins {
+                wr: is_high(wr),
+                ce: is_high(ce),
+                cd: is_high(cd),
+                rd: is_high(rd),
+                rst: true,
+                data: (control & 0x20 == 0).then_some(data),
+            };
             // Until the bridge has the port at rest, its levels are the kernel's.
             has_begun |= pins == Pins::IDLE;
             if has_begun {

@@ -27,7 +27,9 @@ pub struct Guest {
 }
 
 fn setting(name: &str) -> PathBuf {
-    std::env::var_os(name).unwrap_or_else(|| panic!("{name} is not set; these tests are run by tests/guest/run")).into()
+    std::env::var_os(name)
+        .unwrap_or_else(|| panic!("{name} is not set; these tests are run by tests/guest/run"))
+        .into()
 }
 
 /// Each connection is a cable to the same panel. QEMU's ports have no speed, so neither has this.
@@ -67,7 +69,9 @@ impl Guest {
     pub fn boot_with(kernel: &str, panel: &str, command_line: &str, hardware: &str) -> Self {
         let (image, folder) = (setting("LCDBRIDGE_GUEST"), tempfile::tempdir().unwrap());
         let share = folder.path().join("share");
-        fs::create_dir(&share).and_then(|()| fs::set_permissions(&share, fs::Permissions::from_mode(0o755))).unwrap();
+        fs::create_dir(&share)
+            .and_then(|()| fs::set_permissions(&share, fs::Permissions::from_mode(0o755)))
+            .unwrap();
         fs::copy(setting("LCDBRIDGE_DEB"), share.join("lcdbridge.deb")).unwrap();
         for name in ["boot", "fbtool.py", "qt-picture.py"] {
             fs::copy(format!("{}/tests/guest/{name}", env!("CARGO_MANIFEST_DIR")), share.join(name)).unwrap();
@@ -80,24 +84,48 @@ impl Guest {
             .args("-serial file:console -serial unix:panel -chardev socket,id=agent,path=agent".split(' '))
             .args("-device virtio-serial -device virtserialport,chardev=agent,nr=1".split(' '))
             .args(["-virtfs", "local,path=share,mount_tag=share,security_model=none"])
-            .args(["-drive", &format!("file={},format=raw,if=virtio,snapshot=on", image.join("disk").display())])
+            .args([
+                "-drive",
+                &format!("file={},format=raw,if=virtio,snapshot=on", image.join("disk").display()),
+            ])
             .args(["-append", &format!("console=ttyS0 quiet mitigations=off no_timer_check {command_line}")])
-            .args(["-kernel".into(), image.join(format!("vmlinuz-{kernel}")), "-initrd".into(), image.join(format!("initramfs-{kernel}"))])
+            .args([
+                "-kernel".into(),
+                image.join(format!("vmlinuz-{kernel}")),
+                "-initrd".into(),
+                image.join(format!("initramfs-{kernel}")),
+            ])
             .args(hardware.split(' '));
         let qemu = Running::start(&mut qemu);
         listener.set_nonblocking(true).unwrap();
         let mut agent = None;
         eventually(|| listener.accept().map(|(stream, _)| agent = Some(stream)).is_ok());
         let agent = agent.unwrap();
-        agent.set_read_timeout(Some(ms(240_000))).unwrap();
-        let guest = Self { model: model(panel).into(), rig, agent: BufReader::new(agent).into(), scripts: 0.into(), _qemu: qemu, folder };
+        agent.set_read_timeout(Some(ms(1000))).unwrap();
+        let guest = Self {
+            model: model(panel).into(),
+            rig,
+            agent: BufReader::new(agent).into(),
+            scripts: 0.into(),
+            _qemu: qemu,
+            folder,
+        };
         guest.await_boot();
         guest
     }
 
+    fn console(&self) -> String {
+        self.read("../console")
+    }
+
     fn hear(&self) -> String {
-        let mut line = String::new();
-        self.agent.borrow_mut().read_line(&mut line).expect("the guest does not answer");
+        let (mut line, start) = (String::new(), Instant::now());
+        while self.agent.borrow_mut().read_line(&mut line).is_err() {
+            assert!(
+                start.elapsed().as_secs() < 180 && !self.console().contains("Kernel panic"),
+                "the guest does not answer"
+            );
+        }
         line.trim().to_owned()
     }
 
@@ -172,7 +200,13 @@ impl Guest {
     }
 
     pub fn bridge(&self, flags: &str) {
-        self.start("bridge", &format!("exec lcdbridge run --model {} --device /dev/ttyS1 --repaint-every 0 {flags}", self.model.get().name));
+        self.start(
+            "bridge",
+            &format!(
+                "exec lcdbridge run --model {} --device /dev/ttyS1 --repaint-every 0 {flags}",
+                self.model.get().name
+            ),
+        );
         self.sh("for i in $(seq 100); do lcdbridge status 2>/dev/null && exit; sleep 0.2; done; false");
     }
 
@@ -197,9 +231,14 @@ impl Guest {
     pub fn picture(&self) -> Bitmap {
         let dots = noise(self.size(), self.scripts.get().into());
         let Size { width, height } = dots.size();
-        let image = image::RgbImage::from_fn(width as u32, height as u32, |x, y| [if dots.get(x as usize, y as usize) { 255 } else { 0 }; 3].into());
+        let image = image::RgbImage::from_fn(width as u32, height as u32, |x, y| {
+            [if dots.get(x as usize, y as usize) { 255 } else { 0 }; 3].into()
+        });
         image.save(self.path("picture.png")).unwrap();
-        self.write("picture.ppm", [format!("P6\n{width} {height}\n255\n").as_bytes(), image.as_raw()].concat());
+        self.write(
+            "picture.ppm",
+            [format!("P6\n{width} {height}\n255\n").as_bytes(), image.as_raw()].concat(),
+        );
         self.write("picture.raw", xrgb(&dots));
         dots
     }
@@ -211,24 +250,36 @@ impl Guest {
         eventually(|| self.read("evtest.log").contains("Testing"));
         keys.iter().for_each(|&(button, _)| self.rig.lock().press(button));
         let names = |marker: &str| -> Vec<String> {
-            self.read("evtest.log").lines().filter(|line| line.contains(marker)).filter_map(|line| Some(line.split_once("(KEY_")?.1.to_owned())).collect()
+            self.read("evtest.log")
+                .lines()
+                .filter(|line| line.contains(marker))
+                .filter_map(|line| Some(line.split_once("(KEY_")?.1.to_owned()))
+                .collect()
         };
-        let strokes: Vec<String> = keys.iter().flat_map(|(_, key)| [1, 0].map(|value| format!("{key}), value {value}"))).collect();
+        let strokes: Vec<String> =
+            keys.iter().flat_map(|(_, key)| [1, 0].map(|value| format!("{key}), value {value}"))).collect();
         eventually_equal(|| names("Event: time"), strokes);
-        assert!(self.read("evtest.log").contains("\"lcdbridge keypad\"") && names("Event code").len() == keys.len());
+        assert!(
+            self.read("evtest.log").contains("\"lcdbridge keypad\"")
+                && names("Event code").len() == keys.len()
+        );
         self.stop("evtest");
     }
 }
 
 pub const EVTEST: &str = "modprobe evdev; evtest /dev/input/$(grep -A5 'lcdbridge keypad' /proc/bus/input/devices | grep -o 'event[0-9]*')";
-pub const FIVE_KEYS: [(Button, &str); 5] =
-    [(Button::Up, "UP"), (Button::Down, "DOWN"), (Button::Left, "LEFT"), (Button::Right, "RIGHT"), (Button::Enter, "ENTER")];
+pub const FIVE_KEYS: [(Button, &str); 5] = [
+    (Button::Up, "UP"),
+    (Button::Down, "DOWN"),
+    (Button::Left, "LEFT"),
+    (Button::Right, "RIGHT"),
+    (Button::Enter, "ENTER"),
+];
 
 impl Drop for Guest {
     fn drop(&mut self) {
         if std::thread::panicking() {
-            let console = fs::read(self.folder.path().join("console")).unwrap_or_default();
-            eprintln!("the guest's console:\n{}", String::from_utf8_lossy(&console));
+            eprintln!("the guest's console:\n{}", self.console());
             ["bridge.log", "program.log"].iter().for_each(|name| eprintln!("{name}:\n{}", self.read(name)));
         }
     }

@@ -31,10 +31,18 @@ fn sets_up(guest: &Guest) {
     assert_eq!(guest.sh("systemctl list-units --no-legend 'lcdbridge*'; test ! -e /sys/module/vfb"), "");
     assert_eq!(guest.rig.lock().received, 0, "installing touches no port");
     guest.refuses("lcdbridge doctor", 78, "lcdbridge setup");
-    guest.refuses("systemctl start serial-getty@ttyS1; sleep 2; lcdbridge doctor --device /dev/ttyS1", 78, "systemctl mask --now serial-getty@ttyS1");
+    guest.refuses(
+        "systemctl start serial-getty@ttyS1; sleep 2; lcdbridge doctor --device /dev/ttyS1",
+        78,
+        "systemctl mask --now serial-getty@ttyS1",
+    );
     guest.refuses("lcdbridge setup --device /dev/ttyS1", 75, "getty");
 
-    assert!(guest.sh("systemctl stop serial-getty@ttyS1; lcdbridge setup --device /dev/ttyS1").contains("Found a gfr128064 at 115200 baud"));
+    assert!(
+        guest
+            .sh("systemctl stop serial-getty@ttyS1; lcdbridge setup --device /dev/ttyS1")
+            .contains("Found a gfr128064 at 115200 baud")
+    );
     eventually(|| guest.glass().row(0) == u128::MAX && guest.glass().row(63) == u128::MAX);
     guest.refuses("lcdbridge setup --device /dev/ttyS1", 73, "--force");
     guest.sh("lcdbridge setup --device /dev/ttyS1 --force --brightness 5; test -e /etc/lcdbridge/ttyS1.toml.old; lcdbridge doctor");
@@ -43,11 +51,21 @@ fn sets_up(guest: &Guest) {
 
 fn is_confined(guest: &Guest) {
     let status = guest.sh(&format!("pid={}; ps -o user:20= $pid; grep Cap[EB] /proc/$pid/status | cut -f2; tail -n +3 /proc/$pid/net/dev | cut -d: -f1", main_pid(guest)));
-    assert_eq!(status.split_whitespace().collect::<Vec<_>>(), ["lcdbridge", "0000000000000000", "0000000000000000", "lo"]);
-    println!("{}", guest.sh(&format!("systemd-analyze security --threshold=20 {UNIT} >report; tail -n 1 report")));
+    assert_eq!(
+        status.split_whitespace().collect::<Vec<_>>(),
+        ["lcdbridge", "0000000000000000", "0000000000000000", "lo"]
+    );
+    println!(
+        "{}",
+        guest.sh(&format!("systemd-analyze security --threshold=20 {UNIT} >report; tail -n 1 report"))
+    );
 
     guest.sh(&format!("{AS_MEMBER} lcdbridge status; {AS_MEMBER} sh -c 'test ! -w /dev/uinput -a ! -w /dev/lcdbridge/keypad-ttyS1'"));
-    guest.refuses("setpriv --reuid stranger --regid stranger --init-groups lcdbridge status", 77, "closed to this user");
+    guest.refuses(
+        "setpriv --reuid stranger --regid stranger --init-groups lcdbridge status",
+        77,
+        "closed to this user",
+    );
     let keypad = guest.sh("udevadm info /dev/lcdbridge/keypad-ttyS1");
     assert!(keypad.contains("ID_INPUT_KEYBOARD=1") && !keypad.contains("power-switch"), "{keypad}");
     guest.sh("udevadm info /dev/ttyS1 | grep ID_MM_DEVICE_IGNORE=1; libinput list-devices | grep -A5 'lcdbridge keypad' | grep keyboard");
@@ -55,16 +73,22 @@ fn is_confined(guest: &Guest) {
 
 fn reloads_and_survives_a_kill(guest: &Guest) {
     let pid = main_pid(guest);
-    guest.sh(&format!("sed -i 's/brightness = 5/brightness = 50/' /etc/lcdbridge/ttyS1.toml; systemctl reload {UNIT}"));
+    guest.sh(&format!(
+        "sed -i 's/brightness = 5/brightness = 50/' /etc/lcdbridge/ttyS1.toml; systemctl reload {UNIT}"
+    ));
     eventually(|| guest.sh(&format!("journalctl -u {UNIT}")).contains("keeping the old settings"));
-    guest.sh(&format!("sed -i 's/brightness = 50/brightness = 2/' /etc/lcdbridge/ttyS1.toml; systemctl reload {UNIT}"));
+    guest.sh(&format!(
+        "sed -i 's/brightness = 50/brightness = 2/' /etc/lcdbridge/ttyS1.toml; systemctl reload {UNIT}"
+    ));
     eventually_equal(|| guest.rig.lock().board.backlight, 2);
     assert_eq!(main_pid(guest), pid);
 
     // Killed in mid-frame. What is drawn while it is dead is shown when it is back.
     guest.start("program", "while :; do head -c 32768 /dev/urandom >/dev/fb0; done");
     let dots = guest.picture();
-    guest.sh(&format!("sleep 1; kill -9 {pid}; pkill -s $(</run/program.pid); sleep 0.2; cat picture.raw >/dev/fb0"));
+    guest.sh(&format!(
+        "sleep 1; kill -9 {pid}; pkill -s $(</run/program.pid); sleep 0.2; cat picture.raw >/dev/fb0"
+    ));
     guest.shows(&dots);
     assert_ne!(main_pid(guest), pid);
 }
@@ -73,14 +97,18 @@ fn takes_a_second_panel_on_usb(guest: &Guest) {
     let rig = guest.spare_panel("gfr128032");
     let plug = |number: u32| {
         guest.monitor(&format!("chardev-add socket,id=cable{number},path=gfr128032"));
-        guest.monitor(&format!("device_add usb-serial,id=adapter{number},chardev=cable{number},port=1,serial=PANEL"));
+        guest.monitor(&format!(
+            "device_add usb-serial,id=adapter{number},chardev=cable{number},port=1,serial=PANEL"
+        ));
     };
     let unplug = |number: u32| {
         guest.monitor(&format!("device_del adapter{number}"));
         guest.monitor(&format!("chardev-remove cable{number}"));
         eventually(|| guest.try_sh("test -e /dev/lcdbridge/port-usb").0 != 0);
     };
-    let shows_text = || eventually_equal(|| rig.lock().glass(), written(crate::support::model("gfr128032"), &["over USB"]));
+    let shows_text = || {
+        eventually_equal(|| rig.lock().glass(), written(crate::support::model("gfr128032"), &["over USB"]))
+    };
     plug(1);
     eventually(|| guest.try_sh("udevadm info /dev/ttyUSB0 | grep ID_SERIAL").0 == 0);
     guest.sh("lcdbridge setup --device /dev/ttyUSB0 --name usb --source text:/run/lcdbridge/usb/text");
@@ -126,7 +154,10 @@ fn from_install_to_purge() {
     let (pid, settings) = (main_pid(&guest), guest.sh("cat /etc/lcdbridge/ttyS1.toml"));
     guest.sh("dpkg-deb -R lcdbridge.deb /tmp/next; sed -i 's/^Version: .*/&+1/' /tmp/next/DEBIAN/control
               dpkg-deb -Znone -b /tmp/next /tmp/next.deb; apt-get -qq install /tmp/next.deb");
-    assert!(![pid, "0".to_owned()].contains(&main_pid(&guest)) && guest.sh("cat /etc/lcdbridge/ttyS1.toml") == settings);
+    assert!(
+        ![pid, "0".to_owned()].contains(&main_pid(&guest))
+            && guest.sh("cat /etc/lcdbridge/ttyS1.toml") == settings
+    );
     draws(&guest);
 
     guest.sh("apt-get -qq purge lcdbridge; test ! -e /sys/module/vfb");

@@ -38,9 +38,18 @@ const QUICK: [Program; 2] = [
 const SLOW: [Program; 6] = [
     works("fbi", "openvt -sw -- fbi -d /dev/fb0 -noverbose picture.png"),
     works("mplayer", "mplayer -really-quiet -vo fbdev2 -loop 0 mf://picture.png"),
-    works("gstreamer", "gst-launch-1.0 filesrc location=picture.ppm ! pnmdec ! imagefreeze ! videoconvert ! fbdevsink"),
-    works("qt", "env QT_QPA_PLATFORM=linuxfb QT_QPA_FB_HIDECURSOR=1 QT_QPA_FB_NO_LIBINPUT=1 QT_QPA_EVDEV_KEYBOARD_PARAMETERS=$KEYPAD ./qt-picture.py picture.png"),
-    works("xorg", "sh -c 'Xorg -config /share/xorg.conf -nocursor -noreset & until xsetroot -display :0 -bitmap picture.xbm -fg white -bg black; do sleep 1; done; wait'"),
+    works(
+        "gstreamer",
+        "gst-launch-1.0 filesrc location=picture.ppm ! pnmdec ! imagefreeze ! videoconvert ! fbdevsink",
+    ),
+    works(
+        "qt",
+        "env QT_QPA_PLATFORM=linuxfb QT_QPA_FB_HIDECURSOR=1 QT_QPA_FB_NO_LIBINPUT=1 QT_QPA_EVDEV_KEYBOARD_PARAMETERS=$KEYPAD ./qt-picture.py picture.png",
+    ),
+    works(
+        "xorg",
+        "sh -c 'Xorg -config /share/xorg.conf -nocursor -noreset & until xsetroot -display :0 -bitmap picture.xbm -fg white -bg black; do sleep 1; done; wait'",
+    ),
     works("fbterm", "openvt -sw -- fbterm -- sh -c 'printf \"\\033[?25l\\033[47m\\033[2J\"; sleep 600'"),
 ];
 
@@ -48,7 +57,8 @@ const XORG_CONF: &str = "Section \"Device\"\nIdentifier \"panel\"\nDriver \"fbde
                          Section \"ServerFlags\"\nOption \"AutoAddGPU\" \"off\"\nEndSection\n";
 
 fn xbm(dots: &Bitmap) -> String {
-    let bytes: Vec<String> = (0..1024).map(|at| format!("{:#04x}", dots.span(at % 16 * 8, at / 16).reverse_bits())).collect();
+    let bytes: Vec<String> =
+        (0..1024).map(|at| format!("{:#04x}", dots.span(at % 16 * 8, at / 16).reverse_bits())).collect();
     let rows: Vec<String> = bytes.chunks(16).map(|row| row.join(",")).collect();
     format!("#define p_width 128\n#define p_height 64\nstatic char p_bits[] = {{\n{}}};\n", rows.join(",\n"))
 }
@@ -69,7 +79,9 @@ fn try_program(guest: &Guest, screen: Screen, program: &Program) -> bool {
     let prefix = if screen == Screen::Exec { "lcdbridge exec --" } else { "" };
     guest.start("program", &format!("FORMAT={format} KEYPAD={keypad}; {prefix} {}", program.command));
     let limit = if program.gaps.contains(&screen) { 40 } else { 90 };
-    let mut works = holds_within(limit, || if program.name == "fbterm" { guest.glass().count_on() > 6000 } else { guest.glass() == dots });
+    let mut works = holds_within(limit, || {
+        if program.name == "fbterm" { guest.glass().count_on() > 6000 } else { guest.glass() == dots }
+    });
     if works && program.name == "qt" {
         dots.invert();
         guest.rig.lock().press(Button::Down);
@@ -93,12 +105,15 @@ fn matrix(screen: Screen, programs: &[Program]) {
         guest.sh(SWAP_VFB_FOR_VKMS);
     }
     let only = std::env::var("PROGRAM").ok();
-    let surprises = programs.iter().filter(|program| only.as_ref().is_none_or(|only| only.contains(program.name))).filter(|program| {
-        guest.bridge(if screen == Screen::Exec { "--source shm:/run/screen" } else { "" });
-        let works = try_program(&guest, screen, program);
-        guest.stop("bridge");
-        works == program.gaps.contains(&screen)
-    });
+    let surprises = programs
+        .iter()
+        .filter(|program| only.as_ref().is_none_or(|only| only.contains(program.name)))
+        .filter(|program| {
+            guest.bridge(if screen == Screen::Exec { "--source shm:/run/screen" } else { "" });
+            let works = try_program(&guest, screen, program);
+            guest.stop("bridge");
+            works == program.gaps.contains(&screen)
+        });
     assert_eq!(surprises.map(|program| program.name).collect::<Vec<_>>(), [""; 0]);
 }
 
@@ -133,10 +148,23 @@ fn the_rest_under_exec() {
 }
 
 #[test]
+fn the_status_example_draws() {
+    let guest = Guest::boot("6.1", "gfr128064");
+    std::fs::copy(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/examples/status.py"), guest.path("status.py"))
+        .unwrap();
+    guest.bridge("");
+    guest.shows(&Bitmap::new(guest.size()));
+    guest.start("program", "lcdbridge exec -- ./status.py");
+    eventually(|| guest.glass().count_on() > 150 && (126..128).all(|x| guest.glass().get(x, 63)));
+}
+
+#[test]
 fn terminal_programs_under_term() {
     let guest = Guest::boot("6.1", "gfr128064");
     guest.bridge("--source shm:/run/screen");
-    let shows = |words: &[&str]| eventually(|| words.iter().all(|word| guest.sh("lcdbridge screenshot").contains(word)));
+    let shows = |words: &[&str]| {
+        eventually(|| words.iter().all(|word| guest.sh("lcdbridge screenshot").contains(word)))
+    };
     for (command, words) in [("top", ["top -", "Tasks:"]), ("watch -t echo tick tock", ["tick", "tock"])] {
         guest.start("program", &format!("lcdbridge term -- {command}"));
         shows(&words);

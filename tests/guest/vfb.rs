@@ -13,16 +13,26 @@ const CONSOLE: &str = "grep -l 1 /sys/class/vtconsole/*/bind | sed s/bind/name/ 
 fn follows_each_depth_and_mode(guest: &Guest) {
     let Size { width, height } = guest.size();
     // Pure blue, pure red and a palette entry are on; dark grey is off.
-    let depths: [(u32, &[u8], &[u8]); 3] = [(8, &[5], &[15]), (16, &[0x00, 0xf8], &[0xe7, 0x39]), (24, &[200, 0, 0], &[90; 3])];
+    let depths: [(u32, &[u8], &[u8]); 3] =
+        [(8, &[5], &[15]), (16, &[0x00, 0xf8], &[0xe7, 0x39]), (24, &[200, 0, 0], &[90; 3])];
     for (bits, on, off) in depths {
         let dots = noise(guest.size(), bits.into());
         // The rows are wider than the picture.
-        guest.write("raw", (0..160 * height).flat_map(|at| if dots.get(at % 160, at / 160) { on } else { off }).copied().collect::<Vec<u8>>());
+        guest.write(
+            "raw",
+            (0..160 * height)
+                .flat_map(|at| if dots.get(at % 160, at / 160) { on } else { off })
+                .copied()
+                .collect::<Vec<u8>>(),
+        );
         guest.sh(&format!("fbset -g {width} {height} 160 {height} {bits}; cat raw >/dev/fb0; [ {bits} != 8 ] || ./fbtool.py palette"));
         guest.shows(&dots);
     }
     let dots = noise(guest.size(), 1);
-    guest.write("raw", (0..16 * height).map(|at| !dots.span(at % 16 * 8, at / 16).reverse_bits()).collect::<Vec<u8>>());
+    guest.write(
+        "raw",
+        (0..16 * height).map(|at| !dots.span(at % 16 * 8, at / 16).reverse_bits()).collect::<Vec<u8>>(),
+    );
     guest.sh(&format!("fbset -g {width} {height} {width} {height} 1; cat raw >/dev/fb0"));
     guest.shows(&dots);
 
@@ -34,12 +44,16 @@ fn follows_each_depth_and_mode(guest: &Guest) {
         guest.shows(&pages[page]);
     }
     guest.sh(&format!("./fbtool.py wrap {}", 2 * height - 5));
-    guest.shows(&Bitmap::from_fn(guest.size(), |x, y| if y < 5 { pages[1].get(x, height - 5 + y) } else { pages[0].get(x, y - 5) }));
+    guest.shows(&Bitmap::from_fn(guest.size(), |x, y| {
+        if y < 5 { pages[1].get(x, height - 5 + y) } else { pages[0].get(x, y - 5) }
+    }));
 
     // The top half of a 640x480 screen is white.
     guest.sh("./fbtool.py pan 0; fbset -g 640 480 640 480 32; (tr '\\0' '\\377' </dev/zero | head -c 614400; head -c 614400 /dev/zero) >/dev/fb0");
     let scaled = (height * 4 + 1) / 3;
-    guest.shows(&Bitmap::from_fn(guest.size(), |x, y| y < height / 2 && (0..scaled).contains(&x.wrapping_sub((width - scaled) / 2))));
+    guest.shows(&Bitmap::from_fn(guest.size(), |x, y| {
+        y < height / 2 && (0..scaled).contains(&x.wrapping_sub((width - scaled) / 2))
+    }));
 }
 
 fn shows_the_console_only_when_asked(guest: &Guest) {
@@ -58,8 +72,14 @@ fn shows_the_console_only_when_asked(guest: &Guest) {
 
     guest.bridge("--source vfb --console");
     let size = guest.sh("stty -F /dev/tty1 size");
-    assert_eq!(size, format!("{} 16", guest.size().height / 8), "the smallest font of Debian's kernel is 8x8");
-    let print = |colour: &str| guest.sh(&format!("printf '\\033[?25l\\033[m\\033[H\\033[2J\\033[{colour}mLFLF' >/dev/tty1; sleep 1; cp /dev/fb0 /tmp/fb; head -c 32768 /tmp/fb >raw"));
+    assert_eq!(
+        size,
+        format!("{} 16", guest.size().height / 8),
+        "the smallest font of Debian's kernel is 8x8"
+    );
+    let print = |colour: &str| {
+        guest.sh(&format!("printf '\\033[?25l\\033[m\\033[H\\033[2J\\033[{colour}mLFLF' >/dev/tty1; sleep 1; cp /dev/fb0 /tmp/fb; head -c 32768 /tmp/fb >raw"))
+    };
     print("37");
     let pixels = std::fs::read(guest.path("raw")).unwrap();
     let text = Bitmap::from_fn(guest.size(), |x, y| pixels[(y * 128 + x) * 4] > 0);
@@ -84,7 +104,11 @@ fn end_to_end(name: &str) {
     guest.sh(FFMPEG);
     guest.shows(&dots);
     guest.check_keys(EVTEST, &FIVE_KEYS);
-    guest.refuses("lcdbridge run --model gfa1602 --device emulator --source vfb", 75, "/dev/fb0 is in use by lcdbridge (pid");
+    guest.refuses(
+        "lcdbridge run --model gfa1602 --device emulator --source vfb",
+        75,
+        "/dev/fb0 is in use by lcdbridge (pid",
+    );
     follows_each_depth_and_mode(&guest);
     guest.stop("bridge");
     guest.sh("test ! -e /sys/module/vfb");
@@ -111,12 +135,18 @@ fn the_oled_is_a_framebuffer_with_keys() {
     guest.write("raw", xrgb(&dots));
     guest.sh("cat raw >/dev/fb0; echo scribble >/dev/tty1; sleep 1");
     guest.shows(&dots);
-    guest.check_keys(EVTEST, &[(Button::Up, "UP"), (Button::Down, "DOWN"), (Button::Left, "ESC"), (Button::Enter, "ENTER")]);
+    guest.check_keys(
+        EVTEST,
+        &[(Button::Up, "UP"), (Button::Down, "DOWN"), (Button::Left, "ESC"), (Button::Enter, "ENTER")],
+    );
 
     // While `term` has the keys, the console does not get them.
     guest.start("evtest", EVTEST);
     guest.start("program", "lcdbridge term -- sh -c 'echo ready; read line; echo got it; sleep 600'");
-    eventually(|| guest.rig.lock().firmware.text()[0].starts_with("ready") && guest.read("evtest.log").contains("Testing"));
+    eventually(|| {
+        guest.rig.lock().firmware.text()[0].starts_with("ready")
+            && guest.read("evtest.log").contains("Testing")
+    });
     guest.rig.lock().press(Button::Enter);
     eventually(|| guest.rig.lock().firmware.text()[0].starts_with("got it"));
     guest.sh("pkill -KILL -f 'lcdbridge term'");
@@ -140,7 +170,10 @@ fn a_monitor_never_loses_its_console() {
     let guest = Guest::boot_with("6.1", "gfr128064", "", "-vga std");
     assert!(guest.sh(CONSOLE).contains("VGA"));
     guest.bridge("--console");
-    assert!(guest.sh(CONSOLE).contains("VGA") && guest.read("bridge.log").contains("stays on this machine's monitor"));
+    assert!(
+        guest.sh(CONSOLE).contains("VGA")
+            && guest.read("bridge.log").contains("stays on this machine's monitor")
+    );
 
     // The card's driver loads after us, and pushes text mode out.
     guest.sh("modprobe bochs");
@@ -173,7 +206,11 @@ fn root_is_not_led_to_another_users_files() {
     assert_eq!(guest.sh("cat /etc/precious; stat -c %s /open/theirs"), "secret\n0");
 
     guest.bridge("--source shm:/run/screen");
-    guest.refuses("setpriv --reuid 65534 --regid 65534 --clear-groups lcdbridge status", 77, "join its group");
+    guest.refuses(
+        "setpriv --reuid 65534 --regid 65534 --clear-groups lcdbridge status",
+        77,
+        "join its group",
+    );
     let dots = guest.picture();
     guest.sh("setpriv --reuid 65534 --regid 65534 --groups video lcdbridge exec -- busybox fbsplash -s picture.ppm");
     guest.shows(&dots);

@@ -10,8 +10,7 @@ pub const SWAP_VFB_FOR_VKMS: &str = "modules=/lib/modules/$(uname -r); rm $(modi
     cp /opt/modules/$(uname -r)/vkms.ko $modules/kernel/
     printf 'install vkms modprobe -a %s && insmod %s\\nremove vkms rmmod vkms\\n' \\
         \"$(modinfo -F depends $modules/kernel/vkms.ko | tr , ' ')\" $modules/kernel/vkms.ko >/etc/modprobe.d/vkms.conf";
-pub const MODETEST: &str =
-    "sleep 600 | modetest -M vkms -s $(modetest -M vkms -c | awk '$3 == \"connected\" { print $1; exit }'):1024x768";
+pub const MODETEST: &str = "sleep 600 | modetest -M vkms -s $(modetest -M vkms -c | awk '$3 == \"connected\" { print $1; exit }'):1024x768";
 
 /// The top of modetest's colour bars is bright from side to side, and is scaled to the panel's height.
 pub fn has_bars(glass: &Bitmap) -> bool {
@@ -23,7 +22,10 @@ fn fbdev_and_kms_clients(kernel: &str) {
     guest.sh(SWAP_VFB_FOR_VKMS);
     guest.bridge("");
     let status = guest.status();
-    assert!(status["source"] == "vkms" && status["source_width"] == 128 && status["source_height"] == 64, "{status}");
+    assert!(
+        status["source"] == "vkms" && status["source_width"] == 128 && status["source_height"] == 64,
+        "{status}"
+    );
     let dots = guest.picture();
     guest.sh("busybox fbsplash -s picture.ppm; echo scribble >/dev/tty1; sleep 1");
     guest.shows(&dots);

@@ -15,7 +15,11 @@ use crate::support::{ms, noise, showable, written, xrgb};
 
 #[test]
 fn pictures_go_out_and_keys_come_in() {
-    for (name, keys) in [("gfr128032", "KEY_UP\nKEY_LEFT\n"), ("gfr128064", "KEY_UP\nKEY_LEFT\n"), ("gfor1602", "KEY_UP\nKEY_ESC\n")] {
+    for (name, keys) in [
+        ("gfr128032", "KEY_UP\nKEY_LEFT\n"),
+        ("gfr128064", "KEY_UP\nKEY_LEFT\n"),
+        ("gfor1602", "KEY_UP\nKEY_ESC\n"),
+    ] {
         let desk = Desk::new(name);
         let mut bridge = desk.bridge("--trace trace");
         let mut random = fastrand::Rng::with_seed(1);
@@ -32,7 +36,10 @@ fn pictures_go_out_and_keys_come_in() {
         for line in fs::read_to_string(desk.path("trace")).unwrap().lines() {
             let words: Vec<&str> = line.split(' ').collect();
             assert!(words[0].parse::<u64>().is_ok() && ["TX", "RX"].contains(&words[1]), "{line}");
-            words[2..].iter().filter(|_| words[1] == "TX").for_each(|hex| replay.deliver(Wire::Serial(u8::from_str_radix(hex, 16).unwrap()), ms(0)));
+            words[2..]
+                .iter()
+                .filter(|_| words[1] == "TX")
+                .for_each(|hex| replay.deliver(Wire::Serial(u8::from_str_radix(hex, 16).unwrap()), ms(0)));
         }
         assert_eq!((replay.glass(), replay.board.violations), (desk.glass(), vec![]));
     }
@@ -66,9 +73,17 @@ fn rotation_inversion_and_the_key_map() {
 fn two_panels_share_one_screen() {
     let (left, right) = (Desk::new("gfr128032"), Desk::new("gfr128064"));
     let source = format!("--screen-size 256x64 --source shm:{}", left.path("screen").display());
-    let _bridges = [left.bridge(&format!("{source} --region 128x32+0+32")), right.bridge(&format!("{source} --region 128x64+128+0"))];
+    let _bridges = [
+        left.bridge(&format!("{source} --region 128x32+0+32")),
+        right.bridge(&format!("{source} --region 128x64+128+0")),
+    ];
     let is_on = |x: usize, y: usize| (x * x + y * 7).is_multiple_of(5);
-    left.write("screen", (0..256 * 64).flat_map(|at| [if is_on(at % 256, at / 256) { 255 } else { 0 }; 4]).collect::<Vec<u8>>());
+    left.write(
+        "screen",
+        (0..256 * 64)
+            .flat_map(|at| [if is_on(at % 256, at / 256) { 255 } else { 0 }; 4])
+            .collect::<Vec<u8>>(),
+    );
     left.shows(&Bitmap::from_fn(Size::new(128, 32), |x, y| is_on(x, y + 32)));
     right.shows(&Bitmap::from_fn(Size::new(128, 64), |x, y| is_on(x + 128, y)));
 }
@@ -118,9 +133,12 @@ fn a_reload_takes_good_settings_and_keeps_going_on_bad_ones() {
     let bridge = desk.bridge("--config panel.toml --source text:text");
     desk.write("text", "hello");
     desk.reads(&["hello"]);
-    for (settings, logged, contrast) in
-        [("contrast = 2", "reloaded", 2), ("contrast = 9", "line 1", 2), ("size = '20x4'\ncontrast = 3", "takes a restart", 2), ("contrast = 4\nbaud = 9600", "answers at", 4)]
-    {
+    for (settings, logged, contrast) in [
+        ("contrast = 2", "reloaded", 2),
+        ("contrast = 9", "line 1", 2),
+        ("size = '20x4'\ncontrast = 3", "takes a restart", 2),
+        ("contrast = 4\nbaud = 9600", "answers at", 4),
+    ] {
         desk.write("panel.toml", settings);
         bridge.signal(Signal::SIGHUP);
         eventually(|| bridge.log().contains(logged) && desk.rig.lock().board.contrast == contrast);
@@ -140,7 +158,12 @@ fn being_continued_repaints() {
 
 #[test]
 fn what_stays_at_exit() {
-    for (flags, line, backlight) in [("", "last", 7), ("--on-exit clear", "", 7), ("--on-exit off", "", 0), ("--exit-text Halted", "Halted", 7)] {
+    for (flags, line, backlight) in [
+        ("", "last", 7),
+        ("--on-exit clear", "", 7),
+        ("--on-exit off", "", 0),
+        ("--exit-text Halted", "Halted", 7),
+    ] {
         let desk = Desk::new("gfr128032");
         let mut bridge = desk.bridge(flags);
         desk.draw(&written(desk.model, &["last"]));
@@ -158,7 +181,8 @@ fn systemd_hears_of_readiness_and_life() {
     systemd.set_read_timeout(Some(ms(60_000))).unwrap();
     let mut command = Command::new(PROGRAM);
     command.args(desk.run_words("").split_whitespace()).current_dir(desk.path("."));
-    let _bridge = Running::start(command.env("NOTIFY_SOCKET", desk.path("notify")).env("WATCHDOG_USEC", "100000"));
+    let _bridge =
+        Running::start(command.env("NOTIFY_SOCKET", desk.path("notify")).env("WATCHDOG_USEC", "100000"));
     for expected in ["READY=1", "WATCHDOG=1", "WATCHDOG=1"] {
         let mut message = [0; 64];
         let length = systemd.recv(&mut message).unwrap();
@@ -169,7 +193,9 @@ fn systemd_hears_of_readiness_and_life() {
 #[test]
 fn the_demo_leaves_a_picture_and_says_where() {
     let desk = Desk::new("gfr128032");
-    let demos = MODELS.each_ref().map(|model| desk.start(&format!("demo --model {0} --seconds 1.5 --png {0}.png", model.name)));
+    let demos = MODELS
+        .each_ref()
+        .map(|model| desk.start(&format!("demo --model {0} --seconds 1.5 --png {0}.png", model.name)));
     assert!(desk.start("demo").succeeds().contains(desk.path("lcdbridge-demo.png").to_str().unwrap()));
     for (model, demo) in MODELS.iter().zip(demos) {
         assert!(demo.succeeds().contains("bytes sent"));

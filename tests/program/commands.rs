@@ -11,7 +11,8 @@ use crate::support::process::{Desk, Running, eventually, eventually_equal};
 use crate::support::{ms, noise, written};
 
 fn picture(dots: &Bitmap, scale: u32) -> DynamicImage {
-    let level = |x: u32, y: u32| Luma([if dots.get((x / scale) as usize, (y / scale) as usize) { 255 } else { 0 }]);
+    let level =
+        |x: u32, y: u32| Luma([if dots.get((x / scale) as usize, (y / scale) as usize) { 255 } else { 0 }]);
     GrayImage::from_fn(dots.size().width as u32 * scale, dots.size().height as u32 * scale, level).into()
 }
 
@@ -38,7 +39,14 @@ fn show_plays_an_animation() {
     let _bridge = desk.bridge("");
     let mut encoder = GifEncoder::new(File::create(desk.path("film.gif")).unwrap());
     encoder.set_repeat(image::codecs::gif::Repeat::Infinite).unwrap();
-    let frame = |word: &str| Frame::from_parts(picture(&written(desk.model, &[word]), 1).into_rgba8(), 0, 0, Delay::from_saturating_duration(ms(200)));
+    let frame = |word: &str| {
+        Frame::from_parts(
+            picture(&written(desk.model, &[word]), 1).into_rgba8(),
+            0,
+            0,
+            Delay::from_saturating_duration(ms(200)),
+        )
+    };
     encoder.encode_frames(["one", "two"].map(frame)).unwrap();
     drop(encoder);
     let player = desk.start("show --socket socket film.gif");
@@ -52,7 +60,12 @@ fn show_plays_an_animation() {
 fn a_vast_or_broken_picture_is_refused() {
     let desk = Desk::new("gfa1602");
     let _bridge = desk.bridge("");
-    let files: [&[u8]; 4] = [b"P4 60000 60000\n", b"GIF89a\xff\xff\xff\xff\0\0\0,\0\0\0\0\xff\xff\xff\xff\0\x02\0;", b"\x89PNG\r\n\x1a\n junk", b""];
+    let files: [&[u8]; 4] = [
+        b"P4 60000 60000\n",
+        b"GIF89a\xff\xff\xff\xff\0\0\0,\0\0\0\0\xff\xff\xff\xff\0\x02\0;",
+        b"\x89PNG\r\n\x1a\n junk",
+        b"",
+    ];
     for bytes in files {
         desk.write("bad", bytes);
         desk.start("show --socket socket bad").fails(65, &["cannot show bad", "8192"]);
@@ -116,19 +129,28 @@ fn the_test_pattern_reaches_the_edges_and_echoes_keys() {
     let desk = Desk::new("gfr128032");
     let pattern = desk.start("test-pattern --model gfr128032 --device port");
     let Size { width, height } = desk.model.sizes[0];
-    eventually(|| (0..height).all(|y| desk.glass().get(width - 1, y)) && desk.glass().row(height - 1) == u128::MAX);
+    eventually(|| {
+        (0..height).all(|y| desk.glass().get(width - 1, y)) && desk.glass().row(height - 1) == u128::MAX
+    });
     let before = desk.glass();
     desk.rig.lock().press(Button::Down);
-    eventually(|| pattern.output().contains("draw-byte") && pattern.output().ends_with("KEY_DOWN\n") && desk.glass() != before);
+    eventually(|| {
+        pattern.output().contains("draw-byte")
+            && pattern.output().ends_with("KEY_DOWN\n")
+            && desk.glass() != before
+    });
 }
 
 #[test]
 fn doctor_names_a_rival_and_a_missing_device() {
     let desk = Desk::new("gfr128032");
     let flags = "--model gfr128032 --source shm:screen --keys off";
-    let rival = Running::start(std::process::Command::new("sh").args(["-c", "exec sleep 600 <port"]).current_dir(desk.path(".")));
+    let rival = Running::start(
+        std::process::Command::new("sh").args(["-c", "exec sleep 600 <port"]).current_dir(desk.path(".")),
+    );
     eventually(|| std::fs::read_to_string(rival.proc_file("comm")).unwrap() == "sleep\n");
-    desk.start(&format!("doctor {flags} --device port")).fails(78, &["PROBLEM", &format!("sleep (pid {})", rival.child.id())]);
+    desk.start(&format!("doctor {flags} --device port"))
+        .fails(78, &["PROBLEM", &format!("sleep (pid {})", rival.child.id())]);
     desk.start(&format!("doctor {flags} --device absent")).fails(78, &["absent is not there", "plug it in"]);
     assert!(!desk.start(&format!("doctor {flags} --device emulator")).succeeds().contains("PROBLEM"));
 }

@@ -18,17 +18,30 @@ fn the_ioctls_are_those_of_a_driver_with_one_mode() {
     if std::env::var_os("LCDBRIDGE_TEST_CLIENT").is_none() {
         let desk = Desk::new("gfr128064");
         let _bridge = desk.bridge("");
-        desk.start(&format!("exec --socket socket -- env LCDBRIDGE_TEST_CLIENT=1 '{}' --exact {NAME}", std::env::current_exe().unwrap().display())).succeeds();
+        desk.start(&format!(
+            "exec --socket socket -- env LCDBRIDGE_TEST_CLIENT=1 '{}' --exact {NAME}",
+            std::env::current_exe().unwrap().display()
+        ))
+        .succeeds();
         return desk.shows(&dots);
     }
     let mut screen = File::options().read(true).write(true).open("/dev/fb0").unwrap();
     let (mode, fixed) = (fbdev::mode(&screen).unwrap(), fbdev::fixed(&screen).unwrap());
-    assert!(fixed.id.starts_with(b"lcdbridge") && fs::metadata("/dev/fb0").unwrap().file_type().is_char_device());
-    assert_eq!((mode.xres, mode.yres, mode.bits_per_pixel, fixed.line_length, fixed.smem_len), (128, 64, 32, 512, 32768));
+    assert!(
+        fixed.id.starts_with(b"lcdbridge") && fs::metadata("/dev/fb0").unwrap().file_type().is_char_device()
+    );
+    assert_eq!(
+        (mode.xres, mode.yres, mode.bits_per_pixel, fixed.line_length, fixed.smem_len),
+        (128, 64, 32, 512, 32768)
+    );
     fbdev::set_mode(&screen, fbdev::Mode { xres: 640, ..mode }).unwrap();
     assert_eq!(fbdev::mode(&screen).unwrap(), mode);
     assert_eq!(fbdev::palette(&screen).unwrap()[200], [200; 3]);
-    assert_eq!(fbdev::mode(tempfile::tempfile().unwrap()).unwrap_err().raw_os_error(), Some(libc::ENOTTY), "other files are untouched");
+    assert_eq!(
+        fbdev::mode(tempfile::tempfile().unwrap()).unwrap_err().raw_os_error(),
+        Some(libc::ENOTTY),
+        "other files are untouched"
+    );
     screen.write_all(&xrgb(&dots)).unwrap();
 }
 
@@ -71,5 +84,6 @@ fn a_kernel_that_refuses_is_explained() {
     let desk = Desk::new("gfa1602");
     let _bridge = desk.bridge("");
     // A process can have only one such supervisor.
-    desk.start("exec --socket socket -- \"$0\" exec --socket socket -- true").fails(69, &["seccomp", "shm file"]);
+    desk.start("exec --socket socket -- \"$0\" exec --socket socket -- true")
+        .fails(69, &["seccomp", "shm file"]);
 }

@@ -39,7 +39,14 @@ fn the_shm_file_may_be_truncated_grown_deleted_and_replaced() {
 fn a_file_that_nobody_has_open_is_not_polled_and_one_that_somebody_has_is() {
     let desk = Desk::new("gfr128064");
     let bridge = desk.bridge("--repaint-every 0");
-    let sleeps = || fs::read_to_string(bridge.proc_file("status")).unwrap().lines().find(|line| line.starts_with("voluntary")).unwrap().to_owned();
+    let sleeps = || {
+        fs::read_to_string(bridge.proc_file("status"))
+            .unwrap()
+            .lines()
+            .find(|line| line.starts_with("voluntary"))
+            .unwrap()
+            .to_owned()
+    };
     let is_asleep = || {
         let before = sleeps();
         std::thread::sleep(ms(500));
@@ -93,7 +100,10 @@ fn links_are_refused_and_what_they_point_at_is_untouched() {
         }
     }
     assert_eq!(fs::read(desk.path("precious")).unwrap(), b"secret");
-    assert!(desk.path("precious").metadata().unwrap().permissions().mode() & 0o777 == 0o600 && !desk.path("absent").exists());
+    assert!(
+        desk.path("precious").metadata().unwrap().permissions().mode() & 0o777 == 0o600
+            && !desk.path("absent").exists()
+    );
 }
 
 #[test]

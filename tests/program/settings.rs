@@ -27,7 +27,12 @@ fn the_file_reads_the_same_however_it_was_saved() {
         windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         windows.encode_utf16().flat_map(u16::to_be_bytes).collect(),
         SAMPLE.chars().map(|character| character as u8).collect(),
-        SAMPLE.replace("gfr", "GFR").replace("KEY_W", "key_w").replace("repaint-every", "Repaint_Every").replace("up", "UP").into_bytes(),
+        SAMPLE
+            .replace("gfr", "GFR")
+            .replace("KEY_W", "key_w")
+            .replace("repaint-every", "Repaint_Every")
+            .replace("up", "UP")
+            .into_bytes(),
     ] {
         assert_eq!(read(saved).unwrap(), expected);
     }
@@ -48,7 +53,10 @@ fn a_mistake_is_refused_with_its_line_and_the_nearest_valid_choice() {
         ("\"port\"", "/dev/ttyS1", ["line 3", "key = \"value\""]),
     ] {
         let failure = read(SAMPLE.replace(right, wrong)).unwrap_err();
-        assert!(failure.kind == Kind::Settings && words.iter().all(|word| failure.message.contains(word)), "{failure}");
+        assert!(
+            failure.kind == Kind::Settings && words.iter().all(|word| failure.message.contains(word)),
+            "{failure}"
+        );
     }
 }
 
@@ -63,23 +71,40 @@ fn a_vast_or_deep_file_is_refused() {
 fn what_setup_writes_reads_back_the_same() {
     let mut settings = Settings::default();
     let pins = "data=1,2,3,4,5,6,7,8,wr=GPIO 9,cd=10";
-    for (name, value) in [("model", "gfe128128"), ("device", "port"), ("pins", pins), ("invert", "on"), ("exit-text", "\"Off\"\n\\")] {
+    for (name, value) in [
+        ("model", "gfe128128"),
+        ("device", "port"),
+        ("pins", pins),
+        ("invert", "on"),
+        ("exit-text", "\"Off\"\n\\"),
+    ] {
         settings.set(name, value);
     }
-    assert_eq!(read(settings.to_toml()).unwrap(), Config { name: "panel".into(), ..settings.resolve().unwrap() });
+    assert_eq!(
+        read(settings.to_toml()).unwrap(),
+        Config { name: "panel".into(), ..settings.resolve().unwrap() }
+    );
 }
 
 #[test]
 fn the_example_and_the_manual_have_every_setting_and_the_example_is_valid() {
-    let (example, manual) = (include_str!("../../packaging/example.toml"), include_str!("../../docs/settings.md"));
+    let (example, manual) =
+        (include_str!("../../packaging/example.toml"), include_str!("../../docs/settings.md"));
     let help = Desk::new("gfa1602").start("run --help").succeeds();
-    let flags = help.lines().filter_map(|line| line.trim().strip_prefix("--")?.split([' ', '[']).next()).filter(|&flag| flag != "config");
+    let flags = help
+        .lines()
+        .filter_map(|line| line.trim().strip_prefix("--")?.split([' ', '[']).next())
+        .filter(|&flag| flag != "config");
     let mut count = 0;
     for flag in flags {
         assert!(manual.contains(&format!("| `{flag}` |")), "{flag} is not in the manual");
-        let line = example.lines().find_map(|line| line.strip_prefix('#').filter(|line| line.starts_with(&format!("{flag} = "))));
+        let line = example
+            .lines()
+            .find_map(|line| line.strip_prefix('#').filter(|line| line.starts_with(&format!("{flag} = "))));
         let is_valid = |model: &str| {
-            let head = [format!("model = '{model}'\n"), "device = 'port'\n".to_owned()].into_iter().filter(|head| !head.starts_with(flag));
+            let head = [format!("model = '{model}'\n"), "device = 'port'\n".to_owned()]
+                .into_iter()
+                .filter(|head| !head.starts_with(flag));
             read(head.collect::<String>() + line.unwrap_or("missing")).is_ok()
         };
         assert!(lcdbridge::models::MODELS.iter().any(|model| is_valid(model.name)), "{flag}: {line:?}");
@@ -97,7 +122,8 @@ fn a_flag_wins_and_exit_codes_follow_sysexits() {
     desk.start(&desk.run_words("--rotate 45")).fails(64, &["--rotate"]);
     desk.start(&desk.run_words("--no-such-flag")).fails(64, &["--no-such-flag"]);
     desk.start(&desk.run_words("--device panel.toml")).fails(78, &["does not work as a serial port"]);
-    desk.start(&desk.run_words("--model gfe128128 --device chip --pins wr=4,cd=4")).fails(64, &["line 4 of chip is given twice"]);
+    desk.start(&desk.run_words("--model gfe128128 --device chip --pins wr=4,cd=4"))
+        .fails(64, &["line 4 of chip is given twice"]);
     desk.start("status --socket socket").fails(69, &["no bridge is listening"]);
 
     let _bridge = desk.bridge("--config panel.toml --brightness 2");

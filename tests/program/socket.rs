@@ -21,10 +21,15 @@ fn exchange(desk: &Desk, lines: &[u8]) -> Vec<Value> {
 fn each_line_gets_one_line_back_in_order() {
     let desk = Desk::new("gfr128032");
     let _bridge = desk.bridge("");
-    let replies = exchange(&desk, b"{\"command\":\"panel\",\"action\":\"model\"}\r\n\n\xff{\n{\"command\":\"status\"}");
+    let replies =
+        exchange(&desk, b"{\"command\":\"panel\",\"action\":\"model\"}\r\n\n\xff{\n{\"command\":\"status\"}");
     assert_eq!(replies[0], json!({ "ok": true, "bytes": [128, 32] }));
     assert_eq!((&replies[1]["ok"], &replies[1]["kind"]), (&json!(false), &json!("protocol")));
-    assert!(replies.len() == 3 && replies[2]["model"] == "gfr128032" && replies[2]["counters"]["bytes_sent"].as_u64() > Some(0));
+    assert!(
+        replies.len() == 3
+            && replies[2]["model"] == "gfr128032"
+            && replies[2]["counters"]["bytes_sent"].as_u64() > Some(0)
+    );
     assert_eq!(desk.path("socket").metadata().unwrap().permissions().mode() & 0o007, 0);
 }
 
@@ -53,7 +58,10 @@ fn drawing_and_keys_go_on_among_clients_that_stall_flood_and_babble() {
     listener.tell(&Request::Keys { grab: false }).unwrap();
     let _idle: Vec<UnixStream> = (0..200).map(|_| connect()).collect();
     let mut deaf = connect();
-    assert!(deaf.write_all(&b"screenshot\n".repeat(500_000)).is_err(), "a client that does not read is not read from");
+    assert!(
+        deaf.write_all(&b"screenshot\n".repeat(500_000)).is_err(),
+        "a client that does not read is not read from"
+    );
 
     let (mut endless, mut refusal) = (connect(), Vec::new());
     assert!(endless.write_all(&vec![b'['; 50 << 20]).is_err());
@@ -65,7 +73,10 @@ fn drawing_and_keys_go_on_among_clients_that_stall_flood_and_babble() {
     eventually_equal(|| bridge.output(), "KEY_UP\n".to_owned());
     assert_eq!(listener.key(None).unwrap().as_deref(), Some("KEY_UP"));
     let status = std::fs::read_to_string(bridge.proc_file("status")).unwrap();
-    let kilobytes: u64 = status.lines().find_map(|line| line.strip_prefix("RssAnon:")?.split_whitespace().next()?.parse().ok()).unwrap();
+    let kilobytes: u64 = status
+        .lines()
+        .find_map(|line| line.strip_prefix("RssAnon:")?.split_whitespace().next()?.parse().ok())
+        .unwrap();
     assert!(kilobytes < 8000, "{kilobytes} kB");
 }
 
@@ -87,6 +98,9 @@ fn a_cover_lasts_as_long_as_its_connection_or_until_the_source_changes() {
     desk.reads(&["source"]);
 
     drop(show("kept", true));
-    assert_eq!(desk.start("screenshot --socket socket").succeeds().trim_end(), written(desk.model, &["kept"]).art().join("\n"));
+    assert_eq!(
+        desk.start("screenshot --socket socket").succeeds().trim_end(),
+        written(desk.model, &["kept"]).art().join("\n")
+    );
     desk.draw(&written(desk.model, &["drawn"]));
 }

@@ -72,11 +72,22 @@ fn slots_go_where_they_help_most() {
 #[test]
 fn cursor_moves_are_weighed_against_rewriting() {
     let cost = |name: &str, after: [&str; 2]| {
-        costs(model(name), &[written(model(name), &["abcdefghijklmnop", "abcdefghijklmnop"]), written(model(name), &after)])[0]
+        costs(
+            model(name),
+            &[written(model(name), &["abcdefghijklmnop", "abcdefghijklmnop"]), written(model(name), &after)],
+        )[0]
     };
     assert_eq!(cost("gfor1602", ["abcdeXghXjklmnop", "abcdefghijklmnop"]), 5 + 4, "a short gap is rewritten");
-    assert_eq!(cost("gfor1602", ["abcdXfghijklmnXp", "abcdefghijklmnop"]), 5 + 1 + 5 + 1, "a long one is jumped");
-    assert_eq!(cost("gfor1602", ["aXcdefghijklmnop", "abcdefghijklmnop"]), 3 + 2, "home is cheaper than a move");
+    assert_eq!(
+        cost("gfor1602", ["abcdXfghijklmnXp", "abcdefghijklmnop"]),
+        5 + 1 + 5 + 1,
+        "a long one is jumped"
+    );
+    assert_eq!(
+        cost("gfor1602", ["aXcdefghijklmnop", "abcdefghijklmnop"]),
+        3 + 2,
+        "home is cheaper than a move"
+    );
     assert_eq!(cost("gfor1602", ["abcdefghijklmnoX", "Xbcdefghijklmnop"]), 5 + 2, "rows wrap");
     assert_eq!(cost("gfa1602", ["abcdeXghXjklmnoX", "Xbcdefghijklmnop"]), 4 * 2);
 }
@@ -89,14 +100,19 @@ fn no_cell_ever_shows_a_glyph_that_is_not_its_own() {
     let (mut panel, first) = driver_showing(model, &old);
     let mut rig = model.emulate(model.usual_variant());
     bytes_of(&first).into_iter().for_each(|byte| rig.deliver(Signal::Serial(byte), ms(0)));
-    let cell = |dots: &Bitmap, at: usize| -> [u8; 8] { std::array::from_fn(|y| dots.span(at % 16 * 5, at / 16 * 8 + y) >> 3) };
+    let cell = |dots: &Bitmap, at: usize| -> [u8; 8] {
+        std::array::from_fn(|y| dots.span(at % 16 * 5, at / 16 * 8 + y) >> 3)
+    };
     for _ in 0..200 {
         let new = crate::support::showable(model, SCREEN, &mut random);
         for byte in bytes_of(&update(&mut *panel, &new)) {
             rig.deliver(Signal::Serial(byte), ms(0));
             let (glass, text) = (rig.glass(), rig.firmware.text().concat());
             for (at, _) in text.chars().enumerate().filter(|(_, character)| *character == '\u{fffc}') {
-                assert!([cell(&old, at), cell(&new, at)].contains(&cell(&glass, at)), "cell {at} of {glass:?}");
+                assert!(
+                    [cell(&old, at), cell(&new, at)].contains(&cell(&glass, at)),
+                    "cell {at} of {glass:?}"
+                );
             }
         }
         old = new;

@@ -37,14 +37,18 @@ fn put_pixel_and_draw_byte() {
     let mut dots = one_dot(Size::new(128, 32), 127, 31);
     assert_eq!(bytes_for("gfr128032", &dots), [254, 112, 127, 31, 253]);
     dots.set_column(127, 3, 0xfd);
-    assert_eq!(bytes_for("gfr128032", &dots), [254, 62, 127, 3, 0xfc, 0, 0, 0, 0, 253, 254, 112, 127, 24, 253]);
+    assert_eq!(
+        bytes_for("gfr128032", &dots),
+        [254, 62, 127, 3, 0xfc, 0, 0, 0, 0, 253, 254, 112, 127, 24, 253]
+    );
 }
 
 #[test]
 fn both_layouts_of_a_graphic() {
     let (model, dots) = (model("gfr128064"), one_dot(Size::new(128, 64), 70, 19));
     for (halves, offset) in [(true, 512 + 2 * 64 + 6), (false, 2 * 128 + 70)] {
-        let bytes = bytes_of(&update(&mut *(model.driver)(Variant { halves, ..model.usual_variant() }), &dots));
+        let bytes =
+            bytes_of(&update(&mut *(model.driver)(Variant { halves, ..model.usual_variant() }), &dots));
         let mut expected = [&[0x1b, 0x47][..], &[0; 1024], &[0x0b; 2]].concat();
         expected[2 + offset] = 1 << 3;
         assert_eq!(bytes, expected);
@@ -60,7 +64,11 @@ fn orders_are_the_commands_of_the_tables() {
         ("gfr128032", r#""reset""#, &[254, 86, 253]),
         ("gfr128032", r#""baud","rate":9600"#, &[254, 57, 0x20, 253]),
         ("gfr128032", r#""bytes-save","block":8,"bytes":[1,2,3,4]"#, &[254, 83, 8, 1, 2, 3, 4, 0, 0, 253]),
-        ("gfr128032", r#""bar","shape":"horizontal","column":1,"row":2,"length":128"#, &[254, 124, 1, 2, 128, 253]),
+        (
+            "gfr128032",
+            r#""bar","shape":"horizontal","column":1,"row":2,"length":128"#,
+            &[254, 124, 1, 2, 128, 253],
+        ),
         ("gfr128064", r#""baud","rate":2400"#, &[0x1b, 0x52, 0x30, 0x30, 0x32, 0x34]),
         ("gfr128064", r#""picture-save","number":3"#, &[0x1b, 0x53, 3]),
         ("gfr128064", r#""firmware""#, &[0x1b, 0x56, 0x45, 0x52]),
@@ -69,7 +77,8 @@ fn orders_are_the_commands_of_the_tables() {
         ("gfor1602", r#""bar","shape":"wide","column":3,"length":0,"erase":true"#, &[0xfe, 0x2d, 3, 0xfd]),
     ];
     for &(name, order, expected) in cases {
-        let (mut ops, order) = (Vec::new(), serde_json::from_str(&format!("{{\"action\":{order}}}")).unwrap());
+        let (mut ops, order) =
+            (Vec::new(), serde_json::from_str(&format!("{{\"action\":{order}}}")).unwrap());
         (model(name).driver)(model(name).usual_variant()).obey(&order, &mut ops).unwrap();
         assert_eq!(bytes_of(&ops), expected, "{order:?} on {name}");
     }

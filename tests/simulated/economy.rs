@@ -47,7 +47,11 @@ fn draw_byte_encoding_neither_defines_nor_prints() {
     panel.resync(&mut ops);
     ops.extend(update(&mut *panel, &noise(SMALL, 1)));
     let bytes = bytes_of(&ops);
-    assert!(bytes.split_inclusive(|&byte| byte == 0xfd).all(|command| matches!(command, [0xfe, b'>' | b'p' | b'q' | b'X', ..])));
+    assert!(
+        bytes
+            .split_inclusive(|&byte| byte == 0xfd)
+            .all(|command| matches!(command, [0xfe, b'>' | b'p' | b'q' | b'X', ..]))
+    );
     Sim::with(model, variant, Policy::new(model)).draw(&noise(SMALL, 1));
 }
 
@@ -65,7 +69,8 @@ fn stamping_beats_draw_byte_and_the_greedy_planner() {
     let (mut ours, mut plain) = (0, 0);
     for (name, scene) in SCENES {
         let frames: Vec<Bitmap> = (0..=FRAMES).map(|at| scene(SMALL, at)).collect();
-        let (bytes, greedy) = (costs(model("gfr128032"), &frames).iter().sum::<usize>(), stamps::greedy(&frames));
+        let (bytes, greedy) =
+            (costs(model("gfr128032"), &frames).iter().sum::<usize>(), stamps::greedy(&frames));
         assert!(bytes <= greedy, "{name}: {bytes} against {greedy}");
         (ours, plain) = (ours + bytes, plain + stamps::draw_byte(&frames));
     }
@@ -91,7 +96,9 @@ fn bus_writes_are_as_few_as_exhaustive_search_finds() {
         for (pointer, fewest) in fewest.into_iter().enumerate() {
             flip(&mut dots, if pointer < bus::WINDOW { pointer } else { 500 }, 0x40);
             update(&mut *panel, &dots);
-            (0..bus::WINDOW).for_each(|address| flip(&mut dots, address, [0, 0x10, 0x03][bus::wrong_bits(case, address)]));
+            (0..bus::WINDOW).for_each(|address| {
+                flip(&mut dots, address, [0, 0x10, 0x03][bus::wrong_bits(case, address)])
+            });
             assert_eq!(update(&mut *panel, &dots).len(), fewest, "case {case} with the pointer at {pointer}");
         }
     }
@@ -113,7 +120,8 @@ fn scanning_converting_and_planning_allocate_nothing() {
         let size = model.sizes[0];
         let (mut scanner, mut ops) = (Scanner::new(size, Conversion::default()), Vec::with_capacity(8192));
         let (mut panel, _) = driver_showing(model, &Bitmap::new(size));
-        let frames: Vec<Vec<u8>> = SCENES.iter().flat_map(|(_, scene)| (0..3).map(|at| xrgb(&scene(size, at)))).collect();
+        let frames: Vec<Vec<u8>> =
+            SCENES.iter().flat_map(|(_, scene)| (0..3).map(|at| xrgb(&scene(size, at)))).collect();
         let mut send = |pixels: &Vec<u8>| {
             scanner.scan(Geometry::plain(size, Format::XRGB8888), pixels).unwrap();
             panel.show(Frame::Dots(scanner.dots()));
@@ -122,6 +130,10 @@ fn scanning_converting_and_planning_allocate_nothing() {
             }
         };
         send(&frames[0]);
-        assert_eq!(allocation_counter::measure(|| frames.iter().for_each(&mut send)).count_total, 0, "{model:?}");
+        assert_eq!(
+            allocation_counter::measure(|| frames.iter().for_each(&mut send)).count_total,
+            0,
+            "{model:?}"
+        );
     }
 }

@@ -19,7 +19,11 @@ fn after(name: &str, bytes: &[u8]) -> Rig {
 
 #[track_caller]
 fn assert_flags(rig: &Rig, words: &str) {
-    assert!(rig.board.violations.iter().any(|violation| violation.contains(words)), "{:?}", rig.board.violations);
+    assert!(
+        rig.board.violations.iter().any(|violation| violation.contains(words)),
+        "{:?}",
+        rig.board.violations
+    );
 }
 
 #[test]
@@ -92,12 +96,16 @@ fn wrong_edges_on_the_bus_are_flagged() {
 fn auto_mode_has_its_own_status_and_takes_no_command() {
     let mut rig = fresh("gfe128128");
     assert_eq!(read(&mut rig, true) & 0x0f, 0b0011);
-    [(false, 9), (false, 0), (true, 0x24), (true, 0xb0), (false, 0x11), (false, 0x22)].iter().for_each(|&(cd, byte)| write(&mut rig, cd, byte));
+    [(false, 9), (false, 0), (true, 0x24), (true, 0xb0), (false, 0x11), (false, 0x22)]
+        .iter()
+        .for_each(|&(cd, byte)| write(&mut rig, cd, byte));
     assert_eq!(read(&mut rig, true) & 0x0f, 0b1000);
     write(&mut rig, true, 0x98);
     assert_eq!(rig.board.violations, ["command 98 in auto mode"]);
 
-    [(true, 0xb2), (false, 10), (false, 0), (true, 0x24), (true, 0xf8), (true, 0xc3)].iter().for_each(|&(cd, byte)| write(&mut rig, cd, byte));
+    [(true, 0xb2), (false, 10), (false, 0), (true, 0x24), (true, 0xf8), (true, 0xc3)]
+        .iter()
+        .for_each(|&(cd, byte)| write(&mut rig, cd, byte));
     assert_eq!(read(&mut rig, false), 0x23, "bit set, then read and decrement");
     write(&mut rig, true, 0xb1);
     assert_eq!([read(&mut rig, false), read(&mut rig, false)], [0x11, 0x23]);

@@ -17,7 +17,11 @@ fn serial_models() -> impl Iterator<Item = &'static Model> {
 
 fn picture(model: &Model, seed: u64) -> Bitmap {
     let size = model.sizes[0];
-    if model.is_character { showable(model, size, &mut fastrand::Rng::with_seed(seed)) } else { noise(size, seed) }
+    if model.is_character {
+        showable(model, size, &mut fastrand::Rng::with_seed(seed))
+    } else {
+        noise(size, seed)
+    }
 }
 
 #[track_caller]
@@ -36,7 +40,11 @@ fn a_device_that_is_late_or_comes_back_has_the_picture_within_two_seconds() {
             sim.show(&dots);
             sim.wake_ups = 0;
             sim.run(ms(60_000 + 130 * round));
-            assert!(sim.wake_ups < 130 && !sim.session.is_connected(), "{model:?} woke {} times", sim.wake_ups);
+            assert!(
+                sim.wake_ups < 130 && !sim.session.is_connected(),
+                "{model:?} woke {} times",
+                sim.wake_ups
+            );
             sim.rig().set_power(true);
             sim.rig().faults.unplugged = false;
             is_right_within(&mut sim, &dots, ms(2000));
@@ -64,7 +72,11 @@ fn cut_everywhere(model: &'static Model, work: impl Fn(&mut Sim)) {
         let before = sim.rig().board.clone();
         sim.draw(&last);
         let after = sim.rig().board.clone();
-        assert_eq!((after.stores, after.baud, &sim.keys[..]), (before.stores, before.baud, &[][..]), "{model:?} cut at {cut}");
+        assert_eq!(
+            (after.stores, after.baud, &sim.keys[..]),
+            (before.stores, before.baud, &[][..]),
+            "{model:?} cut at {cut}"
+        );
     }
 }
 
@@ -102,7 +114,8 @@ fn recovery_never_completes_a_command_that_stores_or_changes_the_rate() {
         r#""startup-text-save","lines":["a"]"#,
         r#""baud","rate":9600"#,
     ];
-    serial_models().for_each(|model| cut_everywhere(model, |sim| orders.iter().for_each(|order| _ = sim.order(order))));
+    serial_models()
+        .for_each(|model| cut_everywhere(model, |sim| orders.iter().for_each(|order| _ = sim.order(order))));
 }
 
 #[test]
@@ -110,7 +123,9 @@ fn after_a_silent_loss_of_power_everything_is_back_by_the_next_repaint() {
     for model in &MODELS {
         let (mut sim, dots) = (Sim::repainting(model, REPAINT), picture(model, 1));
         sim.draw(&dots);
-        [r#""brightness","level":2"#, r#""contrast","level":3"#].iter().for_each(|order| _ = sim.order(order));
+        [r#""brightness","level":2"#, r#""contrast","level":3"#]
+            .iter()
+            .for_each(|order| _ = sim.order(order));
         let knobs = |sim: &Sim| {
             let board = &sim.rig().board;
             (board.backlight, board.contrast, board.key_hold)
@@ -140,7 +155,9 @@ fn a_panel_that_is_still_booting_has_the_picture_by_the_next_repaint() {
 #[test]
 fn a_damaged_byte_is_mended_by_the_next_repaint() {
     for model in &MODELS {
-        for damage in [Damage::Lose, Damage::Add(0xfe), Damage::Add(0x1b), Damage::Flip(0x01), Damage::Flip(0x80)] {
+        for damage in
+            [Damage::Lose, Damage::Add(0xfe), Damage::Add(0x1b), Damage::Flip(0x01), Damage::Flip(0x80)]
+        {
             let mut sim = Sim::repainting(model, REPAINT);
             for position in (0..40).chain([100, 1025, 1026, 1027]) {
                 let dots = picture(model, position as u64);
@@ -212,7 +229,11 @@ fn an_echo_of_our_own_bytes_types_nothing() {
         let mut sim = Sim::repainting(model, ms(1000));
         sim.rig().faults.echo = true;
         for round in 0..30 {
-            sim.show(&if round % 3 == 0 { picture(model, round) } else { written(model, &[&"ABCDE"[round as usize % 5..]]) });
+            sim.show(&if round % 3 == 0 {
+                picture(model, round)
+            } else {
+                written(model, &[&"ABCDE"[round as usize % 5..]])
+            });
             sim.run(ms(700));
         }
         assert_eq!(sim.keys, b"", "{model:?}");
@@ -225,7 +246,9 @@ fn noise_is_no_burst_of_keys_and_the_keypad_works_after_it() {
     let console = b"\r\nDebian GNU/Linux 12 EDGE-GW ttyS1\r\n\r\nEDGE-GW login: ".repeat(20);
     let static_noise: Vec<u8> = (0..3000).map(|_| random.u8(..)).collect();
     for model in serial_models() {
-        for (rubbish, most) in [(&console[..], 0), (b"ATE0\rAT+GCAP\rAT+CGDCONT?\r", 2), (&static_noise, 1), (&[0; 50], 0)] {
+        for (rubbish, most) in
+            [(&console[..], 0), (b"ATE0\rAT+GCAP\rAT+CGDCONT?\r", 2), (&static_noise, 1), (&[0; 50], 0)]
+        {
             let mut sim = Sim::new(model);
             sim.draw(&picture(model, 1));
             // A byte at a time is the hardest: the first could be a key.
@@ -264,11 +287,16 @@ fn short_writes_a_stalled_port_and_a_dead_bus_neither_spin_nor_spoil_the_shadow(
 
 #[test]
 fn a_dead_bus_is_named_with_its_cure() {
-    for (name, words) in [("gfa1602", "no acknowledge from address 3e"), ("gfe128128", "status-poll = false")] {
+    for (name, words) in [("gfa1602", "no acknowledge from address 3e"), ("gfe128128", "status-poll = false")]
+    {
         let mut sim = Sim::new(model(name));
         sim.rig().faults.unresponsive = true;
         sim.show(&picture(model(name), 1));
         sim.run(ms(1000));
-        assert!(sim.session.trouble().is_some_and(|trouble| trouble.contains(words)), "{:?}", sim.session.trouble());
+        assert!(
+            sim.session.trouble().is_some_and(|trouble| trouble.contains(words)),
+            "{:?}",
+            sim.session.trouble()
+        );
     }
 }

@@ -8,7 +8,9 @@ fn random_input_breaks_no_parser() {
     for _ in 0..3000 {
         let highest = [4, 40, 127, 255][random.usize(..4)];
         let data: Vec<u8> = (0..random.usize(..80)).map(|_| random.u8(..=highest)).collect();
-        [fuzzing::replies, fuzzing::socket, fuzzing::text, fuzzing::geometry].iter().for_each(|target| target(&data));
+        [fuzzing::replies, fuzzing::socket, fuzzing::text, fuzzing::geometry]
+            .iter()
+            .for_each(|target| target(&data));
     }
 }
 

@@ -49,13 +49,17 @@ fn after_any_order_the_next_picture_is_right_and_only_a_store_has_stored() {
             sim.run(ms(0));
             match sim.order(order) {
                 Ok(_) => assert_ne!(takers.as_bytes()[place], b'.', "{order} on {model:?}"),
-                Err(failure) => assert!(takers.as_bytes()[place] == b'.' && failure.message.contains("lacks"), "{failure}"),
+                Err(failure) => assert!(
+                    takers.as_bytes()[place] == b'.' && failure.message.contains("lacks"),
+                    "{failure}"
+                ),
             }
             let dots = written(model, &["after ~\\", "the order"]);
             sim.show(&dots);
             sim.run(ms(3500));
             assert_eq!(sim.glass(), dots, "{order} on {model:?}");
-            let is_store = (order.contains("save") || order.contains("restore")) && takers.as_bytes()[place] != b'.';
+            let is_store =
+                (order.contains("save") || order.contains("restore")) && takers.as_bytes()[place] != b'.';
             assert_eq!(std::mem::take(&mut sim.rig().board.stores) > 0, is_store, "{order} on {model:?}");
             sim.assert_lawful();
         }
@@ -131,7 +135,11 @@ fn a_bad_value_is_refused_and_nothing_is_sent() {
 fn the_backlight_dims_and_the_oled_sleeps_until_a_key() {
     for (name, keys) in [("gfr128032", &b"EE"[..]), ("gfr128064", b"EE"), ("gfor1602", b"D")] {
         let model = model(name);
-        let mut sim = Sim::with(model, model.usual_variant(), Policy { idle_after: Some(ms(60_000)), ..Policy::new(model) });
+        let mut sim = Sim::with(
+            model,
+            model.usual_variant(),
+            Policy { idle_after: Some(ms(60_000)), ..Policy::new(model) },
+        );
         let dots = written(model, &["awake"]);
         let is_awake = |sim: &Sim| sim.glass() == dots && { sim.rig().board.backlight == 7 };
         sim.draw(&dots);

@@ -12,7 +12,10 @@ use crate::support::{model, ms, noise, showable};
 
 /// Every model in every variant that changes what is sent.
 fn variants() -> Vec<(&'static Model, Variant)> {
-    let mut all: Vec<_> = MODELS.iter().flat_map(|model| model.sizes.iter().map(move |&size| (model, Variant::of(size)))).collect();
+    let mut all: Vec<_> = MODELS
+        .iter()
+        .flat_map(|model| model.sizes.iter().map(move |&size| (model, Variant::of(size))))
+        .collect();
     let mut add = |name: &str, change: fn(&mut Variant)| {
         let mut variant = model(name).usual_variant();
         change(&mut variant);
@@ -73,10 +76,15 @@ fn under_overload_the_line_is_full_but_never_overfull() {
     for name in ["gfr128032", "gfr128064", "gfor1602"] {
         for &baud in model(name).bauds() {
             let model = model(name);
-            let mut sim = Sim::with(model, model.usual_variant(), Policy { baud, repaint_every: None, ..Policy::new(model) });
+            let mut sim = Sim::with(
+                model,
+                model.usual_variant(),
+                Policy { baud, repaint_every: None, ..Policy::new(model) },
+            );
             sim.rig().board.baud = baud;
             sim.draw(&Bitmap::new(model.sizes[0]));
-            let (before, frames) = (sim.rig().received, [1, 2, 3, 4, 5, 6, 7].map(|seed| noise(model.sizes[0], seed)));
+            let (before, frames) =
+                (sim.rig().received, [1, 2, 3, 4, 5, 6, 7].map(|seed| noise(model.sizes[0], seed)));
             let mut random = fastrand::Rng::with_seed(1);
             for (index, dots) in frames.iter().cycle().take(1000).enumerate() {
                 let mut dots = dots.clone();

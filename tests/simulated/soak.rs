@@ -82,8 +82,12 @@ impl Soak {
         self.sim.settle();
         assert_eq!(self.sim.glass(), self.dots, "{:?} after fault {number}, of kind {kind}", self.sim.model);
 
-        let (keys, stores) = (std::mem::take(&mut self.sim.keys).len(), std::mem::take(&mut self.sim.rig().board.stores));
-        assert!(keys <= if kind == 5 || kind == 6 { 2 } else { 0 }, "{keys} keys from fault {number}, of kind {kind}");
+        let (keys, stores) =
+            (std::mem::take(&mut self.sim.keys).len(), std::mem::take(&mut self.sim.rig().board.stores));
+        assert!(
+            keys <= if kind == 5 || kind == 6 { 2 } else { 0 },
+            "{keys} keys from fault {number}, of kind {kind}"
+        );
         assert!(stores == 0 || kind >= 7, "a store from fault {number}, of kind {kind}");
         (self.keys_invented, self.stray_stores) = (self.keys_invented + keys, self.stray_stores + stores);
         self.sim.rig().board.violations = Vec::new();
@@ -96,9 +100,13 @@ fn soak(name: &str) {
     let mut soak = Soak { sim, random, dots, stray_stores: 0, keys_invented: 0 };
     soak.sim.draw(&soak.dots);
     (0..faults / 3).for_each(|number| soak.round(number));
-    let growth = allocation_counter::measure(|| (faults / 3..faults).for_each(|number| soak.round(number))).bytes_current;
+    let growth = allocation_counter::measure(|| (faults / 3..faults).for_each(|number| soak.round(number)))
+        .bytes_current;
     let hours = soak.sim.now.as_secs_f64() / 3600.0;
-    println!("{name}: {faults} faults in {hours:.1} h; {} keys invented, {} stray stores, heap {growth:+} bytes", soak.keys_invented, soak.stray_stores);
+    println!(
+        "{name}: {faults} faults in {hours:.1} h; {} keys invented, {} stray stores, heap {growth:+} bytes",
+        soak.keys_invented, soak.stray_stores
+    );
     assert!(growth < 32 << 10, "the heap grew by {growth} bytes");
 }
 

@@ -6,14 +6,17 @@ use lcdbridge::bridge::session::listener::{Listener, Verdict};
 use lcdbridge::control::protocol::Request;
 use lcdbridge::emulator::Signal;
 use lcdbridge::frame::font::Font;
-use lcdbridge::frame::{Conversion, Dither, Fit, Format, Frame, Geometry, Memory, Region, Scanner, Size, TextGrid, decode};
+use lcdbridge::frame::{
+    Conversion, Dither, Fit, Format, Frame, Geometry, Memory, Region, Scanner, Size, TextGrid, decode,
+};
 use lcdbridge::models::MODELS;
 use lcdbridge::panel::Question;
 use lcdbridge::wire::bytes_of;
 
 /// No key comes out that did not go in, and an answer is as long as its question says.
 pub fn replies(mut data: &[u8]) {
-    let (mut listener, mut now, mut length, mut keys_heard) = (Listener::new(*b"ABCDE"), Duration::ZERO, 0, 0);
+    let (mut listener, mut now, mut length, mut keys_heard) =
+        (Listener::new(*b"ABCDE"), Duration::ZERO, 0, 0);
     while let [action, rest @ ..] = data {
         let (bytes, rest) = rest.split_at(usize::from(action >> 3).min(rest.len()));
         data = rest;
@@ -22,7 +25,11 @@ pub fn replies(mut data: &[u8]) {
             1 => listener.note_sent(bytes.iter().copied(), now),
             2 => {
                 length = 2 + bytes.len() % 2 * 2;
-                listener.expect(if bytes.len() > 7 && length == 2 { Question::Exactly(b"OK") } else { Question::Bytes(length) });
+                listener.expect(if bytes.len() > 7 && length == 2 {
+                    Question::Exactly(b"OK")
+                } else {
+                    Question::Bytes(length)
+                });
             }
             3 => {
                 if let Verdict::Answer(reply) = listener.conclude(now) {
@@ -60,13 +67,17 @@ pub fn text(data: &[u8]) {
     decode::lay_out(&decode::to_string(data), &mut grid);
     assert!(grid.cells().iter().all(|cell| !cell.character.is_control()));
 
-    let (mut panel, mut ops, mut rig) = ((model.driver)(model.usual_variant()), Vec::new(), model.emulate(model.usual_variant()));
+    let (mut panel, mut ops, mut rig) =
+        ((model.driver)(model.usual_variant()), Vec::new(), model.emulate(model.usual_variant()));
     panel.show(Frame::Text(&grid));
     while panel.step(&mut ops) {}
     let bytes = bytes_of(&ops);
     assert!(bytes.windows(2).all(|pair| pair[0] != 0xfe || b"GHN".contains(&pair[1])));
     bytes.into_iter().for_each(|byte| rig.deliver(Signal::Serial(byte), Duration::ZERO));
-    assert!(rig.board.violations.is_empty() && !rig.firmware.text().concat().contains(char::REPLACEMENT_CHARACTER));
+    assert!(
+        rig.board.violations.is_empty()
+            && !rig.firmware.text().concat().contains(char::REPLACEMENT_CHARACTER)
+    );
 }
 
 /// Memory that fails the test when it is read out of bounds.
@@ -91,7 +102,11 @@ pub fn geometry(data: &[u8]) {
         254 => u32::from(bytes.next().unwrap_or(0)) * 40,
         small => small.into(),
     };
-    let region = |number: &mut dyn FnMut() -> u32| Region { left: number() as usize, top: number() as usize, size: Size::new(number() as usize, number() as usize) };
+    let region = |number: &mut dyn FnMut() -> u32| Region {
+        left: number() as usize,
+        top: number() as usize,
+        size: Size::new(number() as usize, number() as usize),
+    };
     let conversion = Conversion {
         dither: [Dither::Threshold, Dither::Ordered, Dither::Diffusion][number() as usize % 3],
         fit: [Fit::Scale, Fit::Stretch, Fit::Crop][number() as usize % 3],
@@ -107,7 +122,12 @@ pub fn geometry(data: &[u8]) {
             2 => Format::XRGB8888,
             bits => Format::packed(bits, std::array::from_fn(|_| (number(), number()))),
         };
-        let geometry = Geometry { format, stride: number() as usize, rows: number() as usize, view: region(&mut number) };
+        let geometry = Geometry {
+            format,
+            stride: number() as usize,
+            rows: number() as usize,
+            view: region(&mut number),
+        };
         let _ = scanner.scan(geometry, &Strict(number() as usize % (1 << 14) * 64, number() as u8));
         assert_eq!(scanner.dots().size(), screen);
     }

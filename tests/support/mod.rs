@@ -36,7 +36,8 @@ pub fn grid(size: Size, font: Font, lines: &[&str]) -> TextGrid {
 
 /// `lines` as they look on `model`.
 pub fn written(model: &Model, lines: &[&str]) -> Bitmap {
-    grid(model.sizes[0], if model.is_character { Font::Character } else { Font::Regular }, lines).render(model.sizes[0])
+    grid(model.sizes[0], if model.is_character { Font::Character } else { Font::Regular }, lines)
+        .render(model.sizes[0])
 }
 
 /// A random picture that `model` can show dot for dot.
@@ -48,7 +49,8 @@ pub fn showable(model: &Model, size: Size, random: &mut fastrand::Rng) -> Bitmap
             match random.u8(..4) {
                 0 => dots.fill(x, y, Size::new(random.usize(..80), random.usize(..24)), random.bool()),
                 1 => Font::Regular.print(&mut dots, x / 6 * 6, y / 8 * 8, &random.u32(..).to_string()),
-                2 => (x..x + random.usize(..9)).for_each(|x| dots.set_column(x, y / 8, [0xfd, 0xfe, 0x1b, 0x41][random.usize(..4)])),
+                2 => (x..x + random.usize(..9))
+                    .for_each(|x| dots.set_column(x, y / 8, [0xfd, 0xfe, 0x1b, 0x41][random.usize(..4)])),
                 _ => dots.set(x, y, true),
             }
         }
@@ -66,5 +68,7 @@ pub fn showable(model: &Model, size: Size, random: &mut fastrand::Rng) -> Bitmap
 
 pub fn xrgb(dots: &Bitmap) -> Vec<u8> {
     let Size { width, height } = dots.size();
-    (0..width * height).flat_map(|at| if dots.get(at % width, at / width) { [255, 255, 255, 0] } else { [0; 4] }).collect()
+    (0..width * height)
+        .flat_map(|at| if dots.get(at % width, at / width) { [255, 255, 255, 0] } else { [0; 4] })
+        .collect()
 }

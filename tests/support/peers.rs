@@ -40,7 +40,9 @@ impl Lcdd {
         lcdd.client.get_ref().set_nodelay(true).unwrap();
         lcdd.send("hello");
         lcdd.await_line("connect");
-        lcdd.send("screen_add s\nscreen_set s -priority foreground -heartbeat off\nclient_add_key -exclusively Up");
+        lcdd.send(
+            "screen_add s\nscreen_set s -priority foreground -heartbeat off\nclient_add_key -exclusively Up",
+        );
         (1..=rows).for_each(|row| lcdd.send(&format!("widget_add s {row} string")));
         lcdd.await_line("listen");
         lcdd
@@ -55,7 +57,8 @@ impl Lcdd {
     }
 
     pub fn print(&mut self, lines: &[impl AsRef<str>]) {
-        let commands = (1..).zip(lines).map(|(row, line)| format!("widget_set s {row} 1 {row} \"{}\"", line.as_ref()));
+        let commands =
+            (1..).zip(lines).map(|(row, line)| format!("widget_set s {row} 1 {row} \"{}\"", line.as_ref()));
         self.send(&commands.collect::<Vec<_>>().join("\n"));
     }
 }
@@ -64,14 +67,22 @@ impl Lcdd {
 pub fn lcd4linux(desk: &Desk) -> Running {
     let (kin, columns, rows) = if desk.model.is_character { ("CW1602", 16, 2) } else { ("CW12832", 21, 4) };
     let port = desk.path("port").canonicalize().unwrap();
-    let mut settings = format!("Display Panel {{\nDriver 'Cwlinux'\nModel '{kin}'\nPort '{}'\nSpeed 19200\n}}\n", port.display());
+    let mut settings = format!(
+        "Display Panel {{\nDriver 'Cwlinux'\nModel '{kin}'\nPort '{}'\nSpeed 19200\n}}\n",
+        port.display()
+    );
     let mut layout = String::new();
     for row in 1..=rows {
         let text = format!("file::readline('{}', {row})", desk.path("rows").display());
-        settings += &format!("Widget Line{row} {{\nclass 'Text'\nexpression {text}\nwidth {columns}\nalign 'L'\nupdate 100\n}}\n");
+        settings += &format!(
+            "Widget Line{row} {{\nclass 'Text'\nexpression {text}\nwidth {columns}\nalign 'L'\nupdate 100\n}}\n"
+        );
         layout += &format!("Row{row} {{\nCol1 'Line{row}'\n}}\n");
     }
-    desk.write("lcd4linux.conf", format!("{settings}Layout Rows {{\n{layout}}}\nDisplay 'Panel'\nLayout 'Rows'\n"));
+    desk.write(
+        "lcd4linux.conf",
+        format!("{settings}Layout Rows {{\n{layout}}}\nDisplay 'Panel'\nLayout 'Rows'\n"),
+    );
     std::fs::set_permissions(desk.path("lcd4linux.conf"), std::fs::Permissions::from_mode(0o600)).unwrap();
     Running::start(installed("lcd4linux").args(["-F", "-q", "-f"]).arg(desk.path("lcd4linux.conf")))
 }

@@ -46,7 +46,10 @@ impl Running {
     pub fn start(command: &mut Command) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let file = |name: &str| File::create(folder.path().join(name)).unwrap();
-        Self { child: command.stdin(Stdio::piped()).stdout(file("out")).stderr(file("err")).spawn().unwrap(), folder }
+        Self {
+            child: command.stdin(Stdio::piped()).stdout(file("out")).stderr(file("err")).spawn().unwrap(),
+            folder,
+        }
     }
 
     pub fn output(&self) -> String {
@@ -133,13 +136,20 @@ impl Desk {
 
     /// Runs `lcdbridge` and these shell words in the folder.
     pub fn start(&self, words: &str) -> Running {
-        Running::start(Command::new("sh").args(["-c", &format!("exec \"$0\" {words}"), PROGRAM]).current_dir(self.folder.path()))
+        Running::start(
+            Command::new("sh")
+                .args(["-c", &format!("exec \"$0\" {words}"), PROGRAM])
+                .current_dir(self.folder.path()),
+        )
     }
 
     /// The words of a `run` that touches nothing outside the folder.
     pub fn run_words(&self, more: &str) -> String {
         let device = if self.model.bauds().is_empty() { "emulator" } else { "port" };
-        format!("run --model {} --device {device} --socket socket --source shm:screen --keys stdout {more}", self.model.name)
+        format!(
+            "run --model {} --device {device} --socket socket --source shm:screen --keys stdout {more}",
+            self.model.name
+        )
     }
 
     pub fn bridge(&self, more: &str) -> Running {

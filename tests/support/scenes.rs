@@ -6,7 +6,10 @@ use lcdbridge::frame::{Bitmap, Conversion, Dither, Format, Geometry, Scanner, Si
 use super::{grid, noise};
 
 pub const FRAMES: usize = 120;
-pub const SCENES: [(&str, fn(Size, usize) -> Bitmap); 10] = [
+/// Draws the frame of this number.
+pub type Scene = fn(Size, usize) -> Bitmap;
+
+pub const SCENES: [(&str, Scene); 10] = [
     ("clock", |size, at| text(size, &clock(at))),
     ("counters", |size, at| text(size, &counters(at))),
     ("menu", menu),
@@ -33,7 +36,8 @@ pub fn clock(at: usize) -> Vec<String> {
 }
 
 pub fn counters(at: usize) -> Vec<String> {
-    let total = |seed: usize, most: usize| (0..=at).map(|step| random(seed + step).usize(..most)).sum::<usize>();
+    let total =
+        |seed: usize, most: usize| (0..=at).map(|step| random(seed + step).usize(..most)).sum::<usize>();
     vec![
         format!("RX {:>9} kB", total(1000, 9000)),
         format!("TX {:>9} kB", total(2000, 400)),
@@ -43,10 +47,16 @@ pub fn counters(at: usize) -> Vec<String> {
 }
 
 pub fn console(at: usize, rows: usize) -> Vec<String> {
-    let words = ["eth0:", "link", "up", "down", "dhcp", "lease", "ok", "sshd", "login", "root", "disk", "sda1", "ntp", "sync"];
+    let words = [
+        "eth0:", "link", "up", "down", "dhcp", "lease", "ok", "sshd", "login", "root", "disk", "sda1", "ntp",
+        "sync",
+    ];
     let line = |number: usize| {
         let mut random = random(number);
-        format!("[{number:03}] {}", (0..3).map(|_| words[random.usize(..words.len())]).collect::<Vec<_>>().join(" "))
+        format!(
+            "[{number:03}] {}",
+            (0..3).map(|_| words[random.usize(..words.len())]).collect::<Vec<_>>().join(" ")
+        )
     };
     (at..at + rows).map(line).collect()
 }
@@ -65,7 +75,8 @@ fn menu(size: Size, at: usize) -> Bitmap {
 /// Moves by two dots a frame, and so is never in step with the cells for long.
 fn marquee(size: Size, at: usize) -> Bitmap {
     let mut screen = text(size, &["Notice".into()]);
-    let message: Vec<char> = "Backup finished at 03:12 with 2 warnings. Next run on Sunday. ".chars().collect();
+    let message: Vec<char> =
+        "Backup finished at 03:12 with 2 warnings. Next run on Sunday. ".chars().collect();
     for x in 0..size.width {
         let position = x + 2 * at;
         let glyph = Font::Regular.nearest(message[position / 6 % message.len()]);
@@ -105,13 +116,19 @@ fn dots(size: Size, at: usize) -> Bitmap {
 /// A lit ball that bounces in front of a still gradient.
 fn video(size: Size, at: usize) -> Bitmap {
     let (width, height, time) = (size.width as f64, size.height as f64, at as f64);
-    let (across, down) = (width * (0.5 + 0.4 * (time / 13.0).sin()), height * (0.5 + 0.3 * (time / 5.0).cos()));
+    let (across, down) =
+        (width * (0.5 + 0.4 * (time / 13.0).sin()), height * (0.5 + 0.3 * (time / 5.0).cos()));
     let level = |index: usize| {
         let (x, y) = ((index % size.width) as f64, (index / size.width) as f64);
         let glow = 1.0 - (x - across).hypot(y - down) / (height * 0.7);
         (255.0 * glow.max(0.3 * y / height)) as u8
     };
     let mut scanner = Scanner::new(size, Conversion { dither: Dither::Ordered, ..Conversion::default() });
-    scanner.scan(Geometry::plain(size, Format::packed(8, [(0, 8); 3])), &(0..size.area()).map(level).collect::<Vec<u8>>()).unwrap();
+    scanner
+        .scan(
+            Geometry::plain(size, Format::packed(8, [(0, 8); 3])),
+            &(0..size.area()).map(level).collect::<Vec<u8>>(),
+        )
+        .unwrap();
     scanner.dots().clone()
 }

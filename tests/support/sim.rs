@@ -39,8 +39,25 @@ impl Sim {
 
     pub fn with(model: &'static Model, variant: Variant, policy: Policy) -> Self {
         let shared = SharedRig::new(model.emulate(variant));
-        let session = Session::new(model, variant, policy, emulated::connector(shared.clone(), model.interface, true), ms(0));
-        Self { model, variant, policy, polls_status: true, session, shared, now: ms(0), keys: Vec::new(), wake_ups: 0, outcome: None }
+        let session = Session::new(
+            model,
+            variant,
+            policy,
+            emulated::connector(shared.clone(), model.interface, true),
+            ms(0),
+        );
+        Self {
+            model,
+            variant,
+            policy,
+            polls_status: true,
+            session,
+            shared,
+            now: ms(0),
+            keys: Vec::new(),
+            wake_ups: 0,
+            outcome: None,
+        }
     }
 
     /// A new bridge on the same panel.
@@ -85,7 +102,8 @@ impl Sim {
                 return false;
             }
             let wait = due.unwrap_or(end).saturating_sub(self.now);
-            self.now = end.min(self.now + ms(wait.as_micros().div_ceil(1000) as u64).max(Duration::from_micros(20)));
+            self.now =
+                end.min(self.now + ms(wait.as_micros().div_ceil(1000) as u64).max(Duration::from_micros(20)));
         }
     }
 
@@ -127,7 +145,12 @@ impl Sim {
     #[track_caller]
     pub fn assert_lawful(&self) {
         let rig = self.rig();
-        assert_eq!((&rig.board.violations[..], rig.board.hurried, rig.board.stores), (&[][..], 0, 0), "{:?}", self.model);
+        assert_eq!(
+            (&rig.board.violations[..], rig.board.hurried, rig.board.stores),
+            (&[][..], 0, 0),
+            "{:?}",
+            self.model
+        );
         assert!(rig.deepest_queue <= ms(20), "{:?} were queued", rig.deepest_queue);
     }
 }

@@ -72,8 +72,8 @@ impl Planner {
                 offer(best[at - 1].0 + entry(at - 1) + BYTE + last_write(at), at - 1, at);
             }
             let reach = if pointer == Some(at) { LONGEST_RETREAT } else { 2 };
-            for to in (at + 1).saturating_sub(reach)..at {
-                offer(best[to].0 + entry(at) + BYTE * (at - to) as i32 + last_write(to), at, to);
+            for (to, (below, _)) in best[..at].iter().enumerate().rev().take(reach - 1) {
+                offer(below + entry(at) + BYTE * (at - to) as i32 + last_write(to), at, to);
             }
             offer(opening.0 + at as i32 + 1 + BURST, opening.1, at);
             self.best[at + 1] = choice;

@@ -19,7 +19,8 @@ pub fn fewest_writes() -> Vec<[usize; WINDOW + 1]> {
     let mut has_improved = true;
     while std::mem::take(&mut has_improved) {
         for (case, pointer) in (0..CASES).flat_map(|case| (0..=WINDOW).map(move |pointer| (case, pointer))) {
-            let mut normal = best[case].iter().map(|modes| modes[0] + 3).min().unwrap().min(best[case][pointer][1] + 1);
+            let mut normal =
+                best[case].iter().map(|modes| modes[0] + 3).min().unwrap().min(best[case][pointer][1] + 1);
             let mut auto = best[case][pointer][0] + 1;
             if pointer < WINDOW {
                 let unit = 3_usize.pow(pointer as u32);
@@ -40,9 +41,11 @@ pub fn fewest_writes() -> Vec<[usize; WINDOW + 1]> {
 /// The best of u8g2, LCDproc's glcd, lcd4linux and graphlcd. A run costs 5 and its bytes, or 5 if it is one
 /// byte, which flatters those that would burst it.
 pub fn best_peer(old: &Bitmap, new: &Bitmap) -> usize {
-    let changed: Vec<usize> = (0..2048).filter(|at| old.span(at % 16 * 8, at / 16) != new.span(at % 16 * 8, at / 16)).collect();
+    let changed: Vec<usize> =
+        (0..2048).filter(|at| old.span(at % 16 * 8, at / 16) != new.span(at % 16 * 8, at / 16)).collect();
     let cost = |joins: fn(usize, usize) -> bool| -> usize {
-        let lengths = changed.chunk_by(|&left, &right| joins(left, right)).map(|run| run[run.len() - 1] - run[0] + 1);
+        let lengths =
+            changed.chunk_by(|&left, &right| joins(left, right)).map(|run| run[run.len() - 1] - run[0] + 1);
         lengths.map(|length| if length == 1 { 5 } else { 5 + length }).sum()
     };
     let u8g2 = 128 * (5 + 16);

@@ -26,5 +26,8 @@ pub fn update(panel: &mut dyn Panel, dots: &Bitmap) -> Ops {
 /// The bytes for each of `frames` after the first.
 pub fn costs(model: &Model, frames: &[Bitmap]) -> Vec<usize> {
     let (mut panel, _) = driver_showing(model, &frames[0]);
-    frames[1..].iter().map(|dots| update(&mut *panel, dots).iter().filter_map(|op| op.byte()).count()).collect()
+    frames[1..]
+        .iter()
+        .map(|dots| update(&mut *panel, dots).iter().filter_map(|op| op.byte()).count())
+        .collect()
 }

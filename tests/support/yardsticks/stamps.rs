@@ -16,7 +16,10 @@ fn tile(dots: &Bitmap, cell: usize) -> Tile {
 }
 
 fn mend(old: &[u8], new: &[u8]) -> usize {
-    old.iter().zip(new).map(|(old, new)| (5 * (old ^ new).count_ones() as usize).min(if *new == 0xfd { 15 } else { 10 })).sum()
+    old.iter()
+        .zip(new)
+        .map(|(old, new)| (5 * (old ^ new).count_ones() as usize).min(if *new == 0xfd { 15 } else { 10 }))
+        .sum()
 }
 
 fn sendable(tile: Tile) -> Tile {
@@ -28,7 +31,9 @@ fn go_to(cell: usize) -> usize {
 }
 
 pub fn draw_byte(frames: &[Bitmap]) -> usize {
-    let changed = |pair: &[Bitmap]| (0..512).filter(|at| pair[0].column(at % 128, at / 128) != pair[1].column(at % 128, at / 128)).count();
+    let changed = |pair: &[Bitmap]| {
+        (0..512).filter(|at| pair[0].column(at % 128, at / 128) != pair[1].column(at % 128, at / 128)).count()
+    };
     10 * frames.windows(2).map(changed).sum::<usize>()
 }
 
@@ -38,12 +43,15 @@ pub fn greedy(frames: &[Bitmap]) -> usize {
     let (mut cache, mut cursor, mut total) = (Vec::<Tile>::new(), None, 0);
     let blank = Bitmap::new(frames[0].size());
     for (index, (old, new)) in std::iter::once(&blank).chain(frames).zip(frames).enumerate() {
-        let mut cost: usize = (0..8).map(|at| mend(&[old.column(126 + at % 2, at / 2)], &[new.column(126 + at % 2, at / 2)])).sum();
+        let mut cost: usize = (0..8)
+            .map(|at| mend(&[old.column(126 + at % 2, at / 2)], &[new.column(126 + at % 2, at / 2)]))
+            .sum();
         for cell in 0..84 {
             let (wanted, glyph) = (tile(new, cell), sendable(tile(new, cell)));
             let patch = mend(&tile(old, cell), &wanted);
             let define = if glyph == [0; 6] || cache.contains(&glyph) { 0 } else { 10 };
-            let stamp = if cursor == Some(cell) { 0 } else { go_to(cell) } + define + 1 + mend(&glyph, &wanted);
+            let stamp =
+                if cursor == Some(cell) { 0 } else { go_to(cell) } + define + 1 + mend(&glyph, &wanted);
             cost += patch.min(stamp);
             if stamp <= patch {
                 cursor = Some(cell + 1);
@@ -81,9 +89,16 @@ const CELLS: usize = 5;
 
 /// Dijkstra's search over every order of moving, defining, printing and mending. The glyphs that it may
 /// define are the wanted tiles and the majority vote of any three.
-fn cheapest(first: usize, old: [Tile; CELLS], new: [Tile; CELLS], (cached, cursor, inverse): (Vec<Tile>, Option<usize>, bool)) -> usize {
+fn cheapest(
+    first: usize,
+    old: [Tile; CELLS],
+    new: [Tile; CELLS],
+    (cached, cursor, inverse): (Vec<Tile>, Option<usize>, bool),
+) -> usize {
     let triples = new.into_iter().flat_map(|a| new.into_iter().flat_map(move |b| new.map(|c| (a, b, c))));
-    let votes: HashSet<Tile> = triples.map(|(a, b, c)| sendable(std::array::from_fn(|x| a[x] & b[x] | a[x] & c[x] | b[x] & c[x]))).collect();
+    let votes: HashSet<Tile> = triples
+        .map(|(a, b, c)| sendable(std::array::from_fn(|x| a[x] & b[x] | a[x] & c[x] | b[x] & c[x])))
+        .collect();
     let glyphs: Vec<Tile> = votes.into_iter().collect();
     let at = cursor.and_then(|cursor| cursor.checked_sub(first)).unwrap_or(CELLS).min(CELLS);
     let (mut queue, mut seen) = (BinaryHeap::from([Reverse((0, 0_u32, at, inverse, 0_u32))]), HashSet::new());
@@ -97,13 +112,32 @@ fn cheapest(first: usize, old: [Tile; CELLS], new: [Tile; CELLS], (cached, curso
         queue.push(Reverse((cost + 3, done, at, !inverse, defined)));
         for cell in 0..CELLS {
             queue.push(Reverse((cost + go_to(first + cell), done, cell, inverse, defined)));
-            queue.push(Reverse((cost + mend(&old[cell], &new[cell]), done | 1 << cell, at, inverse, defined)));
+            queue.push(Reverse((
+                cost + mend(&old[cell], &new[cell]),
+                done | 1 << cell,
+                at,
+                inverse,
+                defined,
+            )));
         }
         if at < CELLS {
-            let free = cached.iter().copied().chain([[if inverse { 0xff } else { 0 }; 6]]).map(|glyph| (glyph, 0, 0));
-            let own = glyphs.iter().enumerate().map(|(index, &glyph)| (glyph, 1 << index, if defined >> index & 1 == 1 { 0 } else { 10 }));
+            let free = cached
+                .iter()
+                .copied()
+                .chain([[if inverse { 0xff } else { 0 }; 6]])
+                .map(|glyph| (glyph, 0, 0));
+            let own = glyphs
+                .iter()
+                .enumerate()
+                .map(|(index, &glyph)| (glyph, 1 << index, if defined >> index & 1 == 1 { 0 } else { 10 }));
             for (glyph, bit, define) in free.chain(own) {
-                queue.push(Reverse((cost + define + 1 + mend(&glyph, &new[at]), done | 1 << at, at + 1, inverse, defined | bit)));
+                queue.push(Reverse((
+                    cost + define + 1 + mend(&glyph, &new[at]),
+                    done | 1 << at,
+                    at + 1,
+                    inverse,
+                    defined | bit,
+                )));
             }
         }
     }
@@ -114,7 +148,10 @@ fn cheapest(first: usize, old: [Tile; CELLS], new: [Tile; CELLS], (cached, curso
 pub fn against_exhaustive_search(count: u64) -> (usize, usize) {
     let solve = |seed: u64| {
         let mut random = fastrand::Rng::with_seed(seed);
-        let pool: Vec<Tile> = [[0; 6], [0xff; 6]].into_iter().chain((0..4).map(|_| std::array::from_fn(|_| random.u8(..)))).collect();
+        let pool: Vec<Tile> = [[0; 6], [0xff; 6]]
+            .into_iter()
+            .chain((0..4).map(|_| std::array::from_fn(|_| random.u8(..))))
+            .collect();
         let first = [0, 7, 18][random.usize(..3)];
         let mut pick = |like: Option<Tile>| {
             let mut tile = like.filter(|_| random.bool()).unwrap_or(pool[random.usize(..pool.len())]);
@@ -132,7 +169,10 @@ pub fn against_exhaustive_search(count: u64) -> (usize, usize) {
             dots
         };
         let (mut panel, sent) = driver_showing(model("gfr128032"), &picture(old));
-        (bytes_of(&update(&mut *panel, &picture(new))).len(), cheapest(first, old, new, state_after(&bytes_of(&sent))))
+        (
+            bytes_of(&update(&mut *panel, &picture(new))).len(),
+            cheapest(first, old, new, state_after(&bytes_of(&sent))),
+        )
     };
     (0..count).map(solve).fold((0, 0), |sum, (ours, best)| {
         assert!(ours >= best, "the search has missed something: {ours} against {best}");

@@ -1,0 +1,98 @@
+//! The real bridge under overload, against emulators that take bytes at the true baud rate.
+
+use std::time::{Duration, Instant};
+
+use lcdbridge::frame::Bitmap;
+use lcdbridge::wire::byte_time;
+
+use crate::support::process::Desk;
+use crate::support::yardsticks::costs;
+use crate::support::{ms, noise, written};
+use crate::wire::{Screen, await_true, load, received_when_quiet};
+use crate::{heading, millis, row};
+
+/// The worst of the queue that the bridge's own trace implies.
+fn deepest_queue(trace: &str, baud: u32) -> Duration {
+    let (mut free_at, mut deepest) = (Duration::ZERO, Duration::ZERO);
+    for words in
+        trace.lines().map(|line| line.split(' ').collect::<Vec<&str>>()).filter(|words| words[1] == "TX")
+    {
+        let now = Duration::from_micros(words[0].parse().unwrap());
+        free_at = free_at.max(now) + byte_time(baud) * (words.len() as u32 - 2);
+        deepest = deepest.max(free_at - now);
+    }
+    deepest
+}
+
+fn overload(name: &str) {
+    let desk = Desk::new(name);
+    let _bridge = desk.bridge("--repaint-every 0 --trace trace");
+    let (screen, baud, mut random) = (Screen::of(&desk), desk.model.bauds()[0], fastrand::Rng::with_seed(1));
+    let mut picture = || -> Bitmap {
+        let [top, bottom] = [0, 1].map(|_| (0..16).map(|_| random.alphanumeric()).collect::<String>());
+        if desk.model.is_character {
+            written(desk.model, &[&top, &bottom])
+        } else {
+            noise(desk.model.sizes[0], random.u64(..))
+        }
+    };
+    let screenful = byte_time(baud) * costs(desk.model, &[picture(), picture()])[0] as u32;
+    let mut flood = |time: Duration| {
+        let start = Instant::now();
+        loop {
+            let dots = picture();
+            let drawn_at = screen.draw(&dots);
+            if start.elapsed() >= time {
+                return (dots, drawn_at);
+            }
+            std::thread::sleep(ms(5));
+        }
+    };
+    received_when_quiet(&desk, ms(400));
+    flood(ms(300));
+    let (before, start) = (desk.rig.lock().received, Instant::now());
+    flood(ms(8000));
+    let bytes = (desk.rig.lock().received - before) as f64 / start.elapsed().as_secs_f64();
+
+    let lag = |round: u64| {
+        let (dots, drawn_at) = flood(ms(300 + 17 * round));
+        await_true(|| desk.glass() == dots) - drawn_at
+    };
+    let worst = (0..20).map(lag).max().unwrap();
+    let queue = deepest_queue(&std::fs::read_to_string(desk.path("trace")).unwrap(), baud);
+    let screens = bytes * byte_time(baud).as_secs_f64() / screenful.as_secs_f64();
+    row(&[
+        &format!("`{name}`"),
+        &format!("{:.1}%", bytes * 1000.0 / f64::from(baud)),
+        &format!("{screens:.1}"),
+        &millis(queue),
+        &millis(screenful),
+        &millis(worst),
+    ]);
+}
+
+pub fn run() {
+    heading(
+        "Under overload",
+        &[
+            "panel",
+            "use of the line",
+            "screens a second",
+            "most queued",
+            "one screen on the wire",
+            "last draw to right picture, worst of 20",
+        ],
+    );
+    ["gfr128032", "gfr128064", "gfor1602"].into_iter().for_each(overload);
+
+    let desk = Desk::new("gfr128064");
+    let bridge = desk.bridge("--screen-size 1920x1080");
+    let (screen, frames) = (Screen::of(&desk), [40, 200].map(|level| vec![level; 1920 * 1080 * 4]));
+    let [_, processor, _] = load(&bridge, || {
+        for pixels in frames.iter().cycle().take(250) {
+            screen.draw_pixels(pixels);
+            std::thread::sleep(ms(30));
+        }
+    });
+    println!("\nA 1920x1080 source that changes wholly 30 times a second takes {processor:.1}% of a core.");
+}

@@ -1,0 +1,49 @@
+//! `cargo bench`: prints the tables of docs/performance.md, and writes its chart to target/bytes.svg.
+//! A word after `--` picks parts: bytes, processor, line, latency, peers.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+#[path = "../../tests/support/mod.rs"]
+mod support;
+
+mod bytes;
+mod chart;
+mod latency;
+mod line;
+mod peers;
+mod processor;
+mod wire;
+
+use std::time::Duration;
+
+fn heading(title: &str, columns: &[&str]) {
+    println!("\n### {title}\n\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+}
+
+fn row(cells: &[&dyn std::fmt::Display]) {
+    println!("| {} |", cells.iter().map(ToString::to_string).collect::<Vec<_>>().join(" | "));
+}
+
+fn median(times: &mut [Duration]) -> Duration {
+    times.sort();
+    times[times.len() / 2]
+}
+
+fn millis(time: Duration) -> String {
+    format!("{:.1$} ms", time.as_secs_f64() * 1000.0, if time.as_millis() < 1 { 2 } else { 1 })
+}
+
+fn main() {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let parts: [(&str, fn()); 5] = [
+        ("bytes", bytes::run),
+        ("processor", processor::run),
+        ("line", line::run),
+        ("latency", latency::run),
+        ("peers", peers::run),
+    ];
+    parts
+        .iter()
+        .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name))
+        .for_each(|(_, run)| run());
+}

@@ -1,0 +1,117 @@
+//! The same screens of text through lcdbridge, LCDd and lcd4linux, and each of them at rest.
+
+use crate::support::ms;
+use crate::support::peers::{Lcdd, lcd4linux};
+use crate::support::process::{Desk, Running};
+use crate::support::scenes::{clock, console, counters};
+use crate::wire::{Screen, load, received_when_quiet};
+use crate::{heading, row};
+
+const SCREENS: usize = 30;
+type Scene = fn(usize) -> Vec<String>;
+
+const TEXTS: [(&str, Scene); 5] = [
+    ("clock", clock),
+    ("counters", counters),
+    ("menu", |at| {
+        ["Network", "Storage", "Services", "Reboot"]
+            .iter()
+            .enumerate()
+            .map(|(row, item)| format!("{} {item}", if row == at % 2 { '>' } else { '-' }))
+            .collect()
+    }),
+    ("marquee", |at| {
+        vec![
+            "Notice".into(),
+            "Backup finished at 03:12 with 2 warnings. ".chars().cycle().skip(at).take(21).collect(),
+        ]
+    }),
+    ("console", |at| console(at, 4)),
+];
+
+pub fn replace_rows(desk: &Desk, lines: &[String]) {
+    desk.write("new", lines.join("\n") + "\n\n\n\n");
+    std::fs::rename(desk.path("new"), desk.path("rows")).unwrap();
+}
+
+/// Each screen is checked on the glass before the next, so that nobody saves bytes by skipping one.
+fn bytes_a_screen(desk: &Desk, mut print: impl FnMut(&[String])) -> Vec<f64> {
+    let rows = if desk.model.is_character { 2 } else { 4 };
+    let mut show = |mut lines: Vec<String>| {
+        lines.resize(rows, String::new());
+        print(&lines);
+        desk.reads(&lines.iter().map(String::as_str).collect::<Vec<&str>>());
+    };
+    let measure = |(_, scene): (&str, Scene)| {
+        show(scene(0));
+        let before = received_when_quiet(desk, ms(300));
+        (1..=SCREENS).for_each(|at| show(scene(at)));
+        (received_when_quiet(desk, ms(300)) - before) as f64 / SCREENS as f64
+    };
+    TEXTS.map(measure).to_vec()
+}
+
+fn text(name: &str) {
+    let measure = |daemon: &str| {
+        let desk = Desk::new(name);
+        replace_rows(&desk, &[]);
+        if daemon == "LCDd" {
+            let mut lcdd = Lcdd::start(&desk);
+            return bytes_a_screen(&desk, |lines| lcdd.print(lines));
+        }
+        let _running = if daemon == "ours" {
+            desk.bridge("--source text:rows --repaint-every 0")
+        } else {
+            lcd4linux(&desk)
+        };
+        bytes_a_screen(&desk, |lines| replace_rows(&desk, lines))
+    };
+    let [ours, lcdd, lcd4linux] = std::thread::scope(|scope| {
+        ["ours", "LCDd", "lcd4linux"]
+            .map(|daemon| scope.spawn(move || measure(daemon)))
+            .map(|thread| thread.join().unwrap())
+    });
+    for (index, (scene, _)) in TEXTS.iter().enumerate() {
+        let figures = [ours[index], lcdd[index], lcd4linux[index]].map(|bytes| format!("{bytes:.1}"));
+        row(&[
+            &format!("`{name}`"),
+            scene,
+            &figures[0],
+            &figures[1],
+            &figures[2],
+            &format!("{:.2}", ours[index] / lcdd[index]),
+        ]);
+    }
+}
+
+fn at_rest(what: &str, process: &Running) {
+    std::thread::sleep(ms(2500));
+    let [wake_ups, processor, resident] = load(process, || std::thread::sleep(ms(10_000)));
+    row(&[&what, &format!("{wake_ups:.1}"), &format!("{processor:.3}%"), &format!("{resident:.1} MB")]);
+}
+
+pub fn run() {
+    heading(
+        "Changing text, in bytes a screen",
+        &["panel", "scene", "lcdbridge", "LCDd", "lcd4linux", "ours to LCDd's"],
+    );
+    ["gfor1602", "gfr128032"].into_iter().for_each(text);
+
+    heading(
+        "At rest on the `gfr128032`, between repaints",
+        &["daemon", "wake-ups a second", "of a core", "resident"],
+    );
+    let desk = || Desk::new("gfr128032");
+    let (texts, files, polled, theirs, others) = (desk(), desk(), desk(), desk(), desk());
+    at_rest("lcdbridge, `text:`", &texts.bridge("--source text:rows"));
+    at_rest("lcdbridge, `shm:` that nobody has open", &files.bridge(""));
+    let (bridge, _held) = (polled.bridge(""), Screen::of(&polled));
+    at_rest("lcdbridge, `shm:` held open (polled, like a framebuffer)", &bridge);
+    drop(bridge);
+    let mut lcdd = Lcdd::start(&theirs);
+    lcdd.print(&clock(0));
+    at_rest("LCDd", &lcdd.running);
+    drop(lcdd);
+    replace_rows(&others, &clock(0));
+    at_rest("lcd4linux", &lcd4linux(&others));
+}

@@ -1,0 +1,70 @@
+//! Watching a real bridge from the panel's side.
+
+use std::fs::File;
+use std::os::unix::fs::FileExt;
+use std::time::{Duration, Instant};
+
+use lcdbridge::frame::Bitmap;
+
+use crate::support::process::{Desk, Running};
+use crate::support::{ms, xrgb};
+
+/// The shm file, held open as a program would hold it.
+pub struct Screen(File);
+
+impl Screen {
+    pub fn of(desk: &Desk) -> Self {
+        Self(File::options().write(true).open(desk.path("screen")).unwrap())
+    }
+
+    pub fn draw(&self, dots: &Bitmap) -> Instant {
+        self.draw_pixels(&xrgb(dots))
+    }
+
+    pub fn draw_pixels(&self, pixels: &[u8]) -> Instant {
+        self.0.write_all_at(pixels, 0).unwrap();
+        Instant::now()
+    }
+}
+
+pub fn await_true(mut holds: impl FnMut() -> bool) -> Instant {
+    let start = Instant::now();
+    while !holds() {
+        assert!(start.elapsed().as_secs() < 20, "it never happened");
+        std::thread::sleep(Duration::from_micros(100));
+    }
+    Instant::now()
+}
+
+/// Waits until nothing has come for a while, and returns the bytes so far.
+pub fn received_when_quiet(desk: &Desk, quiet: Duration) -> u64 {
+    loop {
+        let before = desk.rig.lock().received;
+        std::thread::sleep(quiet);
+        if desk.rig.lock().received == before {
+            return before;
+        }
+    }
+}
+
+fn field(text: &str, name: &str) -> f64 {
+    text.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse().ok()).unwrap()
+}
+
+/// Wake-ups a second, per cent of a core, and resident megabytes, over the time that `meanwhile` takes.
+pub fn load(process: &Running, meanwhile: impl FnOnce()) -> [f64; 3] {
+    let read = |name: &str| std::fs::read_to_string(process.proc_file(name)).unwrap();
+    let sample = || {
+        (field(&read("status"), "voluntary_ctxt_switches:"), field(&read("schedstat"), ""), Instant::now())
+    };
+    let before = sample();
+    meanwhile();
+    std::thread::sleep(ms(1));
+    let after = sample();
+    let seconds = (after.2 - before.2).as_secs_f64();
+    [
+        (after.0 - before.0) / seconds,
+        (after.1 - before.1) / seconds / 1e7,
+        field(&read("status"), "VmRSS:") * 1024.0 / 1e6,
+    ]
+}
