@@ -155,14 +155,15 @@ impl Setup {
         let heading = format!(
             "# Every setting is described in example.toml. After a change: systemctl reload-or-restart {unit}\n"
         );
+        // Stopped first and then only started, because udev starts it too, and a restart could cut that short.
+        call("systemctl", &["stop", &unit])?;
         write(&file, &(heading + &settings.to_toml()))?;
         write(&rules, &rule)?;
         call("udevadm", &["control", "--reload"])?;
         for node in [device.as_path()].into_iter().chain(side_chip) {
             call("udevadm", &["trigger", "--settle", "--name-match", &node.to_string_lossy()])?;
         }
-        call("systemctl", &["enable", &unit])?;
-        call("systemctl", &["restart", &unit])?;
+        call("systemctl", &["enable", "--now", &unit])?;
 
         let socket =
             config.socket.unwrap_or_else(|| Path::new(runtime::SYSTEM).join(&name).join(runtime::SOCKET));

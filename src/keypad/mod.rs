@@ -5,11 +5,12 @@ use std::io::{self, Write};
 use std::os::fd::AsFd;
 
 pub use evdev::KeyCode;
-use evdev::uinput::VirtualDevice;
-use evdev::{AttributeSet, BusType, EventType, InputEvent, InputId};
+use evdev::{EventType, InputEvent};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
-pub const DEVICE_NAME: &str = "lcdbridge keypad";
+use crate::sys::uinput::Keyboard;
+
+const DEVICE_NAME: &str = "lcdbridge keypad";
 const HIGHEST_KEY: u16 = 0x2ff;
 
 /// For each byte that a panel sends, its key.
@@ -30,7 +31,7 @@ pub fn key_names() -> impl Iterator<Item = String> {
 }
 
 pub enum Keypad {
-    Uinput(VirtualDevice),
+    Uinput(Keyboard),
     Stdout,
     Off,
 }
@@ -38,12 +39,8 @@ pub enum Keypad {
 impl Keypad {
     /// udev makes `/dev/lcdbridge/keypad-NAME` from the physical path given here.
     pub fn uinput(keymap: &Keymap, name: &str) -> io::Result<Self> {
-        let device = VirtualDevice::builder()?
-            .name(DEVICE_NAME)
-            .input_id(InputId::new(BusType::BUS_RS232, 0, 0, 1))
-            .with_phys(&CString::new(format!("lcdbridge/keypad-{name}"))?)?
-            .with_keys(&keymap.values().collect::<AttributeSet<KeyCode>>())?;
-        device.build().map(Self::Uinput)
+        let path = CString::new(format!("lcdbridge/keypad-{name}"))?;
+        Keyboard::create(DEVICE_NAME, &path, keymap.values().copied()).map(Self::Uinput)
     }
 
     pub fn kind(&self) -> &'static str {
@@ -57,10 +54,9 @@ impl Keypad {
     /// A press and its release. They are one write, so that no key can be left down.
     pub fn stroke(&mut self, key: KeyCode) -> io::Result<()> {
         let event = |value: i32| InputEvent::new(EventType::KEY.0, key.code(), value);
+        let report = InputEvent::new(EventType::SYNCHRONIZATION.0, 0, 0);
         match self {
-            Self::Uinput(device) => {
-                device.emit(&[event(1), InputEvent::new(EventType::SYNCHRONIZATION.0, 0, 0), event(0)])
-            }
+            Self::Uinput(device) => device.emit(&[event(1), report, event(0), report]),
             Self::Stdout => {
                 let mut stdout = io::stdout().lock();
                 if poll(&mut [PollFd::new(stdout.as_fd(), PollFlags::POLLOUT)], PollTimeout::ZERO)? == 0 {

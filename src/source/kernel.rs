@@ -10,7 +10,7 @@ use super::console::{self, Watch};
 use super::drm::{Card, Drm};
 use super::fbdev::{Device, Framebuffer};
 use super::{Source, Spec, Wishes, attribute, numbered};
-use crate::failure::{Context, Kind, Result};
+use crate::failure::{Context, Failure, Kind, Result};
 use crate::files::holders_or_unknown;
 use crate::frame::Size;
 use crate::sys::fbdev::{self, Mode};
@@ -149,8 +149,11 @@ pub fn prepare(wishes: &Wishes, changes: &mut Changes) -> Result<Option<Box<dyn 
         Spec::Fbdev(path) => Box::new(changes.framebuffer("fbdev", path.clone(), false, wishes)?),
         Spec::Drm(path) => changes.card("drm", path.clone(), false, wishes)?,
         Spec::Auto => {
-            let passed_over =
-                |failure: &crate::failure::Failure| log::info!("passing over a source: {failure}");
+            let passed_over = |failure: &Failure| {
+                let level =
+                    if failure.kind == Kind::Unavailable { log::Level::Debug } else { log::Level::Info };
+                log::log!(level, "passing over a source: {failure}");
+            };
             let screen = changes
                 .vfb(wishes)
                 .inspect_err(passed_over)

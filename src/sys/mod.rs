@@ -10,6 +10,7 @@ pub mod parport;
 pub mod process;
 pub mod seccomp;
 pub mod tty;
+pub mod uinput;
 pub mod vt;
 
 use std::io;

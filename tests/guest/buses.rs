@@ -28,7 +28,7 @@ fn draw(guest: &Guest, name: &str, flags: &str, events: &str, [first, second]: [
     guest.sh(&format!("cp first /run/screen; cd /sys/kernel/tracing; : >trace; echo {events} >set_event"));
     guest.fit(name);
     guest.bridge(&format!("--source shm:/run/screen {flags}"));
-    let settle = "until sent=$(lcdbridge status | grep ^link); sleep 1; [ \"$sent\" = \"$(lcdbridge status | grep ^link)\" ]; do :; done";
+    let settle = "for i in $(seq 20); do before=$(lcdbridge status); sleep 1; [ \"$before\" != \"$(lcdbridge status)\" ] || break; done";
     guest.sh(&format!("{settle}; cp second /run/new; mv /run/new /run/screen; {settle}; cat /sys/kernel/tracing/trace >/tmp/trace; cp /tmp/trace trace"));
     assert_eq!(guest.status()["troubles"], serde_json::json!([]));
     guest.stop("bridge");
@@ -96,7 +96,7 @@ fn gpio() {
 
     let show = "lcdbridge test-pattern --keep --model gfe128128 --device /dev/gpiochip0";
     for (flags, calls) in [("--status-poll=false", 2.0), ("", 7.0)] {
-        let counts = guest.sh(&format!("strace -f -e ioctl -o /tmp/calls {show} {flags} --trace /tmp/trace >/dev/null; grep -c GPIO_V2_LINE /tmp/calls; grep -c ' [CD] ' /tmp/trace"));
+        let counts = guest.sh(&format!("strace -f -e ioctl -o /tmp/calls {show} {flags} --trace /tmp/trace >/dev/null; grep -c GPIO_V2_LINE_[SG]ET /tmp/calls; grep -c ' [CD] ' /tmp/trace"));
         let counts: Vec<f64> = counts.lines().map(|count| count.parse().unwrap()).collect();
         assert!((counts[0] / counts[1] - calls).abs() < 0.02, "{counts:?}");
     }

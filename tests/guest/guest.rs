@@ -171,7 +171,13 @@ impl Guest {
         let number = self.scripts.replace(self.scripts.get() + 1);
         self.write(&format!("{number}.sh"), script);
         writeln!(self.agent.borrow_mut().get_mut(), "{number}").unwrap();
-        (self.hear().parse().unwrap(), self.read(&format!("{number}.out")).trim().to_owned())
+        let (start, status) = (Instant::now(), self.hear().parse().unwrap());
+        println!(
+            "{:5.1} s: {}",
+            start.elapsed().as_secs_f64(),
+            script.trim().lines().next().unwrap_or_default()
+        );
+        (status, self.read(&format!("{number}.out")).trim().to_owned())
     }
 
     #[track_caller]

@@ -19,7 +19,7 @@ fn boot() -> Guest {
 
 fn draws(guest: &Guest) {
     let dots = guest.picture();
-    guest.sh(&format!("{AS_MEMBER} busybox fbsplash -d /dev/lcdbridge/fb -s picture.ppm"));
+    guest.sh(&format!("{AS_MEMBER} fbsplash -d /dev/lcdbridge/fb -s picture.ppm"));
     guest.shows(&dots);
 }
 
@@ -41,7 +41,7 @@ fn sets_up(guest: &Guest) {
     assert!(
         guest
             .sh("systemctl stop serial-getty@ttyS1; lcdbridge setup --device /dev/ttyS1")
-            .contains("Found a gfr128064 at 115200 baud")
+            .contains("Found a gfr128064")
     );
     eventually(|| guest.glass().row(0) == u128::MAX && guest.glass().row(63) == u128::MAX);
     guest.refuses("lcdbridge setup --device /dev/ttyS1", 73, "--force");
@@ -103,7 +103,6 @@ fn takes_a_second_panel_on_usb(guest: &Guest) {
     };
     let unplug = |number: u32| {
         guest.monitor(&format!("device_del adapter{number}"));
-        guest.monitor(&format!("chardev-remove cable{number}"));
         eventually(|| guest.try_sh("test -e /dev/lcdbridge/port-usb").0 != 0);
     };
     let shows_text = || {

@@ -32,7 +32,7 @@ const fn works(name: &'static str, command: &'static str) -> Program {
 
 const QUICK: [Program; 2] = [
     works("ffmpeg", "ffmpeg -loglevel error -i picture.png -pix_fmt $FORMAT -f fbdev /dev/fb0"),
-    works("busybox", "busybox fbsplash -s picture.ppm"),
+    works("busybox", "fbsplash -s picture.ppm"),
 ];
 
 const SLOW: [Program; 6] = [

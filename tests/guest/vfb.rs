@@ -90,7 +90,9 @@ fn shows_the_console_only_when_asked(guest: &Guest) {
     // The kernel's own drawing shows which end of a byte is the left.
     guest.sh("fbset -depth 1");
     print("37");
-    guest.shows(&text);
+    let bits = std::fs::read(guest.path("raw")).unwrap();
+    guest.shows(&Bitmap::from_fn(guest.size(), |x, y| bits[y * 16 + x / 8] >> (x % 8) & 1 == 0));
+    assert_eq!(guest.glass().span(0, 0), text.span(0, 0));
     guest.stop("bridge");
     assert_eq!(guest.sh(&state), before);
     guest.sh("echo 0 >/sys/class/vtconsole/vtcon1/bind; modprobe -r vfb");
@@ -212,6 +214,6 @@ fn root_is_not_led_to_another_users_files() {
         "join its group",
     );
     let dots = guest.picture();
-    guest.sh("setpriv --reuid 65534 --regid 65534 --groups video lcdbridge exec -- busybox fbsplash -s picture.ppm");
+    guest.sh("setpriv --reuid 65534 --regid 65534 --groups video lcdbridge exec -- fbsplash -s picture.ppm");
     guest.shows(&dots);
 }

@@ -27,7 +27,7 @@ fn fbdev_and_kms_clients(kernel: &str) {
         "{status}"
     );
     let dots = guest.picture();
-    guest.sh("busybox fbsplash -s picture.ppm; echo scribble >/dev/tty1; sleep 1");
+    guest.sh("fbsplash -s picture.ppm; echo scribble >/dev/tty1; sleep 1");
     guest.shows(&dots);
 
     guest.sh("./fbtool.py blank 4");
@@ -63,7 +63,7 @@ fn fbdev_and_kms_clients(kernel: &str) {
     guest.bridge("");
     assert_eq!(guest.status()["source"], "shm");
     let dots = guest.picture();
-    guest.sh("test ! -e /dev/fb0; lcdbridge exec -- sh -c './fbtool.py palette && ./fbtool.py pan 0 && ./fbtool.py vsync && busybox fbsplash -s picture.ppm'");
+    guest.sh("test ! -e /dev/fb0; lcdbridge exec -- sh -c './fbtool.py palette && ./fbtool.py pan 0 && ./fbtool.py vsync && fbsplash -s picture.ppm'");
     guest.shows(&dots);
     guest.refuses("lcdbridge exec -- ./fbtool.py pan 1", 1, "Invalid argument");
     guest.start("program", "lcdbridge exec -- sh -c './fbtool.py blank 1; sleep 600'");
@@ -89,6 +89,6 @@ fn exec_points_a_program_at_a_kernel_framebuffer_that_is_not_the_first() {
     guest.bridge("");
     assert_eq!(guest.sh("./fbtool.py console; lcdbridge exec -- printenv FRAMEBUFFER"), "0\n/dev/fb1");
     let dots = guest.picture();
-    guest.sh("lcdbridge exec -- busybox fbsplash -d /dev/fb0 -s picture.ppm");
+    guest.sh("lcdbridge exec -- fbsplash -d /dev/fb0 -s picture.ppm");
     guest.shows(&dots);
 }

@@ -43,7 +43,7 @@ fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<Daemon> {
     })?;
     let origin = source.origin();
     let hint = if config.source == Spec::Auto && origin.kind == "shm" {
-        "; run programs with `lcdbridge exec`"
+        " (neither vfb nor vkms is to be had; run programs with `lcdbridge exec`)"
     } else {
         ""
     };
