@@ -78,6 +78,11 @@ fn open_terminal(number: u32) -> std::io::Result<File> {
 }
 
 impl Changes {
+    /// Only the first call counts.
+    pub(super) fn note_binding(&mut self) {
+        self.was_bound.get_or_insert_with(is_bound);
+    }
+
     /// `device` is a virtual screen.
     pub(super) fn arrange(&mut self, device: &Device, is_wanted: bool) -> Result<()> {
         let monitor = real_framebuffer();
@@ -106,7 +111,7 @@ impl Changes {
 
     fn show(&mut self, device: &Device) -> Result<()> {
         if !is_on(device) {
-            self.was_bound.get_or_insert(is_bound());
+            self.note_binding();
             move_to(device, device.number)?;
         }
         // Without root the terminals do not open, and the set-up has seen to them already.

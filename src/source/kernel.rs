@@ -24,7 +24,7 @@ const FOR_ALL_TERMINALS: u32 = 64;
 /// What has to be undone.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Changes {
-    module: Option<String>,
+    has_loaded_vfb: bool,
     mode: Option<(PathBuf, Mode)>,
     console: console::Changes,
 }
@@ -37,11 +37,13 @@ impl Changes {
             restored
                 .unwrap_or_else(|error| log::warn!("cannot give {} its mode back: {error}", path.display()));
         }
-        match self.module.as_deref().map(|module| modprobe(&["-r", module])) {
-            Some(Err(reason)) => log::info!("the module stays loaded: {reason}"),
-            _ => self.module = None,
-        }
         self.console.undo();
+        // vkms stays loaded: Linux 6.12 spins for ever on removing it once its framebuffer has been mapped.
+        if self.has_loaded_vfb {
+            self.has_loaded_vfb = modprobe(&["-r", "vfb"])
+                .inspect_err(|reason| log::info!("vfb stays loaded: {reason}"))
+                .is_err();
+        }
     }
 
     /// Finds something of the kernel's, loading its module if need be.
@@ -53,8 +55,12 @@ impl Changes {
         let cure = "load it as root, or use `source = \"shm:FILE\"` with `lcdbridge exec`";
         let missing =
             |reason: String| Kind::Unavailable.because(format!("there is no {module} ({reason}); {cure}"));
+        // The console leaps onto the first framebuffer, so where it was has to be noted beforehand.
+        let mut console = self.console.clone();
+        console.note_binding();
         modprobe(arguments).map_err(missing)?;
-        self.module = Some(module.to_owned());
+        self.console = console;
+        self.has_loaded_vfb |= module == "vfb";
         // Where udev or mdev makes the node, it comes a moment later.
         let attempts = (0..50).map(|attempt| {
             std::thread::sleep(Duration::from_millis(if attempt == 0 { 0 } else { 20 }));

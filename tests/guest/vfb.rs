@@ -114,6 +114,9 @@ fn end_to_end(name: &str) {
     follows_each_depth_and_mode(&guest);
     guest.stop("bridge");
     guest.sh("test ! -e /sys/module/vfb");
+    guest.bridge("--console");
+    guest.stop("bridge");
+    guest.sh("test ! -e /sys/module/vfb");
     shows_the_console_only_when_asked(&guest);
     let board = guest.rig.lock().board.clone();
     assert_eq!((board.violations, board.stores), (vec![], 0));
@@ -157,13 +160,15 @@ fn the_oled_is_a_framebuffer_with_keys() {
     eventually(|| guest.read("evtest.log").contains("(KEY_UP), value 0"));
     assert!(!guest.read("evtest.log").contains("(KEY_ENTER), value"));
 
-    // A jump of the clock is how a resume shows, too.
+    // Repaints are off, so only the jump of the clock, and then the resume, can bring the picture back.
     guest.rig.lock().set_power(true);
     guest.sh("date -s '+1 hour'");
     guest.shows(&dots);
-    guest.sh("modprobe rtc_cmos || true");
+    // The shared folder does not outlive a suspend, so this comes last and is not waited for.
     guest.rig.lock().set_power(true);
-    guest.sh("echo devices >/sys/power/pm_test; echo freeze >/sys/power/state");
+    guest.sh(
+        "cd /; (sleep 2; echo +2 >/sys/class/rtc/rtc0/wakealarm; echo mem >/sys/power/state) &>/dev/null &",
+    );
     guest.shows(&dots);
 }
 

@@ -1,4 +1,4 @@
-//! A kernel without vfb: vkms, and then neither.
+//! A kernel without vfb: neither it nor vkms, and then vkms.
 
 use lcdbridge::frame::Bitmap;
 
@@ -6,9 +6,9 @@ use crate::guest::Guest;
 use crate::support::process::eventually;
 
 /// Makes the guest's kernel like Ubuntu's.
-pub const SWAP_VFB_FOR_VKMS: &str = "modules=/lib/modules/$(uname -r); rm $(modinfo -n vfb)
+pub const SWAP_VFB_FOR_VKMS: &str = "modules=/lib/modules/$(uname -r); rm -f $modules/kernel/drivers/video/fbdev/vfb.ko*
     cp /opt/modules/$(uname -r)/vkms.ko $modules/kernel/
-    printf 'install vkms modprobe -a %s && insmod %s\\nremove vkms rmmod vkms\\n' \\
+    printf 'install vkms modprobe -a %s && insmod %s\\n' \\
         \"$(modinfo -F depends $modules/kernel/vkms.ko | tr , ' ')\" $modules/kernel/vkms.ko >/etc/modprobe.d/vkms.conf";
 pub const MODETEST: &str = "sleep 600 | modetest -M vkms -s $(modetest -M vkms -c | awk '$3 == \"connected\" { print $1; exit }'):1024x768";
 
@@ -19,6 +19,7 @@ pub fn has_bars(glass: &Bitmap) -> bool {
 
 fn fbdev_and_kms_clients(kernel: &str) {
     let guest = Guest::boot(kernel, "gfr128064");
+    neither(&guest);
     guest.sh(SWAP_VFB_FOR_VKMS);
     guest.bridge("");
     let status = guest.status();
@@ -57,8 +58,11 @@ fn fbdev_and_kms_clients(kernel: &str) {
     eventually(|| has_bars(&guest.glass()));
     guest.stop("program");
     guest.stop("bridge");
+    assert_eq!(guest.sh("fbset -s | grep -c 1024x768; cat /sys/class/vtconsole/vtcon1/bind"), "1\n0");
+}
 
-    guest.sh("echo 0 >/sys/class/vtconsole/vtcon1/bind; rmmod vkms; rm /etc/modprobe.d/vkms.conf");
+fn neither(guest: &Guest) {
+    guest.sh("rm $(modinfo -n vfb)");
     guest.refuses("lcdbridge run --model gfa1602 --device emulator --source vkms", 69, "lcdbridge exec");
     guest.bridge("");
     assert_eq!(guest.status()["source"], "shm");
@@ -70,6 +74,7 @@ fn fbdev_and_kms_clients(kernel: &str) {
     guest.shows(&Bitmap::new(guest.size()));
     guest.stop("program");
     guest.shows(&dots);
+    guest.stop("bridge");
 }
 
 #[test]
