@@ -97,7 +97,7 @@ impl Config {
     }
 
     pub fn is_emulated(&self) -> bool {
-        self.wiring.device == Path::new(EMULATOR)
+        self.wiring.device.as_os_str().eq_ignore_ascii_case(EMULATOR)
     }
 
     /// Who may use the socket and the files that the bridge creates.

@@ -43,14 +43,18 @@ const SLOW: [Program; 6] = [
         "gst-launch-1.0 filesrc location=picture.ppm ! pnmdec ! imagefreeze ! videoconvert ! fbdevsink",
     ),
     works(
-        "qt",
-        "env QT_QPA_PLATFORM=linuxfb QT_QPA_FB_HIDECURSOR=1 QT_QPA_FB_NO_LIBINPUT=1 QT_QPA_EVDEV_KEYBOARD_PARAMETERS=$KEYPAD ./qt-picture.py picture.png",
-    ),
-    works(
         "xorg",
         "sh -c 'Xorg -config /share/xorg.conf -nocursor -noreset & until xsetroot -display :0 -bitmap picture.xbm -fg white -bg black; do sleep 1; done; wait'",
     ),
-    works("fbterm", "openvt -sw -- fbterm -- sh -c 'printf \"\\033[?25l\\033[47m\\033[2J\"; sleep 600'"),
+    works(
+        "fbterm",
+        "openvt -sw -- fbterm -- sh -c 'printf \"\\033[?25l\\033[47;30m\\033[2JHello\"; sleep 600'",
+    ),
+    // Last, because Qt leaves its VT in graphics mode when it is killed, and then no other can be entered.
+    works(
+        "qt",
+        "env QT_QPA_PLATFORM=linuxfb QT_QPA_FB_HIDECURSOR=1 QT_QPA_FB_NO_LIBINPUT=1 QT_QPA_EVDEV_KEYBOARD_PARAMETERS=$KEYPAD ./qt-picture.py picture.png",
+    ),
 ];
 
 const XORG_CONF: &str = "Section \"Device\"\nIdentifier \"panel\"\nDriver \"fbdev\"\nOption \"fbdev\" \"/dev/fb0\"\nEndSection\n\
@@ -78,9 +82,13 @@ fn try_program(guest: &Guest, screen: Screen, program: &Program) -> bool {
     let keypad = "/dev/input/$(grep -A5 'lcdbridge keypad' /proc/bus/input/devices | grep -o 'event[0-9]*')";
     let prefix = if screen == Screen::Exec { "lcdbridge exec --" } else { "" };
     guest.start("program", &format!("FORMAT={format} KEYPAD={keypad}; {prefix} {}", program.command));
-    let limit = if program.gaps.contains(&screen) { 40 } else { 90 };
+    let limit = if program.gaps.contains(&screen) { 30 } else { 60 };
     let mut works = holds_within(limit, || {
-        if program.name == "fbterm" { guest.glass().count_on() > 6000 } else { guest.glass() == dots }
+        if program.name == "fbterm" {
+            (6000..8150).contains(&guest.glass().count_on())
+        } else {
+            guest.glass() == dots
+        }
     });
     if works && program.name == "qt" {
         dots.invert();

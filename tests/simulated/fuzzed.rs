@@ -1,4 +1,4 @@
-//! The fuzz targets on seeded random input, and on whatever fuzzing has found.
+//! The fuzz targets on seeded random input, so that they keep compiling and keep holding.
 
 use crate::support::fuzzing;
 
