@@ -74,7 +74,7 @@ fn our_draws() {
     report("draw to first byte, by `write`", tap.draws(60, 30, |at| screen.draw(&text(size, &clock(at)))));
 
     // Nothing tells the bridge of a write to a mapping, as with a framebuffer. Making one takes Python.
-    let script = "import mmap,sys\nm=mmap.mmap(open('screen','r+b').fileno(),0)\nfor _ in sys.stdin: m[-2]^=255;print(flush=True)";
+    let script = "import mmap,sys\nf=open('screen','r+b');m=mmap.mmap(f.fileno(),0)\nfor _ in sys.stdin: m[-2]^=255;print(flush=True)";
     let mut python = Command::new("python3");
     let mut python = python
         .args(["-c", script])

@@ -9,7 +9,7 @@ use crate::wire::Time;
 
 /// Between scans while a program is drawing, and after it has rested for `REST`.
 const BUSY: Duration = Duration::from_millis(4);
-const IDLE: Duration = Duration::from_millis(28);
+const IDLE: Duration = Duration::from_millis(30);
 const REST: Duration = Duration::from_millis(600);
 /// A picture that has changed is looked at again after this, in case it was caught half drawn; but one
 /// that keeps changing is shown after `LONGEST_WAIT` as it is.
@@ -23,6 +23,8 @@ pub(super) struct Feed {
     pub(super) canvas: Canvas,
     pub(super) complaint: Complaint,
     due: Option<Time>,
+    /// The processor time of a scan.
+    cost: Duration,
     earliest: Time,
     busy_until: Time,
     unshown_since: Option<Time>,
@@ -36,8 +38,9 @@ impl Feed {
             canvas,
             complaint: Complaint::default(),
             due: Some(start),
+            cost: Duration::ZERO,
             earliest: start,
-            busy_until: start,
+            busy_until: start + REST,
             unshown_since: None,
         }
     }
@@ -52,6 +55,7 @@ impl Feed {
 
     /// The source's descriptor has fired.
     pub(super) fn stir(&mut self, now: Time) {
+        self.source.stir();
         self.due = Some(self.earliest);
         self.busy_until = now + REST;
     }
@@ -68,9 +72,11 @@ impl Feed {
         if self.due.is_none_or(|due| now < due) {
             return false;
         }
-        let before = work_done();
+        // At rest each scan is like the last, and reading that clock would cost as much as a small one.
+        let before = (now < self.busy_until).then(&work_done);
         let scanned = self.source.scan(&mut self.canvas, now);
-        let pause = work_done().saturating_sub(before) * THRIFT;
+        self.cost = before.map_or(self.cost, |before| work_done().saturating_sub(before));
+        let pause = self.cost * THRIFT;
         match &scanned {
             Ok(_) => _ = self.complaint.withdraw(),
             Err(failure) => self.complaint.raise(failure),

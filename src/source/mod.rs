@@ -29,9 +29,12 @@ pub trait Source {
         None
     }
 
+    /// The descriptor has become readable.
+    fn stir(&mut self) {}
+
     /// Whether the picture can change without the descriptor saying so. Finding out may cost a little, so
     /// that is left until the picture `is_resting`.
-    fn needs_polling(&self, _is_resting: bool) -> bool {
+    fn needs_polling(&mut self, _is_resting: bool) -> bool {
         true
     }
 

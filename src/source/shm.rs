@@ -24,6 +24,8 @@ pub(super) struct Shm {
     pixels: Vec<u8>,
     /// The length of a file that is too short, and since when it has had it.
     short: Option<(usize, Time)>,
+    /// Holds until the file is next opened or closed.
+    has_writers: Option<bool>,
 }
 
 impl Shm {
@@ -32,7 +34,7 @@ impl Shm {
         let file = Place::of(path)?.create(group)?;
         let lengthen = || file.set_len(file.metadata()?.len().max(pixels.len() as u64));
         lengthen().or_fail(Kind::CannotCreate, format_args!("cannot size {}", path.display()))?;
-        Ok(Self { watched: Watched::open(path, group)?, size, pixels, short: None })
+        Ok(Self { watched: Watched::open(path, group)?, size, pixels, short: None, has_writers: None })
     }
 
     fn mend_length(&mut self, length: usize, is_stirred: bool, now: Time) -> Result<()> {
@@ -60,6 +62,7 @@ impl Shm {
 impl Source for Shm {
     fn scan(&mut self, canvas: &mut Canvas, now: Time) -> Result<bool> {
         let is_stirred = self.watched.follow(now)?;
+        self.has_writers.take_if(|_| is_stirred);
         let Some(length) = self.watched.read(&mut self.pixels)? else { return Ok(false) };
         // Another user's file is theirs to size; what it holds is shown all the same.
         if let Err(failure) = self.mend_length(length, is_stirred, now) {
@@ -73,8 +76,15 @@ impl Source for Shm {
         Some(self.watched.descriptor())
     }
 
-    fn needs_polling(&self, is_resting: bool) -> bool {
-        !is_resting || self.short.is_some() || self.watched.file().is_none_or(lease::may_have_writers)
+    fn stir(&mut self) {
+        self.watched.is_stirred = true;
+    }
+
+    fn needs_polling(&mut self, is_resting: bool) -> bool {
+        let Some(file) = self.watched.file().filter(|_| is_resting && self.short.is_none()) else {
+            return true;
+        };
+        *self.has_writers.get_or_insert_with(|| lease::may_have_writers(file))
     }
 
     fn origin(&self) -> Origin {

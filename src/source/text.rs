@@ -55,7 +55,11 @@ impl Source for Text {
         Some(self.watched.descriptor())
     }
 
-    fn needs_polling(&self, _is_resting: bool) -> bool {
+    fn stir(&mut self) {
+        self.watched.is_stirred = true;
+    }
+
+    fn needs_polling(&mut self, _is_resting: bool) -> bool {
         self.is_unread || self.watched.file().is_none()
     }
 

@@ -21,6 +21,8 @@ pub(super) struct Watched {
     inotify: Inotify,
     file: Option<(File, WatchDescriptor)>,
     missing_since: Option<Time>,
+    /// Events are waiting.
+    pub(super) is_stirred: bool,
 }
 
 impl Watched {
@@ -29,7 +31,7 @@ impl Watched {
         let inotify =
             Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC).or_fail(Kind::System, doing)?;
         let path = std::path::absolute(path).or_fail(Kind::CannotCreate, path.display())?;
-        let mut watched = Self { path, group, inotify, file: None, missing_since: None };
+        let mut watched = Self { path, group, inotify, file: None, missing_since: None, is_stirred: false };
         watched.attach(true)?;
         Ok(watched)
     }
@@ -48,12 +50,12 @@ impl Watched {
 
     /// Follows the name to whatever has it now, and says whether anything may have happened.
     pub(super) fn follow(&mut self, now: Time) -> Result<bool> {
-        // Which events they are does not matter. The count is bounded, because a writer can make them for ever.
-        let mut events = [0; 4096];
-        let reads = (0..64).take_while(|_| nix::unistd::read(&self.inotify, &mut events).is_ok()).count();
-        if reads == 0 && self.file.is_some() {
+        if !self.is_stirred && self.file.is_some() {
             return Ok(false);
         }
+        // Which events they are does not matter. The reads are counted, because a writer can go on for ever.
+        let mut events = [0; 4096];
+        self.is_stirred = (0..64).all(|_| nix::unistd::read(&self.inotify, &mut events).is_ok());
         let identity = |metadata: Metadata| (metadata.dev(), metadata.ino());
         let held = self.file().and_then(|file| file.metadata().ok()).map(identity);
         let named = self.path.symlink_metadata().ok().map(identity);
