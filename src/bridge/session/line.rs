@@ -9,8 +9,8 @@ use crate::wire::{Op, Ops, Time, byte_time};
 
 /// The port is topped up to `FULL` whenever it is down to `LOW`. The promise is 20 ms; the rest is for our
 /// own lateness.
-const FULL: Duration = Duration::from_millis(16);
-const LOW: Duration = Duration::from_millis(8);
+const FULL: Duration = Duration::from_millis(12);
+const LOW: Duration = Duration::from_millis(6);
 /// A UART may run this much slower than its name says, and its queue must not creep up over the hours.
 const CLOCK_TOLERANCE_PERCENT: u32 = 1;
 /// What an adapter may still hold when we reckon it empty.
