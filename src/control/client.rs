@@ -95,10 +95,6 @@ impl Client {
         }
         Ok(true)
     }
-
-    pub fn hang_up(&self) {
-        let _ = self.stream.shutdown(std::net::Shutdown::Both);
-    }
 }
 
 impl AsFd for Client {

@@ -4,11 +4,12 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::os::unix::fs::FileTypeExt;
 use std::os::unix::process::ExitStatusExt;
+use std::process::Command;
 
 use lcdbridge::sys::fbdev;
 use nix::sys::signal::Signal;
 
-use crate::support::process::{Desk, eventually};
+use crate::support::process::{Desk, PROGRAM, Running, eventually};
 use crate::support::{noise, xrgb};
 
 #[test]
@@ -50,9 +51,11 @@ fn children_are_covered_even_when_they_outlive_the_program() {
     let desk = Desk::new("gfr128064");
     let (_bridge, size) = (desk.bridge(""), desk.model.sizes[0]);
     (1..=2).for_each(|seed| desk.write(&seed.to_string(), xrgb(&noise(size, seed))));
-    // Without a working redirection, `test -c` fails before anything could be created in /dev.
-    let script = r#"test -c /dev/fb0 || exit; cat 1 >"$FRAMEBUFFER"; (until [ -e go ]; do sleep 0.1; done; cat 2 >/dev/../dev/fb0) & echo other >file"#;
-    desk.start(&format!("exec --socket socket -- sh -c '{script}'")).succeeds();
+    // The name is in the test's own folder, so that even a broken `exec` writes to no real screen.
+    let script = r#"test -c "$FRAMEBUFFER" || exit; cat 1 >"$FRAMEBUFFER"; (until [ -e go ]; do sleep 0.1; done; cat 2 >./fb) & echo other >file"#;
+    let mut command = Command::new(PROGRAM);
+    command.args(["exec", "--socket", "socket", "--", "sh", "-c", script]).current_dir(desk.path("."));
+    Running::start(command.env("FRAMEBUFFER", desk.path(".").canonicalize().unwrap().join("fb"))).succeeds();
     desk.shows(&noise(size, 1));
     desk.write("go", "");
     desk.shows(&noise(size, 2));
@@ -66,7 +69,7 @@ fn signals_and_the_exit_status_pass_through() {
     let exec = |script: &str| desk.start(&format!("exec --socket socket -- sh -c '{script}'"));
     exec("exit 42").fails(42, &[]);
     assert_eq!(exec("kill -USR1 $$").wait().signal(), Some(libc::SIGUSR1));
-    desk.start("exec --socket socket -- no-such-program").fails(127, &["no-such-program"]);
+    desk.start("exec --socket socket -- ./no-such-program").fails(127, &["no-such-program"]);
 
     let trapping = exec("trap \"exit 7\" TERM; echo $$; while :; do sleep 0.1; done");
     eventually(|| !trapping.output().is_empty());

@@ -48,5 +48,5 @@ fn keys_go_to_the_program_alone_and_come_back_when_it_dies() {
     }
     desk.rig.lock().press(Button::Enter);
     eventually_equal(|| bridge.output(), "KEY_ENTER\n".to_owned());
-    desk.start("term --socket socket -- no-such-program").fails(127, &["no-such-program"]);
+    desk.start("term --socket socket -- ./no-such-program").fails(127, &["no-such-program"]);
 }
