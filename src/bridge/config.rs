@@ -100,6 +100,10 @@ impl Config {
         self.wiring.device.as_os_str().eq_ignore_ascii_case(EMULATOR)
     }
 
+    pub fn wants_uinput(&self) -> bool {
+        !self.keymap.is_empty() && matches!(self.keys, None | Some(KeyOutput::Uinput))
+    }
+
     /// Who may use the socket and the files that the bridge creates.
     pub fn group(&self) -> Option<u32> {
         let is_ours = |video: &Group| {

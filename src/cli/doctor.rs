@@ -10,7 +10,7 @@ use nix::unistd::{AccessFlags, access};
 use super::say;
 use super::settings::{self, AllFlags, Settings};
 use super::target::bridge_on;
-use crate::bridge::{Config, KeyOutput};
+use crate::bridge::Config;
 use crate::control::Client;
 use crate::failure::{Kind, Result};
 use crate::files::holders;
@@ -100,10 +100,7 @@ impl Report {
             self.device(&config, status.is_some());
         }
         self.source(&config);
-        if !config.keymap.is_empty()
-            && matches!(config.keys, None | Some(KeyOutput::Uinput))
-            && status.is_none_or(|status| status.keys != "uinput")
-        {
+        if config.wants_uinput() && status.is_none_or(|status| status.keys != "uinput") {
             let node = Path::new("/dev/uinput");
             let is_usable = if node.exists() { is_open_to_us(node) } else { has_module("uinput") };
             self.check(is_usable, "uinput is there for the keypad", "/dev/uinput is missing or closed to this user; use the systemd unit, or set `keys` to stdout or off");

@@ -7,7 +7,7 @@ use std::process::Command;
 use clap::Args;
 
 use super::settings::AllFlags;
-use crate::bridge::{self, KeyOutput};
+use crate::bridge;
 use crate::failure::{Context, Kind, Result};
 use crate::source::kernel::{self, Changes};
 
@@ -47,7 +47,7 @@ impl Run {
     /// Adds to the record of an earlier start, so that a crash in between loses nothing.
     pub(super) fn prepare(self) -> Result<()> {
         let config = self.flags.0.resolve()?;
-        let has_keypad = !config.keymap.is_empty() && matches!(config.keys, None | Some(KeyOutput::Uinput));
+        let has_keypad = config.wants_uinput();
         for module in
             config.wiring.module(config.model.interface).into_iter().chain(has_keypad.then_some("uinput"))
         {

@@ -9,7 +9,6 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use nix::fcntl::{FcntlArg, FdFlag, OFlag, fcntl};
 use nix::poll::{PollFd, PollFlags, poll};
 use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify};
 use nix::sys::termios::{SetArg, cfmakeraw, tcgetattr, tcsetattr};
@@ -36,16 +35,12 @@ struct Ends {
 
 impl Pty {
     pub fn serve(rig: SharedRig) -> io::Result<Self> {
-        let pair = nix::pty::openpty(None, None)?;
+        let pair = tty::open_pty(None)?;
         let path = nix::unistd::ttyname(&pair.slave)?;
         let mut modes = tcgetattr(&pair.slave)?;
         cfmakeraw(&mut modes);
         tcsetattr(&pair.slave, SetArg::TCSANOW, &modes)?;
         tty::set_baud(&pair.slave, rig.lock().board.baud)?;
-        fcntl(&pair.master, FcntlArg::F_SETFL(OFlag::O_NONBLOCK))?;
-        for end in [&pair.master, &pair.slave] {
-            fcntl(end, FcntlArg::F_SETFD(FdFlag::FD_CLOEXEC))?;
-        }
         let closes = Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC)?;
         closes.add_watch(&path, AddWatchFlags::IN_CLOSE_WRITE)?;
 

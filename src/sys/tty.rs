@@ -3,9 +3,21 @@
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 
+use nix::fcntl::{FcntlArg, FdFlag, OFlag, fcntl};
+use nix::pty::{OpenptyResult, Winsize, openpty};
 use serialport::TTYPort;
 
 use super::ioctl;
+
+/// A pseudo-terminal whose master never blocks, and neither end of which a child inherits.
+pub fn open_pty(size: Option<&Winsize>) -> io::Result<OpenptyResult> {
+    let pty = openpty(size, None)?;
+    fcntl(&pty.master, FcntlArg::F_SETFL(OFlag::O_NONBLOCK))?;
+    for end in [&pty.master, &pty.slave] {
+        fcntl(end, FcntlArg::F_SETFD(FdFlag::FD_CLOEXEC))?;
+    }
+    Ok(pty)
+}
 
 /// `serialport` offers only a raw descriptor.
 pub fn descriptor(port: &TTYPort) -> BorrowedFd<'_> {

@@ -11,7 +11,6 @@ use std::process::{Child, Command, ExitStatus};
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use nix::fcntl::{FcntlArg, FdFlag, OFlag, fcntl};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::pty::Winsize;
 use nix::sys::signal::{Signal, killpg};
@@ -27,7 +26,7 @@ use crate::control::protocol::{Page, Request};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::Size;
 use crate::frame::font::Font;
-use crate::sys::process;
+use crate::sys::{process, tty};
 
 /// Output is shown when it has paused for `SETTLE`, or has gone on for `LONGEST_WAIT`.
 const SETTLE: Duration = Duration::from_millis(5);
@@ -55,11 +54,7 @@ impl Term {
     fn spawn(&self, cells: Size) -> io::Result<(File, Child)> {
         let size =
             Winsize { ws_row: cells.height as u16, ws_col: cells.width as u16, ws_xpixel: 0, ws_ypixel: 0 };
-        let pty = nix::pty::openpty(&size, None)?;
-        fcntl(&pty.master, FcntlArg::F_SETFL(OFlag::O_NONBLOCK))?;
-        for end in [&pty.master, &pty.slave] {
-            fcntl(end, FcntlArg::F_SETFD(FdFlag::FD_CLOEXEC))?;
-        }
+        let pty = tty::open_pty(Some(&size))?;
         let mut command = Command::new(&self.program[0]);
         command
             .args(&self.program[1..])
