@@ -227,10 +227,11 @@ impl Daemon {
         }
     }
 
-    /// Puts up what is to stay on the panel after exit.
-    pub(super) fn take_leave(&mut self) {
+    /// Shows what is to stay on the panel after exit, and says whether that is a new picture.
+    pub(super) fn take_leave(&mut self) -> bool {
         let config = &self.config;
-        if config.exit_text.is_some() || config.on_exit != OnExit::Keep {
+        let has_exit_picture = config.exit_text.is_some() || config.on_exit != OnExit::Keep;
+        if has_exit_picture {
             let mut grid = TextGrid::new(config.screen(), config.font);
             decode::lay_out(config.exit_text.as_deref().unwrap_or_default(), &mut grid);
             let cover = if config.exit_text.is_some() {
@@ -244,6 +245,7 @@ impl Daemon {
         }
         let dark = Knobs { backlight: Some(false), display: Some(false), ..Knobs::default() };
         self.session.wind_down(if self.config.on_exit == OnExit::Off { dark } else { Knobs::default() });
+        has_exit_picture
     }
 
     /// Gives the picture `patience` to complete, then stops between two commands.

@@ -16,8 +16,10 @@ use crate::failure::{Context, Kind, Result};
 use crate::keypad::Keypad;
 use crate::source::{self, Spec, kernel};
 
-/// How long the last picture gets at exit.
+/// How long a picture that is under way may take to finish at exit.
 const LAST_PICTURE: Duration = Duration::from_secs(1);
+/// How long `on-exit` and `exit-text` may take. A whole screen by Draw Byte at 9600 baud takes 5.4 s.
+const EXIT_PICTURE: Duration = Duration::from_secs(10);
 
 /// Runs until a signal says to stop. `reload` reads the settings again.
 pub fn serve(config: Config, reload: impl Fn() -> Result<Config>) -> Result<()> {
@@ -112,8 +114,8 @@ fn run(daemon: &mut Daemon, alarms: &mut Alarms, reload: impl Fn() -> Result<Con
             },
             Some(Alarm::Stop) => {
                 notify(&[NotifyState::Stopping]);
-                daemon.take_leave();
-                return daemon.finish(LAST_PICTURE);
+                let has_exit_picture = daemon.take_leave();
+                return daemon.finish(if has_exit_picture { EXIT_PICTURE } else { LAST_PICTURE });
             }
         }
         daemon.nudge();
