@@ -4,19 +4,19 @@ use std::fs;
 use std::io;
 use std::path::Path;
 
-use clap::{Command, CommandFactory};
+use clap::Command;
 use clap_complete::Shell;
 
-use super::Cli;
+use super::definition;
 use crate::failure::{Context, Kind, Result};
 
 pub(super) fn write(folder: &Path) -> Result<()> {
     let write = || -> io::Result<()> {
         fs::create_dir_all(folder)?;
         for shell in [Shell::Bash, Shell::Zsh, Shell::Fish] {
-            clap_complete::generate_to(shell, &mut Cli::command(), "lcdbridge", folder)?;
+            clap_complete::generate_to(shell, &mut definition(), "lcdbridge", folder)?;
         }
-        let mut command = Cli::command().disable_help_subcommand(true);
+        let mut command = definition().disable_help_subcommand(true);
         command.build();
         write_pages(&command, folder)
     };

@@ -20,7 +20,7 @@ mod viewer;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::failure::{Kind, Result};
 
@@ -98,6 +98,11 @@ impl Command {
             Self::Manual { folder } => manual::write(&folder),
         }
     }
+}
+
+/// The whole command line, for the man pages and for the test that it keeps what was released.
+pub fn definition() -> clap::Command {
+    Cli::command()
 }
 
 pub fn main() -> ExitCode {

@@ -16,15 +16,18 @@ use nix::unistd::Pid;
 use tempfile::TempDir;
 
 pub const PROGRAM: &str = env!("CARGO_BIN_EXE_lcdbridge");
-/// Only a test that is failing waits this long.
-const PATIENCE: Duration = Duration::from_secs(60);
+
+/// Only a test that is failing waits this long. `TEST_TIMEOUT`, in seconds, makes it fail sooner.
+fn timeout() -> Duration {
+    Duration::from_secs(std::env::var("TEST_TIMEOUT").map_or(60, |seconds| seconds.parse().unwrap()))
+}
 
 #[track_caller]
 pub fn eventually_equal<T: PartialEq + Debug>(mut actual: impl FnMut() -> T, expected: T) {
     let start = Instant::now();
     loop {
         let actual = actual();
-        if actual == expected || start.elapsed() > PATIENCE {
+        if actual == expected || start.elapsed() > timeout() {
             return assert_eq!(actual, expected);
         }
         std::thread::sleep(Duration::from_millis(10));

@@ -1,0 +1,100 @@
+//! Subcommands, flags and exit codes.
+
+use crate::released_text;
+use crate::support::process::Desk;
+
+/// A line for each subcommand, each argument, each of its listed values, and each argument that is required.
+fn describe(command: &clap::Command, path: &str, lines: &mut Vec<String>) {
+    lines.push(path.to_owned());
+    // A global flag is listed where it is declared, not again under each subcommand.
+    let is_listed = |argument: &&clap::Arg| {
+        !matches!(argument.get_id().as_str(), "help" | "verbose") || path == "lcdbridge"
+    };
+    for argument in command.get_arguments().filter(is_listed) {
+        if argument.is_global_set() && path.matches(' ').count() > 1 {
+            continue;
+        }
+        let name = match argument.get_long() {
+            Some(long) => format!("{path} --{long}"),
+            None => format!("{path} <{}>", argument.get_index().unwrap()),
+        };
+        let count = argument.get_num_args().unwrap();
+        lines.extend((count.min_values() == 0).then(|| name.clone()));
+        lines.extend(count.takes_values().then(|| format!("{name} VALUE")));
+        lines.extend((count.max_values() > 1).then(|| format!("{name} VALUE...")));
+        lines.extend(argument.get_short().map(|short| format!("{path} -{short}")));
+        lines.extend(argument.is_required_set().then(|| format!("{name} is required")));
+        lines.extend(
+            argument.get_possible_values().iter().map(|value| format!("{name} {}", value.get_name())),
+        );
+    }
+    for subcommand in command.get_subcommands().filter(|subcommand| subcommand.get_name() != "help") {
+        describe(subcommand, &format!("{path} {}", subcommand.get_name()), lines);
+    }
+}
+
+#[test]
+fn every_subcommand_and_flag_is_still_there_and_none_needs_more() {
+    let (mut command, mut today) = (lcdbridge::cli::definition(), Vec::new());
+    command.build();
+    describe(&command, "lcdbridge", &mut today);
+    let text = released_text("command-line");
+    let released: Vec<&str> = text.lines().collect();
+    assert!(released.len() > 400);
+
+    let is_requirement = |line: &str| line.ends_with(" is required");
+    let lost = released.iter().filter(|line| !is_requirement(line) && !today.iter().any(|new| new == *line));
+    assert_eq!(lost.collect::<Vec<_>>(), [&""; 0]);
+    for line in today.iter().filter(|line| is_requirement(line)) {
+        let subcommand = line.split(" -").next().unwrap().split(" <").next().unwrap();
+        assert!(released.contains(&line.as_str()) || !released.contains(&subcommand), "{line}");
+    }
+}
+
+#[test]
+fn the_commands_of_the_released_unit_are_accepted() {
+    let unit = released_text("lcdbridge@.service").replace("%i", "ttyS1");
+    let commands: Vec<&str> = unit.lines().filter_map(|line| Some(line.split_once("/usr/bin/")?.1)).collect();
+    assert_eq!(commands.len(), 3);
+    for command in commands {
+        lcdbridge::cli::definition().try_get_matches_from(command.split(' ')).unwrap();
+    }
+}
+
+#[test]
+fn exit_codes() {
+    let desk = Desk::new("gfr128032");
+    desk.write("bad", "not = a picture");
+    let _bridge = desk.bridge("");
+    for (words, code) in [
+        ("--version", 0),
+        ("run --no-such-flag", 64),
+        ("show --socket socket bad", 65),
+        ("panel --socket socket contrast 99", 65),
+        ("show --socket socket absent.png", 66),
+        ("status --socket absent", 69),
+        ("term --socket absent -- true", 69),
+        ("panel --socket socket display off", 69),
+        ("screenshot --socket socket absent/picture.png", 73),
+        (&desk.run_words(""), 75),
+        ("run --config bad", 78),
+        ("doctor --model gfa1602 --device absent", 78),
+        ("term --socket socket -- sh -c 'exit 42'", 42),
+        ("term --socket socket -- ./bad", 126),
+        ("term --socket socket -- ./absent", 127),
+        ("exec --socket socket -- sh -c 'exit 42'", 42),
+        ("exec --socket socket -- ./bad", 126),
+        ("exec --socket socket -- ./absent", 127),
+    ] {
+        assert_eq!(desk.start(words).wait().code(), Some(code), "{words}");
+    }
+}
+
+/// Some codes need a broken system to provoke, so these are checked by the name that the socket gives each.
+#[test]
+fn each_kind_of_error_keeps_its_name_and_code() {
+    let names = "usage data no-input unavailable system cannot-create io busy protocol permission settings";
+    for (name, code) in names.split(' ').zip([64, 65, 66, 69, 71, 73, 74, 75, 76, 77, 78]) {
+        assert_eq!(serde_json::from_value::<lcdbridge::failure::Kind>(name.into()).unwrap() as u8, code);
+    }
+}

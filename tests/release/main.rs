@@ -1,0 +1,20 @@
+//! What each release offered and stored must keep working. The folder named after a release holds what that
+//! release itself printed or wrote. Those files are never edited; a new release adds a folder.
+
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod command_line;
+mod settings;
+mod socket;
+mod trace;
+
+fn released(name: &str) -> std::path::PathBuf {
+    std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/release/0.1.0").join(name)
+}
+
+fn released_text(name: &str) -> String {
+    std::fs::read_to_string(released(name)).unwrap()
+}

@@ -1,0 +1,64 @@
+//! Every request on the socket, with the fields of its reply.
+
+use std::io::{BufRead, BufReader, Write};
+use std::os::unix::net::UnixStream;
+
+use lcdbridge::emulator::Button;
+use serde_json::Value;
+
+use crate::released_text;
+use crate::support::process::Desk;
+
+/// A later release may add fields. `"<type>"` stands for any value of that type.
+fn matches(actual: &Value, expected: &Value) -> bool {
+    match expected {
+        Value::Object(fields) => {
+            fields.iter().all(|(name, value)| actual.get(name).is_some_and(|actual| matches(actual, value)))
+        }
+        Value::String(kind) if kind == "<string>" => actual.is_string(),
+        Value::String(kind) if kind == "<number>" => actual.is_u64(),
+        Value::String(kind) if kind == "<strings>" => {
+            actual.as_array().is_some_and(|rows| !rows.is_empty() && rows.iter().all(Value::is_string))
+        }
+        _ => actual == expected,
+    }
+}
+
+/// In the file, `>` is a line sent, `<` the next line received, and `!` a press of Up.
+fn replay(model: &str) {
+    let desk = Desk::new(model);
+    let _bridge = desk.bridge("");
+    let mut stream = BufReader::new(UnixStream::connect(desk.path("socket")).unwrap());
+    stream.get_ref().set_read_timeout(Some(crate::support::ms(60_000))).unwrap();
+    let mut request = "";
+    for line in released_text(&format!("{model}.socket")).lines() {
+        match line.split_at(1) {
+            (">", sent) => {
+                writeln!(stream.get_mut(), "{}", sent.trim()).unwrap();
+                request = sent;
+            }
+            ("<", expected) => {
+                let mut reply = String::new();
+                stream.read_line(&mut reply).unwrap();
+                let [actual, expected] = [&reply, expected].map(|text| serde_json::from_str(text).unwrap());
+                assert!(matches(&actual, &expected), "{request} gave {actual}, not {expected}");
+            }
+            _ => desk.rig.lock().press(Button::Up),
+        }
+    }
+}
+
+#[test]
+fn gfr128032() {
+    replay("gfr128032");
+}
+
+#[test]
+fn gfr128064() {
+    replay("gfr128064");
+}
+
+#[test]
+fn gfor1602() {
+    replay("gfor1602");
+}
