@@ -26,7 +26,7 @@ pub struct Guest {
     folder: TempDir,
 }
 
-fn setting(name: &str) -> PathBuf {
+pub fn setting(name: &str) -> PathBuf {
     std::env::var_os(name)
         .unwrap_or_else(|| panic!("{name} is not set; these tests are run by tests/guest/run"))
         .into()
