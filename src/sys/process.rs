@@ -34,23 +34,6 @@ pub fn start_with_mask(command: &mut Command, mask: SigSet) {
     unsafe { command.pre_exec(move || Ok(mask.thread_set_mask()?)) };
 }
 
-/// Lets go of the pages of code that have been run so far. Those that are needed again come back from the
-/// page cache; the rest served the start-up alone.
-pub fn shed_code() {
-    for line in std::fs::read_to_string("/proc/self/maps").unwrap_or_default().lines() {
-        let mut fields = line.split_whitespace();
-        let address = |text: &str| usize::from_str_radix(text, 16).ok();
-        let range = fields
-            .next()
-            .and_then(|range| range.split_once('-'))
-            .and_then(|(start, end)| address(start).zip(address(end)));
-        if let Some((start, end)) = range.filter(|_| fields.next() == Some("r-xp") && line.contains(" /")) {
-            // SAFETY: a file's code is mapped read-only and never relocated, so it reads back the same.
-            unsafe { libc::madvise(start as *mut _, end - start, libc::MADV_DONTNEED) };
-        }
-    }
-}
-
 /// Collects a child that has ended. `Ok(None)` means that there are children, but none has.
 pub fn reap() -> io::Result<Option<(u32, ExitStatus)>> {
     let mut status = 0;

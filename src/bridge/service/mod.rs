@@ -98,7 +98,6 @@ fn run(daemon: &mut Daemon, alarms: &mut Alarms, reload: impl Fn() -> Result<Con
     let watchdog = sd_notify::watchdog_enabled().map(|limit| limit / 3);
     let mut bark_at = watchdog;
     notify(&[NotifyState::Ready]);
-    crate::sys::process::shed_code();
     loop {
         let has_rung = daemon.turn(bark_at)?;
         if bark_at.is_some_and(|due| daemon.now() >= due) {
