@@ -4,6 +4,7 @@
 //! time. The stable interface is the command line, the settings file, the control socket, the shm
 //! layout and the trace format.
 
+pub mod action;
 pub mod bridge;
 pub mod cli;
 pub mod control;
@@ -14,7 +15,6 @@ pub mod frame;
 pub mod keypad;
 pub mod link;
 pub mod models;
-pub mod order;
 pub mod panel;
 pub mod source;
 pub mod sys;

@@ -2,9 +2,9 @@
 
 use lcdbridge::frame::Bitmap;
 
+use crate::support::baselines::{bus, costs, stamps};
 use crate::support::model;
 use crate::support::scenes::{FRAMES, SCENES};
-use crate::support::yardsticks::{bus, costs, stamps};
 use crate::{chart, heading, row};
 
 pub fn run() {

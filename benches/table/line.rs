@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use lcdbridge::frame::Bitmap;
 use lcdbridge::wire::byte_time;
 
+use crate::support::baselines::costs;
 use crate::support::process::Desk;
-use crate::support::yardsticks::costs;
 use crate::support::{ms, noise, written};
 use crate::wire::{Screen, await_true, load, received_when_quiet};
 use crate::{heading, millis, row};

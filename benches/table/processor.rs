@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use lcdbridge::frame::{Bitmap, Conversion, Format, Frame, Geometry, Memory, Scanner, Size};
 use lcdbridge::sys::mapping::Mapping;
 
+use crate::support::baselines::driver_showing;
 use crate::support::scenes::{SCENES, Scene};
-use crate::support::yardsticks::driver_showing;
 use crate::support::{model, noise, xrgb};
 use crate::{heading, median, row};
 

@@ -7,9 +7,9 @@ use mio::unix::SourceFd;
 use mio::{Events, Interest, Poll, Token};
 use nix::time::{ClockId, clock_gettime};
 
-use super::feed::Feed;
+use super::layers::{Cover, Stage};
+use super::poller::Feed;
 use super::session::{Connector, Event, Session};
-use super::stage::{Cover, Stage};
 use super::{Config, OnExit};
 use crate::control::protocol::{Said, Stroke, refusal, success};
 use crate::control::{ClientId, Incoming, Server, Socket};

@@ -3,11 +3,11 @@
 mod config;
 mod daemon;
 pub mod emulated;
-mod feed;
+mod layers;
+mod poller;
 mod requests;
 mod service;
 pub mod session;
-mod stage;
 
 pub use config::{Config, EMULATOR, KeyOutput, OnExit};
 pub use daemon::Daemon;

@@ -1,7 +1,8 @@
 //! What the bridge does for each request on its socket.
 
-use super::stage::Cover;
-use super::{Daemon, feed::Feed};
+use super::layers::Cover;
+use super::{Daemon, poller::Feed};
+use crate::action::Order;
 use crate::control::ClientId;
 use crate::control::protocol::{Request, Screenshot, Status, refusal, success};
 use crate::failure::{Kind, Result};
@@ -9,7 +10,6 @@ use crate::frame::font::Font;
 use crate::frame::{Bitmap, Frame};
 use crate::link::Pin;
 use crate::models::Backlight;
-use crate::order::Order;
 
 impl Daemon {
     pub(super) fn answer(&mut self, client: ClientId, request: Request) {

@@ -4,9 +4,9 @@ use clap::Args;
 
 use super::say;
 use super::target::Target;
+use crate::action::Order;
 use crate::control::protocol::{Request, Said};
 use crate::failure::Result;
-use crate::order::Order;
 
 #[derive(Args)]
 #[command(

@@ -11,7 +11,7 @@ use crossterm::terminal;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
-use crate::emulator::look::Look;
+use crate::emulator::appearance::Look;
 use crate::emulator::{Button, SharedRig};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::{Bitmap, Size};

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use crate::action::Order;
 use crate::failure::{Failure, Kind, Result};
-use crate::order::Order;
 
 /// Four times the largest picture.
 pub const LONGEST_LINE: usize = 64 << 10;
@@ -140,7 +140,7 @@ pub fn refusal(failure: &Failure) -> Value {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::order::Switch;
+    use crate::action::Switch;
 
     #[test]
     fn reads_the_documented_forms() {

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
+use super::appearance::Look;
 use super::cells::{self, USER_CHARACTER};
 use super::framing::{Framing, Item};
-use super::look::Look;
 use super::{Board, Button, Firmware, Signal};
 use crate::frame::{Bitmap, Size};
 

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
+use super::appearance::Look;
 use super::framing::{Framing, Item};
-use super::look::Look;
 use super::{Board, Button, Firmware, Signal};
 use crate::frame::font::Font;
 use crate::frame::{Bitmap, Size};

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::look::Look;
+use super::appearance::Look;
 use super::{Board, Button, Firmware, Signal};
 use crate::frame::font::Font;
 use crate::frame::{Bitmap, Size};

@@ -1,12 +1,12 @@
 //! Each module's firmware, written from its datasheet. Nothing here shares an opcode or an encoding with
 //! `panel`, so that a mistake on one side shows on the other.
 
+pub mod appearance;
 mod cells;
 mod framing;
 pub mod gfor1602;
 pub mod gfr128032;
 pub mod gfr128064;
-pub mod look;
 pub mod pty;
 pub mod ra6963;
 mod rig;
@@ -17,7 +17,7 @@ use std::time::Duration;
 
 pub use rig::{Damage, Faults, Rig, SharedRig};
 
-use self::look::Look;
+use self::appearance::Look;
 use crate::frame::Bitmap;
 
 /// What arrives at a module's connector. A module ignores the kinds that it has no pins for.

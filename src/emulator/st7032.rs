@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
+use super::appearance::Look;
 use super::cells::{self, USER_CHARACTER};
-use super::look::Look;
 use super::{Board, Firmware, Signal};
 use crate::frame::{Bitmap, Size};
 

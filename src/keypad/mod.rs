@@ -1,5 +1,7 @@
 //! Where key strokes go: a uinput device, standard output, or nowhere.
 
+mod noise;
+
 use std::ffi::CString;
 use std::io::{self, Write};
 use std::os::fd::AsFd;
@@ -8,6 +10,7 @@ pub use evdev::KeyCode;
 use evdev::{EventType, InputEvent};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
+pub use self::noise::Chatter;
 use crate::sys::uinput::Keyboard;
 
 const DEVICE_NAME: &str = "lcdbridge keypad";

@@ -2,7 +2,7 @@
 
 use super::refusal::Refusal;
 use super::{Effect, Question};
-use crate::order::Order;
+use crate::action::Order;
 use crate::wire::{Op, Ops, push_data};
 
 const OPEN: u8 = 0xfe;

@@ -3,8 +3,8 @@
 use super::character::{Dialect, Painter, Rom};
 use super::refusal::{self, Refusal};
 use super::{Effect, Knobs, Panel, Variant};
+use crate::action::{CursorShape, Order, Overflow};
 use crate::frame::{Frame, Size};
-use crate::order::{CursorShape, Order, Overflow};
 use crate::wire::{Op, Ops, push_data};
 
 pub const SIZE: Size = Size::new(80, 16);

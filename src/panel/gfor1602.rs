@@ -4,8 +4,8 @@ use super::character::{Dialect, Painter, Rom};
 use super::framed::{self, send, store};
 use super::refusal::{self, Refusal};
 use super::{Effect, Knobs, Panel, Question, Variant};
+use crate::action::{BarShape, CursorShape, Order, Overflow};
 use crate::frame::{Frame, Size};
-use crate::order::{BarShape, CursorShape, Order, Overflow};
 use crate::wire::{Ops, push_data};
 
 /// In dots: 16x2, 20x2, 12x2, 8x2 and 20x4 characters, in the order of the commands that select them.

@@ -2,8 +2,8 @@
 
 use super::refusal::{self, Refusal};
 use super::{Effect, Knobs, Panel, Question, Variant, dots_of};
+use crate::action::{CursorShape, Order, Overflow};
 use crate::frame::{Frame, Size};
-use crate::order::{CursorShape, Order, Overflow};
 use crate::wire::{Op, Ops, push_data};
 
 pub const SIZE: Size = Size::new(128, 64);

@@ -12,8 +12,8 @@ mod refusal;
 
 pub use refusal::Refusal;
 
+use crate::action::Order;
 use crate::frame::{Bitmap, Frame, Size};
-use crate::order::Order;
 use crate::wire::Ops;
 
 /// A driver. Each method appends whole commands to `out` and takes it that they will arrive.

@@ -5,8 +5,8 @@ use lcdbridge::frame::font::Font;
 use lcdbridge::frame::{Bitmap, Frame, Size, TextGrid};
 use lcdbridge::wire::bytes_of;
 
+use crate::support::baselines::{costs, driver_showing, update};
 use crate::support::sim::Sim;
-use crate::support::yardsticks::{costs, driver_showing, update};
 use crate::support::{grid, model, ms, noise, written};
 
 const SCREEN: Size = Size::new(80, 16);

@@ -5,7 +5,7 @@ use lcdbridge::frame::{Bitmap, Frame, Size};
 use lcdbridge::panel::{Knobs, Variant};
 use lcdbridge::wire::{Op, bytes_of};
 
-use crate::support::yardsticks::{driver_showing, update};
+use crate::support::baselines::{driver_showing, update};
 use crate::support::{model, ms};
 
 const HEART: [&str; 7] = [".#.#..", "#####.", "#####.", "#####.", "#####.", ".###..", "..#..."];

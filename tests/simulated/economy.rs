@@ -6,9 +6,9 @@ use lcdbridge::models::MODELS;
 use lcdbridge::panel::Variant;
 use lcdbridge::wire::bytes_of;
 
+use crate::support::baselines::{bus, costs, driver_showing, stamps, update};
 use crate::support::scenes::{FRAMES, SCENES};
 use crate::support::sim::Sim;
-use crate::support::yardsticks::{bus, costs, driver_showing, stamps, update};
 use crate::support::{model, noise, written, xrgb};
 
 const SMALL: Size = Size::new(128, 32);

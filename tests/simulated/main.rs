@@ -5,12 +5,12 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod actions;
 mod characters;
 mod datasheets;
 mod economy;
 mod emulators;
 mod faults;
 mod fuzzed;
-mod orders;
 mod pictures;
 mod soak;

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lcdbridge::bridge::session::listener::{Listener, Verdict};
+use lcdbridge::bridge::session::input::{Listener, Verdict};
 use lcdbridge::control::protocol::Request;
 use lcdbridge::emulator::Signal;
 use lcdbridge::frame::font::Font;

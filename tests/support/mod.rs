@@ -2,12 +2,12 @@
 
 #![allow(dead_code)]
 
+pub mod baselines;
 pub mod fuzzing;
 pub mod peers;
 pub mod process;
 pub mod scenes;
 pub mod sim;
-pub mod yardsticks;
 
 use std::time::Duration;
 

@@ -3,13 +3,13 @@
 use std::sync::MutexGuard;
 use std::time::Duration;
 
+use lcdbridge::action::Order;
 use lcdbridge::bridge::emulated;
 use lcdbridge::bridge::session::{Event, Policy, Session};
 use lcdbridge::emulator::{Rig, SharedRig};
 use lcdbridge::failure::Result;
 use lcdbridge::frame::{Bitmap, Frame};
 use lcdbridge::models::Model;
-use lcdbridge::order::Order;
 use lcdbridge::panel::Variant;
 
 use super::ms;

@@ -1,15 +1,15 @@
 //! The life of a bridge: set up, run, reload, and put everything back.
 
-mod alarms;
-mod attendant;
+mod embedded;
+mod signals;
 
 use std::time::Duration;
 
 use sd_notify::NotifyState;
 
-pub use attendant::Attendant;
+pub use embedded::Attendant;
 
-use self::alarms::{Alarm, Alarms};
+use self::signals::{Alarm, Alarms};
 use super::{Config, Daemon, KeyOutput};
 use crate::control::{Socket, runtime};
 use crate::failure::{Context, Kind, Result};

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::line::Line;
+use super::tx_queue::Line;
 use super::{Need, Session};
 use crate::wire::{Ops, Time};
 

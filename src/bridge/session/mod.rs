@@ -1,28 +1,28 @@
 //! One panel from power-on to exit, as a state machine that is given the time. It finds the link and finds
 //! it again, repaints, carries out orders between pieces of the picture, and picks out the keys.
 
-mod comfort;
-mod errands;
+mod actions;
+mod baud_search;
+mod dimmer;
+pub mod input;
 mod jobs;
-mod line;
-pub mod listener;
-mod presence;
+mod tx_queue;
 
 use std::collections::VecDeque;
 use std::os::fd::BorrowedFd;
 use std::time::Duration;
 
-use self::comfort::Comfort;
-use self::errands::Errand;
-use self::line::Line;
-use self::listener::Listener;
-use self::presence::Presence;
+use self::actions::Errand;
+use self::baud_search::Presence;
+use self::dimmer::Comfort;
+use self::input::Listener;
+use self::tx_queue::Line;
+use crate::action::Order;
 use crate::control::protocol::Counters;
 use crate::failure::{Complaint, Failure, Kind, Result};
 use crate::frame::Frame;
 use crate::link::{Link, Trace};
 use crate::models::Model;
-use crate::order::Order;
 use crate::panel::{Knobs, Panel, Variant};
 use crate::wire::{Ops, Time};
 

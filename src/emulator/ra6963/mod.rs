@@ -5,7 +5,7 @@ mod chip;
 use std::time::Duration;
 
 use self::chip::Chip;
-use super::look::Look;
+use super::appearance::Look;
 use super::{Board, Firmware, Signal};
 use crate::frame::Bitmap;
 

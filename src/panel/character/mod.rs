@@ -1,12 +1,12 @@
 //! What the character modules share: a grid of ROM characters, and eight user slots whose redefinition
 //! shows at once.
 
+mod glyph_choice;
 mod rom;
-mod wishes;
 
 pub use rom::Rom;
 
-use self::wishes::{Pattern, SLOTS, Wishes};
+use self::glyph_choice::{Pattern, SLOTS, Wishes};
 use crate::frame::font::Font;
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops};

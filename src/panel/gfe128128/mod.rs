@@ -1,12 +1,12 @@
 //! GFE128128A: 128x128 dots behind an RA6963 on an 8-bit bus.
 
-mod orders;
+mod actions;
 mod plan;
 
 use self::plan::{Planner, SHORTEST_BURST, Walk};
 use super::{Effect, Knobs, Panel, Refusal, Variant, dots_of};
+use crate::action::Order;
 use crate::frame::{Frame, Size};
-use crate::order::Order;
 use crate::wire::{Op, Ops};
 
 pub const SIZE: Size = Size::new(128, 128);

@@ -3,7 +3,7 @@
 //! Drawing a column of 8 dots costs 10 bytes. Printing a user character puts 48 dots down for 1 byte,
 //! and they stay when the character is redefined, so most of a picture is stamped.
 
-mod orders;
+mod actions;
 mod plan;
 mod slots;
 mod tile;
@@ -12,8 +12,8 @@ use self::plan::{Move, Planner, Situation};
 use self::slots::Slots;
 use self::tile::{PLACES, Place, Tile};
 use super::{Effect, Knobs, Panel, Question, Refusal, Variant, dots_of, framed};
+use crate::action::Order;
 use crate::frame::{Frame, Size};
-use crate::order::Order;
 use crate::wire::{Op, Ops};
 
 pub const SIZE: Size = Size::new(128, 32);
@@ -176,6 +176,6 @@ impl Panel for Gfr128032 {
             self.slots.forget();
             self.outdated = true;
         }
-        orders::obey(order, out)
+        actions::obey(order, out)
     }
 }

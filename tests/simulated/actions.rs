@@ -1,11 +1,11 @@
 //! The panels' own features, and the picture after each.
 
+use lcdbridge::action::Order;
 use lcdbridge::bridge::session::Policy;
 use lcdbridge::emulator::Button;
 use lcdbridge::failure::Kind;
 use lcdbridge::frame::Bitmap;
 use lcdbridge::models::MODELS;
-use lcdbridge::order::Order;
 
 use crate::support::sim::Sim;
 use crate::support::{model, ms, noise, written};

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use super::line::Line;
-use super::listener::Verdict;
+use super::input::Verdict;
+use super::tx_queue::Line;
 use super::{Event, Need, Session};
+use crate::action::Order;
 use crate::failure::{Failure, Kind, Result};
-use crate::order::Order;
 use crate::panel::{Effect, Refusal};
 use crate::wire::{Op, Ops, Time, byte_time};
 

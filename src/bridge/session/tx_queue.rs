@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::listener::Listener;
+use super::input::Listener;
 use crate::failure::{Kind, Result};
 use crate::link::{Link, Trace};
 use crate::wire::{Op, Ops, Time, byte_time};

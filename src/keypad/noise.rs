@@ -13,8 +13,8 @@ const MOST_AT_ONCE: u32 = 10;
 const FASTEST: Duration = Duration::from_millis(4);
 
 #[derive(Default)]
-pub(super) struct Chatter {
-    pub(super) has_heard_rubbish: bool,
+pub struct Chatter {
+    pub has_heard_rubbish: bool,
     strays: usize,
     run_ends: Time,
     /// When the keys so far would have been pressed, at the fastest.
@@ -22,7 +22,7 @@ pub(super) struct Chatter {
 }
 
 impl Chatter {
-    pub(super) fn sift(&mut self, bytes: &[u8], key_bytes: &[u8], now: Time, keys: &mut Vec<u8>) {
+    pub fn sift(&mut self, bytes: &[u8], key_bytes: &[u8], now: Time, keys: &mut Vec<u8>) {
         if bytes.is_empty() {
             return;
         }

@@ -1,8 +1,8 @@
 //! The knobs as the user wants them, and as they are while the panel is left alone.
 
 use super::Policy;
+use crate::action::{Order, Switch};
 use crate::models::{BRIGHTNESS, Backlight, Model};
-use crate::order::{Order, Switch};
 use crate::panel::{Knobs, Refusal};
 use crate::wire::Time;
 

@@ -1,8 +1,8 @@
 //! The chip's own text page and cursor.
 
 use super::{AUTO_RESET, AUTO_WRITE, Gfe128128, SET_POINTER, SIZE, send};
+use crate::action::{CursorShape, Order, Overflow};
 use crate::frame::Size;
-use crate::order::{CursorShape, Order, Overflow};
 use crate::panel::Effect;
 use crate::panel::refusal::{self, Refusal};
 use crate::wire::{Op, Ops};

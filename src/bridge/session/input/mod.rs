@@ -1,11 +1,10 @@
 //! Sorts what comes up the line into replies, keys and rubbish. A reply is bare bytes, which may be the very
 //! bytes that keys send.
 
-mod chatter;
 mod echo;
 
-use self::chatter::Chatter;
 use self::echo::Echo;
+use crate::keypad::Chatter;
 use crate::panel::Question;
 use crate::wire::Time;
 

@@ -1,8 +1,8 @@
 //! The rest of the module's command set.
 
 use super::{INVERSE_OFF, INVERSE_ON, SCROLL_OFF, SCROLL_ON};
+use crate::action::{BarShape, CursorShape, Order, Overflow};
 use crate::frame::Size;
-use crate::order::{BarShape, CursorShape, Order, Overflow};
 use crate::panel::Effect;
 use crate::panel::framed::{self, send, store};
 use crate::panel::refusal::{self, Refusal};
