@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Eq, Subcommand, Serialize, Deserialize)]
 #[serde(tag = "action", rename_all = "kebab-case", deny_unknown_fields)]
-pub enum Order {
+pub enum PanelAction {
     /// Switch the backlight
     Backlight { state: Switch },
     /// Set the brightness of the backlight
@@ -101,7 +101,7 @@ pub enum Order {
     },
 }
 
-impl Order {
+impl PanelAction {
     /// Whether it writes non-volatile memory.
     pub fn is_store(&self) -> bool {
         self.stores_screen()

@@ -55,10 +55,10 @@ impl<T, E: Into<io::Error>> Context<T> for Result<T, E> {
 
 /// Logs a lasting trouble once, however often it is met.
 #[derive(Default)]
-pub struct Complaint(Option<String>);
+pub struct LoggedError(Option<String>);
 
-impl Complaint {
-    pub fn raise(&mut self, failure: &Failure) {
+impl LoggedError {
+    pub fn set(&mut self, failure: &Failure) {
         if self.0.as_ref() != Some(&failure.message) {
             log::error!("{failure}");
             self.0 = Some(failure.message.clone());
@@ -66,7 +66,7 @@ impl Complaint {
     }
 
     /// Says whether there was one.
-    pub fn withdraw(&mut self) -> bool {
+    pub fn clear(&mut self) -> bool {
         self.0.take().is_some()
     }
 

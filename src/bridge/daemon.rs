@@ -11,13 +11,13 @@ use super::layers::{Cover, Stage};
 use super::poller::Feed;
 use super::session::{Connector, Event, Session};
 use super::{Config, OnExit};
-use crate::control::protocol::{Said, Stroke, refusal, success};
+use crate::control::protocol::{PanelReply, Stroke, refusal, success};
 use crate::control::{ClientId, Incoming, Server, Socket};
-use crate::failure::{Complaint, Context, Kind, Result};
+use crate::failure::{Context, Kind, LoggedError, Result};
 use crate::frame::{Bitmap, Frame, Scanner, TextGrid, decode};
 use crate::keypad::{Keypad, name_of};
 use crate::link::Trace;
-use crate::panel::Knobs;
+use crate::panel::DisplaySettings;
 use crate::source::{Canvas, Source, Spec};
 use crate::wire::Time;
 
@@ -40,7 +40,7 @@ pub struct Daemon {
     pub(super) keypad: Keypad,
     /// The clients that hear keys, and whether each has grabbed them.
     pub(super) audience: Vec<(ClientId, bool)>,
-    key_complaint: Complaint,
+    key_error: LoggedError,
     started: Instant,
     poll: Poll,
     events: Events,
@@ -60,7 +60,7 @@ impl Daemon {
                 .or_fail(Kind::System, "cannot watch the socket")?,
             keypad: Keypad::Off,
             audience: Vec::new(),
-            key_complaint: Complaint::default(),
+            key_error: LoggedError::default(),
             started: Instant::now(),
             poll,
             events: Events::with_capacity(16),
@@ -199,7 +199,7 @@ impl Daemon {
         for event in events.drain(..) {
             match event {
                 Event::Key(byte) => self.press(byte),
-                Event::Done(client, Ok(bytes)) => self.server.reply(client, &success(Said { bytes })),
+                Event::Done(client, Ok(bytes)) => self.server.reply(client, &success(PanelReply { bytes })),
                 Event::Done(client, Err(failure)) => self.server.reply(client, &refusal(&failure)),
                 Event::Connected => {
                     self.session.descriptor().map_or(Ok(()), |descriptor| self.register(descriptor, LINK))?
@@ -216,8 +216,8 @@ impl Daemon {
         let grabber = self.audience.iter().rfind(|(_, has_grabbed)| *has_grabbed).map(|&(client, _)| client);
         if grabber.is_none() {
             match self.keypad.stroke(key).or_fail(Kind::Io, "keys are being lost") {
-                Ok(()) => _ = self.key_complaint.withdraw(),
-                Err(failure) => self.key_complaint.raise(&failure),
+                Ok(()) => _ = self.key_error.clear(),
+                Err(failure) => self.key_error.set(&failure),
             }
         }
         for &(client, _) in
@@ -243,8 +243,13 @@ impl Daemon {
             self.stage.put(None, cover);
             self.present();
         }
-        let dark = Knobs { backlight: Some(false), display: Some(false), ..Knobs::default() };
-        self.session.wind_down(if self.config.on_exit == OnExit::Off { dark } else { Knobs::default() });
+        let dark =
+            DisplaySettings { backlight: Some(false), display_on: Some(false), ..DisplaySettings::default() };
+        self.session.wind_down(if self.config.on_exit == OnExit::Off {
+            dark
+        } else {
+            DisplaySettings::default()
+        });
         has_exit_picture
     }
 

@@ -11,4 +11,4 @@ pub mod session;
 
 pub use config::{Config, EMULATOR, KeyOutput, OnExit};
 pub use daemon::Daemon;
-pub use service::{Attendant, serve};
+pub use service::{EmbeddedBridge, serve};

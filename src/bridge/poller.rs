@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::failure::Complaint;
+use crate::failure::LoggedError;
 use crate::frame::Frame;
 use crate::source::{Canvas, Source};
 use crate::wire::Time;
@@ -21,7 +21,7 @@ const THRIFT: u32 = 12;
 pub(super) struct Feed {
     pub(super) source: Box<dyn Source>,
     pub(super) canvas: Canvas,
-    pub(super) complaint: Complaint,
+    pub(super) error: LoggedError,
     due: Option<Time>,
     /// The processor time of a scan.
     cost: Duration,
@@ -36,7 +36,7 @@ impl Feed {
         Self {
             source,
             canvas,
-            complaint: Complaint::default(),
+            error: LoggedError::default(),
             due: Some(start),
             cost: Duration::ZERO,
             earliest: start,
@@ -78,8 +78,8 @@ impl Feed {
         self.cost = before.map_or(self.cost, |before| work_done().saturating_sub(before));
         let pause = self.cost * THRIFT;
         match &scanned {
-            Ok(_) => _ = self.complaint.withdraw(),
-            Err(failure) => self.complaint.raise(failure),
+            Ok(_) => _ = self.error.clear(),
+            Err(failure) => self.error.set(failure),
         }
         let has_changed = scanned.unwrap_or(false);
         if has_changed {

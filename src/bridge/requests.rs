@@ -2,7 +2,7 @@
 
 use super::layers::Cover;
 use super::{Daemon, poller::Feed};
-use crate::action::Order;
+use crate::action::PanelAction;
 use crate::control::ClientId;
 use crate::control::protocol::{Request, Screenshot, Status, refusal, success};
 use crate::failure::{Kind, Result};
@@ -45,12 +45,13 @@ impl Daemon {
                 self.server.keep(client);
                 Ok(success(()))
             }
-            Request::Panel(Order::Backlight { .. }) if self.lacks_backlight_pin() => Err(Kind::Unavailable
-                .because(
+            Request::Panel(PanelAction::Backlight { .. }) if self.lacks_backlight_pin() => {
+                Err(Kind::Unavailable.because(
                     "this panel's backlight is switched by a GPIO line; give one as `backlight` in `pins`",
-                )),
-            Request::Panel(order) => {
-                self.session.order(client, order);
+                ))
+            }
+            Request::Panel(action) => {
+                self.session.enqueue(client, action);
                 return self.nudge();
             }
         };
@@ -96,7 +97,7 @@ impl Daemon {
         let (config, session) = (&self.config, &self.session);
         let origin = self.feed.as_ref().map(|feed| feed.source.origin());
         let size = origin.as_ref().and_then(|origin| origin.size);
-        let troubles = [session.trouble(), self.feed.as_ref().and_then(|feed| feed.complaint.message())];
+        let troubles = [session.trouble(), self.feed.as_ref().and_then(|feed| feed.error.message())];
         Status {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             model: config.model.name.to_owned(),

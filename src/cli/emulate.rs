@@ -94,7 +94,7 @@ impl Emulate {
         if !viewer.is_live() {
             say(&title);
         }
-        let (mut saved, mut complaint) = (None, String::new());
+        let (mut saved, mut last_violation) = (None, String::new());
         loop {
             let (has_quit, view) = (viewer.has_quit(), View::of(&rig));
             if let Some(png) = self.png.as_deref().filter(|_| saved.as_ref() != Some(&view)) {
@@ -103,9 +103,9 @@ impl Emulate {
             }
             let violations = std::mem::take(&mut rig.lock().board.violations);
             for violation in violations {
-                complaint = format!("the datasheet forbids this: {violation}");
+                last_violation = format!("the datasheet forbids this: {violation}");
                 if !viewer.is_live() {
-                    log::warn!("{complaint}");
+                    log::warn!("{last_violation}");
                 }
             }
             if has_quit {
@@ -120,7 +120,7 @@ impl Emulate {
                 &[
                     format!("{title}, {traffic}"),
                     "Arrows and Enter are the keypad; q quits.".to_owned(),
-                    complaint.clone(),
+                    last_violation.clone(),
                 ],
             );
             viewer.buttons(REDRAW).into_iter().for_each(|button| rig.lock().press(button));

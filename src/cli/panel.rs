@@ -4,8 +4,8 @@ use clap::Args;
 
 use super::say;
 use super::target::Target;
-use crate::action::Order;
-use crate::control::protocol::{Request, Said};
+use crate::action::PanelAction;
+use crate::control::protocol::{PanelReply, Request};
 use crate::failure::Result;
 
 #[derive(Args)]
@@ -16,23 +16,23 @@ pub(super) struct Panel {
     #[command(flatten)]
     target: Target,
     #[command(subcommand)]
-    order: Order,
+    action: PanelAction,
 }
 
 impl Panel {
     pub(super) fn run(self) -> Result<()> {
-        let Said { bytes } =
-            self.target.with_client(|client| client.ask(&Request::Panel(self.order.clone())))?;
-        match (&self.order, &bytes[..]) {
-            (Order::Baud { rate }, _) => {
+        let PanelReply { bytes } =
+            self.target.with_client(|client| client.ask(&Request::Panel(self.action.clone())))?;
+        match (&self.action, &bytes[..]) {
+            (PanelAction::Baud { rate }, _) => {
                 log::info!("set `baud = {rate}` in the settings, or the bridge will have to search for it")
             }
-            (Order::Firmware, [b'V', digit @ b'0'..=b'9']) => {
+            (PanelAction::Firmware, [b'V', digit @ b'0'..=b'9']) => {
                 _ = say(format_args!("V{}", char::from(*digit)))
             }
-            (Order::Firmware, [b'V', number]) => _ = say(format_args!("V{number}")),
-            (Order::Firmware, [major, minor]) => _ = say(format_args!("V{major}.{minor}")),
-            (Order::Model, [width, height]) => _ = say(format_args!("{width}x{height}")),
+            (PanelAction::Firmware, [b'V', number]) => _ = say(format_args!("V{number}")),
+            (PanelAction::Firmware, [major, minor]) => _ = say(format_args!("V{major}.{minor}")),
+            (PanelAction::Model, [width, height]) => _ = say(format_args!("{width}x{height}")),
             (_, []) => {}
             _ => _ = say(bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<String>>().join(" ")),
         }

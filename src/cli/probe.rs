@@ -11,7 +11,7 @@ use crate::failure::{Kind, Result};
 use crate::files::holders;
 use crate::link::{self, Interface, Link, Trace, Wiring};
 use crate::models::{MODELS, Model};
-use crate::panel::Question;
+use crate::panel::ExpectedReply;
 use crate::wire::{Op, Ops, Time, byte_time};
 
 /// Replies take up to 100 ms.
@@ -52,22 +52,22 @@ impl Port {
     fn identify(&mut self, baud: u32) -> Result<Option<&'static Model>> {
         self.link.control(Op::Baud(baud), Time::ZERO)?;
         self.baud = baud;
-        let mut candidates: Vec<(Ops, Question, &'static Model)> =
-            MODELS.iter().filter(|model| model.bauds().contains(&baud)).filter_map(greeting).collect();
-        candidates.sort_by_key(|(query, question, _)| {
-            (Reverse(query.len()), matches!(question, Question::Bytes(_)))
+        let mut candidates: Vec<(Ops, ExpectedReply, &'static Model)> =
+            MODELS.iter().filter(|model| model.bauds().contains(&baud)).filter_map(ping).collect();
+        candidates.sort_by_key(|(query, expected, _)| {
+            (Reverse(query.len()), matches!(expected, ExpectedReply::Bytes(_)))
         });
         for alike in candidates.chunk_by(|first, second| first.0 == second.0) {
             self.exchange(&alike[0].0)?;
             let reply = self.exchange(&alike[0].0)?;
-            for &(ref query, question, model) in alike {
-                let is_it = match question {
-                    Question::Exactly(expected) => {
+            for &(ref query, expected, model) in alike {
+                let is_it = match expected {
+                    ExpectedReply::Exactly(expected) => {
                         reply.windows(expected.len()).any(|window| window == expected)
                             && reply.len() <= expected.len() + 2
                     }
                     // Any value will do, so it must at least be the same each time.
-                    Question::Bytes(length) => reply.len() == length && self.exchange(query)? == reply,
+                    ExpectedReply::Bytes(length) => reply.len() == length && self.exchange(query)? == reply,
                 };
                 if is_it {
                     return Ok(Some(model));
@@ -78,10 +78,10 @@ impl Port {
     }
 }
 
-fn greeting(model: &'static Model) -> Option<(Ops, Question, &'static Model)> {
+fn ping(model: &'static Model) -> Option<(Ops, ExpectedReply, &'static Model)> {
     let mut query = Ops::new();
-    let question = (model.driver)(model.usual_variant()).greet(&mut query)?;
-    Some((query, question, model))
+    let expected = (model.driver)(model.usual_variant()).ping(&mut query)?;
+    Some((query, expected, model))
 }
 
 pub(super) fn probe(device: &Path) -> Result<(&'static Model, u32)> {

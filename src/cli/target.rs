@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use super::settings::{self, PanelFlags, Settings};
-use crate::bridge::{Attendant, Config};
+use crate::bridge::{Config, EmbeddedBridge};
 use crate::control::{Client, runtime};
 use crate::failure::{Kind, Result};
 use crate::source::Spec;
@@ -95,11 +95,11 @@ impl Target {
         match self.find()? {
             Found::Bridge(socket) => work(&mut Client::connect(&socket)?),
             Found::Panel(config) => {
-                let (attendant, mut client) =
-                    Attendant::start(Config { source: Spec::Auto, ..*config }, None)?;
+                let (bridge_thread, mut client) =
+                    EmbeddedBridge::start(Config { source: Spec::Auto, ..*config }, None)?;
                 let outcome = work(&mut client);
                 drop(client);
-                attendant.join().and(outcome)
+                bridge_thread.join().and(outcome)
             }
         }
     }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::action::Order;
+use crate::action::PanelAction;
 use crate::failure::{Failure, Kind, Result};
 
 /// Four times the largest picture.
@@ -37,7 +37,7 @@ pub enum Request {
         #[serde(default)]
         grab: bool,
     },
-    Panel(Order),
+    Panel(PanelAction),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -122,7 +122,7 @@ pub struct Stroke {
 
 /// The reply to a `panel` request: what the panel said, if it was asked.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Said {
+pub struct PanelReply {
     pub bytes: Vec<u8>,
 }
 
@@ -146,10 +146,10 @@ mod tests {
     fn reads_the_documented_forms() {
         assert_eq!(Request::parse(b"{\"command\":\"status\"}\r"), Ok(Request::Status));
         assert_eq!(Request::parse(b"status"), Ok(Request::Status));
-        let order = Order::Backlight { state: Switch::Off };
+        let action = PanelAction::Backlight { state: Switch::Off };
         assert_eq!(
             Request::parse(br#"{"command":"panel","action":"backlight","state":"off"}"#),
-            Ok(Request::Panel(order))
+            Ok(Request::Panel(action))
         );
     }
 

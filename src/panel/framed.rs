@@ -1,8 +1,8 @@
 //! The `FE opcode parameters FD` commands that the `gfr128032` and the `gfor1602` share.
 
 use super::refusal::Refusal;
-use super::{Effect, Question};
-use crate::action::Order;
+use super::{Effect, ExpectedReply};
+use crate::action::PanelAction;
 use crate::wire::{Op, Ops, push_data};
 
 const OPEN: u8 = 0xfe;
@@ -96,32 +96,37 @@ pub fn parameters(bytes: &[u8], length: usize) -> Result<&[u8], Refusal> {
     Ok(bytes)
 }
 
-/// The orders that differ between the two models only in their ranges.
-pub fn obey(order: &Order, bauds: &[(u32, u8)], blocks: u8, out: &mut Ops) -> Result<Effect, Refusal> {
+/// The actions that differ between the two models only in their ranges.
+pub fn perform(
+    action: &PanelAction,
+    bauds: &[(u32, u8)],
+    blocks: u8,
+    out: &mut Ops,
+) -> Result<Effect, Refusal> {
     let mut ask = |opcode: u8, parameters: &[u8], length: usize| {
         send(out, opcode, parameters);
-        Ok(Effect::Asked(Question::Bytes(length)))
+        Ok(Effect::Queried(ExpectedReply::Bytes(length)))
     };
-    match *order {
-        Order::Model => ask(READ_MODEL, &[], 2),
-        Order::Firmware => ask(READ_FIRMWARE, &[], 2),
-        Order::BytesRead { block } => {
+    match *action {
+        PanelAction::Model => ask(READ_MODEL, &[], 2),
+        PanelAction::Firmware => ask(READ_FIRMWARE, &[], 2),
+        PanelAction::BytesRead { block } => {
             ask(READ_BYTES, &[Refusal::unless_within("block", block, 1..=blocks)?], 4)
         }
-        Order::Baud { rate } => {
+        PanelAction::Baud { rate } => {
             send(out, SET_BAUD, &[super::refusal::baud_code(rate, bauds)?]);
             out.extend([Op::Wait { milliseconds: BAUD_MILLISECONDS }, Op::Baud(rate)]);
             Ok(Effect::None)
         }
-        Order::Reset => {
+        PanelAction::Reset => {
             send(out, RESET, &[]);
             out.push(Op::Wait { milliseconds: RESET_MILLISECONDS });
             Ok(Effect::Restarted)
         }
-        Order::Clear => {
+        PanelAction::Clear => {
             clear(out);
             Ok(Effect::Drew)
         }
-        _ => Err(Refusal::Lacking),
+        _ => Err(Refusal::Unsupported),
     }
 }

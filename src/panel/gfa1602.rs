@@ -2,8 +2,8 @@
 
 use super::character::{Dialect, Painter, Rom};
 use super::refusal::{self, Refusal};
-use super::{Effect, Knobs, Panel, Variant};
-use crate::action::{CursorShape, Order, Overflow};
+use super::{DisplaySettings, Effect, Panel, Variant};
+use crate::action::{CursorShape, Overflow, PanelAction};
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops, push_data};
 
@@ -108,15 +108,15 @@ impl Panel for Gfa1602 {
         self.painter.distrust();
     }
 
-    fn adjust(&mut self, knobs: &Knobs, out: &mut Ops) {
-        out.extend(knobs.backlight.map(Op::Backlight));
-        if let Some(level) = knobs.contrast {
+    fn adjust(&mut self, settings: &DisplaySettings, out: &mut Ops) {
+        out.extend(settings.backlight.map(Op::Backlight));
+        if let Some(level) = settings.contrast {
             self.contrast = level;
             out.push(Op::Command(EXTENDED_TABLE));
             out.extend(self.contrast_commands());
             out.push(Op::Command(NORMAL_TABLE));
         }
-        out.extend(knobs.display.map(|on| Op::Command(if on { DISPLAY_ON } else { DISPLAY_OFF })));
+        out.extend(settings.display_on.map(|on| Op::Command(if on { DISPLAY_ON } else { DISPLAY_OFF })));
     }
 
     fn show(&mut self, frame: Frame<'_>) {
@@ -127,12 +127,12 @@ impl Panel for Gfa1602 {
         self.painter.step::<Self>(out)
     }
 
-    fn obey(&mut self, order: &Order, out: &mut Ops) -> Result<Effect, Refusal> {
+    fn perform(&mut self, action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal> {
         let grid = self.painter.grid();
-        match *order {
-            Order::Reset => return Ok(Effect::Restarted),
-            Order::Clear => out.extend([Op::Command(CLEAR), SLOW_COMMAND]),
-            Order::Text { column, row, ref text, reverse: false, overflow: Overflow::Wrap } => {
+        match *action {
+            PanelAction::Reset => return Ok(Effect::Restarted),
+            PanelAction::Clear => out.extend([Op::Command(CLEAR), SLOW_COMMAND]),
+            PanelAction::Text { column, row, ref text, reverse: false, overflow: Overflow::Wrap } => {
                 let [mut column, first_row] = refusal::cell(column, row, grid)?;
                 let mut codes = refusal::text(text, |character| ROM.code(character))?.into_iter();
                 for row in first_row..grid.height as u8 {
@@ -142,7 +142,7 @@ impl Panel for Gfa1602 {
                 }
                 out.push(Op::Command(DISPLAY_ON));
             }
-            Order::Cursor { shape, column, row } => {
+            PanelAction::Cursor { shape, column, row } => {
                 Self::seek(refusal::cell(column, row, grid)?, out);
                 out.push(Op::Command(match shape {
                     CursorShape::Off => DISPLAY_ON,
@@ -150,7 +150,7 @@ impl Panel for Gfa1602 {
                     CursorShape::Block => DISPLAY_ON | BLOCK_CURSOR,
                 }));
             }
-            _ => return Err(Refusal::Lacking),
+            _ => return Err(Refusal::Unsupported),
         }
         Ok(Effect::Drew)
     }

@@ -3,8 +3,8 @@
 use super::character::{Dialect, Painter, Rom};
 use super::framed::{self, send, store};
 use super::refusal::{self, Refusal};
-use super::{Effect, Knobs, Panel, Question, Variant};
-use crate::action::{BarShape, CursorShape, Order, Overflow};
+use super::{DisplaySettings, Effect, ExpectedReply, Panel, Variant};
+use crate::action::{BarShape, CursorShape, Overflow, PanelAction};
 use crate::frame::{Frame, Size};
 use crate::wire::{Ops, push_data};
 
@@ -93,14 +93,14 @@ impl Panel for Gfor1602 {
         self.painter.distrust();
     }
 
-    fn adjust(&mut self, knobs: &Knobs, out: &mut Ops) {
-        if let Some(on) = knobs.display {
+    fn adjust(&mut self, settings: &DisplaySettings, out: &mut Ops) {
+        if let Some(on) = settings.display_on {
             send(out, if on { framed::LIGHT_ON } else { framed::LIGHT_OFF }, &[]);
         }
-        if let Some(level) = knobs.contrast {
+        if let Some(level) = settings.contrast {
             send(out, framed::SET_LEVEL, &[level]);
         }
-        framed::hold_keys(out, knobs.key_hold);
+        framed::hold_keys(out, settings.key_hold);
     }
 
     fn show(&mut self, frame: Frame<'_>) {
@@ -111,17 +111,17 @@ impl Panel for Gfor1602 {
         self.painter.step::<Self>(out)
     }
 
-    fn greet(&self, out: &mut Ops) -> Option<Question> {
+    fn ping(&self, out: &mut Ops) -> Option<ExpectedReply> {
         send(out, framed::READ_MODEL, &[]);
-        Some(Question::Bytes(2))
+        Some(ExpectedReply::Bytes(2))
     }
 
-    fn obey(&mut self, order: &Order, out: &mut Ops) -> Result<Effect, Refusal> {
+    fn perform(&mut self, action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal> {
         let grid = self.painter.grid();
         let slot_number = |slot: u8| Refusal::unless_within("slot", slot, 1..=8);
-        match *order {
-            Order::StartupTextSave { ref lines } => self.save_startup_text(lines, out)?,
-            Order::GlyphSave { slot, ref bytes } => {
+        match *action {
+            PanelAction::StartupTextSave { ref lines } => self.save_startup_text(lines, out)?,
+            PanelAction::GlyphSave { slot, ref bytes } => {
                 if bytes.iter().any(|&row| row > 0x1f) {
                     return Err(Refusal::Value("a row has five dots; use 00 to 1f".to_owned()));
                 }
@@ -129,16 +129,16 @@ impl Panel for Gfor1602 {
                 store(out, framed::SAVE_GLYPH, &[slot]);
                 self.painter.distrust();
             }
-            Order::GlyphShow { slot, column, row } => {
+            PanelAction::GlyphShow { slot, column, row } => {
                 send(out, framed::LOAD_GLYPH, &[slot_number(slot)?]);
                 framed::go_to(out, refusal::cell(column, row, grid)?);
                 push_data(out, &[slot]);
             }
-            Order::BytesSave { block, ref bytes } => {
+            PanelAction::BytesSave { block, ref bytes } => {
                 let block = Refusal::unless_within("block", block, 1..=1)?;
                 store(out, framed::SAVE_BYTES, &[&[block], framed::parameters(bytes, 4)?].concat());
             }
-            Order::Text {
+            PanelAction::Text {
                 column,
                 row,
                 ref text,
@@ -149,7 +149,7 @@ impl Panel for Gfor1602 {
                 framed::go_to(out, refusal::cell(column, row, grid)?);
                 push_data(out, &refusal::text(text, |character| ROM.code(character))?);
             }
-            Order::Cursor { shape, column, row } => {
+            PanelAction::Cursor { shape, column, row } => {
                 send(out, framed::UNDERLINE_OFF, &[]);
                 send(out, BLOCK_CURSOR_OFF, &[]);
                 if shape != CursorShape::Off {
@@ -158,10 +158,10 @@ impl Panel for Gfor1602 {
                     send(out, opcode, &refusal::cell(column, row, grid)?);
                 }
             }
-            Order::Bar { shape, column, length, row, erase } => {
+            PanelAction::Bar { shape, column, length, row, erase } => {
                 let [column, row] = refusal::cell(column, row, grid)?;
                 match (shape, erase) {
-                    (BarShape::Horizontal, true) => return Err(Refusal::Lacking),
+                    (BarShape::Horizontal, true) => return Err(Refusal::Unsupported),
                     (BarShape::Horizontal, false) => {
                         send(out, LEVEL_BARS, &[]);
                         send(
@@ -185,8 +185,8 @@ impl Panel for Gfor1602 {
                     }
                 }
             }
-            _ => return framed::obey(order, &BAUD_CODES, 1, out),
+            _ => return framed::perform(action, &BAUD_CODES, 1, out),
         }
-        Ok(if order.is_store() { Effect::None } else { Effect::Drew })
+        Ok(if action.is_store() { Effect::None } else { Effect::Drew })
     }
 }

@@ -1,8 +1,8 @@
 //! GFR128064OB: 128x64 dots at 115200 baud, drawn a whole frame at a time.
 
 use super::refusal::{self, Refusal};
-use super::{Effect, Knobs, Panel, Question, Variant, dots_of};
-use crate::action::{CursorShape, Order, Overflow};
+use super::{DisplaySettings, Effect, ExpectedReply, Panel, Variant, dots_of};
+use crate::action::{CursorShape, Overflow, PanelAction};
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops, push_data};
 
@@ -72,11 +72,11 @@ impl Panel for Gfr128064 {
         self.shadow = None;
     }
 
-    fn adjust(&mut self, knobs: &Knobs, out: &mut Ops) {
-        let level = match knobs.backlight {
+    fn adjust(&mut self, settings: &DisplaySettings, out: &mut Ops) {
+        let level = match settings.backlight {
             Some(false) => Some(0),
-            Some(true) => knobs.brightness.or(Some(BRIGHTEST)),
-            None => knobs.brightness,
+            Some(true) => settings.brightness.or(Some(BRIGHTEST)),
+            None => settings.brightness,
         };
         if let Some(level) = level {
             push_data(out, &[ESC, b'B', level]);
@@ -105,32 +105,32 @@ impl Panel for Gfr128064 {
         true
     }
 
-    fn greet(&self, out: &mut Ops) -> Option<Question> {
+    fn ping(&self, out: &mut Ops) -> Option<ExpectedReply> {
         push_data(out, b"\x1bTEST");
-        Some(Question::Exactly(b"OK"))
+        Some(ExpectedReply::Exactly(b"OK"))
     }
 
-    fn obey(&mut self, order: &Order, out: &mut Ops) -> Result<Effect, Refusal> {
+    fn perform(&mut self, action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal> {
         // The datasheet's "01 to 10" may be hex or decimal; these are valid either way.
         let layer = |number: u8| Refusal::unless_within("picture", number, 1..=10);
-        match *order {
-            Order::Firmware => {
+        match *action {
+            PanelAction::Firmware => {
                 push_data(out, b"\x1bVER");
-                return Ok(Effect::Asked(Question::Bytes(2)));
+                return Ok(Effect::Queried(ExpectedReply::Bytes(2)));
             }
-            Order::Baud { rate } => {
+            PanelAction::Baud { rate } => {
                 push_data(out, &[ESC, b'R']);
                 push_data(out, refusal::baud_code(rate, &BAUD_CODES)?);
                 out.extend([SLOW_COMMAND, Op::Baud(rate)]);
                 return Ok(Effect::None);
             }
-            Order::Reset => out.extend([Op::Data(ESC), Op::Data(b'@'), SLOW_COMMAND]),
-            Order::Clear => out.extend([Op::Data(CLEAR), SLOW_COMMAND]),
-            Order::PictureSave { number } | Order::PictureShow { number } => {
-                push_data(out, &[ESC, if order.is_store() { b'S' } else { b'P' }, layer(number)?]);
+            PanelAction::Reset => out.extend([Op::Data(ESC), Op::Data(b'@'), SLOW_COMMAND]),
+            PanelAction::Clear => out.extend([Op::Data(CLEAR), SLOW_COMMAND]),
+            PanelAction::PictureSave { number } | PanelAction::PictureShow { number } => {
+                push_data(out, &[ESC, if action.is_store() { b'S' } else { b'P' }, layer(number)?]);
                 out.push(SLOW_COMMAND);
             }
-            Order::Text { column, row, ref text, reverse, overflow } => {
+            PanelAction::Text { column, row, ref text, reverse, overflow } => {
                 push_data(
                     out,
                     &[ESC, if overflow == Overflow::Stay { 0x13 } else { 0x12 }, ESC, b'r', reverse.into()],
@@ -138,15 +138,19 @@ impl Panel for Gfr128064 {
                 go_to(column, row, out)?;
                 push_data(out, &refusal::text(text, refusal::ascii)?);
             }
-            Order::Cursor { shape: shape @ (CursorShape::Off | CursorShape::Underline), column, row } => {
+            PanelAction::Cursor {
+                shape: shape @ (CursorShape::Off | CursorShape::Underline),
+                column,
+                row,
+            } => {
                 go_to(column, row, out)?;
                 push_data(out, &[ESC, b'_', (shape != CursorShape::Off).into()]);
             }
-            _ => return Err(Refusal::Lacking),
+            _ => return Err(Refusal::Unsupported),
         }
-        Ok(match order {
-            Order::Reset => Effect::Restarted,
-            Order::PictureSave { .. } => Effect::None,
+        Ok(match action {
+            PanelAction::Reset => Effect::Restarted,
+            PanelAction::PictureSave { .. } => Effect::None,
             _ => Effect::Drew,
         })
     }

@@ -12,7 +12,7 @@ mod refusal;
 
 pub use refusal::Refusal;
 
-use crate::action::Order;
+use crate::action::PanelAction;
 use crate::frame::{Bitmap, Frame, Size};
 use crate::wire::Ops;
 
@@ -27,8 +27,8 @@ pub trait Panel {
     /// Sets every mode again and distrusts the shadow, so that the next steps repaint without a flash.
     fn refresh(&mut self, out: &mut Ops);
 
-    /// Sends those knobs that are set.
-    fn adjust(&mut self, knobs: &Knobs, out: &mut Ops);
+    /// Sends those settings that are set.
+    fn adjust(&mut self, settings: &DisplaySettings, out: &mut Ops);
 
     /// Replaces the picture that the steps work towards.
     fn show(&mut self, frame: Frame<'_>);
@@ -37,17 +37,17 @@ pub trait Panel {
     fn step(&mut self, out: &mut Ops) -> bool;
 
     /// Appends a harmless query, on a panel that can answer.
-    fn greet(&self, _out: &mut Ops) -> Option<Question> {
+    fn ping(&self, _out: &mut Ops) -> Option<ExpectedReply> {
         None
     }
 
-    /// Carries out an order that is not a knob. After a refusal the caller discards what was appended.
-    fn obey(&mut self, order: &Order, out: &mut Ops) -> Result<Effect, Refusal>;
+    /// Carries out an action that is not a knob. After a refusal the caller discards what was appended.
+    fn perform(&mut self, action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal>;
 }
 
 /// The reply that a query should get.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Question {
+pub enum ExpectedReply {
     Exactly(&'static [u8]),
     /// This many bytes of any value, which may look like keys.
     Bytes(usize),
@@ -60,26 +60,26 @@ pub enum Effect {
     Drew,
     /// The panel has forgotten everything.
     Restarted,
-    Asked(Question),
+    Queried(ExpectedReply),
 }
 
 /// How the panel looks and behaves. `None` leaves a knob where it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Knobs {
+pub struct DisplaySettings {
     pub backlight: Option<bool>,
     pub brightness: Option<u8>,
     pub contrast: Option<u8>,
-    pub display: Option<bool>,
+    pub display_on: Option<bool>,
     pub key_hold: Option<bool>,
 }
 
-impl Knobs {
+impl DisplaySettings {
     pub fn or(self, other: Self) -> Self {
         Self {
             backlight: self.backlight.or(other.backlight),
             brightness: self.brightness.or(other.brightness),
             contrast: self.contrast.or(other.contrast),
-            display: self.display.or(other.display),
+            display_on: self.display_on.or(other.display_on),
             key_hold: self.key_hold.or(other.key_hold),
         }
     }

@@ -1,4 +1,4 @@
-//! Why an order was not carried out, and the checks that find out.
+//! Why an action was not carried out, and the checks that find out.
 
 use std::ops::RangeInclusive;
 
@@ -8,7 +8,7 @@ use crate::frame::font::plain_letter;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Refusal {
     #[error("this panel lacks that feature; docs/control.md lists what each model has")]
-    Lacking,
+    Unsupported,
     #[error("{0}")]
     Value(String),
 }

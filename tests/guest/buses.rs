@@ -10,7 +10,7 @@ use lcdbridge::panel::Variant;
 use crate::guest::Guest;
 use crate::support::{model, ms, written, xrgb};
 
-/// Lines 0 to 7 are the data bus, pulled so that the status reads as ready; 8 to 14 follow the order below.
+/// Lines 0 to 7 are the data bus, pulled so that the status reads as ready; 8 to 14 follow the action below.
 const GPIO_CHIP: &str = "
     modprobe configfs; mount -t configfs none /sys/kernel/config; mount -t tracefs none /sys/kernel/tracing
     insmod /opt/modules/$(uname -r)/irq_sim.ko; insmod /opt/modules/$(uname -r)/gpio-sim.ko
@@ -75,7 +75,7 @@ fn replay_gpio(trace: &str, dots_per_byte: usize) -> Rig {
             .then(|| (0..8).fold(0, |byte, bit| byte | u8::from(levels[bit]) << bit));
         let pins =
             Pins { wr: levels[8], rd: levels[9], ce: levels[10], cd: levels[11], rst: levels[12], data };
-        // The trace counts in microseconds, so events within one are spread out, in their order.
+        // The trace counts in microseconds, so events within one are spread out, in their action.
         rig.deliver(Signal::Pins(pins), time + Duration::from_nanos(100) * index as u32);
     }
     assert!(!is_output[13] || levels[13] == (dots_per_byte == 6), "FS");

@@ -74,7 +74,7 @@ fn a_vast_or_broken_picture_is_refused() {
 }
 
 #[test]
-fn orders_work_through_a_bridge_and_without_one() {
+fn actions_work_through_a_bridge_and_without_one() {
     let desk = Desk::new("gfr128032");
     let direct = "--model gfr128032 --device port";
     desk.start(&format!("panel {direct} bytes-save 2 41 42 fe 00")).succeeds();

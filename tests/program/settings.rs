@@ -20,7 +20,7 @@ fn read(bytes: impl AsRef<[u8]>) -> Result<Config> {
 #[test]
 fn the_file_reads_the_same_however_it_was_saved() {
     let expected = read(SAMPLE).unwrap();
-    assert_eq!((expected.policy.knobs.brightness, expected.keymap[&b'A']), (Some(3), KeyCode::KEY_W));
+    assert_eq!((expected.policy.display.brightness, expected.keymap[&b'A']), (Some(3), KeyCode::KEY_W));
     let windows = format!("\u{feff}{}", SAMPLE.replace('\n', "\r\n"));
     for saved in [
         windows.clone().into_bytes(),

@@ -57,7 +57,7 @@ fn each_key_means_what_it_did() {
     assert_eq!((oled.screen(), oled.keymap[&b'C']), (Size::new(100, 32), KeyCode::KEY_LEFT));
     assert_eq!(oled.source, Spec::Text("text".into()));
 
-    assert!(i2c.variant.low_voltage && i2c.policy.knobs.backlight == Some(false));
+    assert!(i2c.variant.low_voltage && i2c.policy.display.backlight == Some(false));
     assert_eq!(i2c.wiring.side_chip(i2c.model.interface), Some("/dev/gpiochip1".as_ref()));
     assert_eq!(i2c.source, Spec::Fbdev("/dev/fb1".into()));
 

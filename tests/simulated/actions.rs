@@ -1,6 +1,6 @@
 //! The panels' own features, and the picture after each.
 
-use lcdbridge::action::Order;
+use lcdbridge::action::PanelAction;
 use lcdbridge::bridge::session::Policy;
 use lcdbridge::emulator::Button;
 use lcdbridge::failure::Kind;
@@ -10,8 +10,8 @@ use lcdbridge::models::MODELS;
 use crate::support::sim::Sim;
 use crate::support::{model, ms, noise, written};
 
-/// Each order, and the models that have it, by their place in the table.
-const ORDERS: [(&str, &str); 25] = [
+/// Each action, and the models that have it, by their place in the table.
+const ACTIONS: [(&str, &str); 25] = [
     (r#""backlight","state":"on""#, "012.4"),
     (r#""brightness","level":3"#, "01..."),
     (r#""contrast","level":5"#, "0..34"),
@@ -40,27 +40,27 @@ const ORDERS: [(&str, &str); 25] = [
 ];
 
 #[test]
-fn after_any_order_the_next_picture_is_right_and_only_a_store_has_stored() {
+fn after_any_action_the_next_picture_is_right_and_only_a_store_has_stored() {
     for (place, model) in MODELS.iter().enumerate() {
-        for (order, takers) in ORDERS {
+        for (action, takers) in ACTIONS {
             let mut sim = Sim::new(model);
-            sim.draw(&written(model, &["before \\~", "the order"]));
-            sim.show(&written(model, &["during \\ß", "the order"]));
+            sim.draw(&written(model, &["before \\~", "the action"]));
+            sim.show(&written(model, &["during \\ß", "the action"]));
             sim.run(ms(0));
-            match sim.order(order) {
-                Ok(_) => assert_ne!(takers.as_bytes()[place], b'.', "{order} on {model:?}"),
+            match sim.action(action) {
+                Ok(_) => assert_ne!(takers.as_bytes()[place], b'.', "{action} on {model:?}"),
                 Err(failure) => assert!(
                     takers.as_bytes()[place] == b'.' && failure.message.contains("lacks"),
                     "{failure}"
                 ),
             }
-            let dots = written(model, &["after ~\\", "the order"]);
+            let dots = written(model, &["after ~\\", "the action"]);
             sim.show(&dots);
             sim.run(ms(3500));
-            assert_eq!(sim.glass(), dots, "{order} on {model:?}");
+            assert_eq!(sim.glass(), dots, "{action} on {model:?}");
             let is_store =
-                (order.contains("save") || order.contains("restore")) && takers.as_bytes()[place] != b'.';
-            assert_eq!(std::mem::take(&mut sim.rig().board.stores) > 0, is_store, "{order} on {model:?}");
+                (action.contains("save") || action.contains("restore")) && takers.as_bytes()[place] != b'.';
+            assert_eq!(std::mem::take(&mut sim.rig().board.stores) > 0, is_store, "{action} on {model:?}");
             sim.assert_lawful();
         }
     }
@@ -71,8 +71,8 @@ fn native_text_stays_until_the_next_repaint() {
     for model in &MODELS {
         let (mut sim, dots) = (Sim::repainting(model, ms(10_000)), written(model, &["picture"]));
         sim.draw(&dots);
-        sim.order(r#""clear""#).unwrap();
-        sim.order(r#""text","column":0,"row":1,"text":"H""#).unwrap();
+        sim.action(r#""clear""#).unwrap();
+        sim.action(r#""text","column":0,"row":1,"text":"H""#).unwrap();
         sim.run(ms(8000));
         assert_eq!(sim.glass().count_on(), 17, "{model:?}{:?}", sim.glass());
         sim.run(ms(3000));
@@ -84,16 +84,16 @@ fn native_text_stays_until_the_next_repaint() {
 fn what_is_stored_is_the_whole_picture_and_outlasts_the_power() {
     let (mut sim, logo) = (Sim::new(model("gfr128032")), noise(model("gfr128032").sizes[0], 1));
     sim.show(&logo);
-    sim.order(r#""logo-save""#).unwrap();
-    sim.order(r#""glyph-save","slot":16,"bytes":[255,0,0,0,0,0]"#).unwrap();
+    sim.action(r#""logo-save""#).unwrap();
+    sim.action(r#""glyph-save","slot":16,"bytes":[255,0,0,0,0,0]"#).unwrap();
     sim.rig().set_power(true);
     assert_eq!(sim.glass(), logo);
-    sim.order(r#""clear""#).unwrap();
-    sim.order(r#""glyph-show","slot":16,"column":0,"row":0"#).unwrap();
+    sim.action(r#""clear""#).unwrap();
+    sim.action(r#""glyph-show","slot":16,"column":0,"row":0"#).unwrap();
     assert_eq!(sim.glass(), Bitmap::from_art(logo.size(), &["#"; 8]));
 
     let mut sim = Sim::new(model("gfor1602"));
-    sim.order(r#""startup-text-save","lines":["Grüß Gott","booting"]"#).unwrap();
+    sim.action(r#""startup-text-save","lines":["Grüß Gott","booting"]"#).unwrap();
     sim.rig().set_power(true);
     assert_eq!(sim.rig().firmware.text(), ["Grüs Gott       ", "booting         "]);
 }
@@ -102,9 +102,9 @@ fn what_is_stored_is_the_whole_picture_and_outlasts_the_power() {
 fn a_reply_is_never_a_key_and_a_key_during_a_query_is_never_lost() {
     for name in ["gfr128032", "gfor1602"] {
         let mut sim = Sim::new(model(name));
-        sim.order(r#""bytes-save","block":1,"bytes":[65,66,67,68]"#).unwrap();
+        sim.action(r#""bytes-save","block":1,"bytes":[65,66,67,68]"#).unwrap();
         for delay in [0, 1, 2, 3, 50, 300] {
-            sim.begin(Order::BytesRead { block: 1 });
+            sim.begin(PanelAction::BytesRead { block: 1 });
             sim.run(ms(delay));
             sim.rig().press(Button::Down);
             assert_eq!(sim.outcome().unwrap(), b"ABCD");
@@ -119,13 +119,13 @@ fn a_bad_value_is_refused_and_nothing_is_sent() {
     let mut sim = Sim::new(model("gfr128032"));
     sim.settle();
     let sent = sim.session.counters.bytes_sent;
-    for (order, cure) in [
+    for (action, cure) in [
         (r#""contrast","level":29"#, "0 to 28"),
         (r#""baud","rate":115200"#, "19200, 9600"),
         (r#""bytes-save","block":1,"bytes":[1,2,253,4]"#, "fd"),
         (r#""text","column":21,"row":0,"text":"x""#, "0 to 20"),
     ] {
-        let failure = sim.order(order).unwrap_err();
+        let failure = sim.action(action).unwrap_err();
         assert!(failure.kind == Kind::Data && failure.message.contains(cure), "{failure}");
     }
     assert_eq!(sim.session.counters.bytes_sent, sent);

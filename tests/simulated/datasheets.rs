@@ -2,7 +2,7 @@
 
 use lcdbridge::emulator::Signal;
 use lcdbridge::frame::{Bitmap, Frame, Size};
-use lcdbridge::panel::{Knobs, Variant};
+use lcdbridge::panel::{DisplaySettings, Variant};
 use lcdbridge::wire::{Op, bytes_of};
 
 use crate::support::baselines::{driver_showing, update};
@@ -56,7 +56,7 @@ fn both_layouts_of_a_graphic() {
 }
 
 #[test]
-fn orders_are_the_commands_of_the_tables() {
+fn actions_are_the_commands_of_the_tables() {
     let cases: &[(&str, &str, &[u8])] = &[
         ("gfr128032", r#""logo-save""#, &[254, 106, 253]),
         ("gfr128032", r#""logo-show""#, &[254, 105, 253]),
@@ -76,11 +76,11 @@ fn orders_are_the_commands_of_the_tables() {
         ("gfor1602", r#""bytes-save","block":1,"bytes":[1,2,3,4]"#, &[0xfe, 0x53, 1, 1, 2, 3, 4, 0xfd]),
         ("gfor1602", r#""bar","shape":"wide","column":3,"length":0,"erase":true"#, &[0xfe, 0x2d, 3, 0xfd]),
     ];
-    for &(name, order, expected) in cases {
-        let (mut ops, order) =
-            (Vec::new(), serde_json::from_str(&format!("{{\"action\":{order}}}")).unwrap());
-        (model(name).driver)(model(name).usual_variant()).obey(&order, &mut ops).unwrap();
-        assert_eq!(bytes_of(&ops), expected, "{order:?} on {name}");
+    for &(name, action, expected) in cases {
+        let (mut ops, action) =
+            (Vec::new(), serde_json::from_str(&format!("{{\"action\":{action}}}")).unwrap());
+        (model(name).driver)(model(name).usual_variant()).perform(&action, &mut ops).unwrap();
+        assert_eq!(bytes_of(&ops), expected, "{action:?} on {name}");
     }
 }
 
@@ -102,7 +102,7 @@ fn the_ra6963_is_set_up_and_filled_before_it_is_switched_on() {
     let (mut panel, mut ops) = ((model.driver)(model.usual_variant()), Vec::new());
     panel.start(&mut ops);
     panel.refresh(&mut ops);
-    panel.adjust(&Knobs { display: Some(true), ..Knobs::default() }, &mut ops);
+    panel.adjust(&DisplaySettings { display_on: Some(true), ..DisplaySettings::default() }, &mut ops);
     panel.show(Frame::Dots(&one_dot(model.sizes[0], 0, 0)));
     while panel.step(&mut ops) {}
     let set_up = [0, 0, 0x42, 16, 0, 0x43, 0x80, 0, 0, 0x24, 0xb0, 0x80];

@@ -104,7 +104,7 @@ fn killed_at_any_byte_of_a_picture_on_the_buses() {
 
 #[test]
 fn recovery_never_completes_a_command_that_stores_or_changes_the_rate() {
-    let orders = [
+    let actions = [
         r#""logo-save""#,
         r#""logo-restore""#,
         r#""picture-save","number":1"#,
@@ -114,8 +114,9 @@ fn recovery_never_completes_a_command_that_stores_or_changes_the_rate() {
         r#""startup-text-save","lines":["a"]"#,
         r#""baud","rate":9600"#,
     ];
-    serial_models()
-        .for_each(|model| cut_everywhere(model, |sim| orders.iter().for_each(|order| _ = sim.order(order))));
+    serial_models().for_each(|model| {
+        cut_everywhere(model, |sim| actions.iter().for_each(|action| _ = sim.action(action)))
+    });
 }
 
 #[test]
@@ -125,15 +126,15 @@ fn after_a_silent_loss_of_power_everything_is_back_by_the_next_repaint() {
         sim.draw(&dots);
         [r#""brightness","level":2"#, r#""contrast","level":3"#]
             .iter()
-            .for_each(|order| _ = sim.order(order));
-        let knobs = |sim: &Sim| {
+            .for_each(|action| _ = sim.action(action));
+        let settings = |sim: &Sim| {
             let board = &sim.rig().board;
             (board.backlight, board.contrast, board.key_hold)
         };
-        let before = knobs(&sim);
+        let before = settings(&sim);
         sim.rig().set_power(true);
         is_right_within(&mut sim, &dots, REPAINT + ms(1000));
-        assert_eq!(knobs(&sim), before, "{model:?}");
+        assert_eq!(settings(&sim), before, "{model:?}");
         sim.draw(&picture(model, 2));
     }
 }

@@ -10,10 +10,10 @@ use lcdbridge::frame::{
     Conversion, Dither, Fit, Format, Frame, Geometry, Memory, Region, Scanner, Size, TextGrid, decode,
 };
 use lcdbridge::models::MODELS;
-use lcdbridge::panel::Question;
+use lcdbridge::panel::ExpectedReply;
 use lcdbridge::wire::bytes_of;
 
-/// No key comes out that did not go in, and an answer is as long as its question says.
+/// No key comes out that did not go in, and an answer is as long as its expected says.
 pub fn replies(mut data: &[u8]) {
     let (mut listener, mut now, mut length, mut keys_heard) =
         (Listener::new(*b"ABCDE"), Duration::ZERO, 0, 0);
@@ -26,9 +26,9 @@ pub fn replies(mut data: &[u8]) {
             2 => {
                 length = 2 + bytes.len() % 2 * 2;
                 listener.expect(if bytes.len() > 7 && length == 2 {
-                    Question::Exactly(b"OK")
+                    ExpectedReply::Exactly(b"OK")
                 } else {
-                    Question::Bytes(length)
+                    ExpectedReply::Bytes(length)
                 });
             }
             3 => {
@@ -45,17 +45,23 @@ pub fn replies(mut data: &[u8]) {
     }
 }
 
-/// A request survives being written and read again, and an order that a driver accepts is one that the
+/// A request survives being written and read again, and an action that a driver accepts is one that the
 /// module accepts, and stores something only if it says so.
 pub fn socket(data: &[u8]) {
     let Ok(request) = Request::parse(data) else { return };
     assert_eq!(Request::parse(&serde_json::to_vec(&request).unwrap()).as_ref(), Ok(&request));
-    let Request::Panel(order) = request else { return };
+    let Request::Panel(action) = request else { return };
     for model in &MODELS {
         let (mut ops, mut rig) = (Vec::new(), model.emulate(model.usual_variant()));
-        if (model.driver)(model.usual_variant()).obey(&order, &mut ops).is_ok() && !model.bauds().is_empty() {
+        if (model.driver)(model.usual_variant()).perform(&action, &mut ops).is_ok()
+            && !model.bauds().is_empty()
+        {
             bytes_of(&ops).into_iter().for_each(|byte| rig.deliver(Signal::Serial(byte), Duration::ZERO));
-            assert_eq!((rig.board.violations, rig.board.stores > 0), (vec![], order.is_store()), "{order:?}");
+            assert_eq!(
+                (rig.board.violations, rig.board.stores > 0),
+                (vec![], action.is_store()),
+                "{action:?}"
+            );
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::MutexGuard;
 use std::time::Duration;
 
-use lcdbridge::action::Order;
+use lcdbridge::action::PanelAction;
 use lcdbridge::bridge::emulated;
 use lcdbridge::bridge::session::{Event, Policy, Session};
 use lcdbridge::emulator::{Rig, SharedRig};
@@ -126,18 +126,18 @@ impl Sim {
         self.session.counters.bytes_sent - before
     }
 
-    pub fn begin(&mut self, order: Order) {
+    pub fn begin(&mut self, action: PanelAction) {
         self.outcome = None;
-        self.session.order((), order);
+        self.session.enqueue((), action);
     }
 
     pub fn outcome(&mut self) -> Result<Vec<u8>> {
         self.run_until(ms(30_000), |sim| sim.outcome.is_some());
-        self.outcome.take().expect("the order never ends")
+        self.outcome.take().expect("the action never ends")
     }
 
-    /// An order as the socket would bring it, without its braces.
-    pub fn order(&mut self, json: &str) -> Result<Vec<u8>> {
+    /// An action as the socket would bring it, without its braces.
+    pub fn action(&mut self, json: &str) -> Result<Vec<u8>> {
         self.begin(serde_json::from_str(&format!("{{\"action\":{json}}}")).unwrap());
         self.outcome()
     }

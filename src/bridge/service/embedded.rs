@@ -13,9 +13,9 @@ use crate::source::{self, Spec, kernel};
 /// Enough to search for the baud rate and then draw at the slowest.
 const LAST_PICTURE: Duration = Duration::from_secs(20);
 
-pub struct Attendant(JoinHandle<Result<()>>);
+pub struct EmbeddedBridge(JoinHandle<Result<()>>);
 
-impl Attendant {
+impl EmbeddedBridge {
     /// It has no socket and no keypad, and no source unless that is a file. With a `rig`, that is its panel.
     pub fn start(mut config: Config, rig: Option<SharedRig>) -> Result<(Self, Client)> {
         let (ours, theirs) = UnixStream::pair().or_fail(Kind::System, "cannot make a socket pair")?;

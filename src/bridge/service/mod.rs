@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use sd_notify::NotifyState;
 
-pub use embedded::Attendant;
+pub use embedded::EmbeddedBridge;
 
 use self::signals::{Alarm, Alarms};
 use super::{Config, Daemon, KeyOutput};

@@ -1,26 +1,26 @@
-//! Greetings and orders: things sent whose end somebody waits for.
+//! Greetings and actions: things sent whose end somebody waits for.
 
 use std::time::Duration;
 
 use super::input::Verdict;
 use super::tx_queue::Line;
 use super::{Event, Need, Session};
-use crate::action::Order;
+use crate::action::PanelAction;
 use crate::failure::{Failure, Kind, Result};
 use crate::panel::{Effect, Refusal};
 use crate::wire::{Op, Ops, Time, byte_time};
 
-/// Replies take up to 100 ms. One to an order may look like keys, so there we leave no doubt.
-const GREETING_PATIENCE: Duration = Duration::from_millis(120);
-const ORDER_PATIENCE: Duration = Duration::from_millis(400);
+/// Replies take up to 100 ms. One to an action may look like keys, so there we leave no doubt.
+const PING_TIMEOUT: Duration = Duration::from_millis(120);
+const ACTION_TIMEOUT: Duration = Duration::from_millis(400);
 const MOST_ASKINGS: u8 = 3;
 /// A resync that takes longer than this is left out at the rates that are only guesses.
 const QUICK_RESYNC: Duration = Duration::from_millis(60);
 
 pub(super) struct Errand<T> {
-    /// `None` for a greeting.
-    order: Option<(T, Order)>,
-    /// 0 if there is no question.
+    /// `None` for a ping.
+    action: Option<(T, PanelAction)>,
+    /// 0 if there is no expected.
     askings: u8,
     /// `None` until it has all been handed to the link.
     deadline: Option<Time>,
@@ -33,12 +33,12 @@ impl<T> Errand<T> {
 }
 
 impl<T> Session<T> {
-    pub(super) fn greet(&mut self, out: &mut Ops) {
+    pub(super) fn ping(&mut self, out: &mut Ops) {
         if self.policy.replies
-            && let Some(question) = self.panel.greet(out)
+            && let Some(expected) = self.panel.ping(out)
         {
-            self.listener.expect(question);
-            self.errand = Some(Errand { order: None, askings: 1, deadline: None });
+            self.listener.expect(expected);
+            self.errand = Some(Errand { action: None, askings: 1, deadline: None });
         }
     }
 
@@ -52,29 +52,32 @@ impl<T> Session<T> {
                 line.outbox.truncate(before);
             }
         }
-        self.greet(&mut line.outbox);
+        self.ping(&mut line.outbox);
         if self.errand.is_none() {
             self.presence.abandon_search();
         }
         true
     }
 
-    /// Says whether there was an order to begin.
-    pub(super) fn begin_order(&mut self, out: &mut Ops, now: Time) -> bool {
-        let Some((ticket, order)) = self.orders.pop_front() else { return false };
-        while order.stores_screen() && self.draw(out) {}
+    /// Says whether there was an action to begin.
+    pub(super) fn begin_action(&mut self, out: &mut Ops, now: Time) -> bool {
+        let Some((ticket, action)) = self.actions.pop_front() else { return false };
+        while action.stores_screen() && self.draw(out) {}
         let before = out.len();
-        match self.carry_out(&order, out, now) {
-            Ok(is_question) => {
-                self.errand =
-                    Some(Errand { order: Some((ticket, order)), askings: is_question.into(), deadline: None })
+        match self.carry_out(&action, out, now) {
+            Ok(expects_reply) => {
+                self.errand = Some(Errand {
+                    action: Some((ticket, action)),
+                    askings: expects_reply.into(),
+                    deadline: None,
+                })
             }
             Err(refusal) => {
                 out.truncate(before);
-                let kind = if refusal == Refusal::Lacking { Kind::Unavailable } else { Kind::Data };
+                let kind = if refusal == Refusal::Unsupported { Kind::Unavailable } else { Kind::Data };
                 self.events.push(Event::Done(
                     ticket,
-                    Err(kind.because(format!("{} on the {}: {refusal}", order.name(), self.model.name))),
+                    Err(kind.because(format!("{} on the {}: {refusal}", action.name(), self.model.name))),
                 ));
             }
         }
@@ -82,13 +85,13 @@ impl<T> Session<T> {
     }
 
     /// Says whether a reply is to come.
-    fn carry_out(&mut self, order: &Order, out: &mut Ops, now: Time) -> Result<bool, Refusal> {
-        if let Some(knobs) = self.comfort.turn(order)? {
+    fn carry_out(&mut self, action: &PanelAction, out: &mut Ops, now: Time) -> Result<bool, Refusal> {
+        if let Some(settings) = self.comfort.turn(action)? {
             self.comfort.touch(now);
-            self.panel.adjust(&knobs, out);
+            self.panel.adjust(&settings, out);
             return Ok(false);
         }
-        let effect = self.panel.obey(order, out)?;
+        let effect = self.panel.perform(action, out)?;
         match effect {
             Effect::None => self.is_drawing |= self.has_picture && self.held_since.is_none(),
             Effect::Drew => {
@@ -97,19 +100,19 @@ impl<T> Session<T> {
                 self.comfort.touch(now);
             }
             Effect::Restarted => self.restart(out, true),
-            Effect::Asked(question) => self.listener.expect(question),
+            Effect::Queried(expected) => self.listener.expect(expected),
         }
-        if let Order::Baud { rate } = *order {
+        if let PanelAction::Baud { rate } = *action {
             self.presence.baud = rate;
         }
-        Ok(matches!(effect, Effect::Asked(_)))
+        Ok(matches!(effect, Effect::Queried(_)))
     }
 
     /// Starts the wait for the errand under way, or ends it.
     pub(super) fn review_errand(&mut self, line: &mut Line, now: Time) {
         let Some(errand) = &mut self.errand else { return };
         if errand.deadline.is_none() && line.outbox.is_empty() {
-            let patience = if errand.order.is_some() { ORDER_PATIENCE } else { GREETING_PATIENCE };
+            let patience = if errand.action.is_some() { ACTION_TIMEOUT } else { PING_TIMEOUT };
             errand.deadline =
                 Some(line.drained_at().max(now) + if errand.askings > 0 { patience } else { Duration::ZERO });
         }
@@ -118,28 +121,28 @@ impl<T> Session<T> {
         let verdict =
             if errand.askings == 0 { Verdict::Answer(Vec::new()) } else { self.listener.conclude(now) };
         let is_worth_repeating =
-            verdict == Verdict::Unclear || verdict == Verdict::Silence && errand.order.is_some();
+            verdict == Verdict::Unclear || verdict == Verdict::Silence && errand.action.is_some();
         if is_worth_repeating && errand.askings < MOST_ASKINGS {
-            match &errand.order {
-                Some((_, order)) => _ = self.carry_out(order, &mut line.outbox, now),
-                None => self.greet(&mut line.outbox),
+            match &errand.action {
+                Some((_, action)) => _ = self.carry_out(action, &mut line.outbox, now),
+                None => self.ping(&mut line.outbox),
             }
             self.errand = Some(Errand { askings: errand.askings + 1, deadline: None, ..errand });
             return;
         }
         self.listener.give_up();
-        match (errand.order, verdict) {
+        match (errand.action, verdict) {
             (Some((ticket, _)), Verdict::Answer(bytes)) => self.events.push(Event::Done(ticket, Ok(bytes))),
             (Some((ticket, _)), _) => {
                 let failure =
                     Kind::Unavailable.because("the panel does not answer; check the wire from its RXD pin");
                 self.events.push(Event::Done(ticket, Err(failure)));
             }
-            (None, verdict) => self.end_greeting(matches!(verdict, Verdict::Answer(_)), &mut line.outbox),
+            (None, verdict) => self.end_ping(matches!(verdict, Verdict::Answer(_)), &mut line.outbox),
         }
     }
 
-    fn end_greeting(&mut self, was_answered: bool, out: &mut Ops) {
+    fn end_ping(&mut self, was_answered: bool, out: &mut Ops) {
         let has_strayed = self.presence.attempt() > Some(0);
         let has_heard_rubbish = self.listener.take_rubbish();
         if was_answered {
@@ -155,12 +158,12 @@ impl<T> Session<T> {
         }
     }
 
-    /// Fails all orders, begun or not.
+    /// Fails all actions, begun or not.
     pub(super) fn drop_errands(&mut self, reason: &Failure) {
         self.listener.give_up();
         self.presence.abandon_search();
-        let orders =
-            self.errand.take().and_then(|errand| errand.order).into_iter().chain(self.orders.drain(..));
-        self.events.extend(orders.map(|(ticket, _)| Event::Done(ticket, Err(reason.clone()))));
+        let actions =
+            self.errand.take().and_then(|errand| errand.action).into_iter().chain(self.actions.drain(..));
+        self.events.extend(actions.map(|(ticket, _)| Event::Done(ticket, Err(reason.clone()))));
     }
 }

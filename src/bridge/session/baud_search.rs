@@ -9,7 +9,7 @@ pub(super) struct Presence {
     /// The rate to draw at.
     pub(super) baud: u32,
     pub(super) answers: Option<bool>,
-    /// The greeting under way in a search: two at `baud`, then one at each other rate.
+    /// The ping under way in a search: two at `baud`, then one at each other rate.
     attempt: Option<usize>,
     has_ever_answered: bool,
     silent_repaints: u32,

@@ -1,20 +1,20 @@
-//! The knobs as the user wants them, and as they are while the panel is left alone.
+//! The settings as the user wants them, and as they are while the panel is left alone.
 
 use super::Policy;
-use crate::action::{Order, Switch};
+use crate::action::{PanelAction, Switch};
 use crate::models::{BRIGHTNESS, Backlight, Model};
-use crate::panel::{Knobs, Refusal};
+use crate::panel::{DisplaySettings, Refusal};
 use crate::wire::Time;
 
 pub(super) struct Comfort {
     model: &'static Model,
-    pub(super) wanted: Knobs,
+    pub(super) wanted: DisplaySettings,
     pub(super) is_asleep: bool,
     last_touched: Time,
 }
 
 impl Comfort {
-    pub(super) fn new(model: &'static Model, wanted: Knobs, now: Time) -> Self {
+    pub(super) fn new(model: &'static Model, wanted: DisplaySettings, now: Time) -> Self {
         Self { model, wanted, is_asleep: false, last_touched: now }
     }
 
@@ -33,42 +33,49 @@ impl Comfort {
         self.is_asleep && self.model.backlight == Backlight::None
     }
 
-    pub(super) fn knobs(&self, policy: &Policy) -> Knobs {
+    pub(super) fn settings(&self, policy: &Policy) -> DisplaySettings {
         let resting = match self.model.backlight {
-            _ if !self.is_asleep => Knobs::default(),
-            Backlight::None => Knobs { display: Some(false), ..Knobs::default() },
+            _ if !self.is_asleep => DisplaySettings::default(),
+            Backlight::None => DisplaySettings { display_on: Some(false), ..DisplaySettings::default() },
             Backlight::Dimmable if policy.idle_brightness > 0 => {
                 let level = policy.idle_brightness.min(self.wanted.brightness.unwrap_or(u8::MAX));
-                Knobs { brightness: Some(level), ..Knobs::default() }
+                DisplaySettings { brightness: Some(level), ..DisplaySettings::default() }
             }
-            Backlight::Dimmable | Backlight::Pin => Knobs { backlight: Some(false), ..Knobs::default() },
+            Backlight::Dimmable | Backlight::Pin => {
+                DisplaySettings { backlight: Some(false), ..DisplaySettings::default() }
+            }
         };
         resting.or(self.wanted)
     }
 
-    /// If `order` turns a knob, remembers that and returns what to send.
-    pub(super) fn turn(&mut self, order: &Order) -> Result<Option<Knobs>, Refusal> {
-        let (model, mut knobs) = (self.model, Knobs::default());
-        match *order {
-            Order::Backlight { state } if model.backlight != Backlight::None => {
-                (knobs.backlight, knobs.brightness) = (Some(state == Switch::On), self.wanted.brightness);
+    /// If `action` turns a knob, remembers that and returns what to send.
+    pub(super) fn turn(&mut self, action: &PanelAction) -> Result<Option<DisplaySettings>, Refusal> {
+        let (model, mut settings) = (self.model, DisplaySettings::default());
+        match *action {
+            PanelAction::Backlight { state } if model.backlight != Backlight::None => {
+                (settings.backlight, settings.brightness) =
+                    (Some(state == Switch::On), self.wanted.brightness);
             }
-            Order::Brightness { level } if model.backlight == Backlight::Dimmable => {
-                (knobs.backlight, knobs.brightness) =
+            PanelAction::Brightness { level } if model.backlight == Backlight::Dimmable => {
+                (settings.backlight, settings.brightness) =
                     (Some(true), Some(Refusal::unless_within("brightness", level, BRIGHTNESS)?));
             }
-            Order::Contrast { level } => {
-                knobs.contrast = Some(Refusal::unless_within(
+            PanelAction::Contrast { level } => {
+                settings.contrast = Some(Refusal::unless_within(
                     "contrast",
                     level,
-                    model.contrast.clone().ok_or(Refusal::Lacking)?,
+                    model.contrast.clone().ok_or(Refusal::Unsupported)?,
                 )?);
             }
-            Order::Display { state } if model.has_display_switch => knobs.display = Some(state == Switch::On),
-            Order::KeyHold { state } if model.has_key_hold => knobs.key_hold = Some(state == Switch::On),
+            PanelAction::Display { state } if model.has_display_switch => {
+                settings.display_on = Some(state == Switch::On)
+            }
+            PanelAction::KeyHold { state } if model.has_key_hold => {
+                settings.key_hold = Some(state == Switch::On)
+            }
             _ => return Ok(None),
         }
-        self.wanted = knobs.or(self.wanted);
-        Ok(Some(knobs))
+        self.wanted = settings.or(self.wanted);
+        Ok(Some(settings))
     }
 }

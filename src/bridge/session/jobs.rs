@@ -1,4 +1,4 @@
-//! What goes down the line next: a search, a repaint, a change of light, an order, or more of the picture.
+//! What goes down the line next: a search, a repaint, a change of light, an action, or more of the picture.
 
 use std::time::Duration;
 
@@ -6,7 +6,7 @@ use super::tx_queue::Line;
 use super::{Need, Session};
 use crate::wire::{Ops, Time};
 
-/// What an order has drawn stays at least this long, however busy the source.
+/// What an action has drawn stays at least this long, however busy the source.
 const SHORTEST_HOLD: Duration = Duration::from_secs(2);
 /// No picture takes more bytes, but for a contrived one.
 const LONGEST_PICTURE: u64 = 5400;
@@ -53,11 +53,11 @@ impl<T> Session<T> {
             }
             if self.comfort.changes_at(&self.policy, now).is_some_and(|due| due <= now) {
                 self.comfort.is_asleep ^= true;
-                self.panel.adjust(&self.comfort.knobs(&self.policy), &mut line.outbox);
+                self.panel.adjust(&self.comfort.settings(&self.policy), &mut line.outbox);
                 return true;
             }
         }
-        is_free && self.begin_order(&mut line.outbox, now)
+        is_free && self.begin_action(&mut line.outbox, now)
             || self.draw(&mut line.outbox)
             || is_free && self.is_repaint_due(now)
     }
@@ -66,10 +66,10 @@ impl<T> Session<T> {
         if self.need == Need::Repaint {
             self.counters.repaints += 1;
             self.panel.resync(out);
-            self.greet(out);
+            self.ping(out);
         }
         self.panel.refresh(out);
-        self.panel.adjust(&self.comfort.knobs(&self.policy), out);
+        self.panel.adjust(&self.comfort.settings(&self.policy), out);
         (self.need, self.is_drawing, self.held_since) = (Need::Nothing, true, None);
         self.repaint_done_by = self.counters.bytes_sent + LONGEST_PICTURE;
         self.repaint_at = self.policy.repaint_every.map(|every| now + every);

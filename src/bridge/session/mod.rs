@@ -1,5 +1,5 @@
 //! One panel from power-on to exit, as a state machine that is given the time. It finds the link and finds
-//! it again, repaints, carries out orders between pieces of the picture, and picks out the keys.
+//! it again, repaints, carries out actions between pieces of the picture, and picks out the keys.
 
 mod actions;
 mod baud_search;
@@ -17,19 +17,19 @@ use self::baud_search::Presence;
 use self::dimmer::Comfort;
 use self::input::Listener;
 use self::tx_queue::Line;
-use crate::action::Order;
+use crate::action::PanelAction;
 use crate::control::protocol::Counters;
-use crate::failure::{Complaint, Failure, Kind, Result};
+use crate::failure::{Failure, Kind, LoggedError, Result};
 use crate::frame::Frame;
 use crate::link::{Link, Trace};
 use crate::models::Model;
-use crate::panel::{Knobs, Panel, Variant};
+use crate::panel::{DisplaySettings, Panel, Variant};
 use crate::wire::{Ops, Time};
 
 const RECONNECT_EVERY: Duration = Duration::from_millis(500);
 /// Longer than it takes to find that a port has stalled.
 const PROBATION: Duration = Duration::from_secs(3);
-const MOST_ORDERS: usize = 64;
+const MAX_ACTIONS: usize = 64;
 
 /// Opens the link, at this baud rate if it has one.
 pub type Connector = Box<dyn FnMut(u32) -> Result<Box<dyn Link>>>;
@@ -42,7 +42,7 @@ pub struct Policy {
     /// A link that fails is waited for. Otherwise that is fatal.
     pub waits: bool,
     pub repaint_every: Option<Duration>,
-    pub knobs: Knobs,
+    pub display: DisplaySettings,
     pub idle_after: Option<Duration>,
     pub idle_brightness: u8,
 }
@@ -54,11 +54,11 @@ impl Policy {
             replies: true,
             waits: true,
             repaint_every: Some(Duration::from_secs(30)),
-            knobs: Knobs {
+            display: DisplaySettings {
                 backlight: Some(true),
-                display: Some(true),
+                display_on: Some(true),
                 key_hold: Some(true),
-                ..Knobs::default()
+                ..DisplaySettings::default()
             },
             idle_after: None,
             idle_brightness: 1,
@@ -66,7 +66,7 @@ impl Policy {
     }
 }
 
-/// `T` is whatever the owner knows an order by.
+/// `T` is whatever the owner knows an action by.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Event<T> {
     Key(u8),
@@ -83,7 +83,7 @@ enum Need {
     Nothing,
     /// Its modes, and the whole picture.
     Refresh,
-    /// Its parser brought to rest and a greeting, then that.
+    /// Its parser brought to rest and a ping, then that.
     Repaint,
 }
 
@@ -96,7 +96,7 @@ pub struct Session<T> {
     line: Option<Line>,
     /// `None` until the first attempt.
     reconnect_at: Option<Time>,
-    complaint: Complaint,
+    error: LoggedError,
     listener: Listener,
     presence: Presence,
     comfort: Comfort,
@@ -108,9 +108,9 @@ pub struct Session<T> {
     has_picture: bool,
     has_new_frame: bool,
     is_drawing: bool,
-    /// Since when an order's drawing has been on the glass.
+    /// Since when an action's drawing has been on the glass.
     held_since: Option<Time>,
-    orders: VecDeque<(T, Order)>,
+    actions: VecDeque<(T, PanelAction)>,
     errand: Option<Errand<T>>,
 
     pub events: Vec<Event<T>>,
@@ -134,10 +134,10 @@ impl<T> Session<T> {
             trace: Trace::default(),
             line: None,
             reconnect_at: None,
-            complaint: Complaint::default(),
+            error: LoggedError::default(),
             listener: Listener::new(model.buttons.iter().map(|button| button.byte)),
             presence: Presence::new(model.bauds(), policy.baud),
-            comfort: Comfort::new(model, policy.knobs, now),
+            comfort: Comfort::new(model, policy.display, now),
             need: Need::Nothing,
             repaint_at: None,
             repaint_done_by: 0,
@@ -145,7 +145,7 @@ impl<T> Session<T> {
             has_new_frame: false,
             is_drawing: false,
             held_since: None,
-            orders: VecDeque::new(),
+            actions: VecDeque::new(),
             errand: None,
             events: Vec::new(),
             counters: Counters::default(),
@@ -164,12 +164,14 @@ impl<T> Session<T> {
         }
     }
 
-    pub fn order(&mut self, ticket: T, order: Order) {
-        if self.orders.len() < MOST_ORDERS {
-            self.orders.push_back((ticket, order));
+    pub fn enqueue(&mut self, ticket: T, action: PanelAction) {
+        if self.actions.len() < MAX_ACTIONS {
+            self.actions.push_back((ticket, action));
         } else {
-            self.events
-                .push(Event::Done(ticket, Err(Kind::Busy.because("too many orders are waiting; try again"))));
+            self.events.push(Event::Done(
+                ticket,
+                Err(Kind::Busy.because("too many actions are waiting; try again")),
+            ));
         }
     }
 
@@ -177,9 +179,9 @@ impl<T> Session<T> {
         self.need = Need::Repaint;
     }
 
-    /// Knobs that orders have turned go back to the policy's.
+    /// DisplaySettings that actions have turned go back to the policy's.
     pub fn set_policy(&mut self, policy: Policy) {
-        (self.policy, self.comfort.wanted) = (policy, policy.knobs);
+        (self.policy, self.comfort.wanted) = (policy, policy.display);
         self.repaint();
     }
 
@@ -190,12 +192,12 @@ impl<T> Session<T> {
         self.presence = Presence::new(self.model.bauds(), self.policy.baud);
     }
 
-    /// Starts no repaint from now on, and at last sends these knobs.
-    pub fn wind_down(&mut self, knobs: Knobs) {
+    /// Starts no repaint from now on, and at last sends these settings.
+    pub fn wind_down(&mut self, settings: DisplaySettings) {
         (self.policy.repaint_every, self.repaint_at) = (None, None);
-        self.comfort.wanted = knobs.or(self.comfort.wanted);
-        if let Some(line) = self.line.as_mut().filter(|_| knobs != Knobs::default()) {
-            self.panel.adjust(&knobs, &mut line.outbox);
+        self.comfort.wanted = settings.or(self.comfort.wanted);
+        if let Some(line) = self.line.as_mut().filter(|_| settings != DisplaySettings::default()) {
+            self.panel.adjust(&settings, &mut line.outbox);
         }
     }
 
@@ -210,7 +212,7 @@ impl<T> Session<T> {
         let is_drawing = self.is_drawing && self.held_since.is_none();
         let is_busy = is_drawing
             || self.errand.is_some()
-            || !self.orders.is_empty()
+            || !self.actions.is_empty()
             || self.presence.attempt().is_some();
         self.line.as_ref().is_none_or(|line| !is_busy && line.outbox.is_empty() && now >= line.drained_at())
     }
@@ -224,7 +226,7 @@ impl<T> Session<T> {
     }
 
     pub fn trouble(&self) -> Option<&str> {
-        self.complaint.message()
+        self.error.message()
     }
 
     pub fn baud(&self) -> Option<u32> {
@@ -289,7 +291,7 @@ impl<T> Session<T> {
         {
             self.events.push(Event::Fatal(failure));
         } else {
-            self.complaint.raise(&failure);
+            self.error.set(&failure);
         }
         self.reconnect_at
     }
@@ -309,7 +311,7 @@ impl<T> Session<T> {
         // A link counts as back only when it has carried everything, so that one which opens but does not
         // work is complained of once.
         let has_lasted = self.reconnect_at.is_some_and(|since| now >= since + PROBATION);
-        if (has_lasted || !is_sending && !self.is_drawing) && self.complaint.withdraw() {
+        if (has_lasted || !is_sending && !self.is_drawing) && self.error.clear() {
             log::info!("the panel is back");
         }
 

@@ -13,7 +13,7 @@ use self::menu::Menu;
 use super::say;
 use super::settings::model_named;
 use super::viewer::{View, Viewer};
-use crate::bridge::{Attendant, Config, EMULATOR};
+use crate::bridge::{Config, EMULATOR, EmbeddedBridge};
 use crate::control::Client;
 use crate::control::protocol::{Counters, Request};
 use crate::emulator::pty::Pty;
@@ -82,12 +82,12 @@ impl Demo {
         let file = File::create(&screen).or_fail(Kind::CannotCreate, screen.display())?;
         (config.source, config.trace) = (Spec::Shm(screen), self.trace.clone());
 
-        let (attendant, mut client) = Attendant::start(config, (!is_serial).then(|| rig.clone()))?;
+        let (bridge_thread, mut client) = EmbeddedBridge::start(config, (!is_serial).then(|| rig.clone()))?;
         let viewer = Viewer::open()?;
         let png = self.png.clone().or_else(|| (!viewer.is_live()).then(|| USUAL_PNG.into()));
         let summary = self.play(viewer, &mut client, &rig, &file);
         drop(client);
-        say(format_args!("{}: {}", self.model.name, attendant.join().and(summary)?));
+        say(format_args!("{}: {}", self.model.name, bridge_thread.join().and(summary)?));
 
         let Some(mut png) = png else { return Ok(()) };
         let view = View::of(&rig);

@@ -211,20 +211,20 @@ const KEYPAD: &[Key] = &[
     }),
     key("keymap", TABLE, "A button's evdev key, or none: up=KEY_W,enter=KEY_SPACE", set_keymap),
     key("key-hold", SWITCH, "Whether a held key repeats [default: true]", |config, text| {
-        set(&mut config.policy.knobs.key_hold, switch(text).map(Some))
+        set(&mut config.policy.display.key_hold, switch(text).map(Some))
     }),
 ];
 
 const LIGHT: &[Key] = &[
     key("backlight", SWITCH, "Whether the backlight is on [default: true]", |config, text| {
-        set(&mut config.policy.knobs.backlight, switch(text).map(Some))
+        set(&mut config.policy.display.backlight, switch(text).map(Some))
     }),
     key("brightness", "LEVEL", "Of the backlight, 1 to 7 [default: 7]", |config, text| {
-        set(&mut config.policy.knobs.brightness, number(text, BRIGHTNESS).map(Some))
+        set(&mut config.policy.display.brightness, number(text, BRIGHTNESS).map(Some))
     }),
     key("contrast", "LEVEL", "gfr128032: 0 to 28; gfor1602: 1 to 8; gfa1602: 0 to 63", |config, text| {
         set(
-            &mut config.policy.knobs.contrast,
+            &mut config.policy.display.contrast,
             number(text, config.model.contrast.clone().unwrap_or(0..=0)).map(Some),
         )
     }),

@@ -1,7 +1,7 @@
 //! The chip's own text page and cursor.
 
 use super::{AUTO_RESET, AUTO_WRITE, Gfe128128, SET_POINTER, SIZE, send};
-use crate::action::{CursorShape, Order, Overflow};
+use crate::action::{CursorShape, Overflow, PanelAction};
 use crate::frame::Size;
 use crate::panel::Effect;
 use crate::panel::refusal::{self, Refusal};
@@ -20,15 +20,15 @@ const CURSOR_OF_ONE_LINE: u8 = 0xa0;
 const CURSOR_OF_EIGHT_LINES: u8 = 0xa7;
 
 impl Gfe128128 {
-    pub(super) fn carry_out(&mut self, order: &Order, out: &mut Ops) -> Result<Effect, Refusal> {
+    pub(super) fn carry_out(&mut self, action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal> {
         let cells = Size::new(SIZE.width / self.dots_per_byte, ROWS);
-        match *order {
-            Order::Reset => return Ok(Effect::Restarted),
-            Order::Clear => {
+        match *action {
+            PanelAction::Reset => return Ok(Effect::Restarted),
+            PanelAction::Clear => {
                 self.has_text_page = false;
                 self.open_text_page(out);
             }
-            Order::Text { column, row, ref text, reverse: false, overflow: Overflow::Wrap } => {
+            PanelAction::Text { column, row, ref text, reverse: false, overflow: Overflow::Wrap } => {
                 let [column, row] = refusal::cell(column, row, cells)?;
                 let start = usize::from(row) * self.row_bytes() + usize::from(column);
                 let codes = refusal::text(text, refusal::ascii)?;
@@ -37,7 +37,7 @@ impl Gfe128128 {
                 let codes = codes.iter().map(|code| code - b' ').take(ROWS * self.row_bytes() - start);
                 write_text(out, start, codes);
             }
-            Order::Cursor { shape, column, row } => {
+            PanelAction::Cursor { shape, column, row } => {
                 let position = u16::from_le_bytes(refusal::cell(column, row, cells)?);
                 self.open_text_page(out);
                 send(out, SET_CURSOR, position.into());
@@ -46,7 +46,7 @@ impl Gfe128128 {
                 let mode = if shape == CursorShape::Off { DISPLAY_TEXT } else { DISPLAY_TEXT | CURSOR_ON };
                 out.extend([Op::Command(pattern), Op::Command(mode)]);
             }
-            _ => return Err(Refusal::Lacking),
+            _ => return Err(Refusal::Unsupported),
         }
         Ok(Effect::Drew)
     }

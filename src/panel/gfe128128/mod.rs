@@ -4,8 +4,8 @@ mod actions;
 mod plan;
 
 use self::plan::{Planner, SHORTEST_BURST, Walk};
-use super::{Effect, Knobs, Panel, Refusal, Variant, dots_of};
-use crate::action::Order;
+use super::{DisplaySettings, Effect, Panel, Refusal, Variant, dots_of};
+use crate::action::PanelAction;
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops};
 
@@ -149,9 +149,9 @@ impl Panel for Gfe128128 {
         self.walks.push(Walk { from: 0, to: self.target.len() - 1 });
     }
 
-    fn adjust(&mut self, knobs: &Knobs, out: &mut Ops) {
-        out.extend(knobs.backlight.map(Op::Backlight));
-        if let Some(on) = knobs.display {
+    fn adjust(&mut self, settings: &DisplaySettings, out: &mut Ops) {
+        out.extend(settings.backlight.map(Op::Backlight));
+        if let Some(on) = settings.display_on {
             self.is_on = on;
             if self.is_painted {
                 self.end_burst(out);
@@ -185,7 +185,7 @@ impl Panel for Gfe128128 {
         true
     }
 
-    fn obey(&mut self, order: &Order, out: &mut Ops) -> Result<Effect, Refusal> {
-        self.carry_out(order, out)
+    fn perform(&mut self, action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal> {
+        self.carry_out(action, out)
     }
 }

@@ -1,7 +1,7 @@
 //! The rest of the module's command set.
 
 use super::{INVERSE_OFF, INVERSE_ON, SCROLL_OFF, SCROLL_ON};
-use crate::action::{BarShape, CursorShape, Order, Overflow};
+use crate::action::{BarShape, CursorShape, Overflow, PanelAction};
 use crate::frame::Size;
 use crate::panel::Effect;
 use crate::panel::framed::{self, send, store};
@@ -18,40 +18,40 @@ const SHOW_LOGO: u8 = 0x69;
 const SAVE_LOGO: u8 = 0x6a;
 const RESTORE_LOGO: u8 = 0x6b;
 
-pub(super) fn obey(order: &Order, out: &mut Ops) -> Result<Effect, Refusal> {
+pub(super) fn perform(action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal> {
     let slot_number = |slot: u8| Refusal::unless_within("slot", slot, 1..=16);
-    match *order {
-        Order::LogoSave => store(out, SAVE_LOGO, &[]),
-        Order::LogoRestore => store(out, RESTORE_LOGO, &[]),
-        Order::LogoShow => {
+    match *action {
+        PanelAction::LogoSave => store(out, SAVE_LOGO, &[]),
+        PanelAction::LogoRestore => store(out, RESTORE_LOGO, &[]),
+        PanelAction::LogoShow => {
             send(out, SHOW_LOGO, &[]);
             out.push(Op::Wait { milliseconds: framed::CLEAR_MILLISECONDS });
         }
-        Order::GlyphSave { slot, ref bytes } => {
+        PanelAction::GlyphSave { slot, ref bytes } => {
             framed::define_glyph(out, slot_number(slot)?, framed::parameters(bytes, 6)?);
             store(out, framed::SAVE_GLYPH, &[slot]);
         }
-        Order::GlyphShow { slot, column, row } => {
+        PanelAction::GlyphShow { slot, column, row } => {
             send(out, framed::LOAD_GLYPH, &[slot_number(slot)?]);
             framed::go_to(out, refusal::cell(column, row, CELLS)?);
             push_data(out, &[slot]);
         }
-        Order::BytesSave { block, ref bytes } => {
+        PanelAction::BytesSave { block, ref bytes } => {
             let block = Refusal::unless_within("block", block, 1..=BLOCKS)?;
             store(out, framed::SAVE_BYTES, &[&[block], framed::parameters(bytes, 4)?, &[0, 0]].concat());
         }
-        Order::Text { column, row, ref text, reverse, overflow } => {
+        PanelAction::Text { column, row, ref text, reverse, overflow } => {
             send(out, if overflow == Overflow::Stay { framed::WRAP_OFF } else { framed::WRAP_ON }, &[]);
             send(out, if overflow == Overflow::Scroll { SCROLL_ON } else { SCROLL_OFF }, &[]);
             send(out, if reverse { INVERSE_ON } else { INVERSE_OFF }, &[]);
             framed::go_to(out, refusal::cell(column, row, CELLS)?);
             push_data(out, &refusal::text(text, refusal::ascii)?);
         }
-        Order::Cursor { shape: CursorShape::Off, .. } => send(out, framed::UNDERLINE_OFF, &[]),
-        Order::Cursor { shape: CursorShape::Underline, column, row } => {
+        PanelAction::Cursor { shape: CursorShape::Off, .. } => send(out, framed::UNDERLINE_OFF, &[]),
+        PanelAction::Cursor { shape: CursorShape::Underline, column, row } => {
             send(out, framed::UNDERLINE_ON, &refusal::cell(column, row, CELLS)?);
         }
-        Order::Bar { shape, column, length, row, erase } => {
+        PanelAction::Bar { shape, column, length, row, erase } => {
             let [column, row] = refusal::cell(column, row, CELLS)?;
             if shape == BarShape::Horizontal {
                 let length = Refusal::unless_within("length", length, 0..=128)?;
@@ -70,7 +70,7 @@ pub(super) fn obey(order: &Order, out: &mut Ops) -> Result<Effect, Refusal> {
                 );
             }
         }
-        _ => return framed::obey(order, &BAUD_CODES, BLOCKS, out),
+        _ => return framed::perform(action, &BAUD_CODES, BLOCKS, out),
     }
-    Ok(if order.is_store() { Effect::None } else { Effect::Drew })
+    Ok(if action.is_store() { Effect::None } else { Effect::Drew })
 }

@@ -11,8 +11,8 @@ mod tile;
 use self::plan::{Move, Planner, Situation};
 use self::slots::Slots;
 use self::tile::{PLACES, Place, Tile};
-use super::{Effect, Knobs, Panel, Question, Refusal, Variant, dots_of, framed};
-use crate::action::Order;
+use super::{DisplaySettings, Effect, ExpectedReply, Panel, Refusal, Variant, dots_of, framed};
+use crate::action::PanelAction;
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops};
 
@@ -128,17 +128,17 @@ impl Panel for Gfr128032 {
         (self.cursor, self.inverse, self.outdated) = (None, false, true);
     }
 
-    fn adjust(&mut self, knobs: &Knobs, out: &mut Ops) {
-        match (knobs.backlight, knobs.brightness) {
+    fn adjust(&mut self, settings: &DisplaySettings, out: &mut Ops) {
+        match (settings.backlight, settings.brightness) {
             (Some(false), _) => framed::send(out, framed::LIGHT_OFF, &[]),
             (_, Some(level)) => framed::send(out, framed::SET_LEVEL, &[level]),
             (Some(true), None) => framed::send(out, framed::LIGHT_ON, &[]),
             (None, None) => {}
         }
-        if let Some(level) = knobs.contrast {
+        if let Some(level) = settings.contrast {
             framed::send(out, SET_CONTRAST, &[level]);
         }
-        framed::hold_keys(out, knobs.key_hold);
+        framed::hold_keys(out, settings.key_hold);
     }
 
     fn show(&mut self, frame: Frame<'_>) {
@@ -166,16 +166,16 @@ impl Panel for Gfr128032 {
         out.len() > before
     }
 
-    fn greet(&self, out: &mut Ops) -> Option<Question> {
+    fn ping(&self, out: &mut Ops) -> Option<ExpectedReply> {
         framed::send(out, framed::READ_MODEL, &[]);
-        Some(Question::Exactly(&[128, 32]))
+        Some(ExpectedReply::Exactly(&[128, 32]))
     }
 
-    fn obey(&mut self, order: &Order, out: &mut Ops) -> Result<Effect, Refusal> {
-        if let Order::GlyphSave { .. } = order {
+    fn perform(&mut self, action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal> {
+        if let PanelAction::GlyphSave { .. } = action {
             self.slots.forget();
             self.outdated = true;
         }
-        actions::obey(order, out)
+        actions::perform(action, out)
     }
 }

@@ -5,7 +5,7 @@ mod echo;
 
 use self::echo::Echo;
 use crate::keypad::Chatter;
-use crate::panel::Question;
+use crate::panel::ExpectedReply;
 use crate::wire::Time;
 
 /// More than any reply and the keys that could be pressed during it.
@@ -23,9 +23,9 @@ pub struct Listener {
     key_bytes: Vec<u8>,
     echo: Echo,
     chatter: Chatter,
-    question: Option<Question>,
+    expected: Option<ExpectedReply>,
     collected: Vec<u8>,
-    /// What was collected for earlier askings of the same question.
+    /// What was collected for earlier askings of the same expected.
     unclear: Vec<Vec<u8>>,
     batch: Vec<u8>,
     /// Key strokes, for the owner to take.
@@ -38,7 +38,7 @@ impl Listener {
             key_bytes: key_bytes.into_iter().collect(),
             echo: Echo::default(),
             chatter: Chatter::default(),
-            question: None,
+            expected: None,
             collected: Vec::new(),
             unclear: Vec::new(),
             batch: Vec::new(),
@@ -51,8 +51,8 @@ impl Listener {
         self.echo.note_sent(bytes, gone_at);
     }
 
-    pub fn expect(&mut self, question: Question) {
-        self.question = Some(question);
+    pub fn expect(&mut self, expected: ExpectedReply) {
+        self.expected = Some(expected);
         self.collected.clear();
     }
 
@@ -67,14 +67,14 @@ impl Listener {
         if self.echo.cancel(&mut self.batch, &self.key_bytes, now) {
             self.collected.clear();
         }
-        match self.question {
+        match self.expected {
             // The reply has no key in it, so keys need not wait for it.
-            Some(Question::Exactly(reply)) => self.batch.retain(|&byte| {
+            Some(ExpectedReply::Exactly(reply)) => self.batch.retain(|&byte| {
                 let is_next = reply.get(self.collected.len()) == Some(&byte);
                 self.collected.extend(is_next.then_some(byte));
                 !is_next
             }),
-            Some(Question::Bytes(_)) => {
+            Some(ExpectedReply::Bytes(_)) => {
                 let room = MOST_COLLECTED - self.collected.len();
                 self.collected.extend(self.batch.drain(..room.min(self.batch.len())));
             }
@@ -89,22 +89,24 @@ impl Listener {
 
     /// Whether the reply is certainly all here.
     pub fn is_answered(&self) -> bool {
-        match self.question {
-            Some(Question::Exactly(reply)) => self.collected == reply,
-            Some(Question::Bytes(length)) => self.non_keys().count() == length,
+        match self.expected {
+            Some(ExpectedReply::Exactly(reply)) => self.collected == reply,
+            Some(ExpectedReply::Bytes(length)) => self.non_keys().count() == length,
             None => false,
         }
     }
 
     /// Ends the wait. Keys that were held back are let through.
     pub fn conclude(&mut self, now: Time) -> Verdict {
-        let reply = match self.question {
+        let reply = match self.expected {
             _ if self.is_answered() => Some(self.non_keys().collect()),
-            Some(Question::Bytes(length)) if self.collected.len() == length => Some(self.collected.clone()),
+            Some(ExpectedReply::Bytes(length)) if self.collected.len() == length => {
+                Some(self.collected.clone())
+            }
             _ => None,
         };
         let heard = std::mem::take(&mut self.collected);
-        match (self.question.take(), reply) {
+        match (self.expected.take(), reply) {
             (_, Some(reply)) => {
                 self.unclear.push(heard);
                 for rest in self.unclear.drain(..).filter_map(|heard| without(heard, &reply)) {
@@ -112,12 +114,12 @@ impl Listener {
                 }
                 Verdict::Answer(reply)
             }
-            (Some(Question::Bytes(length)), None) if heard.len() > length => {
+            (Some(ExpectedReply::Bytes(length)), None) if heard.len() > length => {
                 self.unclear.push(heard);
                 Verdict::Unclear
             }
             // One byte is a key pressed on a panel that did not answer; several are a damaged reply.
-            (Some(Question::Bytes(_)), None) if heard.len() == 1 => {
+            (Some(ExpectedReply::Bytes(_)), None) if heard.len() == 1 => {
                 self.chatter.sift(&heard, &self.key_bytes, now, &mut self.keys);
                 Verdict::Silence
             }
@@ -125,9 +127,9 @@ impl Listener {
         }
     }
 
-    /// The question will not be asked again. Better a key lost than one invented.
+    /// The expected will not be asked again. Better a key lost than one invented.
     pub fn give_up(&mut self) {
-        self.question = None;
+        self.expected = None;
         self.unclear.clear();
     }
 }
@@ -157,7 +159,7 @@ mod tests {
     #[test]
     fn a_key_in_the_middle_of_a_known_reply_comes_at_once() {
         let mut listener = listener();
-        listener.expect(Question::Exactly(&[0x80, 0x20]));
+        listener.expect(ExpectedReply::Exactly(&[0x80, 0x20]));
         listener.hear(b"\x80A", ms(0));
         assert_eq!(listener.keys, b"A");
         listener.hear(b"\x20", ms(1));
@@ -167,7 +169,7 @@ mod tests {
     #[test]
     fn a_reply_that_looks_like_keys_is_no_key() {
         let mut listener = listener();
-        listener.expect(Question::Bytes(4));
+        listener.expect(ExpectedReply::Bytes(4));
         listener.hear(b"ABCD", ms(0));
         assert_eq!(listener.conclude(ms(500)), Verdict::Answer(b"ABCD".to_vec()));
         assert_eq!(listener.keys, b"");
@@ -177,10 +179,10 @@ mod tests {
     fn a_key_beside_such_a_reply_is_found_by_asking_again() {
         for heard in [b"EABCD", b"ABCDE", b"ABECD"] {
             let mut listener = listener();
-            listener.expect(Question::Bytes(4));
+            listener.expect(ExpectedReply::Bytes(4));
             listener.hear(heard, ms(0));
             assert_eq!(listener.conclude(ms(500)), Verdict::Unclear);
-            listener.expect(Question::Bytes(4));
+            listener.expect(ExpectedReply::Bytes(4));
             listener.hear(b"ABCD", ms(510));
             assert_eq!(listener.conclude(ms(1000)), Verdict::Answer(b"ABCD".to_vec()));
             assert_eq!(listener.keys, b"E");
