@@ -13,7 +13,7 @@ use crate::keypad::{Keymap, key_named};
 use crate::link::{self, Wiring};
 use crate::models::Model;
 use crate::panel::Variant;
-use crate::source::{Spec, Wishes};
+use crate::source::{SourceConfig, Spec};
 
 /// The device that is no device.
 pub const EMULATOR: &str = "emulator";
@@ -116,8 +116,8 @@ impl Config {
         })
     }
 
-    pub fn source_wishes(&self) -> Wishes {
-        Wishes {
+    pub fn source_config(&self) -> SourceConfig {
+        SourceConfig {
             spec: self.source.clone(),
             size: self.screen_size.unwrap_or(self.screen()),
             console: self.console,

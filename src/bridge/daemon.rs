@@ -7,8 +7,8 @@ use mio::unix::SourceFd;
 use mio::{Events, Interest, Poll, Token};
 use nix::time::{ClockId, clock_gettime};
 
-use super::layers::{Cover, Stage};
-use super::poller::Feed;
+use super::layers::{Layer, LayerStack};
+use super::poller::SourcePoller;
 use super::session::{Connector, Event, Session};
 use super::{Config, OnExit};
 use crate::control::protocol::{PanelReply, Stroke, refusal, success};
@@ -34,12 +34,12 @@ const EXIT_POLL: Duration = Duration::from_millis(5);
 pub struct Daemon {
     pub(super) config: Config,
     pub(super) session: Session<ClientId>,
-    pub(super) feed: Option<Feed>,
-    pub(super) stage: Stage,
+    pub(super) poller: Option<SourcePoller>,
+    pub(super) layers: LayerStack,
     pub(super) server: Server,
     pub(super) keypad: Keypad,
     /// The clients that hear keys, and whether each has grabbed them.
-    pub(super) audience: Vec<(ClientId, bool)>,
+    pub(super) key_listeners: Vec<(ClientId, bool)>,
     key_error: LoggedError,
     started: Instant,
     poll: Poll,
@@ -54,12 +54,12 @@ impl Daemon {
         Ok(Self {
             session: Session::new(config.model, config.variant, config.policy, connect, Time::ZERO),
             config,
-            feed: None,
-            stage: Stage::default(),
+            poller: None,
+            layers: LayerStack::default(),
             server: Server::new(socket, poll.registry(), SERVER)
                 .or_fail(Kind::System, "cannot watch the socket")?,
             keypad: Keypad::Off,
-            audience: Vec::new(),
+            key_listeners: Vec::new(),
             key_error: LoggedError::default(),
             started: Instant::now(),
             poll,
@@ -93,16 +93,18 @@ impl Daemon {
 
     pub(super) fn attach(&mut self, source: Box<dyn Source>) -> Result<()> {
         source.descriptor().map_or(Ok(()), |descriptor| self.register(descriptor, SOURCE))?;
-        let mut feed = Feed::new(source, self.canvas());
-        feed.poll(self.now(), || Duration::ZERO);
-        self.feed = Some(feed);
+        let mut poller = SourcePoller::new(source, self.canvas());
+        poller.poll(self.now(), || Duration::ZERO);
+        self.poller = Some(poller);
         self.present();
         Ok(())
     }
 
     /// Hands the session whatever should be on the glass.
     pub(super) fn present(&mut self) {
-        let Some(frame) = self.stage.frame().or(self.feed.as_ref().map(Feed::frame)) else { return };
+        let Some(frame) = self.layers.frame().or(self.poller.as_ref().map(SourcePoller::frame)) else {
+            return;
+        };
         let now = self.started.elapsed();
         self.session_due = Some(now);
         let mut dots = match frame {
@@ -117,14 +119,14 @@ impl Daemon {
     }
 
     /// The session has been given something to do.
-    pub(super) fn nudge(&mut self) {
+    pub(super) fn wake_session(&mut self) {
         self.session_due = Some(Time::ZERO);
     }
 
     /// Waits until `limit` at most, does what is due, and says whether the owner has something to read.
     pub(super) fn turn(&mut self, limit: Option<Time>) -> Result<bool> {
         let backlog = self.server.has_backlog().then_some(Time::ZERO);
-        let due = [limit, self.session_due, self.feed.as_ref().and_then(Feed::due), backlog]
+        let due = [limit, self.session_due, self.poller.as_ref().and_then(SourcePoller::due), backlog]
             .into_iter()
             .flatten()
             .min();
@@ -143,7 +145,7 @@ impl Daemon {
         }
         self.scan(source);
         if server {
-            self.server.stir();
+            self.server.mark_readable();
         }
         self.serve_clients();
         if self.session_due.is_some_and(|due| due <= self.now()) {
@@ -152,17 +154,17 @@ impl Daemon {
         Ok(owner)
     }
 
-    fn scan(&mut self, is_stirred: bool) {
+    fn scan(&mut self, has_events: bool) {
         let now = self.now();
-        let Some(feed) = &mut self.feed else { return };
-        if is_stirred {
-            feed.stir(now);
+        let Some(poller) = &mut self.poller else { return };
+        if has_events {
+            poller.mark_readable(now);
         }
-        if feed.poll(now, || {
+        if poller.poll(now, || {
             clock_gettime(ClockId::CLOCK_THREAD_CPUTIME_ID).map(Duration::from).unwrap_or_default()
         }) {
-            self.stage.remove(None);
-            if self.stage.frame().is_none() {
+            self.layers.remove(None);
+            if self.layers.frame().is_none() {
                 self.present();
             }
         }
@@ -175,8 +177,8 @@ impl Daemon {
             match message {
                 Incoming::Request(client, request) => self.answer(client, request),
                 Incoming::Gone(client) => {
-                    self.audience.retain(|(other, _)| *other != client);
-                    if self.stage.remove(Some(client)) {
+                    self.key_listeners.retain(|(other, _)| *other != client);
+                    if self.layers.remove(Some(client)) {
                         self.present();
                     }
                 }
@@ -213,7 +215,8 @@ impl Daemon {
 
     fn press(&mut self, byte: u8) {
         let Some(&key) = self.config.keymap.get(&byte) else { return };
-        let grabber = self.audience.iter().rfind(|(_, has_grabbed)| *has_grabbed).map(|&(client, _)| client);
+        let grabber =
+            self.key_listeners.iter().rfind(|(_, has_grabbed)| *has_grabbed).map(|&(client, _)| client);
         if grabber.is_none() {
             match self.keypad.stroke(key).or_fail(Kind::Io, "keys are being lost") {
                 Ok(()) => _ = self.key_error.clear(),
@@ -221,31 +224,31 @@ impl Daemon {
             }
         }
         for &(client, _) in
-            self.audience.iter().filter(|(client, has_grabbed)| !has_grabbed || grabber == Some(*client))
+            self.key_listeners.iter().filter(|(client, has_grabbed)| !has_grabbed || grabber == Some(*client))
         {
             self.server.notify(client, &Stroke { key: name_of(key) });
         }
     }
 
     /// Shows what is to stay on the panel after exit, and says whether that is a new picture.
-    pub(super) fn take_leave(&mut self) -> bool {
+    pub(super) fn shut_down(&mut self) -> bool {
         let config = &self.config;
         let has_exit_picture = config.exit_text.is_some() || config.on_exit != OnExit::Keep;
         if has_exit_picture {
             let mut grid = TextGrid::new(config.screen(), config.font);
             decode::lay_out(config.exit_text.as_deref().unwrap_or_default(), &mut grid);
-            let cover = if config.exit_text.is_some() {
-                Cover::Text(grid)
+            let layer = if config.exit_text.is_some() {
+                Layer::Text(grid)
             } else {
-                Cover::Dots(Bitmap::new(config.screen()).into())
+                Layer::Dots(Bitmap::new(config.screen()).into())
             };
             self.config.invert &= self.config.exit_text.is_some();
-            self.stage.put(None, cover);
+            self.layers.put(None, layer);
             self.present();
         }
         let dark =
             DisplaySettings { backlight: Some(false), display_on: Some(false), ..DisplaySettings::default() };
-        self.session.wind_down(if self.config.on_exit == OnExit::Off {
+        self.session.prepare_exit(if self.config.on_exit == OnExit::Off {
             dark
         } else {
             DisplaySettings::default()
@@ -255,7 +258,7 @@ impl Daemon {
 
     /// Gives the picture `patience` to complete, then stops between two commands.
     pub(super) fn finish(&mut self, patience: Duration) -> Result<()> {
-        self.feed = None;
+        self.poller = None;
         for time in [patience, LAST_COMMAND] {
             let limit = self.now() + time;
             self.advance_session()?;

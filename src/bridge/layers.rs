@@ -5,12 +5,12 @@ use crate::control::protocol::Page;
 use crate::frame::font::Font;
 use crate::frame::{Bitmap, Frame, Size, TextGrid};
 
-pub(super) enum Cover {
+pub(super) enum Layer {
     Dots(Box<Bitmap>),
     Text(TextGrid),
 }
 
-impl Cover {
+impl Layer {
     pub(super) fn of_page(page: &Page, screen: Size, font: Font) -> Self {
         let mut grid = TextGrid::new(screen, font);
         for (row, line) in page.lines.iter().enumerate() {
@@ -28,14 +28,14 @@ impl Cover {
     }
 }
 
-/// The latest cover is the one that shows. One without an owner stays until anything else is drawn.
+/// The latest layer is the one that shows. One without an owner stays until anything else is drawn.
 #[derive(Default)]
-pub(super) struct Stage(Vec<(Option<ClientId>, Cover)>);
+pub(super) struct LayerStack(Vec<(Option<ClientId>, Layer)>);
 
-impl Stage {
-    pub(super) fn put(&mut self, owner: Option<ClientId>, cover: Cover) {
+impl LayerStack {
+    pub(super) fn put(&mut self, owner: Option<ClientId>, layer: Layer) {
         self.0.retain(|(other, _)| other.is_some() && *other != owner);
-        self.0.push((owner, cover));
+        self.0.push((owner, layer));
     }
 
     /// Says whether there was one.
@@ -44,9 +44,9 @@ impl Stage {
     }
 
     pub(super) fn frame(&self) -> Option<Frame<'_>> {
-        self.0.last().map(|(_, cover)| match cover {
-            Cover::Dots(dots) => Frame::Dots(dots),
-            Cover::Text(grid) => Frame::Text(grid),
+        self.0.last().map(|(_, layer)| match layer {
+            Layer::Dots(dots) => Frame::Dots(dots),
+            Layer::Text(grid) => Frame::Text(grid),
         })
     }
 }

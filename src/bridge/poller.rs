@@ -16,9 +16,9 @@ const REST: Duration = Duration::from_millis(600);
 const SETTLE: Duration = Duration::from_millis(1);
 const LONGEST_WAIT: Duration = Duration::from_millis(20);
 /// Scans are spaced by at least this many times what they cost, which keeps them under a tenth of a core.
-const THRIFT: u32 = 12;
+const SCAN_SPACING: u32 = 12;
 
-pub(super) struct Feed {
+pub(super) struct SourcePoller {
     pub(super) source: Box<dyn Source>,
     pub(super) canvas: Canvas,
     pub(super) error: LoggedError,
@@ -30,7 +30,7 @@ pub(super) struct Feed {
     unshown_since: Option<Time>,
 }
 
-impl Feed {
+impl SourcePoller {
     pub(super) fn new(source: Box<dyn Source>, canvas: Canvas) -> Self {
         let start = Time::ZERO;
         Self {
@@ -54,16 +54,16 @@ impl Feed {
     }
 
     /// The source's descriptor has fired.
-    pub(super) fn stir(&mut self, now: Time) {
-        self.source.stir();
+    pub(super) fn mark_readable(&mut self, now: Time) {
+        self.source.mark_readable();
         self.due = Some(self.earliest);
         self.busy_until = now + REST;
     }
 
     /// Reads the source again at once, onto a canvas with other settings.
-    pub(super) fn redo(&mut self, canvas: Canvas, now: Time) {
+    pub(super) fn rescan(&mut self, canvas: Canvas, now: Time) {
         (self.canvas, self.due) = (canvas, Some(now));
-        self.source.forget();
+        self.source.invalidate();
         self.poll(now, || Duration::ZERO);
     }
 
@@ -76,7 +76,7 @@ impl Feed {
         let before = (now < self.busy_until).then(&work_done);
         let scanned = self.source.scan(&mut self.canvas, now);
         self.cost = before.map_or(self.cost, |before| work_done().saturating_sub(before));
-        let pause = self.cost * THRIFT;
+        let pause = self.cost * SCAN_SPACING;
         match &scanned {
             Ok(_) => _ = self.error.clear(),
             Err(failure) => self.error.set(failure),
@@ -127,11 +127,11 @@ mod tests {
     /// The time of each scan in milliseconds, and whether it gave a frame.
     fn scans(changes: &[bool], cost: Duration, count: usize) -> Vec<(u128, bool)> {
         let canvas = Canvas { scanner: Scanner::new(Size::new(8, 8), Conversion::default()), text: None };
-        let mut feed = Feed::new(Box::new(Script(changes.iter().copied().collect())), canvas);
+        let mut poller = SourcePoller::new(Box::new(Script(changes.iter().copied().collect())), canvas);
         let work = std::cell::Cell::new(Duration::ZERO);
         let scan = |_| {
-            let now = feed.due().unwrap();
-            (now.as_millis(), feed.poll(now, || work.replace(work.get() + cost)))
+            let now = poller.due().unwrap();
+            (now.as_millis(), poller.poll(now, || work.replace(work.get() + cost)))
         };
         (0..count).map(scan).collect()
     }

@@ -1,7 +1,7 @@
 //! What the bridge does for each request on its socket.
 
-use super::layers::Cover;
-use super::{Daemon, poller::Feed};
+use super::layers::Layer;
+use super::{Daemon, poller::SourcePoller};
 use crate::action::PanelAction;
 use crate::control::ClientId;
 use crate::control::protocol::{Request, Screenshot, Status, refusal, success};
@@ -18,11 +18,11 @@ impl Daemon {
             Request::Screenshot => self.screenshot().map(success),
             Request::Repaint => {
                 self.session.repaint();
-                self.nudge();
+                self.wake_session();
                 Ok(success(()))
             }
             Request::Show { dots, keep } => {
-                self.cover_of(&dots).map(|cover| self.put(client, cover, keep)).map(success)
+                self.layer_of(&dots).map(|layer| self.put(client, layer, keep)).map(success)
             }
             Request::Text { page, keep } => {
                 let font = match (self.config.model.is_character, page.small) {
@@ -30,18 +30,18 @@ impl Daemon {
                     (false, true) => Font::Small,
                     (false, false) => Font::Regular,
                 };
-                self.put(client, Cover::of_page(&page, self.config.screen(), font), keep);
+                self.put(client, Layer::of_page(&page, self.config.screen(), font), keep);
                 Ok(success(()))
             }
             Request::Release => {
-                self.stage.remove(Some(client));
-                self.stage.remove(None);
+                self.layers.remove(Some(client));
+                self.layers.remove(None);
                 self.present();
                 Ok(success(()))
             }
             Request::Keys { grab } => {
-                self.audience.retain(|(other, _)| *other != client);
-                self.audience.push((client, grab));
+                self.key_listeners.retain(|(other, _)| *other != client);
+                self.key_listeners.push((client, grab));
                 self.server.keep(client);
                 Ok(success(()))
             }
@@ -52,7 +52,7 @@ impl Daemon {
             }
             Request::Panel(action) => {
                 self.session.enqueue(client, action);
-                return self.nudge();
+                return self.wake_session();
             }
         };
         self.server.reply(client, &reply.unwrap_or_else(|failure| refusal(&failure)));
@@ -65,25 +65,25 @@ impl Daemon {
             && !config.wiring.has_pin(config.model.interface, Pin::BACKLIGHT)
     }
 
-    fn cover_of(&self, dots: &[String]) -> Result<Cover> {
+    fn layer_of(&self, dots: &[String]) -> Result<Layer> {
         let screen = self.config.screen();
         if dots.len() > screen.height || dots.iter().any(|row| row.len() > screen.width) {
             return Err(
                 Kind::Data.because(format!("the picture is larger than the panel; send at most {screen}"))
             );
         }
-        Ok(Cover::Dots(Bitmap::from_art(screen, dots).into()))
+        Ok(Layer::Dots(Bitmap::from_art(screen, dots).into()))
     }
 
-    fn put(&mut self, client: ClientId, cover: Cover, keep: bool) {
-        self.stage.remove(Some(client));
-        self.stage.put((!keep).then_some(client), cover);
+    fn put(&mut self, client: ClientId, layer: Layer, keep: bool) {
+        self.layers.remove(Some(client));
+        self.layers.put((!keep).then_some(client), layer);
         self.server.keep(client);
         self.present();
     }
 
     fn screenshot(&self) -> Result<Screenshot> {
-        match self.stage.frame().or(self.feed.as_ref().map(Feed::frame)) {
+        match self.layers.frame().or(self.poller.as_ref().map(SourcePoller::frame)) {
             Some(Frame::Dots(dots)) => Ok(Screenshot { dots: dots.art(), lines: None }),
             Some(Frame::Text(grid)) => {
                 Ok(Screenshot { dots: grid.render(self.config.screen()).art(), lines: Some(grid.lines()) })
@@ -95,9 +95,9 @@ impl Daemon {
 
     fn status(&self) -> Status {
         let (config, session) = (&self.config, &self.session);
-        let origin = self.feed.as_ref().map(|feed| feed.source.origin());
+        let origin = self.poller.as_ref().map(|poller| poller.source.origin());
         let size = origin.as_ref().and_then(|origin| origin.size);
-        let troubles = [session.trouble(), self.feed.as_ref().and_then(|feed| feed.error.message())];
+        let troubles = [session.trouble(), self.poller.as_ref().and_then(|poller| poller.error.message())];
         Status {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             model: config.model.name.to_owned(),

@@ -54,7 +54,7 @@ impl Run {
             kernel::modprobe(&[module]).unwrap_or_else(|reason| log::warn!("{reason}"));
         }
         let mut changes = recall(&config.name);
-        let prepared = kernel::prepare(&config.source_wishes(), &mut changes).map(drop);
+        let prepared = kernel::prepare(&config.source_config(), &mut changes).map(drop);
         record(&config.name, &changes)?;
         // The bridge can open the new devices only when udev has set their owners.
         let _ = Command::new("udevadm").args(["settle", "--timeout=10"]).status();

@@ -44,7 +44,7 @@ pub struct Server {
     token: Token,
     connections: Vec<Connection>,
     next_id: u64,
-    may_have_callers: bool,
+    may_have_connections: bool,
 }
 
 impl Server {
@@ -59,7 +59,7 @@ impl Server {
             token,
             connections: Vec::new(),
             next_id: 0,
-            may_have_callers: false,
+            may_have_connections: false,
         })
     }
 
@@ -71,22 +71,22 @@ impl Server {
             && let Some(oldest) =
                 self.connections.iter_mut().find(|connection| !connection.is_kept && !connection.is_broken)
         {
-            oldest.dismiss(&format!("there are {MOST_CLIENTS} connections already; close some"));
+            oldest.disconnect(&format!("there are {MOST_CLIENTS} connections already; close some"));
         }
         Ok(())
     }
 
     /// The token has fired.
-    pub fn stir(&mut self) {
-        self.may_have_callers = true;
+    pub fn mark_readable(&mut self) {
+        self.may_have_connections = true;
         self.connections.iter_mut().for_each(|connection| connection.may_have_input = true);
     }
 
     /// Takes one caller, and at most one request from each client.
     pub fn turn(&mut self, incoming: &mut Vec<Incoming>) {
-        if self.may_have_callers {
+        if self.may_have_connections {
             let caller = self.socket.as_ref().and_then(|socket| socket.listener.accept().ok());
-            self.may_have_callers = caller.is_some();
+            self.may_have_connections = caller.is_some();
             if let Some(Err(error)) = caller.map(|(stream, _)| self.admit(stream)) {
                 log::warn!("cannot take a connection: {error}");
             }
@@ -104,10 +104,10 @@ impl Server {
 
     /// Whether another turn would find work without a new event.
     pub fn has_backlog(&self) -> bool {
-        self.may_have_callers || self.connections.iter().any(Connection::has_backlog)
+        self.may_have_connections || self.connections.iter().any(Connection::has_backlog)
     }
 
-    pub fn is_deserted(&self) -> bool {
+    pub fn is_unused(&self) -> bool {
         self.socket.is_none() && self.connections.is_empty()
     }
 
@@ -178,7 +178,7 @@ impl Connection {
             self.read();
         }
         if self.line_length().unwrap_or(self.input.len()) > LONGEST_LINE {
-            self.dismiss(&format!(
+            self.disconnect(&format!(
                 "the line is longer than {LONGEST_LINE} bytes; send one JSON object a line"
             ));
             return None;
@@ -219,7 +219,7 @@ impl Connection {
         }
     }
 
-    fn dismiss(&mut self, reason: &str) {
+    fn disconnect(&mut self, reason: &str) {
         self.send(&refusal(&Kind::Protocol.because(reason)));
         self.is_broken = true;
     }

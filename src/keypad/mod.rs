@@ -10,7 +10,7 @@ pub use evdev::KeyCode;
 use evdev::{EventType, InputEvent};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
-pub use self::noise::Chatter;
+pub use self::noise::NoiseFilter;
 use crate::sys::uinput::Keyboard;
 
 const DEVICE_NAME: &str = "lcdbridge keypad";

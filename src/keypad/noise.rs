@@ -13,16 +13,16 @@ const MOST_AT_ONCE: u32 = 10;
 const FASTEST: Duration = Duration::from_millis(4);
 
 #[derive(Default)]
-pub struct Chatter {
-    pub has_heard_rubbish: bool,
+pub struct NoiseFilter {
+    pub has_seen_noise: bool,
     strays: usize,
     run_ends: Time,
     /// When the keys so far would have been pressed, at the fastest.
     earned_at: Time,
 }
 
-impl Chatter {
-    pub fn sift(&mut self, bytes: &[u8], key_bytes: &[u8], now: Time, keys: &mut Vec<u8>) {
+impl NoiseFilter {
+    pub fn filter(&mut self, bytes: &[u8], key_bytes: &[u8], now: Time, keys: &mut Vec<u8>) {
         if bytes.is_empty() {
             return;
         }
@@ -35,7 +35,7 @@ impl Chatter {
         let is_flood = self.earned_at > now + FASTEST * MOST_AT_ONCE;
         let is_text = bytes.iter().any(|byte| matches!(byte, b'\r' | b'\n'));
         let strays = bytes.len() - count + if is_flood || is_text { MOST_STRAYS } else { 0 };
-        self.has_heard_rubbish |= strays > 0;
+        self.has_seen_noise |= strays > 0;
         self.strays = self.strays.saturating_add(strays);
         if strays > 0 || self.strays == 0 || count > 1 {
             self.run_ends = now + QUIET;

@@ -18,7 +18,7 @@ use crate::wire::Time;
 const TERMINALS: std::ops::RangeInclusive<u32> = 1..=63;
 /// Smallest first. A kernel has those that it was built with.
 const FONTS: [&CStr; 7] = [c"MINI4x6", c"6x8", c"6x10", c"VGA8x8", c"PEARL8x8", c"Acorn8x8", c"ProFont6x11"];
-const PATROL_EVERY: Duration = Duration::from_secs(2);
+const CHECK_EVERY: Duration = Duration::from_secs(2);
 
 /// What was done to the console.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -156,21 +156,21 @@ fn wipe(device: &Device) {
 }
 
 /// Notices a graphics driver that loads after us, which the kernel would leave without a console.
-pub(super) struct Watch {
+pub(super) struct MonitorWatch {
     had_monitor: bool,
     due: Time,
 }
 
-impl Watch {
+impl MonitorWatch {
     pub(super) fn new() -> Self {
         Self { had_monitor: real_framebuffer().is_some(), due: Time::ZERO }
     }
 
-    pub(super) fn patrol(&mut self, device: &Device, now: Time) {
+    pub(super) fn check(&mut self, device: &Device, now: Time) {
         if now < self.due {
             return;
         }
-        self.due = now + PATROL_EVERY;
+        self.due = now + CHECK_EVERY;
         let monitor = real_framebuffer();
         let is_new = !std::mem::replace(&mut self.had_monitor, monitor.is_some());
         if let Some(number) = monitor.filter(|_| is_new && (!is_bound() || is_on(device))) {

@@ -5,7 +5,7 @@ use std::io;
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
-use super::console::Watch;
+use super::console::MonitorWatch;
 use super::{Canvas, Origin, Pixels, Source, unreadable};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::{Format, Geometry, Region, Size};
@@ -19,7 +19,7 @@ pub(super) struct Framebuffer {
     kind: &'static str,
     path: PathBuf,
     device: Option<Device>,
-    console: Option<Watch>,
+    console: Option<MonitorWatch>,
 }
 
 pub(super) struct Device {
@@ -101,7 +101,12 @@ fn size_of(mode: &Mode) -> Size {
 }
 
 impl Framebuffer {
-    pub(super) fn new(kind: &'static str, path: PathBuf, device: Device, console: Option<Watch>) -> Self {
+    pub(super) fn new(
+        kind: &'static str,
+        path: PathBuf,
+        device: Device,
+        console: Option<MonitorWatch>,
+    ) -> Self {
         Self { kind, path, device: Some(device), console }
     }
 
@@ -118,7 +123,7 @@ impl Source for Framebuffer {
             .scan(canvas, &self.path)
             .or_fail(Kind::Io, format_args!("lost {}", self.path.display()))?;
         if let Some(console) = &mut self.console {
-            console.patrol(&device, now);
+            console.check(&device, now);
         }
         self.device = Some(device);
         scanned

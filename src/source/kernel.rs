@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::console::{self, Watch};
+use super::console::{self, MonitorWatch};
 use super::drm::{Card, Drm};
 use super::fbdev::{Device, Framebuffer};
-use super::{Source, Spec, Wishes, attribute, numbered};
+use super::{Source, SourceConfig, Spec, attribute, numbered};
 use crate::failure::{Context, Failure, Kind, Result};
 use crate::files::holders_or_unknown;
 use crate::frame::Size;
@@ -102,7 +102,7 @@ impl Changes {
         kind: &'static str,
         path: PathBuf,
         is_ours: bool,
-        wishes: &Wishes,
+        config: &SourceConfig,
     ) -> Result<Framebuffer> {
         let device = Device::open(&path)?;
         if is_ours {
@@ -110,11 +110,11 @@ impl Changes {
                 let (name, holder) = (path.display(), holders_or_unknown(&path));
                 Kind::Busy.because(format!("{name} is in use by {holder}; stop that, or share it with `source = \"fbdev:{name}\"` and `region`"))
             })?;
-            self.set_size(&device, &path, wishes.size)?;
+            self.set_size(&device, &path, config.size)?;
         }
-        let watch = console::is_virtual(device.number).then(Watch::new);
+        let watch = console::is_virtual(device.number).then(MonitorWatch::new);
         if watch.is_some() {
-            self.console.arrange(&device, wishes.console).unwrap_or_else(|failure| log::warn!("{failure}"));
+            self.console.arrange(&device, config.console).unwrap_or_else(|failure| log::warn!("{failure}"));
         }
         Ok(Framebuffer::new(kind, path, device, watch))
     }
@@ -124,36 +124,36 @@ impl Changes {
         kind: &'static str,
         path: PathBuf,
         is_ours: bool,
-        wishes: &Wishes,
+        config: &SourceConfig,
     ) -> Result<Box<dyn Source>> {
         let card = Card::open(&path)?;
         let node = numbered(card.folder().join("device/graphics"), "fb")
             .first()
             .map(|(number, _)| format!("/dev/fb{number}"));
-        let fbdev = node.map(|node| self.framebuffer(kind, node.into(), is_ours, wishes)).transpose()?;
+        let fbdev = node.map(|node| self.framebuffer(kind, node.into(), is_ours, config)).transpose()?;
         Ok(Box::new(Drm::new(kind, path, card, fbdev)))
     }
 
-    fn vfb(&mut self, wishes: &Wishes) -> Result<Box<dyn Source>> {
-        let memory = format!("videomemorysize={}", VFB_MEMORY.max(wishes.size.area() * 8));
+    fn vfb(&mut self, config: &SourceConfig) -> Result<Box<dyn Source>> {
+        let memory = format!("videomemorysize={}", VFB_MEMORY.max(config.size.area() * 8));
         let path = self.find_or_load(&["vfb", "vfb_enable=1", &memory], find_vfb)?;
-        Ok(Box::new(self.framebuffer("vfb", path, true, wishes)?))
+        Ok(Box::new(self.framebuffer("vfb", path, true, config)?))
     }
 
-    fn vkms(&mut self, wishes: &Wishes) -> Result<Box<dyn Source>> {
+    fn vkms(&mut self, config: &SourceConfig) -> Result<Box<dyn Source>> {
         let path = self.find_or_load(&["vkms"], find_vkms)?;
-        self.card("vkms", path, true, wishes)
+        self.card("vkms", path, true, config)
     }
 }
 
 /// Returns the kernel screen that is wished for, if one is.
-pub fn prepare(wishes: &Wishes, changes: &mut Changes) -> Result<Option<Box<dyn Source>>> {
-    Ok(Some(match &wishes.spec {
+pub fn prepare(config: &SourceConfig, changes: &mut Changes) -> Result<Option<Box<dyn Source>>> {
+    Ok(Some(match &config.spec {
         Spec::Shm(_) | Spec::Text(_) => return Ok(None),
-        Spec::Vfb => changes.vfb(wishes)?,
-        Spec::Vkms => changes.vkms(wishes)?,
-        Spec::Fbdev(path) => Box::new(changes.framebuffer("fbdev", path.clone(), false, wishes)?),
-        Spec::Drm(path) => changes.card("drm", path.clone(), false, wishes)?,
+        Spec::Vfb => changes.vfb(config)?,
+        Spec::Vkms => changes.vkms(config)?,
+        Spec::Fbdev(path) => Box::new(changes.framebuffer("fbdev", path.clone(), false, config)?),
+        Spec::Drm(path) => changes.card("drm", path.clone(), false, config)?,
         Spec::Auto => {
             let passed_over = |failure: &Failure| {
                 let level =
@@ -161,9 +161,9 @@ pub fn prepare(wishes: &Wishes, changes: &mut Changes) -> Result<Option<Box<dyn 
                 log::log!(level, "passing over a source: {failure}");
             };
             let screen = changes
-                .vfb(wishes)
+                .vfb(config)
                 .inspect_err(passed_over)
-                .or_else(|_| changes.vkms(wishes).inspect_err(passed_over));
+                .or_else(|_| changes.vkms(config).inspect_err(passed_over));
             return Ok(screen.ok());
         }
     }))

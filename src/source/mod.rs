@@ -22,7 +22,7 @@ pub trait Source {
     fn scan(&mut self, canvas: &mut Canvas, now: Time) -> Result<bool>;
 
     /// The next scan will be given a blank canvas.
-    fn forget(&mut self) {}
+    fn invalidate(&mut self) {}
 
     /// Becomes readable when a scan is called for.
     fn descriptor(&self) -> Option<BorrowedFd<'_>> {
@@ -30,7 +30,7 @@ pub trait Source {
     }
 
     /// The descriptor has become readable.
-    fn stir(&mut self) {}
+    fn mark_readable(&mut self) {}
 
     /// Whether the picture can change without the descriptor saying so. Finding out may cost a little, so
     /// that is left until the picture `is_resting`.
@@ -96,7 +96,7 @@ impl fmt::Display for Origin {
 
 /// What a source is to be like.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Wishes {
+pub struct SourceConfig {
     pub spec: Spec,
     /// The size of a screen that the bridge makes.
     pub size: Size,
@@ -108,15 +108,15 @@ pub struct Wishes {
 
 /// `spare_file` gives the file for `auto` to use on a kernel that has no virtual screen.
 pub fn open(
-    wishes: &Wishes,
+    config: &SourceConfig,
     changes: &mut kernel::Changes,
     spare_file: impl FnOnce() -> Result<PathBuf>,
 ) -> Result<Box<dyn Source>> {
-    Ok(match (&wishes.spec, kernel::prepare(wishes, changes)?) {
+    Ok(match (&config.spec, kernel::prepare(config, changes)?) {
         (_, Some(screen)) => screen,
-        (Spec::Text(path), None) => Box::new(text::Text::open(path, wishes.group)?),
-        (Spec::Shm(path), None) => Box::new(shm::Shm::open(path, wishes.size, wishes.group)?),
-        (_, None) => Box::new(shm::Shm::open(&spare_file()?, wishes.size, wishes.group)?),
+        (Spec::Text(path), None) => Box::new(text::Text::open(path, config.group)?),
+        (Spec::Shm(path), None) => Box::new(shm::Shm::open(path, config.size, config.group)?),
+        (_, None) => Box::new(shm::Shm::open(&spare_file()?, config.size, config.group)?),
     })
 }
 

@@ -37,13 +37,13 @@ impl Shm {
         Ok(Self { watched: Watched::open(path, group)?, size, pixels, short: None, has_writers: None })
     }
 
-    fn mend_length(&mut self, length: usize, is_stirred: bool, now: Time) -> Result<()> {
+    fn restore_length(&mut self, length: usize, has_events: bool, now: Time) -> Result<()> {
         if length == self.pixels.len() {
             self.short = None;
             let length = self
                 .watched
                 .file()
-                .filter(|_| is_stirred)
+                .filter(|_| has_events)
                 .and_then(|file| file.metadata().ok())
                 .map(|metadata| metadata.len());
             let is_vast = length.is_some_and(|length| length > self.pixels.len() as u64 + MOST_EXCESS);
@@ -61,11 +61,11 @@ impl Shm {
 
 impl Source for Shm {
     fn scan(&mut self, canvas: &mut Canvas, now: Time) -> Result<bool> {
-        let is_stirred = self.watched.follow(now)?;
-        self.has_writers.take_if(|_| is_stirred);
+        let has_events = self.watched.follow(now)?;
+        self.has_writers.take_if(|_| has_events);
         let Some(length) = self.watched.read(&mut self.pixels)? else { return Ok(false) };
         // Another user's file is theirs to size; what it holds is shown all the same.
-        if let Err(failure) = self.mend_length(length, is_stirred, now) {
+        if let Err(failure) = self.restore_length(length, has_events, now) {
             log::debug!("{failure}");
         }
         let geometry = Geometry::plain(self.size, Format::XRGB8888);
@@ -76,8 +76,8 @@ impl Source for Shm {
         Some(self.watched.descriptor())
     }
 
-    fn stir(&mut self) {
-        self.watched.is_stirred = true;
+    fn mark_readable(&mut self) {
+        self.watched.has_events = true;
     }
 
     fn needs_polling(&mut self, is_resting: bool) -> bool {

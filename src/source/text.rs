@@ -47,7 +47,7 @@ impl Source for Text {
         Ok(*grid != before)
     }
 
-    fn forget(&mut self) {
+    fn invalidate(&mut self) {
         self.is_unread = true;
     }
 
@@ -55,8 +55,8 @@ impl Source for Text {
         Some(self.watched.descriptor())
     }
 
-    fn stir(&mut self) {
-        self.watched.is_stirred = true;
+    fn mark_readable(&mut self) {
+        self.watched.has_events = true;
     }
 
     fn needs_polling(&mut self, _is_resting: bool) -> bool {

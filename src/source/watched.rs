@@ -22,7 +22,7 @@ pub(super) struct Watched {
     file: Option<(File, WatchDescriptor)>,
     missing_since: Option<Time>,
     /// Events are waiting.
-    pub(super) is_stirred: bool,
+    pub(super) has_events: bool,
 }
 
 impl Watched {
@@ -31,7 +31,7 @@ impl Watched {
         let inotify =
             Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC).or_fail(Kind::System, doing)?;
         let path = std::path::absolute(path).or_fail(Kind::CannotCreate, path.display())?;
-        let mut watched = Self { path, group, inotify, file: None, missing_since: None, is_stirred: false };
+        let mut watched = Self { path, group, inotify, file: None, missing_since: None, has_events: false };
         watched.attach(true)?;
         Ok(watched)
     }
@@ -50,12 +50,12 @@ impl Watched {
 
     /// Follows the name to whatever has it now, and says whether anything may have happened.
     pub(super) fn follow(&mut self, now: Time) -> Result<bool> {
-        if !self.is_stirred && self.file.is_some() {
+        if !self.has_events && self.file.is_some() {
             return Ok(false);
         }
         // Which events they are does not matter. The reads are counted, because a writer can go on for ever.
         let mut events = [0; 4096];
-        self.is_stirred = (0..64).all(|_| nix::unistd::read(&self.inotify, &mut events).is_ok());
+        self.has_events = (0..64).all(|_| nix::unistd::read(&self.inotify, &mut events).is_ok());
         let identity = |metadata: Metadata| (metadata.dev(), metadata.ino());
         let held = self.file().and_then(|file| file.metadata().ok()).map(identity);
         let named = self.path.symlink_metadata().ok().map(identity);

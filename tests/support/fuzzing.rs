@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use lcdbridge::bridge::session::input::{Listener, Verdict};
+use lcdbridge::bridge::session::input::{InputDecoder, QueryResult};
 use lcdbridge::control::protocol::Request;
 use lcdbridge::emulator::Signal;
 use lcdbridge::frame::font::Font;
@@ -15,33 +15,33 @@ use lcdbridge::wire::bytes_of;
 
 /// No key comes out that did not go in, and an answer is as long as its expected says.
 pub fn replies(mut data: &[u8]) {
-    let (mut listener, mut now, mut length, mut keys_heard) =
-        (Listener::new(*b"ABCDE"), Duration::ZERO, 0, 0);
+    let (mut decoder, mut now, mut length, mut keys_heard) =
+        (InputDecoder::new(*b"ABCDE"), Duration::ZERO, 0, 0);
     while let [action, rest @ ..] = data {
         let (bytes, rest) = rest.split_at(usize::from(action >> 3).min(rest.len()));
         data = rest;
         match action & 7 {
             0 => now += Duration::from_millis(bytes.len() as u64 * 10),
-            1 => listener.note_sent(bytes.iter().copied(), now),
+            1 => decoder.note_sent(bytes.iter().copied(), now),
             2 => {
                 length = 2 + bytes.len() % 2 * 2;
-                listener.expect(if bytes.len() > 7 && length == 2 {
+                decoder.expect(if bytes.len() > 7 && length == 2 {
                     ExpectedReply::Exactly(b"OK")
                 } else {
                     ExpectedReply::Bytes(length)
                 });
             }
             3 => {
-                if let Verdict::Answer(reply) = listener.conclude(now) {
+                if let QueryResult::Answer(reply) = decoder.finish_query(now) {
                     assert_eq!(reply.len(), length);
                 }
             }
             _ => {
                 keys_heard += bytes.iter().filter(|byte| b"ABCDE".contains(byte)).count();
-                listener.hear(bytes, now);
+                decoder.receive(bytes, now);
             }
         }
-        assert!(listener.keys.len() <= keys_heard && listener.keys.iter().all(|key| b"ABCDE".contains(key)));
+        assert!(decoder.keys.len() <= keys_heard && decoder.keys.iter().all(|key| b"ABCDE".contains(key)));
     }
 }
 

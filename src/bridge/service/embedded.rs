@@ -21,30 +21,29 @@ impl EmbeddedBridge {
         let (ours, theirs) = UnixStream::pair().or_fail(Kind::System, "cannot make a socket pair")?;
         theirs.set_nonblocking(true).or_fail(Kind::System, "cannot make a socket pair")?;
         config.policy.waits = false;
-        let attend =
-            move || {
-                let connect = rig.map_or_else(
-                    || config.connector(),
-                    |rig| emulated::connector(rig, config.model.interface, true),
-                );
-                let wishes = config.source_wishes();
-                let mut daemon = Daemon::new(config, connect, None)?;
-                if let Spec::Shm(path) | Spec::Text(path) = &wishes.spec {
-                    daemon.attach(source::open(&wishes, &mut kernel::Changes::default(), || {
-                        Ok(path.clone())
-                    })?)?;
-                }
-                daemon.connect()?;
-                daemon
-                    .server
-                    .admit(mio::net::UnixStream::from_std(theirs))
-                    .or_fail(Kind::System, "cannot watch a socket")?;
-                while !daemon.server.is_deserted() {
-                    daemon.turn(None)?;
-                }
-                daemon.finish(LAST_PICTURE)
-            };
-        Ok((Self(std::thread::spawn(attend)), Client::over(ours)))
+        let serve = move || {
+            let connect = rig.map_or_else(
+                || config.connector(),
+                |rig| emulated::connector(rig, config.model.interface, true),
+            );
+            let source_config = config.source_config();
+            let mut daemon = Daemon::new(config, connect, None)?;
+            if let Spec::Shm(path) | Spec::Text(path) = &source_config.spec {
+                daemon.attach(source::open(&source_config, &mut kernel::Changes::default(), || {
+                    Ok(path.clone())
+                })?)?;
+            }
+            daemon.connect()?;
+            daemon
+                .server
+                .admit(mio::net::UnixStream::from_std(theirs))
+                .or_fail(Kind::System, "cannot watch a socket")?;
+            while !daemon.server.is_unused() {
+                daemon.turn(None)?;
+            }
+            daemon.finish(LAST_PICTURE)
+        };
+        Ok((Self(std::thread::spawn(serve)), Client::over(ours)))
     }
 
     /// Waits until everything has reached the panel. The client must have hung up.

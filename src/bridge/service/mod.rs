@@ -9,7 +9,7 @@ use sd_notify::NotifyState;
 
 pub use embedded::EmbeddedBridge;
 
-use self::signals::{Alarm, Alarms};
+use self::signals::{Signal, Signals};
 use super::{Config, Daemon, KeyOutput};
 use crate::control::{Socket, runtime};
 use crate::failure::{Context, Kind, Result};
@@ -24,9 +24,9 @@ const EXIT_PICTURE: Duration = Duration::from_secs(10);
 /// Runs until a signal says to stop. `reload` reads the settings again.
 pub fn serve(config: Config, reload: impl Fn() -> Result<Config>) -> Result<()> {
     // Signals are caught from before the first change to the kernel until after the last is undone.
-    let mut alarms = Alarms::set().or_fail(Kind::System, "cannot catch signals")?;
+    let mut signals = Signals::set().or_fail(Kind::System, "cannot catch signals")?;
     let mut changes = kernel::Changes::default();
-    let outcome = start(config, &mut changes).and_then(|mut daemon| run(&mut daemon, &mut alarms, reload));
+    let outcome = start(config, &mut changes).and_then(|mut daemon| run(&mut daemon, &mut signals, reload));
     changes.undo();
     outcome
 }
@@ -40,7 +40,7 @@ fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<Daemon> {
     let connect = config.connector();
     let mut daemon = Daemon::new(config, connect, Some(socket))?;
     let config = &daemon.config;
-    let source = source::open(&config.source_wishes(), changes, || {
+    let source = source::open(&config.source_config(), changes, || {
         Ok(runtime::folder(&config.name)?.join(runtime::SCREEN))
     })?;
     let origin = source.origin();
@@ -93,36 +93,36 @@ fn notify(states: &[NotifyState<'_>]) {
     }
 }
 
-fn run(daemon: &mut Daemon, alarms: &mut Alarms, reload: impl Fn() -> Result<Config>) -> Result<()> {
-    alarms.descriptors().into_iter().try_for_each(|descriptor| daemon.watch(descriptor))?;
+fn run(daemon: &mut Daemon, signals: &mut Signals, reload: impl Fn() -> Result<Config>) -> Result<()> {
+    signals.descriptors().into_iter().try_for_each(|descriptor| daemon.watch(descriptor))?;
     let watchdog = sd_notify::watchdog_enabled().map(|limit| limit / 3);
-    let mut bark_at = watchdog;
+    let mut watchdog_due = watchdog;
     notify(&[NotifyState::Ready]);
     loop {
-        let has_rung = daemon.turn(bark_at)?;
-        if bark_at.is_some_and(|due| daemon.now() >= due) {
+        let has_signal = daemon.turn(watchdog_due)?;
+        if watchdog_due.is_some_and(|due| daemon.now() >= due) {
             notify(&[NotifyState::Watchdog]);
-            bark_at = watchdog.map(|every| daemon.now() + every);
+            watchdog_due = watchdog.map(|every| daemon.now() + every);
         }
-        match has_rung.then(|| alarms.take()).flatten() {
+        match has_signal.then(|| signals.take()).flatten() {
             None => continue,
-            Some(Alarm::Repaint) => daemon.session.repaint(),
-            Some(Alarm::Reload) => match reload().and_then(|new| adopt(daemon, new)) {
+            Some(Signal::Repaint) => daemon.session.repaint(),
+            Some(Signal::Reload) => match reload().and_then(|new| apply_settings(daemon, new)) {
                 Ok(()) => log::info!("the settings are reloaded"),
                 Err(failure) => log::error!("keeping the old settings: {failure}"),
             },
-            Some(Alarm::Stop) => {
+            Some(Signal::Stop) => {
                 notify(&[NotifyState::Stopping]);
-                let has_exit_picture = daemon.take_leave();
+                let has_exit_picture = daemon.shut_down();
                 return daemon.finish(if has_exit_picture { EXIT_PICTURE } else { LAST_PICTURE });
             }
         }
-        daemon.nudge();
+        daemon.wake_session();
     }
 }
 
 /// Changes nothing unless it can change everything.
-fn adopt(daemon: &mut Daemon, mut new: Config) -> Result<()> {
+fn apply_settings(daemon: &mut Daemon, mut new: Config) -> Result<()> {
     new.name.clone_from(&daemon.config.name);
     if let Some(name) = daemon.config.fixed_difference(&new) {
         return Err(Kind::Settings.because(format!("a change of {name} takes a restart")));
@@ -137,8 +137,8 @@ fn adopt(daemon: &mut Daemon, mut new: Config) -> Result<()> {
         daemon.session.rewire(new.variant, new.connector(), now);
     }
     let canvas = daemon.canvas();
-    if let Some(feed) = &mut daemon.feed {
-        feed.redo(canvas, now);
+    if let Some(poller) = &mut daemon.poller {
+        poller.rescan(canvas, now);
     }
     daemon.present();
     Ok(())

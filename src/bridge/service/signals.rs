@@ -13,19 +13,19 @@ use signal_hook::iterator::exfiltrator::SignalOnly;
 
 /// Each does all that the one before does, or makes it pointless.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Alarm {
+pub(super) enum Signal {
     Repaint,
     Reload,
     Stop,
 }
 
-pub(super) struct Alarms {
+pub(super) struct Signals {
     signals: SignalDelivery<UnixStream, SignalOnly>,
     /// Never expires, but is cancelled by a resume and by any jump of the wall clock.
     clock: TimerFd,
 }
 
-impl Alarms {
+impl Signals {
     pub(super) fn set() -> io::Result<Self> {
         let (read, write) = UnixStream::pair()?;
         let signals =
@@ -42,13 +42,13 @@ impl Alarms {
         [self.signals.get_read().as_fd(), self.clock.as_fd()]
     }
 
-    pub(super) fn take(&mut self) -> Option<Alarm> {
+    pub(super) fn take(&mut self) -> Option<Signal> {
         let has_jumped = nix::unistd::read(&self.clock, &mut [0; 8]) == Err(Errno::ECANCELED);
         let signals = self.signals.pending().map(|signal| match signal {
-            SIGCONT => Alarm::Repaint,
-            SIGHUP => Alarm::Reload,
-            _ => Alarm::Stop,
+            SIGCONT => Signal::Repaint,
+            SIGHUP => Signal::Reload,
+            _ => Signal::Stop,
         });
-        signals.chain(has_jumped.then_some(Alarm::Repaint)).max()
+        signals.chain(has_jumped.then_some(Signal::Repaint)).max()
     }
 }

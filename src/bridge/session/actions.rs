@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::input::Verdict;
-use super::tx_queue::Line;
+use super::input::QueryResult;
+use super::tx_queue::TxQueue;
 use super::{Event, Need, Session};
 use crate::action::PanelAction;
 use crate::failure::{Failure, Kind, Result};
@@ -13,20 +13,20 @@ use crate::wire::{Op, Ops, Time, byte_time};
 /// Replies take up to 100 ms. One to an action may look like keys, so there we leave no doubt.
 const PING_TIMEOUT: Duration = Duration::from_millis(120);
 const ACTION_TIMEOUT: Duration = Duration::from_millis(400);
-const MOST_ASKINGS: u8 = 3;
+const MAX_ATTEMPTS: u8 = 3;
 /// A resync that takes longer than this is left out at the rates that are only guesses.
 const QUICK_RESYNC: Duration = Duration::from_millis(60);
 
-pub(super) struct Errand<T> {
+pub(super) struct Pending<T> {
     /// `None` for a ping.
     action: Option<(T, PanelAction)>,
     /// 0 if there is no expected.
-    askings: u8,
+    attempts: u8,
     /// `None` until it has all been handed to the link.
     deadline: Option<Time>,
 }
 
-impl<T> Errand<T> {
+impl<T> Pending<T> {
     pub(super) fn deadline(&self) -> Option<Time> {
         self.deadline
     }
@@ -37,14 +37,14 @@ impl<T> Session<T> {
         if self.policy.replies
             && let Some(expected) = self.panel.ping(out)
         {
-            self.listener.expect(expected);
-            self.errand = Some(Errand { action: None, askings: 1, deadline: None });
+            self.decoder.expect(expected);
+            self.pending = Some(Pending { action: None, attempts: 1, deadline: None });
         }
     }
 
     /// Greets the panel at the next rate.
-    pub(super) fn search(&mut self, line: &mut Line) -> bool {
-        if let Some(rate) = self.presence.rate().filter(|_| self.presence.attempt() > Some(0)) {
+    pub(super) fn search(&mut self, line: &mut TxQueue) -> bool {
+        if let Some(rate) = self.baud_search.rate().filter(|_| self.baud_search.attempt() > Some(0)) {
             line.outbox.push(Op::Baud(rate));
             let before = line.outbox.len();
             self.panel.resync(&mut line.outbox);
@@ -53,8 +53,8 @@ impl<T> Session<T> {
             }
         }
         self.ping(&mut line.outbox);
-        if self.errand.is_none() {
-            self.presence.abandon_search();
+        if self.pending.is_none() {
+            self.baud_search.abandon_search();
         }
         true
     }
@@ -66,9 +66,9 @@ impl<T> Session<T> {
         let before = out.len();
         match self.carry_out(&action, out, now) {
             Ok(expects_reply) => {
-                self.errand = Some(Errand {
+                self.pending = Some(Pending {
                     action: Some((ticket, action)),
-                    askings: expects_reply.into(),
+                    attempts: expects_reply.into(),
                     deadline: None,
                 })
             }
@@ -86,8 +86,8 @@ impl<T> Session<T> {
 
     /// Says whether a reply is to come.
     fn carry_out(&mut self, action: &PanelAction, out: &mut Ops, now: Time) -> Result<bool, Refusal> {
-        if let Some(settings) = self.comfort.turn(action)? {
-            self.comfort.touch(now);
+        if let Some(settings) = self.dimmer.turn(action)? {
+            self.dimmer.touch(now);
             self.panel.adjust(&settings, out);
             return Ok(false);
         }
@@ -97,73 +97,79 @@ impl<T> Session<T> {
             Effect::Drew => {
                 (self.held_since, self.is_drawing) = (Some(now), false);
                 self.repaint_at = self.policy.repaint_every.map(|every| now + every);
-                self.comfort.touch(now);
+                self.dimmer.touch(now);
             }
             Effect::Restarted => self.restart(out, true),
-            Effect::Queried(expected) => self.listener.expect(expected),
+            Effect::Queried(expected) => self.decoder.expect(expected),
         }
         if let PanelAction::Baud { rate } = *action {
-            self.presence.baud = rate;
+            self.baud_search.baud = rate;
         }
         Ok(matches!(effect, Effect::Queried(_)))
     }
 
-    /// Starts the wait for the errand under way, or ends it.
-    pub(super) fn review_errand(&mut self, line: &mut Line, now: Time) {
-        let Some(errand) = &mut self.errand else { return };
-        if errand.deadline.is_none() && line.outbox.is_empty() {
-            let patience = if errand.action.is_some() { ACTION_TIMEOUT } else { PING_TIMEOUT };
-            errand.deadline =
-                Some(line.drained_at().max(now) + if errand.askings > 0 { patience } else { Duration::ZERO });
+    /// Starts the wait for the pending under way, or ends it.
+    pub(super) fn check_pending(&mut self, line: &mut TxQueue, now: Time) {
+        let Some(pending) = &mut self.pending else { return };
+        if pending.deadline.is_none() && line.outbox.is_empty() {
+            let patience = if pending.action.is_some() { ACTION_TIMEOUT } else { PING_TIMEOUT };
+            pending.deadline = Some(
+                line.drained_at().max(now) + if pending.attempts > 0 { patience } else { Duration::ZERO },
+            );
         }
-        let is_over = self.listener.is_answered() || errand.deadline.is_some_and(|deadline| now >= deadline);
-        let Some(errand) = self.errand.take_if(|_| is_over) else { return };
-        let verdict =
-            if errand.askings == 0 { Verdict::Answer(Vec::new()) } else { self.listener.conclude(now) };
+        let is_over = self.decoder.is_answered() || pending.deadline.is_some_and(|deadline| now >= deadline);
+        let Some(pending) = self.pending.take_if(|_| is_over) else { return };
+        let result = if pending.attempts == 0 {
+            QueryResult::Answer(Vec::new())
+        } else {
+            self.decoder.finish_query(now)
+        };
         let is_worth_repeating =
-            verdict == Verdict::Unclear || verdict == Verdict::Silence && errand.action.is_some();
-        if is_worth_repeating && errand.askings < MOST_ASKINGS {
-            match &errand.action {
+            result == QueryResult::Unclear || result == QueryResult::Silence && pending.action.is_some();
+        if is_worth_repeating && pending.attempts < MAX_ATTEMPTS {
+            match &pending.action {
                 Some((_, action)) => _ = self.carry_out(action, &mut line.outbox, now),
                 None => self.ping(&mut line.outbox),
             }
-            self.errand = Some(Errand { askings: errand.askings + 1, deadline: None, ..errand });
+            self.pending = Some(Pending { attempts: pending.attempts + 1, deadline: None, ..pending });
             return;
         }
-        self.listener.give_up();
-        match (errand.action, verdict) {
-            (Some((ticket, _)), Verdict::Answer(bytes)) => self.events.push(Event::Done(ticket, Ok(bytes))),
+        self.decoder.cancel();
+        match (pending.action, result) {
+            (Some((ticket, _)), QueryResult::Answer(bytes)) => {
+                self.events.push(Event::Done(ticket, Ok(bytes)))
+            }
             (Some((ticket, _)), _) => {
                 let failure =
                     Kind::Unavailable.because("the panel does not answer; check the wire from its RXD pin");
                 self.events.push(Event::Done(ticket, Err(failure)));
             }
-            (None, verdict) => self.end_ping(matches!(verdict, Verdict::Answer(_)), &mut line.outbox),
+            (None, result) => self.end_ping(matches!(result, QueryResult::Answer(_)), &mut line.outbox),
         }
     }
 
     fn end_ping(&mut self, was_answered: bool, out: &mut Ops) {
-        let has_strayed = self.presence.attempt() > Some(0);
-        let has_heard_rubbish = self.listener.take_rubbish();
+        let has_strayed = self.baud_search.attempt() > Some(0);
+        let has_seen_noise = self.decoder.take_noise();
         if was_answered {
-            self.presence.answered()
+            self.baud_search.answered()
         } else {
-            self.presence.went_unanswered(has_heard_rubbish)
+            self.baud_search.went_unanswered(has_seen_noise)
         }
         // What was sent at other rates has left the parser, and the glass, in any state.
-        if has_strayed && self.presence.attempt().is_none() {
-            out.push(Op::Baud(self.presence.baud));
+        if has_strayed && self.baud_search.attempt().is_none() {
+            out.push(Op::Baud(self.baud_search.baud));
             self.panel.resync(out);
             self.need = self.need.max(Need::Refresh);
         }
     }
 
     /// Fails all actions, begun or not.
-    pub(super) fn drop_errands(&mut self, reason: &Failure) {
-        self.listener.give_up();
-        self.presence.abandon_search();
+    pub(super) fn fail_actions(&mut self, reason: &Failure) {
+        self.decoder.cancel();
+        self.baud_search.abandon_search();
         let actions =
-            self.errand.take().and_then(|errand| errand.action).into_iter().chain(self.actions.drain(..));
+            self.pending.take().and_then(|pending| pending.action).into_iter().chain(self.actions.drain(..));
         self.events.extend(actions.map(|(ticket, _)| Event::Done(ticket, Err(reason.clone()))));
     }
 }

@@ -4,7 +4,7 @@
 /// repaints before the next, up to this.
 const LONGEST_PAUSE: u32 = 128;
 
-pub(super) struct Presence {
+pub(super) struct BaudSearch {
     rates: &'static [u32],
     /// The rate to draw at.
     pub(super) baud: u32,
@@ -15,7 +15,7 @@ pub(super) struct Presence {
     silent_repaints: u32,
 }
 
-impl Presence {
+impl BaudSearch {
     pub(super) fn new(rates: &'static [u32], baud: u32) -> Self {
         Self { rates, baud, answers: None, attempt: None, has_ever_answered: false, silent_repaints: 0 }
     }
@@ -51,9 +51,9 @@ impl Presence {
     }
 
     /// Rubbish on the line may be keys at another rate.
-    pub(super) fn went_unanswered(&mut self, has_heard_rubbish: bool) {
+    pub(super) fn went_unanswered(&mut self, has_seen_noise: bool) {
         let Some(attempt) = self.attempt else {
-            if self.has_ever_answered || has_heard_rubbish {
+            if self.has_ever_answered || has_seen_noise {
                 self.silent_repaints = self.silent_repaints.saturating_add(1);
                 let is_due = self.silent_repaints.is_power_of_two()
                     || self.silent_repaints.is_multiple_of(LONGEST_PAUSE);

@@ -6,14 +6,14 @@ use crate::models::{BRIGHTNESS, Backlight, Model};
 use crate::panel::{DisplaySettings, Refusal};
 use crate::wire::Time;
 
-pub(super) struct Comfort {
+pub(super) struct IdleDimmer {
     model: &'static Model,
     pub(super) wanted: DisplaySettings,
     pub(super) is_asleep: bool,
     last_touched: Time,
 }
 
-impl Comfort {
+impl IdleDimmer {
     pub(super) fn new(model: &'static Model, wanted: DisplaySettings, now: Time) -> Self {
         Self { model, wanted, is_asleep: false, last_touched: now }
     }
@@ -24,8 +24,8 @@ impl Comfort {
 
     /// When it will fall asleep or should have woken.
     pub(super) fn changes_at(&self, policy: &Policy, now: Time) -> Option<Time> {
-        let bedtime = policy.idle_after.map(|after| self.last_touched + after);
-        if self.is_asleep { bedtime.is_none_or(|bedtime| now < bedtime).then_some(now) } else { bedtime }
+        let dim_at = policy.idle_after.map(|after| self.last_touched + after);
+        if self.is_asleep { dim_at.is_none_or(|dim_at| now < dim_at).then_some(now) } else { dim_at }
     }
 
     /// Whether nothing can be seen, so that the key that wakes it is pressed blind.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::tx_queue::Line;
+use super::tx_queue::TxQueue;
 use super::{Need, Session};
 use crate::wire::{Ops, Time};
 
@@ -26,23 +26,23 @@ impl<T> Session<T> {
 
     pub(super) fn next_job_at(&self, now: Time) -> Option<Time> {
         let chores =
-            [self.repaint_due_at(), self.comfort.changes_at(&self.policy, now).filter(|_| self.has_picture)];
+            [self.repaint_due_at(), self.dimmer.changes_at(&self.policy, now).filter(|_| self.has_picture)];
         chores.into_iter().flatten().filter(|&due| due > now).min()
     }
 
     /// Puts the most pressing thing in the outbox, or says that there is none.
-    pub(super) fn next_job(&mut self, line: &mut Line, now: Time) -> bool {
+    pub(super) fn next_job(&mut self, line: &mut TxQueue, now: Time) -> bool {
         if self
-            .errand
+            .pending
             .as_ref()
-            .is_some_and(|errand| errand.deadline().is_none() || self.presence.attempt().is_some())
+            .is_some_and(|pending| pending.deadline().is_none() || self.baud_search.attempt().is_some())
         {
             return false;
         }
-        if self.presence.attempt().is_some() {
+        if self.baud_search.attempt().is_some() {
             return self.search(line);
         }
-        let is_free = self.errand.is_none();
+        let is_free = self.pending.is_none();
         if self.has_picture {
             if self.is_repaint_due(now) && is_free && self.need == Need::Nothing {
                 self.need = Need::Repaint;
@@ -51,9 +51,9 @@ impl<T> Session<T> {
                 self.paint_afresh(&mut line.outbox, now);
                 return true;
             }
-            if self.comfort.changes_at(&self.policy, now).is_some_and(|due| due <= now) {
-                self.comfort.is_asleep ^= true;
-                self.panel.adjust(&self.comfort.settings(&self.policy), &mut line.outbox);
+            if self.dimmer.changes_at(&self.policy, now).is_some_and(|due| due <= now) {
+                self.dimmer.is_asleep ^= true;
+                self.panel.adjust(&self.dimmer.settings(&self.policy), &mut line.outbox);
                 return true;
             }
         }
@@ -69,7 +69,7 @@ impl<T> Session<T> {
             self.ping(out);
         }
         self.panel.refresh(out);
-        self.panel.adjust(&self.comfort.settings(&self.policy), out);
+        self.panel.adjust(&self.dimmer.settings(&self.policy), out);
         (self.need, self.is_drawing, self.held_since) = (Need::Nothing, true, None);
         self.repaint_done_by = self.counters.bytes_sent + LONGEST_PICTURE;
         self.repaint_at = self.policy.repaint_every.map(|every| now + every);

@@ -12,11 +12,11 @@ use std::collections::VecDeque;
 use std::os::fd::BorrowedFd;
 use std::time::Duration;
 
-use self::actions::Errand;
-use self::baud_search::Presence;
-use self::dimmer::Comfort;
-use self::input::Listener;
-use self::tx_queue::Line;
+use self::actions::Pending;
+use self::baud_search::BaudSearch;
+use self::dimmer::IdleDimmer;
+use self::input::InputDecoder;
+use self::tx_queue::TxQueue;
 use crate::action::PanelAction;
 use crate::control::protocol::Counters;
 use crate::failure::{Failure, Kind, LoggedError, Result};
@@ -93,13 +93,13 @@ pub struct Session<T> {
     panel: Box<dyn Panel>,
     connect: Connector,
     pub trace: Trace,
-    line: Option<Line>,
+    line: Option<TxQueue>,
     /// `None` until the first attempt.
     reconnect_at: Option<Time>,
     error: LoggedError,
-    listener: Listener,
-    presence: Presence,
-    comfort: Comfort,
+    decoder: InputDecoder,
+    baud_search: BaudSearch,
+    dimmer: IdleDimmer,
 
     need: Need,
     repaint_at: Option<Time>,
@@ -111,7 +111,7 @@ pub struct Session<T> {
     /// Since when an action's drawing has been on the glass.
     held_since: Option<Time>,
     actions: VecDeque<(T, PanelAction)>,
-    errand: Option<Errand<T>>,
+    pending: Option<Pending<T>>,
 
     pub events: Vec<Event<T>>,
     pub counters: Counters,
@@ -135,9 +135,9 @@ impl<T> Session<T> {
             line: None,
             reconnect_at: None,
             error: LoggedError::default(),
-            listener: Listener::new(model.buttons.iter().map(|button| button.byte)),
-            presence: Presence::new(model.bauds(), policy.baud),
-            comfort: Comfort::new(model, policy.display, now),
+            decoder: InputDecoder::new(model.buttons.iter().map(|button| button.byte)),
+            baud_search: BaudSearch::new(model.bauds(), policy.baud),
+            dimmer: IdleDimmer::new(model, policy.display, now),
             need: Need::Nothing,
             repaint_at: None,
             repaint_done_by: 0,
@@ -146,7 +146,7 @@ impl<T> Session<T> {
             is_drawing: false,
             held_since: None,
             actions: VecDeque::new(),
-            errand: None,
+            pending: None,
             events: Vec::new(),
             counters: Counters::default(),
         }
@@ -160,7 +160,7 @@ impl<T> Session<T> {
             self.need = self.need.max(Need::Refresh);
         }
         if self.model.buttons.is_empty() {
-            self.comfort.touch(now);
+            self.dimmer.touch(now);
         }
     }
 
@@ -181,7 +181,7 @@ impl<T> Session<T> {
 
     /// DisplaySettings that actions have turned go back to the policy's.
     pub fn set_policy(&mut self, policy: Policy) {
-        (self.policy, self.comfort.wanted) = (policy, policy.display);
+        (self.policy, self.dimmer.wanted) = (policy, policy.display);
         self.repaint();
     }
 
@@ -189,13 +189,13 @@ impl<T> Session<T> {
     pub fn rewire(&mut self, variant: Variant, connect: Connector, now: Time) {
         self.disconnect(&Kind::Unavailable.because("the settings were reloaded; try again"));
         (self.panel, self.connect, self.reconnect_at) = ((self.model.driver)(variant), connect, Some(now));
-        self.presence = Presence::new(self.model.bauds(), self.policy.baud);
+        self.baud_search = BaudSearch::new(self.model.bauds(), self.policy.baud);
     }
 
     /// Starts no repaint from now on, and at last sends these settings.
-    pub fn wind_down(&mut self, settings: DisplaySettings) {
+    pub fn prepare_exit(&mut self, settings: DisplaySettings) {
         (self.policy.repaint_every, self.repaint_at) = (None, None);
-        self.comfort.wanted = settings.or(self.comfort.wanted);
+        self.dimmer.wanted = settings.or(self.dimmer.wanted);
         if let Some(line) = self.line.as_mut().filter(|_| settings != DisplaySettings::default()) {
             self.panel.adjust(&settings, &mut line.outbox);
         }
@@ -203,7 +203,7 @@ impl<T> Session<T> {
 
     /// Finishes the command under way, and begins no other.
     pub fn stop(&mut self) {
-        self.drop_errands(&Kind::Unavailable.because("the bridge is stopping"));
+        self.fail_actions(&Kind::Unavailable.because("the bridge is stopping"));
         (self.has_picture, self.is_drawing, self.need) = (false, false, Need::Nothing);
     }
 
@@ -211,9 +211,9 @@ impl<T> Session<T> {
     pub fn is_settled(&self, now: Time) -> bool {
         let is_drawing = self.is_drawing && self.held_since.is_none();
         let is_busy = is_drawing
-            || self.errand.is_some()
+            || self.pending.is_some()
             || !self.actions.is_empty()
-            || self.presence.attempt().is_some();
+            || self.baud_search.attempt().is_some();
         self.line.as_ref().is_none_or(|line| !is_busy && line.outbox.is_empty() && now >= line.drained_at())
     }
 
@@ -230,15 +230,15 @@ impl<T> Session<T> {
     }
 
     pub fn baud(&self) -> Option<u32> {
-        (!self.model.bauds().is_empty()).then_some(self.presence.baud)
+        (!self.model.bauds().is_empty()).then_some(self.baud_search.baud)
     }
 
     pub fn answers(&self) -> Option<bool> {
-        self.presence.answers
+        self.baud_search.answers
     }
 
     pub fn is_asleep(&self) -> bool {
-        self.comfort.is_asleep
+        self.dimmer.is_asleep
     }
 
     /// Does a short piece of whatever is due, and returns when to be called again if nothing comes first.
@@ -258,10 +258,10 @@ impl<T> Session<T> {
     fn reconnect(&mut self, now: Time) -> Result<Option<Time>> {
         if self.reconnect_at.is_some_and(|due| now < due) {
             let reason = self.trouble().unwrap_or("the panel is not connected").to_owned();
-            self.drop_errands(&Kind::Unavailable.because(reason));
+            self.fail_actions(&Kind::Unavailable.because(reason));
             return Ok(self.reconnect_at);
         }
-        let mut line = Line::new((self.connect)(self.presence.baud)?, self.baud());
+        let mut line = TxQueue::new((self.connect)(self.baud_search.baud)?, self.baud());
         self.restart(&mut line.outbox, self.has_picture);
         self.line = Some(line);
         self.reconnect_at = Some(now);
@@ -277,7 +277,7 @@ impl<T> Session<T> {
         self.panel.resync(out);
         (self.need, self.held_since) = (Need::Refresh, None);
         if self.policy.replies && self.baud().is_some() {
-            self.presence.begin_search();
+            self.baud_search.begin_search();
         }
     }
 
@@ -298,16 +298,16 @@ impl<T> Session<T> {
 
     fn disconnect(&mut self, reason: &Failure) {
         self.line = None;
-        self.drop_errands(reason);
+        self.fail_actions(reason);
     }
 
-    fn work(&mut self, line: &mut Line, now: Time) -> Result<Option<Time>> {
+    fn work(&mut self, line: &mut TxQueue, now: Time) -> Result<Option<Time>> {
         let has_more_input = self.listen(line, now)?;
-        self.review_errand(line, now);
+        self.check_pending(line, now);
         self.pass_on_keys(now);
         while line.outbox.len() < line.room(now) && self.next_job(line, now) {}
         let is_sending = !line.outbox.is_empty();
-        self.counters.bytes_sent += line.pump(now, &mut self.trace, &mut self.listener)? as u64;
+        self.counters.bytes_sent += line.pump(now, &mut self.trace, &mut self.decoder)? as u64;
         // A link counts as back only when it has carried everything, so that one which opens but does not
         // work is complained of once.
         let has_lasted = self.reconnect_at.is_some_and(|since| now >= since + PROBATION);
@@ -318,29 +318,29 @@ impl<T> Session<T> {
         // Whatever falls due while the line is full has to wait for it anyway.
         let is_full = is_sending || now < line.ready_at();
         let next_job = if is_full { Some(line.ready_at().max(now)) } else { self.next_job_at(now) };
-        let errand = self.errand.as_ref().and_then(Errand::deadline);
-        Ok([next_job, errand, line.link.next_look(), has_more_input.then_some(now)]
+        let pending = self.pending.as_ref().and_then(Pending::deadline);
+        Ok([next_job, pending, line.link.next_look(), has_more_input.then_some(now)]
             .into_iter()
             .flatten()
             .min())
     }
 
     /// Says whether there may be more to read.
-    fn listen(&mut self, line: &mut Line, now: Time) -> Result<bool> {
+    fn listen(&mut self, line: &mut TxQueue, now: Time) -> Result<bool> {
         let mut buffer = [0; 256];
         let count = line.link.receive(&mut buffer, now)?;
         if count > 0 {
             self.counters.bytes_received += count as u64;
             self.trace.record("RX", buffer[..count].iter().copied());
-            self.listener.hear(&buffer[..count], now);
+            self.decoder.receive(&buffer[..count], now);
         }
         Ok(count > 0)
     }
 
     fn pass_on_keys(&mut self, now: Time) {
-        for key in self.listener.keys.drain(..) {
-            self.comfort.touch(now);
-            if !self.comfort.is_dark() {
+        for key in self.decoder.keys.drain(..) {
+            self.dimmer.touch(now);
+            if !self.dimmer.is_dark() {
                 self.counters.keys += 1;
                 self.events.push(Event::Key(key));
             }

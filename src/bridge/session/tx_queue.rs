@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::input::Listener;
+use super::input::InputDecoder;
 use crate::failure::{Kind, Result};
 use crate::link::{Link, Trace};
 use crate::wire::{Op, Ops, Time, byte_time};
@@ -20,7 +20,7 @@ const BUS_PIECE: usize = 64;
 const RETRY: Duration = Duration::from_millis(20);
 const STALLED: Duration = Duration::from_secs(2);
 
-pub(super) struct Line {
+pub(super) struct TxQueue {
     pub(super) link: Box<dyn Link>,
     pub(super) outbox: Ops,
     /// `None` on a bus.
@@ -31,7 +31,7 @@ pub(super) struct Line {
     refused_since: Option<Time>,
 }
 
-impl Line {
+impl TxQueue {
     pub(super) fn new(link: Box<dyn Link>, baud: Option<u32>) -> Self {
         Self {
             link,
@@ -68,10 +68,10 @@ impl Line {
 
     /// Does the next thing in the outbox if its time has come, and returns the bytes sent. One thing only,
     /// because a pause must be counted from a fresh reading of the clock.
-    pub(super) fn pump(&mut self, now: Time, trace: &mut Trace, listener: &mut Listener) -> Result<usize> {
+    pub(super) fn pump(&mut self, now: Time, trace: &mut Trace, decoder: &mut InputDecoder) -> Result<usize> {
         let Some(&op) = self.outbox.first().filter(|_| now >= self.ready_at()) else { return Ok(0) };
         match op {
-            _ if op.byte().is_some() => return self.send(now, trace, listener),
+            _ if op.byte().is_some() => return self.send(now, trace, decoder),
             Op::Wait { milliseconds } => {
                 self.quiet_until = self.free_at.max(now) + Duration::from_millis(milliseconds.into())
             }
@@ -89,7 +89,7 @@ impl Line {
         Ok(0)
     }
 
-    fn send(&mut self, now: Time, trace: &mut Trace, listener: &mut Listener) -> Result<usize> {
+    fn send(&mut self, now: Time, trace: &mut Trace, decoder: &mut InputDecoder) -> Result<usize> {
         // A driver that says it holds less than we reckon may be lying. One that says more is believed.
         let pace = self.pace().unwrap_or_default();
         self.free_at = self.free_at.max(now + (pace * self.link.queued() as u32).min(STALLED));
@@ -108,7 +108,7 @@ impl Line {
         self.free_at += pace * taken as u32;
         let sent = self.outbox.drain(..taken).filter_map(Op::byte);
         if self.baud.is_some() {
-            listener.note_sent(sent, self.free_at);
+            decoder.note_sent(sent, self.free_at);
         }
         Ok(taken)
     }

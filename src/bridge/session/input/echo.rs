@@ -11,23 +11,23 @@ const LATEST: Duration = Duration::from_millis(100);
 const PROOF: usize = 3;
 
 #[derive(Default)]
-pub(super) struct Echo {
+pub(super) struct EchoCanceller {
     /// Bytes that may yet come back, and until when.
-    owed: VecDeque<(u8, Time)>,
+    expected_back: VecDeque<(u8, Time)>,
     last_heard: [u8; PROOF],
     is_echoing: bool,
 }
 
-impl Echo {
+impl EchoCanceller {
     pub(super) fn note_sent(&mut self, bytes: impl Iterator<Item = u8>, gone_at: Time) {
         self.expire(gone_at.saturating_sub(LATEST));
-        self.owed.extend(bytes.map(|byte| (byte, gone_at + LATEST)));
+        self.expected_back.extend(bytes.map(|byte| (byte, gone_at + LATEST)));
     }
 
     /// A byte that never came back shows that the echo has ended.
     fn expire(&mut self, now: Time) {
-        while self.owed.front().is_some_and(|&(_, latest)| latest < now) {
-            self.owed.pop_front();
+        while self.expected_back.front().is_some_and(|&(_, latest)| latest < now) {
+            self.expected_back.pop_front();
             self.is_echoing = false;
         }
     }
@@ -42,17 +42,18 @@ impl Echo {
             if !self.is_echoing && !self.last_heard.iter().all(|byte| key_bytes.contains(byte)) {
                 let is_ours =
                     |window: &[(u8, Time)]| window.iter().map(|&(byte, _)| byte).eq(self.last_heard);
-                is_found |= self.owed.make_contiguous().windows(PROOF).any(is_ours);
+                is_found |= self.expected_back.make_contiguous().windows(PROOF).any(is_ours);
                 self.is_echoing = is_found;
             }
         }
         if self.is_echoing {
             heard.retain(|&byte| {
-                let position = self.owed.iter().position(|&(owed, _)| owed == byte);
+                let position =
+                    self.expected_back.iter().position(|&(expected_back, _)| expected_back == byte);
                 // Anything else may skip ahead, to fall into step; a key must not take the echoes with it.
                 match position {
-                    Some(position) if key_bytes.contains(&byte) => _ = self.owed.remove(position),
-                    Some(position) => drop(self.owed.drain(..=position)),
+                    Some(position) if key_bytes.contains(&byte) => _ = self.expected_back.remove(position),
+                    Some(position) => drop(self.expected_back.drain(..=position)),
                     None => {}
                 }
                 position.is_none()

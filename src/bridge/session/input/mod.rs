@@ -3,8 +3,8 @@
 
 mod echo;
 
-use self::echo::Echo;
-use crate::keypad::Chatter;
+use self::echo::EchoCanceller;
+use crate::keypad::NoiseFilter;
 use crate::panel::ExpectedReply;
 use crate::wire::Time;
 
@@ -12,32 +12,32 @@ use crate::wire::Time;
 const MOST_COLLECTED: usize = 32;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Verdict {
+pub enum QueryResult {
     Answer(Vec<u8>),
     Silence,
     /// Keys and the reply could not be told apart. Asking again tells.
     Unclear,
 }
 
-pub struct Listener {
+pub struct InputDecoder {
     key_bytes: Vec<u8>,
-    echo: Echo,
-    chatter: Chatter,
+    echo: EchoCanceller,
+    noise: NoiseFilter,
     expected: Option<ExpectedReply>,
     collected: Vec<u8>,
-    /// What was collected for earlier askings of the same expected.
+    /// What was collected for earlier attempts of the same expected.
     unclear: Vec<Vec<u8>>,
     batch: Vec<u8>,
     /// Key strokes, for the owner to take.
     pub keys: Vec<u8>,
 }
 
-impl Listener {
+impl InputDecoder {
     pub fn new(key_bytes: impl IntoIterator<Item = u8>) -> Self {
         Self {
             key_bytes: key_bytes.into_iter().collect(),
-            echo: Echo::default(),
-            chatter: Chatter::default(),
+            echo: EchoCanceller::default(),
+            noise: NoiseFilter::default(),
             expected: None,
             collected: Vec::new(),
             unclear: Vec::new(),
@@ -57,11 +57,11 @@ impl Listener {
     }
 
     /// Whether rubbish has come since this was last asked.
-    pub fn take_rubbish(&mut self) -> bool {
-        std::mem::take(&mut self.chatter.has_heard_rubbish)
+    pub fn take_noise(&mut self) -> bool {
+        std::mem::take(&mut self.noise.has_seen_noise)
     }
 
-    pub fn hear(&mut self, bytes: &[u8], now: Time) {
+    pub fn receive(&mut self, bytes: &[u8], now: Time) {
         self.batch.clear();
         self.batch.extend(bytes);
         if self.echo.cancel(&mut self.batch, &self.key_bytes, now) {
@@ -80,7 +80,7 @@ impl Listener {
             }
             None => {}
         }
-        self.chatter.sift(&self.batch, &self.key_bytes, now, &mut self.keys);
+        self.noise.filter(&self.batch, &self.key_bytes, now, &mut self.keys);
     }
 
     fn non_keys(&self) -> impl Iterator<Item = u8> {
@@ -97,7 +97,7 @@ impl Listener {
     }
 
     /// Ends the wait. Keys that were held back are let through.
-    pub fn conclude(&mut self, now: Time) -> Verdict {
+    pub fn finish_query(&mut self, now: Time) -> QueryResult {
         let reply = match self.expected {
             _ if self.is_answered() => Some(self.non_keys().collect()),
             Some(ExpectedReply::Bytes(length)) if self.collected.len() == length => {
@@ -110,25 +110,25 @@ impl Listener {
             (_, Some(reply)) => {
                 self.unclear.push(heard);
                 for rest in self.unclear.drain(..).filter_map(|heard| without(heard, &reply)) {
-                    self.chatter.sift(&rest, &self.key_bytes, now, &mut self.keys);
+                    self.noise.filter(&rest, &self.key_bytes, now, &mut self.keys);
                 }
-                Verdict::Answer(reply)
+                QueryResult::Answer(reply)
             }
             (Some(ExpectedReply::Bytes(length)), None) if heard.len() > length => {
                 self.unclear.push(heard);
-                Verdict::Unclear
+                QueryResult::Unclear
             }
             // One byte is a key pressed on a panel that did not answer; several are a damaged reply.
             (Some(ExpectedReply::Bytes(_)), None) if heard.len() == 1 => {
-                self.chatter.sift(&heard, &self.key_bytes, now, &mut self.keys);
-                Verdict::Silence
+                self.noise.filter(&heard, &self.key_bytes, now, &mut self.keys);
+                QueryResult::Silence
             }
-            _ => Verdict::Silence,
+            _ => QueryResult::Silence,
         }
     }
 
     /// The expected will not be asked again. Better a key lost than one invented.
-    pub fn give_up(&mut self) {
+    pub fn cancel(&mut self) {
         self.expected = None;
         self.unclear.clear();
     }
@@ -148,8 +148,8 @@ fn without(mut heard: Vec<u8>, reply: &[u8]) -> Option<Vec<u8>> {
 mod tests {
     use super::*;
 
-    fn listener() -> Listener {
-        Listener::new(*b"ABCDE")
+    fn decoder() -> InputDecoder {
+        InputDecoder::new(*b"ABCDE")
     }
 
     fn ms(milliseconds: u64) -> Time {
@@ -158,65 +158,65 @@ mod tests {
 
     #[test]
     fn a_key_in_the_middle_of_a_known_reply_comes_at_once() {
-        let mut listener = listener();
-        listener.expect(ExpectedReply::Exactly(&[0x80, 0x20]));
-        listener.hear(b"\x80A", ms(0));
-        assert_eq!(listener.keys, b"A");
-        listener.hear(b"\x20", ms(1));
-        assert_eq!(listener.conclude(ms(1)), Verdict::Answer(vec![0x80, 0x20]));
+        let mut decoder = decoder();
+        decoder.expect(ExpectedReply::Exactly(&[0x80, 0x20]));
+        decoder.receive(b"\x80A", ms(0));
+        assert_eq!(decoder.keys, b"A");
+        decoder.receive(b"\x20", ms(1));
+        assert_eq!(decoder.finish_query(ms(1)), QueryResult::Answer(vec![0x80, 0x20]));
     }
 
     #[test]
     fn a_reply_that_looks_like_keys_is_no_key() {
-        let mut listener = listener();
-        listener.expect(ExpectedReply::Bytes(4));
-        listener.hear(b"ABCD", ms(0));
-        assert_eq!(listener.conclude(ms(500)), Verdict::Answer(b"ABCD".to_vec()));
-        assert_eq!(listener.keys, b"");
+        let mut decoder = decoder();
+        decoder.expect(ExpectedReply::Bytes(4));
+        decoder.receive(b"ABCD", ms(0));
+        assert_eq!(decoder.finish_query(ms(500)), QueryResult::Answer(b"ABCD".to_vec()));
+        assert_eq!(decoder.keys, b"");
     }
 
     #[test]
     fn a_key_beside_such_a_reply_is_found_by_asking_again() {
         for heard in [b"EABCD", b"ABCDE", b"ABECD"] {
-            let mut listener = listener();
-            listener.expect(ExpectedReply::Bytes(4));
-            listener.hear(heard, ms(0));
-            assert_eq!(listener.conclude(ms(500)), Verdict::Unclear);
-            listener.expect(ExpectedReply::Bytes(4));
-            listener.hear(b"ABCD", ms(510));
-            assert_eq!(listener.conclude(ms(1000)), Verdict::Answer(b"ABCD".to_vec()));
-            assert_eq!(listener.keys, b"E");
+            let mut decoder = decoder();
+            decoder.expect(ExpectedReply::Bytes(4));
+            decoder.receive(heard, ms(0));
+            assert_eq!(decoder.finish_query(ms(500)), QueryResult::Unclear);
+            decoder.expect(ExpectedReply::Bytes(4));
+            decoder.receive(b"ABCD", ms(510));
+            assert_eq!(decoder.finish_query(ms(1000)), QueryResult::Answer(b"ABCD".to_vec()));
+            assert_eq!(decoder.keys, b"E");
         }
     }
 
     #[test]
     fn a_stray_byte_costs_no_key() {
-        let mut listener = listener();
-        listener.hear(b"A\x00zB", ms(0));
-        assert_eq!(listener.keys, b"AB");
+        let mut decoder = decoder();
+        decoder.receive(b"A\x00zB", ms(0));
+        assert_eq!(decoder.keys, b"AB");
     }
 
     #[test]
     fn chatter_is_no_key_and_keys_work_again_after_it() {
-        for chatter in
+        for noise in
             [&b"AT\r"[..], b"ATE0 V1", b"Debian GNU/Linux 12 BACKUP ttyS1", b"\0\0\0\0A\0", &[b'A'; 200]]
         {
-            let mut listener = listener();
-            listener.hear(chatter, ms(0));
-            listener.hear(b"B", ms(20));
-            listener.hear(b"C", ms(200));
-            assert_eq!(listener.keys, b"C", "{chatter:?}");
+            let mut decoder = decoder();
+            decoder.receive(noise, ms(0));
+            decoder.receive(b"B", ms(20));
+            decoder.receive(b"C", ms(200));
+            assert_eq!(decoder.keys, b"C", "{noise:?}");
         }
     }
 
     #[test]
     fn our_own_echo_is_no_key_but_a_real_key_among_it_is() {
-        let mut listener = listener();
-        listener.note_sent(b"\xfeG\x01\x00\xfdAB".iter().copied(), ms(4));
-        listener.hear(b"\xfeG\x01\x00\xfdA", ms(3));
-        listener.hear(b"EB", ms(4));
-        listener.note_sent(b"C".iter().copied(), ms(1000));
-        listener.hear(b"C", ms(1000));
-        assert_eq!(listener.keys, b"E");
+        let mut decoder = decoder();
+        decoder.note_sent(b"\xfeG\x01\x00\xfdAB".iter().copied(), ms(4));
+        decoder.receive(b"\xfeG\x01\x00\xfdA", ms(3));
+        decoder.receive(b"EB", ms(4));
+        decoder.note_sent(b"C".iter().copied(), ms(1000));
+        decoder.receive(b"C", ms(1000));
+        assert_eq!(decoder.keys, b"E");
     }
 }
