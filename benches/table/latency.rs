@@ -10,14 +10,14 @@ use std::time::{Duration, Instant};
 use lcdbridge::frame::Bitmap;
 
 use crate::support::peers::{Lcdd, lcd4linux};
-use crate::support::process::{Desk, PROGRAM};
+use crate::support::process::{Fixture, PROGRAM};
 use crate::support::scenes::{clock, text};
 use crate::support::{ms, noise};
 use crate::wire::Screen;
 use crate::{heading, median, millis, row};
 
 struct Tap {
-    desk: Desk,
+    fixture: Fixture,
     master: File,
     /// When each batch of bytes came.
     arrivals: Receiver<Instant>,
@@ -26,16 +26,16 @@ struct Tap {
 
 impl Tap {
     fn new(name: &str) -> Self {
-        let (mut desk, pty, (sender, arrivals)) =
-            (Desk::new(name), nix::pty::openpty(None, None).unwrap(), channel());
-        desk.unplug();
-        std::os::unix::fs::symlink(nix::unistd::ttyname(&pty.slave).unwrap(), desk.path("port")).unwrap();
+        let (mut fixture, pty, (sender, arrivals)) =
+            (Fixture::new(name), nix::pty::openpty(None, None).unwrap(), channel());
+        fixture.unplug();
+        std::os::unix::fs::symlink(nix::unistd::ttyname(&pty.slave).unwrap(), fixture.path("port")).unwrap();
         let master = File::from(pty.master);
         let mut reader = master.try_clone().unwrap();
         std::thread::spawn(move || {
             while reader.read(&mut [0; 4096]).is_ok() && sender.send(Instant::now()).is_ok() {}
         });
-        Self { desk, master, arrivals, _slave: pty.slave.into() }
+        Self { fixture, master, arrivals, _slave: pty.slave.into() }
     }
 
     /// For each round: rests, calls `draw`, and times the first byte.
@@ -69,8 +69,9 @@ fn report(what: &str, mut times: Vec<Duration>) {
 
 fn our_draws() {
     let tap = Tap::new("gfr128032");
-    let (_bridge, size) = (tap.desk.bridge("--repaint-every 0 --replies=false"), tap.desk.model.sizes[0]);
-    let screen = Screen::of(&tap.desk);
+    let (_bridge, size) =
+        (tap.fixture.bridge("--repaint-every 0 --replies=false"), tap.fixture.model.sizes[0]);
+    let screen = Screen::of(&tap.fixture);
     report("draw to first byte, by `write`", tap.draws(60, 30, |at| screen.draw(&text(size, &clock(at)))));
 
     // Nothing tells the bridge of a write to a mapping, as with a framebuffer. Making one takes Python.
@@ -78,7 +79,7 @@ fn our_draws() {
     let mut python = Command::new("python3");
     let mut python = python
         .args(["-c", script])
-        .current_dir(tap.desk.path("."))
+        .current_dir(tap.fixture.path("."))
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .spawn()
@@ -99,16 +100,16 @@ fn our_keys() {
     let tap = Tap::new("gfr128032");
     let mut command = Command::new(PROGRAM);
     command
-        .args(tap.desk.run_words("--repaint-every 0 --replies=false").split_whitespace())
-        .current_dir(tap.desk.path("."));
+        .args(tap.fixture.run_words("--repaint-every 0 --replies=false").split_whitespace())
+        .current_dir(tap.fixture.path("."));
     let mut bridge = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     let mut events = BufReader::new(bridge.stdout.take().unwrap()).lines();
     tap.arrivals.recv().unwrap();
     report("key byte to event, idle line", tap.keys(b'A', || drop(events.next())));
 
     let (screen, frames) = (
-        Screen::of(&tap.desk),
-        (0..800).map(|seed| noise(tap.desk.model.sizes[0], seed)).collect::<Vec<Bitmap>>(),
+        Screen::of(&tap.fixture),
+        (0..800).map(|seed| noise(tap.fixture.model.sizes[0], seed)).collect::<Vec<Bitmap>>(),
     );
     let flood = std::thread::spawn(move || {
         for dots in frames {
@@ -123,7 +124,7 @@ fn our_keys() {
 
 fn peers() {
     let tap = Tap::new("gfr128032");
-    let mut lcdd = Lcdd::start(&tap.desk);
+    let mut lcdd = Lcdd::start(&tap.fixture);
     let draw = |at: usize| {
         let start = Instant::now();
         lcdd.print(&clock(at));
@@ -134,11 +135,11 @@ fn peers() {
 
     let tap = Tap::new("gfr128032");
     let draw = |at: usize| {
-        crate::peers::replace_rows(&tap.desk, &clock(at));
+        crate::peers::replace_rows(&tap.fixture, &clock(at));
         Instant::now()
     };
     draw(0);
-    let _lcd4linux = lcd4linux(&tap.desk);
+    let _lcd4linux = lcd4linux(&tap.fixture);
     std::thread::sleep(ms(2000));
     report("lcd4linux, set to look every 100 ms: text to first byte", tap.draws(30, 200, draw));
 }

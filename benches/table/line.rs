@@ -6,7 +6,7 @@ use lcdbridge::frame::Bitmap;
 use lcdbridge::wire::byte_time;
 
 use crate::support::baselines::costs;
-use crate::support::process::Desk;
+use crate::support::process::Fixture;
 use crate::support::{ms, noise, written};
 use crate::wire::{Screen, await_true, load, received_when_quiet};
 use crate::{heading, millis, row};
@@ -25,18 +25,19 @@ fn deepest_queue(trace: &str, baud: u32) -> Duration {
 }
 
 fn overload(name: &str) {
-    let desk = Desk::new(name);
-    let _bridge = desk.bridge("--repaint-every 0 --trace trace");
-    let (screen, baud, mut random) = (Screen::of(&desk), desk.model.bauds()[0], fastrand::Rng::with_seed(1));
+    let fixture = Fixture::new(name);
+    let _bridge = fixture.bridge("--repaint-every 0 --trace trace");
+    let (screen, baud, mut random) =
+        (Screen::of(&fixture), fixture.model.bauds()[0], fastrand::Rng::with_seed(1));
     let mut picture = || -> Bitmap {
         let [top, bottom] = [0, 1].map(|_| (0..16).map(|_| random.alphanumeric()).collect::<String>());
-        if desk.model.is_character {
-            written(desk.model, &[&top, &bottom])
+        if fixture.model.is_character {
+            written(fixture.model, &[&top, &bottom])
         } else {
-            noise(desk.model.sizes[0], random.u64(..))
+            noise(fixture.model.sizes[0], random.u64(..))
         }
     };
-    let screenful = byte_time(baud) * costs(desk.model, &[picture(), picture()])[0] as u32;
+    let screenful = byte_time(baud) * costs(fixture.model, &[picture(), picture()])[0] as u32;
     let mut flood = |time: Duration| {
         let start = Instant::now();
         loop {
@@ -48,18 +49,18 @@ fn overload(name: &str) {
             std::thread::sleep(ms(5));
         }
     };
-    received_when_quiet(&desk, ms(400));
+    received_when_quiet(&fixture, ms(400));
     flood(ms(300));
-    let (before, start) = (desk.rig.lock().received, Instant::now());
+    let (before, start) = (fixture.rig.lock().received, Instant::now());
     flood(ms(8000));
-    let bytes = (desk.rig.lock().received - before) as f64 / start.elapsed().as_secs_f64();
+    let bytes = (fixture.rig.lock().received - before) as f64 / start.elapsed().as_secs_f64();
 
     let lag = |round: u64| {
         let (dots, drawn_at) = flood(ms(300 + 17 * round));
-        await_true(|| desk.glass() == dots) - drawn_at
+        await_true(|| fixture.screen() == dots) - drawn_at
     };
     let worst = (0..20).map(lag).max().unwrap();
-    let queue = deepest_queue(&std::fs::read_to_string(desk.path("trace")).unwrap(), baud);
+    let queue = deepest_queue(&std::fs::read_to_string(fixture.path("trace")).unwrap(), baud);
     let screens = bytes * byte_time(baud).as_secs_f64() / screenful.as_secs_f64();
     row(&[
         &format!("`{name}`"),
@@ -85,9 +86,9 @@ pub fn run() {
     );
     ["gfr128032", "gfr128064", "gfor1602"].into_iter().for_each(overload);
 
-    let desk = Desk::new("gfr128064");
-    let bridge = desk.bridge("--screen-size 1920x1080");
-    let (screen, frames) = (Screen::of(&desk), [40, 200].map(|level| vec![level; 1920 * 1080 * 4]));
+    let fixture = Fixture::new("gfr128064");
+    let bridge = fixture.bridge("--screen-size 1920x1080");
+    let (screen, frames) = (Screen::of(&fixture), [40, 200].map(|level| vec![level; 1920 * 1080 * 4]));
     let [_, processor, _] = load(&bridge, || {
         for pixels in frames.iter().cycle().take(250) {
             screen.draw_pixels(pixels);

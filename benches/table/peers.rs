@@ -2,7 +2,7 @@
 
 use crate::support::ms;
 use crate::support::peers::{Lcdd, lcd4linux};
-use crate::support::process::{Desk, Running};
+use crate::support::process::{Fixture, Running};
 use crate::support::scenes::{clock, console, counters};
 use crate::wire::{Screen, load, received_when_quiet};
 use crate::{heading, row};
@@ -29,42 +29,42 @@ const TEXTS: [(&str, Scene); 5] = [
     ("console", |at| console(at, 4)),
 ];
 
-pub fn replace_rows(desk: &Desk, lines: &[String]) {
-    desk.write("new", lines.join("\n") + "\n\n\n\n");
-    std::fs::rename(desk.path("new"), desk.path("rows")).unwrap();
+pub fn replace_rows(fixture: &Fixture, lines: &[String]) {
+    fixture.write("new", lines.join("\n") + "\n\n\n\n");
+    std::fs::rename(fixture.path("new"), fixture.path("rows")).unwrap();
 }
 
 /// Each screen is checked on the glass before the next, so that nobody saves bytes by skipping one.
-fn bytes_a_screen(desk: &Desk, mut print: impl FnMut(&[String])) -> Vec<f64> {
-    let rows = if desk.model.is_character { 2 } else { 4 };
+fn bytes_a_screen(fixture: &Fixture, mut print: impl FnMut(&[String])) -> Vec<f64> {
+    let rows = if fixture.model.is_character { 2 } else { 4 };
     let mut show = |mut lines: Vec<String>| {
         lines.resize(rows, String::new());
         print(&lines);
-        desk.reads(&lines.iter().map(String::as_str).collect::<Vec<&str>>());
+        fixture.reads(&lines.iter().map(String::as_str).collect::<Vec<&str>>());
     };
     let measure = |(_, scene): (&str, Scene)| {
         show(scene(0));
-        let before = received_when_quiet(desk, ms(300));
+        let before = received_when_quiet(fixture, ms(300));
         (1..=SCREENS).for_each(|at| show(scene(at)));
-        (received_when_quiet(desk, ms(300)) - before) as f64 / SCREENS as f64
+        (received_when_quiet(fixture, ms(300)) - before) as f64 / SCREENS as f64
     };
     TEXTS.map(measure).to_vec()
 }
 
 fn text(name: &str) {
     let measure = |daemon: &str| {
-        let desk = Desk::new(name);
-        replace_rows(&desk, &[]);
+        let fixture = Fixture::new(name);
+        replace_rows(&fixture, &[]);
         if daemon == "LCDd" {
-            let mut lcdd = Lcdd::start(&desk);
-            return bytes_a_screen(&desk, |lines| lcdd.print(lines));
+            let mut lcdd = Lcdd::start(&fixture);
+            return bytes_a_screen(&fixture, |lines| lcdd.print(lines));
         }
         let _running = if daemon == "ours" {
-            desk.bridge("--source text:rows --repaint-every 0")
+            fixture.bridge("--source text:rows --repaint-every 0")
         } else {
-            lcd4linux(&desk)
+            lcd4linux(&fixture)
         };
-        bytes_a_screen(&desk, |lines| replace_rows(&desk, lines))
+        bytes_a_screen(&fixture, |lines| replace_rows(&fixture, lines))
     };
     let [ours, lcdd, lcd4linux] = std::thread::scope(|scope| {
         ["ours", "LCDd", "lcd4linux"]
@@ -101,8 +101,8 @@ pub fn run() {
         "At rest on the `gfr128032`, between repaints",
         &["daemon", "wake-ups a second", "of a core", "resident"],
     );
-    let desk = || Desk::new("gfr128032");
-    let (texts, files, polled, theirs, others) = (desk(), desk(), desk(), desk(), desk());
+    let fixture = || Fixture::new("gfr128032");
+    let (texts, files, polled, theirs, others) = (fixture(), fixture(), fixture(), fixture(), fixture());
     at_rest("lcdbridge, `text:`", &texts.bridge("--source text:rows"));
     at_rest("lcdbridge, `shm:` that nobody has open", &files.bridge(""));
     let (bridge, _held) = (polled.bridge(""), Screen::of(&polled));

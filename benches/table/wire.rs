@@ -6,15 +6,15 @@ use std::time::{Duration, Instant};
 
 use lcdbridge::frame::Bitmap;
 
-use crate::support::process::{Desk, Running};
+use crate::support::process::{Fixture, Running};
 use crate::support::{ms, xrgb};
 
 /// The shm file, held open as a program would hold it.
 pub struct Screen(File);
 
 impl Screen {
-    pub fn of(desk: &Desk) -> Self {
-        Self(File::options().write(true).open(desk.path("screen")).unwrap())
+    pub fn of(fixture: &Fixture) -> Self {
+        Self(File::options().write(true).open(fixture.path("screen")).unwrap())
     }
 
     pub fn draw(&self, dots: &Bitmap) -> Instant {
@@ -37,11 +37,11 @@ pub fn await_true(mut holds: impl FnMut() -> bool) -> Instant {
 }
 
 /// Waits until nothing has come for a while, and returns the bytes so far.
-pub fn received_when_quiet(desk: &Desk, quiet: Duration) -> u64 {
+pub fn received_when_quiet(fixture: &Fixture, quiet: Duration) -> u64 {
     loop {
-        let before = desk.rig.lock().received;
+        let before = fixture.rig.lock().received;
         std::thread::sleep(quiet);
-        if desk.rig.lock().received == before {
+        if fixture.rig.lock().received == before {
             return before;
         }
     }

@@ -256,10 +256,10 @@ impl Daemon {
         has_exit_picture
     }
 
-    /// Gives the picture `patience` to complete, then stops between two commands.
-    pub(super) fn finish(&mut self, patience: Duration) -> Result<()> {
+    /// Gives the picture `timeout` to complete, then stops between two commands.
+    pub(super) fn finish(&mut self, timeout: Duration) -> Result<()> {
         self.poller = None;
-        for time in [patience, LAST_COMMAND] {
+        for time in [timeout, LAST_COMMAND] {
             let limit = self.now() + time;
             self.advance_session()?;
             while !self.session.is_settled(self.now()) && self.now() < limit {

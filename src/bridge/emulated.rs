@@ -79,7 +79,7 @@ impl Link for End {
         Ok(rig.listen(buffer, self.baud))
     }
 
-    fn next_look(&self) -> Option<Time> {
+    fn next_poll(&self) -> Option<Time> {
         self.rig.lock().busy_until()
     }
 }

@@ -130,31 +130,31 @@ impl Report {
         );
         self.check(has_bridge || is_open_to_us(device), format_args!("{name} can be opened"), closed);
         if !config.model.bauds().is_empty() {
-            self.rivals(device);
+            self.other_users(device);
         }
     }
 
-    fn rivals(&mut self, device: &Path) {
+    fn other_users(&mut self, device: &Path) {
         let real = device.canonicalize().unwrap_or_default();
         let (name, port) = (device.display(), real.file_name().unwrap_or_default().to_string_lossy());
-        let rivals: Vec<String> =
+        let other_users: Vec<String> =
             holders(device).into_iter().filter(|holder| !holder.starts_with("lcdbridge ")).collect();
-        let cure = match rivals.first() {
-            Some(rival) if rival.contains("getty") => {
+        let cure = match other_users.first() {
+            Some(other_user) if other_user.contains("getty") => {
                 format!("run `systemctl mask --now serial-getty@{port}`")
             }
-            Some(rival) if rival.contains("brltty") => {
+            Some(other_user) if other_user.contains("brltty") => {
                 "remove brltty if you use no braille display".to_owned()
             }
-            Some(rival) if rival.contains("ModemManager") => {
+            Some(other_user) if other_user.contains("ModemManager") => {
                 "run `lcdbridge setup`, which keeps it off the port".to_owned()
             }
             _ => "stop it".to_owned(),
         };
         self.check(
-            rivals.is_empty(),
+            other_users.is_empty(),
             format_args!("no other program has {name}"),
-            format_args!("{name} is held by {}; {cure}", rivals.join(", ")),
+            format_args!("{name} is held by {}; {cure}", other_users.join(", ")),
         );
 
         if fs::read_to_string("/sys/class/tty/console/active")

@@ -21,7 +21,7 @@ pub(super) fn install(verbose: bool) {
     }
 }
 
-pub(super) fn last_words(message: impl Display) {
+pub(super) fn fatal(message: impl Display) {
     write(Level::Error, message);
 }
 

@@ -117,7 +117,7 @@ pub fn main() -> ExitCode {
     match cli.command.run() {
         Ok(()) => ExitCode::SUCCESS,
         Err(failure) => {
-            logger::last_words(&failure);
+            logger::fatal(&failure);
             ExitCode::from(failure.kind as u8)
         }
     }

@@ -15,7 +15,7 @@ use crate::panel::ExpectedReply;
 use crate::wire::{Op, Ops, Time, byte_time};
 
 /// Replies take up to 100 ms.
-const PATIENCE: Duration = Duration::from_millis(130);
+const TIMEOUT: Duration = Duration::from_millis(130);
 
 #[derive(Args)]
 #[command(
@@ -41,7 +41,7 @@ impl Port {
             self.link.send(piece, Time::ZERO, &mut Trace::default())?;
             std::thread::sleep(byte_time(self.baud) * piece.len() as u32);
         }
-        std::thread::sleep(PATIENCE);
+        std::thread::sleep(TIMEOUT);
         let mut buffer = [0; 4096];
         let count = self.link.receive(&mut buffer, Time::ZERO)?;
         Ok(buffer[..count].to_vec())

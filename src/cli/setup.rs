@@ -168,7 +168,7 @@ impl Setup {
         let socket =
             config.socket.unwrap_or_else(|| Path::new(runtime::SYSTEM).join(&name).join(runtime::SOCKET));
         say(format_args!("Started {unit}, which also starts at boot."));
-        let status = test_pattern::put_up(&mut Client::connect(&socket)?, true)?;
+        let status = test_pattern::show_pattern(&mut Client::connect(&socket)?, true)?;
         status.troubles.iter().for_each(|trouble| log::warn!("{trouble}"));
         say(format_args!(
             "Members of the video group can draw on {}, or run `lcdbridge exec -- PROGRAM`.",

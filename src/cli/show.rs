@@ -20,10 +20,10 @@ use crate::frame::{Bitmap, Conversion, Dither, Fit, Format, Geometry, Scanner, S
 
 const LARGEST_FILE: u64 = 128 << 20;
 const LARGEST_SIDE: u32 = 8192;
-const MOST_MEMORY: u64 = 256 << 20;
-const MOST_FRAMES: usize = 5000;
+const MAX_MEMORY: u64 = 256 << 20;
+const MAX_FRAMES: usize = 5000;
 /// Over all the frames of an animation.
-const MOST_PIXELS: usize = 1 << 30;
+const MAX_PIXELS: usize = 1 << 30;
 
 #[derive(Args)]
 #[command(
@@ -47,7 +47,7 @@ pub(super) struct Show {
     target: Target,
 }
 
-struct Film {
+struct Animation {
     frames: Vec<(Bitmap, Duration)>,
     loops: u32,
 }
@@ -55,7 +55,7 @@ struct Film {
 fn limits() -> Limits {
     let mut limits = Limits::default();
     (limits.max_image_width, limits.max_image_height, limits.max_alloc) =
-        (Some(LARGEST_SIDE), Some(LARGEST_SIDE), Some(MOST_MEMORY));
+        (Some(LARGEST_SIDE), Some(LARGEST_SIDE), Some(MAX_MEMORY));
     limits
 }
 
@@ -77,10 +77,10 @@ fn flatten(picture: &mut RgbaImage) {
         picture.pixels().all(|pixel| pixel[3] < 128 || pixel.0[..3].iter().all(|&level| level < 96));
     let behind = if is_dark { 255 } else { 0 };
     for pixel in picture.pixels_mut() {
-        let cover = u16::from(pixel[3]);
+        let alpha = u16::from(pixel[3]);
         pixel.0[..3]
             .iter_mut()
-            .for_each(|level| *level = ((u16::from(*level) * cover + behind * (255 - cover)) / 255) as u8);
+            .for_each(|level| *level = ((u16::from(*level) * alpha + behind * (255 - alpha)) / 255) as u8);
     }
 }
 
@@ -99,7 +99,7 @@ impl Show {
         Ok(dots)
     }
 
-    fn decode(&self, mut reader: ImageReader<BufReader<File>>, screen: Size) -> ImageResult<Film> {
+    fn decode(&self, mut reader: ImageReader<BufReader<File>>, screen: Size) -> ImageResult<Animation> {
         if reader.format() != Some(ImageFormat::Gif) {
             reader.limits(limits());
             let mut decoder = reader.into_decoder()?;
@@ -107,7 +107,7 @@ impl Show {
             let orientation = decoder.orientation()?;
             let mut picture = DynamicImage::from_decoder(decoder)?;
             picture.apply_orientation(orientation);
-            return Ok(Film {
+            return Ok(Animation {
                 frames: vec![(self.convert(picture.into_rgba8(), screen)?, Duration::ZERO)],
                 loops: 1,
             });
@@ -119,7 +119,7 @@ impl Show {
         for frame in decoder.into_frames() {
             let frame = frame?;
             pixels += frame.buffer().len() / 4;
-            if frames.len() == MOST_FRAMES || pixels > MOST_PIXELS {
+            if frames.len() == MAX_FRAMES || pixels > MAX_PIXELS {
                 return Err(ImageError::IoError(std::io::Error::other("the animation is too long")));
             }
             // As browsers do, since files count on it.
@@ -128,24 +128,24 @@ impl Show {
                 .unwrap_or(Duration::from_millis(100));
             frames.push((self.convert(frame.into_buffer(), screen)?, delay));
         }
-        Ok(Film { loops: if frames.len() > 1 { self.loops.unwrap_or(loops) } else { 1 }, frames })
+        Ok(Animation { loops: if frames.len() > 1 { self.loops.unwrap_or(loops) } else { 1 }, frames })
     }
 
     pub(super) fn run(self) -> Result<()> {
         let reader = open(&self.picture)?;
         self.target.with_client(|client| {
             let status = client.status()?;
-            let film = self.decode(reader, Size::new(status.width, status.height)).map_err(|error| {
+            let animation = self.decode(reader, Size::new(status.width, status.height)).map_err(|error| {
                 let name = self.picture.display();
                 Kind::Data.because(format!("cannot show {name}: {error}; give a PNG, JPEG, GIF, BMP or PBM of at most {LARGEST_SIDE} pixels a side"))
             })?;
             let mut due = Instant::now();
-            for (dots, delay) in (0..film.loops).flat_map(|_| &film.frames) {
+            for (dots, delay) in (0..animation.loops).flat_map(|_| &animation.frames) {
                 std::thread::sleep(due.saturating_duration_since(Instant::now()));
-                client.tell(&Request::Show { dots: dots.art(), keep: film.frames.len() == 1 })?;
+                client.tell(&Request::Show { dots: dots.art(), keep: animation.frames.len() == 1 })?;
                 due += *delay;
             }
-            film.frames.last().map_or(Ok(()), |(dots, _)| client.tell(&Request::Show { dots: dots.art(), keep: true }))
+            animation.frames.last().map_or(Ok(()), |(dots, _)| client.tell(&Request::Show { dots: dots.art(), keep: true }))
         })
     }
 }

@@ -89,7 +89,7 @@ fn draw(client: &mut Client, status: &Status, caption: &str, keep: bool) -> Resu
 }
 
 /// Shows the pattern and says how to read it.
-pub(super) fn put_up(client: &mut Client, keep: bool) -> Result<Status> {
+pub(super) fn show_pattern(client: &mut Client, keep: bool) -> Result<Status> {
     let status = client.status()?;
     let model = Model::named(&status.model);
     let has_keys = model.is_some_and(|model| !model.buttons.is_empty());
@@ -112,10 +112,10 @@ impl TestPattern {
     pub(super) fn run(self) -> Result<()> {
         self.target.with_client(|client| {
             if self.keep {
-                return put_up(client, true).map(drop);
+                return show_pattern(client, true).map(drop);
             }
             client.tell(&Request::Keys { grab: true })?;
-            let status = put_up(client, false)?;
+            let status = show_pattern(client, false)?;
             let end = self.seconds.map(|seconds| Instant::now() + Duration::from_secs(seconds.into()));
             while end.is_none_or(|end| Instant::now() < end) {
                 if let Some(key) = client.key(end.map(|end| end.saturating_duration_since(Instant::now())))? {

@@ -11,7 +11,7 @@ use crossterm::terminal;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
-use crate::emulator::appearance::Look;
+use crate::emulator::appearance::Appearance;
 use crate::emulator::{Button, SharedRig};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::{Bitmap, Size};
@@ -21,22 +21,19 @@ const LEAVE_SCREEN: &str = "\x1b[?7h\x1b[?25h\x1b[?1049l";
 
 /// The glass at one moment.
 #[derive(Clone, PartialEq, Eq)]
-pub(super) struct View(Bitmap, Look);
+pub(super) struct View(Bitmap, Appearance);
 
 impl View {
     pub(super) fn of(rig: &SharedRig) -> Self {
         let rig = rig.lock();
-        Self(rig.glass(), rig.firmware.look().lit(rig.board.backlight))
+        Self(rig.screen(), rig.firmware.appearance().lit(rig.board.backlight))
     }
 
     /// Replaces the file at one stroke, so that a reader never finds half a picture.
     pub(super) fn save(&self, path: &Path) -> Result<()> {
         let save = || -> io::Result<()> {
             let mut png = io::Cursor::new(Vec::new());
-            self.1
-                .photograph(&self.0)
-                .write_to(&mut png, image::ImageFormat::Png)
-                .map_err(io::Error::other)?;
+            self.1.to_image(&self.0).write_to(&mut png, image::ImageFormat::Png).map_err(io::Error::other)?;
             if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
                 return std::fs::write(path, png.get_ref());
             }
@@ -86,10 +83,10 @@ impl Viewer {
     }
 
     /// Waits this long at most for buttons.
-    pub(super) fn buttons(&mut self, patience: Duration) -> Vec<Button> {
+    pub(super) fn buttons(&mut self, timeout: Duration) -> Vec<Button> {
         let stdin = io::stdin();
         let mut watched = [PollFd::new(stdin.as_fd(), PollFlags::POLLIN)];
-        if poll(&mut watched[..usize::from(self.has_input)], patience.try_into().unwrap_or(PollTimeout::MAX))
+        if poll(&mut watched[..usize::from(self.has_input)], timeout.try_into().unwrap_or(PollTimeout::MAX))
             != Ok(1)
         {
             return Vec::new();
@@ -119,7 +116,7 @@ impl Viewer {
         }
         let (columns, rows) = terminal::size().ok().filter(|&(columns, _)| columns > 0).unwrap_or((80, 24));
         let room = Size::new(columns.into(), usize::from(rows).saturating_sub(caption.len()));
-        let mut lines = view.1.sketch(&view.0, room);
+        let mut lines = view.1.to_terminal(&view.0, room);
         lines.extend_from_slice(caption);
         let screen = format!("\x1b[H{}\x1b[J", lines.join("\x1b[K\r\n"));
         if screen != self.drawn {

@@ -15,7 +15,7 @@ use super::protocol::{Request, Status};
 use crate::failure::{Context, Failure, Kind, Result};
 
 /// Storing a picture at 2400 baud, behind a repaint, takes less than this.
-const PATIENCE: Duration = Duration::from_secs(30);
+const TIMEOUT: Duration = Duration::from_secs(30);
 
 pub struct Client {
     stream: UnixStream,
@@ -46,7 +46,7 @@ impl Client {
             if let Some(reply) = self.replies.pop_front() {
                 break reply;
             }
-            if !self.wait(Some(PATIENCE))? {
+            if !self.wait(Some(TIMEOUT))? {
                 return Err(Kind::Unavailable.because("the bridge does not answer; look at its log"));
             }
         };
@@ -67,16 +67,16 @@ impl Client {
     }
 
     /// The name of the next key, if one comes in time. `None` waits for ever.
-    pub fn key(&mut self, patience: Option<Duration>) -> Result<Option<String>> {
+    pub fn key(&mut self, timeout: Option<Duration>) -> Result<Option<String>> {
         if self.keys.is_empty() {
-            self.wait(patience)?;
+            self.wait(timeout)?;
         }
         Ok(self.keys.pop_front())
     }
 
     /// Says whether anything came.
-    fn wait(&mut self, patience: Option<Duration>) -> Result<bool> {
-        let timeout = patience.and_then(|time| time.try_into().ok()).unwrap_or(PollTimeout::NONE);
+    fn wait(&mut self, timeout: Option<Duration>) -> Result<bool> {
+        let timeout = timeout.and_then(|time| time.try_into().ok()).unwrap_or(PollTimeout::NONE);
         match poll(&mut [PollFd::new(self.stream.as_fd(), PollFlags::POLLIN)], timeout) {
             Ok(0) => return Ok(false),
             Err(_) => return Ok(true),

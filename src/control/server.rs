@@ -10,9 +10,9 @@ use super::Socket;
 use super::protocol::{LONGEST_LINE, Request, refusal};
 use crate::failure::Kind;
 
-const MOST_CLIENTS: usize = 64;
+const MAX_CLIENTS: usize = 64;
 /// Replies that a client has not read, beyond what the kernel holds.
-const MOST_UNSENT: usize = 64 << 10;
+const MAX_UNSENT: usize = 64 << 10;
 const READ_SIZE: usize = 8 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -67,11 +67,11 @@ impl Server {
         self.registry.register(&mut stream, self.token, Interest::READABLE | Interest::WRITABLE)?;
         self.next_id += 1;
         self.connections.push(Connection::new(ClientId(self.next_id), stream));
-        if self.connections.len() > MOST_CLIENTS
+        if self.connections.len() > MAX_CLIENTS
             && let Some(oldest) =
                 self.connections.iter_mut().find(|connection| !connection.is_kept && !connection.is_broken)
         {
-            oldest.disconnect(&format!("there are {MOST_CLIENTS} connections already; close some"));
+            oldest.disconnect(&format!("there are {MAX_CLIENTS} connections already; close some"));
         }
         Ok(())
     }
@@ -206,7 +206,7 @@ impl Connection {
         self.is_broken |= serde_json::to_writer(&mut self.output, message).is_err();
         self.output.push(b'\n');
         self.flush();
-        self.is_broken |= self.output.len() > MOST_UNSENT;
+        self.is_broken |= self.output.len() > MAX_UNSENT;
     }
 
     fn flush(&mut self) {

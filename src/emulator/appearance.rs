@@ -1,4 +1,4 @@
-//! Pictures of the glass as it looks: for a PNG file, and for a terminal.
+//! Pictures of the screen as it looks: for a PNG file, and for a terminal.
 
 use std::fmt::Write;
 
@@ -9,7 +9,7 @@ use crate::frame::{Bitmap, Size};
 type Colour = [u8; 3];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Look {
+pub struct Appearance {
     pub background: Colour,
     pub off: Colour,
     pub on: Colour,
@@ -17,7 +17,7 @@ pub struct Look {
     pub has_cells: bool,
 }
 
-impl Look {
+impl Appearance {
     pub const BLUE: Self =
         Self { background: [24, 60, 214], off: [20, 50, 192], on: [228, 238, 255], has_cells: false };
     pub const GREEN: Self =
@@ -34,33 +34,33 @@ impl Look {
     }
 
     /// The size with a margin of `margin` and the gaps between cells, in dots.
-    fn extent(self, glass: Size, margin: usize) -> Size {
+    fn extent(self, screen: Size, margin: usize) -> Size {
         let gaps = |dots: usize, cell: usize| if self.has_cells { dots / cell - 1 } else { 0 };
         Size::new(
-            glass.width + gaps(glass.width, 5) + 2 * margin,
-            glass.height + gaps(glass.height, 8) + 2 * margin,
+            screen.width + gaps(screen.width, 5) + 2 * margin,
+            screen.height + gaps(screen.height, 8) + 2 * margin,
         )
     }
 
-    fn colour_at(self, glass: &Bitmap, x: usize, y: usize, margin: usize) -> Colour {
+    fn colour_at(self, screen: &Bitmap, x: usize, y: usize, margin: usize) -> Colour {
         let dot = |at: usize, cell: usize, dots: usize| {
             let at = at.checked_sub(margin)?;
             let at =
                 if self.has_cells { (at % (cell + 1) < cell).then(|| at - at / (cell + 1))? } else { at };
             (at < dots).then_some(at)
         };
-        match dot(x, 5, glass.size().width).zip(dot(y, 8, glass.size().height)) {
-            Some((x, y)) if glass.get(x, y) => self.on,
+        match dot(x, 5, screen.size().width).zip(dot(y, 8, screen.size().height)) {
+            Some((x, y)) if screen.get(x, y) => self.on,
             Some(_) => self.off,
             None => self.background,
         }
     }
 
-    pub fn photograph(self, glass: &Bitmap) -> RgbImage {
+    pub fn to_image(self, screen: &Bitmap) -> RgbImage {
         const PITCH: usize = 6;
         const MARGIN: usize = 5;
         const BEZEL: usize = 2 * PITCH;
-        let extent = self.extent(glass.size(), MARGIN);
+        let extent = self.extent(screen.size(), MARGIN);
         let (width, height) = (extent.width * PITCH, extent.height * PITCH);
         RgbImage::from_fn(width as u32, height as u32, |x, y| {
             let (x, y) = (x as usize, y as usize);
@@ -69,23 +69,23 @@ impl Look {
             } else if x % PITCH == PITCH - 1 || y % PITCH == PITCH - 1 {
                 self.background
             } else {
-                self.colour_at(glass, x / PITCH, y / PITCH, MARGIN)
+                self.colour_at(screen, x / PITCH, y / PITCH, MARGIN)
             })
         })
     }
 
     /// Lines of coloured text: half blocks where `room` allows, else braille, which takes a quarter of it.
-    pub fn sketch(self, glass: &Bitmap, room: Size) -> Vec<String> {
-        let extent = self.extent(glass.size(), 1);
+    pub fn to_terminal(self, screen: &Bitmap, room: Size) -> Vec<String> {
+        let extent = self.extent(screen.size(), 1);
         let is_roomy = extent.width <= room.width && extent.height.div_ceil(2) <= room.height;
         let block = if is_roomy { Size::new(1, 2) } else { Size::new(2, 4) };
         let cell = |x: usize, y: usize| {
             if is_roomy {
-                return (self.colour_at(glass, x, y, 1), self.colour_at(glass, x, y + 1, 1), '▀');
+                return (self.colour_at(screen, x, y, 1), self.colour_at(screen, x, y + 1, 1), '▀');
             }
             let places = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)];
             let is_on =
-                |&(right, down): &(usize, usize)| self.colour_at(glass, x + right, y + down, 1) == self.on;
+                |&(right, down): &(usize, usize)| self.colour_at(screen, x + right, y + down, 1) == self.on;
             let dots = places.iter().rev().fold(0, |dots, place| dots << 1 | u32::from(is_on(place)));
             (self.on, self.background, char::from_u32(0x2800 + dots).unwrap_or(' '))
         };

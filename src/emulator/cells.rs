@@ -29,6 +29,6 @@ pub(super) fn rows_of(character: char) -> [u8; 8] {
     Font::Character.nearest(character).map(|row| row >> 3)
 }
 
-pub(super) fn draw(glass: &mut Bitmap, column: usize, row: usize, rows: [u8; 8]) {
-    Font::Character.draw(glass, column * 5, row * 8, rows.map(|dots| dots << 3));
+pub(super) fn draw(screen: &mut Bitmap, column: usize, row: usize, rows: [u8; 8]) {
+    Font::Character.draw(screen, column * 5, row * 8, rows.map(|dots| dots << 3));
 }

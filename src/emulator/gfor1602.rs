@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::appearance::Look;
+use super::appearance::Appearance;
 use super::cells::{self, USER_CHARACTER};
 use super::framing::{Framing, Item};
 use super::{Board, Button, Firmware, Signal};
@@ -16,7 +16,7 @@ enum Content {
 
 struct Volatile {
     framing: Framing,
-    /// The layout that the firmware believes in, which need not be that of the glass.
+    /// The layout that the firmware believes in, which need not be that of the screen.
     layout: Size,
     memory: [[Content; 20]; 4],
     characters: [[u8; 8]; 8],
@@ -48,7 +48,7 @@ impl Default for Volatile {
 }
 
 pub struct Gfor1602 {
-    /// The columns and rows of the glass.
+    /// The columns and rows of the screen.
     cells: Size,
     state: Volatile,
     startup: [u8; 40],
@@ -218,9 +218,9 @@ impl Firmware for Gfor1602 {
         (board.backlight, board.contrast, board.key_hold) = (7, 8, false);
     }
 
-    fn glass(&self) -> Bitmap {
+    fn screen(&self) -> Bitmap {
         let state = &self.state;
-        let mut glass = Bitmap::new(Size::new(self.cells.width * 5, self.cells.height * 8));
+        let mut screen = Bitmap::new(Size::new(self.cells.width * 5, self.cells.height * 8));
         for (row, column) in
             (0..4).flat_map(|row| (0..20).map(move |column| (row, column))).filter(|_| state.is_on)
         {
@@ -233,13 +233,13 @@ impl Firmware for Gfor1602 {
                 rows[7] |= if state.underline { 0x1f } else { 0 };
                 rows = if state.block { [0x1f; 8] } else { rows };
             }
-            cells::draw(&mut glass, column, row, rows);
+            cells::draw(&mut screen, column, row, rows);
         }
-        glass
+        screen
     }
 
-    fn look(&self) -> Look {
-        Look::OLED
+    fn appearance(&self) -> Appearance {
+        Appearance::OLED
     }
 
     /// The four buttons have no labels; this is the order of the bridge's default map.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::appearance::Look;
+use super::appearance::Appearance;
 use super::framing::{Framing, Item};
 use super::{Board, Button, Firmware, Signal};
 use crate::frame::font::Font;
@@ -215,16 +215,16 @@ impl Firmware for Gfr128032 {
         (board.backlight, board.contrast, board.key_hold) = (7, 14, false);
     }
 
-    fn glass(&self) -> Bitmap {
-        let mut glass = self.screen.clone();
+    fn screen(&self) -> Bitmap {
+        let mut screen = self.screen.clone();
         if let Some((column, row)) = self.state.underline {
-            glass.fill(usize::from(column) * 6, usize::from(row) * 8 + 7, Size::new(5, 1), true);
+            screen.fill(usize::from(column) * 6, usize::from(row) * 8 + 7, Size::new(5, 1), true);
         }
-        glass
+        screen
     }
 
-    fn look(&self) -> Look {
-        Look::BLUE
+    fn appearance(&self) -> Appearance {
+        Appearance::BLUE
     }
 
     fn key(&self, button: Button) -> Option<u8> {

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::appearance::Look;
+use super::appearance::Appearance;
 use super::{Board, Button, Firmware, Signal};
 use crate::frame::font::Font;
 use crate::frame::{Bitmap, Size};
@@ -162,16 +162,16 @@ impl Firmware for Gfr128064 {
         (board.backlight, board.key_hold) = (7, true);
     }
 
-    fn glass(&self) -> Bitmap {
-        let mut glass = self.screen.clone();
+    fn screen(&self) -> Bitmap {
+        let mut screen = self.screen.clone();
         if !self.state.hides_cursor {
-            glass.set_span(self.state.column * 8, self.state.row * 8 + 7, 8, 0xff);
+            screen.set_span(self.state.column * 8, self.state.row * 8 + 7, 8, 0xff);
         }
-        glass
+        screen
     }
 
-    fn look(&self) -> Look {
-        Look::GREEN
+    fn appearance(&self) -> Appearance {
+        Appearance::GREEN
     }
 
     fn key(&self, button: Button) -> Option<u8> {

@@ -17,7 +17,7 @@ use std::time::Duration;
 
 pub use rig::{Damage, Faults, Rig, SharedRig};
 
-use self::appearance::Look;
+use self::appearance::Appearance;
 use crate::frame::Bitmap;
 
 /// What arrives at a module's connector. A module ignores the kinds that it has no pins for.
@@ -36,9 +36,9 @@ pub trait Firmware: Send {
     fn boot(&mut self, board: &mut Board);
 
     /// The dots that can be seen.
-    fn glass(&self) -> Bitmap;
+    fn screen(&self) -> Bitmap;
 
-    fn look(&self) -> Look;
+    fn appearance(&self) -> Appearance;
 
     /// The byte that a button sends.
     fn key(&self, _button: Button) -> Option<u8> {
@@ -78,21 +78,21 @@ pub struct Board {
     pub violations: Vec<String>,
     /// Bytes that came while the module was busy. They are obeyed all the same, because on a pty the host
     /// may have waited and the emulator been late.
-    pub hurried: u32,
+    pub bytes_while_busy: u32,
     busy_until: Duration,
 }
 
 impl Board {
-    const MOST_VIOLATIONS: usize = 32;
+    const MAX_VIOLATIONS: usize = 32;
 
     fn flag(&mut self, violation: impl Into<String>) {
-        if self.violations.len() < Self::MOST_VIOLATIONS {
+        if self.violations.len() < Self::MAX_VIOLATIONS {
             self.violations.push(violation.into());
         }
     }
 
     fn check_ready(&mut self, now: Duration) {
-        self.hurried = self.hurried.saturating_add(u32::from(now < self.busy_until));
+        self.bytes_while_busy = self.bytes_while_busy.saturating_add(u32::from(now < self.busy_until));
     }
 
     /// Flags a parameter that is out of range, and says whether it is in range.

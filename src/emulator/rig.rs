@@ -71,8 +71,8 @@ impl Rig {
         }
     }
 
-    pub fn glass(&self) -> Bitmap {
-        self.firmware.glass()
+    pub fn screen(&self) -> Bitmap {
+        self.firmware.screen()
     }
 
     /// Either way the module forgets everything.

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::appearance::Look;
+use super::appearance::Appearance;
 use super::cells::{self, USER_CHARACTER};
 use super::{Board, Firmware, Signal};
 use crate::frame::{Bitmap, Size};
@@ -188,8 +188,8 @@ impl Firmware for St7032 {
         (board.backlight, board.contrast) = (7, 0x20);
     }
 
-    fn glass(&self) -> Bitmap {
-        let mut glass = Bitmap::new(Size::new(80, 16));
+    fn screen(&self) -> Bitmap {
+        let mut screen = Bitmap::new(Size::new(80, 16));
         let rows =
             if self.switches & 4 == 0 || !self.has_follower { 0 } else { 1 + usize::from(self.two_lines) };
         for (row, column) in (0..rows).flat_map(|row| (0..16).map(move |column| (row, column))) {
@@ -202,13 +202,13 @@ impl Firmware for St7032 {
                 rows[7] |= if self.switches & 2 != 0 { 0x1f } else { 0 };
                 rows = if self.switches & 1 != 0 { [0x1f; 8] } else { rows };
             }
-            cells::draw(&mut glass, column, row, rows);
+            cells::draw(&mut screen, column, row, rows);
         }
-        glass
+        screen
     }
 
-    fn look(&self) -> Look {
-        Look { has_cells: true, ..Look::GREEN }
+    fn appearance(&self) -> Appearance {
+        Appearance { has_cells: true, ..Appearance::GREEN }
     }
 
     fn text(&self) -> Vec<String> {

@@ -13,7 +13,7 @@ use nix::unistd::geteuid;
 
 use crate::failure::{Context, Kind, Result};
 
-const MOST_LINKS: usize = 16;
+const MAX_LINKS: usize = 16;
 
 /// A name in a directory that is held open.
 pub struct Place {
@@ -56,7 +56,7 @@ impl Place {
         let start = if path.is_absolute() { "/" } else { "." };
         let directory = open(start, OFlag::O_PATH | OFlag::O_CLOEXEC, Mode::empty())
             .map_err(io::Error::from)
-            .and_then(|start| descend(start, parent, &mut { MOST_LINKS }))
+            .and_then(|start| descend(start, parent, &mut { MAX_LINKS }))
             .or_fail(
                 Kind::CannotCreate,
                 format_args!("{} needs a folder that exists and is open to us", path.display()),

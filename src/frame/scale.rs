@@ -35,7 +35,7 @@ impl Fit {
 
 /// The stretch of `inputs` samples that output `index` of `outputs` covers.
 /// It is measured in units of which an input has `outputs` and an output has `inputs`.
-struct Cover {
+struct Span {
     first: usize,
     last: usize,
     /// The units of the first and of the last input that belong to the neighbours.
@@ -43,7 +43,7 @@ struct Cover {
     after: u32,
 }
 
-impl Cover {
+impl Span {
     fn new(index: usize, inputs: usize, outputs: usize) -> Self {
         let (start, end) = (index * inputs, (index + 1) * inputs);
         let (first, last) = (start / outputs, (end - 1) / outputs);
@@ -63,7 +63,7 @@ pub(super) fn resize_row(input: &[u8], output: &mut [u8]) {
     }
     let (inputs, outputs) = (input.len(), output.len());
     for (index, level) in output.iter_mut().enumerate() {
-        let Cover { first, last, before, after } = Cover::new(index, inputs, outputs);
+        let Span { first, last, before, after } = Span::new(index, inputs, outputs);
         let whole: u32 = input[first..=last].iter().map(|&level| u32::from(level)).sum();
         let sum = whole * outputs as u32 - u32::from(input[first]) * before - u32::from(input[last]) * after;
         *level = ((sum + inputs as u32 / 2) / inputs as u32) as u8;
@@ -77,7 +77,7 @@ pub(super) fn blend_rows(input: &[u8], index: usize, outputs: usize, output: &mu
     if inputs == outputs {
         return output.copy_from_slice(&input[index * width..][..width]);
     }
-    let Cover { first, last, before, after } = Cover::new(index, inputs, outputs);
+    let Span { first, last, before, after } = Span::new(index, inputs, outputs);
     let mut sums = [inputs as u32 / 2; super::Bitmap::LIMIT];
     for y in first..=last {
         let weight = outputs as u32 - if y == first { before } else { 0 } - if y == last { after } else { 0 };

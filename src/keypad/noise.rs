@@ -7,9 +7,9 @@ use crate::wire::Time;
 /// A run of bytes ends after this much silence.
 const QUIET: Duration = Duration::from_millis(100);
 /// A run with this many bytes that are not keys, or with the end of a line, is not from the keypad.
-const MOST_STRAYS: usize = 4;
+const MAX_STRAYS: usize = 4;
 /// Nor is one that has more than this many keys at once, or keeps up one for each `FASTEST`.
-const MOST_AT_ONCE: u32 = 10;
+const MAX_AT_ONCE: u32 = 10;
 const FASTEST: Duration = Duration::from_millis(4);
 
 #[derive(Default)]
@@ -32,19 +32,19 @@ impl NoiseFilter {
         let found = || bytes.iter().filter(|byte| key_bytes.contains(byte));
         let count = found().count();
         self.earned_at = self.earned_at.max(now) + FASTEST * count as u32;
-        let is_flood = self.earned_at > now + FASTEST * MOST_AT_ONCE;
+        let is_flood = self.earned_at > now + FASTEST * MAX_AT_ONCE;
         let is_text = bytes.iter().any(|byte| matches!(byte, b'\r' | b'\n'));
-        let strays = bytes.len() - count + if is_flood || is_text { MOST_STRAYS } else { 0 };
+        let strays = bytes.len() - count + if is_flood || is_text { MAX_STRAYS } else { 0 };
         self.has_seen_noise |= strays > 0;
         self.strays = self.strays.saturating_add(strays);
         if strays > 0 || self.strays == 0 || count > 1 {
             self.run_ends = now + QUIET;
         }
-        if self.strays < MOST_STRAYS {
+        if self.strays < MAX_STRAYS {
             keys.extend(found());
         } else {
             // A key that is held through the noise must not keep the run going, but a flood must.
-            self.earned_at = self.earned_at.min(now + FASTEST * MOST_AT_ONCE);
+            self.earned_at = self.earned_at.min(now + FASTEST * MAX_AT_ONCE);
         }
     }
 }

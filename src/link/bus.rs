@@ -14,7 +14,7 @@ const AFTER_DATA: Duration = Duration::from_micros(5);
 const AFTER_COMMAND: Duration = Duration::from_micros(10);
 const BETWEEN_POLLS: Duration = Duration::from_micros(5);
 /// At least a millisecond, which is over 200 times what the chip needs.
-const MOST_POLLS: u32 = 200;
+const MAX_POLLS: u32 = 200;
 
 const READY: u8 = 0b0011;
 const READY_IN_AUTO_WRITE: u8 = 0b1000;
@@ -95,7 +95,7 @@ impl<P: Port> Bus<P> {
         let levels = Levels { data: None, command: true, ..self.levels };
         self.change(levels, now)?;
         let mut status = 0;
-        for _ in 0..MOST_POLLS {
+        for _ in 0..MAX_POLLS {
             self.change(Levels { strobe: Strobe::Read, ..levels }, now)?;
             status = self.port.sample().map_err(|error| lost(&self.device, error))?;
             self.change(levels, now)?;

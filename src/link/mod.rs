@@ -44,7 +44,7 @@ pub trait Link {
     }
 
     /// When to look again, for a link without a descriptor.
-    fn next_look(&self) -> Option<Time> {
+    fn next_poll(&self) -> Option<Time> {
         None
     }
 }

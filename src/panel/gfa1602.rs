@@ -1,6 +1,6 @@
 //! GFA1602B: 16x2 characters behind an ST7032i on I2C.
 
-use super::character::{Dialect, Painter, Rom};
+use super::character::{CharacterPlanner, CommandSet, Rom};
 use super::refusal::{self, Refusal};
 use super::{DisplaySettings, Effect, Panel, Variant};
 use crate::action::{CursorShape, Overflow, PanelAction};
@@ -51,13 +51,13 @@ const FIVE_VOLTS: Supply = Supply { booster: 0, follower: 0x69, contrast: 36 };
 pub struct Gfa1602 {
     supply: Supply,
     contrast: u8,
-    painter: Painter,
+    planner: CharacterPlanner,
 }
 
 impl Gfa1602 {
     pub fn new(variant: Variant) -> Self {
         let supply = if variant.low_voltage { THREE_VOLTS } else { FIVE_VOLTS };
-        Self { contrast: supply.contrast, supply, painter: Painter::new(SIZE, &ROM) }
+        Self { contrast: supply.contrast, supply, planner: CharacterPlanner::new(SIZE, &ROM) }
     }
 
     fn contrast_commands(&self) -> [Op; 2] {
@@ -69,7 +69,7 @@ impl Gfa1602 {
     }
 }
 
-impl Dialect for Gfa1602 {
+impl CommandSet for Gfa1602 {
     const FIRST_SLOT: u8 = 0;
     const WRAPS: bool = false;
 
@@ -105,10 +105,10 @@ impl Panel for Gfa1602 {
 
     fn refresh(&mut self, out: &mut Ops) {
         out.extend([Op::Command(RETURN_HOME), SLOW_COMMAND, Op::Command(ADVANCE_RIGHTWARDS)]);
-        self.painter.distrust();
+        self.planner.invalidate();
     }
 
-    fn adjust(&mut self, settings: &DisplaySettings, out: &mut Ops) {
+    fn apply_settings(&mut self, settings: &DisplaySettings, out: &mut Ops) {
         out.extend(settings.backlight.map(Op::Backlight));
         if let Some(level) = settings.contrast {
             self.contrast = level;
@@ -120,15 +120,15 @@ impl Panel for Gfa1602 {
     }
 
     fn show(&mut self, frame: Frame<'_>) {
-        self.painter.show(frame);
+        self.planner.show(frame);
     }
 
     fn step(&mut self, out: &mut Ops) -> bool {
-        self.painter.step::<Self>(out)
+        self.planner.step::<Self>(out)
     }
 
     fn perform(&mut self, action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal> {
-        let grid = self.painter.grid();
+        let grid = self.planner.grid();
         match *action {
             PanelAction::Reset => return Ok(Effect::Restarted),
             PanelAction::Clear => out.extend([Op::Command(CLEAR), SLOW_COMMAND]),

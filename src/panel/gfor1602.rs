@@ -1,6 +1,6 @@
 //! GFOR1602A: a character OLED on a serial line.
 
-use super::character::{Dialect, Painter, Rom};
+use super::character::{CharacterPlanner, CommandSet, Rom};
 use super::framed::{self, send, store};
 use super::refusal::{self, Refusal};
 use super::{DisplaySettings, Effect, ExpectedReply, Panel, Variant};
@@ -35,18 +35,21 @@ const LEVEL_BARS: u8 = 0x68;
 
 pub struct Gfor1602 {
     select_size: u8,
-    painter: Painter,
+    planner: CharacterPlanner,
 }
 
 impl Gfor1602 {
     pub fn new(variant: Variant) -> Self {
         let index = SIZES.iter().position(|&size| size == variant.size).unwrap_or(0);
-        Self { select_size: SELECT_FIRST_SIZE + index as u8, painter: Painter::new(SIZES[index], &ROM) }
+        Self {
+            select_size: SELECT_FIRST_SIZE + index as u8,
+            planner: CharacterPlanner::new(SIZES[index], &ROM),
+        }
     }
 
     /// The text is stored in blocks of 8 characters, and only the first two rows have any.
     fn save_startup_text(&self, lines: &[String], out: &mut Ops) -> Result<(), Refusal> {
-        let columns = self.painter.grid().width;
+        let columns = self.planner.grid().width;
         if lines.len() > 2 || lines.iter().any(|line| line.chars().count() > columns) {
             return Err(Refusal::Value(format!(
                 "the text does not fit; give at most 2 rows of {columns} characters"
@@ -63,7 +66,7 @@ impl Gfor1602 {
     }
 }
 
-impl Dialect for Gfor1602 {
+impl CommandSet for Gfor1602 {
     const FIRST_SLOT: u8 = 1;
     const WRAPS: bool = true;
 
@@ -82,18 +85,18 @@ impl Dialect for Gfor1602 {
 
 impl Panel for Gfor1602 {
     fn resync(&mut self, out: &mut Ops) {
-        Self::define(0, self.painter.first_slot(), out);
-        self.painter.lose_cursor();
+        Self::define(0, self.planner.first_slot(), out);
+        self.planner.invalidate_cursor();
     }
 
     fn refresh(&mut self, out: &mut Ops) {
         for mode in [self.select_size, framed::WRAP_ON, framed::UNDERLINE_OFF, BLOCK_CURSOR_OFF] {
             send(out, mode, &[]);
         }
-        self.painter.distrust();
+        self.planner.invalidate();
     }
 
-    fn adjust(&mut self, settings: &DisplaySettings, out: &mut Ops) {
+    fn apply_settings(&mut self, settings: &DisplaySettings, out: &mut Ops) {
         if let Some(on) = settings.display_on {
             send(out, if on { framed::LIGHT_ON } else { framed::LIGHT_OFF }, &[]);
         }
@@ -104,11 +107,11 @@ impl Panel for Gfor1602 {
     }
 
     fn show(&mut self, frame: Frame<'_>) {
-        self.painter.show(frame);
+        self.planner.show(frame);
     }
 
     fn step(&mut self, out: &mut Ops) -> bool {
-        self.painter.step::<Self>(out)
+        self.planner.step::<Self>(out)
     }
 
     fn ping(&self, out: &mut Ops) -> Option<ExpectedReply> {
@@ -117,7 +120,7 @@ impl Panel for Gfor1602 {
     }
 
     fn perform(&mut self, action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal> {
-        let grid = self.painter.grid();
+        let grid = self.planner.grid();
         let slot_number = |slot: u8| Refusal::unless_within("slot", slot, 1..=8);
         match *action {
             PanelAction::StartupTextSave { ref lines } => self.save_startup_text(lines, out)?,
@@ -127,7 +130,7 @@ impl Panel for Gfor1602 {
                 }
                 framed::define_glyph(out, slot_number(slot)?, framed::parameters(bytes, 8)?);
                 store(out, framed::SAVE_GLYPH, &[slot]);
-                self.painter.distrust();
+                self.planner.invalidate();
             }
             PanelAction::GlyphShow { slot, column, row } => {
                 send(out, framed::LOAD_GLYPH, &[slot_number(slot)?]);

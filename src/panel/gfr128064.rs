@@ -44,7 +44,7 @@ impl Gfr128064 {
 }
 
 /// Whether `picture`, if it were read as commands, would store a picture or change the baud rate.
-fn is_hazardous(picture: &[u8]) -> bool {
+fn contains_risky_command(picture: &[u8]) -> bool {
     (0..picture.len()).any(|at| match picture[at..] {
         [ESC, b'S'] | [ESC, b'S', 0x01..=0x10, ..] => true,
         [ESC, b'R', ref rest @ ..] => BAUD_CODES.iter().any(|(_, code)| rest.starts_with(*code)),
@@ -72,7 +72,7 @@ impl Panel for Gfr128064 {
         self.shadow = None;
     }
 
-    fn adjust(&mut self, settings: &DisplaySettings, out: &mut Ops) {
+    fn apply_settings(&mut self, settings: &DisplaySettings, out: &mut Ops) {
         let level = match settings.backlight {
             Some(false) => Some(0),
             Some(true) => settings.brightness.or(Some(BRIGHTEST)),
@@ -95,7 +95,7 @@ impl Panel for Gfr128064 {
         if self.shadow == Some(self.target) {
             return false;
         }
-        if !self.is_at_rest && is_hazardous(&self.target) {
+        if !self.is_at_rest && contains_risky_command(&self.target) {
             self.resync(out);
         }
         push_data(out, &[ESC, b'G']);

@@ -28,7 +28,7 @@ pub trait Panel {
     fn refresh(&mut self, out: &mut Ops);
 
     /// Sends those settings that are set.
-    fn adjust(&mut self, settings: &DisplaySettings, out: &mut Ops);
+    fn apply_settings(&mut self, settings: &DisplaySettings, out: &mut Ops);
 
     /// Replaces the picture that the steps work towards.
     fn show(&mut self, frame: Frame<'_>);

@@ -18,7 +18,7 @@ use crate::sys::mapping::Mapping;
 use crate::wire::Time;
 
 /// Enough for triple buffering.
-const MOST_MAPPINGS: usize = 3;
+const MAX_MAPPINGS: usize = 3;
 /// The kernel makes its own framebuffer as the device appears, so its number is a low one.
 const HIGHEST_EARLY_ID: u32 = 512;
 
@@ -90,7 +90,7 @@ impl Drm {
             };
             (fbdev, (1..=HIGHEST_EARLY_ID).filter_map(drm::control::from_u32).find(is_its))
         });
-        Self { kind, path, card, crtcs, power, fbdev, mappings: Vec::with_capacity(MOST_MAPPINGS) }
+        Self { kind, path, card, crtcs, power, fbdev, mappings: Vec::with_capacity(MAX_MAPPINGS) }
     }
 
     fn is_powered_down(&self) -> bool {
@@ -141,7 +141,7 @@ fn map<'a>(mappings: &'a mut Vec<(u64, Mapping)>, buffer: &File) -> io::Result<&
     let index = match mappings.iter().position(|(inode, _)| *inode == metadata.ino()) {
         Some(index) => index,
         None => {
-            mappings.drain(..(mappings.len() + 1).saturating_sub(MOST_MAPPINGS));
+            mappings.drain(..(mappings.len() + 1).saturating_sub(MAX_MAPPINGS));
             mappings.push((metadata.ino(), Mapping::new(buffer, metadata.len() as usize)?));
             mappings.len() - 1
         }

@@ -14,9 +14,9 @@ use crate::wire::Time;
 
 /// `cat picture > FILE` empties the file first. For this long, what is missing keeps its old pixels; then
 /// the file gets its length back, for the sake of programs that map it.
-const PATIENCE: Duration = Duration::from_millis(500);
+const TIMEOUT: Duration = Duration::from_millis(500);
 /// A device would stop `cat /dev/urandom` at its end. A file is cut back when it has this much too much.
-const MOST_EXCESS: u64 = 16 << 20;
+const MAX_EXCESS: u64 = 16 << 20;
 
 pub(super) struct Shm {
     watched: Watched,
@@ -46,12 +46,12 @@ impl Shm {
                 .filter(|_| has_events)
                 .and_then(|file| file.metadata().ok())
                 .map(|metadata| metadata.len());
-            let is_vast = length.is_some_and(|length| length > self.pixels.len() as u64 + MOST_EXCESS);
+            let is_vast = length.is_some_and(|length| length > self.pixels.len() as u64 + MAX_EXCESS);
             return if is_vast { self.watched.set_length(self.pixels.len()) } else { Ok(()) };
         }
         let (_, since) =
             *self.short.insert(self.short.filter(|&(known, _)| known == length).unwrap_or((length, now)));
-        if now >= since + PATIENCE {
+        if now >= since + TIMEOUT {
             self.pixels[length..].fill(0);
             return self.watched.set_length(self.pixels.len());
         }

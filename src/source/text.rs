@@ -11,9 +11,9 @@ use crate::frame::decode;
 use crate::wire::Time;
 
 /// No more of the file than this is read.
-const MOST_BYTES: usize = 128 << 10;
+const MAX_BYTES: usize = 128 << 10;
 /// `command > FILE` empties the file before it writes. An empty file blanks the panel only after this long.
-const PATIENCE: Duration = Duration::from_millis(300);
+const TIMEOUT: Duration = Duration::from_millis(300);
 
 pub(super) struct Text {
     watched: Watched,
@@ -26,7 +26,7 @@ impl Text {
     pub(super) fn open(path: &Path, group: Option<u32>) -> Result<Self> {
         Ok(Self {
             watched: Watched::open(path, group)?,
-            buffer: vec![0; MOST_BYTES],
+            buffer: vec![0; MAX_BYTES],
             is_unread: true,
             empty_since: None,
         })
@@ -38,7 +38,7 @@ impl Source for Text {
         self.is_unread |= self.watched.follow(now)?;
         let Some(grid) = canvas.text.as_mut().filter(|_| self.is_unread) else { return Ok(false) };
         let Some(length) = self.watched.read(&mut self.buffer)? else { return Ok(false) };
-        if length == 0 && now < *self.empty_since.get_or_insert(now) + PATIENCE {
+        if length == 0 && now < *self.empty_since.get_or_insert(now) + TIMEOUT {
             return Ok(false);
         }
         (self.is_unread, self.empty_since) = (false, None);

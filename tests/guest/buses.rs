@@ -56,7 +56,7 @@ fn two_pictures() -> [Bitmap; 2] {
 
 #[track_caller]
 fn assert_shows(rig: &Rig, dots: &Bitmap) {
-    assert_eq!((&rig.glass(), &rig.board.violations[..], rig.board.hurried), (dots, &[][..], 0));
+    assert_eq!((&rig.screen(), &rig.board.violations[..], rig.board.bytes_while_busy), (dots, &[][..], 0));
 }
 
 fn replay_gpio(trace: &str, dots_per_byte: usize) -> Rig {

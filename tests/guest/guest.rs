@@ -224,13 +224,13 @@ impl Guest {
         self.model.get().sizes[0]
     }
 
-    pub fn glass(&self) -> Bitmap {
-        self.rig.lock().glass()
+    pub fn screen(&self) -> Bitmap {
+        self.rig.lock().screen()
     }
 
     #[track_caller]
     pub fn shows(&self, dots: &Bitmap) {
-        eventually_equal(|| self.glass(), dots.clone());
+        eventually_equal(|| self.screen(), dots.clone());
     }
 
     /// A new picture of the panel's size, as picture.png, picture.ppm and picture.raw.

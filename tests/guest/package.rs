@@ -43,7 +43,7 @@ fn sets_up(guest: &Guest) {
             .sh("systemctl stop serial-getty@ttyS1; lcdbridge setup --device /dev/ttyS1")
             .contains("Found a gfr128064")
     );
-    eventually(|| guest.glass().row(0) == u128::MAX && guest.glass().row(63) == u128::MAX);
+    eventually(|| guest.screen().row(0) == u128::MAX && guest.screen().row(63) == u128::MAX);
     guest.refuses("lcdbridge setup --device /dev/ttyS1", 73, "--force");
     guest.sh("lcdbridge setup --device /dev/ttyS1 --force --brightness 5; test -e /etc/lcdbridge/ttyS1.toml.old; lcdbridge doctor");
     eventually_equal(|| guest.rig.lock().board.backlight, 5);
@@ -106,7 +106,7 @@ fn takes_a_second_panel_on_usb(guest: &Guest) {
         eventually(|| guest.try_sh("test -e /dev/lcdbridge/port-usb").0 != 0);
     };
     let shows_text = || {
-        eventually_equal(|| rig.lock().glass(), written(crate::support::model("gfr128032"), &["over USB"]))
+        eventually_equal(|| rig.lock().screen(), written(crate::support::model("gfr128032"), &["over USB"]))
     };
     plug(1);
     eventually(|| guest.try_sh("udevadm info /dev/ttyUSB0 | grep ID_SERIAL").0 == 0);
@@ -174,7 +174,7 @@ fn the_service_on_vkms_and_on_shm() {
         "dpkg-deb --fsys-tarfile lcdbridge.deb | tar -xO --wildcards '*/kms-clients.conf' | install -D /dev/stdin /etc/systemd/system/{UNIT}.service.d/kms.conf
          systemctl daemon-reload; systemctl restart {UNIT}"
     ));
-    eventually(|| has_bars(&guest.glass()));
+    eventually(|| has_bars(&guest.screen()));
     guest.stop("program");
 
     guest.sh(&format!("rm -r /etc/systemd/system/{UNIT}.service.d; systemctl daemon-reload; lcdbridge setup --device /dev/ttyS1 --force --source shm:/run/lcdbridge/ttyS1/screen"));

@@ -3,32 +3,32 @@
 use lcdbridge::emulator::Button;
 
 use crate::support::peers::{Lcdd, lcd4linux};
-use crate::support::process::Desk;
+use crate::support::process::Fixture;
 
 const ROWS: [&str; 4] = ["Written by a peer", "of ours, to the very", "last of its 21 cells!", "0123456789"];
 
 #[test]
 fn lcdd_on_the_gfr128032() {
-    let desk = Desk::new("gfr128032");
-    let mut lcdd = Lcdd::start(&desk);
+    let fixture = Fixture::new("gfr128032");
+    let mut lcdd = Lcdd::start(&fixture);
     lcdd.print(&ROWS);
-    desk.reads(&ROWS);
-    desk.rig.lock().press(Button::Up);
+    fixture.reads(&ROWS);
+    fixture.rig.lock().press(Button::Up);
     lcdd.await_line("key Up");
 }
 
 #[test]
 fn lcdd_on_the_oled() {
-    let desk = Desk::new("gfor1602");
-    let mut lcdd = Lcdd::start(&desk);
+    let fixture = Fixture::new("gfor1602");
+    let mut lcdd = Lcdd::start(&fixture);
     lcdd.print(&ROWS[..2]);
-    desk.reads(&ROWS[..2]);
+    fixture.reads(&ROWS[..2]);
 }
 
 #[test]
 fn lcd4linux_on_the_gfr128032() {
-    let desk = Desk::new("gfr128032");
-    desk.write("rows", ROWS.join("\n") + "\n");
-    let _lcd4linux = lcd4linux(&desk);
-    desk.reads(&ROWS);
+    let fixture = Fixture::new("gfr128032");
+    fixture.write("rows", ROWS.join("\n") + "\n");
+    let _lcd4linux = lcd4linux(&fixture);
+    fixture.reads(&ROWS);
 }

@@ -85,19 +85,19 @@ fn try_program(guest: &Guest, screen: Screen, program: &Program) -> bool {
     let limit = if program.gaps.contains(&screen) { 30 } else { 60 };
     let mut works = holds_within(limit, || {
         if program.name == "fbterm" {
-            (6000..8150).contains(&guest.glass().count_on())
+            (6000..8150).contains(&guest.screen().count_on())
         } else {
-            guest.glass() == dots
+            guest.screen() == dots
         }
     });
     if works && program.name == "qt" {
         dots.invert();
         guest.rig.lock().press(Button::Down);
-        works = holds_within(limit, || guest.glass() == dots);
+        works = holds_within(limit, || guest.screen() == dots);
     }
     println!("{} on {screen:?}: {}", program.name, if works { "works" } else { "fails" });
     if !works {
-        println!("{}{:?}", guest.read("program.log"), guest.glass());
+        println!("{}{:?}", guest.read("program.log"), guest.screen());
     }
     guest.stop("program");
     guest.sh("if pkill -x 'fbi|fbterm|Xorg'; then sleep 2; pkill -KILL -x 'fbi|fbterm|Xorg' || true; fi");
@@ -163,7 +163,7 @@ fn the_status_example_draws() {
     guest.bridge("");
     guest.shows(&Bitmap::new(guest.size()));
     guest.start("program", "lcdbridge exec -- ./status.py");
-    eventually(|| guest.glass().count_on() > 150 && (126..128).all(|x| guest.glass().get(x, 63)));
+    eventually(|| guest.screen().count_on() > 150 && (126..128).all(|x| guest.screen().get(x, 63)));
 }
 
 #[test]

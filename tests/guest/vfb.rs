@@ -92,7 +92,7 @@ fn shows_the_console_only_when_asked(guest: &Guest) {
     print("37");
     let bits = std::fs::read(guest.path("raw")).unwrap();
     guest.shows(&Bitmap::from_fn(guest.size(), |x, y| bits[y * 16 + x / 8] >> (x % 8) & 1 == 0));
-    assert_eq!(guest.glass().span(0, 0), text.span(0, 0));
+    assert_eq!(guest.screen().span(0, 0), text.span(0, 0));
     guest.stop("bridge");
     assert_eq!(guest.sh(&state), before);
     guest.sh("echo 0 >/sys/class/vtconsole/vtcon1/bind; modprobe -r vfb");

@@ -37,25 +37,25 @@ fn fbdev_and_kms_clients(kernel: &str) {
     guest.shows(&dots);
 
     guest.start("program", MODETEST);
-    eventually(|| has_bars(&guest.glass()));
+    eventually(|| has_bars(&guest.screen()));
     guest.stop("program");
     guest.shows(&dots);
 
     // This flips between the bars and a dark page.
     guest.start("program", &format!("{MODETEST} -v"));
     for _ in 0..2 {
-        eventually(|| has_bars(&guest.glass()));
+        eventually(|| has_bars(&guest.screen()));
         guest.shows(&Bitmap::new(guest.size()));
     }
 
     // A bridge that starts under a running client, on the card by name.
     guest.stop("program");
     guest.start("program", MODETEST);
-    eventually(|| has_bars(&guest.glass()));
+    eventually(|| has_bars(&guest.screen()));
     guest.stop("bridge");
     guest.fit("gfr128064");
     guest.bridge("--source drm:/dev/dri/card0");
-    eventually(|| has_bars(&guest.glass()));
+    eventually(|| has_bars(&guest.screen()));
     guest.stop("program");
     guest.stop("bridge");
     assert_eq!(guest.sh("fbset -s | grep -c 1024x768; cat /sys/class/vtconsole/vtcon1/bind"), "1\n0");

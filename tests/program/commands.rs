@@ -7,7 +7,7 @@ use image::{Delay, DynamicImage, Frame, GrayImage, Luma};
 use lcdbridge::emulator::{Button, Signal};
 use lcdbridge::frame::{Bitmap, Size};
 
-use crate::support::process::{Desk, Running, eventually, eventually_equal};
+use crate::support::process::{Fixture, Running, eventually, eventually_equal};
 use crate::support::{ms, noise, written};
 
 fn picture(dots: &Bitmap, scale: u32) -> DynamicImage {
@@ -18,30 +18,30 @@ fn picture(dots: &Bitmap, scale: u32) -> DynamicImage {
 
 #[test]
 fn show_reads_each_format_and_screenshot_gives_it_back() {
-    let desk = Desk::new("gfr128064");
-    let (_bridge, size) = (desk.bridge(""), desk.model.sizes[0]);
+    let fixture = Fixture::new("gfr128064");
+    let (_bridge, size) = (fixture.bridge(""), fixture.model.sizes[0]);
     for (seed, name) in (0..).zip(["a.png", "a.jpg", "a.bmp", "a.gif"]) {
         let dots = noise(size, seed);
-        picture(&dots, 8).into_rgb8().save(desk.path(name)).unwrap();
-        desk.start(&format!("show --socket socket {name}")).succeeds();
-        desk.shows(&dots);
-        desk.start("screenshot --socket socket back.png").succeeds();
-        assert_eq!(image::open(desk.path("back.png")).unwrap(), picture(&dots, 1));
+        picture(&dots, 8).into_rgb8().save(fixture.path(name)).unwrap();
+        fixture.start(&format!("show --socket socket {name}")).succeeds();
+        fixture.shows(&dots);
+        fixture.start("screenshot --socket socket back.png").succeeds();
+        assert_eq!(image::open(fixture.path("back.png")).unwrap(), picture(&dots, 1));
     }
-    desk.write("a.pbm", "P1 2 1 0 1");
-    desk.start("show --socket socket a.pbm").succeeds();
-    desk.shows(&Bitmap::from_fn(size, |x, _| x < 64));
+    fixture.write("a.pbm", "P1 2 1 0 1");
+    fixture.start("show --socket socket a.pbm").succeeds();
+    fixture.shows(&Bitmap::from_fn(size, |x, _| x < 64));
 }
 
 #[test]
 fn show_plays_an_animation() {
-    let desk = Desk::new("gfr128032");
-    let _bridge = desk.bridge("");
-    let mut encoder = GifEncoder::new(File::create(desk.path("film.gif")).unwrap());
+    let fixture = Fixture::new("gfr128032");
+    let _bridge = fixture.bridge("");
+    let mut encoder = GifEncoder::new(File::create(fixture.path("film.gif")).unwrap());
     encoder.set_repeat(image::codecs::gif::Repeat::Infinite).unwrap();
     let frame = |word: &str| {
         Frame::from_parts(
-            picture(&written(desk.model, &[word]), 1).into_rgba8(),
+            picture(&written(fixture.model, &[word]), 1).into_rgba8(),
             0,
             0,
             Delay::from_saturating_duration(ms(200)),
@@ -49,17 +49,17 @@ fn show_plays_an_animation() {
     };
     encoder.encode_frames(["one", "two"].map(frame)).unwrap();
     drop(encoder);
-    let player = desk.start("show --socket socket film.gif");
-    ["one", "two", "one"].iter().for_each(|word| desk.reads(&[word]));
+    let player = fixture.start("show --socket socket film.gif");
+    ["one", "two", "one"].iter().for_each(|word| fixture.reads(&[word]));
     drop(player);
-    desk.start("show --socket socket --loops 1 film.gif").succeeds();
-    desk.reads(&["two"]);
+    fixture.start("show --socket socket --loops 1 film.gif").succeeds();
+    fixture.reads(&["two"]);
 }
 
 #[test]
 fn a_vast_or_broken_picture_is_refused() {
-    let desk = Desk::new("gfa1602");
-    let _bridge = desk.bridge("");
+    let fixture = Fixture::new("gfa1602");
+    let _bridge = fixture.bridge("");
     let files: [&[u8]; 4] = [
         b"P4 60000 60000\n",
         b"GIF89a\xff\xff\xff\xff\0\0\0,\0\0\0\0\xff\xff\xff\xff\0\x02\0;",
@@ -67,31 +67,31 @@ fn a_vast_or_broken_picture_is_refused() {
         b"",
     ];
     for bytes in files {
-        desk.write("bad", bytes);
-        desk.start("show --socket socket bad").fails(65, &["cannot show bad", "8192"]);
+        fixture.write("bad", bytes);
+        fixture.start("show --socket socket bad").fails(65, &["cannot show bad", "8192"]);
     }
-    desk.start("show --socket socket absent.png").fails(66, &["absent.png"]);
+    fixture.start("show --socket socket absent.png").fails(66, &["absent.png"]);
 }
 
 #[test]
 fn actions_work_through_a_bridge_and_without_one() {
-    let desk = Desk::new("gfr128032");
+    let fixture = Fixture::new("gfr128032");
     let direct = "--model gfr128032 --device port";
-    desk.start(&format!("panel {direct} bytes-save 2 41 42 fe 00")).succeeds();
-    desk.start(&format!("panel clear {direct}")).succeeds();
-    desk.start(&format!("panel {direct} text 1 0 Hello")).succeeds();
-    desk.start(&format!("panel {direct} baud 9600")).succeeds();
-    desk.reads(&[" Hello"]);
-    desk.start("panel --model gfr128032 --device absent clear").fails(69, &["absent is not there"]);
+    fixture.start(&format!("panel {direct} bytes-save 2 41 42 fe 00")).succeeds();
+    fixture.start(&format!("panel clear {direct}")).succeeds();
+    fixture.start(&format!("panel {direct} text 1 0 Hello")).succeeds();
+    fixture.start(&format!("panel {direct} baud 9600")).succeeds();
+    fixture.reads(&[" Hello"]);
+    fixture.start("panel --model gfr128032 --device absent clear").fails(69, &["absent is not there"]);
 
-    let bridge = desk.bridge("");
-    assert_eq!(desk.start("panel --socket socket bytes-read 2").succeeds(), "41 42 fe 00\n");
-    assert_eq!(desk.start("panel --socket socket firmware").succeeds(), "V1.0\n");
-    desk.start("panel --socket socket brightness 4").succeeds();
-    desk.start("panel --socket socket display off").fails(69, &["display on the gfr128032", "lacks"]);
-    eventually_equal(|| desk.rig.lock().board.backlight, 4);
-    assert!(desk.start("status --socket socket").succeeds().contains("at 9600 baud: connected"));
-    assert_eq!((bridge.output(), desk.rig.lock().board.stores), (String::new(), 1));
+    let bridge = fixture.bridge("");
+    assert_eq!(fixture.start("panel --socket socket bytes-read 2").succeeds(), "41 42 fe 00\n");
+    assert_eq!(fixture.start("panel --socket socket firmware").succeeds(), "V1.0\n");
+    fixture.start("panel --socket socket brightness 4").succeeds();
+    fixture.start("panel --socket socket display off").fails(69, &["display on the gfr128032", "lacks"]);
+    eventually_equal(|| fixture.rig.lock().board.backlight, 4);
+    assert!(fixture.start("status --socket socket").succeeds().contains("at 9600 baud: connected"));
+    assert_eq!((bridge.output(), fixture.rig.lock().board.stores), (String::new(), 1));
 }
 
 #[test]
@@ -105,52 +105,56 @@ fn probe_finds_model_and_rate_and_harms_nothing() {
         ("gfr128064", 115200, b"\x1bG\0\0"),
     ];
     let probes = cases.map(|(name, baud, cut_short)| {
-        let desk = Desk::new(name);
-        desk.rig.lock().board.baud = baud;
-        cut_short.iter().for_each(|&byte| desk.rig.lock().deliver(Signal::Serial(byte), ms(0)));
-        (desk.start("probe port"), desk)
+        let fixture = Fixture::new(name);
+        fixture.rig.lock().board.baud = baud;
+        cut_short.iter().for_each(|&byte| fixture.rig.lock().deliver(Signal::Serial(byte), ms(0)));
+        (fixture.start("probe port"), fixture)
     });
-    for ((name, baud, _), (probe, desk)) in cases.into_iter().zip(probes) {
+    for ((name, baud, _), (probe, fixture)) in cases.into_iter().zip(probes) {
         assert_eq!(probe.succeeds(), format!("port: {name} at {baud} baud\n"));
-        let board = desk.rig.lock().board.clone();
+        let board = fixture.rig.lock().board.clone();
         assert_eq!((board.stores, board.baud), (0, baud));
     }
 }
 
 #[test]
 fn probe_takes_no_echo_for_a_panel() {
-    let desk = Desk::new("gfa1602");
-    desk.rig.lock().faults.echo = true;
-    desk.start("probe port").fails(69, &["no panel answers"]);
+    let fixture = Fixture::new("gfa1602");
+    fixture.rig.lock().faults.echo = true;
+    fixture.start("probe port").fails(69, &["no panel answers"]);
 }
 
 #[test]
 fn the_test_pattern_reaches_the_edges_and_echoes_keys() {
-    let desk = Desk::new("gfr128032");
-    let pattern = desk.start("test-pattern --model gfr128032 --device port");
-    let Size { width, height } = desk.model.sizes[0];
+    let fixture = Fixture::new("gfr128032");
+    let pattern = fixture.start("test-pattern --model gfr128032 --device port");
+    let Size { width, height } = fixture.model.sizes[0];
     eventually(|| {
-        (0..height).all(|y| desk.glass().get(width - 1, y)) && desk.glass().row(height - 1) == u128::MAX
+        (0..height).all(|y| fixture.screen().get(width - 1, y))
+            && fixture.screen().row(height - 1) == u128::MAX
     });
-    let before = desk.glass();
-    desk.rig.lock().press(Button::Down);
+    let before = fixture.screen();
+    fixture.rig.lock().press(Button::Down);
     eventually(|| {
         pattern.output().contains("draw-byte")
             && pattern.output().ends_with("KEY_DOWN\n")
-            && desk.glass() != before
+            && fixture.screen() != before
     });
 }
 
 #[test]
-fn doctor_names_a_rival_and_a_missing_device() {
-    let desk = Desk::new("gfr128032");
+fn doctor_names_another_user_of_the_port_and_a_missing_device() {
+    let fixture = Fixture::new("gfr128032");
     let flags = "--model gfr128032 --source shm:screen --keys off";
-    let rival = Running::start(
-        std::process::Command::new("sh").args(["-c", "exec sleep 600 <port"]).current_dir(desk.path(".")),
+    let other_user = Running::start(
+        std::process::Command::new("sh").args(["-c", "exec sleep 600 <port"]).current_dir(fixture.path(".")),
     );
-    eventually(|| std::fs::read_to_string(rival.proc_file("comm")).unwrap() == "sleep\n");
-    desk.start(&format!("doctor {flags} --device port"))
-        .fails(78, &["PROBLEM", &format!("sleep (pid {})", rival.child.id())]);
-    desk.start(&format!("doctor {flags} --device absent")).fails(78, &["absent is not there", "plug it in"]);
-    assert!(!desk.start(&format!("doctor {flags} --device emulator")).succeeds().contains("PROBLEM"));
+    eventually(|| std::fs::read_to_string(other_user.proc_file("comm")).unwrap() == "sleep\n");
+    fixture
+        .start(&format!("doctor {flags} --device port"))
+        .fails(78, &["PROBLEM", &format!("sleep (pid {})", other_user.child.id())]);
+    fixture
+        .start(&format!("doctor {flags} --device absent"))
+        .fails(78, &["absent is not there", "plug it in"]);
+    assert!(!fixture.start(&format!("doctor {flags} --device emulator")).succeeds().contains("PROBLEM"));
 }

@@ -9,7 +9,7 @@ use std::process::Command;
 use lcdbridge::sys::fbdev;
 use nix::sys::signal::Signal;
 
-use crate::support::process::{Desk, PROGRAM, Running, eventually};
+use crate::support::process::{Fixture, PROGRAM, Running, eventually};
 use crate::support::{noise, xrgb};
 
 #[test]
@@ -17,14 +17,15 @@ fn the_ioctls_are_those_of_a_driver_with_one_mode() {
     const NAME: &str = "exec::the_ioctls_are_those_of_a_driver_with_one_mode";
     let dots = noise(lcdbridge::frame::Size::new(128, 64), 1);
     if std::env::var_os("LCDBRIDGE_TEST_CLIENT").is_none() {
-        let desk = Desk::new("gfr128064");
-        let _bridge = desk.bridge("");
-        desk.start(&format!(
-            "exec --socket socket -- env LCDBRIDGE_TEST_CLIENT=1 '{}' --exact {NAME}",
-            std::env::current_exe().unwrap().display()
-        ))
-        .succeeds();
-        return desk.shows(&dots);
+        let fixture = Fixture::new("gfr128064");
+        let _bridge = fixture.bridge("");
+        fixture
+            .start(&format!(
+                "exec --socket socket -- env LCDBRIDGE_TEST_CLIENT=1 '{}' --exact {NAME}",
+                std::env::current_exe().unwrap().display()
+            ))
+            .succeeds();
+        return fixture.shows(&dots);
     }
     let mut screen = File::options().read(true).write(true).open("/dev/fb0").unwrap();
     let (mode, fixed) = (fbdev::mode(&screen).unwrap(), fbdev::fixed(&screen).unwrap());
@@ -48,28 +49,29 @@ fn the_ioctls_are_those_of_a_driver_with_one_mode() {
 
 #[test]
 fn children_are_covered_even_when_they_outlive_the_program() {
-    let desk = Desk::new("gfr128064");
-    let (_bridge, size) = (desk.bridge(""), desk.model.sizes[0]);
-    (1..=2).for_each(|seed| desk.write(&seed.to_string(), xrgb(&noise(size, seed))));
+    let fixture = Fixture::new("gfr128064");
+    let (_bridge, size) = (fixture.bridge(""), fixture.model.sizes[0]);
+    (1..=2).for_each(|seed| fixture.write(&seed.to_string(), xrgb(&noise(size, seed))));
     // The name is in the test's own folder, so that even a broken `exec` writes to no real screen.
     let script = r#"test -c "$FRAMEBUFFER" || exit; cat 1 >"$FRAMEBUFFER"; (until [ -e go ]; do sleep 0.1; done; cat 2 >./fb) & echo other >file"#;
     let mut command = Command::new(PROGRAM);
-    command.args(["exec", "--socket", "socket", "--", "sh", "-c", script]).current_dir(desk.path("."));
-    Running::start(command.env("FRAMEBUFFER", desk.path(".").canonicalize().unwrap().join("fb"))).succeeds();
-    desk.shows(&noise(size, 1));
-    desk.write("go", "");
-    desk.shows(&noise(size, 2));
-    assert_eq!(fs::read(desk.path("file")).unwrap(), b"other\n");
+    command.args(["exec", "--socket", "socket", "--", "sh", "-c", script]).current_dir(fixture.path("."));
+    Running::start(command.env("FRAMEBUFFER", fixture.path(".").canonicalize().unwrap().join("fb")))
+        .succeeds();
+    fixture.shows(&noise(size, 1));
+    fixture.write("go", "");
+    fixture.shows(&noise(size, 2));
+    assert_eq!(fs::read(fixture.path("file")).unwrap(), b"other\n");
 }
 
 #[test]
 fn signals_and_the_exit_status_pass_through() {
-    let desk = Desk::new("gfa1602");
-    let _bridge = desk.bridge("");
-    let exec = |script: &str| desk.start(&format!("exec --socket socket -- sh -c '{script}'"));
+    let fixture = Fixture::new("gfa1602");
+    let _bridge = fixture.bridge("");
+    let exec = |script: &str| fixture.start(&format!("exec --socket socket -- sh -c '{script}'"));
     exec("exit 42").fails(42, &[]);
     assert_eq!(exec("kill -USR1 $$").wait().signal(), Some(libc::SIGUSR1));
-    desk.start("exec --socket socket -- ./no-such-program").fails(127, &["no-such-program"]);
+    fixture.start("exec --socket socket -- ./no-such-program").fails(127, &["no-such-program"]);
 
     let trapping = exec("trap \"exit 7\" TERM; echo $$; while :; do sleep 0.1; done");
     eventually(|| !trapping.output().is_empty());
@@ -84,9 +86,10 @@ fn signals_and_the_exit_status_pass_through() {
 
 #[test]
 fn a_kernel_that_refuses_is_explained() {
-    let desk = Desk::new("gfa1602");
-    let _bridge = desk.bridge("");
+    let fixture = Fixture::new("gfa1602");
+    let _bridge = fixture.bridge("");
     // A process can have only one such supervisor.
-    desk.start("exec --socket socket -- \"$0\" exec --socket socket -- true")
+    fixture
+        .start("exec --socket socket -- \"$0\" exec --socket socket -- true")
         .fails(69, &["seccomp", "shm file"]);
 }

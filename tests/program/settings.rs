@@ -7,7 +7,7 @@ use lcdbridge::cli::settings::Settings;
 use lcdbridge::failure::{Kind, Result};
 use lcdbridge::keypad::KeyCode;
 
-use crate::support::process::Desk;
+use crate::support::process::Fixture;
 
 const SAMPLE: &str = "# Café\nmodel = \"gfr128032\"\ndevice = \"port\"\nrepaint-every = 2.5\nbrightness = 3\n\n[keymap]\nup = \"KEY_W\"\n";
 
@@ -90,7 +90,7 @@ fn what_setup_writes_reads_back_the_same() {
 fn the_example_and_the_manual_have_every_setting_and_the_example_is_valid() {
     let (example, manual) =
         (include_str!("../../packaging/example.toml"), include_str!("../../docs/settings.md"));
-    let help = Desk::new("gfa1602").start("run --help").succeeds();
+    let help = Fixture::new("gfa1602").start("run --help").succeeds();
     let flags = help
         .lines()
         .filter_map(|line| line.trim().strip_prefix("--")?.split([' ', '[']).next())
@@ -115,17 +115,18 @@ fn the_example_and_the_manual_have_every_setting_and_the_example_is_valid() {
 
 #[test]
 fn a_flag_wins_and_exit_codes_follow_sysexits() {
-    let desk = Desk::new("gfr128032");
-    desk.write("panel.toml", SAMPLE.replace("= 3", "= 99"));
-    desk.start(&desk.run_words("--config panel.toml")).fails(78, &["panel.toml, line 5"]);
-    desk.start(&desk.run_words("--config absent.toml")).fails(66, &["absent.toml"]);
-    desk.start(&desk.run_words("--rotate 45")).fails(64, &["--rotate"]);
-    desk.start(&desk.run_words("--no-such-flag")).fails(64, &["--no-such-flag"]);
-    desk.start(&desk.run_words("--device panel.toml")).fails(78, &["does not work as a serial port"]);
-    desk.start(&desk.run_words("--model gfe128128 --device chip --pins wr=4,cd=4"))
+    let fixture = Fixture::new("gfr128032");
+    fixture.write("panel.toml", SAMPLE.replace("= 3", "= 99"));
+    fixture.start(&fixture.run_words("--config panel.toml")).fails(78, &["panel.toml, line 5"]);
+    fixture.start(&fixture.run_words("--config absent.toml")).fails(66, &["absent.toml"]);
+    fixture.start(&fixture.run_words("--rotate 45")).fails(64, &["--rotate"]);
+    fixture.start(&fixture.run_words("--no-such-flag")).fails(64, &["--no-such-flag"]);
+    fixture.start(&fixture.run_words("--device panel.toml")).fails(78, &["does not work as a serial port"]);
+    fixture
+        .start(&fixture.run_words("--model gfe128128 --device chip --pins wr=4,cd=4"))
         .fails(64, &["line 4 of chip is given twice"]);
-    desk.start("status --socket socket").fails(69, &["no bridge is listening"]);
+    fixture.start("status --socket socket").fails(69, &["no bridge is listening"]);
 
-    let _bridge = desk.bridge("--config panel.toml --brightness 2");
-    crate::support::process::eventually_equal(|| desk.rig.lock().board.backlight, 2);
+    let _bridge = fixture.bridge("--config panel.toml --brightness 2");
+    crate::support::process::eventually_equal(|| fixture.rig.lock().board.backlight, 2);
 }

@@ -8,21 +8,23 @@ use lcdbridge::control::protocol::Request;
 use lcdbridge::emulator::Button;
 use serde_json::{Value, json};
 
-use crate::support::process::{Desk, eventually_equal};
+use crate::support::process::{Fixture, eventually_equal};
 use crate::support::{ms, noise, written};
 
-fn exchange(desk: &Desk, lines: &[u8]) -> Vec<Value> {
-    let mut stream = UnixStream::connect(desk.path("socket")).unwrap();
+fn exchange(fixture: &Fixture, lines: &[u8]) -> Vec<Value> {
+    let mut stream = UnixStream::connect(fixture.path("socket")).unwrap();
     stream.write_all(lines).and_then(|()| stream.shutdown(std::net::Shutdown::Write)).unwrap();
     BufReader::new(stream).lines().map(|line| serde_json::from_str(&line.unwrap()).unwrap()).collect()
 }
 
 #[test]
 fn each_line_gets_one_line_back_in_order() {
-    let desk = Desk::new("gfr128032");
-    let _bridge = desk.bridge("");
-    let replies =
-        exchange(&desk, b"{\"command\":\"panel\",\"action\":\"model\"}\r\n\n\xff{\n{\"command\":\"status\"}");
+    let fixture = Fixture::new("gfr128032");
+    let _bridge = fixture.bridge("");
+    let replies = exchange(
+        &fixture,
+        b"{\"command\":\"panel\",\"action\":\"model\"}\r\n\n\xff{\n{\"command\":\"status\"}",
+    );
     assert_eq!(replies[0], json!({ "ok": true, "bytes": [128, 32] }));
     assert_eq!((&replies[1]["ok"], &replies[1]["kind"]), (&json!(false), &json!("protocol")));
     assert!(
@@ -30,31 +32,31 @@ fn each_line_gets_one_line_back_in_order() {
             && replies[2]["model"] == "gfr128032"
             && replies[2]["counters"]["bytes_sent"].as_u64() > Some(0)
     );
-    assert_eq!(desk.path("socket").metadata().unwrap().permissions().mode() & 0o007, 0);
+    assert_eq!(fixture.path("socket").metadata().unwrap().permissions().mode() & 0o007, 0);
 }
 
 #[test]
 fn the_messages_in_the_manual_are_accepted() {
-    let desk = Desk::new("gfr128032");
-    let _bridge = desk.bridge("");
+    let fixture = Fixture::new("gfr128032");
+    let _bridge = fixture.bridge("");
     let manual = include_str!("../../docs/control.md");
     let examples: Vec<&str> = manual.split('`').filter(|code| code.starts_with("{\"command\"")).collect();
     assert!(examples.len() >= 8);
     for example in examples {
-        assert_eq!(exchange(&desk, example.as_bytes())[0]["ok"], true, "{example}");
+        assert_eq!(exchange(&fixture, example.as_bytes())[0]["ok"], true, "{example}");
     }
 }
 
 #[test]
 fn drawing_and_keys_go_on_among_clients_that_stall_flood_and_babble() {
-    let desk = Desk::new("gfr128064");
-    let bridge = desk.bridge("");
+    let fixture = Fixture::new("gfr128064");
+    let bridge = fixture.bridge("");
     let connect = || {
-        let stream = UnixStream::connect(desk.path("socket")).unwrap();
+        let stream = UnixStream::connect(fixture.path("socket")).unwrap();
         stream.set_write_timeout(Some(ms(300))).unwrap();
         stream
     };
-    let mut listener = desk.client();
+    let mut listener = fixture.client();
     listener.tell(&Request::Keys { grab: false }).unwrap();
     let _idle: Vec<UnixStream> = (0..200).map(|_| connect()).collect();
     let mut deaf = connect();
@@ -68,8 +70,8 @@ fn drawing_and_keys_go_on_among_clients_that_stall_flood_and_babble() {
     let _ = endless.read_to_end(&mut refusal);
     assert!(String::from_utf8_lossy(&refusal).contains("longer than 65536"));
 
-    desk.draw(&noise(desk.model.sizes[0], 1));
-    desk.rig.lock().press(Button::Up);
+    fixture.draw(&noise(fixture.model.sizes[0], 1));
+    fixture.rig.lock().press(Button::Up);
     eventually_equal(|| bridge.output(), "KEY_UP\n".to_owned());
     assert_eq!(listener.key(None).unwrap().as_deref(), Some("KEY_UP"));
     let status = std::fs::read_to_string(bridge.proc_file("status")).unwrap();
@@ -82,25 +84,25 @@ fn drawing_and_keys_go_on_among_clients_that_stall_flood_and_babble() {
 
 #[test]
 fn a_cover_lasts_as_long_as_its_connection_or_until_the_source_changes() {
-    let desk = Desk::new("gfr128032");
-    let _bridge = desk.bridge("");
+    let fixture = Fixture::new("gfr128032");
+    let _bridge = fixture.bridge("");
     let show = |word: &str, keep: bool| {
-        let mut client = desk.client();
-        client.tell(&Request::Show { dots: written(desk.model, &[word]).art(), keep }).unwrap();
-        desk.reads(&[word]);
+        let mut client = fixture.client();
+        client.tell(&Request::Show { dots: written(fixture.model, &[word]).art(), keep }).unwrap();
+        fixture.reads(&[word]);
         client
     };
-    desk.draw(&written(desk.model, &["source"]));
+    fixture.draw(&written(fixture.model, &["source"]));
     let (lower, upper) = (show("lower", false), show("upper", false));
     drop(upper);
-    desk.reads(&["lower"]);
+    fixture.reads(&["lower"]);
     drop(lower);
-    desk.reads(&["source"]);
+    fixture.reads(&["source"]);
 
     drop(show("kept", true));
     assert_eq!(
-        desk.start("screenshot --socket socket").succeeds().trim_end(),
-        written(desk.model, &["kept"]).art().join("\n")
+        fixture.start("screenshot --socket socket").succeeds().trim_end(),
+        written(fixture.model, &["kept"]).art().join("\n")
     );
-    desk.draw(&written(desk.model, &["drawn"]));
+    fixture.draw(&written(fixture.model, &["drawn"]));
 }

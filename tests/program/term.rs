@@ -6,47 +6,47 @@ use lcdbridge::frame::font::Font;
 use lcdbridge::models::MODELS;
 use nix::sys::signal::Signal;
 
-use crate::support::process::{Desk, eventually, eventually_equal};
+use crate::support::process::{Fixture, eventually, eventually_equal};
 use crate::support::{grid, written};
 
 #[test]
 fn the_pty_has_the_size_of_the_panel() {
     for (model, size) in MODELS.iter().zip(["4 21", "8 21", "16 21", "2 16", "2 16"]) {
-        let desk = Desk::new(model.name);
-        let _bridge = desk.bridge("");
-        desk.start("term --socket socket --keep -- sh -c 'stty size; exit 3'").fails(3, &[]);
-        assert!(desk.start("screenshot --socket socket").succeeds().starts_with(size), "{model:?}");
+        let fixture = Fixture::new(model.name);
+        let _bridge = fixture.bridge("");
+        fixture.start("term --socket socket --keep -- sh -c 'stty size; exit 3'").fails(3, &[]);
+        assert!(fixture.start("screenshot --socket socket").succeeds().starts_with(size), "{model:?}");
     }
 }
 
 #[test]
 fn small_type_boxes_reverse_video_and_the_cursor() {
-    let desk = Desk::new("gfr128032");
-    let _bridge = desk.bridge("");
-    let _term = desk.start(r#"term --socket socket --font 4x6 -- sh -c 'stty size; printf "\033(0lqk\033(B\033[7mon"; read line'"#);
-    let mut expected: TextGrid = grid(desk.model.sizes[0], Font::Small, &["5 32", "┌─┐"]);
+    let fixture = Fixture::new("gfr128032");
+    let _bridge = fixture.bridge("");
+    let _term = fixture.start(r#"term --socket socket --font 4x6 -- sh -c 'stty size; printf "\033(0lqk\033(B\033[7mon"; read line'"#);
+    let mut expected: TextGrid = grid(fixture.model.sizes[0], Font::Small, &["5 32", "┌─┐"]);
     expected.print(3, 1, "on", true);
     expected.cell_mut(5, 1).unwrap().cursor = true;
-    desk.shows(&expected.render(desk.model.sizes[0]));
+    fixture.shows(&expected.render(fixture.model.sizes[0]));
 }
 
 #[test]
 fn keys_go_to_the_program_alone_and_come_back_when_it_dies() {
-    let desk = Desk::new("gfr128032");
-    let bridge = desk.bridge("");
-    desk.draw(&written(desk.model, &["source"]));
+    let fixture = Fixture::new("gfr128032");
+    let bridge = fixture.bridge("");
+    fixture.draw(&written(fixture.model, &["source"]));
     let example = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/examples/menu.sh");
     for signal in [Signal::SIGTERM, Signal::SIGKILL] {
-        let mut term = desk.start(&format!("term --socket socket -- '{example}'"));
-        let is_chosen = |row: usize| desk.glass().get(125, row * 8);
+        let mut term = fixture.start(&format!("term --socket socket -- '{example}'"));
+        let is_chosen = |row: usize| fixture.screen().get(125, row * 8);
         eventually(|| is_chosen(0));
-        desk.rig.lock().press(Button::Down);
+        fixture.rig.lock().press(Button::Down);
         eventually(|| is_chosen(1) && !is_chosen(0));
         term.signal(signal);
         assert!(!term.wait().success());
-        desk.reads(&["source"]);
+        fixture.reads(&["source"]);
     }
-    desk.rig.lock().press(Button::Enter);
+    fixture.rig.lock().press(Button::Enter);
     eventually_equal(|| bridge.output(), "KEY_ENTER\n".to_owned());
-    desk.start("term --socket socket -- ./no-such-program").fails(127, &["no-such-program"]);
+    fixture.start("term --socket socket -- ./no-such-program").fails(127, &["no-such-program"]);
 }

@@ -1,7 +1,7 @@
 //! Subcommands, flags and exit codes.
 
 use crate::released_text;
-use crate::support::process::Desk;
+use crate::support::process::Fixture;
 
 /// A line for each subcommand, each argument, each of its listed values, and each argument that is required.
 fn describe(command: &clap::Command, path: &str, lines: &mut Vec<String>) {
@@ -63,9 +63,9 @@ fn the_commands_of_the_released_unit_are_accepted() {
 
 #[test]
 fn exit_codes() {
-    let desk = Desk::new("gfr128032");
-    desk.write("bad", "not = a picture");
-    let _bridge = desk.bridge("");
+    let fixture = Fixture::new("gfr128032");
+    fixture.write("bad", "not = a picture");
+    let _bridge = fixture.bridge("");
     for (words, code) in [
         ("--version", 0),
         ("run --no-such-flag", 64),
@@ -76,7 +76,7 @@ fn exit_codes() {
         ("term --socket absent -- true", 69),
         ("panel --socket socket display off", 69),
         ("screenshot --socket socket absent/picture.png", 73),
-        (&desk.run_words(""), 75),
+        (&fixture.run_words(""), 75),
         ("run --config bad", 78),
         ("doctor --model gfa1602 --device absent", 78),
         ("term --socket socket -- sh -c 'exit 42'", 42),
@@ -86,7 +86,7 @@ fn exit_codes() {
         ("exec --socket socket -- ./bad", 126),
         ("exec --socket socket -- ./absent", 127),
     ] {
-        assert_eq!(desk.start(words).wait().code(), Some(code), "{words}");
+        assert_eq!(fixture.start(words).wait().code(), Some(code), "{words}");
     }
 }
 

@@ -12,7 +12,7 @@ use lcdbridge::link::{ParportWiring, Pin};
 use lcdbridge::source::Spec;
 use nix::sys::signal::Signal;
 
-use crate::support::process::{Desk, eventually_equal};
+use crate::support::process::{Fixture, eventually_equal};
 use crate::support::{grid, noise};
 use crate::{released, released_text};
 
@@ -67,17 +67,17 @@ fn each_key_means_what_it_did() {
 
 #[test]
 fn a_bridge_runs_on_the_fullest_file() {
-    let desk = Desk::new("gfr128032");
-    desk.rig.lock().board.baud = 9600;
-    desk.write("panel.toml", released_text("gfr128032.toml"));
-    let mut bridge = desk.serving(&format!("run --config panel.toml --group {}", nix::unistd::getegid()));
+    let fixture = Fixture::new("gfr128032");
+    fixture.rig.lock().board.baud = 9600;
+    fixture.write("panel.toml", released_text("gfr128032.toml"));
+    let mut bridge = fixture.serving(&format!("run --config panel.toml --group {}", nix::unistd::getegid()));
 
     // Little-endian XRGB8888, top row first, with no header. The fourth byte is not light.
     let mut dots = lcdbridge::frame::Bitmap::new(Size::new(128, 32));
     let corner = noise(Size::new(12, 8), 1);
     (0..8).for_each(|y| dots.set_row(y, corner.row(y)));
     let is_on = |at: usize| at % 256 >= 128 && at / 256 >= 32 && dots.get(at % 256 - 128, at / 256 - 32);
-    desk.write(
+    fixture.write(
         "screen",
         (0..256 * 64)
             .flat_map(|at| if is_on(at) { [255, 255, 255, 0] } else { [0, 0, 0, 255] })
@@ -87,17 +87,17 @@ fn a_bridge_runs_on_the_fullest_file() {
         dots.invert();
         dots.rotated(Rotation::Half)
     };
-    desk.shows(&as_mounted(dots));
-    let board = desk.rig.lock().board.clone();
+    fixture.shows(&as_mounted(dots));
+    let board = fixture.rig.lock().board.clone();
     assert_eq!((board.backlight, board.contrast, board.key_hold), (3, 9, false));
 
-    [Button::Up, Button::Down].into_iter().for_each(|button| desk.rig.lock().press(button));
-    desk.rig.lock().board.replies.push_back(b'F');
+    [Button::Up, Button::Down].into_iter().for_each(|button| fixture.rig.lock().press(button));
+    fixture.rig.lock().board.replies.push_back(b'F');
     eventually_equal(|| bridge.output(), "KEY_W\nKEY_ESC\n".to_owned());
 
     let exit_text = as_mounted(grid(Size::new(128, 32), Font::Small, &["Halted"]).render(Size::new(128, 32)));
     bridge.signal(Signal::SIGTERM);
-    assert!(bridge.wait().success() && desk.path("trace").exists());
-    desk.shows(&exit_text);
-    eventually_equal(|| desk.rig.lock().board.backlight, 0);
+    assert!(bridge.wait().success() && fixture.path("trace").exists());
+    fixture.shows(&exit_text);
+    eventually_equal(|| fixture.rig.lock().board.backlight, 0);
 }

@@ -7,7 +7,7 @@ use lcdbridge::emulator::Button;
 use serde_json::Value;
 
 use crate::released_text;
-use crate::support::process::Desk;
+use crate::support::process::Fixture;
 
 /// A later release may add fields. `"<type>"` stands for any value of that type.
 fn matches(actual: &Value, expected: &Value) -> bool {
@@ -26,9 +26,9 @@ fn matches(actual: &Value, expected: &Value) -> bool {
 
 /// In the file, `>` is a line sent, `<` the next line received, and `!` a press of Up.
 fn replay(model: &str) {
-    let desk = Desk::new(model);
-    let _bridge = desk.bridge("");
-    let mut stream = BufReader::new(UnixStream::connect(desk.path("socket")).unwrap());
+    let fixture = Fixture::new(model);
+    let _bridge = fixture.bridge("");
+    let mut stream = BufReader::new(UnixStream::connect(fixture.path("socket")).unwrap());
     stream.get_ref().set_read_timeout(Some(crate::support::ms(60_000))).unwrap();
     let mut request = "";
     for line in released_text(&format!("{model}.socket")).lines() {
@@ -43,7 +43,7 @@ fn replay(model: &str) {
                 let [actual, expected] = [&reply, expected].map(|text| serde_json::from_str(text).unwrap());
                 assert!(matches(&actual, &expected), "{request} gave {actual}, not {expected}");
             }
-            _ => desk.rig.lock().press(Button::Up),
+            _ => fixture.rig.lock().press(Button::Up),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The lines of the trace: microseconds, a kind, and bytes in lower-case hex.
 
-use crate::support::process::{Desk, eventually};
+use crate::support::process::{Fixture, eventually};
 
 #[test]
 fn each_link_writes_its_kinds_of_line() {
@@ -10,9 +10,9 @@ fn each_link_writes_its_kinds_of_line() {
         ("gfe128128", &["C b0\n", "D 00\n", "S a3\n"]),
     ];
     for (model, samples) in cases {
-        let desk = Desk::new(model);
-        let _bridge = desk.bridge("--trace trace");
-        let trace = || std::fs::read_to_string(desk.path("trace")).unwrap();
+        let fixture = Fixture::new(model);
+        let _bridge = fixture.bridge("--trace trace");
+        let trace = || std::fs::read_to_string(fixture.path("trace")).unwrap();
         eventually(|| samples.iter().all(|sample| trace().contains(&format!(" {sample}"))));
         for line in trace().rsplit_once('\n').unwrap().0.lines() {
             let words: Vec<&str> = line.split(' ').collect();

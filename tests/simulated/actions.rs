@@ -57,11 +57,11 @@ fn after_any_action_the_next_picture_is_right_and_only_a_store_has_stored() {
             let dots = written(model, &["after ~\\", "the action"]);
             sim.show(&dots);
             sim.run(ms(3500));
-            assert_eq!(sim.glass(), dots, "{action} on {model:?}");
+            assert_eq!(sim.screen(), dots, "{action} on {model:?}");
             let is_store =
                 (action.contains("save") || action.contains("restore")) && takers.as_bytes()[place] != b'.';
             assert_eq!(std::mem::take(&mut sim.rig().board.stores) > 0, is_store, "{action} on {model:?}");
-            sim.assert_lawful();
+            sim.assert_no_violations();
         }
     }
 }
@@ -74,9 +74,9 @@ fn native_text_stays_until_the_next_repaint() {
         sim.action(r#""clear""#).unwrap();
         sim.action(r#""text","column":0,"row":1,"text":"H""#).unwrap();
         sim.run(ms(8000));
-        assert_eq!(sim.glass().count_on(), 17, "{model:?}{:?}", sim.glass());
+        assert_eq!(sim.screen().count_on(), 17, "{model:?}{:?}", sim.screen());
         sim.run(ms(3000));
-        assert_eq!(sim.glass(), dots);
+        assert_eq!(sim.screen(), dots);
     }
 }
 
@@ -87,10 +87,10 @@ fn what_is_stored_is_the_whole_picture_and_outlasts_the_power() {
     sim.action(r#""logo-save""#).unwrap();
     sim.action(r#""glyph-save","slot":16,"bytes":[255,0,0,0,0,0]"#).unwrap();
     sim.rig().set_power(true);
-    assert_eq!(sim.glass(), logo);
+    assert_eq!(sim.screen(), logo);
     sim.action(r#""clear""#).unwrap();
     sim.action(r#""glyph-show","slot":16,"column":0,"row":0"#).unwrap();
-    assert_eq!(sim.glass(), Bitmap::from_art(logo.size(), &["#"; 8]));
+    assert_eq!(sim.screen(), Bitmap::from_art(logo.size(), &["#"; 8]));
 
     let mut sim = Sim::new(model("gfor1602"));
     sim.action(r#""startup-text-save","lines":["Grüß Gott","booting"]"#).unwrap();
@@ -141,7 +141,7 @@ fn the_backlight_dims_and_the_oled_sleeps_until_a_key() {
             Policy { idle_after: Some(ms(60_000)), ..Policy::new(model) },
         );
         let dots = written(model, &["awake"]);
-        let is_awake = |sim: &Sim| sim.glass() == dots && { sim.rig().board.backlight == 7 };
+        let is_awake = |sim: &Sim| sim.screen() == dots && { sim.rig().board.backlight == 7 };
         sim.draw(&dots);
         assert!(!sim.run_until(ms(59_000), |sim| !is_awake(sim)));
         sim.run(ms(2000));

@@ -21,7 +21,7 @@ fn printed(name: &str, line: &str) -> Sim {
     let mut sim = Sim::new(model(name));
     sim.session.show(Frame::Text(&grid(SCREEN, Font::Character, &[line])), ms(0));
     sim.settle();
-    sim.assert_lawful();
+    sim.assert_no_violations();
     sim
 }
 
@@ -31,7 +31,7 @@ fn each_module_uses_its_own_rom_and_draws_the_rest() {
     assert_eq!(first_row(&printed("gfor1602", line)), "*°µ***█*¥ｱñ*→");
     assert_eq!(first_row(&printed("gfa1602", line)), "é°*****÷¥ｱñ½→");
     for name in BOTH {
-        assert_eq!(printed(name, line).glass(), written(model(name), &[line]));
+        assert_eq!(printed(name, line).screen(), written(model(name), &[line]));
     }
 }
 
@@ -64,7 +64,7 @@ fn slots_go_where_they_help_most() {
         let mut sim = Sim::new(model(name));
         sim.show(&dots);
         sim.settle();
-        assert!((0..8).all(|y| sim.glass().row(y) == dots.row(y)), "{:?}", sim.glass());
+        assert!((0..8).all(|y| sim.screen().row(y) == dots.row(y)), "{:?}", sim.screen());
         assert!(sim.rig().firmware.text()[1].ends_with('A'));
     }
 }
@@ -107,7 +107,7 @@ fn no_cell_ever_shows_a_glyph_that_is_not_its_own() {
         let new = crate::support::showable(model, SCREEN, &mut random);
         for byte in bytes_of(&update(&mut *panel, &new)) {
             rig.deliver(Signal::Serial(byte), ms(0));
-            let (glass, text) = (rig.glass(), rig.firmware.text().concat());
+            let (glass, text) = (rig.screen(), rig.firmware.text().concat());
             for (at, _) in text.chars().enumerate().filter(|(_, character)| *character == '\u{fffc}') {
                 assert!(
                     [cell(&old, at), cell(&new, at)].contains(&cell(&glass, at)),
@@ -128,6 +128,6 @@ fn the_cursor_and_reverse_video_are_drawn_in_slots() {
         let mut sim = Sim::new(model(name));
         sim.session.show(Frame::Text(&text), ms(0));
         sim.settle();
-        assert_eq!(sim.glass(), text.render(SCREEN));
+        assert_eq!(sim.screen(), text.render(SCREEN));
     }
 }

@@ -29,7 +29,7 @@ fn the_heart_of_section_4_2_7() {
     for &byte in [&[254, 88, 253], &DEFINE_HEART[..], &[1]].concat().iter() {
         rig.deliver(Signal::Serial(byte), ms(0));
     }
-    assert_eq!(rig.glass(), heart);
+    assert_eq!(rig.screen(), heart);
 }
 
 #[test]
@@ -102,7 +102,7 @@ fn the_ra6963_is_set_up_and_filled_before_it_is_switched_on() {
     let (mut panel, mut ops) = ((model.driver)(model.usual_variant()), Vec::new());
     panel.start(&mut ops);
     panel.refresh(&mut ops);
-    panel.adjust(&DisplaySettings { display_on: Some(true), ..DisplaySettings::default() }, &mut ops);
+    panel.apply_settings(&DisplaySettings { display_on: Some(true), ..DisplaySettings::default() }, &mut ops);
     panel.show(Frame::Dots(&one_dot(model.sizes[0], 0, 0)));
     while panel.step(&mut ops) {}
     let set_up = [0, 0, 0x42, 16, 0, 0x43, 0x80, 0, 0, 0x24, 0xb0, 0x80];

@@ -34,13 +34,13 @@ fn serial_mistakes_are_flagged() {
     assert_flags(&after("gfr128032", b"\xfejX"), "not fd");
     assert_flags(&after("gfor1602", b"\xfeR\xfd"), "no command 52");
     assert_flags(&after("gfr128064", b"\x1bB\x08"), "no command ESC");
-    assert_eq!(after("gfr128032", b"\xfeX\xfdA").board.hurried, 1);
+    assert_eq!(after("gfr128032", b"\xfeX\xfdA").board.bytes_while_busy, 1);
 }
 
 #[test]
 fn text_wraps_and_scrolls_as_the_modes_say() {
     let last_cell = b"\xfeX\xfd\xfeG\x14\x03\xfdab";
-    let shown = |modes: &[u8]| after("gfr128032", &[modes, last_cell].concat()).glass();
+    let shown = |modes: &[u8]| after("gfr128032", &[modes, last_cell].concat()).screen();
     let (model, a) = (model("gfr128032"), format!("{:>21}", "a"));
     assert_eq!(shown(b""), written(model, &["", "", "", &format!("b{:>20}", "a")]));
     assert_eq!(shown(b"\xfeC\xfd"), written(model, &["b", "", "", &a]));
@@ -51,7 +51,7 @@ fn text_wraps_and_scrolls_as_the_modes_say() {
 fn streaming_overruns_the_st7032_and_the_booster_is_flagged_at_five_volts() {
     let mut rig = fresh("gfa1602");
     assert!(rig.write_i2c(0x3e, &[0x00, 0x38, 0x39, 0x56], ms(0)));
-    assert_eq!(rig.board.hurried, 2);
+    assert_eq!(rig.board.bytes_while_busy, 2);
     assert_flags(&rig, "booster");
     assert!(!rig.write_i2c(0x3c, &[0x00, 0x38], ms(1)));
 }

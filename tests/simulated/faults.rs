@@ -27,7 +27,7 @@ fn picture(model: &Model, seed: u64) -> Bitmap {
 #[track_caller]
 fn is_right_within(sim: &mut Sim, dots: &Bitmap, limit: Duration) {
     sim.run(limit);
-    assert_eq!(sim.glass(), *dots, "{:?}", sim.model);
+    assert_eq!(sim.screen(), *dots, "{:?}", sim.model);
 }
 
 #[test]
@@ -220,7 +220,7 @@ fn a_silent_panel_is_drawn_on_and_not_searched_for_again() {
         sim.show(&dots);
         is_right_within(&mut sim, &dots, ms(2000));
         assert_eq!(sim.session.answers(), Some(false));
-        assert!(!sim.run_until(5 * REPAINT, |sim| sim.glass() != dots), "{model:?}");
+        assert!(!sim.run_until(5 * REPAINT, |sim| sim.screen() != dots), "{model:?}");
     }
 }
 

@@ -49,8 +49,8 @@ proptest! {
                 sim.run(std::time::Duration::from_micros(microseconds >> shift));
             }
             sim.settle();
-            prop_assert_eq!(sim.glass(), dots, "{:?} {:?}", model, variant);
-            sim.assert_lawful();
+            prop_assert_eq!(sim.screen(), dots, "{:?} {:?}", model, variant);
+            sim.assert_no_violations();
         }
     }
 }
@@ -67,7 +67,7 @@ fn no_part_of_the_screen_starves() {
             sim.show(&dots);
             sim.run(if name == "gfe128128" { ms(0) } else { ms(1) });
         }
-        assert_eq!(sim.glass().row(size.height - 1), still.row(size.height - 1), "{name}");
+        assert_eq!(sim.screen().row(size.height - 1), still.row(size.height - 1), "{name}");
     }
 }
 
@@ -94,7 +94,7 @@ fn under_overload_the_line_is_full_but_never_overfull() {
             }
             let used = (sim.rig().received - before) as f64 / (f64::from(baud) / 10.0 * 4.0);
             assert!((0.97..=1.0).contains(&used), "{name} uses {used} of {baud} baud");
-            sim.assert_lawful();
+            sim.assert_no_violations();
         }
     }
 }
@@ -105,8 +105,8 @@ fn a_repaint_does_not_flash_and_an_idle_session_sleeps() {
         let mut sim = Sim::repainting(model, ms(5000));
         let dots = crate::support::written(model, &["Steady \\~ as", "she goes"]);
         sim.draw(&dots);
-        let has_flashed = sim.run_until(ms(11_000), |sim| sim.glass() != dots);
-        assert!(!has_flashed && sim.session.counters.repaints == 2, "{model:?}{:?}", sim.glass());
+        let has_flashed = sim.run_until(ms(11_000), |sim| sim.screen() != dots);
+        assert!(!has_flashed && sim.session.counters.repaints == 2, "{model:?}{:?}", sim.screen());
         sim.wake_ups = 0;
         sim.run(ms(3000));
         assert!(sim.wake_ups <= 2, "{model:?} woke {} times", sim.wake_ups);
@@ -120,5 +120,5 @@ fn repaints_that_come_faster_than_the_line_still_finish_the_picture() {
     let mut sim = Sim::with(model, variant, Policy { repaint_every: Some(ms(100)), ..Policy::new(model) });
     let dots = noise(Size::new(128, 32), 1);
     sim.show(&dots);
-    assert!(sim.run_until(ms(4000), |sim| sim.glass() == dots));
+    assert!(sim.run_until(ms(4000), |sim| sim.screen() == dots));
 }

@@ -80,7 +80,7 @@ impl Soak {
         // A search for the baud rate may be under way, and a repaint begun that the fault spoilt.
         self.sim.run(ms(REPAINT_MILLISECONDS + 2500));
         self.sim.settle();
-        assert_eq!(self.sim.glass(), self.dots, "{:?} after fault {number}, of kind {kind}", self.sim.model);
+        assert_eq!(self.sim.screen(), self.dots, "{:?} after fault {number}, of kind {kind}", self.sim.model);
 
         let (keys, stores) =
             (std::mem::take(&mut self.sim.keys).len(), std::mem::take(&mut self.sim.rig().board.stores));

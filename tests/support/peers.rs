@@ -1,4 +1,4 @@
-//! Debian's LCDd and lcd4linux, started on a desk's emulated panel.
+//! Debian's LCDd and lcd4linux, started on a fixture's emulated panel.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
@@ -6,7 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::process::Command;
 
-use super::process::{Desk, Running, eventually};
+use super::process::{Fixture, Running, eventually};
 
 fn installed(program: &str) -> Command {
     let path = Path::new("/usr/sbin").join(program);
@@ -21,8 +21,9 @@ pub struct Lcdd {
 
 impl Lcdd {
     /// Returns with one screen up, which has a string widget on each row.
-    pub fn start(desk: &Desk) -> Self {
-        let (kin, size, rows) = if desk.model.is_character { (1602, "16x2", 2) } else { (12832, "21x4", 4) };
+    pub fn start(fixture: &Fixture) -> Self {
+        let (kin, size, rows) =
+            if fixture.model.is_character { (1602, "16x2", 2) } else { (12832, "21x4", 4) };
         let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
         let user = nix::unistd::User::from_uid(nix::unistd::getuid()).unwrap().unwrap().name;
         let settings = format!(
@@ -30,10 +31,10 @@ impl Lcdd {
              ServerScreen=no\nHeartbeat=off\nReportToSyslog=no\n[CwLnx]\nModel={kin}\nSize={size}\nDevice={}\nSpeed=19200\nKeypad=yes\n",
             std::env::consts::ARCH,
             address.port(),
-            desk.path("port").display()
+            fixture.path("port").display()
         );
-        desk.write("LCDd.conf", settings);
-        let running = Running::start(installed("LCDd").arg("-c").arg(desk.path("LCDd.conf")));
+        fixture.write("LCDd.conf", settings);
+        let running = Running::start(installed("LCDd").arg("-c").arg(fixture.path("LCDd.conf")));
         let mut client = None;
         eventually(|| TcpStream::connect(address).map(|stream| client = Some(stream)).is_ok());
         let mut lcdd = Self { running, client: BufReader::new(client.unwrap()) };
@@ -63,26 +64,27 @@ impl Lcdd {
     }
 }
 
-/// Shows the rows of the desk's file `rows`, which it reads ten times a second.
-pub fn lcd4linux(desk: &Desk) -> Running {
-    let (kin, columns, rows) = if desk.model.is_character { ("CW1602", 16, 2) } else { ("CW12832", 21, 4) };
-    let port = desk.path("port").canonicalize().unwrap();
+/// Shows the rows of the fixture's file `rows`, which it reads ten times a second.
+pub fn lcd4linux(fixture: &Fixture) -> Running {
+    let (kin, columns, rows) =
+        if fixture.model.is_character { ("CW1602", 16, 2) } else { ("CW12832", 21, 4) };
+    let port = fixture.path("port").canonicalize().unwrap();
     let mut settings = format!(
         "Display Panel {{\nDriver 'Cwlinux'\nModel '{kin}'\nPort '{}'\nSpeed 19200\n}}\n",
         port.display()
     );
     let mut layout = String::new();
     for row in 1..=rows {
-        let text = format!("file::readline('{}', {row})", desk.path("rows").display());
+        let text = format!("file::readline('{}', {row})", fixture.path("rows").display());
         settings += &format!(
             "Widget Line{row} {{\nclass 'Text'\nexpression {text}\nwidth {columns}\nalign 'L'\nupdate 100\n}}\n"
         );
         layout += &format!("Row{row} {{\nCol1 'Line{row}'\n}}\n");
     }
-    desk.write(
+    fixture.write(
         "lcd4linux.conf",
         format!("{settings}Layout Rows {{\n{layout}}}\nDisplay 'Panel'\nLayout 'Rows'\n"),
     );
-    std::fs::set_permissions(desk.path("lcd4linux.conf"), std::fs::Permissions::from_mode(0o600)).unwrap();
-    Running::start(installed("lcd4linux").args(["-F", "-q", "-f"]).arg(desk.path("lcd4linux.conf")))
+    std::fs::set_permissions(fixture.path("lcd4linux.conf"), std::fs::Permissions::from_mode(0o600)).unwrap();
+    Running::start(installed("lcd4linux").args(["-F", "-q", "-f"]).arg(fixture.path("lcd4linux.conf")))
 }

@@ -103,20 +103,20 @@ impl Drop for Running {
 }
 
 /// A folder to work in, with an emulated serial panel at `port`.
-pub struct Desk {
+pub struct Fixture {
     pub model: &'static Model,
     pub rig: SharedRig,
     pub folder: TempDir,
     pty: Option<Pty>,
 }
 
-impl Desk {
+impl Fixture {
     pub fn new(model: &str) -> Self {
         let model = super::model(model);
         let rig = SharedRig::new(model.emulate(model.usual_variant()));
-        let mut desk = Self { model, rig, folder: tempfile::tempdir().unwrap(), pty: None };
-        desk.plug();
-        desk
+        let mut fixture = Self { model, rig, folder: tempfile::tempdir().unwrap(), pty: None };
+        fixture.plug();
+        fixture
     }
 
     pub fn plug(&mut self) {
@@ -170,13 +170,13 @@ impl Desk {
         Client::connect(&self.path("socket")).unwrap()
     }
 
-    pub fn glass(&self) -> Bitmap {
-        self.rig.lock().glass()
+    pub fn screen(&self) -> Bitmap {
+        self.rig.lock().screen()
     }
 
     #[track_caller]
     pub fn shows(&self, dots: &Bitmap) {
-        eventually_equal(|| self.glass(), dots.clone());
+        eventually_equal(|| self.screen(), dots.clone());
     }
 
     #[track_caller]

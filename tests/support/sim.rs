@@ -73,8 +73,8 @@ impl Sim {
         self.shared.lock()
     }
 
-    pub fn glass(&self) -> Bitmap {
-        self.rig().glass()
+    pub fn screen(&self) -> Bitmap {
+        self.rig().screen()
     }
 
     pub fn show(&mut self, dots: &Bitmap) {
@@ -122,7 +122,7 @@ impl Sim {
         let before = self.session.counters.bytes_sent;
         self.show(dots);
         self.settle();
-        assert_eq!(self.glass(), *dots, "{:?}", self.model);
+        assert_eq!(self.screen(), *dots, "{:?}", self.model);
         self.session.counters.bytes_sent - before
     }
 
@@ -143,10 +143,10 @@ impl Sim {
     }
 
     #[track_caller]
-    pub fn assert_lawful(&self) {
+    pub fn assert_no_violations(&self) {
         let rig = self.rig();
         assert_eq!(
-            (&rig.board.violations[..], rig.board.hurried, rig.board.stores),
+            (&rig.board.violations[..], rig.board.bytes_while_busy, rig.board.stores),
             (&[][..], 0, 0),
             "{:?}",
             self.model

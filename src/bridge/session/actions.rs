@@ -88,7 +88,7 @@ impl<T> Session<T> {
     fn carry_out(&mut self, action: &PanelAction, out: &mut Ops, now: Time) -> Result<bool, Refusal> {
         if let Some(settings) = self.dimmer.turn(action)? {
             self.dimmer.touch(now);
-            self.panel.adjust(&settings, out);
+            self.panel.apply_settings(&settings, out);
             return Ok(false);
         }
         let effect = self.panel.perform(action, out)?;
@@ -112,9 +112,9 @@ impl<T> Session<T> {
     pub(super) fn check_pending(&mut self, line: &mut TxQueue, now: Time) {
         let Some(pending) = &mut self.pending else { return };
         if pending.deadline.is_none() && line.outbox.is_empty() {
-            let patience = if pending.action.is_some() { ACTION_TIMEOUT } else { PING_TIMEOUT };
+            let timeout = if pending.action.is_some() { ACTION_TIMEOUT } else { PING_TIMEOUT };
             pending.deadline = Some(
-                line.drained_at().max(now) + if pending.attempts > 0 { patience } else { Duration::ZERO },
+                line.drained_at().max(now) + if pending.attempts > 0 { timeout } else { Duration::ZERO },
             );
         }
         let is_over = self.decoder.is_answered() || pending.deadline.is_some_and(|deadline| now >= deadline);

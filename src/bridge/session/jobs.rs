@@ -53,7 +53,7 @@ impl<T> Session<T> {
             }
             if self.dimmer.changes_at(&self.policy, now).is_some_and(|due| due <= now) {
                 self.dimmer.is_asleep ^= true;
-                self.panel.adjust(&self.dimmer.settings(&self.policy), &mut line.outbox);
+                self.panel.apply_settings(&self.dimmer.settings(&self.policy), &mut line.outbox);
                 return true;
             }
         }
@@ -69,7 +69,7 @@ impl<T> Session<T> {
             self.ping(out);
         }
         self.panel.refresh(out);
-        self.panel.adjust(&self.dimmer.settings(&self.policy), out);
+        self.panel.apply_settings(&self.dimmer.settings(&self.policy), out);
         (self.need, self.is_drawing, self.held_since) = (Need::Nothing, true, None);
         self.repaint_done_by = self.counters.bytes_sent + LONGEST_PICTURE;
         self.repaint_at = self.policy.repaint_every.map(|every| now + every);

@@ -197,7 +197,7 @@ impl<T> Session<T> {
         (self.policy.repaint_every, self.repaint_at) = (None, None);
         self.dimmer.wanted = settings.or(self.dimmer.wanted);
         if let Some(line) = self.line.as_mut().filter(|_| settings != DisplaySettings::default()) {
-            self.panel.adjust(&settings, &mut line.outbox);
+            self.panel.apply_settings(&settings, &mut line.outbox);
         }
     }
 
@@ -319,7 +319,7 @@ impl<T> Session<T> {
         let is_full = is_sending || now < line.ready_at();
         let next_job = if is_full { Some(line.ready_at().max(now)) } else { self.next_job_at(now) };
         let pending = self.pending.as_ref().and_then(Pending::deadline);
-        Ok([next_job, pending, line.link.next_look(), has_more_input.then_some(now)]
+        Ok([next_job, pending, line.link.next_poll(), has_more_input.then_some(now)]
             .into_iter()
             .flatten()
             .min())

@@ -174,11 +174,11 @@ impl Chip {
         }
     }
 
-    pub(super) fn glass(&self) -> Bitmap {
-        let (mut glass, width) = (Bitmap::new(Size::new(SIDE, SIDE)), self.dots_per_byte);
+    pub(super) fn screen(&self) -> Bitmap {
+        let (mut screen, width) = (Bitmap::new(Size::new(SIDE, SIDE)), self.dots_per_byte);
         for (y, column) in (0..SIDE).flat_map(|y| (0..SIDE.div_ceil(width)).map(move |column| (y, column))) {
-            glass.set_span(column * width, y, width, self.displayed(column, y) << (8 - width));
+            screen.set_span(column * width, y, width, self.displayed(column, y) << (8 - width));
         }
-        glass
+        screen
     }
 }

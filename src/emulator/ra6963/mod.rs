@@ -5,7 +5,7 @@ mod chip;
 use std::time::Duration;
 
 use self::chip::Chip;
-use super::appearance::Look;
+use super::appearance::Appearance;
 use super::{Board, Firmware, Signal};
 use crate::frame::Bitmap;
 
@@ -124,11 +124,11 @@ impl Firmware for Ra6963 {
         board.backlight = 7;
     }
 
-    fn glass(&self) -> Bitmap {
-        self.chip.glass()
+    fn screen(&self) -> Bitmap {
+        self.chip.screen()
     }
 
-    fn look(&self) -> Look {
-        Look::BLUE
+    fn appearance(&self) -> Appearance {
+        Appearance::BLUE
     }
 }

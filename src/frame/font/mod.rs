@@ -62,7 +62,7 @@ impl Font {
     }
 }
 
-/// Look-alikes that Unicode's own decompositions do not give.
+/// Appearance-alikes that Unicode's own decompositions do not give.
 const LOOK_ALIKES: &[(&str, char)] = &[
     ("‘’‚′´", '\''),
     ("“”„″", '"'),

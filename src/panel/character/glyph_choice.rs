@@ -25,7 +25,7 @@ impl Pattern {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Wish {
+pub(super) struct CellChoice {
     /// The ROM character that comes closest.
     pub(super) nearest: u8,
     /// What a user slot would do better.
@@ -36,16 +36,16 @@ pub(super) struct Wish {
     error: u32,
 }
 
-pub(super) struct Wishes {
+pub(super) struct GlyphChooser {
     grid: Size,
     rom: &'static Rom,
     /// The ROM characters whose dots are known.
     shapes: Vec<(u8, Pattern)>,
-    cells: Vec<Wish>,
+    cells: Vec<CellChoice>,
     chosen: Vec<Pattern>,
 }
 
-impl Wishes {
+impl GlyphChooser {
     pub(super) fn new(grid: Size, rom: &'static Rom) -> Self {
         let shape =
             |character: char| Some((rom.code(character)?, Pattern::of(Font::Character.glyph(character)?)));
@@ -54,12 +54,12 @@ impl Wishes {
             grid,
             rom,
             shapes,
-            cells: vec![Wish::default(); grid.area()],
+            cells: vec![CellChoice::default(); grid.area()],
             chosen: Vec::with_capacity(SLOTS),
         }
     }
 
-    pub(super) fn cells(&self) -> &[Wish] {
+    pub(super) fn cells(&self) -> &[CellChoice] {
         &self.cells
     }
 
@@ -82,7 +82,7 @@ impl Wishes {
     }
 
     fn read_text(&mut self, text: &TextGrid) {
-        for (index, wish) in self.cells.iter_mut().enumerate() {
+        for (index, choice) in self.cells.iter_mut().enumerate() {
             let cell = text.cells().get(index).copied().unwrap_or(Cell::BLANK);
             let is_missing =
                 self.rom.code(cell.character).is_none() && Font::Character.glyph(cell.character).is_some();
@@ -90,17 +90,17 @@ impl Wishes {
             let error =
                 10_000 * u32::from(is_missing) + 100 * u32::from(cell.cursor) + u32::from(cell.reverse);
             let ideal = if error > 0 { Pattern::of(cell.glyph(Font::Character)) } else { Pattern::default() };
-            *wish = Wish { nearest: self.rom.nearest(cell.character), pattern: None, ideal, error };
+            *choice = CellChoice { nearest: self.rom.nearest(cell.character), pattern: None, ideal, error };
         }
     }
 
     fn read_dots(&mut self, dots: &Bitmap) {
-        for (index, wish) in self.cells.iter_mut().enumerate() {
+        for (index, choice) in self.cells.iter_mut().enumerate() {
             let (left, top) = (index % self.grid.width * 5, index / self.grid.width * 8);
             let ideal = Pattern::of(std::array::from_fn(|y| dots.span(left, top + y)));
             let errors = self.shapes.iter().map(|&(code, shape)| (shape.dots_apart(ideal), code));
             let (error, nearest) = errors.min().unwrap_or((0, b' '));
-            *wish = Wish { nearest, pattern: None, ideal, error };
+            *choice = CellChoice { nearest, pattern: None, ideal, error };
         }
     }
 
@@ -109,12 +109,16 @@ impl Wishes {
         self.chosen.clear();
         while self.chosen.len() < SLOTS {
             let gain = |&pattern: &Pattern| -> u32 {
-                self.cells.iter().map(|wish| wish.error.saturating_sub(error(pattern, wish.ideal))).sum()
+                self.cells
+                    .iter()
+                    .map(|choice| choice.error.saturating_sub(error(pattern, choice.ideal)))
+                    .sum()
             };
-            let candidates = self.cells.iter().rev().filter(|wish| wish.error > 0).map(|wish| wish.ideal);
+            let candidates =
+                self.cells.iter().rev().filter(|choice| choice.error > 0).map(|choice| choice.ideal);
             let Some(pattern) = candidates.max_by_key(gain) else { return };
-            for wish in self.cells.iter_mut().filter(|wish| error(pattern, wish.ideal) < wish.error) {
-                (wish.pattern, wish.error) = (Some(pattern), error(pattern, wish.ideal));
+            for choice in self.cells.iter_mut().filter(|choice| error(pattern, choice.ideal) < choice.error) {
+                (choice.pattern, choice.error) = (Some(pattern), error(pattern, choice.ideal));
             }
             self.chosen.push(pattern);
         }

@@ -6,13 +6,13 @@ mod rom;
 
 pub use rom::Rom;
 
-use self::glyph_choice::{Pattern, SLOTS, Wishes};
+use self::glyph_choice::{GlyphChooser, Pattern, SLOTS};
 use crate::frame::font::Font;
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops};
 
 /// How one module spells the three things that painting needs.
-pub trait Dialect {
+pub trait CommandSet {
     /// The code that prints the first user slot.
     const FIRST_SLOT: u8;
     /// Whether the cursor runs on from the end of a row to the start of the next.
@@ -37,7 +37,7 @@ struct Cell {
     is_trusted: bool,
     wanted: Code,
     /// The ROM character that stands in while the wanted slot is not ready.
-    stand_in: u8,
+    fallback: u8,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -53,9 +53,9 @@ impl Slot {
     }
 }
 
-pub struct Painter {
+pub struct CharacterPlanner {
     grid: Size,
-    wishes: Wishes,
+    chooser: GlyphChooser,
     cells: Vec<Cell>,
     slots: [Slot; SLOTS],
     cursor: Option<usize>,
@@ -63,14 +63,14 @@ pub struct Painter {
     sweep: usize,
 }
 
-impl Painter {
+impl CharacterPlanner {
     pub fn new(screen: Size, rom: &'static Rom) -> Self {
         let grid = Font::Character.cells_on(screen);
         let blank =
-            Cell { shown: Code::Rom(b' '), is_trusted: false, wanted: Code::Rom(b' '), stand_in: b' ' };
+            Cell { shown: Code::Rom(b' '), is_trusted: false, wanted: Code::Rom(b' '), fallback: b' ' };
         Self {
             grid,
-            wishes: Wishes::new(grid, rom),
+            chooser: GlyphChooser::new(grid, rom),
             cells: vec![blank; grid.area()],
             slots: [Slot::default(); SLOTS],
             cursor: None,
@@ -88,19 +88,19 @@ impl Painter {
         self.slots[0].holds.rows()
     }
 
-    pub fn lose_cursor(&mut self) {
+    pub fn invalidate_cursor(&mut self) {
         self.cursor = None;
     }
 
-    pub fn distrust(&mut self) {
+    pub fn invalidate(&mut self) {
         self.cells.iter_mut().for_each(|cell| cell.is_trusted = false);
         self.slots.iter_mut().for_each(|slot| slot.is_trusted = false);
         (self.cursor, self.sweep) = (None, 0);
     }
 
     pub fn show(&mut self, frame: Frame<'_>) {
-        self.wishes.read(frame);
-        let chosen = self.wishes.chosen();
+        self.chooser.read(frame);
+        let chosen = self.chooser.chosen();
         for index in 0..SLOTS {
             let holds = self.slots[index].holds;
             let is_kept =
@@ -110,15 +110,15 @@ impl Painter {
         for &pattern in chosen {
             if self.slot_for(pattern).is_none() {
                 let free = (0..SLOTS).filter(|&slot| self.slots[slot].wanted.is_none());
-                if let Some(slot) = free.min_by_key(|&slot| self.upheaval(slot, pattern)) {
+                if let Some(slot) = free.min_by_key(|&slot| self.replacement_cost(slot, pattern)) {
                     self.slots[slot].wanted = Some(pattern);
                 }
             }
         }
-        for (index, wish) in self.wishes.cells().iter().enumerate() {
-            let slot = wish.pattern.and_then(|pattern| self.slot_for(pattern));
-            self.cells[index].wanted = slot.map_or(Code::Rom(wish.nearest), Code::Slot);
-            self.cells[index].stand_in = wish.nearest;
+        for (index, choice) in self.chooser.cells().iter().enumerate() {
+            let slot = choice.pattern.and_then(|pattern| self.slot_for(pattern));
+            self.cells[index].wanted = slot.map_or(Code::Rom(choice.nearest), Code::Slot);
+            self.cells[index].fallback = choice.nearest;
         }
     }
 
@@ -128,16 +128,16 @@ impl Painter {
 
     /// What it takes to put `pattern` in `slot`: cells to move off it, less those that it puts right, and
     /// then whether a glyph is lost that might be wanted again.
-    fn upheaval(&self, slot: usize, pattern: Pattern) -> (i32, bool) {
+    fn replacement_cost(&self, slot: usize, pattern: Pattern) -> (i32, bool) {
         let users =
-            self.cells.iter().zip(self.wishes.cells()).filter(|(cell, _)| cell.shown == Code::Slot(slot));
+            self.cells.iter().zip(self.chooser.cells()).filter(|(cell, _)| cell.shown == Code::Slot(slot));
         (
-            users.map(|(_, wish)| if wish.pattern == Some(pattern) { -1 } else { 1 }).sum(),
+            users.map(|(_, choice)| if choice.pattern == Some(pattern) { -1 } else { 1 }).sum(),
             self.slots[slot].is_trusted,
         )
     }
 
-    pub fn step<D: Dialect>(&mut self, out: &mut Ops) -> bool {
+    pub fn step<D: CommandSet>(&mut self, out: &mut Ops) -> bool {
         if !self.slots.iter().any(|slot| slot.is_due()) {
             return self.write_next::<D>(out);
         }
@@ -162,7 +162,7 @@ impl Painter {
         matches!(code, Code::Slot(slot) if self.slots[slot].is_due())
     }
 
-    fn write_next<D: Dialect>(&mut self, out: &mut Ops) -> bool {
+    fn write_next<D: CommandSet>(&mut self, out: &mut Ops) -> bool {
         let is_wrong = |&index: &usize| {
             !self.cells[index].is_trusted || self.cells[index].shown != self.cells[index].wanted
         };
@@ -175,7 +175,7 @@ impl Painter {
     }
 
     /// Gets to cell `index` by the cheapest mix of moving and rewriting, and writes it.
-    fn write<D: Dialect>(&mut self, index: usize, out: &mut Ops) {
+    fn write<D: CommandSet>(&mut self, index: usize, out: &mut Ops) {
         let columns = self.grid.width;
         let leads_here = |start: &usize| *start <= index && (D::WRAPS || start / columns == index / columns);
         let ways = [
@@ -190,8 +190,8 @@ impl Painter {
             D::seek([(start % columns) as u8, (start / columns) as u8], out);
         }
         for at in start..=index {
-            let Cell { wanted, stand_in, .. } = self.cells[at];
-            let shown = if self.is_about_to_change(wanted) { Code::Rom(stand_in) } else { wanted };
+            let Cell { wanted, fallback, .. } = self.cells[at];
+            let shown = if self.is_about_to_change(wanted) { Code::Rom(fallback) } else { wanted };
             out.push(Op::Data(match shown {
                 Code::Rom(code) => code,
                 Code::Slot(slot) => D::FIRST_SLOT + slot as u8,

@@ -149,7 +149,7 @@ impl Panel for Gfe128128 {
         self.walks.push(Walk { from: 0, to: self.target.len() - 1 });
     }
 
-    fn adjust(&mut self, settings: &DisplaySettings, out: &mut Ops) {
+    fn apply_settings(&mut self, settings: &DisplaySettings, out: &mut Ops) {
         out.extend(settings.backlight.map(Op::Backlight));
         if let Some(on) = settings.display_on {
             self.is_on = on;

@@ -8,7 +8,7 @@ mod plan;
 mod slots;
 mod tile;
 
-use self::plan::{Move, Planner, Situation};
+use self::plan::{Move, PanelState, Planner};
 use self::slots::Slots;
 use self::tile::{PLACES, Place, Tile};
 use super::{DisplaySettings, Effect, ExpectedReply, Panel, Refusal, Variant, dots_of, framed};
@@ -59,7 +59,7 @@ impl Gfr128032 {
     fn plan(&mut self, out: &mut Ops) {
         // A plan that was cut short goes on where it stopped, so that no part of the screen starves.
         let resume = self.moves.last().map(|&(place, _)| place);
-        let now = Situation {
+        let now = PanelState {
             target: &self.target,
             shadow: &self.shadow,
             trusted: &self.trusted,
@@ -128,7 +128,7 @@ impl Panel for Gfr128032 {
         (self.cursor, self.inverse, self.outdated) = (None, false, true);
     }
 
-    fn adjust(&mut self, settings: &DisplaySettings, out: &mut Ops) {
+    fn apply_settings(&mut self, settings: &DisplaySettings, out: &mut Ops) {
         match (settings.backlight, settings.brightness) {
             (Some(false), _) => framed::send(out, framed::LIGHT_OFF, &[]),
             (_, Some(level)) => framed::send(out, framed::SET_LEVEL, &[level]),

@@ -39,7 +39,7 @@ impl Move {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Situation<'a> {
+pub(super) struct PanelState<'a> {
     pub(super) target: &'a [Tile; PLACES],
     pub(super) shadow: &'a [Tile; PLACES],
     pub(super) trusted: &'a [bool; PLACES],
@@ -51,7 +51,7 @@ pub(super) struct Situation<'a> {
     pub(super) inverse: bool,
 }
 
-impl Situation<'_> {
+impl PanelState<'_> {
     fn place(&self, turn: usize) -> Place {
         Place((self.first.0 + turn) % PLACES)
     }
@@ -65,7 +65,7 @@ impl Situation<'_> {
     }
 }
 
-pub(super) struct Verdict {
+pub(super) struct Plan {
     pub(super) clears_first: bool,
 }
 
@@ -99,26 +99,26 @@ impl Planner {
     /// so that takes `is_idle`.
     pub(super) fn plan(
         &mut self,
-        now: Situation<'_>,
+        now: PanelState<'_>,
         is_idle: bool,
         moves: &mut Vec<(Place, Move)>,
-    ) -> Verdict {
+    ) -> Plan {
         let cost = self.solve(now, moves);
         let is_blank = now.target.iter().all(|&tile| tile == Tile::BLANK);
         let price = if is_blank { MODE_COST } else { MODE_COST + PAUSE_COST };
         if cost <= price || !(is_idle || is_blank) || now.would_flicker() {
-            return Verdict { clears_first: false };
+            return Plan { clears_first: false };
         }
         let (shadow, trusted) = (&[Tile::BLANK; PLACES], &[true; PLACES]);
-        let cleared = Situation { shadow, trusted, first: Place::HOME, cursor: Some(Place::HOME), ..now };
+        let cleared = PanelState { shadow, trusted, first: Place::HOME, cursor: Some(Place::HOME), ..now };
         let clears_first = price + self.solve(cleared, moves) < cost;
         if !clears_first {
             self.solve(now, moves);
         }
-        Verdict { clears_first }
+        Plan { clears_first }
     }
 
-    fn solve(&mut self, now: Situation<'_>, moves: &mut Vec<(Place, Move)>) -> u32 {
+    fn solve(&mut self, now: PanelState<'_>, moves: &mut Vec<(Place, Move)>) -> u32 {
         self.price_places(now);
         self.choose_shared(now);
         let (cost, mut state) = self.shortest_path(now);
@@ -133,7 +133,7 @@ impl Planner {
         cost
     }
 
-    fn price_places(&mut self, now: Situation<'_>) {
+    fn price_places(&mut self, now: PanelState<'_>) {
         for (index, &wanted) in now.target.iter().enumerate() {
             self.patch[index] =
                 patch_cost(Place(index), now.trusted[index].then_some(now.shadow[index]), wanted);
@@ -144,7 +144,7 @@ impl Planner {
         }
     }
 
-    fn choose_shared(&mut self, now: Situation<'_>) {
+    fn choose_shared(&mut self, now: PanelState<'_>) {
         self.shared.clear();
         if now.slots.is_none() {
             return;
@@ -173,7 +173,7 @@ impl Planner {
     }
 
     /// The cost with the shared definitions, and the state in which the trail ends.
-    fn shortest_path(&mut self, now: Situation<'_>) -> (u32, State) {
+    fn shortest_path(&mut self, now: PanelState<'_>) -> (u32, State) {
         let shared = || self.shared.iter().filter(|(_, chosen)| *chosen).map(|&(glyph, _)| glyph);
         let mut costs = [NEVER; 4];
         let at_cell = if now.cursor == Some(now.first) { AT_CELL } else { 0 };

@@ -9,7 +9,7 @@ use crate::panel::ExpectedReply;
 use crate::wire::Time;
 
 /// More than any reply and the keys that could be pressed during it.
-const MOST_COLLECTED: usize = 32;
+const MAX_COLLECTED: usize = 32;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum QueryResult {
@@ -75,7 +75,7 @@ impl InputDecoder {
                 !is_next
             }),
             Some(ExpectedReply::Bytes(_)) => {
-                let room = MOST_COLLECTED - self.collected.len();
+                let room = MAX_COLLECTED - self.collected.len();
                 self.collected.extend(self.batch.drain(..room.min(self.batch.len())));
             }
             None => {}
