@@ -16,6 +16,7 @@ pub mod keypad;
 pub mod link;
 pub mod models;
 pub mod panel;
+pub mod settings;
 pub mod source;
 pub mod sys;
 pub mod wire;

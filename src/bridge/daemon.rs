@@ -10,7 +10,6 @@ use nix::time::{ClockId, clock_gettime};
 use super::layers::{Layer, LayerStack};
 use super::poller::SourcePoller;
 use super::session::{Connector, Event, Session};
-use super::{Config, OnExit};
 use crate::control::protocol::{PanelReply, Stroke, refusal, success};
 use crate::control::{ClientId, Incoming, Server, Socket};
 use crate::failure::{Context, Kind, LoggedError, Result};
@@ -18,6 +17,7 @@ use crate::frame::{Bitmap, Frame, Scanner, TextGrid, decode};
 use crate::keypad::{Keypad, name_of};
 use crate::link::Trace;
 use crate::panel::DisplaySettings;
+use crate::settings::{Config, OnExit};
 use crate::source::{Canvas, Source, Spec};
 use crate::wire::Time;
 

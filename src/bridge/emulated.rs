@@ -4,7 +4,6 @@ use std::io;
 use std::path::Path;
 use std::time::Duration;
 
-use super::EMULATOR;
 use super::session::Connector;
 use crate::emulator::SharedRig;
 use crate::emulator::ra6963::Pins;
@@ -12,6 +11,7 @@ use crate::failure::{Kind, Result};
 use crate::link::bus::{Bus, Levels, Port, Strobe};
 use crate::link::i2c::{Adapter, I2c, LONGEST_MESSAGE};
 use crate::link::{Interface, Link, Trace};
+use crate::settings::EMULATOR;
 use crate::wire::{Op, Time, bytes_of};
 
 pub fn connector(rig: SharedRig, interface: Interface, polls_status: bool) -> Connector {

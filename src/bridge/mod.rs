@@ -1,6 +1,6 @@
 //! The bridge: a session that is given the time, and the loop that gives it.
 
-mod config;
+mod connect;
 mod daemon;
 pub mod emulated;
 mod layers;
@@ -9,6 +9,5 @@ mod requests;
 mod service;
 pub mod session;
 
-pub use config::{Config, EMULATOR, KeyOutput, OnExit};
 pub use daemon::Daemon;
 pub use service::{EmbeddedBridge, serve};

@@ -7,13 +7,14 @@ use std::path::Path;
 use clap::Args;
 use nix::unistd::{AccessFlags, access};
 
+use super::flags::AllFlags;
 use super::say;
-use super::settings::{self, AllFlags, Settings};
 use super::target::bridge_on;
-use crate::bridge::Config;
 use crate::control::Client;
 use crate::failure::{Kind, Result};
 use crate::files::holders;
+use crate::settings::Config;
+use crate::settings::{self, Settings};
 use crate::source::{Spec, kernel};
 
 #[derive(Args)]

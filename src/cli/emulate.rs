@@ -7,11 +7,11 @@ use std::time::Duration;
 use clap::Args;
 
 use super::say;
-use super::settings::Settings;
 use super::viewer::{View, Viewer};
 use crate::emulator::SharedRig;
 use crate::emulator::pty::Pty;
 use crate::failure::{Context, Kind, Result};
+use crate::settings::Settings;
 
 const REDRAW: Duration = Duration::from_millis(40);
 
@@ -69,7 +69,7 @@ impl Emulate {
     fn rig(&self) -> Result<SharedRig> {
         let mut settings = Settings::default();
         settings.set("model", &self.model);
-        settings.set("device", crate::bridge::EMULATOR);
+        settings.set("device", crate::settings::EMULATOR);
         for (name, value) in [("baud", &self.baud), ("layout", &self.layout), ("size", &self.size)] {
             value.iter().for_each(|value| settings.set(name, value));
         }

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use clap::Args;
 
-use super::settings::AllFlags;
+use super::flags::AllFlags;
 use crate::bridge;
 use crate::failure::{Context, Kind, Result};
 use crate::source::kernel::{self, Changes};

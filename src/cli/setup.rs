@@ -9,10 +9,11 @@ use std::process::Command;
 
 use clap::Args;
 
-use super::settings::{self, AllFlags};
+use super::flags::AllFlags;
 use super::{probe, say, test_pattern};
 use crate::control::{Client, runtime};
 use crate::failure::{Context, Kind, Result};
+use crate::settings;
 
 const RULES: &str = "/etc/udev/rules.d";
 

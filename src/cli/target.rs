@@ -4,10 +4,12 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use super::settings::{self, PanelFlags, Settings};
-use crate::bridge::{Config, EmbeddedBridge};
+use super::flags::PanelFlags;
+use crate::bridge::EmbeddedBridge;
 use crate::control::{Client, runtime};
 use crate::failure::{Kind, Result};
+use crate::settings::Config;
+use crate::settings::{self, Settings};
 use crate::source::Spec;
 
 #[derive(Args)]

@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use lcdbridge::bridge::Config;
-use lcdbridge::cli::settings::Settings;
 use lcdbridge::failure::{Kind, Result};
 use lcdbridge::keypad::KeyCode;
+use lcdbridge::settings::Config;
+use lcdbridge::settings::Settings;
 
 use crate::support::process::Fixture;
 

@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use lcdbridge::bridge::{Config, KeyOutput, OnExit};
-use lcdbridge::cli::settings::Settings;
 use lcdbridge::emulator::Button;
 use lcdbridge::frame::font::Font;
 use lcdbridge::frame::{Dither, Fit, Rotation, Size};
 use lcdbridge::keypad::KeyCode;
 use lcdbridge::link::{ParportWiring, Pin};
+use lcdbridge::settings::Settings;
+use lcdbridge::settings::{Config, KeyOutput, OnExit};
 use lcdbridge::source::Spec;
 use nix::sys::signal::Signal;
 

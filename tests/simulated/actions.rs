@@ -1,11 +1,11 @@
 //! The panels' own features, and the picture after each.
 
 use lcdbridge::action::PanelAction;
-use lcdbridge::bridge::session::Policy;
 use lcdbridge::emulator::Button;
 use lcdbridge::failure::Kind;
 use lcdbridge::frame::Bitmap;
 use lcdbridge::models::MODELS;
+use lcdbridge::settings::Policy;
 
 use crate::support::sim::Sim;
 use crate::support::{model, ms, noise, written};

@@ -1,9 +1,9 @@
 //! What pictures cost. These count bytes, so they give the same answer on any machine.
 
-use lcdbridge::bridge::session::Policy;
 use lcdbridge::frame::{Bitmap, Conversion, Format, Frame, Geometry, Scanner, Size};
 use lcdbridge::models::MODELS;
 use lcdbridge::panel::Variant;
+use lcdbridge::settings::Policy;
 use lcdbridge::wire::bytes_of;
 
 use crate::support::baselines::{bus, costs, driver_showing, stamps, update};

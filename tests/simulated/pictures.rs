@@ -1,9 +1,9 @@
 //! Whatever is drawn, however it is interrupted, the last picture is on the glass and the line is used well.
 
-use lcdbridge::bridge::session::Policy;
 use lcdbridge::frame::{Bitmap, Size};
 use lcdbridge::models::{MODELS, Model};
 use lcdbridge::panel::Variant;
+use lcdbridge::settings::Policy;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 

@@ -5,12 +5,13 @@ use std::time::Duration;
 
 use lcdbridge::action::PanelAction;
 use lcdbridge::bridge::emulated;
-use lcdbridge::bridge::session::{Event, Policy, Session};
+use lcdbridge::bridge::session::{Event, Session};
 use lcdbridge::emulator::{Rig, SharedRig};
 use lcdbridge::failure::Result;
 use lcdbridge::frame::{Bitmap, Frame};
 use lcdbridge::models::Model;
 use lcdbridge::panel::Variant;
+use lcdbridge::settings::Policy;
 
 use super::ms;
 

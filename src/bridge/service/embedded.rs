@@ -4,10 +4,12 @@ use std::os::unix::net::UnixStream;
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use super::super::{Config, Daemon, emulated};
+use crate::bridge::connect::connector;
+use crate::bridge::{Daemon, emulated};
 use crate::control::Client;
 use crate::emulator::SharedRig;
 use crate::failure::{Context, Kind, Result};
+use crate::settings::Config;
 use crate::source::{self, Spec, kernel};
 
 /// Enough to search for the baud rate and then draw at the slowest.
@@ -23,7 +25,7 @@ impl EmbeddedBridge {
         config.policy.waits = false;
         let serve = move || {
             let connect = rig.map_or_else(
-                || config.connector(),
+                || connector(&config),
                 |rig| emulated::connector(rig, config.model.interface, true),
             );
             let source_config = config.source_config();

@@ -10,10 +10,12 @@ use sd_notify::NotifyState;
 pub use embedded::EmbeddedBridge;
 
 use self::signals::{Signal, Signals};
-use super::{Config, Daemon, KeyOutput};
+use super::Daemon;
+use super::connect::connector;
 use crate::control::{Socket, runtime};
 use crate::failure::{Context, Kind, Result};
 use crate::keypad::Keypad;
+use crate::settings::{Config, KeyOutput};
 use crate::source::{self, Spec, kernel};
 
 /// How long a picture that is under way may take to finish at exit.
@@ -37,7 +39,7 @@ fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<Daemon> {
         None => bind_usual_socket(&mut config)?,
     };
     log::info!("listening on {}", socket.path().display());
-    let connect = config.connector();
+    let connect = connector(&config);
     let mut daemon = Daemon::new(config, connect, Some(socket))?;
     let config = &daemon.config;
     let source = source::open(&config.source_config(), changes, || {
@@ -134,7 +136,7 @@ fn apply_settings(daemon: &mut Daemon, mut new: Config) -> Result<()> {
     let (new, now) = (&daemon.config, daemon.now());
     daemon.session.set_policy(new.policy);
     if (old.variant, &old.wiring, old.policy.baud) != (new.variant, &new.wiring, new.policy.baud) {
-        daemon.session.rewire(new.variant, new.connector(), now);
+        daemon.session.rewire(new.variant, connector(new), now);
     }
     let canvas = daemon.canvas();
     if let Some(poller) = &mut daemon.poller {

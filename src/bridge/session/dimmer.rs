@@ -1,9 +1,9 @@
 //! The settings as the user wants them, and as they are while the panel is left alone.
 
-use super::Policy;
 use crate::action::{PanelAction, Switch};
 use crate::models::{BRIGHTNESS, Backlight, Model};
 use crate::panel::{DisplaySettings, Refusal};
+use crate::settings::Policy;
 use crate::wire::Time;
 
 pub(super) struct IdleDimmer {

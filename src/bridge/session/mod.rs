@@ -24,6 +24,7 @@ use crate::frame::Frame;
 use crate::link::{Link, Trace};
 use crate::models::Model;
 use crate::panel::{DisplaySettings, Panel, Variant};
+use crate::settings::Policy;
 use crate::wire::{Ops, Time};
 
 const RECONNECT_EVERY: Duration = Duration::from_millis(500);
@@ -33,38 +34,6 @@ const MAX_ACTIONS: usize = 64;
 
 /// Opens the link, at this baud rate if it has one.
 pub type Connector = Box<dyn FnMut(u32) -> Result<Box<dyn Link>>>;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Policy {
-    pub baud: u32,
-    /// The panel has a return wire, and so can be asked.
-    pub replies: bool,
-    /// A link that fails is waited for. Otherwise that is fatal.
-    pub waits: bool,
-    pub repaint_every: Option<Duration>,
-    pub display: DisplaySettings,
-    pub idle_after: Option<Duration>,
-    pub idle_brightness: u8,
-}
-
-impl Policy {
-    pub fn new(model: &Model) -> Self {
-        Self {
-            baud: model.bauds().first().copied().unwrap_or(0),
-            replies: true,
-            waits: true,
-            repaint_every: Some(Duration::from_secs(30)),
-            display: DisplaySettings {
-                backlight: Some(true),
-                display_on: Some(true),
-                key_hold: Some(true),
-                ..DisplaySettings::default()
-            },
-            idle_after: None,
-            idle_brightness: 1,
-        }
-    }
-}
 
 /// `T` is whatever the owner knows an action by.
 #[derive(Debug, PartialEq, Eq)]

@@ -11,9 +11,8 @@ use clap::Args;
 
 use self::menu::Menu;
 use super::say;
-use super::settings::model_named;
 use super::viewer::{View, Viewer};
-use crate::bridge::{Config, EMULATOR, EmbeddedBridge};
+use crate::bridge::EmbeddedBridge;
 use crate::control::Client;
 use crate::control::protocol::{Counters, Request};
 use crate::emulator::pty::Pty;
@@ -21,6 +20,8 @@ use crate::emulator::{Button, SharedRig};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::Bitmap;
 use crate::models::Model;
+use crate::settings::model_named;
+use crate::settings::{Config, EMULATOR};
 use crate::source::Spec;
 
 const FRAME: Duration = Duration::from_millis(40);

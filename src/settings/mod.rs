@@ -1,16 +1,17 @@
 //! Settings, from a file and from flags. Both become the same entries and pass the same checks.
 
+mod config;
 mod file;
-mod flags;
 mod keys;
+mod policy;
 mod values;
 
 use std::path::{Path, PathBuf};
 
-pub use flags::{AllFlags, Flags, PanelFlags};
+pub use config::{Config, EMULATOR, KeyOutput, OnExit};
+pub use keys::{KEYS, Key, SWITCH};
+pub use policy::Policy;
 
-use self::keys::{KEYS, Key};
-use crate::bridge::Config;
 use crate::failure::{Failure, Kind, Result};
 use crate::models::{MODELS, Model};
 
@@ -53,6 +54,11 @@ impl Settings {
     pub fn set(&mut self, name: &str, value: impl ToString) {
         self.flags.retain(|entry| entry.key.name != name);
         self.flags.extend(Key::named(name).map(|key| Entry { key, value: value.to_string(), place: None }));
+    }
+
+    /// Adds a flag. A later one wins, except that the rows of a table add up.
+    pub fn push(&mut self, key: &'static Key, value: &str) {
+        self.flags.push(Entry { key, value: value.to_owned(), place: None });
     }
 
     /// The flags as a settings file.

@@ -1,7 +1,7 @@
 //! The table of settings. Each is a key in the file and a flag of the same name.
 
 use super::values::{choice, nearest, number, pairs, path, quoted, region, seconds, size, switch};
-use crate::bridge::{Config, KeyOutput, OnExit};
+use super::{Config, KeyOutput, OnExit};
 use crate::frame::font::Font;
 use crate::frame::{Dither, Fit, Rotation};
 use crate::keypad::{key_named, key_names};
@@ -10,16 +10,16 @@ use crate::models::BRIGHTNESS;
 use crate::source::Spec;
 
 /// The value of a setting that is true or false.
-pub(super) const SWITCH: &str = "BOOL";
+pub const SWITCH: &str = "BOOL";
 const TABLE: &str = "NAME=VALUE,...";
 
 type Apply = fn(&mut Config, &str) -> Result<(), String>;
 
 #[derive(Debug)]
-pub(super) struct Key {
-    pub(super) name: &'static str,
-    pub(super) value: &'static str,
-    pub(super) help: &'static str,
+pub struct Key {
+    pub name: &'static str,
+    pub value: &'static str,
+    pub help: &'static str,
     pub(super) apply: Apply,
 }
 
@@ -45,7 +45,7 @@ fn set<T>(field: &mut T, value: Result<T, String>) -> Result<(), String> {
 }
 
 /// By heading. The first are what it takes to reach a panel.
-pub(super) const KEYS: [(&str, &[Key]); 5] =
+pub const KEYS: [(&str, &[Key]); 5] =
     [("Panel", PANEL), ("Picture", PICTURE), ("Keys", KEYPAD), ("Light", LIGHT), ("Running", RUNNING)];
 
 const PANEL: &[Key] = &[

@@ -4,8 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 
-use super::keys::SWITCH;
-use super::{Entry, KEYS, Settings};
+use crate::settings::{KEYS, SWITCH, Settings};
 
 /// `--config`, and the flags under the first `HEADINGS` headings.
 #[derive(Clone, Debug)]
@@ -50,14 +49,16 @@ impl<const HEADINGS: usize> Args for Flags<HEADINGS> {
 
 impl<const HEADINGS: usize> FromArgMatches for Flags<HEADINGS> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let flags = KEYS[..HEADINGS].iter().flat_map(|(_, keys)| *keys).flat_map(|key| {
-            matches.get_many::<String>(key.name).into_iter().flatten().map(move |value| Entry {
-                key,
-                value: value.clone(),
-                place: None,
-            })
-        });
-        Ok(Self(Settings { file: matches.get_one("config").cloned(), flags: flags.collect() }))
+        let mut settings = Settings::default();
+        settings.file = matches.get_one("config").cloned();
+        for key in KEYS[..HEADINGS].iter().flat_map(|(_, keys)| *keys) {
+            matches
+                .get_many::<String>(key.name)
+                .into_iter()
+                .flatten()
+                .for_each(|value| settings.push(key, value));
+        }
+        Ok(Self(settings))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

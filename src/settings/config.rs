@@ -4,13 +4,11 @@ use std::path::{Path, PathBuf};
 
 use nix::unistd::{Group, getegid, geteuid, getgroups};
 
-use super::emulated;
-use super::session::{Connector, Policy};
-use crate::emulator::SharedRig;
+use super::Policy;
 use crate::frame::font::Font;
 use crate::frame::{Conversion, Rotation, Size};
 use crate::keypad::{Keymap, key_named};
-use crate::link::{self, Wiring};
+use crate::link::Wiring;
 use crate::models::Model;
 use crate::panel::Variant;
 use crate::source::{SourceConfig, Spec};
@@ -125,20 +123,8 @@ impl Config {
         }
     }
 
-    pub(super) fn connector(&self) -> Connector {
-        let (interface, wiring) = (self.model.interface, self.wiring.clone());
-        if self.is_emulated() {
-            return emulated::connector(
-                SharedRig::new(self.model.emulate(self.variant)),
-                interface,
-                wiring.polls_status.unwrap_or(true),
-            );
-        }
-        Box::new(move |baud| link::open(interface, &wiring, baud))
-    }
-
     /// The first setting in which `new` differs and that a running bridge cannot change.
-    pub(super) fn fixed_difference(&self, new: &Self) -> Option<&'static str> {
+    pub fn fixed_difference(&self, new: &Self) -> Option<&'static str> {
         let differences = [
             ("model", self.model != new.model),
             ("source", self.source != new.source),

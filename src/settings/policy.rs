@@ -1,0 +1,38 @@
+//! The settings that decide how a panel is treated while the bridge runs.
+
+use std::time::Duration;
+
+use crate::models::Model;
+use crate::panel::DisplaySettings;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Policy {
+    pub baud: u32,
+    /// The panel has a return wire, and so can be asked.
+    pub replies: bool,
+    /// A link that fails is waited for. Otherwise that is fatal.
+    pub waits: bool,
+    pub repaint_every: Option<Duration>,
+    pub display: DisplaySettings,
+    pub idle_after: Option<Duration>,
+    pub idle_brightness: u8,
+}
+
+impl Policy {
+    pub fn new(model: &Model) -> Self {
+        Self {
+            baud: model.bauds().first().copied().unwrap_or(0),
+            replies: true,
+            waits: true,
+            repaint_every: Some(Duration::from_secs(30)),
+            display: DisplaySettings {
+                backlight: Some(true),
+                display_on: Some(true),
+                key_hold: Some(true),
+                ..DisplaySettings::default()
+            },
+            idle_after: None,
+            idle_brightness: 1,
+        }
+    }
+}
