@@ -1,28 +1,19 @@
 //! The command line: a file for each subcommand, and the settings.
 
-mod demo;
-mod doctor;
-mod emulate;
-mod exec;
-mod flags;
-mod inspect;
+pub(crate) mod flags;
 mod logger;
 mod manual;
-mod panel;
-mod probe;
 mod run;
-mod setup;
-mod show;
-mod target;
-mod term;
-mod test_pattern;
-mod viewer;
+pub(crate) mod target;
 
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
+use crate::demo::{self, emulate};
 use crate::failure::{Kind, Result};
+use crate::install::{doctor, probe, setup};
+use crate::programs::{exec, inspect, panel, show, term, test_pattern};
 
 /// Makes a small front-panel LCD an ordinary Linux screen and keyboard
 #[derive(Parser)]
@@ -121,16 +112,4 @@ pub fn main() -> ExitCode {
             ExitCode::from(failure.kind as u8)
         }
     }
-}
-
-/// Prints a line, and says whether anyone is still reading. `println!` would panic if not.
-fn say(line: impl std::fmt::Display) -> bool {
-    use std::io::Write;
-    writeln!(std::io::stdout(), "{line}").is_ok()
-}
-
-/// The exit of a shell that could not start `program`.
-fn cannot_start(program: &std::ffi::OsStr, error: &std::io::Error) -> i32 {
-    log::error!("cannot run {}: {error}", program.display());
-    if error.kind() == std::io::ErrorKind::NotFound { 127 } else { 126 }
 }

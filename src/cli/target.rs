@@ -13,7 +13,7 @@ use crate::settings::{self, Settings};
 use crate::source::Spec;
 
 #[derive(Args)]
-pub(super) struct Target {
+pub struct Target {
     /// Which bridge, where there are several: the NAME of /etc/lcdbridge/NAME.toml
     #[arg(long, global = true, value_parser = settings::checked_name)]
     name: Option<String>,
@@ -26,13 +26,13 @@ enum Found {
     Panel(Box<Config>),
 }
 
-pub(super) fn is_same_device(first: &Path, second: &Path) -> bool {
+pub fn is_same_device(first: &Path, second: &Path) -> bool {
     first == second
         || first.canonicalize().is_ok_and(|first| second.canonicalize().is_ok_and(|second| first == second))
 }
 
 /// The socket of the bridge that has `device`.
-pub(super) fn bridge_on(device: &Path) -> Option<PathBuf> {
+pub fn bridge_on(device: &Path) -> Option<PathBuf> {
     let has_it = |socket: &PathBuf| {
         Client::connect(socket)
             .and_then(|mut client| client.status())
@@ -81,7 +81,7 @@ impl Target {
     }
 
     /// For what only a running bridge can do.
-    pub(super) fn bridge(&self) -> Result<Client> {
+    pub fn bridge(&self) -> Result<Client> {
         match self.find()? {
             Found::Bridge(socket) => Client::connect(&socket),
             Found::Panel(config) => Err(Kind::Unavailable.because(format!(
@@ -93,7 +93,7 @@ impl Target {
     }
 
     /// Does `work` through the bridge, or through one that lasts just that long.
-    pub(super) fn with_client<T>(&self, work: impl FnOnce(&mut Client) -> Result<T>) -> Result<T> {
+    pub fn with_client<T>(&self, work: impl FnOnce(&mut Client) -> Result<T>) -> Result<T> {
         match self.find()? {
             Found::Bridge(socket) => work(&mut Client::connect(&socket)?),
             Found::Panel(config) => {

@@ -4,14 +4,14 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use super::say;
-use super::target::Target;
+use crate::cli::target::Target;
 use crate::control::Client;
 use crate::control::protocol::{Page, Request, Status};
 use crate::failure::Result;
 use crate::frame::font::Font;
 use crate::frame::{Bitmap, Size};
 use crate::models::Model;
+use crate::output::say;
 
 /// For each setting that a model has, how its being wrong looks and what cures it.
 const SYMPTOMS: [(&str, &str); 9] = [
@@ -36,7 +36,7 @@ const SYMPTOMS: [(&str, &str); 9] = [
 ];
 
 #[derive(Args)]
-pub(super) struct TestPattern {
+pub struct TestPattern {
     /// Stop after this long [default: at Ctrl-C]
     #[arg(long, value_name = "N")]
     seconds: Option<u32>,
@@ -89,7 +89,7 @@ fn draw(client: &mut Client, status: &Status, caption: &str, keep: bool) -> Resu
 }
 
 /// Shows the pattern and says how to read it.
-pub(super) fn show_pattern(client: &mut Client, keep: bool) -> Result<Status> {
+pub fn show_pattern(client: &mut Client, keep: bool) -> Result<Status> {
     let status = client.status()?;
     let model = Model::named(&status.model);
     let has_keys = model.is_some_and(|model| !model.buttons.is_empty());
@@ -109,7 +109,7 @@ pub(super) fn show_pattern(client: &mut Client, keep: bool) -> Result<Status> {
 }
 
 impl TestPattern {
-    pub(super) fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<()> {
         self.target.with_client(|client| {
             if self.keep {
                 return show_pattern(client, true).map(drop);

@@ -7,12 +7,12 @@ use std::path::Path;
 use clap::Args;
 use nix::unistd::{AccessFlags, access};
 
-use super::flags::AllFlags;
-use super::say;
-use super::target::bridge_on;
+use crate::cli::flags::AllFlags;
+use crate::cli::target::bridge_on;
 use crate::control::Client;
 use crate::failure::{Kind, Result};
 use crate::files::holders;
+use crate::output::say;
 use crate::settings::Config;
 use crate::settings::{self, Settings};
 use crate::source::{Spec, kernel};
@@ -21,7 +21,7 @@ use crate::source::{Spec, kernel};
 #[command(
     after_help = "Without flags, it checks every panel in /etc/lcdbridge. As root it can see every process."
 )]
-pub(super) struct Doctor {
+pub struct Doctor {
     #[command(flatten)]
     flags: AllFlags,
 }
@@ -221,7 +221,7 @@ impl Report {
 }
 
 impl Doctor {
-    pub(super) fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<()> {
         let mut given = self.flags.0;
         let mut report = Report::default();
         if given.file.is_some() || given.flag("device").is_some() {

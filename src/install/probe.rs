@@ -6,11 +6,11 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::say;
 use crate::failure::{Kind, Result};
 use crate::files::holders;
 use crate::link::{self, Interface, Link, Trace, Wiring};
 use crate::models::{MODELS, Model};
+use crate::output::say;
 use crate::panel::ExpectedReply;
 use crate::wire::{Op, Ops, Time, byte_time};
 
@@ -21,7 +21,7 @@ const TIMEOUT: Duration = Duration::from_millis(130);
 #[command(
     after_help = "No other port is touched. The queries store nothing, but may leave a few characters on the screen."
 )]
-pub(super) struct Probe {
+pub struct Probe {
     #[arg(value_name = "PORT", required_unless_present = "device")]
     ports: Vec<PathBuf>,
     /// The same as PORT
@@ -84,7 +84,7 @@ fn ping(model: &'static Model) -> Option<(Ops, ExpectedReply, &'static Model)> {
     Some((query, expected, model))
 }
 
-pub(super) fn probe(device: &Path) -> Result<(&'static Model, u32)> {
+pub fn probe(device: &Path) -> Result<(&'static Model, u32)> {
     let name = device.display();
     if let Some(holder) = holders(device)
         .into_iter()
@@ -127,7 +127,7 @@ fn is_pty(device: &Path) -> bool {
 }
 
 impl Probe {
-    pub(super) fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<()> {
         let (mut is_found, mut last_failure) = (false, None);
         for port in self.ports.iter().chain(&self.device) {
             match probe(port) {

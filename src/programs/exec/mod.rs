@@ -23,7 +23,7 @@ use nix::sys::signalfd::{SfdFlags, SignalFd};
 
 use self::calls::Redirection;
 use self::driver::Driver;
-use super::target::Target;
+use crate::cli::target::Target;
 use crate::failure::{Context, Kind, Result};
 use crate::frame::Size;
 use crate::sys::process;
@@ -41,7 +41,7 @@ const PASSED_ON: [Signal; 8] = [
 ];
 
 #[derive(Args)]
-pub(super) struct Exec {
+pub struct Exec {
     #[command(flatten)]
     target: Target,
     #[arg(required = true, trailing_var_arg = true)]
@@ -49,7 +49,7 @@ pub(super) struct Exec {
 }
 
 impl Exec {
-    pub(super) fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<()> {
         let mut client = self.target.bridge()?;
         let status = client.status()?;
         let Some(size) =

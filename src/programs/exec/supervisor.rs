@@ -51,7 +51,7 @@ fn start(mut command: Command) -> Result<(u32, Listener), i32> {
     let pending = seccomp::trap(&mut command, TRAPPED, FRAMEBUFFER_IOCTLS).map_err(unable)?;
     match (command.spawn(), pending.listener()) {
         (Ok(child), Ok(listener)) => Ok((child.id(), listener)),
-        (Err(error), Ok(_)) => Err(crate::cli::cannot_start(command.get_program(), &error)),
+        (Err(error), Ok(_)) => Err(crate::programs::cannot_start(command.get_program(), &error)),
         (Err(error), _) | (_, Err(error)) => Err(unable(error)),
     }
 }

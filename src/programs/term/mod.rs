@@ -20,7 +20,7 @@ use signal_hook::iterator::backend::SignalDelivery;
 use signal_hook::iterator::exfiltrator::SignalOnly;
 
 use self::screen::Screen;
-use super::target::Target;
+use crate::cli::target::Target;
 use crate::control::Client;
 use crate::control::protocol::{Page, Request};
 use crate::failure::{Context, Kind, Result};
@@ -33,7 +33,7 @@ const SETTLE: Duration = Duration::from_millis(5);
 const LONGEST_WAIT: Duration = Duration::from_millis(50);
 
 #[derive(Args)]
-pub(super) struct Term {
+pub struct Term {
     /// On a graphic panel: 21 columns of 6x8, or 32 of 4x6
     #[arg(long, value_name = "CELL", default_value = "6x8", value_parser = ["6x8", "4x6"])]
     font: String,
@@ -47,7 +47,7 @@ pub(super) struct Term {
 }
 
 impl Term {
-    pub(super) fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<()> {
         process::exit_like(self.target.with_client(|client| self.host(client))?)
     }
 

@@ -2,17 +2,17 @@
 
 use clap::Args;
 
-use super::say;
-use super::target::Target;
 use crate::action::PanelAction;
+use crate::cli::target::Target;
 use crate::control::protocol::{PanelReply, Request};
 use crate::failure::Result;
+use crate::output::say;
 
 #[derive(Args)]
 #[command(
     after_help = "With no bridge running, the panel is reached directly: by --name, --config, or --model and --device."
 )]
-pub(super) struct Panel {
+pub struct Panel {
     #[command(flatten)]
     target: Target,
     #[command(subcommand)]
@@ -20,7 +20,7 @@ pub(super) struct Panel {
 }
 
 impl Panel {
-    pub(super) fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<()> {
         let PanelReply { bytes } =
             self.target.with_client(|client| client.ask(&Request::Panel(self.action.clone())))?;
         match (&self.action, &bytes[..]) {

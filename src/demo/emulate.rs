@@ -6,18 +6,18 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::say;
 use super::viewer::{View, Viewer};
 use crate::emulator::SharedRig;
 use crate::emulator::pty::Pty;
 use crate::failure::{Context, Kind, Result};
+use crate::output::say;
 use crate::settings::Settings;
 
 const REDRAW: Duration = Duration::from_millis(40);
 
 #[derive(Args)]
 #[command(after_help = "The arrow keys and Enter are the keypad, also when they come down a pipe; q quits.")]
-pub(super) struct Emulate {
+pub struct Emulate {
     /// gfr128032, gfr128064 or gfor1602
     #[arg(long)]
     model: String,
@@ -85,7 +85,7 @@ impl Emulate {
         Ok(SharedRig::new(rig))
     }
 
-    pub(super) fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<()> {
         let rig = self.rig()?;
         let pty = Pty::serve(rig.clone()).or_fail(Kind::System, "cannot make a pseudo-terminal")?;
         let mut viewer = Viewer::open()?;

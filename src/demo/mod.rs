@@ -1,6 +1,8 @@
 //! `demo`: a program draws into shm, the real bridge sends it, and an emulated panel shows it.
 
+pub mod emulate;
 mod menu;
+mod viewer;
 
 use std::fs::File;
 use std::os::unix::fs::FileExt;
@@ -10,8 +12,7 @@ use std::time::{Duration, Instant};
 use clap::Args;
 
 use self::menu::Menu;
-use super::say;
-use super::viewer::{View, Viewer};
+use self::viewer::{View, Viewer};
 use crate::bridge::EmbeddedBridge;
 use crate::control::Client;
 use crate::control::protocol::{Counters, Request};
@@ -20,6 +21,7 @@ use crate::emulator::{Button, SharedRig};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::Bitmap;
 use crate::models::Model;
+use crate::output::say;
 use crate::settings::model_named;
 use crate::settings::{Config, EMULATOR};
 use crate::source::Spec;
@@ -29,7 +31,7 @@ const UNWATCHED_SECONDS: f64 = 3.0;
 const USUAL_PNG: &str = "lcdbridge-demo.png";
 
 #[derive(Args)]
-pub(super) struct Demo {
+pub struct Demo {
     /// gfr128032, gfr128064, gfe128128, gfor1602 or gfa1602
     #[arg(long, default_value = "gfr128032", value_parser = model_named)]
     model: &'static Model,
@@ -69,7 +71,7 @@ fn traffic(before: Counters, after: Counters, time: Duration) -> String {
 }
 
 impl Demo {
-    pub(super) fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<()> {
         let folder =
             tempfile::tempdir().or_fail(Kind::CannotCreate, "cannot make a temporary folder; set TMPDIR")?;
         let rig = SharedRig::new(self.model.emulate(self.model.usual_variant()));

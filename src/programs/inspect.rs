@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use clap::Args;
 use image::{GrayImage, ImageFormat, Luma};
 
-use super::say;
-use super::target::Target;
+use crate::cli::target::Target;
 use crate::control::protocol::{Request, Screenshot, Status};
 use crate::failure::{Kind, Result};
+use crate::output::say;
 
 #[derive(Args)]
-pub(super) struct ShowStatus {
+pub struct ShowStatus {
     /// Print the bridge's own line of JSON
     #[arg(long)]
     json: bool,
@@ -20,7 +20,7 @@ pub(super) struct ShowStatus {
 }
 
 impl ShowStatus {
-    pub(super) fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<()> {
         let mut client = self.target.bridge()?;
         if self.json {
             say(client.ask::<serde_json::Value>(&Request::Status)?);
@@ -58,7 +58,7 @@ impl ShowStatus {
 }
 
 #[derive(Args)]
-pub(super) struct TakeScreenshot {
+pub struct TakeScreenshot {
     /// A .png or .bmp file, a pixel a dot; without one, the picture is printed
     file: Option<PathBuf>,
     #[command(flatten)]
@@ -66,7 +66,7 @@ pub(super) struct TakeScreenshot {
 }
 
 impl TakeScreenshot {
-    pub(super) fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<()> {
         let Screenshot { dots, lines } = self.target.bridge()?.ask(&Request::Screenshot)?;
         let Some(file) = self.file else {
             say(lines.unwrap_or(dots).join("\n"));
@@ -89,7 +89,7 @@ impl TakeScreenshot {
 }
 
 #[derive(Args)]
-pub(super) struct Keys {
+pub struct Keys {
     /// Keep the keys from every other program meanwhile
     #[arg(long)]
     grab: bool,
@@ -101,7 +101,7 @@ pub(super) struct Keys {
 }
 
 impl Keys {
-    pub(super) fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<()> {
         self.target.with_client(|client| {
             let model = client.status()?.model;
             if crate::models::Model::named(&model).is_some_and(|model| model.buttons.is_empty()) {

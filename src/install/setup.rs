@@ -9,10 +9,12 @@ use std::process::Command;
 
 use clap::Args;
 
-use super::flags::AllFlags;
-use super::{probe, say, test_pattern};
+use super::probe;
+use crate::cli::flags::AllFlags;
 use crate::control::{Client, runtime};
 use crate::failure::{Context, Kind, Result};
+use crate::output::say;
+use crate::programs::test_pattern;
 use crate::settings;
 
 const RULES: &str = "/etc/udev/rules.d";
@@ -22,7 +24,7 @@ const RULES: &str = "/etc/udev/rules.d";
     after_help = "Any setting of `run` that is given here is written to the file. With --model, the port is not probed."
 )]
 #[command(mut_arg("config", |config| config.hide(true)), mut_arg("device", |device| device.required(true)))]
-pub(super) struct Setup {
+pub struct Setup {
     /// The NAME of /etc/lcdbridge/NAME.toml and lcdbridge@NAME [default: the device's, such as ttyS1]
     #[arg(long, value_parser = settings::checked_name)]
     name: Option<String>,
@@ -99,7 +101,7 @@ impl Setup {
             .map_err(|cure| Kind::Usage.because(format!("give a --name: {cure}")))
     }
 
-    pub(super) fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<()> {
         let mut settings = self.flags.0.clone();
         settings.file = None;
         let device = PathBuf::from(settings.flag("device").unwrap_or_default());

@@ -13,7 +13,7 @@ use image::{
     RgbaImage,
 };
 
-use super::target::Target;
+use crate::cli::target::Target;
 use crate::control::protocol::Request;
 use crate::failure::{Context, Kind, Result};
 use crate::frame::{Bitmap, Conversion, Dither, Fit, Format, Geometry, Scanner, Size};
@@ -29,7 +29,7 @@ const MAX_PIXELS: usize = 1 << 30;
 #[command(
     after_help = "The picture stays until a program draws again. Limits: 8192 pixels a side, 128 MiB, 5000 frames."
 )]
-pub(super) struct Show {
+pub struct Show {
     picture: PathBuf,
     /// How greys become dots
     #[arg(long, value_enum, default_value = "diffusion")]
@@ -131,7 +131,7 @@ impl Show {
         Ok(Animation { loops: if frames.len() > 1 { self.loops.unwrap_or(loops) } else { 1 }, frames })
     }
 
-    pub(super) fn run(self) -> Result<()> {
+    pub fn run(self) -> Result<()> {
         let reader = open(&self.picture)?;
         self.target.with_client(|client| {
             let status = client.status()?;

@@ -1,0 +1,17 @@
+//! The subcommands that are clients of a bridge's socket, a file or folder each.
+
+pub mod exec;
+pub mod inspect;
+pub mod panel;
+pub mod show;
+pub mod term;
+pub mod test_pattern;
+
+use std::ffi::OsStr;
+use std::io;
+
+/// Logs that `program` could not be started, and returns the exit code that a shell would give.
+fn cannot_start(program: &OsStr, error: &io::Error) -> i32 {
+    log::error!("cannot run {}: {error}", program.display());
+    if error.kind() == io::ErrorKind::NotFound { 127 } else { 126 }
+}
