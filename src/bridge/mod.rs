@@ -10,4 +10,4 @@ mod service;
 pub mod session;
 
 pub use daemon::Daemon;
-pub use service::{EmbeddedBridge, serve};
+pub use service::{EmbeddedBridge, prepare, restore, serve};

@@ -1,19 +1,26 @@
-//! The command line: a file for each subcommand, and the settings.
+//! The command line: arguments in, one call out.
+//!
+//! Each subcommand declares its own options beside its code. This folder adds the two groups that they share:
+//! which bridge is meant, and the settings as flags.
 
-pub(crate) mod flags;
+mod flags;
 mod logger;
 mod manual;
-mod run;
-pub(crate) mod target;
+mod target;
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
+use self::flags::AllFlags;
+use self::target::Target;
+use crate::bridge;
 use crate::demo::{self, emulate};
 use crate::failure::{Kind, Result};
 use crate::install::{doctor, probe, setup};
-use crate::programs::{exec, inspect, panel, show, term, test_pattern};
+use crate::programs::{exec, keys, panel, screenshot, show, status, term, test_pattern};
+use crate::sys::process::exit_like;
 
 /// Makes a small front-panel LCD an ordinary Linux screen and keyboard
 #[derive(Parser)]
@@ -26,66 +33,83 @@ struct Cli {
     command: Command,
 }
 
+#[derive(Args)]
+struct WithTarget<P: Args> {
+    #[command(flatten)]
+    program: P,
+    #[command(flatten)]
+    target: Target,
+}
+
 #[derive(Subcommand)]
 enum Command {
     /// Try it without hardware: a menu, the real bridge and an emulated panel
     Demo(demo::Demo),
     /// Find a panel, write its settings, start its service and show the test pattern
-    Setup(setup::Setup),
+    #[command(mut_arg("config", |config| config.hide(true)), mut_arg("device", |device| device.required(true)))]
+    Setup {
+        #[command(flatten)]
+        options: setup::Setup,
+        #[command(flatten)]
+        flags: AllFlags,
+    },
     /// Be the bridge for one panel
-    Run(run::Run),
+    Run(AllFlags),
     /// Run a framebuffer program so that /dev/fb0 is the panel
-    Exec(exec::Exec),
+    Exec(WithTarget<exec::Exec>),
     /// Run a terminal program on the panel, with the keypad as its keyboard
-    Term(term::Term),
+    Term(WithTarget<term::Term>),
     /// Show a PNG, JPEG, GIF, BMP or PBM picture
-    Show(show::Show),
+    Show(WithTarget<show::Show>),
     /// Show a picture that makes wrong settings obvious, and echo keys
-    TestPattern(test_pattern::TestPattern),
+    TestPattern(WithTarget<test_pattern::TestPattern>),
     /// Say what a bridge is doing
-    Status(inspect::ShowStatus),
+    Status(WithTarget<status::ShowStatus>),
     /// Save or print the picture that a bridge is showing
-    Screenshot(inspect::TakeScreenshot),
+    Screenshot(WithTarget<screenshot::TakeScreenshot>),
     /// Print key strokes as they come
-    Keys(inspect::Keys),
+    Keys(WithTarget<keys::Keys>),
     /// Use the panel's own features: backlight, contrast, boot logo, stored data and more
-    Panel(panel::Panel),
+    Panel(WithTarget<panel::Panel>),
     /// Find the model and baud rate on the serial ports given
     Probe(probe::Probe),
-    /// Check settings, kernel modules, permissions and rivals for the port
-    Doctor(doctor::Doctor),
+    /// Check settings, kernel modules, permissions and other users of the port
+    #[command(
+        after_help = "Without flags, it checks every panel in /etc/lcdbridge. As root it can see every process."
+    )]
+    Doctor(AllFlags),
     /// Be a serial panel on a pseudo-terminal
     Emulate(emulate::Emulate),
     /// For the systemd unit: the part of `run` that needs root
     #[command(hide = true)]
-    Prepare(run::Run),
+    Prepare(AllFlags),
     /// For the systemd unit: undo `prepare`
     #[command(hide = true)]
     Restore { name: String },
     /// For packagers: write the man pages and shell completions
     #[command(hide = true)]
-    Manual { folder: std::path::PathBuf },
+    Manual { folder: PathBuf },
 }
 
 impl Command {
     fn run(self) -> Result<()> {
         match self {
-            Self::Demo(command) => command.run(),
-            Self::Setup(command) => command.run(),
-            Self::Run(command) => command.run(),
-            Self::Exec(command) => command.run(),
-            Self::Term(command) => command.run(),
-            Self::Show(command) => command.run(),
-            Self::TestPattern(command) => command.run(),
-            Self::Status(command) => command.run(),
-            Self::Screenshot(command) => command.run(),
-            Self::Keys(command) => command.run(),
-            Self::Panel(command) => command.run(),
-            Self::Probe(command) => command.run(),
-            Self::Doctor(command) => command.run(),
-            Self::Emulate(command) => command.run(),
-            Self::Prepare(command) => command.prepare(),
-            Self::Restore { name } => run::restore(&name),
+            Self::Demo(demo) => demo.run(),
+            Self::Emulate(emulate) => emulate.run(),
+            Self::Setup { options, flags } => options.run(flags.0),
+            Self::Probe(probe) => probe.run(),
+            Self::Doctor(flags) => doctor::run(flags.0),
+            Self::Run(flags) => bridge::serve(flags.0.resolve()?, || flags.0.resolve()),
+            Self::Prepare(flags) => bridge::prepare(&flags.0.resolve()?),
+            Self::Restore { name } => bridge::restore(&name),
+            Self::Exec(call) => call.program.run(call.target.bridge()?),
+            Self::Status(call) => call.program.run(call.target.bridge()?),
+            Self::Screenshot(call) => call.program.run(call.target.bridge()?),
+            Self::Term(call) => exit_like(call.target.with_client(|client| call.program.run(client))?),
+            Self::Show(call) => call.target.with_client(|client| call.program.run(client)),
+            Self::TestPattern(call) => call.target.with_client(|client| call.program.run(client)),
+            Self::Keys(call) => call.target.with_client(|client| call.program.run(client)),
+            Self::Panel(call) => call.target.with_client(|client| call.program.run(client)),
             Self::Manual { folder } => manual::write(&folder),
         }
     }

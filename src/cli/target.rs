@@ -13,7 +13,7 @@ use crate::settings::{self, Settings};
 use crate::source::Spec;
 
 #[derive(Args)]
-pub struct Target {
+pub(super) struct Target {
     /// Which bridge, where there are several: the NAME of /etc/lcdbridge/NAME.toml
     #[arg(long, global = true, value_parser = settings::checked_name)]
     name: Option<String>,
@@ -24,21 +24,6 @@ pub struct Target {
 enum Found {
     Bridge(PathBuf),
     Panel(Box<Config>),
-}
-
-pub fn is_same_device(first: &Path, second: &Path) -> bool {
-    first == second
-        || first.canonicalize().is_ok_and(|first| second.canonicalize().is_ok_and(|second| first == second))
-}
-
-/// The socket of the bridge that has `device`.
-pub fn bridge_on(device: &Path) -> Option<PathBuf> {
-    let has_it = |socket: &PathBuf| {
-        Client::connect(socket)
-            .and_then(|mut client| client.status())
-            .is_ok_and(|status| is_same_device(&status.device, device))
-    };
-    runtime::bridges().into_iter().map(|(_, socket)| socket).find(has_it)
 }
 
 fn several(names: impl Iterator<Item = String>) -> crate::failure::Failure {
@@ -55,7 +40,8 @@ impl Target {
         if let Some(socket) = settings.flag("socket").filter(|_| !is_described) {
             return Ok(Found::Bridge(socket.into()));
         }
-        if let Some(socket) = settings.flag("device").and_then(|device| bridge_on(Path::new(device))) {
+        if let Some(socket) = settings.flag("device").and_then(|device| runtime::bridge_on(Path::new(device)))
+        {
             return Ok(Found::Bridge(socket));
         }
         let mut running = runtime::bridges();
@@ -81,7 +67,7 @@ impl Target {
     }
 
     /// For what only a running bridge can do.
-    pub fn bridge(&self) -> Result<Client> {
+    pub(super) fn bridge(&self) -> Result<Client> {
         match self.find()? {
             Found::Bridge(socket) => Client::connect(&socket),
             Found::Panel(config) => Err(Kind::Unavailable.because(format!(
@@ -93,14 +79,13 @@ impl Target {
     }
 
     /// Does `work` through the bridge, or through one that lasts just that long.
-    pub fn with_client<T>(&self, work: impl FnOnce(&mut Client) -> Result<T>) -> Result<T> {
+    pub(super) fn with_client<T>(&self, work: impl FnOnce(Client) -> Result<T>) -> Result<T> {
         match self.find()? {
-            Found::Bridge(socket) => work(&mut Client::connect(&socket)?),
+            Found::Bridge(socket) => work(Client::connect(&socket)?),
             Found::Panel(config) => {
-                let (bridge_thread, mut client) =
+                let (bridge_thread, client) =
                     EmbeddedBridge::start(Config { source: Spec::Auto, ..*config }, None)?;
-                let outcome = work(&mut client);
-                drop(client);
+                let outcome = work(client);
                 bridge_thread.join().and(outcome)
             }
         }

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use nix::unistd::geteuid;
 
+use super::Client;
 use crate::failure::{Context, Kind, Result};
 
 pub const SYSTEM: &str = "/run/lcdbridge";
@@ -64,4 +65,19 @@ pub fn bridges() -> Vec<(String, PathBuf)> {
     let mut live: Vec<(String, PathBuf)> = all.filter(|(_, socket)| is_live(socket)).collect();
     live.sort();
     live
+}
+
+fn is_same_device(first: &Path, second: &Path) -> bool {
+    first == second
+        || first.canonicalize().is_ok_and(|first| second.canonicalize().is_ok_and(|second| first == second))
+}
+
+/// The socket of the bridge that has `device`.
+pub fn bridge_on(device: &Path) -> Option<PathBuf> {
+    let has_it = |socket: &PathBuf| {
+        Client::connect(socket)
+            .and_then(|mut client| client.status())
+            .is_ok_and(|status| is_same_device(&status.device, device))
+    };
+    bridges().into_iter().map(|(_, socket)| socket).find(has_it)
 }

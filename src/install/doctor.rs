@@ -4,27 +4,15 @@ use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 
-use clap::Args;
 use nix::unistd::{AccessFlags, access};
 
-use crate::cli::flags::AllFlags;
-use crate::cli::target::bridge_on;
-use crate::control::Client;
+use crate::control::{Client, runtime};
 use crate::failure::{Kind, Result};
 use crate::files::holders;
 use crate::output::say;
 use crate::settings::Config;
 use crate::settings::{self, Settings};
 use crate::source::{Spec, kernel};
-
-#[derive(Args)]
-#[command(
-    after_help = "Without flags, it checks every panel in /etc/lcdbridge. As root it can see every process."
-)]
-pub struct Doctor {
-    #[command(flatten)]
-    flags: AllFlags,
-}
 
 #[derive(Default)]
 struct Report {
@@ -81,7 +69,7 @@ impl Report {
             Err(failure) => return self.problem(failure),
         };
         say(format_args!("ok       the settings of {} are valid", config.name));
-        let socket = config.socket.clone().or_else(|| bridge_on(&config.wiring.device));
+        let socket = config.socket.clone().or_else(|| runtime::bridge_on(&config.wiring.device));
         let status =
             socket.and_then(|socket| Client::connect(&socket).and_then(|mut client| client.status()).ok());
         match &status {
@@ -208,8 +196,7 @@ impl Report {
             }
             Spec::Shm(path) | Spec::Text(path) => {
                 // systemd makes the bridge's own folder when it starts.
-                let is_usable = path.starts_with(crate::control::runtime::SYSTEM)
-                    || crate::files::Place::of(path).is_ok();
+                let is_usable = path.starts_with(runtime::SYSTEM) || crate::files::Place::of(path).is_ok();
                 self.check(
                     is_usable,
                     format_args!("{} has a folder", path.display()),
@@ -220,27 +207,23 @@ impl Report {
     }
 }
 
-impl Doctor {
-    pub fn run(self) -> Result<()> {
-        let mut given = self.flags.0;
-        let mut report = Report::default();
-        if given.file.is_some() || given.flag("device").is_some() {
-            if given.file.is_none() && given.flag("model").is_none() {
-                say("note     no model is given, so the device is taken for a serial port");
-                given.set("model", crate::models::MODELS[0].name);
-            }
-            report.panel(&given);
-        } else if settings::installed().iter().inspect(|file| report.panel(&Settings::of_file(file))).count()
-            == 0
-        {
-            report.problem(format_args!(
-                "there is no panel in {}; run `lcdbridge setup --device PORT`",
-                settings::FOLDER
-            ));
+pub fn run(mut given: Settings) -> Result<()> {
+    let mut report = Report::default();
+    if given.file.is_some() || given.flag("device").is_some() {
+        if given.file.is_none() && given.flag("model").is_none() {
+            say("note     no model is given, so the device is taken for a serial port");
+            given.set("model", crate::models::MODELS[0].name);
         }
-        match report.problems {
-            0 => Ok(()),
-            count => Err(Kind::Settings.because(format!("problems found: {count}"))),
-        }
+        report.panel(&given);
+    } else if settings::installed().iter().inspect(|file| report.panel(&Settings::of_file(file))).count() == 0
+    {
+        report.problem(format_args!(
+            "there is no panel in {}; run `lcdbridge setup --device PORT`",
+            settings::FOLDER
+        ));
+    }
+    match report.problems {
+        0 => Ok(()),
+        count => Err(Kind::Settings.because(format!("problems found: {count}"))),
     }
 }

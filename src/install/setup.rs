@@ -10,12 +10,11 @@ use std::process::Command;
 use clap::Args;
 
 use super::probe;
-use crate::cli::flags::AllFlags;
 use crate::control::{Client, runtime};
 use crate::failure::{Context, Kind, Result};
 use crate::output::say;
 use crate::programs::test_pattern;
-use crate::settings;
+use crate::settings::{self, Settings};
 
 const RULES: &str = "/etc/udev/rules.d";
 
@@ -23,7 +22,6 @@ const RULES: &str = "/etc/udev/rules.d";
 #[command(
     after_help = "Any setting of `run` that is given here is written to the file. With --model, the port is not probed."
 )]
-#[command(mut_arg("config", |config| config.hide(true)), mut_arg("device", |device| device.required(true)))]
 pub struct Setup {
     /// The NAME of /etc/lcdbridge/NAME.toml and lcdbridge@NAME [default: the device's, such as ttyS1]
     #[arg(long, value_parser = settings::checked_name)]
@@ -31,8 +29,6 @@ pub struct Setup {
     /// Replace settings of that name; the old file is kept as NAME.toml.old
     #[arg(long)]
     force: bool,
-    #[command(flatten)]
-    flags: AllFlags,
 }
 
 fn call(program: &str, arguments: &[&str]) -> Result<String> {
@@ -101,8 +97,7 @@ impl Setup {
             .map_err(|cure| Kind::Usage.because(format!("give a --name: {cure}")))
     }
 
-    pub fn run(self) -> Result<()> {
-        let mut settings = self.flags.0.clone();
+    pub fn run(self, mut settings: Settings) -> Result<()> {
         settings.file = None;
         let device = PathBuf::from(settings.flag("device").unwrap_or_default());
         if !nix::unistd::geteuid().is_root() {

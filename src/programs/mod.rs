@@ -1,9 +1,11 @@
 //! The subcommands that are clients of a bridge's socket, a file or folder each.
 
 pub mod exec;
-pub mod inspect;
+pub mod keys;
 pub mod panel;
+pub mod screenshot;
 pub mod show;
+pub mod status;
 pub mod term;
 pub mod test_pattern;
 

@@ -3,7 +3,7 @@
 use clap::Args;
 
 use crate::action::PanelAction;
-use crate::cli::target::Target;
+use crate::control::Client;
 use crate::control::protocol::{PanelReply, Request};
 use crate::failure::Result;
 use crate::output::say;
@@ -13,16 +13,13 @@ use crate::output::say;
     after_help = "With no bridge running, the panel is reached directly: by --name, --config, or --model and --device."
 )]
 pub struct Panel {
-    #[command(flatten)]
-    target: Target,
     #[command(subcommand)]
     action: PanelAction,
 }
 
 impl Panel {
-    pub fn run(self) -> Result<()> {
-        let PanelReply { bytes } =
-            self.target.with_client(|client| client.ask(&Request::Panel(self.action.clone())))?;
+    pub fn run(self, mut client: Client) -> Result<()> {
+        let PanelReply { bytes } = client.ask(&Request::Panel(self.action.clone()))?;
         match (&self.action, &bytes[..]) {
             (PanelAction::Baud { rate }, _) => {
                 log::info!("set `baud = {rate}` in the settings, or the bridge will have to search for it")

@@ -13,7 +13,7 @@ use image::{
     RgbaImage,
 };
 
-use crate::cli::target::Target;
+use crate::control::Client;
 use crate::control::protocol::Request;
 use crate::failure::{Context, Kind, Result};
 use crate::frame::{Bitmap, Conversion, Dither, Fit, Format, Geometry, Scanner, Size};
@@ -43,8 +43,6 @@ pub struct Show {
     /// Play an animation this many times [default: as the file says, which may be for ever]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     loops: Option<u32>,
-    #[command(flatten)]
-    target: Target,
 }
 
 struct Animation {
@@ -131,21 +129,23 @@ impl Show {
         Ok(Animation { loops: if frames.len() > 1 { self.loops.unwrap_or(loops) } else { 1 }, frames })
     }
 
-    pub fn run(self) -> Result<()> {
+    pub fn run(self, mut client: Client) -> Result<()> {
         let reader = open(&self.picture)?;
-        self.target.with_client(|client| {
-            let status = client.status()?;
-            let animation = self.decode(reader, Size::new(status.width, status.height)).map_err(|error| {
+
+        let status = client.status()?;
+        let animation = self.decode(reader, Size::new(status.width, status.height)).map_err(|error| {
                 let name = self.picture.display();
                 Kind::Data.because(format!("cannot show {name}: {error}; give a PNG, JPEG, GIF, BMP or PBM of at most {LARGEST_SIDE} pixels a side"))
             })?;
-            let mut due = Instant::now();
-            for (dots, delay) in (0..animation.loops).flat_map(|_| &animation.frames) {
-                std::thread::sleep(due.saturating_duration_since(Instant::now()));
-                client.tell(&Request::Show { dots: dots.art(), keep: animation.frames.len() == 1 })?;
-                due += *delay;
-            }
-            animation.frames.last().map_or(Ok(()), |(dots, _)| client.tell(&Request::Show { dots: dots.art(), keep: true }))
-        })
+        let mut due = Instant::now();
+        for (dots, delay) in (0..animation.loops).flat_map(|_| &animation.frames) {
+            std::thread::sleep(due.saturating_duration_since(Instant::now()));
+            client.tell(&Request::Show { dots: dots.art(), keep: animation.frames.len() == 1 })?;
+            due += *delay;
+        }
+        animation
+            .frames
+            .last()
+            .map_or(Ok(()), |(dots, _)| client.tell(&Request::Show { dots: dots.art(), keep: true }))
     }
 }

@@ -4,7 +4,6 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use crate::cli::target::Target;
 use crate::control::Client;
 use crate::control::protocol::{Page, Request, Status};
 use crate::failure::Result;
@@ -43,8 +42,6 @@ pub struct TestPattern {
     /// Leave the pattern up until a program draws, and return at once
     #[arg(long, conflicts_with = "seconds")]
     keep: bool,
-    #[command(flatten)]
-    target: Target,
 }
 
 /// More distinct cells than there are user characters, a frame on the very edge, and lines across any seam.
@@ -109,21 +106,19 @@ pub fn show_pattern(client: &mut Client, keep: bool) -> Result<Status> {
 }
 
 impl TestPattern {
-    pub fn run(self) -> Result<()> {
-        self.target.with_client(|client| {
-            if self.keep {
-                return show_pattern(client, true).map(drop);
+    pub fn run(self, mut client: Client) -> Result<()> {
+        if self.keep {
+            return show_pattern(&mut client, true).map(drop);
+        }
+        client.tell(&Request::Keys { grab: true })?;
+        let status = show_pattern(&mut client, false)?;
+        let end = self.seconds.map(|seconds| Instant::now() + Duration::from_secs(seconds.into()));
+        while end.is_none_or(|end| Instant::now() < end) {
+            if let Some(key) = client.key(end.map(|end| end.saturating_duration_since(Instant::now())))? {
+                draw(&mut client, &status, &key, false)?;
+                say(key);
             }
-            client.tell(&Request::Keys { grab: true })?;
-            let status = show_pattern(client, false)?;
-            let end = self.seconds.map(|seconds| Instant::now() + Duration::from_secs(seconds.into()));
-            while end.is_none_or(|end| Instant::now() < end) {
-                if let Some(key) = client.key(end.map(|end| end.saturating_duration_since(Instant::now())))? {
-                    draw(client, &status, &key, false)?;
-                    say(key);
-                }
-            }
-            Ok(())
-        })
+        }
+        Ok(())
     }
 }

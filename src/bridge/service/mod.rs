@@ -1,6 +1,7 @@
 //! The life of a bridge: set up, run, reload, and put everything back.
 
 mod embedded;
+mod privileged;
 mod signals;
 
 use std::time::Duration;
@@ -8,6 +9,7 @@ use std::time::Duration;
 use sd_notify::NotifyState;
 
 pub use embedded::EmbeddedBridge;
+pub use privileged::{prepare, restore};
 
 use self::signals::{Signal, Signals};
 use super::Daemon;

@@ -23,7 +23,7 @@ use nix::sys::signalfd::{SfdFlags, SignalFd};
 
 use self::calls::Redirection;
 use self::driver::Driver;
-use crate::cli::target::Target;
+use crate::control::Client;
 use crate::failure::{Context, Kind, Result};
 use crate::frame::Size;
 use crate::sys::process;
@@ -42,15 +42,12 @@ const PASSED_ON: [Signal; 8] = [
 
 #[derive(Args)]
 pub struct Exec {
-    #[command(flatten)]
-    target: Target,
     #[arg(required = true, trailing_var_arg = true)]
     program: Vec<OsString>,
 }
 
 impl Exec {
-    pub fn run(self) -> Result<()> {
-        let mut client = self.target.bridge()?;
+    pub fn run(self, mut client: Client) -> Result<()> {
         let status = client.status()?;
         let Some(size) =
             status.source_width.zip(status.source_height).map(|(width, height)| Size::new(width, height))

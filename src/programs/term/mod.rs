@@ -20,7 +20,6 @@ use signal_hook::iterator::backend::SignalDelivery;
 use signal_hook::iterator::exfiltrator::SignalOnly;
 
 use self::screen::Screen;
-use crate::cli::target::Target;
 use crate::control::Client;
 use crate::control::protocol::{Page, Request};
 use crate::failure::{Context, Kind, Result};
@@ -40,17 +39,11 @@ pub struct Term {
     /// Leave the last screen up until a program draws
     #[arg(long)]
     keep: bool,
-    #[command(flatten)]
-    target: Target,
     #[arg(required = true, trailing_var_arg = true)]
     program: Vec<OsString>,
 }
 
 impl Term {
-    pub fn run(self) -> Result<()> {
-        process::exit_like(self.target.with_client(|client| self.host(client))?)
-    }
-
     fn spawn(&self, cells: Size) -> io::Result<(File, Child)> {
         let size =
             Winsize { ws_row: cells.height as u16, ws_col: cells.width as u16, ws_xpixel: 0, ws_ypixel: 0 };
@@ -70,7 +63,8 @@ impl Term {
         Ok((pty.master.into(), command.spawn()?))
     }
 
-    fn host(&self, client: &mut Client) -> Result<ExitStatus> {
+    /// Returns how the program ended.
+    pub fn run(self, mut client: Client) -> Result<ExitStatus> {
         let status = client.status()?;
         let small = self.font == "4x6";
         let font = if status.is_character {

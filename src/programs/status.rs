@@ -1,0 +1,52 @@
+//! `status`: what a bridge is doing.
+
+use clap::Args;
+
+use crate::control::Client;
+use crate::control::protocol::{Request, Status};
+use crate::failure::Result;
+use crate::output::say;
+
+#[derive(Args)]
+pub struct ShowStatus {
+    /// Print the bridge's own line of JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl ShowStatus {
+    pub fn run(self, mut client: Client) -> Result<()> {
+        if self.json {
+            say(client.ask::<serde_json::Value>(&Request::Status)?);
+            return Ok(());
+        }
+        let status = client.status()?;
+        let Status { model, width, height, device, source, path, keys, counters, .. } = &status;
+        let state = match (status.connected, status.answers) {
+            (false, _) => "waiting for it",
+            (true, Some(false)) => "connected, but it does not answer",
+            _ if status.asleep => "connected, asleep",
+            _ => "connected",
+        };
+        let baud = status.baud.map(|baud| format!(" at {baud} baud")).unwrap_or_default();
+        let size = status
+            .source_width
+            .zip(status.source_height)
+            .map(|(width, height)| format!(", {width}x{height}"))
+            .unwrap_or_default();
+        say(format_args!("panel    {model}, {width}x{height}"));
+        say(format_args!("device   {}{baud}: {state}", device.display()));
+        say(format_args!("source   {source} at {}{size}", path.display()));
+        say(format_args!("keys     {keys}, {} pressed", counters.keys));
+        say(format_args!(
+            "frames   {} seen, {} sent, {} repaints",
+            counters.frames, counters.frames_sent, counters.repaints
+        ));
+        say(format_args!(
+            "link     {} bytes sent, {} received, {} failures",
+            counters.bytes_sent, counters.bytes_received, counters.link_failures
+        ));
+        status.troubles.iter().for_each(|trouble| _ = say(format_args!("trouble  {trouble}")));
+        Ok(())
+    }
+}
