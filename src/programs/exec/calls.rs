@@ -1,16 +1,14 @@
 //! Which trapped calls are about the framebuffer, and what they get. All others go on untouched.
 
-use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io;
-use std::os::unix::ffi::OsStrExt;
-use std::os::unix::fs::{FileExt, MetadataExt, OpenOptionsExt};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
 use std::path::{Path, PathBuf};
 
-use bytemuck::Pod;
 use libc::c_long;
 use nix::errno::Errno;
 
+use super::caller::{Caller, Reply};
 use super::driver::Driver;
 use crate::sys::seccomp::{self, Answer, Call, Listener};
 
@@ -82,43 +80,6 @@ fn decode(call: &Call) -> Option<(i32, u64, Intent)> {
         #[cfg(not(target_arch = "x86_64"))]
         _ => None,
     }
-}
-
-/// The memory of the process that made a call.
-pub(super) struct Caller(File);
-
-impl Caller {
-    fn of(call: &Call, listener: &Listener) -> Option<Self> {
-        let memory =
-            File::options().read(true).write(true).open(format!("/proc/{}/mem", call.thread)).ok()?;
-        listener.is_waiting(call).then_some(Self(memory))
-    }
-
-    pub(super) fn read_into(&self, address: u64, bytes: &mut [u8]) -> Result<(), Errno> {
-        self.0.read_exact_at(bytes, address).map_err(|_| Errno::EFAULT)
-    }
-
-    pub(super) fn read<T: Pod>(&self, address: u64) -> Result<T, Errno> {
-        let mut value = T::zeroed();
-        self.read_into(address, bytemuck::bytes_of_mut(&mut value)).map(|()| value)
-    }
-
-    pub(super) fn write(&self, address: u64, bytes: &[u8]) -> Result<(), Errno> {
-        self.0.write_all_at(bytes, address).map_err(|_| Errno::EFAULT)
-    }
-
-    /// A path too long for this is not one of ours.
-    fn path(&self, address: u64) -> Option<PathBuf> {
-        let mut bytes = [0; 512];
-        let count = self.0.read_at(&mut bytes, address).ok()?;
-        let end = bytes[..count].iter().position(|&byte| byte == 0)?;
-        Some(OsStr::from_bytes(&bytes[..end]).into())
-    }
-}
-
-pub(super) enum Reply {
-    Now(Answer),
-    AtVsync,
 }
 
 pub(super) struct Redirection {

@@ -3,7 +3,7 @@
 use bytemuck::{bytes_of, cast_slice, cast_slice_mut};
 use nix::errno::Errno;
 
-use super::calls::{Caller, Reply};
+use super::caller::{Caller, Reply};
 use crate::control::Client;
 use crate::control::protocol::Request;
 use crate::frame::Size;

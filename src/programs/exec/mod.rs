@@ -4,6 +4,7 @@
 //! program does. Its child, the supervisor, answers the program's system calls, and stays for as long as any
 //! of the program's descendants do, since their calls would fail without it.
 
+mod caller;
 mod calls;
 mod driver;
 mod supervisor;

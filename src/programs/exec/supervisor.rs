@@ -13,7 +13,8 @@ use nix::sys::signal::{SigSet, Signal, kill};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 use nix::unistd::Pid;
 
-use super::calls::{Redirection, Reply, TRAPPED};
+use super::caller::Reply;
+use super::calls::{Redirection, TRAPPED};
 use crate::failure::Kind;
 use crate::sys::process;
 use crate::sys::seccomp::{self, Answer, Call, Listener};
