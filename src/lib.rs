@@ -14,6 +14,7 @@ pub mod failure;
 pub mod files;
 pub mod frame;
 pub mod install;
+pub mod kernel;
 pub mod keypad;
 pub mod link;
 pub mod models;

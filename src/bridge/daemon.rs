@@ -14,6 +14,7 @@ use crate::control::protocol::{PanelReply, Stroke, refusal, success};
 use crate::control::{ClientId, Incoming, Server, Socket};
 use crate::failure::{Context, Kind, LoggedError, Result};
 use crate::frame::{Bitmap, Frame, Scanner, TextGrid, decode};
+use crate::kernel::Screen;
 use crate::keypad::{Keypad, name_of};
 use crate::link::Trace;
 use crate::panel::DisplaySettings;
@@ -35,6 +36,7 @@ pub struct Daemon {
     pub(super) config: Config,
     pub(super) session: Session<ClientId>,
     pub(super) poller: Option<SourcePoller>,
+    screen: Option<Screen>,
     pub(super) layers: LayerStack,
     pub(super) server: Server,
     pub(super) keypad: Keypad,
@@ -55,6 +57,7 @@ impl Daemon {
             session: Session::new(config.model, config.variant, config.policy, connect, Time::ZERO),
             config,
             poller: None,
+            screen: None,
             layers: LayerStack::default(),
             server: Server::new(socket, poll.registry(), SERVER)
                 .or_fail(Kind::System, "cannot watch the socket")?,
@@ -91,7 +94,8 @@ impl Daemon {
         Canvas { scanner: Scanner::new(config.screen(), config.conversion), text }
     }
 
-    pub(super) fn attach(&mut self, source: Box<dyn Source>) -> Result<()> {
+    pub(super) fn attach(&mut self, source: Box<dyn Source>, screen: Option<Screen>) -> Result<()> {
+        self.screen = screen;
         source.descriptor().map_or(Ok(()), |descriptor| self.register(descriptor, SOURCE))?;
         let mut poller = SourcePoller::new(source, self.canvas());
         poller.poll(self.now(), || Duration::ZERO);
@@ -156,6 +160,9 @@ impl Daemon {
 
     fn scan(&mut self, has_events: bool) {
         let now = self.now();
+        if let Some(screen) = &mut self.screen {
+            screen.check_console(now);
+        }
         let Some(poller) = &mut self.poller else { return };
         if has_events {
             poller.mark_readable(now);

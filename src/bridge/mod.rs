@@ -4,6 +4,7 @@ mod connect;
 mod daemon;
 pub mod emulated;
 mod layers;
+mod open_source;
 mod poller;
 mod requests;
 mod service;

@@ -9,10 +9,11 @@ use nix::unistd::{AccessFlags, access};
 use crate::control::{Client, runtime};
 use crate::failure::{Kind, Result};
 use crate::files::holders;
+use crate::kernel::has_module;
 use crate::output::say;
 use crate::settings::Config;
 use crate::settings::{self, Settings};
-use crate::source::{Spec, kernel};
+use crate::source::Spec;
 
 #[derive(Default)]
 struct Report {
@@ -24,11 +25,6 @@ fn is_running(program: &str) -> bool {
     processes.any(|process| {
         fs::read_to_string(process.path().join("comm")).is_ok_and(|name| name.trim_end() == program)
     })
-}
-
-fn has_module(module: &str) -> bool {
-    Path::new("/sys/module").join(module.replace('-', "_")).exists()
-        || kernel::modprobe(&["--dry-run", module]).is_ok()
 }
 
 fn is_open_to_us(path: &Path) -> bool {

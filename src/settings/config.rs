@@ -11,7 +11,7 @@ use crate::keypad::{Keymap, key_named};
 use crate::link::Wiring;
 use crate::models::Model;
 use crate::panel::Variant;
-use crate::source::{SourceConfig, Spec};
+use crate::source::Spec;
 
 /// The device that is no device.
 pub const EMULATOR: &str = "emulator";
@@ -114,13 +114,9 @@ impl Config {
         })
     }
 
-    pub fn source_config(&self) -> SourceConfig {
-        SourceConfig {
-            spec: self.source.clone(),
-            size: self.screen_size.unwrap_or(self.screen()),
-            console: self.console,
-            group: self.group(),
-        }
+    /// The size of a screen that the bridge makes for programs.
+    pub fn source_size(&self) -> Size {
+        self.screen_size.unwrap_or(self.screen())
     }
 
     /// The first setting in which `new` differs and that a running bridge cannot change.

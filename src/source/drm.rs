@@ -13,6 +13,7 @@ use drm::control::{Device as _, crtc, framebuffer};
 use super::fbdev::Framebuffer;
 use super::{Canvas, Origin, Pixels, Source, unreadable};
 use crate::failure::{Context, Kind, Result};
+use crate::files::sysfs_folder;
 use crate::frame::{Format, Geometry, Region, Size};
 use crate::sys::mapping::Mapping;
 use crate::wire::Time;
@@ -22,7 +23,7 @@ const MAX_MAPPINGS: usize = 3;
 /// The kernel makes its own framebuffer as the device appears, so its number is a low one.
 const HIGHEST_EARLY_ID: u32 = 512;
 
-pub(super) struct Card(File);
+struct Card(File);
 
 impl AsFd for Card {
     fn as_fd(&self) -> BorrowedFd<'_> {
@@ -34,7 +35,7 @@ impl drm::Device for Card {}
 impl drm::control::Device for Card {}
 
 impl Card {
-    pub(super) fn open(path: &Path) -> Result<Self> {
+    fn open(path: &Path) -> Result<Self> {
         let doing = format_args!("cannot open {} (is it there, and are we in its group?)", path.display());
         let card = Self(File::options().read(true).write(true).open(path).or_fail(Kind::Unavailable, doing)?);
         // Whoever opens a card first is made its master, which would lock real clients out.
@@ -42,12 +43,6 @@ impl Card {
         card.resource_handles()
             .or_fail(Kind::Settings, format_args!("{} is not a display; check `source`", path.display()))?;
         Ok(card)
-    }
-
-    /// The card's folder in sysfs.
-    pub(super) fn folder(&self) -> PathBuf {
-        let device = self.0.metadata().map_or(0, |metadata| metadata.rdev());
-        format!("/sys/dev/char/{}:{}", libc::major(device), libc::minor(device)).into()
     }
 
     /// Asking for a framebuffer gives us a handle on its memory, which has to be given back.
@@ -63,7 +58,7 @@ impl Card {
     }
 }
 
-pub(super) struct Drm {
+pub struct Drm {
     kind: &'static str,
     path: PathBuf,
     card: Card,
@@ -77,9 +72,11 @@ pub(super) struct Drm {
 }
 
 impl Drm {
-    pub(super) fn new(kind: &'static str, path: PathBuf, card: Card, fbdev: Option<Framebuffer>) -> Self {
+    /// `fbdev` is the framebuffer that the kernel emulates for this card.
+    pub fn open(kind: &'static str, path: &Path, fbdev: Option<Framebuffer>) -> Result<Self> {
+        let card = Card::open(path)?;
         let crtcs = card.resource_handles().map(|handles| handles.crtcs).unwrap_or_default();
-        let connectors = std::fs::read_dir(card.folder()).into_iter().flatten().flatten();
+        let connectors = sysfs_folder(path).into_iter().flat_map(std::fs::read_dir).flatten().flatten();
         let connectors =
             connectors.filter(|entry| !entry.file_name().to_string_lossy().contains("Writeback"));
         let power = connectors.filter_map(|entry| File::open(entry.path().join("dpms")).ok()).collect();
@@ -90,7 +87,15 @@ impl Drm {
             };
             (fbdev, (1..=HIGHEST_EARLY_ID).filter_map(drm::control::from_u32).find(is_its))
         });
-        Self { kind, path, card, crtcs, power, fbdev, mappings: Vec::with_capacity(MAX_MAPPINGS) }
+        Ok(Self {
+            kind,
+            path: path.to_owned(),
+            card,
+            crtcs,
+            power,
+            fbdev,
+            mappings: Vec::with_capacity(MAX_MAPPINGS),
+        })
     }
 
     fn is_powered_down(&self) -> bool {

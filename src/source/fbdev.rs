@@ -2,12 +2,12 @@
 
 use std::fs::File;
 use std::io;
-use std::os::unix::fs::{FileExt, MetadataExt};
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
-use super::console::MonitorWatch;
 use super::{Canvas, Origin, Pixels, Source, unreadable};
 use crate::failure::{Context, Kind, Result};
+use crate::files::sysfs_folder;
 use crate::frame::{Format, Geometry, Region, Size};
 use crate::sys::fbdev::{self, Fixed, Mode};
 use crate::sys::mapping::Mapping;
@@ -15,16 +15,14 @@ use crate::wire::Time;
 
 const PAGE: usize = 4096;
 
-pub(super) struct Framebuffer {
+pub struct Framebuffer {
     kind: &'static str,
     path: PathBuf,
     device: Option<Device>,
-    console: Option<MonitorWatch>,
 }
 
-pub(super) struct Device {
-    pub(super) file: File,
-    pub(super) number: u32,
+struct Device {
+    file: File,
     /// With the address of the memory that it maps.
     mapping: Option<(usize, Mapping)>,
     /// Newer kernels say here whether the screen is blanked.
@@ -32,17 +30,11 @@ pub(super) struct Device {
 }
 
 impl Device {
-    pub(super) fn open(path: &Path) -> Result<Self> {
-        let name = path.display();
-        let file = File::open(path).or_fail(
-            Kind::Unavailable,
-            format_args!("cannot open {name} (is it there, and are we in its group?)"),
-        )?;
-        fbdev::fixed(&file)
-            .or_fail(Kind::Settings, format_args!("{name} is not a framebuffer; check `source`"))?;
-        let number = libc::minor(file.metadata().or_fail(Kind::Io, name)?.rdev());
-        let blank = File::open(format!("/sys/class/graphics/fb{number}/blank")).ok();
-        Ok(Self { file, number, mapping: None, blank })
+    fn open(path: &Path) -> Result<Self> {
+        let file =
+            File::open(path).or_fail(Kind::Unavailable, format_args!("cannot open {}", path.display()))?;
+        let blank = sysfs_folder(path).and_then(|folder| File::open(folder.join("blank")).ok());
+        Ok(Self { file, mapping: None, blank })
     }
 
     fn is_blanked(&mut self) -> bool {
@@ -101,13 +93,9 @@ fn size_of(mode: &Mode) -> Size {
 }
 
 impl Framebuffer {
-    pub(super) fn new(
-        kind: &'static str,
-        path: PathBuf,
-        device: Device,
-        console: Option<MonitorWatch>,
-    ) -> Self {
-        Self { kind, path, device: Some(device), console }
+    /// `kind` is its name in the bridge's status.
+    pub fn open(kind: &'static str, path: &Path) -> Result<Self> {
+        Ok(Self { kind, path: path.to_owned(), device: Some(Device::open(path)?) })
     }
 
     /// The bytes from one row to the next.
@@ -117,14 +105,11 @@ impl Framebuffer {
 }
 
 impl Source for Framebuffer {
-    fn scan(&mut self, canvas: &mut Canvas, now: Time) -> Result<bool> {
+    fn scan(&mut self, canvas: &mut Canvas, _now: Time) -> Result<bool> {
         let mut device = self.device.take().map_or_else(|| Device::open(&self.path), Ok)?;
         let scanned = device
             .scan(canvas, &self.path)
             .or_fail(Kind::Io, format_args!("lost {}", self.path.display()))?;
-        if let Some(console) = &mut self.console {
-            console.check(&device, now);
-        }
         self.device = Some(device);
         scanned
     }

@@ -18,7 +18,7 @@ const TIMEOUT: Duration = Duration::from_millis(500);
 /// A device would stop `cat /dev/urandom` at its end. A file is cut back when it has this much too much.
 const MAX_EXCESS: u64 = 16 << 20;
 
-pub(super) struct Shm {
+pub struct Shm {
     watched: Watched,
     size: Size,
     pixels: Vec<u8>,
@@ -29,7 +29,7 @@ pub(super) struct Shm {
 }
 
 impl Shm {
-    pub(super) fn open(path: &Path, size: Size, group: Option<u32>) -> Result<Self> {
+    pub fn open(path: &Path, size: Size, group: Option<u32>) -> Result<Self> {
         let pixels = vec![0; size.area() * 4];
         let file = Place::of(path)?.create(group)?;
         let lengthen = || file.set_len(file.metadata()?.len().max(pixels.len() as u64));

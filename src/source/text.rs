@@ -15,7 +15,7 @@ const MAX_BYTES: usize = 128 << 10;
 /// `command > FILE` empties the file before it writes. An empty file blanks the panel only after this long.
 const TIMEOUT: Duration = Duration::from_millis(300);
 
-pub(super) struct Text {
+pub struct Text {
     watched: Watched,
     buffer: Vec<u8>,
     is_unread: bool,
@@ -23,7 +23,7 @@ pub(super) struct Text {
 }
 
 impl Text {
-    pub(super) fn open(path: &Path, group: Option<u32>) -> Result<Self> {
+    pub fn open(path: &Path, group: Option<u32>) -> Result<Self> {
         Ok(Self {
             watched: Watched::open(path, group)?,
             buffer: vec![0; MAX_BYTES],

@@ -5,12 +5,13 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use crate::bridge::connect::connector;
-use crate::bridge::{Daemon, emulated};
+use crate::bridge::{Daemon, emulated, open_source};
 use crate::control::Client;
 use crate::emulator::SharedRig;
 use crate::failure::{Context, Kind, Result};
+use crate::kernel::Changes;
 use crate::settings::Config;
-use crate::source::{self, Spec, kernel};
+use crate::source::Spec;
 
 /// Enough to search for the baud rate and then draw at the slowest.
 const LAST_PICTURE: Duration = Duration::from_secs(20);
@@ -28,12 +29,10 @@ impl EmbeddedBridge {
                 || connector(&config),
                 |rig| emulated::connector(rig, config.model.interface, true),
             );
-            let source_config = config.source_config();
             let mut daemon = Daemon::new(config, connect, None)?;
-            if let Spec::Shm(path) | Spec::Text(path) = &source_config.spec {
-                daemon.attach(source::open(&source_config, &mut kernel::Changes::default(), || {
-                    Ok(path.clone())
-                })?)?;
+            if let Spec::Shm(_) | Spec::Text(_) = daemon.config.source {
+                let (source, screen) = open_source::open(&daemon.config, &mut Changes::default())?;
+                daemon.attach(source, screen)?;
             }
             daemon.connect()?;
             daemon

@@ -12,13 +12,14 @@ pub use embedded::EmbeddedBridge;
 pub use privileged::{prepare, restore};
 
 use self::signals::{Signal, Signals};
-use super::Daemon;
 use super::connect::connector;
+use super::{Daemon, open_source};
 use crate::control::{Socket, runtime};
 use crate::failure::{Context, Kind, Result};
+use crate::kernel;
 use crate::keypad::Keypad;
 use crate::settings::{Config, KeyOutput};
-use crate::source::{self, Spec, kernel};
+use crate::source::Spec;
 
 /// How long a picture that is under way may take to finish at exit.
 const LAST_PICTURE: Duration = Duration::from_secs(1);
@@ -44,9 +45,7 @@ fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<Daemon> {
     let connect = connector(&config);
     let mut daemon = Daemon::new(config, connect, Some(socket))?;
     let config = &daemon.config;
-    let source = source::open(&config.source_config(), changes, || {
-        Ok(runtime::folder(&config.name)?.join(runtime::SCREEN))
-    })?;
+    let (source, screen) = open_source::open(config, changes)?;
     let origin = source.origin();
     let hint = if config.source == Spec::Auto && origin.kind == "shm" {
         " (neither vfb nor vkms is to be had; run programs with `lcdbridge exec`)"
@@ -54,7 +53,7 @@ fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<Daemon> {
         ""
     };
     log::info!("{} on {} shows {origin}{hint}", config.model.name, config.wiring.device.display());
-    daemon.attach(source)?;
+    daemon.attach(source, screen)?;
     daemon.connect()?;
     daemon.keypad = open_keypad(&daemon.config)?;
     Ok(daemon)

@@ -4,9 +4,10 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use crate::bridge::open_source::prepare_screen;
 use crate::failure::{Context, Kind, Result};
+use crate::kernel::{self, Changes};
 use crate::settings::Config;
-use crate::source::kernel::{self, Changes};
 
 /// Root's alone, unlike the folder of the bridge itself.
 const RECORDS: &str = "/run/lcdbridge-prepared";
@@ -38,7 +39,7 @@ pub fn prepare(config: &Config) -> Result<()> {
         kernel::modprobe(&[module]).unwrap_or_else(|reason| log::warn!("{reason}"));
     }
     let mut changes = recall(&config.name);
-    let prepared = kernel::prepare(&config.source_config(), &mut changes).map(drop);
+    let prepared = prepare_screen(config, &mut changes).map(drop);
     record(&config.name, &changes)?;
     // The bridge can open the new devices only when udev has set their owners.
     let _ = Command::new("udevadm").args(["settle", "--timeout=10"]).status();

@@ -8,9 +8,8 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::fbdev::Device;
-use super::kernel::{VFB_ID, VKMS_ID};
-use super::{attribute, numbered};
+use super::device::Device;
+use super::sysfs::{self, attribute, numbered};
 use crate::failure::{Context, Kind, Result};
 use crate::sys::{fbdev, vt};
 use crate::wire::Time;
@@ -44,17 +43,6 @@ fn bind(bound: bool) -> std::io::Result<()> {
     switch().map_or(Ok(()), |switch| fs::write(switch, if bound { "1" } else { "0" }))
 }
 
-pub(super) fn is_virtual(number: u32) -> bool {
-    [VFB_ID, VKMS_ID].contains(&attribute(format!("/sys/class/graphics/fb{number}/name")).as_str())
-}
-
-fn real_framebuffer() -> Option<u32> {
-    numbered("/sys/class/graphics", "fb")
-        .into_iter()
-        .map(|(number, _)| number)
-        .find(|&number| !is_virtual(number))
-}
-
 /// A graphics card in text mode has no framebuffer, and the console leaves it for the first that appears.
 fn has_text_mode_monitor() -> bool {
     let mut cards = fs::read_dir("/sys/bus/pci/devices").into_iter().flatten().flatten();
@@ -85,7 +73,7 @@ impl Changes {
 
     /// `device` is a virtual screen.
     pub(super) fn arrange(&mut self, device: &Device, is_wanted: bool) -> Result<()> {
-        let monitor = real_framebuffer();
+        let monitor = sysfs::monitor();
         if is_wanted && monitor.is_none() && !has_text_mode_monitor() {
             return self.show(device);
         }
@@ -134,7 +122,7 @@ impl Changes {
             }
         }
         // A monitor that has come since keeps the console.
-        if let Some(Err(error)) = self.was_bound.take().filter(|_| real_framebuffer().is_none()).map(bind) {
+        if let Some(Err(error)) = self.was_bound.take().filter(|_| sysfs::monitor().is_none()).map(bind) {
             log::warn!("cannot put the console back: {error}");
         }
     }
@@ -145,10 +133,7 @@ fn wipe(device: &Device) {
     let wipe = || {
         let length = fbdev::fixed(&device.file)?.line_length as usize
             * fbdev::mode(&device.file)?.yres_virtual as usize;
-        File::options()
-            .write(true)
-            .open(format!("/dev/fb{}", device.number))?
-            .write_all_at(&vec![0; length], 0)
+        File::options().write(true).open(&device.path)?.write_all_at(&vec![0; length], 0)
     };
     if let Err(error) = wipe() {
         log::warn!("cannot wipe the console's text from the picture: {error}");
@@ -163,7 +148,7 @@ pub(super) struct MonitorWatch {
 
 impl MonitorWatch {
     pub(super) fn new() -> Self {
-        Self { had_monitor: real_framebuffer().is_some(), due: Time::ZERO }
+        Self { had_monitor: sysfs::monitor().is_some(), due: Time::ZERO }
     }
 
     pub(super) fn check(&mut self, device: &Device, now: Time) {
@@ -171,7 +156,7 @@ impl MonitorWatch {
             return;
         }
         self.due = now + CHECK_EVERY;
-        let monitor = real_framebuffer();
+        let monitor = sysfs::monitor();
         let is_new = !std::mem::replace(&mut self.had_monitor, monitor.is_some());
         if let Some(number) = monitor.filter(|_| is_new && (!is_bound() || is_on(device))) {
             match move_to(device, number) {

@@ -1,0 +1,57 @@
+//! Turns the `source` setting into something to read, asking the kernel for a screen where it takes one.
+
+use crate::control::runtime;
+use crate::failure::{Failure, Kind, Result};
+use crate::kernel::{Changes, Screen, ScreenConfig};
+use crate::settings::Config;
+use crate::source::{Drm, Framebuffer, Shm, Source, Spec, Text};
+
+/// A screen of the kernel's, and its name in the bridge's status.
+type NamedScreen = (&'static str, Screen);
+
+/// Returns `None` if the source is a file, or is `auto` on a kernel that has no virtual screen.
+pub(super) fn prepare_screen(config: &Config, changes: &mut Changes) -> Result<Option<NamedScreen>> {
+    let wanted = ScreenConfig { size: config.source_size(), console: config.console };
+    Ok(Some(match &config.source {
+        Spec::Shm(_) | Spec::Text(_) => return Ok(None),
+        Spec::Vfb => ("vfb", changes.vfb(wanted)?),
+        Spec::Vkms => ("vkms", changes.vkms(wanted)?),
+        Spec::Fbdev(path) => ("fbdev", changes.existing_framebuffer(path, wanted)?),
+        Spec::Drm(path) => ("drm", changes.existing_card(path, wanted)?),
+        Spec::Auto => return Ok(first_available(wanted, changes)),
+    }))
+}
+
+fn first_available(wanted: ScreenConfig, changes: &mut Changes) -> Option<NamedScreen> {
+    type Make = fn(&mut Changes, ScreenConfig) -> Result<Screen>;
+    let log_skipped = |failure: &Failure| {
+        let level = if failure.kind == Kind::Unavailable { log::Level::Debug } else { log::Level::Info };
+        log::log!(level, "skipping a source: {failure}");
+    };
+    let candidates: [(&str, Make); 2] = [("vfb", Changes::vfb), ("vkms", Changes::vkms)];
+    candidates
+        .into_iter()
+        .find_map(|(kind, make)| Some((kind, make(changes, wanted).inspect_err(log_skipped).ok()?)))
+}
+
+pub(super) fn open(config: &Config, changes: &mut Changes) -> Result<(Box<dyn Source>, Option<Screen>)> {
+    let Some((kind, screen)) = prepare_screen(config, changes)? else {
+        return Ok((open_file(config)?, None));
+    };
+    let framebuffer = screen.framebuffer().map(|path| Framebuffer::open(kind, path)).transpose()?;
+    let source: Box<dyn Source> = match (&screen.card, framebuffer) {
+        (Some(card), framebuffer) => Box::new(Drm::open(kind, card, framebuffer)?),
+        (None, Some(framebuffer)) => Box::new(framebuffer),
+        (None, None) => open_file(config)?,
+    };
+    Ok((source, Some(screen)))
+}
+
+fn open_file(config: &Config) -> Result<Box<dyn Source>> {
+    let path = match &config.source {
+        Spec::Text(path) => return Ok(Box::new(Text::open(path, config.group())?)),
+        Spec::Shm(path) => path.clone(),
+        _ => runtime::folder(&config.name)?.join(runtime::SCREEN),
+    };
+    Ok(Box::new(Shm::open(&path, config.source_size(), config.group())?))
+}
