@@ -5,12 +5,12 @@ use std::ops::RangeInclusive;
 use crate::emulator::{self, Firmware, Rig};
 use crate::frame::Size;
 use crate::link::Interface;
-use crate::panel::{self, Panel, Variant};
+use crate::panel::{ModelOption, Options, Panel, gfa1602, gfe128128, gfor1602, gfr128032, gfr128064};
 
 pub struct Model {
     pub name: &'static str,
-    /// In dots, the usual one first.
-    pub sizes: &'static [Size],
+    /// In dots.
+    pub size: fn(&Options) -> Size,
     pub is_character: bool,
     pub interface: Interface,
     pub buttons: &'static [Button],
@@ -18,10 +18,12 @@ pub struct Model {
     pub contrast: Option<RangeInclusive<u8>>,
     pub has_display_switch: bool,
     pub has_key_hold: bool,
-    /// The settings that mean something only for some models, this one among them.
-    pub settings: &'static [&'static str],
-    pub driver: fn(Variant) -> Box<dyn Panel>,
-    firmware: fn(Variant) -> Box<dyn Firmware>,
+    /// The settings that this model shares with some of the others, but not with all.
+    settings: &'static [&'static str],
+    /// The settings that are its own.
+    pub options: &'static [&'static dyn ModelOption],
+    pub driver: fn(&Options) -> Box<dyn Panel>,
+    firmware: fn(&Options) -> Box<dyn Firmware>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -54,7 +56,7 @@ const fn spare(byte: u8, name: &'static str) -> Button {
 pub static MODELS: [Model; 5] = [
     Model {
         name: "gfr128032",
-        sizes: &[panel::gfr128032::SIZE],
+        size: |_| gfr128032::SIZE,
         is_character: false,
         interface: Interface::Serial { bauds: &[19200, 9600] },
         buttons: &[
@@ -69,15 +71,14 @@ pub static MODELS: [Model; 5] = [
         contrast: Some(0..=28),
         has_display_switch: false,
         has_key_hold: true,
-        settings: &[
-            "encoding", "baud", "replies", "keymap", "key-hold", "backlight", "brightness", "contrast",
-        ],
-        driver: |variant| Box::new(panel::gfr128032::Gfr128032::new(variant)),
+        settings: &["baud", "replies", "keymap", "key-hold", "backlight", "brightness", "contrast"],
+        options: &[&gfr128032::STAMPS],
+        driver: |options| Box::new(gfr128032::Gfr128032::new(options)),
         firmware: |_| Box::new(emulator::gfr128032::Gfr128032::default()),
     },
     Model {
         name: "gfr128064",
-        sizes: &[panel::gfr128064::SIZE],
+        size: |_| gfr128064::SIZE,
         is_character: false,
         interface: Interface::Serial { bauds: &[115200, 57600, 38400, 19200, 9600, 4800, 2400] },
         buttons: &[
@@ -93,13 +94,14 @@ pub static MODELS: [Model; 5] = [
         contrast: None,
         has_display_switch: false,
         has_key_hold: false,
-        settings: &["layout", "baud", "replies", "keymap", "backlight", "brightness"],
-        driver: |variant| Box::new(panel::gfr128064::Gfr128064::new(variant)),
-        firmware: |variant| Box::new(emulator::gfr128064::Gfr128064::new(variant.halves)),
+        settings: &["baud", "replies", "keymap", "backlight", "brightness"],
+        options: &[&gfr128064::HALVES],
+        driver: |options| Box::new(gfr128064::Gfr128064::new(options)),
+        firmware: |options| Box::new(emulator::gfr128064::Gfr128064::new(options.get(&gfr128064::HALVES))),
     },
     Model {
         name: "gfe128128",
-        sizes: &[panel::gfe128128::SIZE],
+        size: |_| gfe128128::SIZE,
         is_character: false,
         interface: Interface::Bus,
         buttons: &[],
@@ -107,13 +109,14 @@ pub static MODELS: [Model; 5] = [
         contrast: None,
         has_display_switch: true,
         has_key_hold: false,
-        settings: &["pins", "wiring", "status-poll", "dots-per-byte", "backlight"],
-        driver: |variant| Box::new(panel::gfe128128::Gfe128128::new(variant)),
-        firmware: |variant| Box::new(emulator::ra6963::Ra6963::new(variant.dots_per_byte)),
+        settings: &["pins", "wiring", "status-poll", "backlight"],
+        options: &[&gfe128128::DOTS_PER_BYTE],
+        driver: |options| Box::new(gfe128128::Gfe128128::new(options)),
+        firmware: |options| Box::new(emulator::ra6963::Ra6963::new(options.get(&gfe128128::DOTS_PER_BYTE))),
     },
     Model {
         name: "gfor1602",
-        sizes: &panel::gfor1602::SIZES,
+        size: |options| options.get(&gfor1602::SIZE).0,
         is_character: true,
         interface: Interface::Serial { bauds: &[19200, 115200, 57600, 38400, 9600, 4800, 2400] },
         buttons: &[
@@ -126,23 +129,27 @@ pub static MODELS: [Model; 5] = [
         contrast: Some(1..=8),
         has_display_switch: true,
         has_key_hold: true,
-        settings: &["size", "baud", "replies", "keymap", "key-hold", "contrast"],
-        driver: |variant| Box::new(panel::gfor1602::Gfor1602::new(variant)),
-        firmware: |variant| Box::new(emulator::gfor1602::Gfor1602::new(variant.size)),
+        settings: &["baud", "replies", "keymap", "key-hold", "contrast"],
+        options: &[&gfor1602::SIZE],
+        driver: |options| Box::new(gfor1602::Gfor1602::new(options)),
+        firmware: |options| Box::new(emulator::gfor1602::Gfor1602::new(options.get(&gfor1602::SIZE).0)),
     },
     Model {
         name: "gfa1602",
-        sizes: &[panel::gfa1602::SIZE],
+        size: |_| gfa1602::SIZE,
         is_character: true,
-        interface: Interface::I2c { address: panel::gfa1602::ADDRESS },
+        interface: Interface::I2c { address: gfa1602::ADDRESS },
         buttons: &[],
         backlight: Backlight::Pin,
         contrast: Some(0..=63),
         has_display_switch: true,
         has_key_hold: false,
-        settings: &["supply", "pins", "gpio-chip", "backlight", "contrast"],
-        driver: |variant| Box::new(panel::gfa1602::Gfa1602::new(variant)),
-        firmware: |variant| Box::new(emulator::st7032::St7032::new(!variant.low_voltage)),
+        settings: &["pins", "gpio-chip", "backlight", "contrast"],
+        options: &[&gfa1602::SUPPLY],
+        driver: |options| Box::new(gfa1602::Gfa1602::new(options)),
+        firmware: |options| {
+            Box::new(emulator::st7032::St7032::new(options.get(&gfa1602::SUPPLY).is_five_volts()))
+        },
     },
 ];
 
@@ -151,8 +158,13 @@ impl Model {
         MODELS.iter().find(|model| model.name.eq_ignore_ascii_case(name))
     }
 
-    pub fn usual_variant(&self) -> Variant {
-        Variant::of(self.sizes[0])
+    pub fn default_size(&self) -> Size {
+        (self.size)(&Options::default())
+    }
+
+    /// Whether `setting` is one of those that only some models have, and this model has it.
+    pub fn has_setting(&self, setting: &str) -> bool {
+        self.settings.contains(&setting) || self.options.iter().any(|option| option.name() == setting)
     }
 
     /// The factory's rate first; none unless the panel is serial.
@@ -161,8 +173,8 @@ impl Model {
     }
 
     /// An emulated module, fresh from the factory.
-    pub fn emulate(&self, variant: Variant) -> Rig {
-        Rig::new((self.firmware)(variant), self.bauds().first().copied().unwrap_or(0))
+    pub fn emulate(&self, options: &Options) -> Rig {
+        Rig::new((self.firmware)(options), self.bauds().first().copied().unwrap_or(0))
     }
 }
 

@@ -22,7 +22,7 @@ pub fn run() {
     let (mut rows, mut worse) = (Vec::new(), 0);
     for (name, scene) in SCENES {
         let [narrow, square] = [small, large]
-            .map(|model| (0..=FRAMES).map(|at| scene(model.sizes[0], at)).collect::<Vec<Bitmap>>());
+            .map(|model| (0..=FRAMES).map(|at| scene(model.default_size(), at)).collect::<Vec<Bitmap>>());
         let (writes, peer) = (
             costs(large, &square),
             square.windows(2).map(|pair| bus::best_peer(&pair[0], &pair[1])).collect::<Vec<usize>>(),

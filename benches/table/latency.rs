@@ -70,7 +70,7 @@ fn report(what: &str, mut times: Vec<Duration>) {
 fn our_draws() {
     let tap = Tap::new("gfr128032");
     let (_bridge, size) =
-        (tap.fixture.bridge("--repaint-every 0 --replies=false"), tap.fixture.model.sizes[0]);
+        (tap.fixture.bridge("--repaint-every 0 --replies=false"), tap.fixture.model.default_size());
     let screen = Screen::of(&tap.fixture);
     report("draw to first byte, by `write`", tap.draws(60, 30, |at| screen.draw(&text(size, &clock(at)))));
 
@@ -109,7 +109,7 @@ fn our_keys() {
 
     let (screen, frames) = (
         Screen::of(&tap.fixture),
-        (0..800).map(|seed| noise(tap.fixture.model.sizes[0], seed)).collect::<Vec<Bitmap>>(),
+        (0..800).map(|seed| noise(tap.fixture.model.default_size(), seed)).collect::<Vec<Bitmap>>(),
     );
     let flood = std::thread::spawn(move || {
         for dots in frames {

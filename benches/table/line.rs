@@ -34,7 +34,7 @@ fn overload(name: &str) {
         if fixture.model.is_character {
             written(fixture.model, &[&top, &bottom])
         } else {
-            noise(fixture.model.sizes[0], random.u64(..))
+            noise(fixture.model.default_size(), random.u64(..))
         }
     };
     let screenful = byte_time(baud) * costs(fixture.model, &[picture(), picture()])[0] as u32;

@@ -46,7 +46,7 @@ fn time(rounds: usize, mut work: impl FnMut(usize)) -> (Duration, u64) {
 /// Shows `frames` in turn on `panel`.
 fn pipeline(panel: &str, source: Size, frames: &[Vec<u8>], rounds: usize) -> (Duration, u64) {
     let (screen, frames) =
-        (model(panel).sizes[0], frames.iter().map(|pixels| mapped(pixels)).collect::<Vec<Mapped>>());
+        (model(panel).default_size(), frames.iter().map(|pixels| mapped(pixels)).collect::<Vec<Mapped>>());
     let (mut scanner, mut ops) = (Scanner::new(screen, Conversion::default()), Vec::with_capacity(8192));
     let (mut panel, _) = driver_showing(model(panel), &Bitmap::new(screen));
     time(rounds, |round| {

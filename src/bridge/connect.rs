@@ -9,7 +9,7 @@ use crate::settings::Config;
 pub(super) fn connector(config: &Config) -> Connector {
     let (interface, wiring) = (config.model.interface, config.wiring.clone());
     if config.is_emulated() {
-        let rig = SharedRig::new(config.model.emulate(config.variant));
+        let rig = SharedRig::new(config.model.emulate(&config.options));
         return emulated::connector(rig, interface, wiring.polls_status.unwrap_or(true));
     }
     Box::new(move |baud| link::open(interface, &wiring, baud))

@@ -54,7 +54,7 @@ impl Daemon {
     pub(super) fn new(config: Config, connect: Connector, socket: Option<Socket>) -> Result<Self> {
         let poll = Poll::new().or_fail(Kind::System, "cannot make an event loop")?;
         Ok(Self {
-            session: Session::new(config.model, config.variant, config.policy, connect, Time::ZERO),
+            session: Session::new(config.model, &config.options, config.policy, connect, Time::ZERO),
             config,
             poller: None,
             screen: None,

@@ -4,19 +4,19 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 
-use crate::settings::{KEYS, SWITCH, Settings};
+use crate::settings::{HEADINGS, KEYS, SWITCH, Settings};
 
-/// `--config`, and the flags under the first `HEADINGS` headings.
+/// `--config`, and the flags under the first `COUNT` headings.
 #[derive(Clone, Debug)]
-pub struct Flags<const HEADINGS: usize>(pub Settings);
+pub struct Flags<const COUNT: usize>(pub Settings);
 
-pub type AllFlags = Flags<{ KEYS.len() }>;
+pub type AllFlags = Flags<HEADINGS>;
 pub type PanelFlags = Flags<1>;
 
 /// What a command that talks to a bridge shows in its help. The rest is for reaching a panel directly.
 const ALWAYS_SHOWN: [&str; 3] = ["model", "device", "socket"];
 
-impl<const HEADINGS: usize> Args for Flags<HEADINGS> {
+impl<const COUNT: usize> Args for Flags<COUNT> {
     fn augment_args(command: Command) -> Command {
         let help = "A settings file in TOML, whose keys are the flags of `run`; a flag wins";
         let config = Arg::new("config")
@@ -25,15 +25,15 @@ impl<const HEADINGS: usize> Args for Flags<HEADINGS> {
             .value_parser(value_parser!(PathBuf))
             .help(help);
         let keys =
-            KEYS[..HEADINGS].iter().flat_map(|&(heading, keys)| keys.iter().map(move |key| (heading, key)));
-        command.arg(config.global(HEADINGS == 1)).args(keys.map(|(heading, key)| {
+            KEYS[..COUNT].iter().flat_map(|(heading, keys)| keys.iter().map(move |key| (*heading, key)));
+        command.arg(config.global(COUNT == 1)).args(keys.map(|(heading, key)| {
             let flag =
                 Arg::new(key.name).long(key.name).value_name(key.value).help(key.help).help_heading(heading);
             let flag = flag
-                .global(HEADINGS == 1)
+                .global(COUNT == 1)
                 .action(ArgAction::Append)
                 .allow_negative_numbers(true)
-                .hide(HEADINGS == 1 && !ALWAYS_SHOWN.contains(&key.name));
+                .hide(COUNT == 1 && !ALWAYS_SHOWN.contains(&key.name));
             if key.value == SWITCH {
                 flag.num_args(0..=1).require_equals(true).default_missing_value("true")
             } else {
@@ -47,11 +47,11 @@ impl<const HEADINGS: usize> Args for Flags<HEADINGS> {
     }
 }
 
-impl<const HEADINGS: usize> FromArgMatches for Flags<HEADINGS> {
+impl<const COUNT: usize> FromArgMatches for Flags<COUNT> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         let mut settings = Settings::default();
         settings.file = matches.get_one("config").cloned();
-        for key in KEYS[..HEADINGS].iter().flat_map(|(_, keys)| *keys) {
+        for key in KEYS[..COUNT].iter().flat_map(|(_, keys)| keys) {
             matches
                 .get_many::<String>(key.name)
                 .into_iter()

@@ -80,7 +80,7 @@ impl Emulate {
                 "the {name} is not serial; use `demo --model {name}` or `run --device emulator`"
             )));
         }
-        let mut rig = config.model.emulate(config.variant);
+        let mut rig = config.model.emulate(&config.options);
         rig.board.baud = config.policy.baud;
         Ok(SharedRig::new(rig))
     }

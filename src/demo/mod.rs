@@ -22,6 +22,7 @@ use crate::failure::{Context, Kind, Result};
 use crate::frame::Bitmap;
 use crate::models::Model;
 use crate::output::say;
+use crate::panel::Options;
 use crate::settings::model_named;
 use crate::settings::{Config, EMULATOR};
 use crate::source::Spec;
@@ -74,7 +75,7 @@ impl Demo {
     pub fn run(self) -> Result<()> {
         let folder =
             tempfile::tempdir().or_fail(Kind::CannotCreate, "cannot make a temporary folder; set TMPDIR")?;
-        let rig = SharedRig::new(self.model.emulate(self.model.usual_variant()));
+        let rig = SharedRig::new(self.model.emulate(&Options::default()));
         let is_serial = !self.model.bauds().is_empty();
         let pty = is_serial
             .then(|| Pty::serve(rig.clone()))
@@ -113,7 +114,7 @@ impl Demo {
         client.tell(&Request::Keys { grab: true })?;
         let seconds =
             self.seconds.unwrap_or(if viewer.is_live() { f64::INFINITY } else { UNWATCHED_SECONDS });
-        let mut menu = Menu::new(self.model.sizes[0], self.model.is_character);
+        let mut menu = Menu::new(self.model.default_size(), self.model.is_character);
         // With nobody at the keys, one press shows that they work.
         let mut scripted = (!viewer.is_live()).then_some(Button::Down);
         let start = Instant::now();

@@ -12,6 +12,7 @@ use crate::link::{self, Interface, Link, Trace, Wiring};
 use crate::models::{MODELS, Model};
 use crate::output::say;
 use crate::panel::ExpectedReply;
+use crate::panel::Options;
 use crate::wire::{Op, Ops, Time, byte_time};
 
 /// Replies take up to 100 ms.
@@ -80,7 +81,7 @@ impl Port {
 
 fn ping(model: &'static Model) -> Option<(Ops, ExpectedReply, &'static Model)> {
     let mut query = Ops::new();
-    let expected = (model.driver)(model.usual_variant()).ping(&mut query)?;
+    let expected = (model.driver)(&Options::default()).ping(&mut query)?;
     Some((query, expected, model))
 }
 
@@ -108,7 +109,7 @@ pub fn probe(device: &Path) -> Result<(&'static Model, u32)> {
     // A panel that is waiting for the rest of a picture swallows queries until it has had it.
     for (model, &baud) in MODELS.iter().filter_map(|model| Some((model, model.bauds().first()?))) {
         let mut filler = Ops::new();
-        (model.driver)(model.usual_variant()).resync(&mut filler);
+        (model.driver)(&Options::default()).resync(&mut filler);
         if filler.len() > 64 {
             port.identify(baud).and_then(|_| port.exchange(&filler))?;
             if let Some(model) = port.identify(baud)? {

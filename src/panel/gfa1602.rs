@@ -2,7 +2,7 @@
 
 use super::character::{CharacterPlanner, CommandSet, Rom};
 use super::refusal::{self, Refusal};
-use super::{DisplaySettings, Effect, Panel, Variant};
+use super::{Choice, DisplaySettings, Effect, Options, Panel};
 use crate::action::{CursorShape, Overflow, PanelAction};
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops, push_data};
@@ -39,7 +39,8 @@ const SET_CELL_ADDRESS: u8 = 0x80;
 const SLOW_COMMAND: Op = Op::Wait { milliseconds: 2 };
 
 /// The booster doubles the supply, which at 5 V is more than the chip can stand.
-struct Supply {
+#[derive(Clone, Copy, Debug)]
+pub struct Supply {
     booster: u8,
     follower: u8,
     contrast: u8,
@@ -48,6 +49,19 @@ struct Supply {
 const THREE_VOLTS: Supply = Supply { booster: BOOSTER, follower: 0x6c, contrast: 32 };
 const FIVE_VOLTS: Supply = Supply { booster: 0, follower: 0x69, contrast: 36 };
 
+pub const SUPPLY: Choice<Supply> = Choice {
+    name: "supply",
+    placeholder: "VOLTS",
+    help: "gfa1602: 5 (default, safe at either) or 3.3, which turns the booster on",
+    values: &[("5", FIVE_VOLTS), ("3.3", THREE_VOLTS)],
+};
+
+impl Supply {
+    pub fn is_five_volts(self) -> bool {
+        self.booster == 0
+    }
+}
+
 pub struct Gfa1602 {
     supply: Supply,
     contrast: u8,
@@ -55,8 +69,8 @@ pub struct Gfa1602 {
 }
 
 impl Gfa1602 {
-    pub fn new(variant: Variant) -> Self {
-        let supply = if variant.low_voltage { THREE_VOLTS } else { FIVE_VOLTS };
+    pub fn new(options: &Options) -> Self {
+        let supply = options.get(&SUPPLY);
         Self { contrast: supply.contrast, supply, planner: CharacterPlanner::new(SIZE, &ROM) }
     }
 

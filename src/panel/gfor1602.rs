@@ -3,14 +3,24 @@
 use super::character::{CharacterPlanner, CommandSet, Rom};
 use super::framed::{self, send, store};
 use super::refusal::{self, Refusal};
-use super::{DisplaySettings, Effect, ExpectedReply, Panel, Variant};
+use super::{Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel};
 use crate::action::{BarShape, CursorShape, Overflow, PanelAction};
 use crate::frame::{Frame, Size};
 use crate::wire::{Ops, push_data};
 
-/// In dots: 16x2, 20x2, 12x2, 8x2 and 20x4 characters, in the order of the commands that select them.
-pub const SIZES: [Size; 5] =
-    [Size::new(80, 16), Size::new(100, 16), Size::new(60, 16), Size::new(40, 16), Size::new(100, 32)];
+/// The size in dots, and the command that selects it.
+pub const SIZE: Choice<(Size, u8)> = Choice {
+    name: "size",
+    placeholder: "CELLS",
+    help: "gfor1602: 16x2 (default), 20x2, 12x2, 8x2 or 20x4",
+    values: &[
+        ("16x2", (Size::new(80, 16), 0x34)),
+        ("20x2", (Size::new(100, 16), 0x35)),
+        ("12x2", (Size::new(60, 16), 0x36)),
+        ("8x2", (Size::new(40, 16), 0x37)),
+        ("20x4", (Size::new(100, 32), 0x38)),
+    ],
+};
 
 /// FD (÷) and FE are left out: they frame commands.
 static ROM: Rom = Rom {
@@ -27,7 +37,6 @@ static ROM: Rom = Rom {
 const BAUD_CODES: [(u32, u8); 7] =
     [(115200, 0), (57600, 1), (38400, 2), (19200, 3), (9600, 4), (4800, 5), (2400, 6)];
 
-const SELECT_FIRST_SIZE: u8 = 0x34;
 const SAVE_STARTUP_TEXT: u8 = 0x40;
 const BLOCK_CURSOR_ON: u8 = 0x59;
 const BLOCK_CURSOR_OFF: u8 = 0x5a;
@@ -39,12 +48,9 @@ pub struct Gfor1602 {
 }
 
 impl Gfor1602 {
-    pub fn new(variant: Variant) -> Self {
-        let index = SIZES.iter().position(|&size| size == variant.size).unwrap_or(0);
-        Self {
-            select_size: SELECT_FIRST_SIZE + index as u8,
-            planner: CharacterPlanner::new(SIZES[index], &ROM),
-        }
+    pub fn new(options: &Options) -> Self {
+        let (size, select_size) = options.get(&SIZE);
+        Self { select_size, planner: CharacterPlanner::new(size, &ROM) }
     }
 
     /// The text is stored in blocks of 8 characters, and only the first two rows have any.

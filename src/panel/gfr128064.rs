@@ -1,12 +1,19 @@
 //! GFR128064OB: 128x64 dots at 115200 baud, drawn a whole frame at a time.
 
 use super::refusal::{self, Refusal};
-use super::{DisplaySettings, Effect, ExpectedReply, Panel, Variant, dots_of};
+use super::{Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, dots_of};
 use crate::action::{CursorShape, Overflow, PanelAction};
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops, push_data};
 
 pub const SIZE: Size = Size::new(128, 64);
+/// Whether a frame is the left half of the screen and then the right, rather than pages of its whole width.
+pub const HALVES: Choice<bool> = Choice {
+    name: "layout",
+    placeholder: "ORDER",
+    help: "gfr128064: halves (default) or pages",
+    values: &[("halves", true), ("pages", false)],
+};
 const CELLS: Size = Size::new(16, 8);
 const FRAME_BYTES: usize = 1024;
 const BAUD_CODES: [(u32, &[u8; 4]); 7] = [
@@ -38,8 +45,8 @@ pub struct Gfr128064 {
 }
 
 impl Gfr128064 {
-    pub fn new(variant: Variant) -> Self {
-        Self { halves: variant.halves, target: [0; FRAME_BYTES], shadow: None, is_at_rest: false }
+    pub fn new(options: &Options) -> Self {
+        Self { halves: options.get(&HALVES), target: [0; FRAME_BYTES], shadow: None, is_at_rest: false }
     }
 }
 

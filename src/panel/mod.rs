@@ -8,8 +8,10 @@ pub mod gfe128128;
 pub mod gfor1602;
 pub mod gfr128032;
 pub mod gfr128064;
+mod options;
 mod refusal;
 
+pub use options::{Choice, ModelOption, Options};
 pub use refusal::Refusal;
 
 use crate::action::PanelAction;
@@ -82,27 +84,6 @@ impl DisplaySettings {
             display_on: self.display_on.or(other.display_on),
             key_hold: self.key_hold.or(other.key_hold),
         }
-    }
-}
-
-/// The ways in which one model can be built, wired or spoken to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Variant {
-    /// In dots.
-    pub size: Size,
-    /// `gfr128032`: redefining a user character leaves the screen alone.
-    pub stamps: bool,
-    /// `gfr128064`: a frame is the left half, then the right.
-    pub halves: bool,
-    /// `gfe128128`: 8, or 6 where FS is high.
-    pub dots_per_byte: usize,
-    /// `gfa1602`: the supply is 3.3 V, which needs the booster.
-    pub low_voltage: bool,
-}
-
-impl Variant {
-    pub const fn of(size: Size) -> Self {
-        Self { size, stamps: true, halves: true, dots_per_byte: 8, low_voltage: false }
     }
 }
 

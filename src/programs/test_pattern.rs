@@ -98,7 +98,7 @@ pub fn show_pattern(client: &mut Client, keep: bool) -> Result<Status> {
         }
     });
     for (_, symptom) in
-        SYMPTOMS.iter().filter(|(setting, _)| model.is_some_and(|model| model.settings.contains(setting)))
+        SYMPTOMS.iter().filter(|(setting, _)| model.is_some_and(|model| model.has_setting(setting)))
     {
         say(format_args!("- {symptom}"));
     }

@@ -10,7 +10,7 @@ use crate::frame::{Conversion, Rotation, Size};
 use crate::keypad::{Keymap, key_named};
 use crate::link::Wiring;
 use crate::models::Model;
-use crate::panel::Variant;
+use crate::panel::Options;
 use crate::source::Spec;
 
 /// The device that is no device.
@@ -37,7 +37,7 @@ pub struct Config {
     /// Tells this bridge from others on the machine.
     pub name: String,
     pub model: &'static Model,
-    pub variant: Variant,
+    pub options: Options,
     pub wiring: Wiring,
     pub policy: Policy,
 
@@ -65,7 +65,7 @@ impl Config {
         Self {
             name: device.file_name().unwrap_or_default().to_string_lossy().into_owned(),
             model,
-            variant: model.usual_variant(),
+            options: Options::default(),
             wiring: Wiring { device: device.to_owned(), ..Wiring::default() },
             policy: Policy::new(model),
             source: Spec::Auto,
@@ -91,7 +91,7 @@ impl Config {
 
     /// The panel as it is mounted.
     pub fn screen(&self) -> Size {
-        self.variant.size.rotated(self.rotation)
+        (self.model.size)(&self.options).rotated(self.rotation)
     }
 
     pub fn is_emulated(&self) -> bool {

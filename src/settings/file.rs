@@ -7,9 +7,9 @@ use std::path::Path;
 
 use toml::de::{DeTable, DeValue};
 
-use super::keys::SWITCH;
+use super::key::SWITCH;
 use super::values::{nearest, pairs, quoted, switch};
-use super::{Entry, KEYS, Key};
+use super::{Entry, table};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::decode;
 
@@ -32,18 +32,15 @@ pub(super) fn read(path: &Path) -> Result<Vec<Entry>> {
         format!("{name}, line {}", text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() + 1)
     };
 
-    let table = DeTable::parse(&text).map_err(|error| {
+    let document = DeTable::parse(&text).map_err(|error| {
         let place = place(error.span().unwrap_or_default());
         Kind::Settings
             .because(format!("{place}: {}; write each setting once, as key = \"value\"", error.message()))
     })?;
     let mut entries: Vec<Entry> = Vec::new();
-    for (written, value) in table.get_ref() {
-        let key = Key::named(written.get_ref()).ok_or_else(|| {
-            let nearest = nearest(
-                written.get_ref(),
-                KEYS.iter().flat_map(|(_, keys)| *keys).map(|key| key.name.to_owned()),
-            );
+    for (written, value) in document.get_ref() {
+        let key = table::named(written.get_ref()).ok_or_else(|| {
+            let nearest = nearest(written.get_ref(), table::all().map(|key| key.name.to_owned()));
             Kind::Settings.because(format!(
                 "{}: there is no setting {}; the nearest is {nearest}",
                 place(written.span()),
@@ -91,7 +88,7 @@ pub(super) fn write(entries: &[Entry]) -> String {
             .map_or_else(|_| serde_json::Value::from(text).to_string(), |number| number.to_string())
     };
     let mut text = String::new();
-    for key in KEYS.iter().flat_map(|(_, keys)| *keys) {
+    for key in table::all() {
         let values: Vec<&str> = entries
             .iter()
             .filter(|entry| entry.key.name == key.name)

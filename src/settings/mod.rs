@@ -2,18 +2,21 @@
 
 mod config;
 mod file;
-mod keys;
+mod key;
 mod policy;
+mod table;
 mod values;
 
 use std::path::{Path, PathBuf};
 
 pub use config::{Config, EMULATOR, KeyOutput, OnExit};
-pub use keys::{KEYS, Key, SWITCH};
+pub use key::{Key, SWITCH};
 pub use policy::Policy;
+pub use table::{HEADINGS, KEYS};
 
 use crate::failure::{Failure, Kind, Result};
 use crate::models::{MODELS, Model};
+use crate::panel::gfe128128::DOTS_PER_BYTE;
 
 pub const FOLDER: &str = "/etc/lcdbridge";
 
@@ -53,7 +56,7 @@ impl Settings {
 
     pub fn set(&mut self, name: &str, value: impl ToString) {
         self.flags.retain(|entry| entry.key.name != name);
-        self.flags.extend(Key::named(name).map(|key| Entry { key, value: value.to_string(), place: None }));
+        self.flags.extend(table::named(name).map(|key| Entry { key, value: value.to_string(), place: None }));
     }
 
     /// Adds a flag. A later one wins, except that the rows of a table add up.
@@ -89,20 +92,21 @@ impl Settings {
             config.name = stem.to_string_lossy().into_owned();
         }
         for entry in &entries {
-            let takers: Vec<&str> = MODELS
+            let owners: Vec<&str> = MODELS
                 .iter()
-                .filter(|model| model.settings.contains(&entry.key.name))
+                .filter(|model| model.has_setting(entry.key.name))
                 .map(|model| model.name)
                 .collect();
-            if !takers.is_empty() && !takers.contains(&model.name) {
+            if !owners.is_empty() && !owners.contains(&model.name) {
                 return Err(entry.refuse(format!(
                     "the {} has no such setting; remove it (it is for {})",
                     model.name,
-                    takers.join(", ")
+                    owners.join(", ")
                 )));
             }
-            (entry.key.apply)(&mut config, entry.value.trim()).map_err(|reason| entry.refuse(reason))?;
+            entry.key.apply(&mut config, entry.value.trim()).map_err(|reason| entry.refuse(reason))?;
         }
+        config.wiring.six_dots = config.options.get(&DOTS_PER_BYTE) == 6;
         let pins = &config.wiring.pins;
         let mut pairs = pins.iter().flat_map(|first| pins.iter().map(move |second| (first, second)));
         if let Some(((first, line), (second, _))) =

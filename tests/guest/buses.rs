@@ -5,7 +5,7 @@ use std::time::Duration;
 use lcdbridge::emulator::ra6963::Pins;
 use lcdbridge::emulator::{Rig, Signal};
 use lcdbridge::frame::Bitmap;
-use lcdbridge::panel::Variant;
+use lcdbridge::panel::Options;
 
 use crate::guest::Guest;
 use crate::support::{model, ms, written, xrgb};
@@ -60,7 +60,8 @@ fn assert_shows(rig: &Rig, dots: &Bitmap) {
 }
 
 fn replay_gpio(trace: &str, dots_per_byte: usize) -> Rig {
-    let mut rig = model("gfe128128").emulate(Variant { dots_per_byte, ..model("gfe128128").usual_variant() });
+    let mut rig = model("gfe128128")
+        .emulate(&Options::default().with("dots-per-byte", if dots_per_byte == 6 { "6" } else { "8" }));
     let (mut levels, mut is_output) = ([true; 16], [false; 16]);
     for (index, (time, event, words)) in events(trace).enumerate() {
         // The chip's first line has a number that is a multiple of 16.
@@ -120,7 +121,7 @@ fn gpio() {
 }
 
 fn replay_i2c(trace: &str) -> Rig {
-    let mut rig = model("gfa1602").emulate(model("gfa1602").usual_variant());
+    let mut rig = model("gfa1602").emulate(&Options::default());
     for (time, event, words) in events(trace).filter(|(_, event, _)| event.ends_with("_write")) {
         let field = |name: &str| words.iter().find_map(|word| word.strip_prefix(name)).unwrap();
         let hex = |text: &str| u8::from_str_radix(text, 16).unwrap();
@@ -191,7 +192,7 @@ fn parallel_port() {
     {
         let start = guest.read("port").len();
         draw(&guest, "gfe128128", &format!("--device /dev/parport0 {flags}"), "''", [&first, &second]);
-        let mut rig = model("gfe128128").emulate(model("gfe128128").usual_variant());
+        let mut rig = model("gfe128128").emulate(&Options::default());
         let (mut registers, mut has_begun) = ([0_u8; 8], false);
         for (index, line) in guest.read("port")[start..].lines().enumerate() {
             let number = |name: &str| u8::from_str_radix(&line.split_once(name).unwrap().1[..2], 16).unwrap();

@@ -12,6 +12,7 @@ use std::time::Instant;
 use lcdbridge::emulator::{Button, SharedRig, Signal};
 use lcdbridge::frame::{Bitmap, Size};
 use lcdbridge::models::Model;
+use lcdbridge::panel::Options;
 use tempfile::TempDir;
 
 use crate::support::process::{Running, eventually, eventually_equal};
@@ -55,7 +56,7 @@ fn serve_panel(listener: UnixListener, rig: SharedRig) {
 }
 
 fn wire(folder: &TempDir, socket: &str, name: &str) -> SharedRig {
-    let rig = SharedRig::new(model(name).emulate(model(name).usual_variant()));
+    let rig = SharedRig::new(model(name).emulate(&Options::default()));
     let (listener, shared) = (UnixListener::bind(folder.path().join(socket)).unwrap(), rig.clone());
     std::thread::spawn(move || serve_panel(listener, shared));
     rig
@@ -141,7 +142,7 @@ impl Guest {
     /// Swaps the panel on the serial port for a new one.
     pub fn fit(&self, name: &str) {
         self.model.set(model(name));
-        *self.rig.lock() = model(name).emulate(model(name).usual_variant());
+        *self.rig.lock() = model(name).emulate(&Options::default());
     }
 
     pub fn monitor(&self, command: &str) {
@@ -221,7 +222,7 @@ impl Guest {
     }
 
     pub fn size(&self) -> Size {
-        self.model.get().sizes[0]
+        self.model.get().default_size()
     }
 
     pub fn screen(&self) -> Bitmap {

@@ -8,6 +8,7 @@ use std::process::Command;
 use lcdbridge::emulator::{Button, Signal as Wire};
 use lcdbridge::frame::{Bitmap, Rotation, Size};
 use lcdbridge::models::MODELS;
+use lcdbridge::panel::Options;
 use nix::sys::signal::Signal;
 
 use crate::support::process::{Fixture, PROGRAM, Running, eventually, eventually_equal};
@@ -23,7 +24,8 @@ fn pictures_go_out_and_keys_come_in() {
         let fixture = Fixture::new(name);
         let mut bridge = fixture.bridge("--trace trace");
         let mut random = fastrand::Rng::with_seed(1);
-        (0..3).for_each(|_| fixture.draw(&showable(fixture.model, fixture.model.sizes[0], &mut random)));
+        (0..3)
+            .for_each(|_| fixture.draw(&showable(fixture.model, fixture.model.default_size(), &mut random)));
         [Button::Up, Button::Left].into_iter().for_each(|button| fixture.rig.lock().press(button));
         eventually_equal(|| bridge.output(), keys.to_owned());
 
@@ -32,7 +34,7 @@ fn pictures_go_out_and_keys_come_in() {
         assert_eq!(fixture.rig.lock().board.stores, 0);
 
         // The trace alone makes the same picture.
-        let mut replay = fixture.model.emulate(fixture.model.usual_variant());
+        let mut replay = fixture.model.emulate(&Options::default());
         for line in fs::read_to_string(fixture.path("trace")).unwrap().lines() {
             let words: Vec<&str> = line.split(' ').collect();
             assert!(words[0].parse::<u64>().is_ok() && ["TX", "RX"].contains(&words[1]), "{line}");
@@ -52,7 +54,10 @@ fn every_model_runs_on_the_inner_emulator_with_a_trace() {
         let _bridge = fixture.bridge("--device emulator --trace trace");
         eventually(|| fs::read_to_string(fixture.path("trace")).unwrap().contains(line));
         let status = fixture.client().status().unwrap();
-        assert_eq!((&status.model[..], Size::new(status.width, status.height)), (model.name, model.sizes[0]));
+        assert_eq!(
+            (&status.model[..], Size::new(status.width, status.height)),
+            (model.name, model.default_size())
+        );
         assert_eq!((&status.source[..], status.path), ("shm", fixture.path("screen")));
     }
 }
@@ -99,7 +104,7 @@ fn a_port_that_comes_and_goes_leaks_nothing_and_is_logged_once_a_time() {
     for seed in 0..4 {
         fixture.rig.lock().set_power(true);
         fixture.plug();
-        fixture.draw(&noise(fixture.model.sizes[0], seed));
+        fixture.draw(&noise(fixture.model.default_size(), seed));
         let first = *first.get_or_insert_with(descriptors);
         eventually(|| descriptors() <= first);
         fixture.unplug();
@@ -115,15 +120,15 @@ fn a_bridge_that_was_killed_is_replaced_and_one_that_lives_is_named() {
     let holder = format!("lcdbridge (pid {})", first.child.id());
     fixture.start(&fixture.run_words("--socket other")).fails(75, &["port is in use", &holder]);
     fixture.start(&fixture.run_words("--device emulator")).fails(75, &["socket is in use", &holder]);
-    fixture.draw(&noise(fixture.model.sizes[0], 1));
+    fixture.draw(&noise(fixture.model.default_size(), 1));
 
-    fixture.write("screen", xrgb(&noise(fixture.model.sizes[0], 2)));
+    fixture.write("screen", xrgb(&noise(fixture.model.default_size(), 2)));
     std::thread::sleep(ms(40));
     first.signal(Signal::SIGKILL);
     first.wait();
     std::thread::sleep(ms(50));
     let _second = fixture.bridge("");
-    fixture.shows(&noise(fixture.model.sizes[0], 2));
+    fixture.shows(&noise(fixture.model.default_size(), 2));
 }
 
 #[test]
@@ -199,7 +204,7 @@ fn the_demo_leaves_a_picture_and_says_where() {
     assert!(fixture.start("demo").succeeds().contains(fixture.path("lcdbridge-demo.png").to_str().unwrap()));
     for (model, demo) in MODELS.iter().zip(demos) {
         assert!(demo.succeeds().contains("bytes sent"));
-        let appearance = model.emulate(model.usual_variant()).firmware.appearance();
+        let appearance = model.emulate(&Options::default()).firmware.appearance();
         let picture = image::open(fixture.path(format!("{}.png", model.name))).unwrap().into_rgb8();
         assert!(picture.pixels().filter(|pixel| pixel.0 == appearance.on).count() > 1000, "{model:?}");
     }

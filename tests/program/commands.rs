@@ -19,7 +19,7 @@ fn picture(dots: &Bitmap, scale: u32) -> DynamicImage {
 #[test]
 fn show_reads_each_format_and_screenshot_gives_it_back() {
     let fixture = Fixture::new("gfr128064");
-    let (_bridge, size) = (fixture.bridge(""), fixture.model.sizes[0]);
+    let (_bridge, size) = (fixture.bridge(""), fixture.model.default_size());
     for (seed, name) in (0..).zip(["a.png", "a.jpg", "a.bmp", "a.gif"]) {
         let dots = noise(size, seed);
         picture(&dots, 8).into_rgb8().save(fixture.path(name)).unwrap();
@@ -128,7 +128,7 @@ fn probe_takes_no_echo_for_a_panel() {
 fn the_test_pattern_reaches_the_edges_and_echoes_keys() {
     let fixture = Fixture::new("gfr128032");
     let pattern = fixture.start("test-pattern --model gfr128032 --device port");
-    let Size { width, height } = fixture.model.sizes[0];
+    let Size { width, height } = fixture.model.default_size();
     eventually(|| {
         (0..height).all(|y| fixture.screen().get(width - 1, y))
             && fixture.screen().row(height - 1) == u128::MAX

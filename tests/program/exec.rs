@@ -50,7 +50,7 @@ fn the_ioctls_are_those_of_a_driver_with_one_mode() {
 #[test]
 fn children_are_covered_even_when_they_outlive_the_program() {
     let fixture = Fixture::new("gfr128064");
-    let (_bridge, size) = (fixture.bridge(""), fixture.model.sizes[0]);
+    let (_bridge, size) = (fixture.bridge(""), fixture.model.default_size());
     (1..=2).for_each(|seed| fixture.write(&seed.to_string(), xrgb(&noise(size, seed))));
     // The name is in the test's own folder, so that even a broken `exec` writes to no real screen.
     let script = r#"test -c "$FRAMEBUFFER" || exit; cat 1 >"$FRAMEBUFFER"; (until [ -e go ]; do sleep 0.1; done; cat 2 >./fb) & echo other >file"#;

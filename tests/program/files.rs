@@ -11,7 +11,7 @@ use crate::support::{ms, noise, xrgb};
 #[test]
 fn the_shm_file_may_be_truncated_grown_deleted_and_replaced() {
     let fixture = Fixture::new("gfr128064");
-    let (_bridge, size) = (fixture.bridge(""), fixture.model.sizes[0]);
+    let (_bridge, size) = (fixture.bridge(""), fixture.model.default_size());
     let length = || fixture.path("screen").metadata().map(|metadata| metadata.len()).ok();
     let full = Some(size.area() as u64 * 4);
     assert_eq!(length(), full);

@@ -70,7 +70,7 @@ fn drawing_and_keys_go_on_among_clients_that_stall_flood_and_babble() {
     let _ = endless.read_to_end(&mut refusal);
     assert!(String::from_utf8_lossy(&refusal).contains("longer than 65536"));
 
-    fixture.draw(&noise(fixture.model.sizes[0], 1));
+    fixture.draw(&noise(fixture.model.default_size(), 1));
     fixture.rig.lock().press(Button::Up);
     eventually_equal(|| bridge.output(), "KEY_UP\n".to_owned());
     assert_eq!(listener.key(None).unwrap().as_deref(), Some("KEY_UP"));

@@ -24,10 +24,10 @@ fn small_type_boxes_reverse_video_and_the_cursor() {
     let fixture = Fixture::new("gfr128032");
     let _bridge = fixture.bridge("");
     let _term = fixture.start(r#"term --socket socket --font 4x6 -- sh -c 'stty size; printf "\033(0lqk\033(B\033[7mon"; read line'"#);
-    let mut expected: TextGrid = grid(fixture.model.sizes[0], Font::Small, &["5 32", "┌─┐"]);
+    let mut expected: TextGrid = grid(fixture.model.default_size(), Font::Small, &["5 32", "┌─┐"]);
     expected.print(3, 1, "on", true);
     expected.cell_mut(5, 1).unwrap().cursor = true;
-    fixture.shows(&expected.render(fixture.model.sizes[0]));
+    fixture.shows(&expected.render(fixture.model.default_size()));
 }
 
 #[test]

@@ -7,6 +7,7 @@ use lcdbridge::frame::font::Font;
 use lcdbridge::frame::{Dither, Fit, Rotation, Size};
 use lcdbridge::keypad::KeyCode;
 use lcdbridge::link::{ParportWiring, Pin};
+use lcdbridge::panel::{gfa1602, gfe128128, gfr128032, gfr128064};
 use lcdbridge::settings::Settings;
 use lcdbridge::settings::{Config, KeyOutput, OnExit};
 use lcdbridge::source::Spec;
@@ -37,7 +38,7 @@ fn the_files_use_every_key_of_the_release() {
 #[test]
 fn each_key_means_what_it_did() {
     let [small, wide, square, oled, i2c, from_setup] = FILES.map(read);
-    assert!(!small.variant.stamps && !small.console && small.group == Some(0));
+    assert!(!small.options.get(&gfr128032::STAMPS) && !small.console && small.group == Some(0));
     assert_eq!(
         (small.conversion.dither, small.conversion.threshold, small.conversion.fit),
         (Dither::Ordered, 100, Fit::Crop)
@@ -45,11 +46,11 @@ fn each_key_means_what_it_did() {
     assert_eq!((small.policy.idle_after, small.policy.idle_brightness), (Some(Duration::from_secs(120)), 0));
     assert_eq!(small.policy.repaint_every, Some(Duration::from_millis(2500)));
 
-    assert!(!wide.variant.halves && !wide.policy.replies);
+    assert!(!wide.options.get(&gfr128064::HALVES) && !wide.policy.replies);
     assert_eq!((wide.source, wide.on_exit, wide.keys), (Spec::Vfb, OnExit::Clear, Some(KeyOutput::Off)));
     assert_eq!((wide.keymap[&b'A'], wide.keymap[&b'C']), (KeyCode::KEY_F1, KeyCode::KEY_ESC));
 
-    assert!(square.variant.dots_per_byte == 6 && square.wiring.six_dots);
+    assert!(square.options.get(&gfe128128::DOTS_PER_BYTE) == 6 && square.wiring.six_dots);
     assert_eq!((square.wiring.parport, square.wiring.polls_status), (ParportWiring::Lcd4linux, Some(false)));
     assert_eq!((square.wiring.pins.len(), &square.wiring.pins[&Pin::ENABLE][..]), (15, "LCD_CE"));
     assert_eq!(square.source, Spec::Drm("/dev/dri/card0".into()));
@@ -57,7 +58,9 @@ fn each_key_means_what_it_did() {
     assert_eq!((oled.screen(), oled.keymap[&b'C']), (Size::new(100, 32), KeyCode::KEY_LEFT));
     assert_eq!(oled.source, Spec::Text("text".into()));
 
-    assert!(i2c.variant.low_voltage && i2c.policy.display.backlight == Some(false));
+    assert!(
+        !i2c.options.get(&gfa1602::SUPPLY).is_five_volts() && i2c.policy.display.backlight == Some(false)
+    );
     assert_eq!(i2c.wiring.side_chip(i2c.model.interface), Some("/dev/gpiochip1".as_ref()));
     assert_eq!(i2c.source, Spec::Fbdev("/dev/fb1".into()));
 

@@ -5,6 +5,7 @@ use lcdbridge::emulator::Button;
 use lcdbridge::failure::Kind;
 use lcdbridge::frame::Bitmap;
 use lcdbridge::models::MODELS;
+use lcdbridge::panel::Options;
 use lcdbridge::settings::Policy;
 
 use crate::support::sim::Sim;
@@ -82,7 +83,7 @@ fn native_text_stays_until_the_next_repaint() {
 
 #[test]
 fn what_is_stored_is_the_whole_picture_and_outlasts_the_power() {
-    let (mut sim, logo) = (Sim::new(model("gfr128032")), noise(model("gfr128032").sizes[0], 1));
+    let (mut sim, logo) = (Sim::new(model("gfr128032")), noise(model("gfr128032").default_size(), 1));
     sim.show(&logo);
     sim.action(r#""logo-save""#).unwrap();
     sim.action(r#""glyph-save","slot":16,"bytes":[255,0,0,0,0,0]"#).unwrap();
@@ -137,7 +138,7 @@ fn the_backlight_dims_and_the_oled_sleeps_until_a_key() {
         let model = model(name);
         let mut sim = Sim::with(
             model,
-            model.usual_variant(),
+            Options::default(),
             Policy { idle_after: Some(ms(60_000)), ..Policy::new(model) },
         );
         let dots = written(model, &["awake"]);

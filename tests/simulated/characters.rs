@@ -3,6 +3,7 @@
 use lcdbridge::emulator::Signal;
 use lcdbridge::frame::font::Font;
 use lcdbridge::frame::{Bitmap, Frame, Size, TextGrid};
+use lcdbridge::panel::Options;
 use lcdbridge::wire::bytes_of;
 
 use crate::support::baselines::{costs, driver_showing, update};
@@ -98,7 +99,7 @@ fn no_cell_ever_shows_a_glyph_that_is_not_its_own() {
     let mut random = fastrand::Rng::with_seed(5);
     let mut old = Bitmap::new(SCREEN);
     let (mut panel, first) = driver_showing(model, &old);
-    let mut rig = model.emulate(model.usual_variant());
+    let mut rig = model.emulate(&Options::default());
     bytes_of(&first).into_iter().for_each(|byte| rig.deliver(Signal::Serial(byte), ms(0)));
     let cell = |dots: &Bitmap, at: usize| -> [u8; 8] {
         std::array::from_fn(|y| dots.span(at % 16 * 5, at / 16 * 8 + y) >> 3)

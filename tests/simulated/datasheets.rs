@@ -2,7 +2,7 @@
 
 use lcdbridge::emulator::Signal;
 use lcdbridge::frame::{Bitmap, Frame, Size};
-use lcdbridge::panel::{DisplaySettings, Variant};
+use lcdbridge::panel::{DisplaySettings, Options};
 use lcdbridge::wire::{Op, bytes_of};
 
 use crate::support::baselines::{driver_showing, update};
@@ -25,7 +25,7 @@ fn the_heart_of_section_4_2_7() {
     let heart = Bitmap::from_art(Size::new(128, 32), &HEART);
     assert_eq!(bytes_for("gfr128032", &heart), [&DEFINE_HEART[..], &[0x01]].concat());
 
-    let mut rig = model("gfr128032").emulate(Variant::of(heart.size()));
+    let mut rig = model("gfr128032").emulate(&Options::default());
     for &byte in [&[254, 88, 253], &DEFINE_HEART[..], &[1]].concat().iter() {
         rig.deliver(Signal::Serial(byte), ms(0));
     }
@@ -46,9 +46,9 @@ fn put_pixel_and_draw_byte() {
 #[test]
 fn both_layouts_of_a_graphic() {
     let (model, dots) = (model("gfr128064"), one_dot(Size::new(128, 64), 70, 19));
-    for (halves, offset) in [(true, 512 + 2 * 64 + 6), (false, 2 * 128 + 70)] {
+    for (layout, offset) in [("halves", 512 + 2 * 64 + 6), ("pages", 2 * 128 + 70)] {
         let bytes =
-            bytes_of(&update(&mut *(model.driver)(Variant { halves, ..model.usual_variant() }), &dots));
+            bytes_of(&update(&mut *(model.driver)(&Options::default().with("layout", layout)), &dots));
         let mut expected = [&[0x1b, 0x47][..], &[0; 1024], &[0x0b; 2]].concat();
         expected[2 + offset] = 1 << 3;
         assert_eq!(bytes, expected);
@@ -79,7 +79,7 @@ fn actions_are_the_commands_of_the_tables() {
     for &(name, action, expected) in cases {
         let (mut ops, action) =
             (Vec::new(), serde_json::from_str(&format!("{{\"action\":{action}}}")).unwrap());
-        (model(name).driver)(model(name).usual_variant()).perform(&action, &mut ops).unwrap();
+        (model(name).driver)(&Options::default()).perform(&action, &mut ops).unwrap();
         assert_eq!(bytes_of(&ops), expected, "{action:?} on {name}");
     }
 }
@@ -87,23 +87,23 @@ fn actions_are_the_commands_of_the_tables() {
 #[test]
 fn the_st7032_starts_without_its_booster_unless_told() {
     let model = model("gfa1602");
-    for (low_voltage, power) in [(false, [0x74, 0x52, 0x69]), (true, [0x70, 0x56, 0x6c])] {
+    let three_volts = Options::default().with("supply", "3.3");
+    for (options, power) in [(Options::default(), [0x74, 0x52, 0x69]), (three_volts, [0x70, 0x56, 0x6c])] {
         let mut ops = Vec::new();
-        (model.driver)(Variant { low_voltage, ..model.usual_variant() }).resync(&mut ops);
+        (model.driver)(&options).resync(&mut ops);
         assert_eq!(bytes_of(&ops), [&[0x38, 0x39, 0x14][..], &power, &[0x38]].concat());
         assert_eq!(ops[6], Op::Wait { milliseconds: 200 });
     }
-    assert!(!model.usual_variant().low_voltage);
 }
 
 #[test]
 fn the_ra6963_is_set_up_and_filled_before_it_is_switched_on() {
     let model = model("gfe128128");
-    let (mut panel, mut ops) = ((model.driver)(model.usual_variant()), Vec::new());
+    let (mut panel, mut ops) = ((model.driver)(&Options::default()), Vec::new());
     panel.start(&mut ops);
     panel.refresh(&mut ops);
     panel.apply_settings(&DisplaySettings { display_on: Some(true), ..DisplaySettings::default() }, &mut ops);
-    panel.show(Frame::Dots(&one_dot(model.sizes[0], 0, 0)));
+    panel.show(Frame::Dots(&one_dot(model.default_size(), 0, 0)));
     while panel.step(&mut ops) {}
     let set_up = [0, 0, 0x42, 16, 0, 0x43, 0x80, 0, 0, 0x24, 0xb0, 0x80];
     assert_eq!(bytes_of(&ops), [&set_up[..], &[0; 2047], &[0xb2, 0x98]].concat());

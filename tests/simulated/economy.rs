@@ -2,7 +2,7 @@
 
 use lcdbridge::frame::{Bitmap, Conversion, Format, Frame, Geometry, Scanner, Size};
 use lcdbridge::models::MODELS;
-use lcdbridge::panel::Variant;
+use lcdbridge::panel::Options;
 use lcdbridge::settings::Policy;
 use lcdbridge::wire::bytes_of;
 
@@ -42,8 +42,8 @@ fn clear_is_not_used_when_something_would_blink() {
 #[test]
 fn draw_byte_encoding_neither_defines_nor_prints() {
     let model = model("gfr128032");
-    let variant = Variant { stamps: false, ..model.usual_variant() };
-    let (mut panel, mut ops) = ((model.driver)(variant), Vec::new());
+    let variant = Options::default().with("encoding", "draw-byte");
+    let (mut panel, mut ops) = ((model.driver)(&variant), Vec::new());
     panel.resync(&mut ops);
     ops.extend(update(&mut *panel, &noise(SMALL, 1)));
     let bytes = bytes_of(&ops);
@@ -117,7 +117,7 @@ fn bus_writes_never_exceed_a_full_frame_or_the_best_peer() {
 #[test]
 fn scanning_converting_and_planning_allocate_nothing() {
     for model in &MODELS {
-        let size = model.sizes[0];
+        let size = model.default_size();
         let (mut scanner, mut ops) = (Scanner::new(size, Conversion::default()), Vec::with_capacity(8192));
         let (mut panel, _) = driver_showing(model, &Bitmap::new(size));
         let frames: Vec<Vec<u8>> =

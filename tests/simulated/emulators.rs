@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use lcdbridge::emulator::ra6963::Pins;
 use lcdbridge::emulator::{Rig, Signal};
+use lcdbridge::panel::Options;
 
 use crate::support::{model, ms, written};
 
 fn fresh(name: &str) -> Rig {
-    model(name).emulate(model(name).usual_variant())
+    model(name).emulate(&Options::default())
 }
 
 fn after(name: &str, bytes: &[u8]) -> Rig {

@@ -16,7 +16,7 @@ fn serial_models() -> impl Iterator<Item = &'static Model> {
 }
 
 fn picture(model: &Model, seed: u64) -> Bitmap {
-    let size = model.sizes[0];
+    let size = model.default_size();
     if model.is_character {
         showable(model, size, &mut fastrand::Rng::with_seed(seed))
     } else {

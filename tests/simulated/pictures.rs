@@ -2,7 +2,7 @@
 
 use lcdbridge::frame::{Bitmap, Size};
 use lcdbridge::models::{MODELS, Model};
-use lcdbridge::panel::Variant;
+use lcdbridge::panel::Options;
 use lcdbridge::settings::Policy;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -10,21 +10,15 @@ use proptest::test_runner::RngSeed;
 use crate::support::sim::Sim;
 use crate::support::{model, ms, noise, showable};
 
-/// Every model in every variant that changes what is sent.
-fn variants() -> Vec<(&'static Model, Variant)> {
-    let mut all: Vec<_> = MODELS
-        .iter()
-        .flat_map(|model| model.sizes.iter().map(move |&size| (model, Variant::of(size))))
-        .collect();
-    let mut add = |name: &str, change: fn(&mut Variant)| {
-        let mut variant = model(name).usual_variant();
-        change(&mut variant);
-        all.push((model(name), variant));
-    };
-    add("gfr128032", |variant| variant.stamps = false);
-    add("gfr128064", |variant| variant.halves = false);
-    add("gfe128128", |variant| variant.dots_per_byte = 6);
-    add("gfa1602", |variant| variant.low_voltage = true);
+/// Every model with each value of each of its options.
+fn variants() -> Vec<(&'static Model, Options)> {
+    let mut all = Vec::new();
+    for model in &MODELS {
+        for option in model.options {
+            let chosen = |value| (model, Options::default().with(option.name(), value));
+            all.extend(option.value_names().into_iter().map(chosen));
+        }
+    }
     all
 }
 
@@ -34,16 +28,16 @@ proptest! {
     #[test]
     fn the_last_frame_wins(frames in prop::collection::vec((any::<u64>(), 0..400_000_u64, 0..12_u32), 1..12), polls: bool) {
         for (model, variant) in variants() {
-            let mut sim = Sim::with(model, variant, Policy { repaint_every: None, ..Policy::new(model) });
+            let mut sim = Sim::with(model, variant.clone(), Policy { repaint_every: None, ..Policy::new(model) });
             sim.polls_status = polls;
             sim.restart();
-            let mut dots = Bitmap::new(variant.size);
+            let mut dots = Bitmap::new(sim.size());
             for &(seed, microseconds, shift) in &frames {
                 let mut random = fastrand::Rng::with_seed(seed);
                 if random.bool() && !model.is_character {
-                    (0..random.usize(..20)).for_each(|_| dots.set(random.usize(..128), random.usize(..variant.size.height), random.bool()));
+                    (0..random.usize(..20)).for_each(|_| dots.set(random.usize(..128), random.usize(..sim.size().height), random.bool()));
                 } else {
-                    dots = showable(model, variant.size, &mut random);
+                    dots = showable(model, sim.size(), &mut random);
                 }
                 sim.show(&dots);
                 sim.run(std::time::Duration::from_micros(microseconds >> shift));
@@ -58,7 +52,7 @@ proptest! {
 #[test]
 fn no_part_of_the_screen_starves() {
     for name in ["gfr128032", "gfr128064", "gfe128128"] {
-        let (mut sim, size) = (Sim::new(model(name)), model(name).sizes[0]);
+        let (mut sim, size) = (Sim::new(model(name)), model(name).default_size());
         let still = noise(size, 0);
         sim.draw(&Bitmap::new(size));
         for frame in 1..800 {
@@ -78,13 +72,13 @@ fn under_overload_the_line_is_full_but_never_overfull() {
             let model = model(name);
             let mut sim = Sim::with(
                 model,
-                model.usual_variant(),
+                Options::default(),
                 Policy { baud, repaint_every: None, ..Policy::new(model) },
             );
             sim.rig().board.baud = baud;
-            sim.draw(&Bitmap::new(model.sizes[0]));
+            sim.draw(&Bitmap::new(model.default_size()));
             let (before, frames) =
-                (sim.rig().received, [1, 2, 3, 4, 5, 6, 7].map(|seed| noise(model.sizes[0], seed)));
+                (sim.rig().received, [1, 2, 3, 4, 5, 6, 7].map(|seed| noise(model.default_size(), seed)));
             let mut random = fastrand::Rng::with_seed(1);
             for (index, dots) in frames.iter().cycle().take(1000).enumerate() {
                 let mut dots = dots.clone();
@@ -116,7 +110,7 @@ fn a_repaint_does_not_flash_and_an_idle_session_sleeps() {
 #[test]
 fn repaints_that_come_faster_than_the_line_still_finish_the_picture() {
     let model = model("gfr128032");
-    let variant = Variant { stamps: false, ..model.usual_variant() };
+    let variant = Options::default().with("encoding", "draw-byte");
     let mut sim = Sim::with(model, variant, Policy { repaint_every: Some(ms(100)), ..Policy::new(model) });
     let dots = noise(Size::new(128, 32), 1);
     sim.show(&dots);

@@ -24,7 +24,7 @@ fn setting(name: &str, default: u64) -> u64 {
 impl Soak {
     fn draw_for_a_while(&mut self) {
         for _ in 0..self.random.usize(1..4) {
-            self.dots = showable(self.sim.model, self.sim.variant.size, &mut self.random);
+            self.dots = showable(self.sim.model, self.sim.size(), &mut self.random);
             self.sim.show(&self.dots);
             self.sim.run(ms(self.random.u64(..400) >> self.random.u32(..9)));
         }
@@ -96,7 +96,7 @@ impl Soak {
 
 fn soak(name: &str) {
     let (faults, sim) = (setting("SOAK_FAULTS", 300), Sim::repainting(model(name), ms(REPAINT_MILLISECONDS)));
-    let (dots, random) = (Bitmap::new(sim.variant.size), fastrand::Rng::with_seed(setting("SOAK_SEED", 1)));
+    let (dots, random) = (Bitmap::new(sim.size()), fastrand::Rng::with_seed(setting("SOAK_SEED", 1)));
     let mut soak = Soak { sim, random, dots, stray_stores: 0, keys_invented: 0 };
     soak.sim.draw(&soak.dots);
     (0..faults / 3).for_each(|number| soak.round(number));

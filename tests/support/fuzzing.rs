@@ -11,6 +11,7 @@ use lcdbridge::frame::{
 };
 use lcdbridge::models::MODELS;
 use lcdbridge::panel::ExpectedReply;
+use lcdbridge::panel::Options;
 use lcdbridge::wire::bytes_of;
 
 /// No key comes out that did not go in, and an answer is as long as its expected says.
@@ -52,9 +53,8 @@ pub fn socket(data: &[u8]) {
     assert_eq!(Request::parse(&serde_json::to_vec(&request).unwrap()).as_ref(), Ok(&request));
     let Request::Panel(action) = request else { return };
     for model in &MODELS {
-        let (mut ops, mut rig) = (Vec::new(), model.emulate(model.usual_variant()));
-        if (model.driver)(model.usual_variant()).perform(&action, &mut ops).is_ok()
-            && !model.bauds().is_empty()
+        let (mut ops, mut rig) = (Vec::new(), model.emulate(&Options::default()));
+        if (model.driver)(&Options::default()).perform(&action, &mut ops).is_ok() && !model.bauds().is_empty()
         {
             bytes_of(&ops).into_iter().for_each(|byte| rig.deliver(Signal::Serial(byte), Duration::ZERO));
             assert_eq!(
@@ -69,12 +69,12 @@ pub fn socket(data: &[u8]) {
 /// Whatever the file holds, the OLED is sent nothing but what paints.
 pub fn text(data: &[u8]) {
     let model = MODELS.iter().find(|model| model.name == "gfor1602").unwrap();
-    let mut grid = TextGrid::new(model.sizes[0], Font::Character);
+    let mut grid = TextGrid::new(model.default_size(), Font::Character);
     decode::lay_out(&decode::to_string(data), &mut grid);
     assert!(grid.cells().iter().all(|cell| !cell.character.is_control()));
 
     let (mut panel, mut ops, mut rig) =
-        ((model.driver)(model.usual_variant()), Vec::new(), model.emulate(model.usual_variant()));
+        ((model.driver)(&Options::default()), Vec::new(), model.emulate(&Options::default()));
     panel.show(Frame::Text(&grid));
     while panel.step(&mut ops) {}
     let bytes = bytes_of(&ops);

@@ -36,8 +36,8 @@ pub fn grid(size: Size, font: Font, lines: &[&str]) -> TextGrid {
 
 /// `lines` as they look on `model`.
 pub fn written(model: &Model, lines: &[&str]) -> Bitmap {
-    grid(model.sizes[0], if model.is_character { Font::Character } else { Font::Regular }, lines)
-        .render(model.sizes[0])
+    grid(model.default_size(), if model.is_character { Font::Character } else { Font::Regular }, lines)
+        .render(model.default_size())
 }
 
 /// A random picture that `model` can show dot for dot.

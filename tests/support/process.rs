@@ -11,6 +11,7 @@ use lcdbridge::emulator::SharedRig;
 use lcdbridge::emulator::pty::Pty;
 use lcdbridge::frame::Bitmap;
 use lcdbridge::models::Model;
+use lcdbridge::panel::Options;
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use tempfile::TempDir;
@@ -113,7 +114,7 @@ pub struct Fixture {
 impl Fixture {
     pub fn new(model: &str) -> Self {
         let model = super::model(model);
-        let rig = SharedRig::new(model.emulate(model.usual_variant()));
+        let rig = SharedRig::new(model.emulate(&Options::default()));
         let mut fixture = Self { model, rig, folder: tempfile::tempdir().unwrap(), pty: None };
         fixture.plug();
         fixture

@@ -8,16 +8,16 @@ use lcdbridge::bridge::emulated;
 use lcdbridge::bridge::session::{Event, Session};
 use lcdbridge::emulator::{Rig, SharedRig};
 use lcdbridge::failure::Result;
-use lcdbridge::frame::{Bitmap, Frame};
+use lcdbridge::frame::{Bitmap, Frame, Size};
 use lcdbridge::models::Model;
-use lcdbridge::panel::Variant;
+use lcdbridge::panel::Options;
 use lcdbridge::settings::Policy;
 
 use super::ms;
 
 pub struct Sim {
     pub model: &'static Model,
-    pub variant: Variant,
+    pub options: Options,
     pub policy: Policy,
     pub polls_status: bool,
     pub session: Session<()>,
@@ -31,25 +31,25 @@ pub struct Sim {
 impl Sim {
     /// Without periodic repaints, which would hide a wrong shadow.
     pub fn new(model: &'static Model) -> Self {
-        Self::with(model, model.usual_variant(), Policy { repaint_every: None, ..Policy::new(model) })
+        Self::with(model, Options::default(), Policy { repaint_every: None, ..Policy::new(model) })
     }
 
     pub fn repainting(model: &'static Model, every: Duration) -> Self {
-        Self::with(model, model.usual_variant(), Policy { repaint_every: Some(every), ..Policy::new(model) })
+        Self::with(model, Options::default(), Policy { repaint_every: Some(every), ..Policy::new(model) })
     }
 
-    pub fn with(model: &'static Model, variant: Variant, policy: Policy) -> Self {
-        let shared = SharedRig::new(model.emulate(variant));
+    pub fn with(model: &'static Model, options: Options, policy: Policy) -> Self {
+        let shared = SharedRig::new(model.emulate(&options));
         let session = Session::new(
             model,
-            variant,
+            &options,
             policy,
             emulated::connector(shared.clone(), model.interface, true),
             ms(0),
         );
         Self {
             model,
-            variant,
+            options,
             policy,
             polls_status: true,
             session,
@@ -67,7 +67,11 @@ impl Sim {
         self.now += ms(150);
         self.rig().advance(self.now);
         self.rig().faults.cut_after = None;
-        self.session = Session::new(self.model, self.variant, self.policy, connect, self.now);
+        self.session = Session::new(self.model, &self.options, self.policy, connect, self.now);
+    }
+
+    pub fn size(&self) -> Size {
+        (self.model.size)(&self.options)
     }
 
     pub fn rig(&self) -> MutexGuard<'_, Rig> {

@@ -136,8 +136,8 @@ fn apply_settings(daemon: &mut Daemon, mut new: Config) -> Result<()> {
     let old = std::mem::replace(&mut daemon.config, new);
     let (new, now) = (&daemon.config, daemon.now());
     daemon.session.set_policy(new.policy);
-    if (old.variant, &old.wiring, old.policy.baud) != (new.variant, &new.wiring, new.policy.baud) {
-        daemon.session.rewire(new.variant, connector(new), now);
+    if (&old.options, &old.wiring, old.policy.baud) != (&new.options, &new.wiring, new.policy.baud) {
+        daemon.session.rewire(&new.options, connector(new), now);
     }
     let canvas = daemon.canvas();
     if let Some(poller) = &mut daemon.poller {

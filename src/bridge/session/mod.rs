@@ -23,7 +23,7 @@ use crate::failure::{Failure, Kind, LoggedError, Result};
 use crate::frame::Frame;
 use crate::link::{Link, Trace};
 use crate::models::Model;
-use crate::panel::{DisplaySettings, Panel, Variant};
+use crate::panel::{DisplaySettings, Options, Panel};
 use crate::settings::Policy;
 use crate::wire::{Ops, Time};
 
@@ -90,7 +90,7 @@ impl<T> Session<T> {
     /// Nothing is drawn, and no mode is set, until there is a picture.
     pub fn new(
         model: &'static Model,
-        variant: Variant,
+        options: &Options,
         policy: Policy,
         connect: Connector,
         now: Time,
@@ -98,7 +98,7 @@ impl<T> Session<T> {
         Self {
             model,
             policy,
-            panel: (model.driver)(variant),
+            panel: (model.driver)(options),
             connect,
             trace: Trace::default(),
             line: None,
@@ -155,9 +155,9 @@ impl<T> Session<T> {
     }
 
     /// Starts afresh with a panel that is wired or spoken to in another way. It has to be shown its picture again.
-    pub fn rewire(&mut self, variant: Variant, connect: Connector, now: Time) {
+    pub fn rewire(&mut self, options: &Options, connect: Connector, now: Time) {
         self.disconnect(&Kind::Unavailable.because("the settings were reloaded; try again"));
-        (self.panel, self.connect, self.reconnect_at) = ((self.model.driver)(variant), connect, Some(now));
+        (self.panel, self.connect, self.reconnect_at) = ((self.model.driver)(options), connect, Some(now));
         self.baud_search = BaudSearch::new(self.model.bauds(), self.policy.baud);
     }
 

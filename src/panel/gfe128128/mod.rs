@@ -4,12 +4,19 @@ mod actions;
 mod plan;
 
 use self::plan::{Planner, SHORTEST_BURST, Walk};
-use super::{DisplaySettings, Effect, Panel, Refusal, Variant, dots_of};
+use super::{Choice, DisplaySettings, Effect, Options, Panel, Refusal, dots_of};
 use crate::action::PanelAction;
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops};
 
 pub const SIZE: Size = Size::new(128, 128);
+/// The chip's FS pin chooses this.
+pub const DOTS_PER_BYTE: Choice<usize> = Choice {
+    name: "dots-per-byte",
+    placeholder: "DOTS",
+    help: "gfe128128: 8 (default, FS low) or 6 (FS high)",
+    values: &[("8", 8), ("6", 6)],
+};
 /// A burst is handed over in pieces of this size, each from the newest frame.
 const PIECE: usize = 64;
 
@@ -45,10 +52,11 @@ pub struct Gfe128128 {
 }
 
 impl Gfe128128 {
-    pub fn new(variant: Variant) -> Self {
-        let length = SIZE.width.div_ceil(variant.dots_per_byte) * SIZE.height;
+    pub fn new(options: &Options) -> Self {
+        let dots_per_byte = options.get(&DOTS_PER_BYTE);
+        let length = SIZE.width.div_ceil(dots_per_byte) * SIZE.height;
         Self {
-            dots_per_byte: variant.dots_per_byte,
+            dots_per_byte,
             target: vec![0; length],
             shadow: vec![0; length],
             is_trusted: false,

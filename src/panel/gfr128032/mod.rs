@@ -11,12 +11,20 @@ mod tile;
 use self::plan::{Move, PanelState, Planner};
 use self::slots::Slots;
 use self::tile::{PLACES, Place, Tile};
-use super::{DisplaySettings, Effect, ExpectedReply, Panel, Refusal, Variant, dots_of, framed};
+use super::{Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Refusal, dots_of, framed};
 use crate::action::PanelAction;
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops};
 
 pub const SIZE: Size = Size::new(128, 32);
+
+/// Whether the picture may be stamped with user characters.
+pub const STAMPS: Choice<bool> = Choice {
+    name: "encoding",
+    placeholder: "HOW",
+    help: "gfr128032: stamp (default), or draw-byte if redefined characters change on screen",
+    values: &[("stamp", true), ("draw-byte", false)],
+};
 
 const SCROLL_ON: u8 = 0x51;
 const SCROLL_OFF: u8 = 0x52;
@@ -41,9 +49,9 @@ pub struct Gfr128032 {
 }
 
 impl Gfr128032 {
-    pub fn new(variant: Variant) -> Self {
+    pub fn new(options: &Options) -> Self {
         Self {
-            stamps: variant.stamps,
+            stamps: options.get(&STAMPS),
             target: [Tile::BLANK; PLACES],
             shadow: [Tile::BLANK; PLACES],
             trusted: [false; PLACES],

@@ -5,12 +5,13 @@ pub mod stamps;
 
 use lcdbridge::frame::{Bitmap, Frame};
 use lcdbridge::models::Model;
+use lcdbridge::panel::Options;
 use lcdbridge::panel::Panel;
 use lcdbridge::wire::Ops;
 
 /// A driver that has painted `first`, and all that it sent to do so.
 pub fn driver_showing(model: &Model, first: &Bitmap) -> (Box<dyn Panel>, Ops) {
-    let (mut panel, mut ops) = ((model.driver)(model.usual_variant()), Ops::new());
+    let (mut panel, mut ops) = ((model.driver)(&Options::default()), Ops::new());
     panel.refresh(&mut ops);
     ops.extend(update(&mut *panel, first));
     (panel, ops)

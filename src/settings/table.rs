@@ -1,42 +1,16 @@
 //! The table of settings. Each is a key in the file and a flag of the same name.
 
+use std::sync::LazyLock;
+
+use super::key::{Key, SWITCH, TABLE, key};
 use super::values::{choice, nearest, number, pairs, path, quoted, region, seconds, size, switch};
 use super::{Config, KeyOutput, OnExit};
 use crate::frame::font::Font;
 use crate::frame::{Dither, Fit, Rotation};
 use crate::keypad::{key_named, key_names};
 use crate::link::{Interface, ParportWiring, Pin};
-use crate::models::BRIGHTNESS;
+use crate::models::{BRIGHTNESS, MODELS};
 use crate::source::Spec;
-
-/// The value of a setting that is true or false.
-pub const SWITCH: &str = "BOOL";
-const TABLE: &str = "NAME=VALUE,...";
-
-type Apply = fn(&mut Config, &str) -> Result<(), String>;
-
-#[derive(Debug)]
-pub struct Key {
-    pub name: &'static str,
-    pub value: &'static str,
-    pub help: &'static str,
-    pub(super) apply: Apply,
-}
-
-impl Key {
-    pub(super) fn named(name: &str) -> Option<&'static Self> {
-        let name = name.replace('_', "-");
-        KEYS.iter().flat_map(|(_, keys)| *keys).find(|key| key.name.eq_ignore_ascii_case(&name))
-    }
-
-    pub(super) fn is_table(&self) -> bool {
-        self.value == TABLE
-    }
-}
-
-const fn key(name: &'static str, value: &'static str, help: &'static str, apply: Apply) -> Key {
-    Key { name, value, help, apply }
-}
 
 /// Stores a value that was read.
 fn set<T>(field: &mut T, value: Result<T, String>) -> Result<(), String> {
@@ -44,9 +18,29 @@ fn set<T>(field: &mut T, value: Result<T, String>) -> Result<(), String> {
     Ok(())
 }
 
-/// By heading. The first are what it takes to reach a panel.
-pub const KEYS: [(&str, &[Key]); 5] =
-    [("Panel", PANEL), ("Picture", PICTURE), ("Keys", KEYPAD), ("Light", LIGHT), ("Running", RUNNING)];
+pub const HEADINGS: usize = 5;
+
+/// By heading. Those under the first are what it takes to reach a panel, and include each model's own options.
+pub static KEYS: LazyLock<[(&str, Vec<Key>); HEADINGS]> = LazyLock::new(|| {
+    let options = MODELS.iter().flat_map(|model| model.options).map(|&option| Key::of_model(option));
+    [
+        ("Panel", PANEL.iter().copied().chain(options).collect()),
+        ("Picture", PICTURE.to_vec()),
+        ("Keys", KEYPAD.to_vec()),
+        ("Light", LIGHT.to_vec()),
+        ("Running", RUNNING.to_vec()),
+    ]
+});
+
+pub(super) fn all() -> impl Iterator<Item = &'static Key> {
+    KEYS.iter().flat_map(|(_, keys)| keys)
+}
+
+/// Letter case does not matter, and an underscore stands for a dash.
+pub(super) fn named(name: &str) -> Option<&'static Key> {
+    let name = name.replace('_', "-");
+    all().find(|key| key.name.eq_ignore_ascii_case(&name))
+}
 
 const PANEL: &[Key] = &[
     key("model", "MODEL", "gfr128032, gfr128064, gfe128128, gfor1602 or gfa1602", |_, _| Ok(())),
@@ -65,33 +59,6 @@ const PANEL: &[Key] = &[
     key("replies", SWITCH, "Whether the panel has a return wire [default: true]", |config, text| {
         set(&mut config.policy.replies, switch(text))
     }),
-    key(
-        "encoding",
-        "HOW",
-        "gfr128032: stamp (default), or draw-byte if redefined characters change on screen",
-        |config, text| set(&mut config.variant.stamps, choice(text, [("stamp", true), ("draw-byte", false)])),
-    ),
-    key("layout", "ORDER", "gfr128064: halves (default) or pages", |config, text| {
-        set(&mut config.variant.halves, choice(text, [("halves", true), ("pages", false)]))
-    }),
-    key("size", "CELLS", "gfor1602: 16x2 (default), 20x2, 12x2, 8x2 or 20x4", |config, text| {
-        set(
-            &mut config.variant.size,
-            choice(text, config.model.sizes.iter().map(|&size| (Font::Character.cells_on(size), size))),
-        )
-    }),
-    key(
-        "supply",
-        "VOLTS",
-        "gfa1602: 5 (default, safe at either) or 3.3, which turns the booster on",
-        |config, text| {
-            let volts = text.trim_end_matches(['v', 'V', ' ']);
-            set(
-                &mut config.variant.low_voltage,
-                choice(volts.strip_suffix(".0").unwrap_or(volts), [("5", false), ("3.3", true)]),
-            )
-        },
-    ),
     key(
         "pins",
         TABLE,
@@ -116,10 +83,6 @@ const PANEL: &[Key] = &[
         "gfe128128: false where /RD is tied high [default: true if it is wired]",
         |config, text| set(&mut config.wiring.polls_status, switch(text).map(Some)),
     ),
-    key("dots-per-byte", "DOTS", "gfe128128: 8 (default, FS low) or 6 (FS high)", |config, text| {
-        config.variant.dots_per_byte = choice(text, [(8, 8), (6, 6)])?;
-        set(&mut config.wiring.six_dots, Ok(config.variant.dots_per_byte == 6))
-    }),
     key("trace", "FILE", "Write a line for each transfer", |config, text| {
         set(&mut config.trace, path(text).map(Some))
     }),
