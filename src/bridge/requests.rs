@@ -97,7 +97,7 @@ impl Daemon {
         let (config, session) = (&self.config, &self.session);
         let origin = self.poller.as_ref().map(|poller| poller.source.origin());
         let size = origin.as_ref().and_then(|origin| origin.size);
-        let troubles = [session.trouble(), self.poller.as_ref().and_then(|poller| poller.error.message())];
+        let troubles = [session.error(), self.poller.as_ref().and_then(|poller| poller.error.message())];
         Status {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             model: config.model.name.to_owned(),
@@ -108,7 +108,7 @@ impl Daemon {
             connected: session.is_connected(),
             baud: session.baud(),
             answers: session.answers(),
-            asleep: session.is_asleep(),
+            asleep: session.is_idle(),
             source: origin.as_ref().map_or("none", |origin| origin.kind).to_owned(),
             path: origin.map(|origin| origin.path).unwrap_or_default(),
             source_width: size.map(|size| size.width),

@@ -295,9 +295,9 @@ fn a_dead_bus_is_named_with_its_cure() {
         sim.show(&picture(model(name), 1));
         sim.run(ms(1000));
         assert!(
-            sim.session.trouble().is_some_and(|trouble| trouble.contains(words)),
+            sim.session.error().is_some_and(|trouble| trouble.contains(words)),
             "{:?}",
-            sim.session.trouble()
+            sim.session.error()
         );
     }
 }

@@ -1,175 +1,120 @@
-//! Greetings and actions: things sent whose end somebody waits for.
+//! The panel actions that wait their turn, and the one action or ping whose end is being waited for.
 
+use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::input::QueryResult;
-use super::tx_queue::TxQueue;
-use super::{Event, Need, Session};
+use super::input::{InputDecoder, QueryResult};
 use crate::action::PanelAction;
-use crate::failure::{Failure, Kind, Result};
-use crate::panel::{Effect, Refusal};
-use crate::wire::{Op, Ops, Time, byte_time};
+use crate::wire::Time;
 
-/// Replies take up to 100 ms. One to an action may look like keys, so there we leave no doubt.
+const MAX_WAITING: usize = 64;
+/// Replies take up to 100 ms.
 const PING_TIMEOUT: Duration = Duration::from_millis(120);
+/// A late reply to an action could be taken for keys, so it is given far longer.
 const ACTION_TIMEOUT: Duration = Duration::from_millis(400);
 const MAX_ATTEMPTS: u8 = 3;
-/// A resync that takes longer than this is left out at the rates that are only guesses.
-const QUICK_RESYNC: Duration = Duration::from_millis(60);
 
-pub(super) struct Pending<T> {
-    /// `None` for a ping.
-    action: Option<(T, PanelAction)>,
-    /// 0 if there is no expected.
-    attempts: u8,
-    /// `None` until it has all been handed to the link.
+/// `T` is whatever the session's owner knows an action by.
+pub(super) enum Exchange<T> {
+    Ping,
+    Action(T, PanelAction),
+}
+
+struct InFlight<T> {
+    exchange: Exchange<T>,
+    expects_reply: bool,
+    attempt: u8,
+    /// `None` until all of it has been handed to the link.
     deadline: Option<Time>,
 }
 
-impl<T> Pending<T> {
-    pub(super) fn deadline(&self) -> Option<Time> {
-        self.deadline
-    }
+pub(super) enum Progress<T> {
+    /// The reply was missing or unclear. The caller sends the query again; it is still in flight.
+    Repeat(Option<PanelAction>),
+    /// With the panel's reply, which is empty if none was expected and `None` if none came.
+    Ended(Exchange<T>, Option<Vec<u8>>),
 }
 
-impl<T> Session<T> {
-    pub(super) fn ping(&mut self, out: &mut Ops) {
-        if self.policy.replies
-            && let Some(expected) = self.panel.ping(out)
-        {
-            self.decoder.expect(expected);
-            self.pending = Some(Pending { action: None, attempts: 1, deadline: None });
-        }
+pub(super) struct ActionQueue<T> {
+    waiting: VecDeque<(T, PanelAction)>,
+    in_flight: Option<InFlight<T>>,
+}
+
+impl<T> ActionQueue<T> {
+    pub(super) fn new() -> Self {
+        Self { waiting: VecDeque::new(), in_flight: None }
     }
 
-    /// Greets the panel at the next rate.
-    pub(super) fn search(&mut self, line: &mut TxQueue) -> bool {
-        if let Some(rate) = self.baud_search.rate().filter(|_| self.baud_search.attempt() > Some(0)) {
-            line.outbox.push(Op::Baud(rate));
-            let before = line.outbox.len();
-            self.panel.resync(&mut line.outbox);
-            if byte_time(rate) * (line.outbox.len() - before) as u32 > QUICK_RESYNC {
-                line.outbox.truncate(before);
-            }
+    /// Gives the ticket back if the queue is full.
+    pub(super) fn push(&mut self, ticket: T, action: PanelAction) -> Result<(), T> {
+        if self.waiting.len() == MAX_WAITING {
+            return Err(ticket);
         }
-        self.ping(&mut line.outbox);
-        if self.pending.is_none() {
-            self.baud_search.abandon_search();
-        }
-        true
+        self.waiting.push_back((ticket, action));
+        Ok(())
     }
 
-    /// Says whether there was an action to begin.
-    pub(super) fn begin_action(&mut self, out: &mut Ops, now: Time) -> bool {
-        let Some((ticket, action)) = self.actions.pop_front() else { return false };
-        while action.stores_screen() && self.draw(out) {}
-        let before = out.len();
-        match self.carry_out(&action, out, now) {
-            Ok(expects_reply) => {
-                self.pending = Some(Pending {
-                    action: Some((ticket, action)),
-                    attempts: expects_reply.into(),
-                    deadline: None,
-                })
-            }
-            Err(refusal) => {
-                out.truncate(before);
-                let kind = if refusal == Refusal::Unsupported { Kind::Unavailable } else { Kind::Data };
-                self.events.push(Event::Done(
-                    ticket,
-                    Err(kind.because(format!("{} on the {}: {refusal}", action.name(), self.model.name))),
-                ));
-            }
-        }
-        true
+    pub(super) fn pop(&mut self) -> Option<(T, PanelAction)> {
+        self.waiting.pop_front()
     }
 
-    /// Says whether a reply is to come.
-    fn carry_out(&mut self, action: &PanelAction, out: &mut Ops, now: Time) -> Result<bool, Refusal> {
-        if let Some(settings) = self.dimmer.turn(action)? {
-            self.dimmer.touch(now);
-            self.panel.apply_settings(&settings, out);
-            return Ok(false);
-        }
-        let effect = self.panel.perform(action, out)?;
-        match effect {
-            Effect::None => self.is_drawing |= self.has_picture && self.held_since.is_none(),
-            Effect::Drew => {
-                (self.held_since, self.is_drawing) = (Some(now), false);
-                self.repaint_at = self.policy.repaint_every.map(|every| now + every);
-                self.dimmer.touch(now);
-            }
-            Effect::Restarted => self.restart(out, true),
-            Effect::Queried(expected) => self.decoder.expect(expected),
-        }
-        if let PanelAction::Baud { rate } = *action {
-            self.baud_search.baud = rate;
-        }
-        Ok(matches!(effect, Effect::Queried(_)))
+    /// Its bytes have been put in the transmit queue.
+    pub(super) fn begin(&mut self, exchange: Exchange<T>, expects_reply: bool) {
+        self.in_flight = Some(InFlight { exchange, expects_reply, attempt: 1, deadline: None });
     }
 
-    /// Starts the wait for the pending under way, or ends it.
-    pub(super) fn check_pending(&mut self, line: &mut TxQueue, now: Time) {
-        let Some(pending) = &mut self.pending else { return };
-        if pending.deadline.is_none() && line.outbox.is_empty() {
-            let timeout = if pending.action.is_some() { ACTION_TIMEOUT } else { PING_TIMEOUT };
-            pending.deadline = Some(
-                line.drained_at().max(now) + if pending.attempts > 0 { timeout } else { Duration::ZERO },
-            );
-        }
-        let is_over = self.decoder.is_answered() || pending.deadline.is_some_and(|deadline| now >= deadline);
-        let Some(pending) = self.pending.take_if(|_| is_over) else { return };
-        let result = if pending.attempts == 0 {
-            QueryResult::Answer(Vec::new())
-        } else {
-            self.decoder.finish_query(now)
+    pub(super) fn is_in_flight(&self) -> bool {
+        self.in_flight.is_some()
+    }
+
+    pub(super) fn is_sending(&self) -> bool {
+        self.in_flight.as_ref().is_some_and(|in_flight| in_flight.deadline.is_none())
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.in_flight.is_none() && self.waiting.is_empty()
+    }
+
+    pub(super) fn deadline(&self) -> Option<Time> {
+        self.in_flight.as_ref()?.deadline
+    }
+
+    /// `sent_at` is when the last byte leaves the wire, once the transmit queue is empty.
+    pub(super) fn poll(
+        &mut self,
+        sent_at: Option<Time>,
+        decoder: &mut InputDecoder,
+        now: Time,
+    ) -> Option<Progress<T>> {
+        let in_flight = self.in_flight.as_mut()?;
+        let (action, timeout) = match &in_flight.exchange {
+            Exchange::Ping => (None, PING_TIMEOUT),
+            Exchange::Action(_, action) if in_flight.expects_reply => (Some(action), ACTION_TIMEOUT),
+            Exchange::Action(_, action) => (Some(action), Duration::ZERO),
         };
+        in_flight.deadline = in_flight.deadline.or(sent_at.map(|sent_at| sent_at.max(now) + timeout));
+        if !decoder.is_answered() && in_flight.deadline.is_none_or(|deadline| now < deadline) {
+            return None;
+        }
+        let result =
+            if in_flight.expects_reply { decoder.finish_query(now) } else { QueryResult::Answer(Vec::new()) };
         let is_worth_repeating =
-            result == QueryResult::Unclear || result == QueryResult::Silence && pending.action.is_some();
-        if is_worth_repeating && pending.attempts < MAX_ATTEMPTS {
-            match &pending.action {
-                Some((_, action)) => _ = self.carry_out(action, &mut line.outbox, now),
-                None => self.ping(&mut line.outbox),
-            }
-            self.pending = Some(Pending { attempts: pending.attempts + 1, deadline: None, ..pending });
-            return;
+            result == QueryResult::Unclear || result == QueryResult::Silence && action.is_some();
+        if is_worth_repeating && in_flight.attempt < MAX_ATTEMPTS {
+            (in_flight.attempt, in_flight.deadline) = (in_flight.attempt + 1, None);
+            return Some(Progress::Repeat(action.cloned()));
         }
-        self.decoder.cancel();
-        match (pending.action, result) {
-            (Some((ticket, _)), QueryResult::Answer(bytes)) => {
-                self.events.push(Event::Done(ticket, Ok(bytes)))
-            }
-            (Some((ticket, _)), _) => {
-                let failure =
-                    Kind::Unavailable.because("the panel does not answer; check the wire from its RXD pin");
-                self.events.push(Event::Done(ticket, Err(failure)));
-            }
-            (None, result) => self.end_ping(matches!(result, QueryResult::Answer(_)), &mut line.outbox),
-        }
+        decoder.cancel();
+        let reply = if let QueryResult::Answer(bytes) = result { Some(bytes) } else { None };
+        self.in_flight.take().map(|in_flight| Progress::Ended(in_flight.exchange, reply))
     }
 
-    fn end_ping(&mut self, was_answered: bool, out: &mut Ops) {
-        let has_strayed = self.baud_search.attempt() > Some(0);
-        let has_seen_noise = self.decoder.take_noise();
-        if was_answered {
-            self.baud_search.answered()
-        } else {
-            self.baud_search.went_unanswered(has_seen_noise)
-        }
-        // What was sent at other rates has left the parser, and the glass, in any state.
-        if has_strayed && self.baud_search.attempt().is_none() {
-            out.push(Op::Baud(self.baud_search.baud));
-            self.panel.resync(out);
-            self.need = self.need.max(Need::Refresh);
-        }
-    }
-
-    /// Fails all actions, begun or not.
-    pub(super) fn fail_actions(&mut self, reason: &Failure) {
-        self.decoder.cancel();
-        self.baud_search.abandon_search();
-        let actions =
-            self.pending.take().and_then(|pending| pending.action).into_iter().chain(self.actions.drain(..));
-        self.events.extend(actions.map(|(ticket, _)| Event::Done(ticket, Err(reason.clone()))));
+    /// Empties the queue, and returns the ticket of every action, begun or not.
+    pub(super) fn drain(&mut self) -> impl Iterator<Item = T> {
+        let begun = self.in_flight.take().and_then(|in_flight| match in_flight.exchange {
+            Exchange::Action(ticket, _) => Some(ticket),
+            Exchange::Ping => None,
+        });
+        begun.into_iter().chain(self.waiting.drain(..).map(|(ticket, _)| ticket))
     }
 }

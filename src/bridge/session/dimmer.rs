@@ -1,4 +1,6 @@
-//! The settings as the user wants them, and as they are while the panel is left alone.
+//! The display settings that the user wants, and how they change while the panel is left alone.
+
+use std::time::Duration;
 
 use crate::action::{PanelAction, Switch};
 use crate::models::{BRIGHTNESS, Backlight, Model};
@@ -8,74 +10,92 @@ use crate::wire::Time;
 
 pub(super) struct IdleDimmer {
     model: &'static Model,
-    pub(super) wanted: DisplaySettings,
-    pub(super) is_asleep: bool,
-    last_touched: Time,
+    wanted: DisplaySettings,
+    idle_after: Option<Duration>,
+    idle_brightness: u8,
+    is_idle: bool,
+    last_activity: Time,
 }
 
 impl IdleDimmer {
-    pub(super) fn new(model: &'static Model, wanted: DisplaySettings, now: Time) -> Self {
-        Self { model, wanted, is_asleep: false, last_touched: now }
+    pub(super) fn new(model: &'static Model, policy: &Policy, now: Time) -> Self {
+        let Policy { display: wanted, idle_after, idle_brightness, .. } = *policy;
+        Self { model, wanted, idle_after, idle_brightness, is_idle: false, last_activity: now }
     }
 
-    pub(super) fn touch(&mut self, now: Time) {
-        self.last_touched = now;
+    /// Settings that panel actions have changed go back to the policy's.
+    pub(super) fn set_policy(&mut self, policy: &Policy) {
+        *self = Self { is_idle: self.is_idle, ..Self::new(self.model, policy, self.last_activity) };
     }
 
-    /// When it will fall asleep or should have woken.
-    pub(super) fn changes_at(&self, policy: &Policy, now: Time) -> Option<Time> {
-        let dim_at = policy.idle_after.map(|after| self.last_touched + after);
-        if self.is_asleep { dim_at.is_none_or(|dim_at| now < dim_at).then_some(now) } else { dim_at }
+    pub(super) fn note_activity(&mut self, now: Time) {
+        self.last_activity = now;
     }
 
-    /// Whether nothing can be seen, so that the key that wakes it is pressed blind.
+    /// When the panel is to be dimmed, or `now` if it is to be woken.
+    pub(super) fn changes_at(&self, now: Time) -> Option<Time> {
+        let dim_at = self.idle_after.map(|after| self.last_activity + after);
+        if self.is_idle { dim_at.is_none_or(|dim_at| now < dim_at).then_some(now) } else { dim_at }
+    }
+
+    /// Dims or wakes the panel if that is due, and says whether it did.
+    pub(super) fn update(&mut self, now: Time) -> bool {
+        let is_due = self.changes_at(now).is_some_and(|due| due <= now);
+        self.is_idle ^= is_due;
+        is_due
+    }
+
+    pub(super) fn is_idle(&self) -> bool {
+        self.is_idle
+    }
+
+    /// Whether idling has made the screen unreadable, so that a key is pressed without seeing it.
     pub(super) fn is_dark(&self) -> bool {
-        self.is_asleep && self.model.backlight == Backlight::None
+        self.is_idle && self.model.backlight == Backlight::None
     }
 
-    pub(super) fn settings(&self, policy: &Policy) -> DisplaySettings {
-        let resting = match self.model.backlight {
-            _ if !self.is_asleep => DisplaySettings::default(),
-            Backlight::None => DisplaySettings { display_on: Some(false), ..DisplaySettings::default() },
-            Backlight::Dimmable if policy.idle_brightness > 0 => {
-                let level = policy.idle_brightness.min(self.wanted.brightness.unwrap_or(u8::MAX));
-                DisplaySettings { brightness: Some(level), ..DisplaySettings::default() }
+    /// The settings that the panel should have now.
+    pub(super) fn settings(&self) -> DisplaySettings {
+        let unchanged = DisplaySettings::default();
+        let idle = match self.model.backlight {
+            _ if !self.is_idle => unchanged,
+            Backlight::None => DisplaySettings { display_on: Some(false), ..unchanged },
+            Backlight::Dimmable if self.idle_brightness > 0 => {
+                let level = self.idle_brightness.min(self.wanted.brightness.unwrap_or(u8::MAX));
+                DisplaySettings { brightness: Some(level), ..unchanged }
             }
-            Backlight::Dimmable | Backlight::Pin => {
-                DisplaySettings { backlight: Some(false), ..DisplaySettings::default() }
-            }
+            Backlight::Dimmable | Backlight::Pin => DisplaySettings { backlight: Some(false), ..unchanged },
         };
-        resting.or(self.wanted)
+        idle.or(self.wanted)
     }
 
-    /// If `action` turns a knob, remembers that and returns what to send.
-    pub(super) fn turn(&mut self, action: &PanelAction) -> Result<Option<DisplaySettings>, Refusal> {
-        let (model, mut settings) = (self.model, DisplaySettings::default());
+    pub(super) fn change(&mut self, changed: DisplaySettings) {
+        self.wanted = changed.or(self.wanted);
+    }
+
+    /// The display settings that `action` changes, or `None` if it is another kind of action.
+    pub(super) fn changed_by(&self, action: &PanelAction) -> Result<Option<DisplaySettings>, Refusal> {
+        let (model, mut changed) = (self.model, DisplaySettings::default());
         match *action {
             PanelAction::Backlight { state } if model.backlight != Backlight::None => {
-                (settings.backlight, settings.brightness) =
-                    (Some(state == Switch::On), self.wanted.brightness);
+                (changed.backlight, changed.brightness) = (Some(state == Switch::On), self.wanted.brightness);
             }
             PanelAction::Brightness { level } if model.backlight == Backlight::Dimmable => {
-                (settings.backlight, settings.brightness) =
-                    (Some(true), Some(Refusal::unless_within("brightness", level, BRIGHTNESS)?));
+                changed.brightness = Some(Refusal::unless_within("brightness", level, BRIGHTNESS)?);
+                changed.backlight = Some(true);
             }
             PanelAction::Contrast { level } => {
-                settings.contrast = Some(Refusal::unless_within(
-                    "contrast",
-                    level,
-                    model.contrast.clone().ok_or(Refusal::Unsupported)?,
-                )?);
+                let range = model.contrast.clone().ok_or(Refusal::Unsupported)?;
+                changed.contrast = Some(Refusal::unless_within("contrast", level, range)?);
             }
             PanelAction::Display { state } if model.has_display_switch => {
-                settings.display_on = Some(state == Switch::On)
+                changed.display_on = Some(state == Switch::On)
             }
             PanelAction::KeyHold { state } if model.has_key_hold => {
-                settings.key_hold = Some(state == Switch::On)
+                changed.key_hold = Some(state == Switch::On)
             }
             _ => return Ok(None),
         }
-        self.wanted = settings.or(self.wanted);
-        Ok(Some(settings))
+        Ok(Some(changed))
     }
 }

@@ -1,87 +1,65 @@
-//! One panel from power-on to exit, as a state machine that is given the time. It finds the link and finds
-//! it again, repaints, carries out actions between pieces of the picture, and picks out the keys.
+//! One panel from power-on to exit, as a state machine that is given the time.
+//!
+//! Each file beside this one owns one part of the state and can be read alone. This file joins them: it decides
+//! what is sent next, and passes on what is received.
 
 mod actions;
 mod baud_search;
+mod connection;
 mod dimmer;
 pub mod input;
-mod jobs;
+mod repaint;
 mod tx_queue;
 
-use std::collections::VecDeque;
 use std::os::fd::BorrowedFd;
 use std::time::Duration;
 
-use self::actions::Pending;
+use self::actions::{ActionQueue, Exchange, Progress};
 use self::baud_search::BaudSearch;
+use self::connection::Connection;
+pub use self::connection::Connector;
 use self::dimmer::IdleDimmer;
 use self::input::InputDecoder;
+use self::repaint::{Need, RepaintSchedule};
 use self::tx_queue::TxQueue;
 use crate::action::PanelAction;
 use crate::control::protocol::Counters;
-use crate::failure::{Failure, Kind, LoggedError, Result};
+use crate::failure::{Failure, Kind, Result};
 use crate::frame::Frame;
-use crate::link::{Link, Trace};
+use crate::link::Trace;
 use crate::models::Model;
-use crate::panel::{DisplaySettings, Options, Panel};
+use crate::panel::{DisplaySettings, Effect, Options, Panel, Refusal};
 use crate::settings::Policy;
-use crate::wire::{Ops, Time};
+use crate::wire::{Op, Time, byte_time};
 
-const RECONNECT_EVERY: Duration = Duration::from_millis(500);
-/// Longer than it takes to find that a port has stalled.
-const PROBATION: Duration = Duration::from_secs(3);
-const MAX_ACTIONS: usize = 64;
-
-/// Opens the link, at this baud rate if it has one.
-pub type Connector = Box<dyn FnMut(u32) -> Result<Box<dyn Link>>>;
+/// While searching for the baud rate, a resync that would take longer than this is left out.
+const QUICK_RESYNC: Duration = Duration::from_millis(60);
 
 /// `T` is whatever the owner knows an action by.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Event<T> {
     Key(u8),
-    /// With the panel's reply, if it was asked for one.
+    /// An action has ended, with the panel's reply if it was asked for one.
     Done(T, Result<Vec<u8>>),
     /// There is a new descriptor to watch.
     Connected,
     Fatal(Failure),
 }
 
-/// What the panel needs before any more of the picture.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Need {
-    Nothing,
-    /// Its modes, and the whole picture.
-    Refresh,
-    /// Its parser brought to rest and a ping, then that.
-    Repaint,
-}
-
 pub struct Session<T> {
     model: &'static Model,
     policy: Policy,
     panel: Box<dyn Panel>,
-    connect: Connector,
-    pub trace: Trace,
-    line: Option<TxQueue>,
-    /// `None` until the first attempt.
-    reconnect_at: Option<Time>,
-    error: LoggedError,
+    connection: Connection,
+    tx: TxQueue,
     decoder: InputDecoder,
-    baud_search: BaudSearch,
+    schedule: RepaintSchedule,
+    actions: ActionQueue<T>,
+    search: BaudSearch,
     dimmer: IdleDimmer,
-
-    need: Need,
-    repaint_at: Option<Time>,
-    /// A count of bytes sent by which the last repaint is complete.
-    repaint_done_by: u64,
-    has_picture: bool,
-    has_new_frame: bool,
-    is_drawing: bool,
-    /// Since when an action's drawing has been on the glass.
-    held_since: Option<Time>,
-    actions: VecDeque<(T, PanelAction)>,
-    pending: Option<Pending<T>>,
-
+    /// The value of `counters.frames` when the driver was last asked to draw.
+    last_frame_drawn: u64,
+    pub trace: Trace,
     pub events: Vec<Event<T>>,
     pub counters: Counters,
 }
@@ -99,23 +77,15 @@ impl<T> Session<T> {
             model,
             policy,
             panel: (model.driver)(options),
-            connect,
-            trace: Trace::default(),
-            line: None,
-            reconnect_at: None,
-            error: LoggedError::default(),
+            connection: Connection::new(connect),
+            tx: TxQueue::new(None),
             decoder: InputDecoder::new(model.buttons.iter().map(|button| button.byte)),
-            baud_search: BaudSearch::new(model.bauds(), policy.baud),
-            dimmer: IdleDimmer::new(model, policy.display, now),
-            need: Need::Nothing,
-            repaint_at: None,
-            repaint_done_by: 0,
-            has_picture: false,
-            has_new_frame: false,
-            is_drawing: false,
-            held_since: None,
-            actions: VecDeque::new(),
-            pending: None,
+            schedule: RepaintSchedule::new(policy.repaint_every),
+            actions: ActionQueue::new(),
+            search: BaudSearch::new(model.bauds(), policy.baud),
+            dimmer: IdleDimmer::new(model, &policy, now),
+            last_frame_drawn: 0,
+            trace: Trace::default(),
             events: Vec::new(),
             counters: Counters::default(),
         }
@@ -124,180 +94,167 @@ impl<T> Session<T> {
     pub fn show(&mut self, frame: Frame<'_>, now: Time) {
         self.panel.show(frame);
         self.counters.frames += 1;
-        (self.has_new_frame, self.is_drawing) = (true, true);
-        if !std::mem::replace(&mut self.has_picture, true) {
-            self.need = self.need.max(Need::Refresh);
-        }
+        self.schedule.picture_changed();
         if self.model.buttons.is_empty() {
-            self.dimmer.touch(now);
+            self.dimmer.note_activity(now);
         }
     }
 
     pub fn enqueue(&mut self, ticket: T, action: PanelAction) {
-        if self.actions.len() < MAX_ACTIONS {
-            self.actions.push_back((ticket, action));
-        } else {
+        if let Err(ticket) = self.actions.push(ticket, action) {
             self.events.push(Event::Done(
                 ticket,
-                Err(Kind::Busy.because("too many actions are waiting; try again")),
+                Err(Kind::Busy.because("too many panel actions are waiting; try again")),
             ));
         }
     }
 
     pub fn repaint(&mut self) {
-        self.need = Need::Repaint;
+        self.schedule.request(Need::Repaint);
     }
 
-    /// DisplaySettings that actions have turned go back to the policy's.
     pub fn set_policy(&mut self, policy: Policy) {
-        (self.policy, self.dimmer.wanted) = (policy, policy.display);
+        self.policy = policy;
+        self.dimmer.set_policy(&policy);
+        self.schedule.set_interval(policy.repaint_every);
         self.repaint();
     }
 
-    /// Starts afresh with a panel that is wired or spoken to in another way. It has to be shown its picture again.
+    /// Starts afresh with other wiring or options. The caller has to show the picture again.
     pub fn rewire(&mut self, options: &Options, connect: Connector, now: Time) {
-        self.disconnect(&Kind::Unavailable.because("the settings were reloaded; try again"));
-        (self.panel, self.connect, self.reconnect_at) = ((self.model.driver)(options), connect, Some(now));
-        self.baud_search = BaudSearch::new(self.model.bauds(), self.policy.baud);
+        self.fail_actions(&Kind::Unavailable.because("the settings were reloaded; try again"));
+        self.connection.replace(connect, now);
+        self.panel = (self.model.driver)(options);
+        self.search = BaudSearch::new(self.model.bauds(), self.policy.baud);
     }
 
-    /// Starts no repaint from now on, and at last sends these settings.
+    /// Sends the display settings that are to stay after exit, and starts no more periodic repaints.
     pub fn prepare_exit(&mut self, settings: DisplaySettings) {
-        (self.policy.repaint_every, self.repaint_at) = (None, None);
-        self.dimmer.wanted = settings.or(self.dimmer.wanted);
-        if let Some(line) = self.line.as_mut().filter(|_| settings != DisplaySettings::default()) {
-            self.panel.apply_settings(&settings, &mut line.outbox);
-        }
+        self.schedule.set_interval(None);
+        self.dimmer.change(settings);
+        self.panel.apply_settings(&settings, &mut self.tx.ops);
     }
 
     /// Finishes the command under way, and begins no other.
     pub fn stop(&mut self) {
         self.fail_actions(&Kind::Unavailable.because("the bridge is stopping"));
-        (self.has_picture, self.is_drawing, self.need) = (false, false, Need::Nothing);
+        self.schedule.stop();
     }
 
-    /// Whether everything that can be done has been, and has left the wire.
+    /// Whether everything that can be done has been done, and has left the wire.
     pub fn is_settled(&self, now: Time) -> bool {
-        let is_drawing = self.is_drawing && self.held_since.is_none();
-        let is_busy = is_drawing
-            || self.pending.is_some()
-            || !self.actions.is_empty()
-            || self.baud_search.attempt().is_some();
-        self.line.as_ref().is_none_or(|line| !is_busy && line.outbox.is_empty() && now >= line.drained_at())
+        let is_busy =
+            self.schedule.is_drawing() || !self.actions.is_empty() || self.search.attempt().is_some();
+        self.connection.link.is_none() || !is_busy && self.tx.ops.is_empty() && now >= self.tx.drained_at()
     }
 
     pub fn descriptor(&self) -> Option<BorrowedFd<'_>> {
-        self.line.as_ref()?.link.descriptor()
+        self.connection.link.as_ref()?.descriptor()
     }
 
     pub fn is_connected(&self) -> bool {
-        self.line.is_some() && self.trouble().is_none()
+        self.connection.link.is_some() && self.error().is_none()
     }
 
-    pub fn trouble(&self) -> Option<&str> {
-        self.error.message()
+    pub fn error(&self) -> Option<&str> {
+        self.connection.error()
     }
 
     pub fn baud(&self) -> Option<u32> {
-        (!self.model.bauds().is_empty()).then_some(self.baud_search.baud)
+        (!self.model.bauds().is_empty()).then_some(self.search.baud)
     }
 
     pub fn answers(&self) -> Option<bool> {
-        self.baud_search.answers
+        self.search.answers
     }
 
-    pub fn is_asleep(&self) -> bool {
-        self.dimmer.is_asleep
+    pub fn is_idle(&self) -> bool {
+        self.dimmer.is_idle()
     }
 
     /// Does a short piece of whatever is due, and returns when to be called again if nothing comes first.
     pub fn advance(&mut self, now: Time) -> Option<Time> {
-        let outcome = match self.line.take() {
-            Some(mut line) => {
-                let outcome = self.work(&mut line, now);
-                self.line = Some(line);
-                outcome
-            }
-            None => self.reconnect(now),
-        };
+        let outcome = if self.connection.link.is_some() { self.transfer(now) } else { self.connect(now) };
         self.trace.flush();
-        outcome.unwrap_or_else(|failure| self.fail(failure, now))
+        outcome.unwrap_or_else(|failure| Some(self.handle_failure(failure, now)))
     }
 
-    fn reconnect(&mut self, now: Time) -> Result<Option<Time>> {
-        if self.reconnect_at.is_some_and(|due| now < due) {
-            let reason = self.trouble().unwrap_or("the panel is not connected").to_owned();
-            self.fail_actions(&Kind::Unavailable.because(reason));
-            return Ok(self.reconnect_at);
+    fn connect(&mut self, now: Time) -> Result<Option<Time>> {
+        if let Some(due) = self.connection.waits_until(now) {
+            self.fail_actions(
+                &Kind::Unavailable.because(self.error().unwrap_or("the panel is not connected")),
+            );
+            return Ok(Some(due));
         }
-        let mut line = TxQueue::new((self.connect)(self.baud_search.baud)?, self.baud());
-        self.restart(&mut line.outbox, self.has_picture);
-        self.line = Some(line);
-        self.reconnect_at = Some(now);
+        self.connection.open(self.search.baud, now)?;
+        self.tx = TxQueue::new(self.baud());
+        self.restart_panel(self.schedule.has_picture());
         self.events.push(Event::Connected);
         Ok(Some(now))
     }
 
-    /// Assumes nothing about the panel. Unless it `may_reset`, what it shows is left alone.
-    fn restart(&mut self, out: &mut Ops, may_reset: bool) {
+    /// Assumes nothing about the panel's state. Unless it `may_reset`, what the panel shows is left alone.
+    fn restart_panel(&mut self, may_reset: bool) {
         if may_reset {
-            self.panel.start(out);
+            self.panel.start(&mut self.tx.ops);
         }
-        self.panel.resync(out);
-        (self.need, self.held_since) = (Need::Refresh, None);
+        self.panel.resync(&mut self.tx.ops);
+        self.schedule.panel_restarted();
         if self.policy.replies && self.baud().is_some() {
-            self.baud_search.begin_search();
+            self.search.begin_search();
         }
     }
 
-    fn fail(&mut self, failure: Failure, now: Time) -> Option<Time> {
-        // What is wrong from the very start, and will not mend itself, is better said by an exit.
-        let is_first = self.reconnect_at.replace(now + RECONNECT_EVERY).is_none();
-        self.counters.link_failures += u64::from(self.line.is_some());
-        self.disconnect(&failure);
-        if !self.policy.waits
-            || is_first && matches!(failure.kind, Kind::Busy | Kind::Permission | Kind::Settings)
-        {
+    /// Returns when to try the link again.
+    fn handle_failure(&mut self, failure: Failure, now: Time) -> Time {
+        // A fault that is there from the start and will not go away by itself is better reported by an exit.
+        let is_permanent = self.connection.is_untried()
+            && matches!(failure.kind, Kind::Busy | Kind::Permission | Kind::Settings);
+        self.counters.link_failures += u64::from(self.connection.link.is_some());
+        self.fail_actions(&failure);
+        if is_permanent || !self.policy.waits {
             self.events.push(Event::Fatal(failure));
         } else {
-            self.error.set(&failure);
+            self.connection.report(&failure);
         }
-        self.reconnect_at
+        self.connection.close(now)
     }
 
-    fn disconnect(&mut self, reason: &Failure) {
-        self.line = None;
-        self.fail_actions(reason);
+    fn fail_actions(&mut self, reason: &Failure) {
+        self.decoder.cancel();
+        self.search.abandon_search();
+        self.events.extend(self.actions.drain().map(|ticket| Event::Done(ticket, Err(reason.clone()))));
     }
 
-    fn work(&mut self, line: &mut TxQueue, now: Time) -> Result<Option<Time>> {
-        let has_more_input = self.listen(line, now)?;
-        self.check_pending(line, now);
+    fn transfer(&mut self, now: Time) -> Result<Option<Time>> {
+        let has_more_input = self.receive(now)?;
+        self.poll_exchange(now);
         self.pass_on_keys(now);
-        while line.outbox.len() < line.room(now) && self.next_job(line, now) {}
-        let is_sending = !line.outbox.is_empty();
-        self.counters.bytes_sent += line.pump(now, &mut self.trace, &mut self.decoder)? as u64;
-        // A link counts as back only when it has carried everything, so that one which opens but does not
-        // work is complained of once.
-        let has_lasted = self.reconnect_at.is_some_and(|since| now >= since + PROBATION);
-        if (has_lasted || !is_sending && !self.is_drawing) && self.error.clear() {
-            log::info!("the panel is back");
-        }
+        while self.tx.ops.len() < self.tx.room(now) && self.queue_next(now) {}
+        let is_sending = !self.tx.ops.is_empty();
+        let Some(link) = self.connection.link.as_deref_mut() else { return Ok(Some(now)) };
+        self.counters.bytes_sent += self.tx.pump(link, now, &mut self.trace, &mut self.decoder)? as u64;
+        let next_poll = link.next_poll();
+        self.connection.note_progress(!is_sending && !self.schedule.is_drawing(), now);
 
-        // Whatever falls due while the line is full has to wait for it anyway.
-        let is_full = is_sending || now < line.ready_at();
-        let next_job = if is_full { Some(line.ready_at().max(now)) } else { self.next_job_at(now) };
-        let pending = self.pending.as_ref().and_then(Pending::deadline);
-        Ok([next_job, pending, line.link.next_poll(), has_more_input.then_some(now)]
+        // Whatever falls due while the line is full has to wait for the line anyway.
+        let is_full = is_sending || now < self.tx.ready_at();
+        let next_work = if is_full { Some(self.tx.ready_at().max(now)) } else { self.next_timer(now) };
+        Ok([next_work, self.actions.deadline(), next_poll, has_more_input.then_some(now)]
             .into_iter()
             .flatten()
             .min())
     }
 
+    fn next_timer(&self, now: Time) -> Option<Time> {
+        let dimming = self.dimmer.changes_at(now).filter(|_| self.schedule.has_picture());
+        [self.schedule.due_at(), dimming].into_iter().flatten().filter(|&due| due > now).min()
+    }
+
     /// Says whether there may be more to read.
-    fn listen(&mut self, line: &mut TxQueue, now: Time) -> Result<bool> {
+    fn receive(&mut self, now: Time) -> Result<bool> {
         let mut buffer = [0; 256];
-        let count = line.link.receive(&mut buffer, now)?;
+        let count = self.connection.link.as_mut().map_or(Ok(0), |link| link.receive(&mut buffer, now))?;
         if count > 0 {
             self.counters.bytes_received += count as u64;
             self.trace.record("RX", buffer[..count].iter().copied());
@@ -308,11 +265,165 @@ impl<T> Session<T> {
 
     fn pass_on_keys(&mut self, now: Time) {
         for key in self.decoder.keys.drain(..) {
-            self.dimmer.touch(now);
+            self.dimmer.note_activity(now);
             if !self.dimmer.is_dark() {
                 self.counters.keys += 1;
                 self.events.push(Event::Key(key));
             }
+        }
+    }
+
+    /// Queues the most urgent work: the search for the baud rate, a repaint, dimming, an action, or more of the
+    /// picture. Returns false if there is none.
+    fn queue_next(&mut self, now: Time) -> bool {
+        let (is_searching, is_free) = (self.search.attempt().is_some(), !self.actions.is_in_flight());
+        if self.actions.is_sending() || is_searching && !is_free {
+            return false;
+        }
+        if is_searching {
+            self.queue_search();
+            return true;
+        }
+        self.queue_refresh(is_free, now)
+            || self.queue_dimming(now)
+            || is_free && self.queue_action(now)
+            || self.queue_drawing()
+            || is_free && self.schedule.is_due(self.counters.bytes_sent, now)
+    }
+
+    /// Says whether the panel can be pinged.
+    fn queue_ping(&mut self) -> bool {
+        let expected = self.policy.replies.then(|| self.panel.ping(&mut self.tx.ops)).flatten();
+        expected.map(|expected| self.decoder.expect(expected)).is_some()
+    }
+
+    /// Pings the panel at the next baud rate.
+    fn queue_search(&mut self) {
+        if let Some(rate) = self.search.rate().filter(|_| self.search.attempt() > Some(0)) {
+            let ops = &mut self.tx.ops;
+            ops.push(Op::Baud(rate));
+            let before = ops.len();
+            self.panel.resync(ops);
+            if byte_time(rate) * (ops.len() - before) as u32 > QUICK_RESYNC {
+                ops.truncate(before);
+            }
+        }
+        if self.queue_ping() {
+            self.actions.begin(Exchange::Ping, true)
+        } else {
+            self.search.abandon_search()
+        }
+    }
+
+    fn queue_refresh(&mut self, may_ping: bool, now: Time) -> bool {
+        match self.schedule.take_need(may_ping, self.counters.bytes_sent, now) {
+            Need::Nothing => return false,
+            Need::Refresh => {}
+            Need::Repaint => {
+                self.counters.repaints += 1;
+                self.panel.resync(&mut self.tx.ops);
+                if self.queue_ping() {
+                    self.actions.begin(Exchange::Ping, true);
+                }
+            }
+        }
+        self.panel.refresh(&mut self.tx.ops);
+        self.panel.apply_settings(&self.dimmer.settings(), &mut self.tx.ops);
+        true
+    }
+
+    fn queue_dimming(&mut self, now: Time) -> bool {
+        let has_changed = self.schedule.has_picture() && self.dimmer.update(now);
+        if has_changed {
+            self.panel.apply_settings(&self.dimmer.settings(), &mut self.tx.ops);
+        }
+        has_changed
+    }
+
+    fn queue_drawing(&mut self) -> bool {
+        if !self.schedule.is_drawing() {
+            return false;
+        }
+        let is_new_frame =
+            std::mem::replace(&mut self.last_frame_drawn, self.counters.frames) != self.counters.frames;
+        let has_drawn = self.panel.step(&mut self.tx.ops);
+        self.counters.frames_sent += u64::from(is_new_frame && has_drawn);
+        if !has_drawn {
+            self.schedule.picture_completed();
+        }
+        has_drawn
+    }
+
+    fn queue_action(&mut self, now: Time) -> bool {
+        let Some((ticket, action)) = self.actions.pop() else { return false };
+        while action.stores_screen() && self.queue_drawing() {}
+        let before = self.tx.ops.len();
+        match self.perform(&action, now) {
+            Ok(expects_reply) => self.actions.begin(Exchange::Action(ticket, action), expects_reply),
+            Err(refusal) => {
+                self.tx.ops.truncate(before);
+                let kind = if refusal == Refusal::Unsupported { Kind::Unavailable } else { Kind::Data };
+                let failure =
+                    kind.because(format!("{} on the {}: {refusal}", action.name(), self.model.name));
+                self.events.push(Event::Done(ticket, Err(failure)));
+            }
+        }
+        true
+    }
+
+    /// Says whether a reply is to come.
+    fn perform(&mut self, action: &PanelAction, now: Time) -> Result<bool, Refusal> {
+        if let Some(changed) = self.dimmer.changed_by(action)? {
+            self.dimmer.change(changed);
+            self.dimmer.note_activity(now);
+            self.panel.apply_settings(&changed, &mut self.tx.ops);
+            return Ok(false);
+        }
+        let effect = self.panel.perform(action, &mut self.tx.ops)?;
+        match effect {
+            Effect::None => self.schedule.recheck_picture(),
+            Effect::Drew => {
+                self.schedule.pause(now);
+                self.dimmer.note_activity(now);
+            }
+            Effect::Restarted => self.restart_panel(true),
+            Effect::Queried(expected) => self.decoder.expect(expected),
+        }
+        if let PanelAction::Baud { rate } = *action {
+            self.search.baud = rate;
+        }
+        Ok(matches!(effect, Effect::Queried(_)))
+    }
+
+    fn poll_exchange(&mut self, now: Time) {
+        let sent_at = self.tx.ops.is_empty().then(|| self.tx.drained_at());
+        match self.actions.poll(sent_at, &mut self.decoder, now) {
+            None => {}
+            Some(Progress::Repeat(Some(action))) => _ = self.perform(&action, now),
+            Some(Progress::Repeat(None)) => _ = self.queue_ping(),
+            Some(Progress::Ended(Exchange::Ping, reply)) => self.end_ping(reply.is_some()),
+            Some(Progress::Ended(Exchange::Action(ticket, _), reply)) => {
+                let silence = || {
+                    Kind::Unavailable.because("the panel does not answer; check the wire from its RXD pin")
+                };
+                self.events.push(Event::Done(ticket, reply.ok_or_else(silence)));
+            }
+        }
+    }
+
+    fn end_ping(&mut self, was_answered: bool) {
+        let has_tried_other_rates = self.search.attempt() > Some(0);
+        let has_seen_noise = self.decoder.take_noise();
+        if was_answered {
+            self.search.answered()
+        } else {
+            self.search.went_unanswered(has_seen_noise)
+        }
+        // What was sent at other rates may have left the parser and the screen in any state.
+        if has_tried_other_rates && self.search.attempt().is_none() {
+            self.tx.ops.push(Op::Baud(self.search.baud));
+            self.panel.resync(&mut self.tx.ops);
+            self.schedule.request(Need::Refresh);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! An open link and what waits to go down it, paced by the wire's real speed.
+//! What waits to be sent to the panel, handed to the link no faster than the wire can carry it.
 
 use std::time::Duration;
 
@@ -7,22 +7,21 @@ use crate::failure::{Kind, Result};
 use crate::link::{Link, Trace};
 use crate::wire::{Op, Ops, Time, byte_time};
 
-/// The port is topped up to `FULL` whenever it is down to `LOW`. The promise is 20 ms; the rest is for our
-/// own lateness.
+/// The port is topped up to `FULL` whenever it is down to `LOW`. At most 20 ms may ever be queued, and
+/// the difference allows for our waking late.
 const FULL: Duration = Duration::from_millis(12);
 const LOW: Duration = Duration::from_millis(6);
 /// A UART may run this much slower than its name says, and its queue must not creep up over the hours.
 const CLOCK_TOLERANCE_PERCENT: u32 = 1;
-/// What an adapter may still hold when we reckon it empty.
-const LINGER: Duration = Duration::from_millis(10);
+/// What an adapter may still hold when by our arithmetic it is empty.
+const ADAPTER_DELAY: Duration = Duration::from_millis(10);
 /// A bus blocks while it sends, so it gets this much at a time.
 const BUS_PIECE: usize = 64;
 const RETRY: Duration = Duration::from_millis(20);
 const STALLED: Duration = Duration::from_secs(2);
 
 pub(super) struct TxQueue {
-    pub(super) link: Box<dyn Link>,
-    pub(super) outbox: Ops,
+    pub(super) ops: Ops,
     /// `None` on a bus.
     baud: Option<u32>,
     /// When the last byte handed over will have left.
@@ -32,15 +31,8 @@ pub(super) struct TxQueue {
 }
 
 impl TxQueue {
-    pub(super) fn new(link: Box<dyn Link>, baud: Option<u32>) -> Self {
-        Self {
-            link,
-            outbox: Vec::new(),
-            baud,
-            free_at: Time::ZERO,
-            quiet_until: Time::ZERO,
-            refused_since: None,
-        }
+    pub(super) fn new(baud: Option<u32>) -> Self {
+        Self { ops: Vec::new(), baud, free_at: Time::ZERO, quiet_until: Time::ZERO, refused_since: None }
     }
 
     fn pace(&self) -> Option<Duration> {
@@ -54,7 +46,7 @@ impl TxQueue {
 
     /// When all that was handed over has happened.
     pub(super) fn drained_at(&self) -> Time {
-        self.quiet_until.max(self.free_at + if self.baud.is_some() { LINGER } else { Duration::ZERO })
+        self.quiet_until.max(self.free_at + if self.baud.is_some() { ADAPTER_DELAY } else { Duration::ZERO })
     }
 
     /// The bytes that can be handed over now.
@@ -66,12 +58,18 @@ impl TxQueue {
         }
     }
 
-    /// Does the next thing in the outbox if its time has come, and returns the bytes sent. One thing only,
+    /// Does the next thing in the queue if its time has come, and returns the bytes sent. One thing only,
     /// because a pause must be counted from a fresh reading of the clock.
-    pub(super) fn pump(&mut self, now: Time, trace: &mut Trace, decoder: &mut InputDecoder) -> Result<usize> {
-        let Some(&op) = self.outbox.first().filter(|_| now >= self.ready_at()) else { return Ok(0) };
+    pub(super) fn pump(
+        &mut self,
+        link: &mut dyn Link,
+        now: Time,
+        trace: &mut Trace,
+        decoder: &mut InputDecoder,
+    ) -> Result<usize> {
+        let Some(&op) = self.ops.first().filter(|_| now >= self.ready_at()) else { return Ok(0) };
         match op {
-            _ if op.byte().is_some() => return self.send(now, trace, decoder),
+            _ if op.byte().is_some() => return self.send(link, now, trace, decoder),
             Op::Wait { milliseconds } => {
                 self.quiet_until = self.free_at.max(now) + Duration::from_millis(milliseconds.into())
             }
@@ -80,21 +78,27 @@ impl TxQueue {
                 return Ok(0);
             }
             Op::Baud(baud) => {
-                self.link.control(op, now)?;
+                link.control(op, now)?;
                 self.baud = Some(baud);
             }
-            _ => self.link.control(op, now)?,
+            _ => link.control(op, now)?,
         }
-        self.outbox.remove(0);
+        self.ops.remove(0);
         Ok(0)
     }
 
-    fn send(&mut self, now: Time, trace: &mut Trace, decoder: &mut InputDecoder) -> Result<usize> {
-        // A driver that says it holds less than we reckon may be lying. One that says more is believed.
+    fn send(
+        &mut self,
+        link: &mut dyn Link,
+        now: Time,
+        trace: &mut Trace,
+        decoder: &mut InputDecoder,
+    ) -> Result<usize> {
+        // Drivers under-report what they hold, so a count is believed only if it is more than we calculated.
         let pace = self.pace().unwrap_or_default();
-        self.free_at = self.free_at.max(now + (pace * self.link.queued() as u32).min(STALLED));
-        let count = self.outbox.iter().take(self.room(now)).take_while(|op| op.byte().is_some()).count();
-        let taken = if count == 0 { 0 } else { self.link.send(&self.outbox[..count], now, trace)? };
+        self.free_at = self.free_at.max(now + (pace * link.queued() as u32).min(STALLED));
+        let count = self.ops.iter().take(self.room(now)).take_while(|op| op.byte().is_some()).count();
+        let taken = if count == 0 { 0 } else { link.send(&self.ops[..count], now, trace)? };
         if taken == 0 {
             self.quiet_until = now + if count == 0 { Duration::ZERO } else { RETRY };
             let has_stalled = now >= *self.refused_since.get_or_insert(now) + STALLED;
@@ -106,7 +110,7 @@ impl TxQueue {
         }
         self.refused_since = None;
         self.free_at += pace * taken as u32;
-        let sent = self.outbox.drain(..taken).filter_map(Op::byte);
+        let sent = self.ops.drain(..taken).filter_map(Op::byte);
         if self.baud.is_some() {
             decoder.note_sent(sent, self.free_at);
         }

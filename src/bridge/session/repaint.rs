@@ -1,0 +1,125 @@
+//! When the picture is drawn, and when everything is sent again.
+//!
+//! No panel reports a power cut or a damaged byte, so its modes and its whole picture are sent again at
+//! intervals. That is a repaint.
+
+use std::time::Duration;
+
+use crate::wire::Time;
+
+/// What a panel action has drawn stays for at least this long, however often the picture changes.
+const SHORTEST_PAUSE: Duration = Duration::from_secs(2);
+/// No picture takes more bytes than this, unless it was contrived to.
+const LONGEST_PICTURE: u64 = 5400;
+
+/// What has to be sent before any more of the picture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Need {
+    Nothing,
+    /// Set the module's modes, then draw the whole picture.
+    Refresh,
+    /// Resynchronise the module's parser, ping it, then refresh.
+    Repaint,
+}
+
+pub(super) struct RepaintSchedule {
+    /// `None` is never.
+    interval: Option<Duration>,
+    need: Need,
+    due: Option<Time>,
+    /// The count of bytes sent by which the last repaint must be complete.
+    complete_by: u64,
+    has_picture: bool,
+    /// Whether the driver may have more of the picture to send.
+    is_dirty: bool,
+    /// Drawing is paused while something that a panel action drew is on the screen.
+    paused_since: Option<Time>,
+}
+
+impl RepaintSchedule {
+    pub(super) fn new(interval: Option<Duration>) -> Self {
+        Self {
+            interval,
+            need: Need::Nothing,
+            due: None,
+            complete_by: 0,
+            has_picture: false,
+            is_dirty: false,
+            paused_since: None,
+        }
+    }
+
+    pub(super) fn set_interval(&mut self, interval: Option<Duration>) {
+        self.interval = interval;
+        self.due = self.due.filter(|_| interval.is_some());
+    }
+
+    pub(super) fn has_picture(&self) -> bool {
+        self.has_picture
+    }
+
+    pub(super) fn is_drawing(&self) -> bool {
+        self.is_dirty && self.paused_since.is_none()
+    }
+
+    pub(super) fn request(&mut self, need: Need) {
+        self.need = self.need.max(need);
+    }
+
+    pub(super) fn picture_changed(&mut self) {
+        self.is_dirty = true;
+        if !std::mem::replace(&mut self.has_picture, true) {
+            self.request(Need::Refresh);
+        }
+    }
+
+    /// A panel action may have disturbed the picture, so the driver should be asked.
+    pub(super) fn recheck_picture(&mut self) {
+        self.is_dirty |= self.has_picture && self.paused_since.is_none();
+    }
+
+    pub(super) fn picture_completed(&mut self) {
+        (self.is_dirty, self.complete_by) = (false, 0);
+    }
+
+    /// The panel has forgotten everything, and its parser has just been resynchronised.
+    pub(super) fn panel_restarted(&mut self) {
+        (self.need, self.paused_since) = (Need::Refresh, None);
+    }
+
+    /// A panel action has drawn on the screen.
+    pub(super) fn pause(&mut self, now: Time) {
+        (self.paused_since, self.is_dirty) = (Some(now), false);
+        self.due = self.interval.map(|interval| now + interval);
+    }
+
+    /// Nothing more is drawn until there is a new picture.
+    pub(super) fn stop(&mut self) {
+        (self.has_picture, self.is_dirty, self.need) = (false, false, Need::Nothing);
+    }
+
+    pub(super) fn due_at(&self) -> Option<Time> {
+        let end_of_pause = self.paused_since.filter(|_| self.is_dirty).map(|since| since + SHORTEST_PAUSE);
+        [self.due, end_of_pause].into_iter().flatten().min().filter(|_| self.has_picture)
+    }
+
+    /// A repaint may finish before the next begins. Otherwise, on a slow line, none would ever finish.
+    pub(super) fn is_due(&self, bytes_sent: u64, now: Time) -> bool {
+        let is_finished = !self.is_drawing() || bytes_sent >= self.complete_by;
+        is_finished && self.due_at().is_some_and(|due| now >= due)
+    }
+
+    /// Returns what has to be sent now, and counts it as begun. A repaint has to wait unless it `may_ping`.
+    pub(super) fn take_need(&mut self, may_ping: bool, bytes_sent: u64, now: Time) -> Need {
+        if self.need == Need::Nothing && may_ping && self.is_due(bytes_sent, now) {
+            self.need = Need::Repaint;
+        }
+        if !self.has_picture || self.need == Need::Nothing || self.need == Need::Repaint && !may_ping {
+            return Need::Nothing;
+        }
+        (self.is_dirty, self.paused_since) = (true, None);
+        self.complete_by = bytes_sent + LONGEST_PICTURE;
+        self.due = self.interval.map(|interval| now + interval);
+        std::mem::replace(&mut self.need, Need::Nothing)
+    }
+}
