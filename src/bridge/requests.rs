@@ -25,11 +25,7 @@ impl Daemon {
                 self.layer_of(&dots).map(|layer| self.put(client, layer, keep)).map(success)
             }
             Request::Text { page, keep } => {
-                let font = match (self.config.model.is_character, page.small) {
-                    (true, _) => Font::Character,
-                    (false, true) => Font::Small,
-                    (false, false) => Font::Regular,
-                };
+                let font = Font::for_panel(self.config.model.is_character, page.small);
                 self.put(client, Layer::of_page(&page, self.config.screen(), font), keep);
                 Ok(success(()))
             }

@@ -55,12 +55,7 @@ fn reading(item: usize, time: Duration) -> (String, f64) {
 
 impl Menu {
     pub(super) fn new(screen: Size, is_character: bool) -> Self {
-        Self {
-            screen,
-            font: if is_character { Font::Character } else { Font::Regular },
-            chosen: 0,
-            is_open: false,
-        }
+        Self { screen, font: Font::for_panel(is_character, false), chosen: 0, is_open: false }
     }
 
     pub(super) fn press(&mut self, key: &str) {

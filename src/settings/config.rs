@@ -74,7 +74,7 @@ impl Config {
             conversion: Conversion::default(),
             invert: false,
             rotation: Rotation::None,
-            font: if model.is_character { Font::Character } else { Font::Regular },
+            font: Font::for_panel(model.is_character, false),
             keys: None,
             keymap: model
                 .buttons

@@ -155,9 +155,10 @@ const PICTURE: &[Key] = &[
         )
     }),
     key("font", "CELL", "For text on a graphic panel: 6x8 (default) or 4x6", |config, text| {
-        let fonts: &[Font] =
-            if config.model.is_character { &[Font::Character] } else { &[Font::Regular, Font::Small] };
-        set(&mut config.font, choice(text, fonts.iter().map(|&font| (font.cell(), font))))
+        let mut fonts =
+            [false, true].map(|is_small| Font::for_panel(config.model.is_character, is_small)).to_vec();
+        fonts.dedup();
+        set(&mut config.font, choice(text, fonts.into_iter().map(|font| (font.cell(), font))))
     }),
 ];
 

@@ -23,6 +23,15 @@ pub enum Font {
 }
 
 impl Font {
+    /// The font in which a panel shows text. A character module has only its own.
+    pub const fn for_panel(is_character: bool, is_small: bool) -> Self {
+        match (is_character, is_small) {
+            (true, _) => Self::Character,
+            (false, true) => Self::Small,
+            (false, false) => Self::Regular,
+        }
+    }
+
     pub const fn cell(self) -> Size {
         match self {
             Self::Regular => Size::new(6, 8),

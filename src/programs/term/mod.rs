@@ -67,13 +67,7 @@ impl Term {
     pub fn run(self, mut client: Client) -> Result<ExitStatus> {
         let status = client.status()?;
         let small = self.font == "4x6";
-        let font = if status.is_character {
-            Font::Character
-        } else if small {
-            Font::Small
-        } else {
-            Font::Regular
-        };
+        let font = Font::for_panel(status.is_character, small);
         let cells = font.cells_on(Size::new(status.width, status.height));
         let catch = || {
             let (read, write) = UnixStream::pair()?;
