@@ -94,11 +94,11 @@ impl Daemon {
         Canvas { scanner: Scanner::new(config.screen(), config.conversion), text }
     }
 
-    pub(super) fn attach(&mut self, source: Box<dyn Source>, screen: Option<Screen>) -> Result<()> {
+    pub(super) fn attach(&mut self, mut source: Box<dyn Source>, screen: Option<Screen>) -> Result<()> {
         self.screen = screen;
-        source.descriptor().map_or(Ok(()), |descriptor| self.register(descriptor, SOURCE))?;
+        source.notifier().map_or(Ok(()), |notifier| self.register(notifier.descriptor(), SOURCE))?;
         let mut poller = SourcePoller::new(source, self.canvas());
-        poller.poll(self.now(), || Duration::ZERO);
+        poller.flush(self.now());
         self.poller = Some(poller);
         self.present();
         Ok(())
@@ -167,9 +167,12 @@ impl Daemon {
         if has_events {
             poller.mark_readable(now);
         }
-        if poller.poll(now, || {
-            clock_gettime(ClockId::CLOCK_THREAD_CPUTIME_ID).map(Duration::from).unwrap_or_default()
-        }) {
+        if poller
+            .poll(now, || {
+                clock_gettime(ClockId::CLOCK_THREAD_CPUTIME_ID).map(Duration::from).unwrap_or_default()
+            })
+            .is_some()
+        {
             self.layers.remove(None);
             if self.layers.frame().is_none() {
                 self.present();

@@ -4,30 +4,38 @@ use std::time::Duration;
 
 use crate::failure::LoggedError;
 use crate::frame::Frame;
-use crate::source::{Canvas, Source};
+use crate::source::{Canvas, Notifier, Source};
 use crate::wire::Time;
 
-/// Between scans while a program is drawing, and after it has rested for `REST`.
-const BUSY: Duration = Duration::from_millis(4);
-const IDLE: Duration = Duration::from_millis(30);
-const REST: Duration = Duration::from_millis(600);
-/// A picture that has changed is looked at again after this, in case it was caught half drawn; but one
-/// that keeps changing is shown after `LONGEST_WAIT` as it is.
+/// The time between scans while a program is drawing, and once nothing has changed for `IDLE_AFTER`.
+const BUSY_INTERVAL: Duration = Duration::from_millis(4);
+const IDLE_INTERVAL: Duration = Duration::from_millis(30);
+const IDLE_AFTER: Duration = Duration::from_millis(600);
+/// A picture that has changed is scanned again after this, in case it was half drawn. One that keeps changing
+/// is shown as it is after `LONGEST_WAIT`.
 const SETTLE: Duration = Duration::from_millis(1);
 const LONGEST_WAIT: Duration = Duration::from_millis(20);
 /// Scans are spaced by at least this many times what they cost, which keeps them under a tenth of a core.
 const SCAN_SPACING: u32 = 12;
 
+/// What a program has done to the source.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Drawing {
+    SamePicture,
+    NewPicture,
+}
+
 pub(super) struct SourcePoller {
     pub(super) source: Box<dyn Source>,
-    pub(super) canvas: Canvas,
+    canvas: Canvas,
     pub(super) error: LoggedError,
     due: Option<Time>,
     /// The processor time of a scan.
     cost: Duration,
     earliest: Time,
     busy_until: Time,
-    unshown_since: Option<Time>,
+    /// Drawing that has not been reported yet, and when it began.
+    unreported: Option<(Drawing, Time)>,
 }
 
 impl SourcePoller {
@@ -40,8 +48,8 @@ impl SourcePoller {
             due: Some(start),
             cost: Duration::ZERO,
             earliest: start,
-            busy_until: start + REST,
-            unshown_since: None,
+            busy_until: start + IDLE_AFTER,
+            unreported: None,
         }
     }
 
@@ -53,52 +61,66 @@ impl SourcePoller {
         self.due
     }
 
-    /// The source's descriptor has fired.
+    /// The source's notifier has become readable.
     pub(super) fn mark_readable(&mut self, now: Time) {
-        self.source.mark_readable();
+        self.source.notifier().map(Notifier::mark_readable);
         self.due = Some(self.earliest);
-        self.busy_until = now + REST;
+        self.busy_until = now + IDLE_AFTER;
     }
 
-    /// Reads the source again at once, onto a canvas with other settings.
-    pub(super) fn rescan(&mut self, canvas: Canvas, now: Time) {
-        (self.canvas, self.due) = (canvas, Some(now));
+    /// The next scan reads the whole source again, onto a canvas with other settings.
+    pub(super) fn replace_canvas(&mut self, canvas: Canvas) {
+        self.canvas = canvas;
         self.source.invalidate();
-        self.poll(now, || Duration::ZERO);
     }
 
-    /// Scans if that is due, and says whether there is a new frame. `work_done` reads a clock of processor time.
-    pub(super) fn poll(&mut self, now: Time, work_done: impl Fn() -> Duration) -> bool {
-        if self.due.is_none_or(|due| now < due) {
-            return false;
-        }
-        // At rest each scan is like the last, and reading that clock would cost as much as a small one.
-        let before = (now < self.busy_until).then(&work_done);
+    /// Scans at once and reports all drawing so far, so that none of it can be taken for later drawing.
+    pub(super) fn flush(&mut self, now: Time) -> Option<Drawing> {
+        self.mark_readable(now);
+        self.due = Some(now);
+        let drawing = self.poll(now, || Duration::ZERO);
+        self.source.notifier().map(Notifier::forget_opens);
+        drawing.or_else(|| self.unreported.take().map(|(drawing, _)| drawing))
+    }
+
+    /// Scans if that is due, and reports drawing that is complete. `cpu_time` reads this thread's clock.
+    pub(super) fn poll(&mut self, now: Time, cpu_time: impl Fn() -> Duration) -> Option<Drawing> {
+        self.due.filter(|&due| now >= due)?;
+        // While idle each scan is like the last, and reading that clock would cost as much as a small scan.
+        let before = (now < self.busy_until).then(&cpu_time);
         let scanned = self.source.scan(&mut self.canvas, now);
-        self.cost = before.map_or(self.cost, |before| work_done().saturating_sub(before));
+        self.cost = before.map_or(self.cost, |before| cpu_time().saturating_sub(before));
         let pause = self.cost * SCAN_SPACING;
         match &scanned {
             Ok(_) => _ = self.error.clear(),
             Err(failure) => self.error.set(failure),
         }
-        let has_changed = scanned.unwrap_or(false);
-        if has_changed {
-            self.busy_until = now + REST;
-            self.unshown_since.get_or_insert(now);
+        let was_written = self.source.notifier().is_some_and(Notifier::take_written);
+        let drawing = if scanned == Ok(true) {
+            Some(Drawing::NewPicture)
+        } else {
+            was_written.then_some(Drawing::SamePicture)
+        };
+        if let Some(drawing) = drawing {
+            self.busy_until = now + IDLE_AFTER;
+            let (so_far, _) = self.unreported.get_or_insert((drawing, now));
+            *so_far = drawing.max(*so_far);
         }
-        let is_ready = self
-            .unshown_since
-            .take_if(|since| !has_changed || now + pause >= *since + LONGEST_WAIT)
-            .is_some();
+        let complete =
+            self.unreported.take_if(|(_, since)| drawing.is_none() || now + pause >= *since + LONGEST_WAIT);
 
-        let is_resting = now >= self.busy_until;
-        let period = match self.unshown_since {
+        let is_idle = now >= self.busy_until;
+        let interval = match self.unreported {
             Some(_) => Some(SETTLE),
-            None => self.source.needs_polling(is_resting).then_some(if is_resting { IDLE } else { BUSY }),
+            None => self.source.needs_polling(is_idle).then_some(if is_idle {
+                IDLE_INTERVAL
+            } else {
+                BUSY_INTERVAL
+            }),
         };
         self.earliest = now + pause.max(SETTLE);
-        self.due = period.map(|period| self.earliest.max(now + period));
-        is_ready
+        self.due = interval.map(|interval| self.earliest.max(now + interval));
+        complete.map(|(drawing, _)| drawing)
     }
 }
 
@@ -131,7 +153,7 @@ mod tests {
         let work = std::cell::Cell::new(Duration::ZERO);
         let scan = |_| {
             let now = poller.due().unwrap();
-            (now.as_millis(), poller.poll(now, || work.replace(work.get() + cost)))
+            (now.as_millis(), poller.poll(now, || work.replace(work.get() + cost)).is_some())
         };
         (0..count).map(scan).collect()
     }

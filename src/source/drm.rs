@@ -11,7 +11,7 @@ use drm::buffer::{DrmFourcc, DrmModifier};
 use drm::control::{Device as _, crtc, framebuffer};
 
 use super::fbdev::Framebuffer;
-use super::{Canvas, Origin, Pixels, Source, unreadable};
+use super::{Canvas, Notifier, Origin, Pixels, Source, unreadable};
 use crate::failure::{Context, Kind, Result};
 use crate::files::sysfs_folder;
 use crate::frame::{Format, Geometry, Region, Size};
@@ -192,6 +192,10 @@ impl Source for Drm {
             Some((fbdev, _)) => fbdev.scan(canvas, now),
             None => Ok(canvas.scanner.blank()),
         }
+    }
+
+    fn notifier(&mut self) -> Option<&mut Notifier> {
+        self.fbdev.as_mut()?.0.notifier()
     }
 
     fn origin(&self) -> Origin {

@@ -5,7 +5,7 @@ use std::io;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
-use super::{Canvas, Origin, Pixels, Source, unreadable};
+use super::{Canvas, Notifier, Origin, Pixels, Source, unreadable};
 use crate::failure::{Context, Kind, Result};
 use crate::files::sysfs_folder;
 use crate::frame::{Format, Geometry, Region, Size};
@@ -19,6 +19,7 @@ pub struct Framebuffer {
     kind: &'static str,
     path: PathBuf,
     device: Option<Device>,
+    notifier: Notifier,
 }
 
 struct Device {
@@ -30,9 +31,12 @@ struct Device {
 }
 
 impl Device {
-    fn open(path: &Path) -> Result<Self> {
+    fn open(path: &Path, notifier: &mut Notifier) -> Result<Self> {
         let file =
             File::open(path).or_fail(Kind::Unavailable, format_args!("cannot open {}", path.display()))?;
+        notifier
+            .watch_contents(&file)
+            .or_fail(Kind::System, format_args!("cannot watch {}", path.display()))?;
         let blank = sysfs_folder(path).and_then(|folder| File::open(folder.join("blank")).ok());
         Ok(Self { file, mapping: None, blank })
     }
@@ -95,7 +99,8 @@ fn size_of(mode: &Mode) -> Size {
 impl Framebuffer {
     /// `kind` is its name in the bridge's status.
     pub fn open(kind: &'static str, path: &Path) -> Result<Self> {
-        Ok(Self { kind, path: path.to_owned(), device: Some(Device::open(path)?) })
+        let mut notifier = Notifier::new()?;
+        Ok(Self { kind, path: path.to_owned(), device: Some(Device::open(path, &mut notifier)?), notifier })
     }
 
     /// The bytes from one row to the next.
@@ -106,12 +111,18 @@ impl Framebuffer {
 
 impl Source for Framebuffer {
     fn scan(&mut self, canvas: &mut Canvas, _now: Time) -> Result<bool> {
-        let mut device = self.device.take().map_or_else(|| Device::open(&self.path), Ok)?;
+        self.notifier.read_events();
+        let mut device =
+            self.device.take().map_or_else(|| Device::open(&self.path, &mut self.notifier), Ok)?;
         let scanned = device
             .scan(canvas, &self.path)
             .or_fail(Kind::Io, format_args!("lost {}", self.path.display()))?;
         self.device = Some(device);
         scanned
+    }
+
+    fn notifier(&mut self) -> Option<&mut Notifier> {
+        Some(&mut self.notifier)
     }
 
     fn origin(&self) -> Origin {

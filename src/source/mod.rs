@@ -2,17 +2,18 @@
 
 mod drm;
 mod fbdev;
+mod notifier;
 mod shm;
 mod spec;
 mod text;
 mod watched;
 
 use std::fmt;
-use std::os::fd::BorrowedFd;
 use std::path::{Path, PathBuf};
 
 pub use self::drm::Drm;
 pub use self::fbdev::Framebuffer;
+pub use self::notifier::Notifier;
 pub use self::shm::Shm;
 pub use self::spec::Spec;
 pub use self::text::Text;
@@ -28,17 +29,14 @@ pub trait Source {
     /// The next scan will be given a blank canvas.
     fn invalidate(&mut self) {}
 
-    /// Becomes readable when a scan is called for.
-    fn descriptor(&self) -> Option<BorrowedFd<'_>> {
+    /// For a source about which the kernel reports writes.
+    fn notifier(&mut self) -> Option<&mut Notifier> {
         None
     }
 
-    /// The descriptor has become readable.
-    fn mark_readable(&mut self) {}
-
-    /// Whether the picture can change without the descriptor saying so. Finding out may cost a little, so
-    /// that is left until the picture `is_resting`.
-    fn needs_polling(&mut self, _is_resting: bool) -> bool {
+    /// Whether the picture can change without the notifier saying so. Finding out may cost a little, so
+    /// that is left until the picture `is_idle`.
+    fn needs_polling(&mut self, _is_idle: bool) -> bool {
         true
     }
 

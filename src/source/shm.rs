@@ -1,11 +1,10 @@
 //! A plain file of XRGB8888 pixels.
 
-use std::os::fd::BorrowedFd;
 use std::path::Path;
 use std::time::Duration;
 
 use super::watched::Watched;
-use super::{Canvas, Origin, Source, unreadable};
+use super::{Canvas, Notifier, Origin, Source, unreadable};
 use crate::failure::{Context, Kind, Result};
 use crate::files::Place;
 use crate::frame::{Format, Geometry, Size};
@@ -72,16 +71,12 @@ impl Source for Shm {
         canvas.scanner.scan(geometry, &self.pixels).map_err(|error| unreadable(self.watched.path(), error))
     }
 
-    fn descriptor(&self) -> Option<BorrowedFd<'_>> {
-        Some(self.watched.descriptor())
+    fn notifier(&mut self) -> Option<&mut Notifier> {
+        Some(&mut self.watched.notifier)
     }
 
-    fn mark_readable(&mut self) {
-        self.watched.has_events = true;
-    }
-
-    fn needs_polling(&mut self, is_resting: bool) -> bool {
-        let Some(file) = self.watched.file().filter(|_| is_resting && self.short.is_none()) else {
+    fn needs_polling(&mut self, is_idle: bool) -> bool {
+        let Some(file) = self.watched.file().filter(|_| is_idle && self.short.is_none()) else {
             return true;
         };
         *self.has_writers.get_or_insert_with(|| lease::may_have_writers(file))

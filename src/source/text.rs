@@ -1,11 +1,10 @@
 //! A text file, a line a row.
 
-use std::os::fd::BorrowedFd;
 use std::path::Path;
 use std::time::Duration;
 
 use super::watched::Watched;
-use super::{Canvas, Origin, Source};
+use super::{Canvas, Notifier, Origin, Source};
 use crate::failure::Result;
 use crate::frame::decode;
 use crate::wire::Time;
@@ -51,15 +50,11 @@ impl Source for Text {
         self.is_unread = true;
     }
 
-    fn descriptor(&self) -> Option<BorrowedFd<'_>> {
-        Some(self.watched.descriptor())
+    fn notifier(&mut self) -> Option<&mut Notifier> {
+        Some(&mut self.watched.notifier)
     }
 
-    fn mark_readable(&mut self) {
-        self.watched.has_events = true;
-    }
-
-    fn needs_polling(&mut self, _is_resting: bool) -> bool {
+    fn needs_polling(&mut self, _is_idle: bool) -> bool {
         self.is_unread || self.watched.file().is_none()
     }
 

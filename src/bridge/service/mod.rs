@@ -141,7 +141,8 @@ fn apply_settings(daemon: &mut Daemon, mut new: Config) -> Result<()> {
     }
     let canvas = daemon.canvas();
     if let Some(poller) = &mut daemon.poller {
-        poller.rescan(canvas, now);
+        poller.replace_canvas(canvas);
+        poller.flush(now);
     }
     daemon.present();
     Ok(())

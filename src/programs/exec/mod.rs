@@ -21,6 +21,7 @@ use clap::Args;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::{SigSet, SigmaskHow, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
+use nix::unistd::{AccessFlags, access};
 
 use self::calls::Redirection;
 use self::driver::Driver;
@@ -57,11 +58,8 @@ impl Exec {
             return Err(Kind::Unavailable.because(format!("the bridge's source, {source}, has no framebuffer; set `source` to shm:FILE, or use `lcdbridge term`")));
         };
         let doing = format_args!("cannot draw on {}; join the group that owns it", status.path.display());
-        std::fs::File::options()
-            .read(true)
-            .write(true)
-            .open(&status.path)
-            .or_fail(Kind::Unavailable, doing)?;
+        // Opening it would count as drawing.
+        access(&status.path, AccessFlags::R_OK | AccessFlags::W_OK).or_fail(Kind::Unavailable, doing)?;
 
         let is_shm = status.source == "shm";
         let given = std::env::var_os("FRAMEBUFFER").map(PathBuf::from).filter(|name| name.is_absolute());

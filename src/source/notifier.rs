@@ -1,0 +1,97 @@
+//! What inotify says about a source: that it should be read again, and that a program has written to it.
+
+use std::fs::File;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::path::Path;
+
+use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify, WatchDescriptor};
+
+use crate::failure::{Context, Kind, Result};
+
+/// A writer can go on for ever, so the reads in one turn are counted.
+const MAX_READS: usize = 64;
+
+pub struct Notifier {
+    inotify: Inotify,
+    file: Option<WatchDescriptor>,
+    is_readable: bool,
+    was_opened: bool,
+    was_written: bool,
+}
+
+impl Notifier {
+    pub(super) fn new() -> Result<Self> {
+        let doing = "cannot watch for changes; raise the sysctl fs.inotify.max_user_instances";
+        let inotify =
+            Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC).or_fail(Kind::System, doing)?;
+        Ok(Self { inotify, file: None, is_readable: false, was_opened: false, was_written: false })
+    }
+
+    /// Reports files that are created, deleted or renamed in `directory`.
+    pub(super) fn watch_names(&self, directory: &Path) -> nix::Result<()> {
+        let names = AddWatchFlags::IN_CREATE
+            | AddWatchFlags::IN_DELETE
+            | AddWatchFlags::IN_MOVE
+            | AddWatchFlags::IN_MOVE_SELF;
+        self.inotify.add_watch(directory, names).map(drop)
+    }
+
+    /// Reports writes to `file`, in place of the file that was watched before.
+    pub(super) fn watch_contents(&mut self, file: &File) -> nix::Result<()> {
+        if let Some(old) = self.file.take() {
+            let _ = self.inotify.rm_watch(old);
+        }
+        let contents = AddWatchFlags::IN_MODIFY | AddWatchFlags::IN_OPEN | AddWatchFlags::IN_CLOSE_WRITE;
+        self.file =
+            Some(self.inotify.add_watch(format!("/proc/self/fd/{}", file.as_raw_fd()).as_str(), contents)?);
+        Ok(())
+    }
+
+    pub fn descriptor(&self) -> BorrowedFd<'_> {
+        self.inotify.as_fd()
+    }
+
+    pub fn mark_readable(&mut self) {
+        self.is_readable = true;
+    }
+
+    /// Reads the waiting events, and says whether there may have been any.
+    pub(super) fn read_events(&mut self) -> bool {
+        if !self.is_readable {
+            return false;
+        }
+        self.is_readable = (0..MAX_READS).all(|_| {
+            let Ok(events) = self.inotify.read_events() else { return false };
+            for event in events.into_iter().filter(|event| Some(event.wd) == self.file) {
+                self.was_opened |= event.mask.contains(AddWatchFlags::IN_OPEN);
+                // The kernel does not report a write through a mapping, but it does report the close after it.
+                self.was_written |= event.mask.contains(AddWatchFlags::IN_MODIFY)
+                    || self.was_opened && event.mask.contains(AddWatchFlags::IN_CLOSE_WRITE);
+            }
+            true
+        });
+        true
+    }
+
+    pub(super) fn note_replaced(&mut self) {
+        self.was_written = true;
+    }
+
+    /// Discards the events of a write that the bridge has just made itself.
+    pub(super) fn ignore_own_write(&mut self) {
+        let before = (self.was_opened, self.was_written);
+        self.mark_readable();
+        self.read_events();
+        (self.was_opened, self.was_written, self.is_readable) = (before.0, before.1, true);
+    }
+
+    /// Whether a program has written since this was last asked.
+    pub fn take_written(&mut self) -> bool {
+        std::mem::take(&mut self.was_written)
+    }
+
+    /// A program that already has the source open will not count as drawing merely by closing it.
+    pub fn forget_opens(&mut self) {
+        self.was_opened = false;
+    }
+}
