@@ -7,8 +7,9 @@ use mio::unix::SourceFd;
 use mio::{Events, Interest, Poll, Token};
 use nix::time::{ClockId, clock_gettime};
 
-use super::layers::{Layer, LayerStack};
-use super::poller::SourcePoller;
+use super::key_router::KeyRouter;
+use super::layers::{LayerStack, Seen};
+use super::poller::{Drawing, SourcePoller};
 use super::session::{Connector, Event, Session};
 use crate::control::protocol::{PanelReply, Stroke, refusal, success};
 use crate::control::{ClientId, Incoming, Server, Socket};
@@ -40,8 +41,7 @@ pub struct Daemon {
     pub(super) layers: LayerStack,
     pub(super) server: Server,
     pub(super) keypad: Keypad,
-    /// The clients that hear keys, and whether each has grabbed them.
-    pub(super) key_listeners: Vec<(ClientId, bool)>,
+    pub(super) key_router: KeyRouter,
     key_error: LoggedError,
     started: Instant,
     poll: Poll,
@@ -62,7 +62,7 @@ impl Daemon {
             server: Server::new(socket, poll.registry(), SERVER)
                 .or_fail(Kind::System, "cannot watch the socket")?,
             keypad: Keypad::Off,
-            key_listeners: Vec::new(),
+            key_router: KeyRouter::default(),
             key_error: LoggedError::default(),
             started: Instant::now(),
             poll,
@@ -97,29 +97,32 @@ impl Daemon {
     pub(super) fn attach(&mut self, mut source: Box<dyn Source>, screen: Option<Screen>) -> Result<()> {
         self.screen = screen;
         source.notifier().map_or(Ok(()), |notifier| self.register(notifier.descriptor(), SOURCE))?;
-        let mut poller = SourcePoller::new(source, self.canvas());
-        poller.flush(self.now());
-        self.poller = Some(poller);
+        self.poller = Some(SourcePoller::new(source, self.canvas()));
+        self.flush_source();
         self.present();
         Ok(())
     }
 
-    /// Hands the session whatever should be on the glass.
+    /// The frame of the layer that is seen. `None` is a blank screen, or a bridge that has no source.
+    pub(super) fn seen_frame(&self) -> Option<Frame<'_>> {
+        seen_frame(&self.layers, self.poller.as_ref())
+    }
+
+    /// Hands the session what should be on the panel.
     pub(super) fn present(&mut self) {
-        let Some(frame) = self.layers.frame().or(self.poller.as_ref().map(SourcePoller::frame)) else {
-            return;
-        };
-        let now = self.started.elapsed();
-        self.session_due = Some(now);
-        let mut dots = match frame {
-            Frame::Text(_) if self.config.model.is_character => return self.session.show(frame, now),
-            Frame::Text(grid) => grid.render(self.config.screen()).rotated(self.config.rotation),
-            Frame::Dots(dots) => dots.rotated(self.config.rotation),
-        };
-        if self.config.invert {
-            dots.invert();
+        let now = self.now();
+        match seen_frame(&self.layers, self.poller.as_ref()) {
+            Some(frame) => show_as_mounted(&mut self.session, frame, &self.config, now),
+            None if matches!(self.layers.seen(), Seen::Nothing) => self.show_blank(),
+            None => {}
         }
-        self.session.show(Frame::Dots(&dots), now);
+        self.wake_session();
+    }
+
+    /// Turns every dot off, whatever `invert` says.
+    fn show_blank(&mut self) {
+        let blank = Bitmap::new((self.config.model.size)(&self.config.options));
+        self.session.show(Frame::Dots(&blank), self.now());
     }
 
     /// The session has been given something to do.
@@ -130,10 +133,16 @@ impl Daemon {
     /// Waits until `limit` at most, does what is due, and says whether the owner has something to read.
     pub(super) fn turn(&mut self, limit: Option<Time>) -> Result<bool> {
         let backlog = self.server.has_backlog().then_some(Time::ZERO);
-        let due = [limit, self.session_due, self.poller.as_ref().and_then(SourcePoller::due), backlog]
-            .into_iter()
-            .flatten()
-            .min();
+        let due = [
+            limit,
+            self.session_due,
+            self.poller.as_ref().and_then(SourcePoller::due),
+            self.layers.due(),
+            backlog,
+        ]
+        .into_iter()
+        .flatten()
+        .min();
         match self.poll.poll(&mut self.events, due.map(|due| due.saturating_sub(self.started.elapsed()))) {
             Err(error) if error.kind() != std::io::ErrorKind::Interrupted => {
                 return Err(error).or_fail(Kind::System, "cannot wait for events");
@@ -148,6 +157,9 @@ impl Daemon {
             self.advance_session()?;
         }
         self.scan(source);
+        if self.layers.advance(self.now()) {
+            self.present();
+        }
         if server {
             self.server.mark_readable();
         }
@@ -167,16 +179,28 @@ impl Daemon {
         if has_events {
             poller.mark_readable(now);
         }
-        if poller
-            .poll(now, || {
-                clock_gettime(ClockId::CLOCK_THREAD_CPUTIME_ID).map(Duration::from).unwrap_or_default()
-            })
-            .is_some()
+        let cpu_time =
+            || clock_gettime(ClockId::CLOCK_THREAD_CPUTIME_ID).map(Duration::from).unwrap_or_default();
+        if let Some(drawing) = poller.poll(now, cpu_time) {
+            self.source_drawn(drawing);
+        }
+    }
+
+    /// Takes in all that has been drawn on the source so far.
+    pub(super) fn flush_source(&mut self) {
+        let now = self.now();
+        if let Some(drawing) = self.poller.as_mut().and_then(|poller| poller.flush(now)) {
+            self.source_drawn(drawing);
+        }
+    }
+
+    fn source_drawn(&mut self, drawing: Drawing) {
+        let is_black = self.poller.as_ref().is_none_or(|poller| poller.frame().is_blank());
+        let have_layers_changed = self.layers.source_drawn(is_black, self.now());
+        if have_layers_changed
+            || drawing == Drawing::NewPicture && !matches!(self.layers.seen(), Seen::Client(_))
         {
-            self.layers.remove(None);
-            if self.layers.frame().is_none() {
-                self.present();
-            }
+            self.present();
         }
     }
 
@@ -187,8 +211,8 @@ impl Daemon {
             match message {
                 Incoming::Request(client, request) => self.answer(client, request),
                 Incoming::Gone(client) => {
-                    self.key_listeners.retain(|(other, _)| *other != client);
-                    if self.layers.remove(Some(client)) {
+                    self.key_router.remove(client);
+                    if self.layers.remove(client) {
                         self.present();
                     }
                 }
@@ -225,45 +249,41 @@ impl Daemon {
 
     fn press(&mut self, byte: u8) {
         let Some(&key) = self.config.keymap.get(&byte) else { return };
-        let grabber =
-            self.key_listeners.iter().rfind(|(_, has_grabbed)| *has_grabbed).map(|&(client, _)| client);
-        if grabber.is_none() {
+        let route = self.key_router.route(&self.layers);
+        if route.to_system {
             match self.keypad.stroke(key).or_fail(Kind::Io, "keys are being lost") {
                 Ok(()) => _ = self.key_error.clear(),
                 Err(failure) => self.key_error.set(&failure),
             }
         }
-        for &(client, _) in
-            self.key_listeners.iter().filter(|(client, has_grabbed)| !has_grabbed || grabber == Some(*client))
-        {
+        for client in route.clients {
             self.server.notify(client, &Stroke { key: name_of(key) });
+        }
+        if route.dismisses_kept_layer && self.layers.remove_kept() {
+            self.present();
         }
     }
 
     /// Shows what is to stay on the panel after exit, and says whether that is a new picture.
     pub(super) fn shut_down(&mut self) -> bool {
-        let config = &self.config;
-        let has_exit_picture = config.exit_text.is_some() || config.on_exit != OnExit::Keep;
-        if has_exit_picture {
+        // From here on nothing may change the picture.
+        (self.poller, self.layers) = (None, LayerStack::default());
+        self.server.close();
+        let (config, now) = (&self.config, self.now());
+        if let Some(text) = &config.exit_text {
             let mut grid = TextGrid::new(config.screen(), config.font);
-            decode::lay_out(config.exit_text.as_deref().unwrap_or_default(), &mut grid);
-            let layer = if config.exit_text.is_some() {
-                Layer::Text(grid)
-            } else {
-                Layer::Dots(Bitmap::new(config.screen()).into())
-            };
-            self.config.invert &= self.config.exit_text.is_some();
-            self.layers.put(None, layer);
-            self.present();
+            decode::lay_out(text, &mut grid);
+            show_as_mounted(&mut self.session, Frame::Text(&grid), config, now);
+        } else if config.on_exit != OnExit::Keep {
+            self.show_blank();
         }
-        let dark =
-            DisplaySettings { backlight: Some(false), display_on: Some(false), ..DisplaySettings::default() };
-        self.session.prepare_exit(if self.config.on_exit == OnExit::Off {
-            dark
-        } else {
-            DisplaySettings::default()
+        let off = (self.config.on_exit == OnExit::Off).then_some(false);
+        self.session.prepare_exit(DisplaySettings {
+            backlight: off,
+            display_on: off,
+            ..DisplaySettings::default()
         });
-        has_exit_picture
+        self.config.exit_text.is_some() || self.config.on_exit != OnExit::Keep
     }
 
     /// Gives the picture `timeout` to complete, then stops between two commands.
@@ -279,4 +299,25 @@ impl Daemon {
         }
         Ok(())
     }
+}
+
+fn seen_frame<'a>(layers: &'a LayerStack, poller: Option<&'a SourcePoller>) -> Option<Frame<'a>> {
+    match layers.seen() {
+        Seen::Client(layer) => Some(layer.picture.frame()),
+        Seen::Source | Seen::EmptySource => poller.map(SourcePoller::frame),
+        Seen::Nothing => None,
+    }
+}
+
+/// Applies `rotate` and `invert`, which text on a character module cannot have.
+fn show_as_mounted(session: &mut Session<ClientId>, frame: Frame<'_>, config: &Config, now: Time) {
+    let mut dots = match frame {
+        Frame::Text(_) if config.model.is_character => return session.show(frame, now),
+        Frame::Text(grid) => grid.render(config.screen()).rotated(config.rotation),
+        Frame::Dots(dots) => dots.rotated(config.rotation),
+    };
+    if config.invert {
+        dots.invert();
+    }
+    session.show(Frame::Dots(&dots), now);
 }

@@ -3,8 +3,10 @@
 mod connect;
 mod daemon;
 pub mod emulated;
+mod key_router;
 mod layers;
 mod open_source;
+mod picture;
 mod poller;
 mod requests;
 mod service;

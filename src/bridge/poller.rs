@@ -68,10 +68,11 @@ impl SourcePoller {
         self.busy_until = now + IDLE_AFTER;
     }
 
-    /// The next scan reads the whole source again, onto a canvas with other settings.
-    pub(super) fn replace_canvas(&mut self, canvas: Canvas) {
+    /// Reads the whole source again, onto a canvas with other settings. That does not count as drawing.
+    pub(super) fn replace_canvas(&mut self, canvas: Canvas, now: Time) {
         self.canvas = canvas;
         self.source.invalidate();
+        self.flush(now);
     }
 
     /// Scans at once and reports all drawing so far, so that none of it can be taken for later drawing.

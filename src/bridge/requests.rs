@@ -1,15 +1,21 @@
 //! What the bridge does for each request on its socket.
 
-use super::layers::Layer;
-use super::{Daemon, poller::SourcePoller};
+use super::Daemon;
+use super::layers::{Layer, Seen};
+use super::picture::Picture;
 use crate::action::PanelAction;
 use crate::control::ClientId;
-use crate::control::protocol::{Request, Screenshot, Status, refusal, success};
+use crate::control::protocol::{
+    Depth, LayerStatus, Placement, Request, Screenshot, Status, refusal, success,
+};
 use crate::failure::{Kind, Result};
+use crate::files::process_name;
 use crate::frame::font::Font;
 use crate::frame::{Bitmap, Frame};
 use crate::link::Pin;
 use crate::models::Backlight;
+
+const LONGEST_PROGRAM_NAME: usize = 64;
 
 impl Daemon {
     pub(super) fn answer(&mut self, client: ClientId, request: Request) {
@@ -21,24 +27,30 @@ impl Daemon {
                 self.wake_session();
                 Ok(success(()))
             }
-            Request::Show { dots, keep } => {
-                self.layer_of(&dots).map(|layer| self.put(client, layer, keep)).map(success)
-            }
-            Request::Text { page, keep } => {
+            Request::Show { dots, placement } => Picture::of_dots(&dots, self.config.screen())
+                .and_then(|picture| self.put(client, picture, placement))
+                .map(success),
+            Request::Text { page, placement } => {
                 let font = Font::for_panel(self.config.model.is_character, page.small);
-                self.put(client, Layer::of_page(&page, self.config.screen(), font), keep);
-                Ok(success(()))
+                self.put(client, Picture::of_page(&page, self.config.screen(), font), placement).map(success)
             }
             Request::Release => {
-                self.layers.remove(Some(client));
-                self.layers.remove(None);
+                if self.layers.depth_of(client) != Some(Depth::Back) {
+                    self.layers.remove_kept();
+                }
+                self.layers.remove(client);
+                self.present();
+                Ok(success(()))
+            }
+            Request::Clear => {
+                self.flush_source();
+                self.layers.clear();
                 self.present();
                 Ok(success(()))
             }
             Request::Keys { grab } => {
-                self.key_listeners.retain(|(other, _)| *other != client);
-                self.key_listeners.push((client, grab));
-                self.server.keep(client);
+                self.key_router.add(client, grab);
+                self.server.protect(client);
                 Ok(success(()))
             }
             Request::Panel(PanelAction::Backlight { .. }) if self.lacks_backlight_pin() => {
@@ -61,31 +73,56 @@ impl Daemon {
             && !config.wiring.has_pin(config.model.interface, Pin::BACKLIGHT)
     }
 
-    fn layer_of(&self, dots: &[String]) -> Result<Layer> {
-        let screen = self.config.screen();
-        if dots.len() > screen.height || dots.iter().any(|row| row.len() > screen.width) {
+    fn put(&mut self, client: ClientId, picture: Picture, mut placement: Placement) -> Result<()> {
+        if placement.keep && placement.layer == Depth::Back {
             return Err(
-                Kind::Data.because(format!("the picture is larger than the panel; send at most {screen}"))
+                Kind::Data.because("a back layer lasts only as long as its connection; leave `keep` out")
             );
         }
-        Ok(Layer::Dots(Bitmap::from_art(screen, dots).into()))
-    }
-
-    fn put(&mut self, client: ClientId, layer: Layer, keep: bool) {
-        self.layers.remove(Some(client));
-        self.layers.put((!keep).then_some(client), layer);
-        self.server.keep(client);
-        self.present();
+        // What was drawn just before a kept layer must not be noticed later, and remove it.
+        if placement.keep {
+            self.flush_source();
+        }
+        let pid = self.server.pid_of(client);
+        placement.program = placement.program.map(|name| name.chars().take(LONGEST_PROGRAM_NAME).collect());
+        if placement.keep && placement.program.is_none() {
+            // The process may be gone by the time that anyone asks.
+            placement.program = pid.and_then(process_name);
+        }
+        let is_in_front = placement.layer == Depth::Front || self.layers.is_seen(client);
+        self.layers
+            .put(client, Layer { client: (!placement.keep).then_some(client), pid, placement, picture });
+        self.server.protect(client);
+        if is_in_front || self.layers.is_seen(client) {
+            self.present();
+        }
+        Ok(())
     }
 
     fn screenshot(&self) -> Result<Screenshot> {
-        match self.layers.frame().or(self.poller.as_ref().map(SourcePoller::frame)) {
+        let screen = self.config.screen();
+        match self.seen_frame() {
             Some(Frame::Dots(dots)) => Ok(Screenshot { dots: dots.art(), lines: None }),
             Some(Frame::Text(grid)) => {
-                Ok(Screenshot { dots: grid.render(self.config.screen()).art(), lines: Some(grid.lines()) })
+                Ok(Screenshot { dots: grid.render(screen).art(), lines: Some(grid.lines()) })
             }
+            None if self.poller.is_some() => Ok(Screenshot { dots: Bitmap::new(screen).art(), lines: None }),
             None => Err(Kind::Unavailable
                 .because("a panel cannot be read back, so a screenshot needs a running bridge")),
+        }
+    }
+
+    fn layer_status(&self) -> LayerStatus {
+        let named = |name: &str| LayerStatus { name: name.to_owned(), ..LayerStatus::default() };
+        match self.layers.seen() {
+            Seen::Client(Layer { pid, placement, .. }) => LayerStatus {
+                kept: placement.keep,
+                pid: *pid,
+                program: placement.program.clone().or_else(|| pid.and_then(process_name)),
+                ..named(if placement.layer == Depth::Front { "front" } else { "back" })
+            },
+            Seen::Source => named("source"),
+            Seen::EmptySource | Seen::Nothing => named("none"),
         }
     }
 
@@ -110,6 +147,7 @@ impl Daemon {
             source_width: size.map(|size| size.width),
             source_height: size.map(|size| size.height),
             keys: self.keypad.kind().to_owned(),
+            layer: self.layer_status(),
             troubles: troubles.into_iter().flatten().map(str::to_owned).collect(),
             counters: session.counters,
         }

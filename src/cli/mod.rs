@@ -19,7 +19,7 @@ use crate::bridge;
 use crate::demo::{self, emulate};
 use crate::failure::{Kind, Result};
 use crate::install::{doctor, probe, setup};
-use crate::programs::{exec, keys, panel, screenshot, show, status, term, test_pattern};
+use crate::programs::{clear, exec, keys, panel, screenshot, show, status, term, test_pattern};
 use crate::sys::process::exit_like;
 
 /// Makes a small front-panel LCD an ordinary Linux screen and keyboard
@@ -61,6 +61,8 @@ enum Command {
     Term(WithTarget<term::Term>),
     /// Show a PNG, JPEG, GIF, BMP or PBM picture
     Show(WithTarget<show::Show>),
+    /// Remove what `show` left or a program drew, so that the back layer or a blank screen is seen
+    Clear(WithTarget<clear::Clear>),
     /// Show a picture that makes wrong settings obvious, and echo keys
     TestPattern(WithTarget<test_pattern::TestPattern>),
     /// Say what a bridge is doing
@@ -107,6 +109,7 @@ impl Command {
             Self::Screenshot(call) => call.program.run(call.target.bridge()?),
             Self::Term(call) => exit_like(call.target.with_client(|client| call.program.run(client))?),
             Self::Show(call) => call.target.with_client(|client| call.program.run(client)),
+            Self::Clear(call) => call.target.with_client(|client| call.program.run(client)),
             Self::TestPattern(call) => call.target.with_client(|client| call.program.run(client)),
             Self::Keys(call) => call.target.with_client(|client| call.program.run(client)),
             Self::Panel(call) => call.target.with_client(|client| call.program.run(client)),

@@ -17,27 +17,61 @@ pub enum Request {
     Status,
     Screenshot,
     Repaint,
-    /// Covers the source with dots until this connection closes, or with `keep` until the source changes.
+    /// Shows dots on this connection's layer.
     Show {
         dots: Vec<String>,
-        #[serde(default)]
-        keep: bool,
+        #[serde(flatten)]
+        placement: Placement,
     },
-    /// The same with text.
+    /// Shows text on this connection's layer.
     Text {
         #[serde(flatten)]
         page: Page,
-        #[serde(default)]
-        keep: bool,
+        #[serde(flatten)]
+        placement: Placement,
     },
-    /// Takes away what this connection shows.
+    /// Removes this connection's layer. Unless that was at the back, a kept layer goes too.
     Release,
+    /// Removes a kept layer, and hides the source until it is next drawn on.
+    Clear,
     /// Reports key strokes. With `grab`, they go nowhere else.
     Keys {
         #[serde(default)]
         grab: bool,
     },
     Panel(PanelAction),
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Depth {
+    /// In front of the source.
+    #[default]
+    Front,
+    /// Behind the source, and so seen only while the source is empty.
+    Back,
+}
+
+/// Where a client's picture goes in the stack of layers, and how long it stays.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Placement {
+    pub layer: Depth,
+    /// It outlasts the connection, until something else is drawn.
+    pub keep: bool,
+    /// It does not replace a kept layer, which is seen again afterwards.
+    pub temporary: bool,
+    /// Of the back layers, the one with the highest priority is seen.
+    pub priority: i32,
+    /// What the bridge's status calls the client.
+    pub program: Option<String>,
+}
+
+impl Placement {
+    /// For one of our own subcommands.
+    pub fn front(subcommand: &str, keep: bool) -> Self {
+        Self { keep, program: Some(format!("lcdbridge {subcommand}")), ..Self::default() }
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -90,9 +124,22 @@ pub struct Status {
     pub source_width: Option<usize>,
     pub source_height: Option<usize>,
     pub keys: String,
+    #[serde(default)]
+    pub layer: LayerStatus,
     /// What is wrong now.
     pub troubles: Vec<String>,
     pub counters: Counters,
+}
+
+/// The layer that is seen.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct LayerStatus {
+    /// `front`, `source`, `back`, or `none` if no layer has anything to show.
+    pub name: String,
+    pub kept: bool,
+    /// The process that drew a front or back layer.
+    pub pid: Option<i32>,
+    pub program: Option<String>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -4,6 +4,7 @@ use std::io::{self, Read, Write};
 
 use mio::net::UnixStream;
 use mio::{Interest, Registry, Token};
+use nix::sys::socket::{getsockopt, sockopt::PeerCredentials};
 use serde::Serialize;
 
 use super::Socket;
@@ -16,7 +17,7 @@ const MAX_UNSENT: usize = 64 << 10;
 const READ_SIZE: usize = 8 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct ClientId(u64);
+pub struct ClientId(pub(crate) u64);
 
 #[derive(Debug)]
 pub enum Incoming {
@@ -35,7 +36,7 @@ struct Connection {
     is_broken: bool,
     awaits_reply: bool,
     /// It holds the screen or the keys, and so is not dropped to make room.
-    is_kept: bool,
+    is_protected: bool,
 }
 
 pub struct Server {
@@ -68,8 +69,10 @@ impl Server {
         self.next_id += 1;
         self.connections.push(Connection::new(ClientId(self.next_id), stream));
         if self.connections.len() > MAX_CLIENTS
-            && let Some(oldest) =
-                self.connections.iter_mut().find(|connection| !connection.is_kept && !connection.is_broken)
+            && let Some(oldest) = self
+                .connections
+                .iter_mut()
+                .find(|connection| !connection.is_protected && !connection.is_broken)
         {
             oldest.disconnect(&format!("there are {MAX_CLIENTS} connections already; close some"));
         }
@@ -107,6 +110,12 @@ impl Server {
         self.may_have_connections || self.connections.iter().any(Connection::has_backlog)
     }
 
+    /// Hangs up on every client and removes the socket, so that clients wait for the next bridge.
+    pub fn close(&mut self) {
+        self.socket = None;
+        self.connections.clear();
+    }
+
     pub fn is_unused(&self) -> bool {
         self.socket.is_none() && self.connections.is_empty()
     }
@@ -129,9 +138,15 @@ impl Server {
         }
     }
 
-    pub fn keep(&mut self, id: ClientId) {
+    /// The process at the other end.
+    pub fn pid_of(&mut self, id: ClientId) -> Option<i32> {
+        getsockopt(&self.connection(id)?.stream, PeerCredentials).ok().map(|peer| peer.pid())
+    }
+
+    /// This client holds a layer or the keys, so it is not dropped to make room for another.
+    pub fn protect(&mut self, id: ClientId) {
         if let Some(connection) = self.connection(id) {
-            connection.is_kept = true;
+            connection.is_protected = true;
         }
     }
 }
@@ -148,7 +163,7 @@ impl Connection {
             has_ended: false,
             is_broken: false,
             awaits_reply: false,
-            is_kept: false,
+            is_protected: false,
         }
     }
 

@@ -12,7 +12,7 @@ use nix::sys::socket::{getsockopt, sockopt::PeerCredentials};
 use nix::sys::stat::{Mode, fstat, umask};
 
 use crate::failure::{Context, Kind, Result};
-use crate::files::Place;
+use crate::files::{Place, process_name};
 
 pub struct Socket {
     pub(super) listener: UnixListener,
@@ -64,8 +64,7 @@ fn clear(place: &Place) -> Result<()> {
     }
     let holder = match UnixStream::connect(place.pinned()) {
         Ok(stream) => getsockopt(&stream, PeerCredentials).map_or("another process".to_owned(), |peer| {
-            let program = fs::read_to_string(format!("/proc/{}/comm", peer.pid())).unwrap_or_default();
-            format!("{} (pid {})", program.trim_end(), peer.pid())
+            format!("{} (pid {})", process_name(peer.pid()).unwrap_or_default(), peer.pid())
         }),
         Err(error) if error.kind() == io::ErrorKind::WouldBlock => "another process".to_owned(),
         Err(_) => {

@@ -15,11 +15,14 @@ pub fn holders(path: &Path) -> Vec<String> {
     let mut pids: Vec<u32> =
         processes.filter_map(|entry| entry.file_name().to_str()?.parse().ok()).filter(has_open).collect();
     pids.extend(lock_holder(&path).filter(|pid| !pids.contains(pid)));
-    let describe = |pid: u32| {
-        let name = fs::read_to_string(format!("/proc/{pid}/comm")).unwrap_or_else(|_| "a process".to_owned());
-        format!("{} (pid {pid})", name.trim_end())
-    };
+    let describe =
+        |pid: u32| format!("{} (pid {pid})", process_name(pid as i32).as_deref().unwrap_or("a process"));
     pids.into_iter().filter(|&pid| pid != std::process::id()).map(describe).collect()
+}
+
+/// `None` if the process has gone, or is hidden from us.
+pub fn process_name(pid: i32) -> Option<String> {
+    fs::read_to_string(format!("/proc/{pid}/comm")).ok().map(|name| name.trim_end().to_owned())
 }
 
 pub fn holders_or_unknown(path: &Path) -> String {

@@ -22,3 +22,12 @@ pub enum Frame<'a> {
     Dots(&'a Bitmap),
     Text(&'a TextGrid),
 }
+
+impl Frame<'_> {
+    pub fn is_blank(self) -> bool {
+        match self {
+            Self::Dots(dots) => dots.count_on() == 0,
+            Self::Text(grid) => grid.cells().iter().all(|&cell| cell == Cell::BLANK),
+        }
+    }
+}

@@ -14,7 +14,7 @@ use image::{
 };
 
 use crate::control::Client;
-use crate::control::protocol::Request;
+use crate::control::protocol::{Placement, Request};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::{Bitmap, Conversion, Dither, Fit, Format, Geometry, Scanner, Size};
 
@@ -140,12 +140,14 @@ impl Show {
         let mut due = Instant::now();
         for (dots, delay) in (0..animation.loops).flat_map(|_| &animation.frames) {
             std::thread::sleep(due.saturating_duration_since(Instant::now()));
-            client.tell(&Request::Show { dots: dots.art(), keep: animation.frames.len() == 1 })?;
+            client.tell(&Request::Show {
+                dots: dots.art(),
+                placement: Placement::front("show", animation.frames.len() == 1),
+            })?;
             due += *delay;
         }
-        animation
-            .frames
-            .last()
-            .map_or(Ok(()), |(dots, _)| client.tell(&Request::Show { dots: dots.art(), keep: true }))
+        animation.frames.last().map_or(Ok(()), |(dots, _)| {
+            client.tell(&Request::Show { dots: dots.art(), placement: Placement::front("show", true) })
+        })
     }
 }

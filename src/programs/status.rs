@@ -3,8 +3,9 @@
 use clap::Args;
 
 use crate::control::Client;
-use crate::control::protocol::{Request, Status};
+use crate::control::protocol::{LayerStatus, Request, Status};
 use crate::failure::Result;
+use crate::files::{holders, process_name};
 use crate::output::say;
 
 #[derive(Args)]
@@ -12,6 +13,29 @@ pub struct ShowStatus {
     /// Print the bridge's own line of JSON
     #[arg(long)]
     json: bool,
+}
+
+fn describe_layer(status: &Status) -> String {
+    let LayerStatus { name, kept, pid, program } = &status.layer;
+    match (name.as_str(), pid) {
+        (_, Some(pid)) => {
+            // Under systemd the bridge cannot see other users' processes, but we may.
+            let program =
+                program.clone().or_else(|| process_name(*pid)).unwrap_or_else(|| "a process".to_owned());
+            let how = if *kept { "kept until something else is drawn, from" } else { "held by" };
+            format!("{name}, {how} {program} (pid {pid})")
+        }
+        ("source", None) => {
+            let mut programs = holders(&status.path);
+            programs.retain(|holder| !holder.starts_with("lcdbridge "));
+            if programs.is_empty() {
+                name.clone()
+            } else {
+                format!("{name}, held open by {}", programs.join(", "))
+            }
+        }
+        _ => "none: nothing is being shown".to_owned(),
+    }
 }
 
 impl ShowStatus {
@@ -37,6 +61,7 @@ impl ShowStatus {
         say(format_args!("panel    {model}, {width}x{height}"));
         say(format_args!("device   {}{baud}: {state}", device.display()));
         say(format_args!("source   {source} at {}{size}", path.display()));
+        say(format_args!("layer    {}", describe_layer(&status)));
         say(format_args!("keys     {keys}, {} pressed", counters.keys));
         say(format_args!(
             "frames   {} seen, {} sent, {} repaints",

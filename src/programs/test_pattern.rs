@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use clap::Args;
 
 use crate::control::Client;
-use crate::control::protocol::{Page, Request, Status};
+use crate::control::protocol::{Page, Placement, Request, Status};
 use crate::failure::Result;
 use crate::frame::font::Font;
 use crate::frame::{Bitmap, Size};
@@ -76,12 +76,13 @@ fn lines(cells: Size, caption: &str) -> Vec<String> {
 
 fn draw(client: &mut Client, status: &Status, caption: &str, keep: bool) -> Result<()> {
     let screen = Size::new(status.width, status.height);
+    let placement = Placement::front("test-pattern", keep);
     client.tell(&match status.is_character {
         true => Request::Text {
             page: Page { lines: lines(Font::Character.cells_on(screen), caption), ..Page::default() },
-            keep,
+            placement,
         },
-        false => Request::Show { dots: dots(screen, caption).art(), keep },
+        false => Request::Show { dots: dots(screen, caption).art(), placement },
     })
 }
 

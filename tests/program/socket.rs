@@ -4,7 +4,7 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::net::UnixStream;
 
-use lcdbridge::control::protocol::Request;
+use lcdbridge::control::protocol::{Placement, Request};
 use lcdbridge::emulator::Button;
 use serde_json::{Value, json};
 
@@ -83,12 +83,17 @@ fn drawing_and_keys_go_on_among_clients_that_stall_flood_and_babble() {
 }
 
 #[test]
-fn a_cover_lasts_as_long_as_its_connection_or_until_the_source_changes() {
+fn a_front_layer_lasts_as_long_as_its_connection_or_until_the_source_changes() {
     let fixture = Fixture::new("gfr128032");
     let _bridge = fixture.bridge("");
     let show = |word: &str, keep: bool| {
         let mut client = fixture.client();
-        client.tell(&Request::Show { dots: written(fixture.model, &[word]).art(), keep }).unwrap();
+        client
+            .tell(&Request::Show {
+                dots: written(fixture.model, &[word]).art(),
+                placement: Placement::front("test", keep),
+            })
+            .unwrap();
         fixture.reads(&[word]);
         client
     };

@@ -141,8 +141,7 @@ fn apply_settings(daemon: &mut Daemon, mut new: Config) -> Result<()> {
     }
     let canvas = daemon.canvas();
     if let Some(poller) = &mut daemon.poller {
-        poller.replace_canvas(canvas);
-        poller.flush(now);
+        poller.replace_canvas(canvas, now);
     }
     daemon.present();
     Ok(())

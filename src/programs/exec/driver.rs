@@ -5,7 +5,7 @@ use nix::errno::Errno;
 
 use super::caller::{Caller, Reply};
 use crate::control::Client;
-use crate::control::protocol::Request;
+use crate::control::protocol::{Placement, Request};
 use crate::frame::Size;
 use crate::sys::fbdev::{self, ColourMap, Field, Fixed, Mode};
 use crate::sys::seccomp::Answer;
@@ -65,7 +65,7 @@ impl Driver {
                 let _ = self.bridge.tell(&if argument == 0 {
                     Request::Release
                 } else {
-                    Request::Show { dots: Vec::new(), keep: false }
+                    Request::Show { dots: Vec::new(), placement: Placement::front("exec", false) }
                 });
             }
             fbdev::WAIT_FOR_VSYNC => return Ok(Reply::AtVsync),

@@ -21,7 +21,7 @@ use signal_hook::iterator::exfiltrator::SignalOnly;
 
 use self::screen::Screen;
 use crate::control::Client;
-use crate::control::protocol::{Page, Request};
+use crate::control::protocol::{Page, Placement, Request};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::Size;
 use crate::frame::font::Font;
@@ -110,7 +110,7 @@ impl Term {
             {
                 let (page, keep) = (Page { small, ..screen.page() }, self.keep && exit.is_some());
                 if shown.replace(page.clone()).as_ref() != Some(&page) || keep {
-                    client.tell(&Request::Text { page, keep })?;
+                    client.tell(&Request::Text { page, placement: Placement::front("term", keep) })?;
                 }
             }
             if let Some(exit) = exit {
