@@ -104,14 +104,18 @@ impl Command {
             Self::Run(flags) => bridge::serve(flags.0.resolve()?, || flags.0.resolve()),
             Self::Prepare(flags) => bridge::prepare(&flags.0.resolve()?),
             Self::Restore { name } => bridge::restore(&name),
-            Self::Exec(call) => call.program.run(call.target.bridge()?),
-            Self::Status(call) => call.program.run(call.target.bridge()?),
-            Self::Screenshot(call) => call.program.run(call.target.bridge()?),
-            Self::Term(call) => exit_like(call.target.with_client(|client| call.program.run(client))?),
+            Self::Exec(call) => call.target.with_reconnecting(true, |client| call.program.run(client)),
+            Self::Status(call) => call.target.with_bridge(|client| call.program.run(client)),
+            Self::Screenshot(call) => call.target.with_bridge(|client| call.program.run(client)),
+            Self::Term(call) => {
+                exit_like(call.target.with_reconnecting(false, |client| call.program.run(client))?)
+            }
             Self::Show(call) => call.target.with_client(|client| call.program.run(client)),
             Self::Clear(call) => call.target.with_client(|client| call.program.run(client)),
-            Self::TestPattern(call) => call.target.with_client(|client| call.program.run(client)),
-            Self::Keys(call) => call.target.with_client(|client| call.program.run(client)),
+            Self::TestPattern(call) => {
+                call.target.with_reconnecting(false, |client| call.program.run(client))
+            }
+            Self::Keys(call) => call.target.with_reconnecting(false, |client| call.program.run(client)),
             Self::Panel(call) => call.target.with_client(|client| call.program.run(client)),
             Self::Manual { folder } => manual::write(&folder),
         }

@@ -1,12 +1,13 @@
 //! Finds the bridge that a command means, or failing that reaches the panel directly.
 
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use clap::Args;
 
 use super::flags::PanelFlags;
 use crate::bridge::EmbeddedBridge;
-use crate::control::{Client, runtime};
+use crate::control::{Client, ReconnectingClient, USUAL_WAIT, runtime, wait_for_bridge};
 use crate::failure::{Kind, Result};
 use crate::settings::Config;
 use crate::settings::{self, Settings};
@@ -17,12 +18,15 @@ pub(super) struct Target {
     /// Which bridge, where there are several: the NAME of /etc/lcdbridge/NAME.toml
     #[arg(long, global = true, value_parser = settings::checked_name)]
     name: Option<String>,
+    /// Wait for the bridge to start, however long that takes
+    #[arg(long, global = true)]
+    wait: bool,
     #[command(flatten)]
     flags: PanelFlags,
 }
 
-enum Found {
-    Bridge(PathBuf),
+enum Found<B> {
+    Bridge(B),
     Panel(Box<Config>),
 }
 
@@ -34,7 +38,7 @@ fn several(names: impl Iterator<Item = String>) -> crate::failure::Failure {
 }
 
 impl Target {
-    fn find(&self) -> Result<Found> {
+    fn find(&self) -> Result<Found<PathBuf>> {
         let mut settings: Settings = self.flags.0.clone();
         let is_described = settings.file.is_some() || settings.flag("device").is_some();
         if let Some(socket) = settings.flag("socket").filter(|_| !is_described) {
@@ -66,27 +70,51 @@ impl Target {
         Ok(socket.map_or_else(|| Found::Panel(config.into()), Found::Bridge))
     }
 
-    /// For what only a running bridge can do.
-    pub(super) fn bridge(&self) -> Result<Client> {
-        match self.find()? {
-            Found::Bridge(socket) => Client::connect(&socket),
-            Found::Panel(config) => Err(Kind::Unavailable.because(format!(
+    /// Connects to the bridge, waiting up to `wait` for one to start. If none is running but the panel's
+    /// settings are known, those are returned instead, unless `needs_bridge`.
+    fn connect(&self, wait: Duration, needs_bridge: bool) -> Result<Found<Client>> {
+        wait_for_bridge((!self.wait).then_some(wait), || {
+            match self.find()? {
+            Found::Bridge(socket) => Client::connect(&socket).map(Found::Bridge),
+            Found::Panel(config) if needs_bridge || self.wait => Err(Kind::Unavailable.because(format!(
                 "no bridge is running on {}; start one with `systemctl start lcdbridge@{}` or `lcdbridge run`",
                 config.wiring.device.display(),
                 config.name
             ))),
+            Found::Panel(config) => Ok(Found::Panel(config)),
         }
+        })
     }
 
-    /// Does `work` through the bridge, or through one that lasts just that long.
+    /// Runs a short command, directly on the panel if no bridge is running.
     pub(super) fn with_client<T>(&self, work: impl FnOnce(Client) -> Result<T>) -> Result<T> {
-        match self.find()? {
-            Found::Bridge(socket) => work(Client::connect(&socket)?),
-            Found::Panel(config) => {
-                let (bridge_thread, client) =
-                    EmbeddedBridge::start(Config { source: Spec::Auto, ..*config }, None)?;
+        self.connect(Duration::ZERO, false)?.serve(work)
+    }
+
+    /// Runs a short command that only a running bridge can answer.
+    pub(super) fn with_bridge<T>(&self, work: impl FnOnce(Client) -> Result<T>) -> Result<T> {
+        self.connect(Duration::ZERO, true)?.serve(work)
+    }
+
+    /// Runs a program that outlives restarts of the bridge.
+    pub(super) fn with_reconnecting<T>(
+        &self,
+        needs_bridge: bool,
+        work: impl FnOnce(ReconnectingClient) -> Result<T>,
+    ) -> Result<T> {
+        self.connect(USUAL_WAIT, needs_bridge)?.serve(|client| work(ReconnectingClient::new(client)?))
+    }
+}
+
+impl Found<Client> {
+    /// For a panel without a bridge, starts one on a thread for as long as `work` takes.
+    fn serve<T>(self, work: impl FnOnce(Client) -> Result<T>) -> Result<T> {
+        match self {
+            Self::Bridge(client) => work(client),
+            Self::Panel(config) => {
+                let (bridge, client) = EmbeddedBridge::start(Config { source: Spec::Auto, ..*config }, None)?;
                 let outcome = work(client);
-                bridge_thread.join().and(outcome)
+                bridge.join().and(outcome)
             }
         }
     }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io::{self, Read, Write};
 use std::os::fd::{AsFd, BorrowedFd};
 use std::os::unix::net::UnixStream;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
@@ -19,6 +19,9 @@ const TIMEOUT: Duration = Duration::from_secs(30);
 
 pub struct Client {
     stream: UnixStream,
+    /// `None` for a bridge in this process.
+    socket: Option<PathBuf>,
+    is_closed: bool,
     input: Vec<u8>,
     keys: VecDeque<String>,
     replies: VecDeque<Value>,
@@ -27,7 +30,7 @@ pub struct Client {
 impl Client {
     pub fn connect(path: &Path) -> Result<Self> {
         let name = path.display();
-        UnixStream::connect(path).map(Self::over).map_err(|error| match error.kind() {
+        UnixStream::connect(path).map(|stream| Self { socket: Some(path.to_owned()), ..Self::over(stream) }).map_err(|error| match error.kind() {
             io::ErrorKind::PermissionDenied => {
                 Kind::Permission.because(format!("{name} is closed to this user; join its group (video, unless `group` is set) and log in again"))
             }
@@ -36,17 +39,25 @@ impl Client {
     }
 
     pub fn over(stream: UnixStream) -> Self {
-        Self { stream, input: Vec::new(), keys: VecDeque::new(), replies: VecDeque::new() }
+        Self {
+            stream,
+            socket: None,
+            is_closed: false,
+            input: Vec::new(),
+            keys: VecDeque::new(),
+            replies: VecDeque::new(),
+        }
     }
 
     pub fn ask<T: DeserializeOwned>(&mut self, request: &Request) -> Result<T> {
         let line = serde_json::to_string(request).or_fail(Kind::Protocol, "cannot put the request")? + "\n";
-        self.stream.write_all(line.as_bytes()).map_err(|_| gone())?;
+        self.stream.write_all(line.as_bytes()).map_err(|_| self.close())?;
         let reply = loop {
             if let Some(reply) = self.replies.pop_front() {
                 break reply;
             }
             if !self.wait(Some(TIMEOUT))? {
+                self.is_closed = true;
                 return Err(Kind::Unavailable.because("the bridge does not answer; look at its log"));
             }
         };
@@ -74,6 +85,24 @@ impl Client {
         Ok(self.keys.pop_front())
     }
 
+    pub(super) fn socket(&self) -> Option<&Path> {
+        self.socket.as_deref()
+    }
+
+    /// Whether an error was the end of the connection, and not a refusal.
+    pub(super) fn is_closed(&self) -> bool {
+        self.is_closed
+    }
+
+    pub(super) fn has_keys(&self) -> bool {
+        !self.keys.is_empty()
+    }
+
+    fn close(&mut self) -> Failure {
+        self.is_closed = true;
+        Kind::Unavailable.because("the bridge has gone; look at its log")
+    }
+
     /// Says whether anything came.
     fn wait(&mut self, timeout: Option<Duration>) -> Result<bool> {
         let timeout = timeout.and_then(|time| time.try_into().ok()).unwrap_or(PollTimeout::NONE);
@@ -83,7 +112,8 @@ impl Client {
             Ok(_) => {}
         }
         let mut buffer = [0; 8192];
-        let count = self.stream.read(&mut buffer).ok().filter(|&count| count > 0).ok_or_else(gone)?;
+        let count =
+            self.stream.read(&mut buffer).ok().filter(|&count| count > 0).ok_or_else(|| self.close())?;
         self.input.extend(&buffer[..count]);
         while let Some(end) = self.input.iter().position(|&byte| byte == b'\n') {
             let message: Value = serde_json::from_slice(self.input.drain(..=end).as_slice())
@@ -101,8 +131,4 @@ impl AsFd for Client {
     fn as_fd(&self) -> BorrowedFd<'_> {
         self.stream.as_fd()
     }
-}
-
-fn gone() -> Failure {
-    Kind::Unavailable.because("the bridge has gone; look at its log")
 }

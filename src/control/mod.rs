@@ -2,10 +2,12 @@
 
 mod client;
 pub mod protocol;
+mod reconnecting;
 pub mod runtime;
 mod server;
 mod socket;
 
 pub use client::Client;
+pub use reconnecting::{ReconnectingClient, USUAL_WAIT, wait_for_bridge};
 pub use server::{ClientId, Incoming, Server};
 pub use socket::Socket;

@@ -10,7 +10,7 @@ use std::process::Command;
 use clap::Args;
 
 use super::probe;
-use crate::control::{Client, runtime};
+use crate::control::{Client, ReconnectingClient, runtime};
 use crate::failure::{Context, Kind, Result};
 use crate::output::say;
 use crate::programs::test_pattern;
@@ -22,6 +22,7 @@ const RULES: &str = "/etc/udev/rules.d";
 #[command(
     after_help = "Any setting of `run` that is given here is written to the file. With --model, the port is not probed."
 )]
+#[group(skip)]
 pub struct Setup {
     /// The NAME of /etc/lcdbridge/NAME.toml and lcdbridge@NAME [default: the device's, such as ttyS1]
     #[arg(long, value_parser = settings::checked_name)]
@@ -166,7 +167,9 @@ impl Setup {
         let socket =
             config.socket.unwrap_or_else(|| Path::new(runtime::SYSTEM).join(&name).join(runtime::SOCKET));
         say(format_args!("Started {unit}, which also starts at boot."));
-        let status = test_pattern::show_pattern(&mut Client::connect(&socket)?, true)?;
+        let client = ReconnectingClient::new(Client::connect(&socket)?)?;
+        let status = client.status().clone();
+        test_pattern::leave_pattern(client)?;
         status.troubles.iter().for_each(|trouble| log::warn!("{trouble}"));
         say(format_args!(
             "Members of the video group can draw on {}, or run `lcdbridge exec -- PROGRAM`.",

@@ -2,8 +2,7 @@
 
 use clap::Args;
 
-use crate::control::Client;
-use crate::control::protocol::Request;
+use crate::control::ReconnectingClient;
 use crate::failure::{Kind, Result};
 use crate::output::say;
 
@@ -18,17 +17,17 @@ pub struct Keys {
 }
 
 impl Keys {
-    pub fn run(self, mut client: Client) -> Result<()> {
-        let model = client.status()?.model;
-        if crate::models::Model::named(&model).is_some_and(|model| model.buttons.is_empty()) {
+    pub fn run(self, mut client: ReconnectingClient) -> Result<()> {
+        let model = &client.status().model;
+        if crate::models::Model::named(model).is_some_and(|model| model.buttons.is_empty()) {
             return Err(Kind::Unavailable.because(format!(
                 "the {model} has no keypad; docs/panels.md shows how to add GPIO buttons"
             )));
         }
-        client.tell(&Request::Keys { grab: self.grab })?;
+        client.listen(self.grab)?;
         let mut left = self.count.unwrap_or(u64::MAX);
         while left > 0 {
-            if let Some(key) = client.key(None)? {
+            if let Some(key) = client.next_key(None)? {
                 left = if say(key) { left - 1 } else { 0 };
             }
         }

@@ -13,8 +13,8 @@ use image::{
     RgbaImage,
 };
 
-use crate::control::Client;
 use crate::control::protocol::{Placement, Request};
+use crate::control::{Client, ReconnectingClient};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::{Bitmap, Conversion, Dither, Fit, Format, Geometry, Scanner, Size};
 
@@ -129,25 +129,28 @@ impl Show {
         Ok(Animation { loops: if frames.len() > 1 { self.loops.unwrap_or(loops) } else { 1 }, frames })
     }
 
-    pub fn run(self, mut client: Client) -> Result<()> {
+    pub fn run(self, client: Client) -> Result<()> {
         let reader = open(&self.picture)?;
 
-        let status = client.status()?;
+        let mut client = ReconnectingClient::new(client)?;
+        let status = client.status();
         let animation = self.decode(reader, Size::new(status.width, status.height)).map_err(|error| {
                 let name = self.picture.display();
                 Kind::Data.because(format!("cannot show {name}: {error}; give a PNG, JPEG, GIF, BMP or PBM of at most {LARGEST_SIDE} pixels a side"))
             })?;
+        let request = |dots: &Bitmap, keep: bool| Request::Show {
+            dots: dots.art(),
+            placement: Placement::front("show", keep),
+        };
+        let Some((last, _)) = animation.frames.last() else { return Ok(()) };
         let mut due = Instant::now();
-        for (dots, delay) in (0..animation.loops).flat_map(|_| &animation.frames) {
-            std::thread::sleep(due.saturating_duration_since(Instant::now()));
-            client.tell(&Request::Show {
-                dots: dots.art(),
-                placement: Placement::front("show", animation.frames.len() == 1),
-            })?;
+        for (dots, delay) in
+            (0..animation.loops).flat_map(|_| &animation.frames).filter(|_| animation.frames.len() > 1)
+        {
+            client.sleep_until(due)?;
+            client.show(request(dots, false))?;
             due += *delay;
         }
-        animation.frames.last().map_or(Ok(()), |(dots, _)| {
-            client.tell(&Request::Show { dots: dots.art(), placement: Placement::front("show", true) })
-        })
+        client.show_last(request(last, true))
     }
 }

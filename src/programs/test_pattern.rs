@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use crate::control::Client;
+use crate::control::ReconnectingClient;
 use crate::control::protocol::{Page, Placement, Request, Status};
 use crate::failure::Result;
 use crate::frame::font::Font;
@@ -74,24 +74,28 @@ fn lines(cells: Size, caption: &str) -> Vec<String> {
         .collect()
 }
 
-fn draw(client: &mut Client, status: &Status, caption: &str, keep: bool) -> Result<()> {
-    let screen = Size::new(status.width, status.height);
-    let placement = Placement::front("test-pattern", keep);
-    client.tell(&match status.is_character {
+fn pattern(status: &Status, caption: &str, keep: bool) -> Request {
+    let (screen, placement) =
+        (Size::new(status.width, status.height), Placement::front("test-pattern", keep));
+    match status.is_character {
         true => Request::Text {
             page: Page { lines: lines(Font::Character.cells_on(screen), caption), ..Page::default() },
             placement,
         },
         false => Request::Show { dots: dots(screen, caption).art(), placement },
-    })
+    }
 }
 
-/// Shows the pattern and says how to read it.
-pub fn show_pattern(client: &mut Client, keep: bool) -> Result<Status> {
-    let status = client.status()?;
+/// Leaves the pattern on the panel, and says how to read it.
+pub fn leave_pattern(client: ReconnectingClient) -> Result<()> {
+    let status = client.status().clone();
+    client.show_last(pattern(&status, &status.model, true))?;
+    explain(&status);
+    Ok(())
+}
+
+fn explain(status: &Status) {
     let model = Model::named(&status.model);
-    let has_keys = model.is_some_and(|model| !model.buttons.is_empty());
-    draw(client, &status, if has_keys && !keep { "press a key" } else { &status.model }, keep)?;
     say(match status.is_character {
         true => "The panel should show a mark in each corner, and its size beside äß\\~.",
         false => {
@@ -103,22 +107,22 @@ pub fn show_pattern(client: &mut Client, keep: bool) -> Result<Status> {
     {
         say(format_args!("- {symptom}"));
     }
-    Ok(status)
 }
 
 impl TestPattern {
-    pub fn run(self, mut client: Client) -> Result<()> {
+    pub fn run(self, mut client: ReconnectingClient) -> Result<()> {
         if self.keep {
-            return show_pattern(&mut client, true).map(drop);
+            return leave_pattern(client);
         }
-        client.tell(&Request::Keys { grab: true })?;
-        let status = show_pattern(&mut client, false)?;
+        let status = client.status().clone();
+        let has_keys = Model::named(&status.model).is_some_and(|model| !model.buttons.is_empty());
+        client.listen(true)?;
+        client.show(pattern(&status, if has_keys { "press a key" } else { &status.model }, false))?;
+        explain(&status);
         let end = self.seconds.map(|seconds| Instant::now() + Duration::from_secs(seconds.into()));
-        while end.is_none_or(|end| Instant::now() < end) {
-            if let Some(key) = client.key(end.map(|end| end.saturating_duration_since(Instant::now())))? {
-                draw(&mut client, &status, &key, false)?;
-                say(key);
-            }
+        while let Some(key) = client.next_key(end)? {
+            client.show(pattern(&status, &key, false))?;
+            say(key);
         }
         Ok(())
     }

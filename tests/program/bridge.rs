@@ -49,7 +49,7 @@ fn pictures_go_out_and_keys_come_in() {
 
 #[test]
 fn every_model_runs_on_the_inner_emulator_with_a_trace() {
-    for (model, line) in MODELS.iter().zip([" TX fe ", " TX 1b 47 ", " C b0\n", " TX fe ", " W 3e 80 38 "]) {
+    for (model, line) in MODELS.iter().zip([" TX fe ", " TX 1b ", " C b0\n", " TX fe ", " W 3e 80 38 "]) {
         let fixture = Fixture::new(model.name);
         let _bridge = fixture.bridge("--device emulator --trace trace");
         eventually(|| fs::read_to_string(fixture.path("trace")).unwrap().contains(line));

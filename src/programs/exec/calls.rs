@@ -10,6 +10,7 @@ use nix::errno::Errno;
 
 use super::caller::{Caller, Reply};
 use super::driver::Driver;
+use crate::control::ReconnectingClient;
 use crate::sys::seccomp::{self, Answer, Call, Listener};
 
 const FRAMEBUFFER_MAJOR: u32 = 29;
@@ -93,6 +94,11 @@ pub(super) struct Redirection {
 impl Redirection {
     pub(super) fn new(names: Vec<PathBuf>, screen: PathBuf, driver: Option<Driver>) -> Self {
         Self { names, screen, driver }
+    }
+
+    /// The connection through which the screen is blanked.
+    pub(super) fn bridge(&mut self) -> Option<&mut ReconnectingClient> {
+        self.driver.as_mut().map(|driver| &mut driver.bridge)
     }
 
     pub(super) fn reply(&mut self, call: &Call, listener: &Listener) -> Reply {

@@ -4,7 +4,7 @@ use bytemuck::{bytes_of, cast_slice, cast_slice_mut};
 use nix::errno::Errno;
 
 use super::caller::{Caller, Reply};
-use crate::control::Client;
+use crate::control::ReconnectingClient;
 use crate::control::protocol::{Placement, Request};
 use crate::frame::Size;
 use crate::sys::fbdev::{self, ColourMap, Field, Fixed, Mode};
@@ -18,11 +18,11 @@ pub(super) struct Driver {
     fixed: Fixed,
     /// Kept for programs that read it back; in true colour it changes nothing.
     colours: [[u16; COLOURS]; 4],
-    bridge: Client,
+    pub(super) bridge: ReconnectingClient,
 }
 
 impl Driver {
-    pub(super) fn new(size: Size, bridge: Client) -> Self {
+    pub(super) fn new(size: Size, bridge: ReconnectingClient) -> Self {
         let (xres, yres) = (size.width as u32, size.height as u32);
         let fields =
             [(16, 8), (8, 8), (0, 8), (0, 0)].map(|(offset, length)| Field { offset, length, msb_right: 0 });
@@ -61,8 +61,8 @@ impl Driver {
             fbdev::GET_CONSOLE_MAP => caller.write(argument.saturating_add(4), bytes_of(&0_u32))?,
             fbdev::BLANK if argument > DEEPEST_BLANK => return Err(Errno::EINVAL),
             fbdev::BLANK => {
-                // After a restart of the bridge there is nobody to tell, and the program need not know.
-                let _ = self.bridge.tell(&if argument == 0 {
+                // The program need not know if the bridge refuses.
+                let _ = self.bridge.show(if argument == 0 {
                     Request::Release
                 } else {
                     Request::Show { dots: Vec::new(), placement: Placement::front("exec", false) }

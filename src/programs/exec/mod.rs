@@ -25,7 +25,7 @@ use nix::unistd::{AccessFlags, access};
 
 use self::calls::Redirection;
 use self::driver::Driver;
-use crate::control::Client;
+use crate::control::ReconnectingClient;
 use crate::failure::{Context, Kind, Result};
 use crate::frame::Size;
 use crate::sys::process;
@@ -49,8 +49,8 @@ pub struct Exec {
 }
 
 impl Exec {
-    pub fn run(self, mut client: Client) -> Result<()> {
-        let status = client.status()?;
+    pub fn run(self, client: ReconnectingClient) -> Result<()> {
+        let status = client.status().clone();
         let Some(size) =
             status.source_width.zip(status.source_height).map(|(width, height)| Size::new(width, height))
         else {

@@ -76,11 +76,16 @@ fn supervise(
         let descriptors = [Some(listener.as_fd()), Some(children.as_fd()), front.as_ref().map(AsFd::as_fd)];
         let mut watched: Vec<PollFd<'_>> =
             descriptors.into_iter().flatten().map(|fd| PollFd::new(fd, PollFlags::POLLIN)).collect();
-        let wait = next_refresh.saturating_duration_since(Instant::now()) + Duration::from_micros(999);
-        let _ = poll(
-            &mut watched,
-            wait.try_into().ok().filter(|_| !awaiting_vsync.is_empty()).unwrap_or(PollTimeout::NONE),
-        );
+        let timeout = match redirection.bridge() {
+            Some(bridge) => {
+                let descriptors: Vec<_> = descriptors.into_iter().flatten().collect();
+                bridge.wait(&descriptors, (!awaiting_vsync.is_empty()).then_some(next_refresh));
+                let _ = bridge.take_key();
+                PollTimeout::ZERO
+            }
+            None => PollTimeout::NONE,
+        };
+        let _ = poll(&mut watched, timeout);
         let is_ready =
             |index: usize| watched.get(index).and_then(PollFd::revents).unwrap_or(PollFlags::empty());
         let (has_call, has_child, has_signal) =

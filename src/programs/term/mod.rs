@@ -11,7 +11,6 @@ use std::process::{Child, Command, ExitStatus};
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::pty::Winsize;
 use nix::sys::signal::{Signal, killpg};
 use nix::unistd::Pid;
@@ -20,7 +19,7 @@ use signal_hook::iterator::backend::SignalDelivery;
 use signal_hook::iterator::exfiltrator::SignalOnly;
 
 use self::screen::Screen;
-use crate::control::Client;
+use crate::control::ReconnectingClient;
 use crate::control::protocol::{Page, Placement, Request};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::Size;
@@ -64,8 +63,8 @@ impl Term {
     }
 
     /// Returns how the program ended.
-    pub fn run(self, mut client: Client) -> Result<ExitStatus> {
-        let status = client.status()?;
+    pub fn run(self, mut client: ReconnectingClient) -> Result<ExitStatus> {
+        let status = client.status();
         let small = self.font == "4x6";
         let font = Font::for_panel(status.is_character, small);
         let cells = font.cells_on(Size::new(status.width, status.height));
@@ -74,18 +73,24 @@ impl Term {
             SignalDelivery::with_pipe(read, write, SignalOnly, [SIGCHLD, SIGTERM, SIGINT, SIGQUIT, SIGHUP])
         };
         let mut signals = catch().or_fail(Kind::System, "cannot catch signals")?;
-        client.tell(&Request::Keys { grab: true })?;
+        let mut screen = Screen::new(cells);
+        let request = |screen: &Screen, keep: bool| Request::Text {
+            page: Page { small, ..screen.page() },
+            placement: Placement::front("term", keep),
+        };
+        // The layer comes before the keys, so that the program gets none while it is not seen.
+        let mut shown = request(&screen, false);
+        client.show(shown.clone())?;
+        client.listen(true)?;
         let (mut pty, mut child) = self
             .spawn(cells)
             .unwrap_or_else(|error| std::process::exit(super::cannot_start(&self.program[0], &error)));
 
-        let (mut screen, mut shown, mut is_open) = (Screen::new(cells), None, true);
-        let mut unshown_since = Some(Instant::now());
+        let (mut is_open, mut unshown_since) = (true, None::<Instant>);
         loop {
-            let mut watched = [client.as_fd(), signals.get_read().as_fd(), pty.as_fd()]
-                .map(|fd| PollFd::new(fd, PollFlags::POLLIN));
-            let timeout = unshown_since.and_then(|_| SETTLE.try_into().ok()).unwrap_or(PollTimeout::NONE);
-            let is_quiet = poll(&mut watched[..2 + usize::from(is_open)], timeout) == Ok(0);
+            let watched = [signals.get_read().as_fd(), pty.as_fd()];
+            let is_quiet = !client
+                .wait(&watched[..1 + usize::from(is_open)], unshown_since.map(|_| Instant::now() + SETTLE));
             for signal in signals
                 .pending()
                 .filter(|&signal| signal != SIGCHLD)
@@ -105,19 +110,22 @@ impl Term {
                     outcome => is_open = outcome.is_err_and(|error| error.raw_os_error() != Some(libc::EIO)),
                 }
             }
-            if exit.is_some()
-                || unshown_since.take_if(|since| is_quiet || since.elapsed() >= LONGEST_WAIT).is_some()
-            {
-                let (page, keep) = (Page { small, ..screen.page() }, self.keep && exit.is_some());
-                if shown.replace(page.clone()).as_ref() != Some(&page) || keep {
-                    client.tell(&Request::Text { page, placement: Placement::front("term", keep) })?;
+            if let Some(exit) = exit {
+                let outcome = if self.keep {
+                    client.show_last(request(&screen, true))
+                } else {
+                    client.show(request(&screen, false))
+                };
+                return outcome.map(|()| exit);
+            }
+            if unshown_since.take_if(|since| is_quiet || since.elapsed() >= LONGEST_WAIT).is_some() {
+                let latest = request(&screen, false);
+                if std::mem::replace(&mut shown, latest.clone()) != latest {
+                    client.show(latest)?;
                 }
             }
-            if let Some(exit) = exit {
-                return Ok(exit);
-            }
             // A program that does not read its keys loses them, as on any terminal.
-            while let Some(key) = client.key(Some(Duration::ZERO))? {
+            while let Some(key) = client.take_key()? {
                 let _ = pty.write_all(screen.bytes_of(&key).as_bytes());
             }
         }

@@ -1,0 +1,156 @@
+//! How every long-running client waits for its bridge, and comes back after the bridge restarts.
+
+use std::os::fd::{AsFd, BorrowedFd};
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+
+use super::Client;
+use super::protocol::{Request, Status};
+use crate::failure::{Failure, Kind, Result};
+
+/// How long a program waits for a bridge that is not there, unless it was told to wait for ever.
+pub const USUAL_WAIT: Duration = Duration::from_secs(5);
+const RETRY_EVERY: Duration = Duration::from_millis(200);
+
+/// Repeats `attempt` for as long as it finds no bridge, up to `limit`. `None` is for ever.
+pub fn wait_for_bridge<T>(limit: Option<Duration>, mut attempt: impl FnMut() -> Result<T>) -> Result<T> {
+    let (start, mut has_logged) = (Instant::now(), false);
+    loop {
+        match attempt() {
+            Err(failure)
+                if failure.kind == Kind::Unavailable && limit.is_none_or(|limit| start.elapsed() < limit) =>
+            {
+                if !std::mem::replace(&mut has_logged, true) {
+                    log::info!("waiting for the bridge");
+                }
+                std::thread::sleep(RETRY_EVERY);
+            }
+            outcome => return outcome,
+        }
+    }
+}
+
+/// A client that remembers its picture and its claim on the keys, and repeats both to each new bridge.
+pub struct ReconnectingClient {
+    status: Status,
+    socket: Option<PathBuf>,
+    client: Option<Client>,
+    retry_at: Instant,
+    picture: Option<Request>,
+    keys: Option<Request>,
+}
+
+impl ReconnectingClient {
+    pub fn new(mut client: Client) -> Result<Self> {
+        let (status, socket) = (client.status()?, client.socket().map(PathBuf::from));
+        Ok(Self { status, socket, client: Some(client), retry_at: Instant::now(), picture: None, keys: None })
+    }
+
+    /// As it was when the program first connected.
+    pub fn status(&self) -> &Status {
+        &self.status
+    }
+
+    /// Sends a `show`, `text` or `release` request. While the bridge is away, only the last one is remembered.
+    pub fn show(&mut self, picture: Request) -> Result<()> {
+        self.send(&picture)?;
+        self.picture = Some(picture).filter(|picture| *picture != Request::Release);
+        Ok(())
+    }
+
+    /// Sends a picture that is to outlast the program. If the bridge is away, this waits a little for it.
+    pub fn show_last(mut self, picture: Request) -> Result<()> {
+        self.keys = None;
+        self.show(picture)?;
+        wait_for_bridge(Some(USUAL_WAIT), || if self.client.is_some() { Ok(()) } else { self.reconnect() })
+    }
+
+    pub fn listen(&mut self, grab: bool) -> Result<()> {
+        self.send(&Request::Keys { grab })?;
+        self.keys = Some(Request::Keys { grab });
+        Ok(())
+    }
+
+    /// The name of a key that has arrived, if one has.
+    pub fn take_key(&mut self) -> Result<Option<String>> {
+        let outcome = self.client.as_mut().map_or(Ok(None), |client| client.key(Some(Duration::ZERO)));
+        outcome.or_else(|failure| self.survive(failure).map(|()| None))
+    }
+
+    /// Waits for a key until `deadline`. `None` is for ever.
+    pub fn next_key(&mut self, deadline: Option<Instant>) -> Result<Option<String>> {
+        loop {
+            let is_late = !self.wait(&[], deadline);
+            match self.take_key()? {
+                None if !is_late => {}
+                key => return Ok(key),
+            }
+        }
+    }
+
+    /// Sleeps until `deadline`, for a program that has not asked for keys.
+    pub fn sleep_until(&mut self, deadline: Instant) -> Result<()> {
+        self.next_key(Some(deadline)).map(drop)
+    }
+
+    /// Waits until the bridge or one of `others` has something to read, and returns false if `deadline` comes
+    /// first. Call `take_key` afterwards, which is also what notices that the bridge has gone.
+    pub fn wait(&mut self, others: &[BorrowedFd<'_>], deadline: Option<Instant>) -> bool {
+        loop {
+            if self.client.is_none() && Instant::now() >= self.retry_at && self.reconnect().is_ok() {
+                log::info!("the bridge is back");
+            }
+            if self.client.as_ref().is_some_and(Client::has_keys) {
+                return true;
+            }
+            let wake_at =
+                [deadline, self.client.is_none().then_some(self.retry_at)].into_iter().flatten().min();
+            let descriptors = others.iter().copied().chain(self.client.as_ref().map(Client::as_fd));
+            let mut watched: Vec<PollFd<'_>> =
+                descriptors.map(|fd| PollFd::new(fd, PollFlags::POLLIN)).collect();
+            if poll(&mut watched, wake_at.map_or(PollTimeout::NONE, timeout_until)) != Ok(0) {
+                return true;
+            }
+            if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+                return false;
+            }
+        }
+    }
+
+    fn send(&mut self, request: &Request) -> Result<()> {
+        let outcome = self.client.as_mut().map_or(Ok(()), |client| client.tell(request));
+        outcome.or_else(|failure| self.survive(failure))
+    }
+
+    /// Passes on every failure but the loss of a bridge that can come back.
+    fn survive(&mut self, failure: Failure) -> Result<()> {
+        if self.socket.is_none() || self.client.take_if(|client| client.is_closed()).is_none() {
+            return Err(failure);
+        }
+        log::info!("the bridge has gone; waiting for it");
+        Ok(())
+    }
+
+    fn reconnect(&mut self) -> Result<()> {
+        self.retry_at = Instant::now() + RETRY_EVERY;
+        let mut client = Client::connect(self.socket.as_deref().unwrap_or("".as_ref()))?;
+        // The picture goes first, so that no key arrives while it is not seen.
+        for request in self.picture.iter().chain(&self.keys) {
+            match client.tell(request) {
+                Err(failure) if client.is_closed() => return Err(failure),
+                Err(refusal) => log::warn!("{refusal}"),
+                Ok(()) => {}
+            }
+        }
+        self.client = Some(client);
+        Ok(())
+    }
+}
+
+/// Rounded up, so that the wait never ends just short of `deadline`.
+fn timeout_until(deadline: Instant) -> PollTimeout {
+    let left = deadline.saturating_duration_since(Instant::now()) + Duration::from_nanos(999_999);
+    left.try_into().unwrap_or(PollTimeout::MAX)
+}
