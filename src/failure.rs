@@ -53,7 +53,7 @@ impl<T, E: Into<io::Error>> Context<T> for Result<T, E> {
     }
 }
 
-/// Logs a lasting trouble once, however often it is met.
+/// An error that lasts. It is logged once, however often it is met.
 #[derive(Default)]
 pub struct LoggedError(Option<String>);
 

@@ -30,7 +30,7 @@ pub struct Model {
 pub struct Button {
     pub byte: u8,
     pub name: &'static str,
-    /// `None` for a button that only kindred modules have.
+    /// `None` for a button that only compatible modules of other makes have.
     pub key: Option<&'static str>,
 }
 

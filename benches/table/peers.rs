@@ -34,7 +34,7 @@ pub fn replace_rows(fixture: &Fixture, lines: &[String]) {
     std::fs::rename(fixture.path("new"), fixture.path("rows")).unwrap();
 }
 
-/// Each screen is checked on the glass before the next, so that nobody saves bytes by skipping one.
+/// Each screen is checked on the screen before the next, so that nobody saves bytes by skipping one.
 fn bytes_a_screen(fixture: &Fixture, mut print: impl FnMut(&[String])) -> Vec<f64> {
     let rows = if fixture.model.is_character { 2 } else { 4 };
     let mut show = |mut lines: Vec<String>| {

@@ -26,10 +26,10 @@ use crate::wire::Time;
 const LINK: Token = Token(0);
 const SOURCE: Token = Token(1);
 const SERVER: Token = Token(2);
-/// For what the owner watches.
-const OWNER: Token = Token(3);
+/// For the descriptors passed to `watch`.
+const WATCHED: Token = Token(3);
 
-/// At exit, the longest that a command under way may take: a whole frame at 2400 baud, and some.
+/// At exit, the longest that a command under way may take: a whole frame at 2400 baud takes 4.3 s.
 const LAST_COMMAND: Duration = Duration::from_secs(10);
 const EXIT_POLL: Duration = Duration::from_millis(5);
 
@@ -84,7 +84,7 @@ impl Daemon {
 
     /// Makes `turn` return true when `descriptor` becomes readable.
     pub(super) fn watch(&self, descriptor: BorrowedFd<'_>) -> Result<()> {
-        self.register(descriptor, OWNER)
+        self.register(descriptor, WATCHED)
     }
 
     pub(super) fn canvas(&self) -> Canvas {
@@ -130,7 +130,7 @@ impl Daemon {
         self.session_due = Some(Time::ZERO);
     }
 
-    /// Waits until `limit` at most, does what is due, and says whether the owner has something to read.
+    /// Waits until `limit` at most, does what is due, and says whether a descriptor passed to `watch` is readable.
     pub(super) fn turn(&mut self, limit: Option<Time>) -> Result<bool> {
         let backlog = self.server.has_backlog().then_some(Time::ZERO);
         let due = [
@@ -150,7 +150,7 @@ impl Daemon {
             _ => {}
         }
         let has_fired = |token: Token| self.events.iter().any(|event| event.token() == token);
-        let [link, source, server, owner] = [LINK, SOURCE, SERVER, OWNER].map(has_fired);
+        let [link, source, server, watched] = [LINK, SOURCE, SERVER, WATCHED].map(has_fired);
 
         // Keys go first: a scan may take a while.
         if link {
@@ -167,7 +167,7 @@ impl Daemon {
         if self.session_due.is_some_and(|due| due <= self.now()) {
             self.advance_session()?;
         }
-        Ok(owner)
+        Ok(watched)
     }
 
     fn scan(&mut self, has_events: bool) {

@@ -11,7 +11,8 @@ use log::{Level, LevelFilter, Log, Metadata, Record};
 const BURST: u32 = 60;
 const SPACING: Duration = Duration::from_secs(60);
 
-/// When the lines so far will have been paid for, and how many were left out.
+/// The time by which the lines so far would have been logged at one for each `SPACING`, and the number of
+/// lines that were left out.
 struct Logger(Mutex<(Option<Instant>, u64)>);
 
 pub(super) fn install(verbose: bool) {
@@ -51,14 +52,14 @@ impl Log for Logger {
         if !self.enabled(record.metadata()) {
             return;
         }
-        let (paid_at, left_out) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let (allowed_at, left_out) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let now = Instant::now();
-        let start = paid_at.map_or(now, |paid_at| paid_at.max(now));
+        let start = allowed_at.map_or(now, |allowed_at| allowed_at.max(now));
         if start > now + SPACING * BURST {
             *left_out += 1;
             return;
         }
-        *paid_at = Some(start + SPACING);
+        *allowed_at = Some(start + SPACING);
         match std::mem::take(left_out) {
             0 => write(record.level(), record.args()),
             count => {

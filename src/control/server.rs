@@ -35,7 +35,7 @@ struct Connection {
     has_ended: bool,
     is_broken: bool,
     awaits_reply: bool,
-    /// It holds the screen or the keys, and so is not dropped to make room.
+    /// See `Server::protect`.
     is_protected: bool,
 }
 
@@ -64,7 +64,7 @@ impl Server {
         })
     }
 
-    pub fn admit(&mut self, mut stream: UnixStream) -> io::Result<()> {
+    pub fn add_client(&mut self, mut stream: UnixStream) -> io::Result<()> {
         self.registry.register(&mut stream, self.token, Interest::READABLE | Interest::WRITABLE)?;
         self.next_id += 1;
         self.connections.push(Connection::new(ClientId(self.next_id), stream));
@@ -79,18 +79,18 @@ impl Server {
         Ok(())
     }
 
-    /// The token has fired.
+    /// The event loop has reported the token.
     pub fn mark_readable(&mut self) {
         self.may_have_connections = true;
         self.connections.iter_mut().for_each(|connection| connection.may_have_input = true);
     }
 
-    /// Takes one caller, and at most one request from each client.
+    /// Accepts one connection, and at most one request from each client.
     pub fn turn(&mut self, incoming: &mut Vec<Incoming>) {
         if self.may_have_connections {
-            let caller = self.socket.as_ref().and_then(|socket| socket.listener.accept().ok());
-            self.may_have_connections = caller.is_some();
-            if let Some(Err(error)) = caller.map(|(stream, _)| self.admit(stream)) {
+            let accepted = self.socket.as_ref().and_then(|socket| socket.listener.accept().ok());
+            self.may_have_connections = accepted.is_some();
+            if let Some(Err(error)) = accepted.map(|(stream, _)| self.add_client(stream)) {
                 log::warn!("cannot take a connection: {error}");
             }
         }

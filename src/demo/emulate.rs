@@ -24,7 +24,7 @@ pub struct Emulate {
     /// Where to put a symbolic link to the port
     #[arg(long, value_name = "PATH")]
     link: PathBuf,
-    /// Keep a picture of the glass in this file
+    /// Keep a picture of the screen in this file
     #[arg(long, value_name = "FILE")]
     png: Option<PathBuf>,
     /// The rate that the module starts at [default: the factory's]

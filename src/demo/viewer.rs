@@ -19,7 +19,7 @@ use crate::frame::{Bitmap, Size};
 const ENTER_SCREEN: &str = "\x1b[?1049h\x1b[?25l\x1b[?7l";
 const LEAVE_SCREEN: &str = "\x1b[?7h\x1b[?25h\x1b[?1049l";
 
-/// The glass at one moment.
+/// The emulated screen at one moment.
 #[derive(Clone, PartialEq, Eq)]
 pub(super) struct View(Bitmap, Appearance);
 
@@ -29,7 +29,7 @@ impl View {
         Self(rig.screen(), rig.firmware.appearance().lit(rig.board.backlight))
     }
 
-    /// Replaces the file at one stroke, so that a reader never finds half a picture.
+    /// Replaces the file atomically, so that a reader never finds half a picture.
     pub(super) fn save(&self, path: &Path) -> Result<()> {
         let save = || -> io::Result<()> {
             let mut png = io::Cursor::new(Vec::new());

@@ -1,4 +1,4 @@
-//! GFR128032CA. Its font and the shape of its bars are not published, so those here are likenesses.
+//! GFR128032CA. Its font and the shape of its bars are not published, so those here only resemble them.
 
 use std::time::Duration;
 

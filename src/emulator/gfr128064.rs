@@ -1,4 +1,4 @@
-//! GFR128064OB. Its font is not published, so the one here is a likeness.
+//! GFR128064OB. Its font is not published, so the one here only resembles it.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-//! A module on the end of its wire, with the faults that can be brought on both. It is given the time.
+//! A test rig: an emulated module, its wire, and faults that can be injected into both. It is given the time.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -75,7 +75,7 @@ impl Rig {
         self.firmware.screen()
     }
 
-    /// Either way the module forgets everything.
+    /// Switching it either on or off makes the module forget everything.
     pub fn set_power(&mut self, on: bool) {
         self.is_powered = on;
         self.board.replies.clear();
@@ -206,7 +206,7 @@ fn garble(byte: u8) -> u8 {
     byte.rotate_left(3) & 0x98 | 0x80
 }
 
-/// A rig that a bridge and its onlooker both hold.
+/// A rig shared between the bridge that drives it and the test or viewer that watches it.
 #[derive(Clone)]
 pub struct SharedRig(Arc<Mutex<Rig>>);
 

@@ -1,4 +1,4 @@
-//! Care with the file system: safe places for our own files, and who else has a device open.
+//! Helpers for files and device nodes: creating ours safely, and finding out who else has one open.
 
 mod device;
 mod holders;

@@ -1,4 +1,4 @@
-//! Where one of our files goes, pinned down so that no other user can point us somewhere else.
+//! Creates and opens our files safely: no other user can redirect us with a symbolic or hard link.
 
 use std::ffi::OsString;
 use std::fs::{File, Metadata, OpenOptions, Permissions};

@@ -49,7 +49,7 @@ fn from_utf8(bytes: &[u8]) -> String {
 /// Lays `text` out a line a row, clipping what does not fit.
 pub fn lay_out(text: &str, grid: &mut TextGrid) {
     grid.clear();
-    // Beside line feeds, a lone carriage return overwrites its line, as a progress meter means it to.
+    // In a file with line feeds, a lone carriage return overwrites its line, as progress meters expect.
     let line_end = if text.contains('\n') { '\n' } else { '\r' };
     let mut reverse = false;
     for (row, line) in text.split(line_end).take(grid.size().height).enumerate() {

@@ -48,8 +48,8 @@ impl Port {
         Ok(buffer[..count].to_vec())
     }
 
-    /// Each query goes twice, since the first may only finish a command that was cut short. The longest goes
-    /// first: twice over, it outlasts any such command without giving it the end that it waits for.
+    /// The module may be in the middle of a command that was cut short, so each query is sent twice. The longest
+    /// query goes first: two of it use up any such command's parameters without completing it.
     fn identify(&mut self, baud: u32) -> Result<Option<&'static Model>> {
         self.link.control(Op::Baud(baud), Time::ZERO)?;
         self.baud = baud;

@@ -102,7 +102,7 @@ impl Changes {
             self.note_binding();
             move_to(device, device.number)?;
         }
-        // Without root the terminals do not open, and the set-up has seen to them already.
+        // Under systemd the bridge cannot open the terminals, but `prepare` has already set their fonts as root.
         for (number, _) in numbered("/sys/class/vc", "vcs") {
             let Ok(terminal) = open_terminal(number) else { continue };
             if self.fonts.iter().all(|(saved, _)| *saved != number) {

@@ -1,4 +1,4 @@
-//! Tells a finger from noise, a modem or a console, without making the finger wait.
+//! Separates real key presses from line noise, a modem's commands or a login prompt, without delaying them.
 
 use std::time::Duration;
 
@@ -17,8 +17,8 @@ pub struct NoiseFilter {
     pub has_seen_noise: bool,
     strays: usize,
     run_ends: Time,
-    /// When the keys so far would have been pressed, at the fastest.
-    earned_at: Time,
+    /// When the keys so far would have finished arriving if one came every `FASTEST`.
+    plausible_at: Time,
 }
 
 impl NoiseFilter {
@@ -27,12 +27,12 @@ impl NoiseFilter {
             return;
         }
         if now >= self.run_ends {
-            (self.strays, self.earned_at) = (0, now);
+            (self.strays, self.plausible_at) = (0, now);
         }
         let found = || bytes.iter().filter(|byte| key_bytes.contains(byte));
         let count = found().count();
-        self.earned_at = self.earned_at.max(now) + FASTEST * count as u32;
-        let is_flood = self.earned_at > now + FASTEST * MAX_AT_ONCE;
+        self.plausible_at = self.plausible_at.max(now) + FASTEST * count as u32;
+        let is_flood = self.plausible_at > now + FASTEST * MAX_AT_ONCE;
         let is_text = bytes.iter().any(|byte| matches!(byte, b'\r' | b'\n'));
         let strays = bytes.len() - count + if is_flood || is_text { MAX_STRAYS } else { 0 };
         self.has_seen_noise |= strays > 0;
@@ -44,7 +44,7 @@ impl NoiseFilter {
             keys.extend(found());
         } else {
             // A key that is held through the noise must not keep the run going, but a flood must.
-            self.earned_at = self.earned_at.min(now + FASTEST * MAX_AT_ONCE);
+            self.plausible_at = self.plausible_at.min(now + FASTEST * MAX_AT_ONCE);
         }
     }
 }

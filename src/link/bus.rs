@@ -9,7 +9,7 @@ use crate::wire::{Op, Time};
 
 /// Covers the longest of the chip's set-up, strobe and access times, 150 ns.
 const EDGE: Duration = Duration::from_nanos(200);
-/// Without a status to ask. The chip takes about 4.1 us a byte, and longer over setting its pointer.
+/// The pauses where the status cannot be read. The chip takes about 4.1 us a byte, and longer over setting its pointer.
 const AFTER_DATA: Duration = Duration::from_micros(5);
 const AFTER_COMMAND: Duration = Duration::from_micros(10);
 const BETWEEN_POLLS: Duration = Duration::from_micros(5);
@@ -40,7 +40,7 @@ pub struct Levels {
 }
 
 impl Levels {
-    pub const AT_REST: Self =
+    pub const IDLE: Self =
         Self { data: None, command: true, strobe: Strobe::None, in_reset: false, backlight: true };
 }
 
@@ -67,9 +67,9 @@ pub struct Bus<P> {
 }
 
 impl<P: Port> Bus<P> {
-    /// The port must be at `Levels::AT_REST`.
+    /// The port must be at `Levels::IDLE`.
     pub fn new(port: P, device: PathBuf, polls_status: bool) -> Self {
-        Self { port, device, polls_status, levels: Levels::AT_REST }
+        Self { port, device, polls_status, levels: Levels::IDLE }
     }
 
     fn change(&mut self, levels: Levels, now: Time) -> Result<()> {

@@ -108,7 +108,7 @@ impl Gpio {
             }
             lines.push((pin, offset));
         }
-        let request = Request::from_config(configuration(&lines, Levels::AT_REST, six_dots))
+        let request = Request::from_config(configuration(&lines, Levels::IDLE, six_dots))
             .on_chip(chip.path())
             .with_consumer("lcdbridge")
             .request()

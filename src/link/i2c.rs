@@ -38,7 +38,7 @@ pub struct I2c<A> {
 
 impl<A> I2c<A> {
     pub fn new(adapter: A, address: u16) -> Self {
-        Self { adapter, address, side_pins: Levels::AT_REST }
+        Self { adapter, address, side_pins: Levels::IDLE }
     }
 }
 

@@ -33,7 +33,7 @@ pub trait Link {
         Ok(0)
     }
 
-    /// Bytes that the driver admits to holding. There may be more, further on.
+    /// The bytes that the kernel says are still to be sent. A USB adapter may hold more.
     fn queued(&self) -> usize {
         0
     }

@@ -50,13 +50,13 @@ pub(super) fn open(wiring: &Wiring) -> Result<Bus<Parallel>> {
         // The kernel would make a second claimant wait for ever.
         file.try_lock()?;
         let port = Parport::claim(file)?;
-        port.write_control(wiring.parport.control(Levels::AT_REST))?;
+        port.write_control(wiring.parport.control(Levels::IDLE))?;
         port.set_input(true).map(|()| port)
     };
     let cure = "run `modprobe ppdev`, and switch the port on in the firmware's set-up";
     let port =
         claim().map_err(|error: io::Error| open_failure(&wiring.device, &error, "a parallel port", cure))?;
-    let parallel = Parallel { port, wiring: wiring.parport, levels: Levels::AT_REST };
+    let parallel = Parallel { port, wiring: wiring.parport, levels: Levels::IDLE };
     Ok(Bus::new(parallel, wiring.device.clone(), wiring.polls_status.unwrap_or(true)))
 }
 

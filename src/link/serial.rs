@@ -38,7 +38,7 @@ impl Serial {
         let serial = Self { port, path: path.to_owned() };
         fcntl(serial.fd(), FcntlArg::F_SETFL(OFlag::O_NONBLOCK)).map_err(|error| lost(path, error))?;
         tty::set_baud(serial.fd(), baud).map_err(|error| lost(path, error))?;
-        // Whatever came before we listened is not a key press of now.
+        // Keys that were pressed before the port was opened must not be typed now.
         serial.port.clear(ClearBuffer::Input).map_err(|error| lost(path, error))?;
         Ok(serial)
     }

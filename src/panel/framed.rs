@@ -36,7 +36,7 @@ pub const THIN_BARS: u8 = 0x73;
 pub const WIDE_BARS: u8 = 0x76;
 pub const DRAW_LEVEL_BAR: u8 = 0x7c;
 
-/// LCDproc waits 20 ms after each of these on kindred modules.
+/// LCDproc waits 20 ms after each of these on compatible modules.
 pub const CLEAR_MILLISECONDS: u16 = 25;
 const BAUD_MILLISECONDS: u16 = 25;
 /// The datasheets give no time for these; both are generous guesses.

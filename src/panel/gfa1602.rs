@@ -102,7 +102,7 @@ impl CommandSet for Gfa1602 {
 }
 
 impl Panel for Gfa1602 {
-    /// Each I2C transfer stands alone, so there is no parser to rest; but the chip may have lost power.
+    /// Each I2C transfer stands alone, so there is no parser to resynchronise; but the chip may have lost power.
     fn resync(&mut self, out: &mut Ops) {
         out.extend([NORMAL_TABLE, EXTENDED_TABLE, BIAS_AND_CLOCK].map(Op::Command));
         out.extend(self.contrast_commands());

@@ -1,5 +1,5 @@
-//! For each model: its commands, and the cheapest way from what the glass shows to what it should.
-//! No I/O and no clock.
+//! A driver for each model. It keeps a shadow, which is a copy of what the screen was last told to show, and
+//! plans the cheapest commands from that to the newest frame. Drivers do no I/O and read no clock.
 
 pub mod character;
 mod framed;
@@ -20,13 +20,13 @@ use crate::wire::Ops;
 
 /// A driver. Each method appends whole commands to `out` and takes it that they will arrive.
 pub trait Panel {
-    /// Brings the panel's parser to rest from any state, without showing or storing anything.
+    /// Ends any command that the module has half received, without showing or storing anything.
     fn resync(&mut self, out: &mut Ops);
 
-    /// First contact: nothing on the screen is worth keeping.
+    /// Resets the module, where the link has a pin for that. Nothing on the screen needs to be kept.
     fn start(&mut self, _out: &mut Ops) {}
 
-    /// Sets every mode again and distrusts the shadow, so that the next steps repaint without a flash.
+    /// Sets every mode again and invalidates the shadow, so that the next steps repaint without a flash.
     fn refresh(&mut self, out: &mut Ops);
 
     /// Sends those settings that are set.
@@ -43,7 +43,7 @@ pub trait Panel {
         None
     }
 
-    /// Carries out an action that is not a knob. After a refusal the caller discards what was appended.
+    /// Carries out an action other than a change of `DisplaySettings`. After a refusal the caller discards what was appended.
     fn perform(&mut self, action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal>;
 }
 
@@ -58,14 +58,14 @@ pub enum ExpectedReply {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
     None,
-    /// The glass no longer matches the shadow, on purpose.
+    /// The action drew something, so the screen no longer matches the shadow.
     Drew,
     /// The panel has forgotten everything.
     Restarted,
     Queried(ExpectedReply),
 }
 
-/// How the panel looks and behaves. `None` leaves a knob where it is.
+/// How the panel looks and behaves. `None` leaves a setting as it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct DisplaySettings {
     pub backlight: Option<bool>,

@@ -12,7 +12,7 @@ use crate::frame::{Bitmap, Size};
 use crate::models::Model;
 use crate::output::say;
 
-/// For each setting that a model has, how its being wrong looks and what cures it.
+/// For each setting that only some models have: what the pattern looks like when it is wrong, and the cure.
 const SYMPTOMS: [(&str, &str); 9] = [
     ("encoding", "Letters repeat, or the picture is a jumble of 6x8 tiles: set encoding = \"draw-byte\"."),
     (

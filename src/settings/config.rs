@@ -13,7 +13,7 @@ use crate::models::Model;
 use crate::panel::Options;
 use crate::source::Spec;
 
-/// The device that is no device.
+/// As `device`, this means an emulated panel inside the bridge.
 pub const EMULATOR: &str = "emulator";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,11 +49,11 @@ pub struct Config {
     pub rotation: Rotation,
     pub font: Font,
 
-    /// `None` is uinput where that can be had.
+    /// `None` means uinput if it is available, and otherwise off.
     pub keys: Option<KeyOutput>,
     pub keymap: Keymap,
     pub socket: Option<PathBuf>,
-    /// `None` is `video` where we may use it.
+    /// `None` means the `video` group, if the bridge is allowed to give files to it.
     pub group: Option<u32>,
     pub trace: Option<PathBuf>,
     pub on_exit: OnExit,

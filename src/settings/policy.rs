@@ -10,7 +10,7 @@ pub struct Policy {
     pub baud: u32,
     /// The panel has a return wire, and so can be asked.
     pub replies: bool,
-    /// A link that fails is waited for. Otherwise that is fatal.
+    /// Whether a link that fails is opened again. If not, its failure is fatal.
     pub waits: bool,
     pub repaint_every: Option<Duration>,
     pub display: DisplaySettings,

@@ -163,7 +163,7 @@ const PICTURE: &[Key] = &[
 ];
 
 const KEYPAD: &[Key] = &[
-    key("keys", "WHERE", "uinput (default, where it can be had), stdout or off", |config, text| {
+    key("keys", "WHERE", "uinput (default, if available), stdout or off", |config, text| {
         set(
             &mut config.keys,
             choice(

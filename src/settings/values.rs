@@ -20,7 +20,7 @@ pub(super) fn nearest(text: &str, names: impl IntoIterator<Item = String>) -> St
     names.into_iter().min_by_key(distance).unwrap_or_default()
 }
 
-/// Enough of a value to know it by.
+/// The start of a value, escaped and quoted for a message.
 pub(super) fn quoted(text: &str) -> String {
     format!("\"{}\"", text.chars().take(64).collect::<String>().escape_debug())
 }

@@ -14,7 +14,8 @@ use crate::wire::Time;
 /// `cat picture > FILE` empties the file first. For this long, what is missing keeps its old pixels; then
 /// the file gets its length back, for the sake of programs that map it.
 const TIMEOUT: Duration = Duration::from_millis(500);
-/// A device would stop `cat /dev/urandom` at its end. A file is cut back when it has this much too much.
+/// `cat /dev/urandom` would stop at the end of a device, but makes a file grow. Beyond this much extra, the
+/// file is truncated.
 const MAX_EXCESS: u64 = 16 << 20;
 
 pub struct Shm {
@@ -23,7 +24,7 @@ pub struct Shm {
     pixels: Vec<u8>,
     /// The length of a file that is too short, and since when it has had it.
     short: Option<(usize, Time)>,
-    /// Holds until the file is next opened or closed.
+    /// Whether any program has the file open for writing. It is found out again after each inotify event.
     has_writers: Option<bool>,
 }
 

@@ -13,8 +13,8 @@ pub const SWAP_VFB_FOR_VKMS: &str = "modules=/lib/modules/$(uname -r); rm -f $mo
 pub const MODETEST: &str = "sleep 600 | modetest -M vkms -s $(modetest -M vkms -c | awk '$3 == \"connected\" { print $1; exit }'):1024x768";
 
 /// The top of modetest's colour bars is bright from side to side, and is scaled to the panel's height.
-pub fn has_bars(glass: &Bitmap) -> bool {
-    (0..40).all(|y| glass.row(y) == (u128::MAX << 43) >> 21) && glass.row(63).count_ones() < 60
+pub fn has_bars(screen: &Bitmap) -> bool {
+    (0..40).all(|y| screen.row(y) == (u128::MAX << 43) >> 21) && screen.row(63).count_ones() < 60
 }
 
 fn fbdev_and_kms_clients(kernel: &str) {

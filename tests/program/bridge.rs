@@ -213,13 +213,13 @@ fn the_demo_leaves_a_picture_and_says_where() {
 #[test]
 fn emulate_serves_a_port_a_picture_and_keys() {
     let fixture = Fixture::new("gfr128032");
-    let mut emulator = fixture.start("emulate --model GFR128032 --link lcd --png glass.png");
+    let mut emulator = fixture.start("emulate --model GFR128032 --link lcd --png screen.png");
     eventually(|| fixture.path("lcd").exists());
     let bridge = fixture.bridge("--device lcd --source text:text");
     fixture.write("text", "hello");
     let expected = fixture.rig.lock().firmware.appearance().to_image(&written(fixture.model, &["hello"]));
     eventually(|| {
-        image::open(fixture.path("glass.png")).is_ok_and(|picture| picture.into_rgb8() == expected)
+        image::open(fixture.path("screen.png")).is_ok_and(|picture| picture.into_rgb8() == expected)
     });
 
     emulator.child.stdin.as_mut().unwrap().write_all(b"\x1b[C\n").unwrap();

@@ -108,11 +108,11 @@ fn no_cell_ever_shows_a_glyph_that_is_not_its_own() {
         let new = crate::support::showable(model, SCREEN, &mut random);
         for byte in bytes_of(&update(&mut *panel, &new)) {
             rig.deliver(Signal::Serial(byte), ms(0));
-            let (glass, text) = (rig.screen(), rig.firmware.text().concat());
+            let (screen, text) = (rig.screen(), rig.firmware.text().concat());
             for (at, _) in text.chars().enumerate().filter(|(_, character)| *character == '\u{fffc}') {
                 assert!(
-                    [cell(&old, at), cell(&new, at)].contains(&cell(&glass, at)),
-                    "cell {at} of {glass:?}"
+                    [cell(&old, at), cell(&new, at)].contains(&cell(&screen, at)),
+                    "cell {at} of {screen:?}"
                 );
             }
         }

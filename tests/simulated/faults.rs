@@ -154,7 +154,7 @@ fn a_panel_that_is_still_booting_has_the_picture_by_the_next_repaint() {
 }
 
 #[test]
-fn a_damaged_byte_is_mended_by_the_next_repaint() {
+fn a_damaged_byte_is_corrected_by_the_next_repaint() {
     for model in &MODELS {
         for damage in
             [Damage::Lose, Damage::Add(0xfe), Damage::Add(0x1b), Damage::Flip(0x01), Damage::Flip(0x80)]

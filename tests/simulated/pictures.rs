@@ -1,4 +1,4 @@
-//! Whatever is drawn, however it is interrupted, the last picture is on the glass and the line is used well.
+//! Whatever is drawn, however it is interrupted, the last picture is on the screen and the line is used well.
 
 use lcdbridge::frame::{Bitmap, Size};
 use lcdbridge::models::{MODELS, Model};

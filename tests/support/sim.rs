@@ -122,7 +122,7 @@ impl Sim {
         self.run(ms(25));
     }
 
-    /// Shows `dots`, checks the glass, and returns the bytes that it took.
+    /// Shows `dots`, checks the screen, and returns the bytes that it took.
     pub fn draw(&mut self, dots: &Bitmap) -> u64 {
         let before = self.session.counters.bytes_sent;
         self.show(dots);

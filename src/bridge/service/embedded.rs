@@ -13,7 +13,7 @@ use crate::kernel::Changes;
 use crate::settings::Config;
 use crate::source::Spec;
 
-/// Enough to search for the baud rate and then draw at the slowest.
+/// Long enough to search for the baud rate and then draw a picture at the slowest rate.
 const LAST_PICTURE: Duration = Duration::from_secs(20);
 
 pub struct EmbeddedBridge(JoinHandle<Result<()>>);
@@ -37,7 +37,7 @@ impl EmbeddedBridge {
             daemon.connect()?;
             daemon
                 .server
-                .admit(mio::net::UnixStream::from_std(theirs))
+                .add_client(mio::net::UnixStream::from_std(theirs))
                 .or_fail(Kind::System, "cannot watch a socket")?;
             while !daemon.server.is_unused() {
                 daemon.turn(None)?;

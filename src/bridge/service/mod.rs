@@ -48,7 +48,7 @@ fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<Daemon> {
     let (source, screen) = open_source::open(config, changes)?;
     let origin = source.origin();
     let hint = if config.source == Spec::Auto && origin.kind == "shm" {
-        " (neither vfb nor vkms is to be had; run programs with `lcdbridge exec`)"
+        " (neither vfb nor vkms is available; run programs with `lcdbridge exec`)"
     } else {
         ""
     };
@@ -59,7 +59,7 @@ fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<Daemon> {
     Ok(daemon)
 }
 
-/// Two devices may have the same last name, and then the second bridge takes another.
+/// Two devices may have the same file name. The second bridge then adds a number to its own name.
 fn bind_usual_socket(config: &mut Config) -> Result<Socket> {
     let bind =
         |config: &Config| Socket::bind(&runtime::folder(&config.name)?.join(runtime::SOCKET), config.group());

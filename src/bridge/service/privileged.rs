@@ -9,7 +9,7 @@ use crate::failure::{Context, Kind, Result};
 use crate::kernel::{self, Changes};
 use crate::settings::Config;
 
-/// Root's alone, unlike the folder of the bridge itself.
+/// Where the changes to the kernel are recorded. Only root may write here, because root undoes them.
 const RECORDS: &str = "/run/lcdbridge-prepared";
 
 fn record_of(name: &str) -> PathBuf {

@@ -1,4 +1,4 @@
-//! Signals, and the kernel's word that the machine has slept or its clock was set.
+//! Catches signals, and notices that the machine has resumed from sleep or that its clock was set.
 
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd};
@@ -11,7 +11,7 @@ use signal_hook::consts::{SIGCONT, SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 use signal_hook::iterator::backend::SignalDelivery;
 use signal_hook::iterator::exfiltrator::SignalOnly;
 
-/// Each does all that the one before does, or makes it pointless.
+/// In order of precedence: when several are pending, only the last matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Signal {
     Repaint,

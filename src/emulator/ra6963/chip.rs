@@ -1,4 +1,4 @@
-//! The RA6963's command table and memory. Its font here is a likeness.
+//! The RA6963's command table and memory. The font here only resembles the real one.
 
 use super::super::Board;
 use crate::frame::font::Font;

@@ -71,7 +71,7 @@ impl Font {
     }
 }
 
-/// Appearance-alikes that Unicode's own decompositions do not give.
+/// Look-alikes that Unicode's own decompositions do not give.
 const LOOK_ALIKES: &[(&str, char)] = &[
     ("‘’‚′´", '\''),
     ("“”„″", '"'),

@@ -1,4 +1,4 @@
-//! What each cell of a frame would like to be, and which eight patterns get a user slot.
+//! Chooses for each cell of a frame a ROM character or one of the eight user-defined patterns.
 
 use super::Rom;
 use crate::frame::font::{Font, Glyph};
@@ -28,11 +28,11 @@ impl Pattern {
 pub(super) struct CellChoice {
     /// The ROM character that comes closest.
     pub(super) nearest: u8,
-    /// What a user slot would do better.
+    /// The user-defined pattern that is to be shown in its place.
     pub(super) pattern: Option<Pattern>,
     /// The cell as the frame has it.
     ideal: Pattern,
-    /// What is lost as things stand.
+    /// How far the choice so far is from `ideal`.
     error: u32,
 }
 
@@ -104,7 +104,8 @@ impl GlyphChooser {
         }
     }
 
-    /// Gives each slot in turn to the pattern that takes away the most error.
+    /// Fills the slots one by one, each with the pattern that improves the screen most. For example, a bar of
+    /// ten equal cells gets a slot before an icon that appears once.
     fn choose(&mut self, error: impl Fn(Pattern, Pattern) -> u32) {
         self.chosen.clear();
         while self.chosen.len() < SLOTS {

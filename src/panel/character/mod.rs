@@ -11,7 +11,7 @@ use crate::frame::font::Font;
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops};
 
-/// How one module spells the three things that painting needs.
+/// One module's commands for moving the cursor and defining a user character.
 pub trait CommandSet {
     /// The code that prints the first user slot.
     const FIRST_SLOT: u8;
@@ -126,8 +126,8 @@ impl CharacterPlanner {
         self.slots.iter().position(|slot| slot.wanted == Some(pattern))
     }
 
-    /// What it takes to put `pattern` in `slot`: cells to move off it, less those that it puts right, and
-    /// then whether a glyph is lost that might be wanted again.
+    /// Ranks the slots that `pattern` could take. Best is the one with the fewest cells that would have to be
+    /// rewritten; of equals, one that holds no glyph which might be wanted again.
     fn replacement_cost(&self, slot: usize, pattern: Pattern) -> (i32, bool) {
         let users =
             self.cells.iter().zip(self.chooser.cells()).filter(|(cell, _)| cell.shown == Code::Slot(slot));

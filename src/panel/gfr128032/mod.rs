@@ -1,7 +1,7 @@
 //! GFR128032CA: 128x32 dots behind a text terminal's commands, at 19200 baud.
 //!
 //! Drawing a column of 8 dots costs 10 bytes. Printing a user character puts 48 dots down for 1 byte,
-//! and they stay when the character is redefined, so most of a picture is stamped.
+//! and they stay when the character is redefined, so most of a picture is drawn that way. We call it stamping.
 
 mod actions;
 mod plan;
@@ -35,7 +35,7 @@ const SET_CONTRAST: u8 = 0x68;
 pub struct Gfr128032 {
     stamps: bool,
     target: [Tile; PLACES],
-    /// What the glass was last told to show.
+    /// What the screen was last told to show.
     shadow: [Tile; PLACES],
     /// Where the shadow can be believed.
     trusted: [bool; PLACES],

@@ -77,7 +77,7 @@ const INVERSE: State = 2;
 /// Working memory, kept so that planning does not allocate.
 pub(super) struct Planner {
     patch: [u32; PLACES],
-    /// The cheapest stamp that needs no shared glyph, with its definition and mending.
+    /// The cheapest stamp that needs no shared glyph, with its definition and patching.
     stamp: [(u32, Tile); PLACES],
     /// New glyphs that more than one cell could use, and whether each is to be defined.
     shared: Vec<(Tile, bool)>,
@@ -219,7 +219,7 @@ impl Planner {
     }
 }
 
-/// Printing `glyph` and mending the dots in which it is not `wanted`.
+/// Printing `glyph` and patching the dots in which it is not `wanted`.
 fn stamp_cost(glyph: Tile, wanted: Tile) -> u32 {
     PRINT_COST + DOT_COST * glyph.dots_apart(wanted)
 }

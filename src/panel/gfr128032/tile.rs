@@ -1,4 +1,4 @@
-//! The screen as tiles of 8 rows, and the price of mending one dot by dot or column by column.
+//! The screen as tiles of 8 rows, and the cost in bytes of correcting one dot by dot or column by column.
 
 use crate::frame::Bitmap;
 use crate::panel::framed::{self, CLOSE};

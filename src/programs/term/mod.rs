@@ -99,7 +99,7 @@ impl Term {
                 let _ = killpg(Pid::from_raw(child.id() as i32), signal);
             }
             let exit = child.try_wait().or_fail(Kind::System, "cannot wait for the program")?;
-            // What a program wrote last is all read before its end counts.
+            // Once the program has exited, everything that it wrote is read at once.
             for _ in 0..if exit.is_some() { 64 } else { 1 } {
                 let mut buffer = [0; 4096];
                 match pty.read(&mut buffer) {

@@ -50,7 +50,7 @@ impl EchoCanceller {
             heard.retain(|&byte| {
                 let position =
                     self.expected_back.iter().position(|&(expected_back, _)| expected_back == byte);
-                // Anything else may skip ahead, to fall into step; a key must not take the echoes with it.
+                // An ordinary byte shows that the echoes before it were lost. A key's byte may be a real key, so it does not.
                 match position {
                     Some(position) if key_bytes.contains(&byte) => _ = self.expected_back.remove(position),
                     Some(position) => drop(self.expected_back.drain(..=position)),

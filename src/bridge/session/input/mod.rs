@@ -1,5 +1,5 @@
-//! Sorts what comes up the line into replies, keys and rubbish. A reply is bare bytes, which may be the very
-//! bytes that keys send.
+//! Sorts the bytes from the panel into replies, keys and noise. A reply has no framing, and may consist of the
+//! same bytes that keys send.
 
 mod echo;
 
@@ -25,7 +25,7 @@ pub struct InputDecoder {
     noise: NoiseFilter,
     expected: Option<ExpectedReply>,
     collected: Vec<u8>,
-    /// What was collected for earlier attempts of the same expected.
+    /// What was collected for earlier attempts at the same query.
     unclear: Vec<Vec<u8>>,
     batch: Vec<u8>,
     /// Key strokes, for the owner to take.
@@ -56,7 +56,7 @@ impl InputDecoder {
         self.collected.clear();
     }
 
-    /// Whether rubbish has come since this was last asked.
+    /// Whether noise has come since the last call.
     pub fn take_noise(&mut self) -> bool {
         std::mem::take(&mut self.noise.has_seen_noise)
     }
@@ -127,7 +127,7 @@ impl InputDecoder {
         }
     }
 
-    /// The expected will not be asked again. Better a key lost than one invented.
+    /// The query will not be repeated. Bytes that might have been keys are dropped, which is safer than typing them.
     pub fn cancel(&mut self) {
         self.expected = None;
         self.unclear.clear();
