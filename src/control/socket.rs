@@ -1,6 +1,6 @@
 //! The socket's file: made safely, open to one group, and removed afterwards.
 
-use std::fs;
+use std::fs::{self, File};
 use std::io;
 use std::os::fd::AsRawFd;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
@@ -9,7 +9,7 @@ use std::path::Path;
 use mio::net::{UnixListener, UnixStream};
 use nix::fcntl::{AT_FDCWD, AtFlags, OFlag};
 use nix::sys::socket::{getsockopt, sockopt::PeerCredentials};
-use nix::sys::stat::{Mode, fstat, umask};
+use nix::sys::stat::{Mode, umask};
 
 use crate::failure::{Context, Kind, Result};
 use crate::files::{Place, process_name};
@@ -32,12 +32,11 @@ impl Socket {
         let listener = bound.or_fail(Kind::CannotCreate, &doing)?;
 
         let flags = OFlag::O_PATH | OFlag::O_NOFOLLOW | OFlag::O_CLOEXEC;
-        let file =
-            nix::fcntl::open(&place.pinned(), flags, Mode::empty()).or_fail(Kind::CannotCreate, &doing)?;
-        let status = fstat(&file).or_fail(Kind::CannotCreate, &doing)?;
-        if let Some(group) =
-            group.filter(|_| status.st_mode & libc::S_IFMT == libc::S_IFSOCK && status.st_nlink == 1)
-        {
+        let file = File::from(
+            nix::fcntl::open(&place.pinned(), flags, Mode::empty()).or_fail(Kind::CannotCreate, &doing)?,
+        );
+        let metadata = file.metadata().or_fail(Kind::CannotCreate, &doing)?;
+        if let Some(group) = group.filter(|_| metadata.file_type().is_socket() && metadata.nlink() == 1) {
             let own_name = format!("/proc/self/fd/{}", file.as_raw_fd());
             nix::unistd::fchownat(AT_FDCWD, own_name.as_str(), None, Some(group.into()), AtFlags::empty())
                 .or_fail(
@@ -45,7 +44,7 @@ impl Socket {
                     format_args!("cannot give {} to its group; correct `group`", path.display()),
                 )?;
         }
-        Ok(Self { listener, place, inode: status.st_ino })
+        Ok(Self { listener, place, inode: metadata.ino() })
     }
 
     pub fn path(&self) -> &Path {

@@ -8,7 +8,7 @@ use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 
 use nix::fcntl::{OFlag, open, openat, readlinkat};
-use nix::sys::stat::{Mode, fstat};
+use nix::sys::stat::Mode;
 use nix::unistd::geteuid;
 
 use crate::failure::{Context, Kind, Result};
@@ -30,11 +30,11 @@ fn is_trusted(owner: u32) -> bool {
 fn descend(mut directory: OwnedFd, path: &Path, links_left: &mut usize) -> io::Result<OwnedFd> {
     for component in path.components() {
         let flags = OFlag::O_PATH | OFlag::O_NOFOLLOW | OFlag::O_CLOEXEC;
-        let next = openat(&directory, component.as_os_str(), flags, Mode::empty())?;
-        let status = fstat(&next)?;
-        if status.st_mode & libc::S_IFMT != libc::S_IFLNK {
-            directory = next;
-        } else if is_trusted(status.st_uid) && *links_left > 0 {
+        let next = File::from(openat(&directory, component.as_os_str(), flags, Mode::empty())?);
+        let metadata = next.metadata()?;
+        if !metadata.is_symlink() {
+            directory = next.into();
+        } else if is_trusted(metadata.uid()) && *links_left > 0 {
             *links_left -= 1;
             directory = descend(directory, Path::new(&readlinkat(&next, "")?), links_left)?;
         } else {

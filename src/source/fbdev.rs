@@ -10,10 +10,8 @@ use crate::failure::{Context, Kind, Result};
 use crate::files::sysfs_folder;
 use crate::frame::{Format, Geometry, Region, Size};
 use crate::sys::fbdev::{self, Fixed, Mode};
-use crate::sys::mapping::Mapping;
+use crate::sys::mapping::{Mapping, page_size};
 use crate::wire::Time;
-
-const PAGE: usize = 4096;
 
 pub struct Framebuffer {
     kind: &'static str,
@@ -49,7 +47,7 @@ impl Device {
 
     /// Maps no more than the mode uses, because mapped pages count as resident.
     fn pixels(&mut self, fixed: &Fixed, geometry: &Geometry) -> io::Result<Pixels<'_>> {
-        let start = fixed.smem_start % PAGE;
+        let start = fixed.smem_start % page_size();
         let length = start + geometry.stride.saturating_mul(geometry.rows).min(fixed.smem_len as usize);
         let current = self.mapping.take().filter(|(address, map)| {
             *address == fixed.smem_start && map.length() == length && !map.is_lost()
