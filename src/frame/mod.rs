@@ -8,6 +8,7 @@ mod grid;
 mod pixels;
 mod scale;
 mod scanner;
+mod xrgb;
 
 pub use bitmap::{Bitmap, Rotation, Size};
 pub use dither::Dither;
@@ -15,6 +16,7 @@ pub use grid::{Cell, TextGrid};
 pub use pixels::{Channel, Format, Geometry, GeometryError, Memory, Palette, Region};
 pub use scale::Fit;
 pub use scanner::{Conversion, Scanner};
+pub use xrgb::to_xrgb;
 
 /// What a program wants shown.
 #[derive(Clone, Copy, Debug)]

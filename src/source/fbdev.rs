@@ -71,7 +71,8 @@ impl Device {
     }
 }
 
-fn geometry(mode: &Mode, fixed: &Fixed) -> Geometry {
+/// Where the visible pixels of a framebuffer are, and how they are stored.
+pub fn geometry(mode: &Mode, fixed: &Fixed) -> Geometry {
     let format = match (mode.bits_per_pixel, fixed.visual) {
         (1, visual) => Format::Mono { one_is_white: visual != fbdev::VISUAL_ONE_IS_BLACK },
         (8, _) if mode.grayscale == 1 => Format::packed(8, [(0, 8); 3]),

@@ -12,7 +12,7 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 pub use self::drm::Drm;
-pub use self::fbdev::Framebuffer;
+pub use self::fbdev::{Framebuffer, geometry};
 pub use self::notifier::Notifier;
 pub use self::shm::Shm;
 pub use self::spec::Spec;

@@ -20,7 +20,7 @@ pub struct Notifier {
 }
 
 impl Notifier {
-    pub(super) fn new() -> Result<Self> {
+    pub fn new() -> Result<Self> {
         let doing = "cannot watch for changes; raise the sysctl fs.inotify.max_user_instances";
         let inotify =
             Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC).or_fail(Kind::System, doing)?;
@@ -28,7 +28,7 @@ impl Notifier {
     }
 
     /// Reports files that are created, deleted or renamed in `directory`.
-    pub(super) fn watch_names(&self, directory: &Path) -> nix::Result<()> {
+    pub fn watch_names(&self, directory: &Path) -> nix::Result<()> {
         let names = AddWatchFlags::IN_CREATE
             | AddWatchFlags::IN_DELETE
             | AddWatchFlags::IN_MOVE
@@ -37,7 +37,7 @@ impl Notifier {
     }
 
     /// Reports writes to `file`, in place of the file that was watched before.
-    pub(super) fn watch_contents(&mut self, file: &File) -> nix::Result<()> {
+    pub fn watch_contents(&mut self, file: &File) -> nix::Result<()> {
         if let Some(old) = self.file.take() {
             let _ = self.inotify.rm_watch(old);
         }
@@ -56,7 +56,7 @@ impl Notifier {
     }
 
     /// Reads the waiting events, and says whether there may have been any.
-    pub(super) fn read_events(&mut self) -> bool {
+    pub fn read_events(&mut self) -> bool {
         if !self.is_readable {
             return false;
         }
@@ -78,7 +78,7 @@ impl Notifier {
     }
 
     /// Discards the events of a write that the bridge has just made itself.
-    pub(super) fn ignore_own_write(&mut self) {
+    pub fn ignore_own_write(&mut self) {
         let before = (self.was_opened, self.was_written);
         self.mark_readable();
         self.read_events();

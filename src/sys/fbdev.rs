@@ -3,7 +3,7 @@
 use std::io;
 use std::os::fd::AsFd;
 
-use bytemuck::{Pod, Zeroable};
+use bytemuck::{Pod, Zeroable, bytes_of};
 use serde::{Deserialize, Serialize};
 
 use super::ioctl;
@@ -80,10 +80,32 @@ pub struct Fixed {
     pub capabilities: [u16; 4],
 }
 
+impl Fixed {
+    /// The structure as it is in a program whose pointers have `word` bytes. Its two addresses are zero.
+    pub fn to_bytes(&self, word: usize) -> Vec<u8> {
+        let address = &[0; 8][..word];
+        let kinds = [self.smem_len, self.kind, self.kind_aux, self.visual];
+        let padding = &address[4..];
+        let tail = [self.mmio_len, self.accel];
+        let parts = [
+            &self.id,
+            address,
+            bytes_of(&kinds),
+            bytes_of(&self.steps),
+            bytes_of(&self.line_length),
+            padding,
+            address,
+            bytes_of(&tail),
+            bytes_of(&self.capabilities),
+        ];
+        parts.concat()
+    }
+}
+
 /// `fb_cmap`
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-pub struct ColourMap {
+struct ColourMap {
     pub start: u32,
     pub length: u32,
     /// Where the reds, greens, blues and transparencies are.

@@ -2,12 +2,14 @@
 
 #![allow(unsafe_code)]
 
+pub mod abi;
 pub mod fbdev;
 pub mod i2c;
 pub mod lease;
 pub mod mapping;
 pub mod parport;
 pub mod process;
+pub mod ptrace;
 pub mod seccomp;
 pub mod tty;
 pub mod uinput;

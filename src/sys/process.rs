@@ -1,6 +1,7 @@
 //! This process and its children: forking, reaping, exiting.
 
 use std::io;
+use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, ExitStatus};
 
@@ -28,17 +29,26 @@ pub fn adopt_terminal(command: &mut Command) {
     }
 }
 
-/// Starts the program with these signals blocked, whatever its parent blocks.
-pub fn start_with_mask(command: &mut Command, mask: SigSet) {
-    // SAFETY: the closure makes one system call.
-    unsafe { command.pre_exec(move || Ok(mask.thread_set_mask()?)) };
+/// A copy of another process's descriptor. Unlike /proc/PID/fd, this also reaches one that is not dumpable.
+pub fn copy_descriptor(pid: u32, descriptor: RawFd) -> io::Result<OwnedFd> {
+    let call = |number: libc::c_long, first: libc::c_int, second: libc::c_int| {
+        // SAFETY: both calls take integers, and return a new descriptor.
+        unsafe {
+            Ok::<_, io::Error>(OwnedFd::from_raw_fd(super::checked(
+                libc::syscall(number, first, second, 0) as libc::c_int
+            )?))
+        }
+    };
+    let process = call(libc::SYS_pidfd_open, pid as libc::c_int, 0)?;
+    call(libc::SYS_pidfd_getfd, process.as_raw_fd(), descriptor)
 }
 
-/// Collects a child that has ended. `Ok(None)` means that there are children, but none has.
+/// Collects a child that has ended or a traced thread that has stopped. `Ok(None)` means that there are
+/// children, but nothing has happened to any.
 pub fn reap() -> io::Result<Option<(u32, ExitStatus)>> {
     let mut status = 0;
     // SAFETY: `status` is valid to write.
-    let pid = super::checked(unsafe { libc::waitpid(-1, &raw mut status, libc::WNOHANG) })?;
+    let pid = super::checked(unsafe { libc::waitpid(-1, &raw mut status, libc::WNOHANG | libc::__WALL) })?;
     Ok((pid > 0).then(|| (pid as u32, ExitStatus::from_raw(status))))
 }
 

@@ -1,28 +1,55 @@
-//! The process that made a trapped call: its memory, and the reply that it gets.
+//! The memory and descriptors of a thread that has made a trapped call.
+//!
+//! /proc is tried first, because some containers forbid the newer system calls. Those calls come second, because
+//! they also reach a process that is not dumpable.
 
-use std::ffi::OsStr;
-use std::fs::File;
-use std::os::unix::ffi::OsStrExt;
+use std::fs::{self, File, Metadata};
+use std::io::{IoSlice, IoSliceMut};
+use std::os::fd::RawFd;
 use std::os::unix::fs::FileExt;
-use std::path::PathBuf;
 
 use bytemuck::Pod;
 use nix::errno::Errno;
+use nix::sys::uio::{RemoteIoVec, process_vm_readv, process_vm_writev};
+use nix::unistd::Pid;
 
-use crate::sys::seccomp::{Answer, Call, Listener};
+use crate::sys::process::copy_descriptor;
 
-/// The memory of the process that made a call.
-pub(super) struct Caller(File);
+pub(super) struct Caller {
+    thread: u32,
+    memory: Option<File>,
+}
 
 impl Caller {
-    pub(super) fn of(call: &Call, listener: &Listener) -> Option<Self> {
-        let memory =
-            File::options().read(true).write(true).open(format!("/proc/{}/mem", call.thread)).ok()?;
-        listener.is_waiting(call).then_some(Self(memory))
+    pub(super) fn new(thread: u32) -> Self {
+        Self {
+            thread,
+            memory: File::options().read(true).write(true).open(format!("/proc/{thread}/mem")).ok(),
+        }
+    }
+
+    /// Describes the file that the caller has open as `descriptor`.
+    pub(super) fn file(&self, descriptor: RawFd) -> Option<Metadata> {
+        fs::metadata(format!("/proc/{}/fd/{descriptor}", self.thread)).ok().or_else(|| {
+            let status = fs::read_to_string(format!("/proc/{}/status", self.thread)).ok()?;
+            let pid = status.lines().find_map(|line| line.strip_prefix("Tgid:")?.trim().parse().ok())?;
+            File::from(copy_descriptor(pid, descriptor).ok()?).metadata().ok()
+        })
+    }
+
+    /// Returns how many bytes there were before the end of the mapping. `EPERM` means that we may not look.
+    pub(super) fn read_some(&self, address: u64, bytes: &mut [u8]) -> Result<usize, Errno> {
+        let remote = [RemoteIoVec { base: address as usize, len: bytes.len() }];
+        match &self.memory {
+            Some(memory) => memory.read_at(bytes, address).map_err(|_| Errno::EFAULT),
+            None => {
+                process_vm_readv(Pid::from_raw(self.thread as i32), &mut [IoSliceMut::new(bytes)], &remote)
+            }
+        }
     }
 
     pub(super) fn read_into(&self, address: u64, bytes: &mut [u8]) -> Result<(), Errno> {
-        self.0.read_exact_at(bytes, address).map_err(|_| Errno::EFAULT)
+        if self.read_some(address, bytes)? == bytes.len() { Ok(()) } else { Err(Errno::EFAULT) }
     }
 
     pub(super) fn read<T: Pod>(&self, address: u64) -> Result<T, Errno> {
@@ -31,19 +58,11 @@ impl Caller {
     }
 
     pub(super) fn write(&self, address: u64, bytes: &[u8]) -> Result<(), Errno> {
-        self.0.write_all_at(bytes, address).map_err(|_| Errno::EFAULT)
+        let remote = [RemoteIoVec { base: address as usize, len: bytes.len() }];
+        match &self.memory {
+            Some(memory) => memory.write_all_at(bytes, address).map_err(|_| Errno::EFAULT),
+            None => process_vm_writev(Pid::from_raw(self.thread as i32), &[IoSlice::new(bytes)], &remote)
+                .map(drop),
+        }
     }
-
-    /// A path too long for this is not one of ours.
-    pub(super) fn path(&self, address: u64) -> Option<PathBuf> {
-        let mut bytes = [0; 512];
-        let count = self.0.read_at(&mut bytes, address).ok()?;
-        let end = bytes[..count].iter().position(|&byte| byte == 0)?;
-        Some(OsStr::from_bytes(&bytes[..end]).into())
-    }
-}
-
-pub(super) enum Reply {
-    Now(Answer),
-    AtVsync,
 }

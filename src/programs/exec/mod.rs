@@ -1,16 +1,22 @@
 //! `exec`: runs a program for which /dev/fb0 is the panel, with no root and no kernel module.
 //!
-//! Three processes take part. This one stands in for the program: it passes signals on and exits as the
-//! program does. Its child, the supervisor, answers the program's system calls, and stays for as long as any
-//! of the program's descendants do, since their calls would fail without it.
+//! Files in a temporary folder stand in for the device. A mount namespace puts them in place, or failing that a
+//! tracer redirects each path. A seccomp filter traps the framebuffer's ioctls, and nothing else.
+//!
+//! Three processes take part. This one passes signals on, and exits as the program does. Its child, the
+//! supervisor, answers the ioctls, and stays for as long as any of the program's descendants do.
 
 mod caller;
-mod calls;
 mod driver;
+mod mode;
+mod namespace;
+mod stand_ins;
 mod supervisor;
+mod tracer;
+mod video_memory;
 
 use std::ffi::OsString;
-use std::io::{Read, Write};
+use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
@@ -23,14 +29,16 @@ use nix::sys::signal::{SigSet, SigmaskHow, Signal};
 use nix::sys::signalfd::{SfdFlags, SignalFd};
 use nix::unistd::{AccessFlags, access};
 
-use self::calls::Redirection;
 use self::driver::Driver;
+use self::namespace::Namespace;
+use self::stand_ins::{DEVICE, StandIns};
+use self::supervisor::{Redirection, Supervisor, report_refusal};
+use self::tracer::Tracer;
 use crate::control::ReconnectingClient;
 use crate::failure::{Context, Kind, Result};
 use crate::frame::Size;
 use crate::sys::process;
 
-const USUAL_NAME: &str = "/dev/fb0";
 const PASSED_ON: [Signal; 8] = [
     Signal::SIGHUP,
     Signal::SIGINT,
@@ -44,6 +52,9 @@ const PASSED_ON: [Signal; 8] = [
 
 #[derive(Args)]
 pub struct Exec {
+    /// Use no namespace, and trace each file access instead, which is slower
+    #[arg(long)]
+    no_namespace: bool,
     #[arg(required = true, trailing_var_arg = true)]
     program: Vec<OsString>,
 }
@@ -63,40 +74,77 @@ impl Exec {
 
         let is_shm = status.source == "shm";
         let given = std::env::var_os("FRAMEBUFFER").map(PathBuf::from).filter(|name| name.is_absolute());
-        let name = if is_shm { given.unwrap_or(USUAL_NAME.into()) } else { status.path.clone() };
+        let name = if is_shm { given.unwrap_or(DEVICE.into()) } else { status.path.clone() };
         let mut command = Command::new(&self.program[0]);
         command.args(&self.program[1..]).env("FRAMEBUFFER", &name);
-        if !is_shm && name == Path::new(USUAL_NAME) {
+        if !is_shm && name.canonicalize().is_ok_and(|name| name == Path::new(DEVICE)) {
             std::process::exit(super::cannot_start(&self.program[0], &command.exec()));
         }
-        let names = std::iter::once(USUAL_NAME.into()).chain(is_shm.then_some(name)).collect();
-        let redirection = Redirection::new(names, status.path, is_shm.then(|| Driver::new(size, client)));
 
         let passed_on: SigSet = PASSED_ON.into_iter().collect();
         let mask = (passed_on | Signal::SIGCHLD)
             .thread_swap_mask(SigmaskHow::SIG_BLOCK)
             .or_fail(Kind::System, "cannot catch signals")?;
-        process::start_with_mask(&mut command, mask);
+        let doing = "cannot make the framebuffer's files; set TMPDIR to a folder of yours";
+        let mut stand_ins =
+            if is_shm { StandIns::for_shm(&status.path) } else { StandIns::for_device(&status.path) }
+                .or_fail(Kind::CannotCreate, doing)?;
+        stand_ins
+            .device_names
+            .extend(Some(name).filter(|name| is_shm && name != Path::new(DEVICE) && *name != status.path));
+        let driver = is_shm
+            .then(|| Driver::new(&stand_ins, &status.path, size, client))
+            .transpose()
+            .or_fail(Kind::CannotCreate, doing)?;
+
         let (ours, theirs) = UnixStream::pair().or_fail(Kind::System, "cannot make a socket pair")?;
         if process::fork().or_fail(Kind::System, "cannot start the supervisor")?.is_child() {
             drop(ours);
-            supervisor::run(command, redirection, theirs);
+            let supervised = self.redirect(&stand_ins).and_then(|redirection| {
+                Supervisor { stand_ins, redirection, driver, parent: Some(theirs) }.run(command, mask)
+            });
+            std::process::exit(supervised.map_or_else(|error| report_refusal(&error), |()| 0));
         }
-        drop((theirs, redirection));
-        process::exit_like(stand_in(ours, &passed_on).or_fail(Kind::System, "lost the program's supervisor")?)
+        // The folder is now the supervisor's to remove.
+        std::mem::forget(stand_ins);
+        drop((theirs, driver));
+        match relay_signals(ours, &passed_on) {
+            Ok(status) => process::exit_like(status),
+            Err(_) => Err(Kind::Unavailable.because("the program could not be supervised")),
+        }
+    }
+
+    fn redirect(&self, stand_ins: &StandIns) -> io::Result<Redirection> {
+        if !self.no_namespace {
+            match namespace::check(stand_ins) {
+                Ok(()) => return Namespace::enter(stand_ins).map(Redirection::Namespace),
+                Err(error) => log::warn!(
+                    "cannot put the framebuffer in place with a namespace ({error}), so each file access is traced, which is \
+                     slower; allow user namespaces, or add --no-namespace to silence this"
+                ),
+            }
+        }
+        Ok(Redirection::Tracer(Tracer::default()))
     }
 }
 
 /// Sends the supervisor a byte for each signal, until it sends the program's wait status.
-fn stand_in(mut supervisor: UnixStream, passed_on: &SigSet) -> std::io::Result<ExitStatus> {
+fn relay_signals(mut supervisor: UnixStream, passed_on: &SigSet) -> io::Result<ExitStatus> {
     let signals = SignalFd::with_flags(passed_on, SfdFlags::SFD_NONBLOCK)?;
     loop {
         let mut watched = [supervisor.as_fd(), signals.as_fd()].map(|fd| PollFd::new(fd, PollFlags::POLLIN));
         let has_ended = poll(&mut watched, PollTimeout::NONE).is_ok() && watched[0].any() == Some(true);
         if has_ended {
-            let mut status = [0; 4];
-            supervisor.read_exact(&mut status)?;
-            return Ok(ExitStatus::from_raw(i32::from_ne_bytes(status)));
+            let mut report = [0_i32; 2];
+            supervisor.read_exact(bytemuck::bytes_of_mut(&mut report))?;
+            let [status, has_killed] = report;
+            if has_killed != 0 {
+                log::error!(
+                    "a process was killed, because its file accesses cannot be read and it might have drawn on the machine's \
+                     own framebuffer; make its program file readable, or allow user namespaces"
+                );
+            }
+            return Ok(ExitStatus::from_raw(status));
         }
         // The terminal signals the whole group, so the program has had those already.
         if let Some(signal) = signals.read_signal()?.filter(|signal| signal.ssi_code != libc::SI_KERNEL) {

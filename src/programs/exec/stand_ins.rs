@@ -1,0 +1,111 @@
+//! A temporary folder with the files that stand in for the framebuffer's device node, sysfs folder and /proc/fb.
+
+use std::fs::{self, File, Permissions};
+use std::io;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+use std::path::{Path, PathBuf};
+
+use tempfile::TempDir;
+
+use crate::files::sysfs_folder;
+use crate::sys::fbdev::{Fixed, Mode};
+
+pub(super) const DEVICE: &str = "/dev/fb0";
+pub(super) const SYSFS: &str = "/sys/class/graphics/fb0";
+pub(super) const PROC: &str = "/proc/fb";
+
+/// Nothing is ever mounted inside the folder, so removing it cannot reach other files.
+pub(super) struct StandIns {
+    /// The program's video memory, or a real framebuffer other than /dev/fb0.
+    pub(super) device: PathBuf,
+    /// The names by which the program reaches `device`.
+    pub(super) device_names: Vec<PathBuf>,
+    folder: TempDir,
+}
+
+impl StandIns {
+    fn new(name: &str, device: Option<&Path>) -> io::Result<Self> {
+        // Video memory should not be written back to a disk, which may be an SD card.
+        let create = |parent: PathBuf| tempfile::Builder::new().prefix("lcdbridge-exec-").tempdir_in(parent);
+        let folder = create("/dev/shm".into()).or_else(|_| create(std::env::temp_dir()))?;
+        fs::set_permissions(folder.path(), Permissions::from_mode(0o755))?;
+        let device = device.map_or_else(|| folder.path().join("fb0"), Path::to_owned);
+        let stand_ins = Self { device, device_names: vec![DEVICE.into()], folder };
+        let real = fs::read_to_string(PROC).unwrap_or_default();
+        let others: String = real.split_inclusive('\n').filter(|line| !line.starts_with("0 ")).collect();
+        write_read_only(&stand_ins.proc_file(), &format!("0 {name}\n{others}"))?;
+        make_folder(&stand_ins.graphics_class())?;
+        Ok(stand_ins)
+    }
+
+    /// For a framebuffer of the kernel's, which describes itself.
+    pub(super) fn for_device(device: &Path) -> io::Result<Self> {
+        let real = sysfs_folder(device).ok_or(io::ErrorKind::NotFound)?.canonicalize()?;
+        let stand_ins = Self::new(fs::read_to_string(real.join("name"))?.trim_end(), Some(device))?;
+        symlink(real, stand_ins.sysfs_link()).map(|()| stand_ins)
+    }
+
+    /// The video memory is open to the same users as `shm` is, in case the program changes its user.
+    pub(super) fn for_shm(shm: &Path) -> io::Result<Self> {
+        let (stand_ins, metadata) = (Self::new("lcdbridge", None)?, shm.metadata()?);
+        let memory = File::create_new(&stand_ins.device)?;
+        let has_group = std::os::unix::fs::fchown(&memory, None, Some(metadata.gid())).is_ok();
+        memory.set_permissions(Permissions::from_mode(
+            0o600 | metadata.mode() & if has_group { 0o066 } else { 0o006 },
+        ))?;
+        // Xorg follows these two links to make sure that the device is not a PCI card's.
+        let attributes = stand_ins.attributes();
+        make_folder(&attributes)?;
+        make_folder(&attributes.join("device"))?;
+        symlink("/sys/bus/platform", attributes.join("device/subsystem"))?;
+        symlink(&attributes, stand_ins.sysfs_link()).map(|()| stand_ins)
+    }
+
+    fn attributes(&self) -> PathBuf {
+        self.folder.path().join("attributes")
+    }
+
+    pub(super) fn graphics_class(&self) -> PathBuf {
+        self.folder.path().join("graphics")
+    }
+
+    /// A symbolic link, as each entry of /sys/class/graphics is.
+    pub(super) fn sysfs_link(&self) -> PathBuf {
+        self.graphics_class().join("fb0")
+    }
+
+    pub(super) fn proc_file(&self) -> PathBuf {
+        self.folder.path().join("proc-fb")
+    }
+
+    /// Writes the attributes that describe the mode.
+    pub(super) fn describe(&self, mode: &Mode, fixed: &Fixed) -> io::Result<()> {
+        let mode_name = format!("U:{}x{}p-60", mode.xres, mode.yres);
+        let attributes = [
+            ("name", "lcdbridge".to_owned()),
+            ("dev", "29:0".to_owned()),
+            ("virtual_size", format!("{},{}", mode.xres_virtual, mode.yres_virtual)),
+            ("bits_per_pixel", mode.bits_per_pixel.to_string()),
+            ("stride", fixed.line_length.to_string()),
+            ("modes", mode_name.clone()),
+            ("mode", mode_name),
+            ("rotate", "0".to_owned()),
+        ];
+        attributes.iter().try_for_each(|(name, value)| {
+            write_read_only(&self.attributes().join(name), &format!("{value}\n"))
+        })
+    }
+}
+
+/// Readable by all, whatever the umask.
+fn make_folder(path: &Path) -> io::Result<()> {
+    fs::create_dir(path).and_then(|()| fs::set_permissions(path, Permissions::from_mode(0o755)))
+}
+
+/// By rename, so that a reader never finds the file empty.
+fn write_read_only(path: &Path, text: &str) -> io::Result<()> {
+    let new = path.with_extension("new");
+    fs::write(&new, text)?;
+    fs::set_permissions(&new, Permissions::from_mode(0o444))?;
+    fs::rename(new, path)
+}

@@ -1,0 +1,238 @@
+//! The file that a program takes for the framebuffer's memory, kept in step with the bridge's shm file.
+//!
+//! The two are separate, because the program may choose any mode while the shm file has one layout for ever.
+
+use std::fs::{File, Metadata};
+use std::io;
+use std::os::fd::BorrowedFd;
+use std::os::unix::fs::{FileExt, MetadataExt};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use bytemuck::{cast_slice, cast_slice_mut};
+
+use crate::frame::{Format, Geometry, Palette, Size, to_xrgb};
+use crate::source::Notifier;
+use crate::sys::lease;
+
+/// The time between looks at memory that a program may have mapped, while it draws and after `IDLE_AFTER`.
+const BUSY_INTERVAL: Duration = Duration::from_millis(4);
+const IDLE_INTERVAL: Duration = Duration::from_millis(30);
+const IDLE_AFTER: Duration = Duration::from_millis(600);
+/// `>` in a shell truncates the file, which it could not do to a device. What has not been written again after
+/// this long is put back.
+const RESTORE_AFTER: Duration = Duration::from_millis(100);
+/// `cat /dev/urandom` would stop at the end of a device. Beyond this much extra, the file is truncated.
+const MAX_EXCESS: u64 = 16 << 20;
+
+/// A file that is read through a descriptor of its own and opened for each write. A descriptor that stayed open
+/// for writing would make whoever reads the file poll it.
+struct WatchedFile {
+    path: PathBuf,
+    file: File,
+    notifier: Notifier,
+}
+
+impl WatchedFile {
+    fn open(path: &Path) -> io::Result<Self> {
+        let (file, mut notifier) = (File::open(path)?, Notifier::new().map_err(io::Error::other)?);
+        notifier.watch_contents(&file)?;
+        Ok(Self { path: path.to_owned(), file, notifier })
+    }
+
+    fn is(&self, other: &Metadata) -> bool {
+        self.file.metadata().is_ok_and(|own| (own.dev(), own.ino()) == (other.dev(), other.ino()))
+    }
+
+    /// Says whether a program has written to it.
+    fn take_written(&mut self) -> bool {
+        self.notifier.mark_readable();
+        self.notifier.read_events();
+        self.notifier.take_written()
+    }
+
+    fn change(&mut self, change: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
+        let outcome = File::options().write(true).open(&self.path).and_then(|file| change(&file));
+        self.notifier.ignore_own_write();
+        outcome
+    }
+}
+
+pub(super) struct VideoMemory {
+    memory: WatchedFile,
+    shm: WatchedFile,
+    size: Size,
+    geometry: Geometry,
+    palette: Palette,
+    /// The length that the memory's file should have.
+    length: u64,
+    /// The part of the memory that the mode uses, as it was last read.
+    bytes: Vec<u8>,
+    /// The picture that `bytes` made.
+    pixels: Vec<u32>,
+    /// Whether the picture has to be converted again even if `bytes` are unchanged.
+    is_stale: bool,
+    /// The length of the memory's file while it is too short, and since when it has had it.
+    short: Option<(u64, Instant)>,
+    changed_at: Instant,
+}
+
+impl VideoMemory {
+    /// It starts in the layout of the shm file, and with its picture.
+    pub(super) fn open(memory: &Path, shm: &Path, size: Size, palette: Palette) -> io::Result<Self> {
+        let (shm, mut pixels) = (WatchedFile::open(shm)?, vec![0; size.area()]);
+        shm.file.read_at(cast_slice_mut(&mut pixels), 0)?;
+        let bytes: Vec<u8> = cast_slice(&pixels).to_vec();
+        std::fs::write(memory, &bytes)?;
+        Ok(Self {
+            memory: WatchedFile::open(memory)?,
+            shm,
+            size,
+            geometry: Geometry::plain(size, Format::XRGB8888),
+            palette,
+            length: bytes.len() as u64,
+            bytes,
+            pixels,
+            is_stale: false,
+            short: None,
+            changed_at: Instant::now(),
+        })
+    }
+
+    pub(super) fn is(&self, file: &Metadata) -> bool {
+        self.memory.is(file)
+    }
+
+    /// Each becomes readable when `sync` has work to do.
+    pub(super) fn descriptors(&self) -> [BorrowedFd<'_>; 2] {
+        [self.memory.notifier.descriptor(), self.shm.notifier.descriptor()]
+    }
+
+    /// When to `sync` again, for the writes that nothing reports.
+    pub(super) fn next_sync(&self) -> Option<Instant> {
+        if self.changed_at.elapsed() < IDLE_AFTER {
+            return Some(Instant::now() + BUSY_INTERVAL);
+        }
+        (self.short.is_some() || lease::may_have_writers(&self.memory.file))
+            .then(|| Instant::now() + IDLE_INTERVAL)
+    }
+
+    /// Until a program asks how much memory there is, the file holds one page, so that `cat` copies just that.
+    pub(super) fn grow(&mut self, length: usize) -> io::Result<()> {
+        self.length = length as u64;
+        self.restore_length()
+    }
+
+    pub(super) fn set_palette(&mut self, palette: Palette) {
+        self.is_stale |= self.geometry.format == Format::Indexed;
+        self.palette = palette;
+    }
+
+    /// After a change of layout the old bytes would show as noise. So the memory is cleared, or is given the last
+    /// picture if it can hold that, and the panel keeps its picture until the program draws.
+    pub(super) fn set_geometry(&mut self, geometry: Geometry) -> io::Result<()> {
+        let layout = |geometry: Geometry| (geometry.format, geometry.stride, geometry.view.size);
+        if layout(geometry) != layout(self.geometry) {
+            self.sync()?;
+        }
+        let old = std::mem::replace(&mut self.geometry, geometry);
+        if layout(geometry) == layout(old) {
+            self.bytes.resize(geometry.stride * geometry.rows, 0);
+            self.is_stale |= geometry.view != old.view;
+            return self.sync();
+        }
+        let black = if matches!(geometry.format, Format::Mono { .. }) { 0xff } else { 0 };
+        self.bytes = vec![black; geometry.stride * geometry.rows];
+        if self.has_shm_layout() {
+            self.bytes[..self.size.area() * 4].copy_from_slice(cast_slice(&self.pixels));
+        }
+        self.memory.change(|file| file.write_all_at(&self.bytes, 0))
+    }
+
+    fn has_shm_layout(&self) -> bool {
+        Geometry { rows: self.size.height, ..self.geometry } == Geometry::plain(self.size, Format::XRGB8888)
+    }
+
+    /// Copies what the program has drawn to the shm file, and what others have drawn there to the program.
+    pub(super) fn sync(&mut self) -> io::Result<()> {
+        let was_written = self.memory.take_written();
+        let mut bytes = self.bytes.clone();
+        self.memory.file.read_at(&mut bytes, 0)?;
+        let has_changed = std::mem::replace(&mut self.bytes, bytes) != self.bytes;
+        self.check_length()?;
+        if self.shm.path.metadata().is_ok_and(|named| !self.shm.is(&named)) {
+            self.shm = WatchedFile::open(&self.shm.path)?;
+        }
+        let has_drawn = std::mem::take(&mut self.is_stale) || has_changed;
+        if self.shm.take_written() && self.has_shm_layout() || has_drawn || was_written {
+            self.changed_at = Instant::now();
+            self.exchange_pixels(has_drawn, was_written)?;
+        }
+        Ok(())
+    }
+
+    fn exchange_pixels(&mut self, has_drawn: bool, was_written: bool) -> io::Result<()> {
+        let own = match has_drawn {
+            true => {
+                to_xrgb(self.geometry, &self.bytes, &self.palette, self.size).map_err(io::Error::other)?
+            }
+            false => self.pixels.clone(),
+        };
+        let mut shared = self.pixels.clone();
+        self.shm.file.read_at(cast_slice_mut(&mut shared), 0)?;
+        // Programs that share the screen each change only their own pixels. One in another mode has all of it.
+        let is_shared = self.has_shm_layout();
+        let choose = |at: usize| if is_shared && own[at] == self.pixels[at] { shared[at] } else { own[at] };
+        self.pixels = (0..own.len()).map(choose).collect();
+
+        // Writing even one unchanged pixel tells the bridge that the program has drawn.
+        if let Some(span) = changed_span(&shared, &self.pixels).or(was_written.then_some(0..1)) {
+            self.shm.change(|file| {
+                file.write_all_at(cast_slice(&self.pixels[span.clone()]), span.start as u64 * 4)
+            })?;
+        }
+        if own == self.pixels || self.short.is_some() {
+            self.pixels = own;
+            return Ok(());
+        }
+        self.bytes[..own.len() * 4].copy_from_slice(cast_slice(&self.pixels));
+        let rows = (0..)
+            .step_by(self.size.width)
+            .zip(own.chunks(self.size.width).zip(self.pixels.chunks(self.size.width)));
+        let mut spans = rows.filter_map(|(start, (old, new))| {
+            changed_span(old, new).map(|span| (start + span.start, &new[span]))
+        });
+        self.memory.change(|file| {
+            spans.try_for_each(|(start, pixels)| file.write_all_at(cast_slice(pixels), start as u64 * 4))
+        })
+    }
+
+    fn check_length(&mut self) -> io::Result<()> {
+        let length = self.memory.file.metadata()?.len();
+        let known = self.short.filter(|&(known, _)| known == length);
+        self.short = (length < self.length).then(|| known.unwrap_or((length, Instant::now())));
+        if length > self.length + MAX_EXCESS {
+            return self.memory.change(|file| file.set_len(self.length));
+        }
+        if self.short.is_some_and(|(_, since)| since.elapsed() >= RESTORE_AFTER) {
+            self.restore_length()
+        } else {
+            Ok(())
+        }
+    }
+
+    fn restore_length(&mut self) -> io::Result<()> {
+        let length = self.memory.file.metadata()?.len();
+        self.short = None;
+        if length >= self.length {
+            return Ok(());
+        }
+        let lost = self.bytes.get(length as usize..).unwrap_or_default();
+        self.memory.change(|file| file.write_all_at(lost, length).and_then(|()| file.set_len(self.length)))
+    }
+}
+
+fn changed_span(old: &[u32], new: &[u32]) -> Option<std::ops::Range<usize>> {
+    let differs = |&at: &usize| old[at] != new[at];
+    Some((0..new.len()).find(differs)?..(0..new.len()).rfind(differs)? + 1)
+}
