@@ -147,6 +147,7 @@ impl Daemon {
             source_width: size.map(|size| size.width),
             source_height: size.map(|size| size.height),
             keys: self.keypad.kind().to_owned(),
+            blanked: self.poller.as_ref().and_then(|poller| poller.source.blanked()).map(str::to_owned),
             layer: self.layer_status(),
             troubles: troubles.into_iter().flatten().map(str::to_owned).collect(),
             counters: session.counters,

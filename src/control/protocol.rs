@@ -123,6 +123,9 @@ pub struct Status {
     pub path: PathBuf,
     pub source_width: Option<usize>,
     pub source_height: Option<usize>,
+    /// Why the source shows nothing, if it is blanked.
+    #[serde(default)]
+    pub blanked: Option<String>,
     pub keys: String,
     #[serde(default)]
     pub layer: LayerStatus,

@@ -71,6 +71,9 @@ impl Report {
         match &status {
             Some(status) => {
                 status.troubles.iter().for_each(|trouble| self.problem(trouble));
+                status.blanked.iter().for_each(|reason| {
+                    _ = say(format_args!("note     the source is blanked, because {reason}"))
+                });
                 let silent =
                     "the panel does not answer; check `model` and the cable, or set `replies = false`";
                 self.check(

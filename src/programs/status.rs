@@ -61,6 +61,7 @@ impl ShowStatus {
         say(format_args!("panel    {model}, {width}x{height}"));
         say(format_args!("device   {}{baud}: {state}", device.display()));
         say(format_args!("source   {source} at {}{size}", path.display()));
+        status.blanked.iter().for_each(|reason| _ = say(format_args!("blanked  because {reason}")));
         say(format_args!("layer    {}", describe_layer(&status)));
         say(format_args!("keys     {keys}, {} pressed", counters.keys));
         say(format_args!(

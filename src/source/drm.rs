@@ -3,13 +3,14 @@
 use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd};
-use std::os::unix::fs::{FileExt, MetadataExt};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use drm::Device as _;
 use drm::buffer::{DrmFourcc, DrmModifier};
 use drm::control::{Device as _, crtc, framebuffer};
 
+use super::blanking::Connectors;
 use super::fbdev::Framebuffer;
 use super::{Canvas, Notifier, Origin, Pixels, Source, unreadable};
 use crate::failure::{Context, Kind, Result};
@@ -63,8 +64,8 @@ pub struct Drm {
     path: PathBuf,
     card: Card,
     crtcs: Vec<crtc::Handle>,
-    /// The `dpms` attribute of each connector.
-    power: Vec<File>,
+    connectors: Connectors,
+    blanked: Option<&'static str>,
     /// The fbdev that the kernel emulates, and its number among the card's framebuffers.
     fbdev: Option<(Framebuffer, Option<framebuffer::Handle>)>,
     /// By the inode of each buffer, the latest last.
@@ -76,10 +77,7 @@ impl Drm {
     pub fn open(kind: &'static str, path: &Path, fbdev: Option<Framebuffer>) -> Result<Self> {
         let card = Card::open(path)?;
         let crtcs = card.resource_handles().map(|handles| handles.crtcs).unwrap_or_default();
-        let connectors = sysfs_folder(path).into_iter().flat_map(std::fs::read_dir).flatten().flatten();
-        let connectors =
-            connectors.filter(|entry| !entry.file_name().to_string_lossy().contains("Writeback"));
-        let power = connectors.filter_map(|entry| File::open(entry.path().join("dpms")).ok()).collect();
+        let connectors = Connectors::of(&sysfs_folder(path).unwrap_or_default());
         let fbdev = fbdev.map(|fbdev| {
             let stride = fbdev.stride();
             let is_its = |&id: &framebuffer::Handle| {
@@ -92,18 +90,11 @@ impl Drm {
             path: path.to_owned(),
             card,
             crtcs,
-            power,
+            connectors,
+            blanked: None,
             fbdev,
             mappings: Vec::with_capacity(MAX_MAPPINGS),
         })
-    }
-
-    fn is_powered_down(&self) -> bool {
-        let is_on = |file: &File| {
-            let mut state = [0; 2];
-            file.read_at(&mut state, 0).is_err() || state == *b"On"
-        };
-        !self.power.is_empty() && !self.power.iter().any(is_on)
     }
 
     fn scan_plane(&mut self, id: framebuffer::Handle, view: Region, canvas: &mut Canvas) -> Result<bool> {
@@ -180,7 +171,13 @@ impl Source for Drm {
                 },
             ))
         });
-        if scanout.is_some() && self.is_powered_down() {
+        self.blanked = match scanout {
+            Some(_) => self.connectors.are_powered_down().then_some(Connectors::REASON),
+            None => {
+                self.fbdev.is_none().then_some("no program is drawing on the card, and it has no framebuffer")
+            }
+        };
+        if self.blanked.is_some() {
             return Ok(canvas.scanner.blank());
         }
         let own = self.fbdev.as_ref().and_then(|(_, id)| *id);
@@ -188,14 +185,15 @@ impl Source for Drm {
             return self.scan_plane(id, view, canvas);
         }
         self.mappings.clear();
-        match &mut self.fbdev {
-            Some((fbdev, _)) => fbdev.scan(canvas, now),
-            None => Ok(canvas.scanner.blank()),
-        }
+        self.fbdev.as_mut().map_or(Ok(false), |(fbdev, _)| fbdev.scan(canvas, now))
     }
 
     fn notifier(&mut self) -> Option<&mut Notifier> {
         self.fbdev.as_mut()?.0.notifier()
+    }
+
+    fn blanked(&self) -> Option<&'static str> {
+        self.blanked
     }
 
     fn origin(&self) -> Origin {

@@ -2,9 +2,9 @@
 
 use std::fs::File;
 use std::io;
-use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
+use super::blanking::Blanking;
 use super::{Canvas, Notifier, Origin, Pixels, Source, unreadable};
 use crate::failure::{Context, Kind, Result};
 use crate::files::sysfs_folder;
@@ -24,8 +24,8 @@ struct Device {
     file: File,
     /// With the address of the memory that it maps.
     mapping: Option<(usize, Mapping)>,
-    /// Newer kernels say here whether the screen is blanked.
-    blank: Option<File>,
+    blanking: Blanking,
+    blanked: Option<&'static str>,
 }
 
 impl Device {
@@ -35,14 +35,8 @@ impl Device {
         notifier
             .watch_contents(&file)
             .or_fail(Kind::System, format_args!("cannot watch {}", path.display()))?;
-        let blank = sysfs_folder(path).and_then(|folder| File::open(folder.join("blank")).ok());
-        Ok(Self { file, mapping: None, blank })
-    }
-
-    fn is_blanked(&mut self) -> bool {
-        let mut level = [b'0'];
-        self.blank.take_if(|file| !matches!(file.read_at(&mut level, 0), Ok(1)));
-        level != [b'0']
+        let blanking = sysfs_folder(path).map_or(Blanking::Unknown, |folder| Blanking::of(&folder));
+        Ok(Self { file, mapping: None, blanking, blanked: None })
     }
 
     /// Maps no more than the mode uses, because mapped pages count as resident.
@@ -59,7 +53,8 @@ impl Device {
 
     fn scan(&mut self, canvas: &mut Canvas, path: &Path) -> io::Result<Result<bool>> {
         let (mode, fixed) = (fbdev::mode(&self.file)?, fbdev::fixed(&self.file)?);
-        if self.is_blanked() {
+        self.blanked = self.blanking.reason();
+        if self.blanked.is_some() {
             return Ok(Ok(canvas.scanner.blank()));
         }
         let geometry = geometry(&mode, &fixed);
@@ -122,6 +117,10 @@ impl Source for Framebuffer {
 
     fn notifier(&mut self) -> Option<&mut Notifier> {
         Some(&mut self.notifier)
+    }
+
+    fn blanked(&self) -> Option<&'static str> {
+        self.device.as_ref()?.blanked
     }
 
     fn origin(&self) -> Origin {

@@ -1,5 +1,6 @@
 //! Reads frames: from a framebuffer, a DRM card, a file of pixels or a text file.
 
+mod blanking;
 mod drm;
 mod fbdev;
 mod notifier;
@@ -38,6 +39,11 @@ pub trait Source {
     /// that is left until the picture `is_idle`.
     fn needs_polling(&mut self, _is_idle: bool) -> bool {
         true
+    }
+
+    /// Why the last scan showed nothing, if it found the screen blanked.
+    fn blanked(&self) -> Option<&'static str> {
+        None
     }
 
     fn origin(&self) -> Origin;
