@@ -37,7 +37,7 @@ pub struct Daemon {
     pub(super) config: Config,
     pub(super) session: Session<ClientId>,
     pub(super) poller: Option<SourcePoller>,
-    screen: Option<Screen>,
+    pub(super) screen: Option<Screen>,
     pub(super) layers: LayerStack,
     pub(super) server: Server,
     pub(super) keypad: Keypad,

@@ -2,7 +2,7 @@
 
 use crate::control::runtime;
 use crate::failure::{Failure, Kind, Result};
-use crate::kernel::{Changes, Screen, ScreenConfig};
+use crate::kernel::{Changes, Screen, ScreenConfig, VirtualScreen};
 use crate::settings::Config;
 use crate::source::{Drm, Framebuffer, Shm, Source, Spec, Text};
 
@@ -14,24 +14,28 @@ pub(super) fn prepare_screen(config: &Config, changes: &mut Changes) -> Result<O
     let wanted = ScreenConfig { size: config.source_size(), console: config.console };
     Ok(Some(match &config.source {
         Spec::Shm(_) | Spec::Text(_) => return Ok(None),
-        Spec::Vfb => ("vfb", changes.vfb(wanted)?),
-        Spec::Vkms => ("vkms", changes.vkms(wanted)?),
+        Spec::Simplefb => make(VirtualScreen::Simplefb, wanted, changes)?,
+        Spec::Vfb => make(VirtualScreen::Vfb, wanted, changes)?,
+        Spec::Vkms => make(VirtualScreen::Vkms, wanted, changes)?,
         Spec::Fbdev(path) => ("fbdev", changes.existing_framebuffer(path, wanted)?),
         Spec::Drm(path) => ("drm", changes.existing_card(path, wanted)?),
         Spec::Auto => return Ok(first_available(wanted, changes)),
     }))
 }
 
+fn make(kind: VirtualScreen, wanted: ScreenConfig, changes: &mut Changes) -> Result<NamedScreen> {
+    Ok((kind.name(), changes.virtual_screen(kind, wanted)?))
+}
+
+/// The first screen that framebuffer programs can draw on.
 fn first_available(wanted: ScreenConfig, changes: &mut Changes) -> Option<NamedScreen> {
-    type Make = fn(&mut Changes, ScreenConfig) -> Result<Screen>;
     let log_skipped = |failure: &Failure| {
         let level = if failure.kind == Kind::Unavailable { log::Level::Debug } else { log::Level::Info };
         log::log!(level, "skipping a source: {failure}");
     };
-    let candidates: [(&str, Make); 2] = [("vfb", Changes::vfb), ("vkms", Changes::vkms)];
-    candidates
-        .into_iter()
-        .find_map(|(kind, make)| Some((kind, make(changes, wanted).inspect_err(log_skipped).ok()?)))
+    let mut screens = VirtualScreen::candidates()
+        .filter_map(|kind| make(kind, wanted, changes).inspect_err(log_skipped).ok());
+    screens.find(|(_, screen)| screen.framebuffer().is_some())
 }
 
 pub(super) fn open(config: &Config, changes: &mut Changes) -> Result<(Box<dyn Source>, Option<Screen>)> {

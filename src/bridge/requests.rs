@@ -12,6 +12,7 @@ use crate::failure::{Kind, Result};
 use crate::files::process_name;
 use crate::frame::font::Font;
 use crate::frame::{Bitmap, Frame};
+use crate::kernel::Screen;
 use crate::link::Pin;
 use crate::models::Backlight;
 
@@ -130,7 +131,11 @@ impl Daemon {
         let (config, session) = (&self.config, &self.session);
         let origin = self.poller.as_ref().map(|poller| poller.source.origin());
         let size = origin.as_ref().and_then(|origin| origin.size);
-        let troubles = [session.error(), self.poller.as_ref().and_then(|poller| poller.error.message())];
+        let troubles = [
+            session.error(),
+            self.poller.as_ref().and_then(|poller| poller.error.message()),
+            self.screen.as_ref().and_then(Screen::error),
+        ];
         Status {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             model: config.model.name.to_owned(),

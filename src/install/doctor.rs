@@ -6,10 +6,11 @@ use std::path::Path;
 
 use nix::unistd::{AccessFlags, access};
 
+use super::overlay_advice_for;
 use crate::control::{Client, runtime};
 use crate::failure::{Kind, Result};
 use crate::files::holders;
-use crate::kernel::has_module;
+use crate::kernel::{VirtualScreen, has_module};
 use crate::output::say;
 use crate::settings::Config;
 use crate::settings::{self, Settings};
@@ -167,24 +168,31 @@ impl Report {
         }
     }
 
+    fn virtual_screen(&mut self, kind: VirtualScreen) {
+        let (name, cure) = (kind.name(), "set `source = \"auto\"` and use `lcdbridge exec`");
+        if self.check(
+            kind.is_available(),
+            format_args!("this kernel has {name}"),
+            format_args!("this kernel has no {name}; {cure}"),
+        ) && !kind.gives_framebuffer()
+        {
+            self.problem(format_args!(
+                "on this kernel {name} has no /dev/fbN, so only KMS programs can draw; for others, {cure}"
+            ));
+        }
+    }
+
     fn source(&mut self, config: &Config) {
-        let cure = "set `source = \"auto\"` and use `lcdbridge exec`";
+        overlay_advice_for(config).iter().for_each(|advice| _ = say(format_args!("note     {advice}")));
         match &config.source {
             Spec::Auto => {
-                let found = ["vfb", "vkms"].into_iter().find(|module| has_module(module));
-                say(format_args!(
-                    "ok       the source will be {}",
-                    found.unwrap_or("shm, for `lcdbridge exec`: this kernel has neither vfb nor vkms")
-                ));
+                let found = VirtualScreen::candidates().next().map(VirtualScreen::name);
+                let fallback = "shm, for `lcdbridge exec`: this kernel has no virtual screen with a /dev/fbN";
+                say(format_args!("ok       the source will be {}", found.unwrap_or(fallback)));
             }
-            Spec::Vfb | Spec::Vkms => {
-                let module = if config.source == Spec::Vfb { "vfb" } else { "vkms" };
-                self.check(
-                    has_module(module),
-                    format_args!("this kernel has {module}"),
-                    format_args!("this kernel has no {module}; {cure}"),
-                );
-            }
+            Spec::Simplefb => self.virtual_screen(VirtualScreen::Simplefb),
+            Spec::Vfb => self.virtual_screen(VirtualScreen::Vfb),
+            Spec::Vkms => self.virtual_screen(VirtualScreen::Vkms),
             Spec::Fbdev(path) | Spec::Drm(path) => {
                 let problem = format!(
                     "{} is missing or closed to this user; correct `source`, or join the group {}",

@@ -9,7 +9,7 @@ use std::process::Command;
 
 use clap::Args;
 
-use super::probe;
+use super::{overlay_advice_for, probe};
 use crate::control::{Client, ReconnectingClient, runtime};
 use crate::failure::{Context, Kind, Result};
 use crate::output::say;
@@ -136,6 +136,8 @@ impl Setup {
             settings.set("device", format!("/dev/lcdbridge/port-{name}"));
         }
         let config = settings.resolve()?;
+
+        overlay_advice_for(&config).iter().for_each(|advice| _ = say(advice));
 
         let mut rule = format!(
             "# Written by `lcdbridge setup` for {}.\nACTION!=\"remove\", {}, \\\n  SYMLINK+=\"lcdbridge/port-{name}\", OWNER=\"lcdbridge\", \

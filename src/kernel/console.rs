@@ -2,7 +2,8 @@
 
 use std::ffi::CStr;
 use std::fs::{self, File};
-use std::os::unix::fs::{FileExt, OpenOptionsExt};
+use std::io::Write;
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -10,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::device::Device;
 use super::sysfs::{self, attribute, numbered};
-use crate::failure::{Context, Kind, Result};
+use crate::failure::{Context, Kind, LoggedError, Result};
 use crate::sys::{fbdev, vt};
 use crate::wire::Time;
 
@@ -61,6 +62,32 @@ fn move_to(device: &Device, number: u32) -> Result<()> {
         .or_fail(Kind::System, doing)
 }
 
+/// Gives the console to the `monitor`, or to nobody, and removes what it has drawn.
+fn move_off(device: &Device, monitor: Option<u32>) -> Result<()> {
+    match monitor {
+        Some(number) => move_to(device, number)?,
+        None => bind(false).or_fail(
+            Kind::System,
+            "the kernel's console is drawing on the picture, and only root can stop it; restart the service",
+        )?,
+    }
+    device.wipe();
+    Ok(())
+}
+
+/// Some kernels bind the console only when it first prints something, which may be long after the bridge has given
+/// up root. Printing a character and erasing it again makes that happen now.
+fn end_deferred_takeover() {
+    let may_be_deferred =
+        switch().is_none() && driver("dummy").is_some_and(|dummy| attribute(dummy.join("bind")) == "1");
+    if may_be_deferred && open_terminal(0).and_then(|mut terminal| terminal.write_all(b".\x08 \x08")).is_ok()
+    {
+        for _ in (0..25).take_while(|_| !is_bound()) {
+            std::thread::sleep(Duration::from_millis(20));
+        }
+    }
+}
+
 fn open_terminal(number: u32) -> std::io::Result<File> {
     File::options().write(true).custom_flags(libc::O_NOCTTY).open(format!("/dev/tty{number}"))
 }
@@ -74,6 +101,9 @@ impl Changes {
     /// `device` is a virtual screen.
     pub(super) fn arrange(&mut self, device: &Device, is_wanted: bool) -> Result<()> {
         let monitor = sysfs::monitor();
+        if monitor.is_none() {
+            end_deferred_takeover();
+        }
         if is_wanted && monitor.is_none() && !has_text_mode_monitor() {
             return self.show(device);
         }
@@ -82,18 +112,10 @@ impl Changes {
                 "`console` is set, but the console stays on this machine's monitor; `lcdbridge term` gives the panel a terminal"
             );
         }
-        if !is_on(device) {
-            return Ok(());
+        if is_on(device) {
+            move_off(device, monitor)?;
+            self.was_bound.get_or_insert(true);
         }
-        match monitor {
-            Some(number) => move_to(device, number)?,
-            None => {
-                bind(false)
-                    .or_fail(Kind::System, "cannot take the console off the picture, which takes root")?;
-                self.was_bound.get_or_insert(true);
-            }
-        }
-        wipe(device);
         Ok(())
     }
 
@@ -128,27 +150,23 @@ impl Changes {
     }
 }
 
-/// Removes what the console left behind.
-fn wipe(device: &Device) {
-    let wipe = || {
-        let length = fbdev::fixed(&device.file)?.line_length as usize
-            * fbdev::mode(&device.file)?.yres_virtual as usize;
-        File::options().write(true).open(&device.path)?.write_all_at(&vec![0; length], 0)
-    };
-    if let Err(error) = wipe() {
-        log::warn!("cannot wipe the console's text from the picture: {error}");
-    }
-}
-
-/// Notices a graphics driver that loads after us, which the kernel would leave without a console.
-pub(super) struct MonitorWatch {
+/// Notices a console that binds after the bridge has started, and a graphics driver that loads late, which the
+/// kernel would leave without a console.
+pub(super) struct ConsoleWatch {
+    is_wanted: bool,
     had_monitor: bool,
     due: Time,
+    pub(super) error: LoggedError,
 }
 
-impl MonitorWatch {
-    pub(super) fn new() -> Self {
-        Self { had_monitor: sysfs::monitor().is_some(), due: Time::ZERO }
+impl ConsoleWatch {
+    pub(super) fn new(is_wanted: bool) -> Self {
+        Self {
+            is_wanted,
+            had_monitor: sysfs::monitor().is_some(),
+            due: Time::ZERO,
+            error: LoggedError::default(),
+        }
     }
 
     pub(super) fn check(&mut self, device: &Device, now: Time) {
@@ -158,11 +176,14 @@ impl MonitorWatch {
         self.due = now + CHECK_EVERY;
         let monitor = sysfs::monitor();
         let is_new = !std::mem::replace(&mut self.had_monitor, monitor.is_some());
-        if let Some(number) = monitor.filter(|_| is_new && (!is_bound() || is_on(device))) {
-            match move_to(device, number) {
-                Ok(()) => log::info!("a monitor has appeared as /dev/fb{number}, and has the console"),
-                Err(failure) => log::warn!("{failure}"),
-            }
+        let outcome = match monitor {
+            _ if is_on(device) && (monitor.is_some() || !self.is_wanted) => move_off(device, monitor),
+            Some(number) if is_new && !is_bound() => move_to(device, number),
+            _ => Ok(()),
+        };
+        match outcome {
+            Ok(()) => _ = self.error.clear(),
+            Err(failure) => self.error.set(&failure),
         }
     }
 }

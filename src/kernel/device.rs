@@ -1,7 +1,7 @@
 //! An open framebuffer device, for changing its mode and moving the console.
 
 use std::fs::File;
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 use crate::failure::{Context, Kind, Result};
@@ -35,6 +35,16 @@ impl Device {
             let (name, holder) = (self.path.display(), holders_or_unknown(&self.path));
             Kind::Busy.because(format!("{name} is in use by {holder}; stop that, or share it with `source = \"fbdev:{name}\"` and `region`"))
         })
+    }
+
+    /// Makes the picture black.
+    pub(super) fn wipe(&self) {
+        let wipe = || {
+            let length = fbdev::fixed(&self.file)?.line_length as usize
+                * fbdev::mode(&self.file)?.yres_virtual as usize;
+            File::options().write(true).open(&self.path)?.write_all_at(&vec![0; length], 0)
+        };
+        wipe().unwrap_or_else(|error| log::warn!("cannot clear {}: {error}", self.path.display()));
     }
 
     /// Sets `size` at 32 bits a pixel. If that is a change, returns the mode that puts it back.

@@ -4,23 +4,64 @@
 mod console;
 mod device;
 mod modules;
+mod simplefb;
 mod sysfs;
+mod vkms;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use self::console::MonitorWatch;
+use self::console::ConsoleWatch;
 use self::device::Device;
-pub use self::modules::{has_module, modprobe};
-use crate::failure::{Kind, Result};
+pub use self::modules::{has_module, modprobe, wait_for_udev};
+pub use self::simplefb::overlay_advice;
+use crate::failure::{Context, Kind, Result};
 use crate::frame::Size;
 use crate::sys::fbdev::{self, Mode};
 use crate::wire::Time;
 
 /// Room for a program that insists on 1024x768, or on two pages of 800x600.
 const VFB_MEMORY: usize = 4 << 20;
+
+/// The kinds of virtual screen, in the order in which `auto` tries them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum VirtualScreen {
+    /// First, because its overlay is there only if the user asked for it.
+    Simplefb,
+    Vfb,
+    Vkms,
+}
+
+impl VirtualScreen {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Simplefb => "simplefb",
+            Self::Vfb => "vfb",
+            Self::Vkms => "vkms",
+        }
+    }
+
+    pub fn is_available(self) -> bool {
+        match self {
+            Self::Simplefb => simplefb::device().is_some(),
+            Self::Vfb => sysfs::vfb().is_some() || has_module("vfb"),
+            Self::Vkms => sysfs::vkms_card().is_some() || has_module("vkms"),
+        }
+    }
+
+    pub fn gives_framebuffer(self) -> bool {
+        self != Self::Vkms || vkms::gives_framebuffer()
+    }
+
+    /// Those that this kernel has and that framebuffer programs could draw on.
+    pub fn candidates() -> impl Iterator<Item = Self> {
+        [Self::Simplefb, Self::Vfb, Self::Vkms]
+            .into_iter()
+            .filter(|kind| kind.gives_framebuffer() && kind.is_available())
+    }
+}
 
 /// What is asked of a virtual screen.
 #[derive(Clone, Copy, Debug)]
@@ -35,7 +76,7 @@ pub struct Screen {
     /// The /dev/dri/cardN of a DRM device.
     pub card: Option<PathBuf>,
     device: Option<Device>,
-    monitor_watch: Option<MonitorWatch>,
+    console_watch: Option<ConsoleWatch>,
 }
 
 impl Screen {
@@ -46,30 +87,75 @@ impl Screen {
 
     /// Moves the console if the machine's displays have changed. It is cheap enough to call at every scan.
     pub fn check_console(&mut self, now: Time) {
-        if let (Some(watch), Some(device)) = (&mut self.monitor_watch, &self.device) {
+        if let (Some(watch), Some(device)) = (&mut self.console_watch, &self.device) {
             watch.check(device, now);
         }
     }
+
+    /// Why the console could not be kept where it belongs.
+    pub fn error(&self) -> Option<&str> {
+        self.console_watch.as_ref()?.error.message()
+    }
 }
 
-/// What has been done to the kernel and has to be undone. Release 0.1.0 stored these fields under these names.
+/// What has been done to the kernel and has to be undone. An upgrade reads what the last release
+/// recorded, so fields keep their names.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Changes {
     has_loaded_vfb: bool,
+    has_bound_simplefb: bool,
+    /// A framebuffer's old mode.
     mode: Option<(PathBuf, Mode)>,
+    /// The width and height that the screen was given. It is not given them again, which would undo the mode of a
+    /// program that is still drawing.
+    size: Option<(usize, usize)>,
     console: console::Changes,
 }
 
 impl Changes {
-    pub fn vfb(&mut self, config: ScreenConfig) -> Result<Screen> {
-        let memory = format!("videomemorysize={}", VFB_MEMORY.max(config.size.area() * 8));
-        let path = self.find_or_load(&["vfb", "vfb_enable=1", &memory], sysfs::vfb)?;
-        self.claim(&path, config)
+    pub fn virtual_screen(&mut self, kind: VirtualScreen, config: ScreenConfig) -> Result<Screen> {
+        match kind {
+            VirtualScreen::Simplefb => self.simplefb(config),
+            VirtualScreen::Vfb => {
+                let memory = format!("videomemorysize={}", VFB_MEMORY.max(config.size.area() * 8));
+                let path = self.find_or_load(&["vfb", "vfb_enable=1", &memory], sysfs::vfb)?;
+                self.claim(&path, config)
+            }
+            VirtualScreen::Vkms => {
+                if kind.is_available() {
+                    vkms::hide_from_desktops();
+                }
+                let card = self.find_or_load(&["vkms"], sysfs::vkms_card)?;
+                self.with_card(card, config, Self::claim)
+            }
+        }
     }
 
-    pub fn vkms(&mut self, config: ScreenConfig) -> Result<Screen> {
-        let card = self.find_or_load(&["vkms"], sysfs::vkms_card)?;
-        self.with_card(card, config, Self::claim)
+    /// It has one mode, which the overlay chose.
+    fn simplefb(&mut self, config: ScreenConfig) -> Result<Screen> {
+        let platform_device = simplefb::device().ok_or_else(|| {
+            let advice =
+                overlay_advice(config.size).unwrap_or_else(|| "See docs/raspberry-pi.md.".to_owned());
+            Kind::Unavailable.because(format!("the lcdbridge-fb overlay is not loaded. {advice}"))
+        })?;
+        let is_new = simplefb::framebuffer().is_none();
+        if is_new {
+            self.console.note_binding();
+            simplefb::bind(&platform_device)
+                .or_fail(Kind::Unavailable, "cannot bind simple-framebuffer, which takes root")?;
+            self.has_bound_simplefb = true;
+        }
+        let missing = "simple-framebuffer made no device; check the overlay's parameters, and that the kernel has CONFIG_FB_SIMPLE";
+        let device = Device::open(
+            &wait_for_node(simplefb::framebuffer).ok_or_else(|| Kind::Unavailable.because(missing))?,
+        )?;
+        device.lock()?;
+        // Reserved memory is not cleared at boot.
+        if is_new && !config.console {
+            device.wipe();
+        }
+        Ok(self.arrange_console(device, config))
     }
 
     /// A framebuffer that the user named. Its mode is left alone.
@@ -81,6 +167,11 @@ impl Changes {
         self.with_card(card.to_owned(), config, Self::existing_framebuffer)
     }
 
+    /// For a bridge whose screen was prepared by root: it has nothing to undo, and the size is already set.
+    pub fn inherited(&self) -> Self {
+        Self { size: self.size, ..Self::default() }
+    }
+
     /// Every `Screen` and every source must have been dropped, or vfb cannot be unloaded.
     pub fn undo(&mut self) {
         if let Some((path, mode)) = self.mode.take() {
@@ -88,7 +179,12 @@ impl Changes {
             restored
                 .unwrap_or_else(|error| log::warn!("cannot give {} its mode back: {error}", path.display()));
         }
+        self.size = None;
         self.console.undo();
+        if let Some(device) = simplefb::device().filter(|_| std::mem::take(&mut self.has_bound_simplefb)) {
+            simplefb::unbind(&device)
+                .unwrap_or_else(|error| log::info!("simple-framebuffer stays bound: {error}"));
+        }
         // vkms stays loaded: Linux 6.12 spins for ever on removing it once its framebuffer has been mapped.
         if self.has_loaded_vfb {
             self.has_loaded_vfb = modprobe(&["-r", "vfb"])
@@ -110,7 +206,7 @@ impl Changes {
         let mut console = self.console.clone();
         console.note_binding();
         modprobe(arguments).map_err(missing)?;
-        self.console = console;
+        (self.console, self.size) = (console, None);
         self.has_loaded_vfb |= module == "vfb";
         wait_for_node(find).ok_or_else(|| missing("its module made no device".to_owned()))
     }
@@ -119,9 +215,13 @@ impl Changes {
     fn claim(&mut self, path: &Path, config: ScreenConfig) -> Result<Screen> {
         let device = Device::open(path)?;
         device.lock()?;
-        if let Some(old) = device.set_size(config.size)? {
+        let size = Some((config.size.width, config.size.height));
+        if self.size != size
+            && let Some(old) = device.set_size(config.size)?
+        {
             self.mode.get_or_insert((path.to_owned(), old));
         }
+        self.size = size;
         Ok(self.arrange_console(device, config))
     }
 
@@ -133,17 +233,17 @@ impl Changes {
     ) -> Result<Screen> {
         let screen = match sysfs::framebuffer_of(&card) {
             Some(path) => open(self, &path, config)?,
-            None => Screen { card: None, device: None, monitor_watch: None },
+            None => Screen { card: None, device: None, console_watch: None },
         };
         Ok(Screen { card: Some(card), ..screen })
     }
 
     fn arrange_console(&mut self, device: Device, config: ScreenConfig) -> Screen {
-        let monitor_watch = sysfs::is_virtual(device.number).then(MonitorWatch::new);
-        if monitor_watch.is_some() {
+        let console_watch = sysfs::is_virtual(device.number).then(|| ConsoleWatch::new(config.console));
+        if console_watch.is_some() {
             self.console.arrange(&device, config.console).unwrap_or_else(|failure| log::warn!("{failure}"));
         }
-        Screen { card: None, device: Some(device), monitor_watch }
+        Screen { card: None, device: Some(device), console_watch }
     }
 }
 

@@ -22,3 +22,10 @@ pub fn has_module(module: &str) -> bool {
     Path::new("/sys/module").join(module.replace('-', "_")).exists()
         || modprobe(&["--dry-run", module]).is_ok()
 }
+
+/// Waits until udev has loaded its modules and set the owners of new devices. Without udev it does nothing.
+pub fn wait_for_udev() {
+    if Path::new("/run/udev/control").exists() {
+        let _ = Command::new("udevadm").args(["settle", "--timeout=10"]).status();
+    }
+}

@@ -30,13 +30,20 @@ fn name_of(framebuffer: u32) -> String {
     attribute(format!("/sys/class/graphics/fb{framebuffer}/name"))
 }
 
+/// Whether `device`, a folder in sysfs, is the one that our overlay makes. Its name is its address and its node's.
+pub(super) fn is_overlay_device(device: &Path) -> bool {
+    device.extension().is_some_and(|node| node == "lcdbridge-fb")
+}
+
 pub(super) fn node_of(framebuffer: u32) -> PathBuf {
     format!("/dev/fb{framebuffer}").into()
 }
 
 /// Whether no monitor shows this framebuffer.
 pub(super) fn is_virtual(framebuffer: u32) -> bool {
+    let device = Path::new(&format!("/sys/class/graphics/fb{framebuffer}/device")).canonicalize();
     [VFB_NAME, VKMS_NAME].contains(&name_of(framebuffer).as_str())
+        || device.is_ok_and(|device| is_overlay_device(&device))
 }
 
 /// The number of the first framebuffer that a monitor shows.

@@ -92,7 +92,7 @@ const PICTURE: &[Key] = &[
     key(
         "source",
         "SOURCE",
-        "auto (default), vfb, vkms, fbdev:/dev/fbN, drm:/dev/dri/cardN, shm:FILE or text:FILE",
+        "auto (default), vfb, vkms, simplefb, fbdev:/dev/fbN, drm:/dev/dri/cardN, shm:FILE or text:FILE",
         |config, text| {
             let forms = Spec::FORMS.map(str::to_owned);
             let refusal = || {

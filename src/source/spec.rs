@@ -6,6 +6,7 @@ use std::path::PathBuf;
 pub enum Spec {
     #[default]
     Auto,
+    Simplefb,
     Vfb,
     Vkms,
     Fbdev(PathBuf),
@@ -15,13 +16,14 @@ pub enum Spec {
 }
 
 impl Spec {
-    pub const FORMS: [&str; 7] =
-        ["auto", "vfb", "vkms", "fbdev:/dev/fbN", "drm:/dev/dri/cardN", "shm:FILE", "text:FILE"];
+    pub const FORMS: [&str; 8] =
+        ["auto", "vfb", "vkms", "simplefb", "fbdev:/dev/fbN", "drm:/dev/dri/cardN", "shm:FILE", "text:FILE"];
 
     pub fn parse(text: &str) -> Option<Self> {
         let (kind, path) = text.split_once(':').unwrap_or((text, ""));
         Some(match (kind.to_ascii_lowercase().as_str(), path) {
             ("auto", "") => Self::Auto,
+            ("simplefb", "") => Self::Simplefb,
             ("vfb", "") => Self::Vfb,
             ("vkms", "") => Self::Vkms,
             (_, "") => return None,

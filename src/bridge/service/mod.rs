@@ -30,7 +30,7 @@ const EXIT_PICTURE: Duration = Duration::from_secs(10);
 pub fn serve(config: Config, reload: impl Fn() -> Result<Config>) -> Result<()> {
     // Signals are caught from before the first change to the kernel until after the last is undone.
     let mut signals = Signals::set().or_fail(Kind::System, "cannot catch signals")?;
-    let mut changes = kernel::Changes::default();
+    let mut changes = privileged::recall(&config.name).inherited();
     let outcome = start(config, &mut changes).and_then(|mut daemon| run(&mut daemon, &mut signals, reload));
     changes.undo();
     outcome
@@ -48,7 +48,7 @@ fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<Daemon> {
     let (source, screen) = open_source::open(config, changes)?;
     let origin = source.origin();
     let hint = if config.source == Spec::Auto && origin.kind == "shm" {
-        " (neither vfb nor vkms is available; run programs with `lcdbridge exec`)"
+        " (this kernel has no virtual screen with a /dev/fbN; run programs with `lcdbridge exec`)"
     } else {
         ""
     };

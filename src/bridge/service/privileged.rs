@@ -1,6 +1,7 @@
 //! The part of a bridge's work that needs root. The systemd unit runs it before and after the bridge.
 
-use std::fs;
+use std::fs::{self, Permissions};
+use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -9,14 +10,15 @@ use crate::failure::{Context, Kind, Result};
 use crate::kernel::{self, Changes};
 use crate::settings::Config;
 
-/// Where the changes to the kernel are recorded. Only root may write here, because root undoes them.
+/// Where the changes to the kernel are recorded. Only root may write here, because root undoes them. The
+/// bridge reads here whether its screen has been given its size.
 const RECORDS: &str = "/run/lcdbridge-prepared";
 
 fn record_of(name: &str) -> PathBuf {
     Path::new(RECORDS).join(format!("{name}.json"))
 }
 
-fn recall(name: &str) -> Changes {
+pub(super) fn recall(name: &str) -> Changes {
     fs::read(record_of(name)).ok().and_then(|record| serde_json::from_slice(&record).ok()).unwrap_or_default()
 }
 
@@ -26,7 +28,12 @@ fn record(name: &str, changes: &Changes) -> Result<()> {
         let _ = fs::remove_file(&path).and_then(|()| fs::remove_dir(RECORDS));
         return Ok(());
     }
-    let write = || fs::create_dir_all(RECORDS).and_then(|()| fs::write(&path, serde_json::to_vec(changes)?));
+    let write = || {
+        fs::create_dir_all(RECORDS)?;
+        fs::set_permissions(RECORDS, Permissions::from_mode(0o755))?;
+        fs::write(&path, serde_json::to_vec(changes)?)?;
+        fs::set_permissions(&path, Permissions::from_mode(0o644))
+    };
     write().or_fail(Kind::CannotCreate, format_args!("cannot write {}", path.display()))
 }
 
@@ -42,13 +49,23 @@ pub fn prepare(config: &Config) -> Result<()> {
     let prepared = prepare_screen(config, &mut changes).map(drop);
     record(&config.name, &changes)?;
     // The bridge can open the new devices only when udev has set their owners.
-    let _ = Command::new("udevadm").args(["settle", "--timeout=10"]).status();
+    kernel::wait_for_udev();
     prepared
 }
 
-/// After a crash the screen stays as it is, picture and all, for the restart.
+/// Whether systemd is stopping the bridge only in order to start it again, as it also does for an upgrade.
+fn is_restarting(name: &str) -> bool {
+    let jobs = Command::new("systemctl")
+        .args(["list-jobs", "--no-legend", "--full", &format!("lcdbridge@{name}.service")])
+        .output();
+    jobs.is_ok_and(|jobs| {
+        String::from_utf8_lossy(&jobs.stdout).split_whitespace().any(|word| word.ends_with("restart"))
+    })
+}
+
+/// After a crash and during a restart, the screen stays as it is, picture and all.
 pub fn restore(name: &str) -> Result<()> {
-    if std::env::var("SERVICE_RESULT").is_ok_and(|result| result != "success") {
+    if std::env::var("SERVICE_RESULT").is_ok_and(|result| result != "success") || is_restarting(name) {
         return Ok(());
     }
     let mut changes = recall(name);
