@@ -8,8 +8,10 @@ use mio::{Events, Interest, Poll, Token};
 use nix::time::{ClockId, clock_gettime};
 
 use super::key_router::KeyRouter;
+use super::layer::Layer;
 use super::layers::{LayerStack, Seen};
 use super::poller::{Drawing, SourcePoller};
+use super::saved_layers::SavedLayers;
 use super::session::{Connector, Event, Session};
 use crate::control::protocol::{PanelReply, Stroke, refusal, success};
 use crate::control::{ClientId, Incoming, Server, Socket};
@@ -101,6 +103,33 @@ impl Daemon {
         self.flush_source();
         self.present();
         Ok(())
+    }
+
+    fn source_rows(&self) -> Vec<String> {
+        match self.poller.as_ref().map(SourcePoller::frame) {
+            Some(Frame::Dots(dots)) => dots.art(),
+            Some(Frame::Text(grid)) => grid.lines(),
+            None => Vec::new(),
+        }
+    }
+
+    pub(super) fn save_layers(&self) {
+        let kept = self.layers.kept().and_then(|layer| Some((layer.request.clone()?, layer.pid)));
+        SavedLayers { source: self.source_rows(), is_cleared: self.layers.is_cleared(), kept }.save();
+    }
+
+    pub(super) fn restore_layers(&mut self) {
+        let Some(saved) = SavedLayers::take().filter(|saved| saved.source == self.source_rows()) else {
+            return;
+        };
+        if saved.is_cleared {
+            self.layers.clear();
+        }
+        if let Some(Ok(layer)) = saved.kept.map(|(request, pid)| Layer::of(request, None, pid, &self.config))
+        {
+            self.layers.put(layer);
+        }
+        self.present();
     }
 
     /// The frame of the layer that is seen. `None` is a blank screen, or a bridge that has no source.

@@ -3,21 +3,13 @@
 
 use std::time::Duration;
 
-use super::picture::Picture;
+use super::layer::Layer;
 use crate::control::ClientId;
 use crate::control::protocol::{Depth, Placement};
 use crate::wire::Time;
 
 /// A source that has been all black for this long counts as empty.
 const EMPTY_AFTER: Duration = Duration::from_secs(3);
-
-pub(super) struct Layer {
-    /// `None` for a kept layer, which has outlasted its connection.
-    pub(super) client: Option<ClientId>,
-    pub(super) pid: Option<i32>,
-    pub(super) placement: Placement,
-    pub(super) picture: Picture,
-}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum SourceState {
@@ -80,16 +72,16 @@ impl LayerStack {
     }
 
     /// A client that draws again keeps its place, so that two which both keep drawing do not take turns.
-    pub(super) fn put(&mut self, client: ClientId, layer: Layer) {
+    pub(super) fn put(&mut self, layer: Layer) {
         let Placement { layer: depth, keep, temporary, .. } = layer.placement;
-        if keep || self.depth_of(client) != Some(depth) {
+        if let Some(client) = layer.client.filter(|&client| self.depth_of(client) != Some(depth)) {
             self.remove(client);
         }
         if depth == Depth::Front && (keep || !temporary) {
             self.remove_kept();
         }
         let layers = if depth == Depth::Front { &mut self.front } else { &mut self.back };
-        match layers.iter_mut().find(|old| old.client == Some(client)) {
+        match layers.iter_mut().find(|old| old.client == layer.client) {
             Some(old) => *old = layer,
             None => layers.push(layer),
         }
@@ -108,6 +100,14 @@ impl LayerStack {
     /// Says whether there was one.
     pub(super) fn remove_kept(&mut self) -> bool {
         self.front.extract_if(.., |layer| layer.client.is_none()).count() > 0
+    }
+
+    pub(super) fn kept(&self) -> Option<&Layer> {
+        self.front.iter().find(|layer| layer.client.is_none())
+    }
+
+    pub(super) fn is_cleared(&self) -> bool {
+        self.source == SourceState::Cleared
     }
 
     pub(super) fn clear(&mut self) {
@@ -145,13 +145,23 @@ impl LayerStack {
 #[cfg(test)]
 pub(super) mod tests {
     use super::*;
+    use crate::bridge::picture::Picture;
     use crate::frame::Size;
 
     pub(in crate::bridge) fn put(stack: &mut LayerStack, number: u64, placement: &str) {
         let placement: Placement = serde_json::from_str(&format!("{{{placement}}}")).unwrap();
         let (client, picture) = (ClientId(number), Picture::of_dots(&[], Size::new(1, 1)).unwrap());
         let pid = Some(number as i32);
-        stack.put(client, Layer { client: (!placement.keep).then_some(client), pid, placement, picture });
+        if placement.keep {
+            stack.remove(client);
+        }
+        stack.put(Layer {
+            client: (!placement.keep).then_some(client),
+            pid,
+            placement,
+            picture,
+            request: None,
+        });
     }
 
     fn seen(stack: &LayerStack) -> String {

@@ -4,11 +4,13 @@ mod connect;
 mod daemon;
 pub mod emulated;
 mod key_router;
+mod layer;
 mod layers;
 mod open_source;
 mod picture;
 mod poller;
 mod requests;
+mod saved_layers;
 mod service;
 pub mod session;
 

@@ -1,22 +1,17 @@
 //! What the bridge does for each request on its socket.
 
 use super::Daemon;
-use super::layers::{Layer, Seen};
-use super::picture::Picture;
+use super::layer::Layer;
+use super::layers::Seen;
 use crate::action::PanelAction;
 use crate::control::ClientId;
-use crate::control::protocol::{
-    Depth, LayerStatus, Placement, Request, Screenshot, Status, refusal, success,
-};
+use crate::control::protocol::{Depth, LayerStatus, Request, Screenshot, Status, refusal, success};
 use crate::failure::{Kind, Result};
 use crate::files::process_name;
-use crate::frame::font::Font;
 use crate::frame::{Bitmap, Frame};
 use crate::kernel::Screen;
 use crate::link::Pin;
 use crate::models::Backlight;
-
-const LONGEST_PROGRAM_NAME: usize = 64;
 
 impl Daemon {
     pub(super) fn answer(&mut self, client: ClientId, request: Request) {
@@ -28,13 +23,7 @@ impl Daemon {
                 self.wake_session();
                 Ok(success(()))
             }
-            Request::Show { dots, placement } => Picture::of_dots(&dots, self.config.screen())
-                .and_then(|picture| self.put(client, picture, placement))
-                .map(success),
-            Request::Text { page, placement } => {
-                let font = Font::for_panel(self.config.model.is_character, page.small);
-                self.put(client, Picture::of_page(&page, self.config.screen(), font), placement).map(success)
-            }
+            Request::Show { .. } | Request::Text { .. } => self.put(client, request).map(success),
             Request::Release => {
                 if self.layers.depth_of(client) != Some(Depth::Back) {
                     self.layers.remove_kept();
@@ -74,25 +63,15 @@ impl Daemon {
             && !config.wiring.has_pin(config.model.interface, Pin::BACKLIGHT)
     }
 
-    fn put(&mut self, client: ClientId, picture: Picture, mut placement: Placement) -> Result<()> {
-        if placement.keep && placement.layer == Depth::Back {
-            return Err(
-                Kind::Data.because("a back layer lasts only as long as its connection; leave `keep` out")
-            );
-        }
-        // What was drawn just before a kept layer must not be noticed later, and remove it.
-        if placement.keep {
+    fn put(&mut self, client: ClientId, request: Request) -> Result<()> {
+        let layer = Layer::of(request, Some(client), self.server.pid_of(client), &self.config)?;
+        if layer.placement.keep {
+            // What was drawn just before a kept layer must not be noticed later, and remove it.
             self.flush_source();
+            self.layers.remove(client);
         }
-        let pid = self.server.pid_of(client);
-        placement.program = placement.program.map(|name| name.chars().take(LONGEST_PROGRAM_NAME).collect());
-        if placement.keep && placement.program.is_none() {
-            // The process may be gone by the time that anyone asks.
-            placement.program = pid.and_then(process_name);
-        }
-        let is_in_front = placement.layer == Depth::Front || self.layers.is_seen(client);
-        self.layers
-            .put(client, Layer { client: (!placement.keep).then_some(client), pid, placement, picture });
+        let is_in_front = layer.placement.layer == Depth::Front || self.layers.is_seen(client);
+        self.layers.put(layer);
         self.server.protect(client);
         if is_in_front || self.layers.is_seen(client) {
             self.present();

@@ -55,6 +55,7 @@ fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<Daemon> {
     log::info!("{} on {} shows {origin}{hint}", config.model.name, config.wiring.device.display());
     daemon.attach(source, screen)?;
     daemon.connect()?;
+    daemon.restore_layers();
     daemon.keypad = open_keypad(&daemon.config)?;
     Ok(daemon)
 }
@@ -116,6 +117,7 @@ fn run(daemon: &mut Daemon, signals: &mut Signals, reload: impl Fn() -> Result<C
             },
             Some(Signal::Stop) => {
                 notify(&[NotifyState::Stopping]);
+                daemon.save_layers();
                 let has_exit_picture = daemon.shut_down();
                 return daemon.finish(if has_exit_picture { EXIT_PICTURE } else { LAST_PICTURE });
             }

@@ -1,0 +1,61 @@
+//! One client's layer.
+
+use super::picture::Picture;
+use crate::control::ClientId;
+use crate::control::protocol::{Depth, Placement, Request};
+use crate::failure::{Kind, Result};
+use crate::files::process_name;
+use crate::frame::font::Font;
+use crate::settings::Config;
+
+const LONGEST_PROGRAM_NAME: usize = 64;
+
+pub(super) struct Layer {
+    /// `None` for a kept layer, which has outlasted its connection.
+    pub(super) client: Option<ClientId>,
+    pub(super) pid: Option<i32>,
+    pub(super) placement: Placement,
+    pub(super) picture: Picture,
+    /// For a kept layer, the request that made it.
+    pub(super) request: Option<Request>,
+}
+
+impl Layer {
+    /// `request` is a `show` or a `text`.
+    pub(super) fn of(
+        request: Request,
+        client: Option<ClientId>,
+        pid: Option<i32>,
+        config: &Config,
+    ) -> Result<Self> {
+        let (picture, placement) = match &request {
+            Request::Show { dots, placement } => (Picture::of_dots(dots, config.screen())?, placement),
+            Request::Text { page, placement } => (
+                Picture::of_page(
+                    page,
+                    config.screen(),
+                    Font::for_panel(config.model.is_character, page.small),
+                ),
+                placement,
+            ),
+            _ => return Err(Kind::Protocol.because("that request has no picture")),
+        };
+        let keep = placement.keep;
+        if keep && placement.layer == Depth::Back {
+            return Err(
+                Kind::Data.because("a back layer lasts only as long as its connection; leave `keep` out")
+            );
+        }
+        let given = placement.program.as_ref().map(|name| name.chars().take(LONGEST_PROGRAM_NAME).collect());
+        // The process behind a kept layer will be gone by the time that anyone asks for its name.
+        let program = given.or_else(|| pid.filter(|_| keep).and_then(process_name));
+        let placement = Placement { program, ..placement.clone() };
+        Ok(Self {
+            client: client.filter(|_| !keep),
+            pid,
+            placement,
+            picture,
+            request: keep.then_some(request),
+        })
+    }
+}

@@ -1,0 +1,36 @@
+//! Carries a kept layer, and the effect of `clear`, across a restart of the service.
+
+use std::fs;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::control::protocol::Request;
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct SavedLayers {
+    /// What the source showed. If that has changed, something was drawn meanwhile, and the rest is out of date.
+    pub(super) source: Vec<String>,
+    pub(super) is_cleared: bool,
+    /// The request that made the kept layer, and the process that sent it.
+    pub(super) kept: Option<(Request, Option<i32>)>,
+}
+
+/// Only systemd gives us a folder that is known to belong to this bridge's next run.
+fn path() -> Option<PathBuf> {
+    std::env::var_os("RUNTIME_DIRECTORY").map(|folder| PathBuf::from(folder).join("layers.json"))
+}
+
+impl SavedLayers {
+    pub(super) fn save(&self) {
+        if let Some(Err(error)) = path().map(|path| fs::write(path, serde_json::to_vec(self)?)) {
+            log::warn!("cannot keep the picture for the next start: {error}");
+        }
+    }
+
+    /// The file is removed, so that it cannot come back after a later crash.
+    pub(super) fn take() -> Option<Self> {
+        let (path, bytes) = path().and_then(|path| fs::read(&path).ok().map(|bytes| (path, bytes)))?;
+        fs::remove_file(path).ok().and_then(|()| serde_json::from_slice(&bytes).ok())
+    }
+}
