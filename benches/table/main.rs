@@ -1,5 +1,5 @@
 //! `cargo bench`: prints the tables of docs/performance.md, and writes its chart to target/bytes.svg.
-//! A word after `--` picks parts: bytes, processor, line, latency, peers.
+//! A word after `--` picks parts: bytes, processor, line, latency, exec, peers.
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
@@ -8,6 +8,7 @@ mod support;
 
 mod bytes;
 mod chart;
+mod exec;
 mod latency;
 mod line;
 mod peers;
@@ -35,11 +36,12 @@ fn millis(time: Duration) -> String {
 
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let parts: [(&str, fn()); 5] = [
+    let parts: [(&str, fn()); 6] = [
         ("bytes", bytes::run),
         ("processor", processor::run),
         ("line", line::run),
         ("latency", latency::run),
+        ("exec", exec::run),
         ("peers", peers::run),
     ];
     parts

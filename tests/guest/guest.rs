@@ -5,7 +5,7 @@ use std::fs;
 use std::io::{BufRead, BufReader, Read, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::net::{UnixListener, UnixStream};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
@@ -62,40 +62,56 @@ fn wire(folder: &TempDir, socket: &str, name: &str) -> SharedRig {
     rig
 }
 
+/// QEMU for `kernel`, which is `6.1`, `6.12`, `newest` or `arm64`, and the name of its console. On each machine the
+/// panel is on /dev/ttyS1.
+fn machine(kernel: &str, folder: &Path) -> (Command, &'static str) {
+    let is_arm = kernel == "arm64";
+    let image = setting(if is_arm { "LCDBRIDGE_ARM_GUEST" } else { "LCDBRIDGE_GUEST" });
+    let file = |name: &str| match kernel {
+        "arm64" => image.join(name),
+        "newest" => setting("LCDBRIDGE_NEWEST_KERNEL").join(name),
+        _ => image.join(format!("{name}-{kernel}")),
+    };
+    let mut qemu = Command::new(if is_arm { "qemu-system-aarch64" } else { "qemu-system-x86_64" });
+    qemu.arg("-kernel").arg(file("vmlinuz")).arg("-initrd").arg(file("initramfs"));
+    qemu.args(["-drive", &format!("file={},format=raw,if=virtio,snapshot=on", image.join("disk").display())]);
+    if !is_arm {
+        qemu.args("-serial file:console -serial unix:panel".split(' '));
+        return (qemu, "ttyS0");
+    }
+    crate::arm::write_device_tree(folder);
+    qemu.args(crate::arm::MACHINE.split(' ')).args("-dtb tree.dtb -serial file:console".split(' '));
+    qemu.args("-chardev socket,id=panel,path=panel -device pci-serial-2x,chardev2=panel".split(' '));
+    (qemu, "ttyAMA0")
+}
+
 impl Guest {
     pub fn boot(kernel: &str, panel: &str) -> Self {
         Self::boot_with(kernel, panel, "", "-vga none")
     }
 
     pub fn boot_with(kernel: &str, panel: &str, command_line: &str, hardware: &str) -> Self {
-        let (image, folder) = (setting("LCDBRIDGE_GUEST"), tempfile::tempdir().unwrap());
+        let folder = tempfile::tempdir().unwrap();
         let share = folder.path().join("share");
         fs::create_dir(&share)
             .and_then(|()| fs::set_permissions(&share, fs::Permissions::from_mode(0o755)))
             .unwrap();
-        fs::copy(setting("LCDBRIDGE_DEB"), share.join("lcdbridge.deb")).unwrap();
-        for name in ["boot", "fbtool.py", "qt-picture.py"] {
+        fs::copy(
+            setting(if kernel == "arm64" { "LCDBRIDGE_ARM64_DEB" } else { "LCDBRIDGE_DEB" }),
+            share.join("lcdbridge.deb"),
+        )
+        .unwrap();
+        for name in ["boot", "fbtool.py", "qt-picture.py", "luma-picture.py", "sdl-picture.py"] {
             fs::copy(format!("{}/tests/guest/{name}", env!("CARGO_MANIFEST_DIR")), share.join(name)).unwrap();
         }
         let rig = wire(&folder, "panel", panel);
         let listener = UnixListener::bind(folder.path().join("agent")).unwrap();
-        let mut qemu = Command::new("qemu-system-x86_64");
+        let (mut qemu, console) = machine(kernel, folder.path());
         qemu.current_dir(folder.path())
             .args("-accel tcg -m 1024 -nic none -display none -monitor unix:monitor,server,nowait".split(' '))
-            .args("-serial file:console -serial unix:panel -chardev socket,id=agent,path=agent".split(' '))
-            .args("-device virtio-serial -device virtserialport,chardev=agent,nr=1".split(' '))
+            .args("-chardev socket,id=agent,path=agent -device virtio-serial-pci -device virtserialport,chardev=agent,nr=1".split(' '))
             .args(["-virtfs", "local,path=share,mount_tag=share,security_model=none"])
-            .args([
-                "-drive",
-                &format!("file={},format=raw,if=virtio,snapshot=on", image.join("disk").display()),
-            ])
-            .args(["-append", &format!("console=ttyS0 quiet mitigations=off no_timer_check {command_line}")])
-            .args([
-                "-kernel".into(),
-                image.join(format!("vmlinuz-{kernel}")),
-                "-initrd".into(),
-                image.join(format!("initramfs-{kernel}")),
-            ])
+            .args(["-append", &format!("console={console} quiet mitigations=off no_timer_check {command_line}")])
             .args(hardware.split(' '));
         let qemu = Running::start(&mut qemu);
         listener.set_nonblocking(true).unwrap();

@@ -5,8 +5,11 @@
 #[path = "../support/mod.rs"]
 mod support;
 
+mod arm;
 mod buses;
+mod exec;
 mod guest;
+mod newest;
 mod package;
 mod peers;
 mod programs;

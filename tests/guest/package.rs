@@ -1,6 +1,7 @@
 //! The life of the package on Debian with systemd and udev, from install to purge.
 
 use lcdbridge::emulator::Button;
+use lcdbridge::frame::Bitmap;
 
 use crate::guest::{FIVE_KEYS, Guest};
 use crate::support::process::{eventually, eventually_equal};
@@ -93,6 +94,26 @@ fn reloads_and_survives_a_kill(guest: &Guest) {
     assert_ne!(main_pid(guest), pid);
 }
 
+fn keeps_the_picture_over_a_restart(guest: &Guest) {
+    let restarts_showing = |dots: &Bitmap| {
+        guest.shows(dots);
+        guest.sh(&format!("systemctl restart {UNIT}"));
+        guest.rig.lock().set_power(true);
+        guest.sh(&format!("systemctl reload {UNIT}"));
+        guest.shows(dots);
+    };
+    let drawn = guest.picture();
+    guest.sh("fbset -depth 16; fbsplash -s picture.ppm");
+    restarts_showing(&drawn);
+    let kept = guest.picture();
+    guest.sh("lcdbridge show picture.png");
+    restarts_showing(&kept);
+    // Writing what is already there counts as drawing.
+    guest.sh("head -c 2 /dev/fb0 >raw; cat raw >/dev/fb0");
+    guest.shows(&drawn);
+    guest.sh("fbset -depth 32");
+}
+
 fn takes_a_second_panel_on_usb(guest: &Guest) {
     let rig = guest.spare_panel("gfr128032");
     let plug = |number: u32| {
@@ -143,6 +164,7 @@ fn from_install_to_purge() {
     guest.check_keys(&format!("{AS_MEMBER} evtest /dev/lcdbridge/keypad-ttyS1"), &FIVE_KEYS);
     is_confined(&guest);
     reloads_and_survives_a_kill(&guest);
+    keeps_the_picture_over_a_restart(&guest);
     takes_a_second_panel_on_usb(&guest);
 
     guest.sh("systemd-run --on-active=1 --timer-property=AccuracySec=100ms systemctl reboot");
@@ -168,6 +190,11 @@ fn the_service_on_vkms_and_on_shm() {
     let guest = boot();
     guest.sh(&format!("{SWAP_VFB_FOR_VKMS}\nlcdbridge setup --device /dev/ttyS1"));
     draws(&guest);
+    let seats = guest.sh("loginctl --no-legend list-seats; loginctl --no-pager --full seat-status seat0");
+    assert!(
+        seats.contains("input") && !seats.contains("vkms") && !seats.contains("seat-lcdbridge"),
+        "{seats}"
+    );
     guest.start("program", MODETEST);
     eventually(|| guest.status()["troubles"].to_string().contains("CAP_SYS_ADMIN"));
     guest.sh(&format!(
@@ -203,7 +230,9 @@ fn an_upgrade_from_the_first_release_keeps_the_panel_working() {
     );
     draws(&guest);
 
+    let before = guest.screen();
     guest.sh("apt-get -qq install ./lcdbridge.deb");
+    assert_eq!(guest.sh("lcdbridge screenshot"), before.art().join("\n"), "the upgrade keeps the picture");
     assert_eq!(guest.status()["version"], env!("CARGO_PKG_VERSION"));
     assert_eq!(guest.sh(written_by_setup), released.trim());
     let works = || {

@@ -35,7 +35,14 @@ const QUICK: [Program; 2] = [
     works("busybox", "fbsplash -s picture.ppm"),
 ];
 
-const SLOW: [Program; 6] = [
+const SLOW: [Program; 8] = [
+    // It takes the rows to be as long as the screen is wide.
+    Program { name: "luma", command: "./luma-picture.py picture.png", gaps: &[Screen::Vkms] },
+    Program {
+        name: "sdl",
+        command: "openvt -sw -- sh -c 'SDL_VIDEODRIVER=fbcon SDL_NOMOUSE=1 ./sdl-picture.py picture.png 2>>program.log'",
+        gaps: &[Screen::Vkms, Screen::SizedVkms],
+    },
     works("fbi", "openvt -sw -- fbi -d /dev/fb0 -noverbose picture.png"),
     works("mplayer", "mplayer -really-quiet -vo fbdev2 -loop 0 mf://picture.png"),
     works(
@@ -100,7 +107,7 @@ fn try_program(guest: &Guest, screen: Screen, program: &Program) -> bool {
         println!("{}{:?}", guest.read("program.log"), guest.screen());
     }
     guest.stop("program");
-    guest.sh("if pkill -x 'fbi|fbterm|Xorg'; then sleep 2; pkill -KILL -x 'fbi|fbterm|Xorg' || true; fi");
+    guest.sh("if pkill -x 'fbi|fbterm|Xorg|sdl-picture.py'; then sleep 2; pkill -KILL -x 'fbi|fbterm|Xorg|sdl-picture.py' || true; fi");
     works
 }
 

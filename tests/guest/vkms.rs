@@ -33,6 +33,7 @@ fn fbdev_and_kms_clients(kernel: &str) {
 
     guest.sh("./fbtool.py blank 4");
     guest.shows(&Bitmap::new(guest.size()));
+    assert!(guest.status()["blanked"].to_string().contains("powered down"));
     guest.sh("./fbtool.py blank 0");
     guest.shows(&dots);
 
@@ -87,6 +88,21 @@ fn on_linux_6_12() {
     fbdev_and_kms_clients("6.12");
 }
 
+/// Fedora's kernels have vkms, but no /dev/fbN for it.
+#[test]
+fn a_vkms_without_a_framebuffer_is_not_chosen() {
+    let guest = Guest::boot_with("6.12", "gfr128064", "drm_kms_helper.fbdev_emulation=0", "-vga none");
+    guest.sh(SWAP_VFB_FOR_VKMS);
+    let doctor = "lcdbridge doctor --model gfr128064 --device emulator";
+    for prepare in ["true", "modprobe vkms; test ! -e /dev/fb0"] {
+        assert!(guest.sh(&format!("{prepare}; {doctor}")).contains("the source will be shm"));
+        guest.refuses(&format!("{doctor} --source vkms"), 78, "has no /dev/fbN");
+        guest.bridge("");
+        assert_eq!(guest.status()["source"], "shm");
+        guest.stop("bridge");
+    }
+}
+
 #[test]
 fn exec_points_a_program_at_a_kernel_framebuffer_that_is_not_the_first() {
     let guest = Guest::boot_with("6.12", "gfr128032", "", "-vga std");
@@ -94,6 +110,7 @@ fn exec_points_a_program_at_a_kernel_framebuffer_that_is_not_the_first() {
     guest.bridge("");
     assert_eq!(guest.sh("./fbtool.py console; lcdbridge exec -- printenv FRAMEBUFFER"), "0\n/dev/fb1");
     let dots = guest.picture();
+    assert_eq!(guest.sh("lcdbridge exec -- cat /sys/class/graphics/fb0/virtual_size"), "128,32");
     guest.sh("lcdbridge exec -- fbsplash -d /dev/fb0 -s picture.ppm");
     guest.shows(&dots);
 }

@@ -1,54 +1,175 @@
 //! `exec`. Real framebuffer programs are tried in the guest; here the clients are the shell and this binary.
 
 use std::fs::{self, File};
-use std::io::Write;
-use std::os::unix::fs::FileTypeExt;
+use std::os::unix::fs::FileExt;
 use std::os::unix::process::ExitStatusExt;
 use std::process::Command;
 
-use lcdbridge::sys::fbdev;
+use lcdbridge::frame::{Bitmap, Size};
+use lcdbridge::sys::fbdev::{self, Mode};
 use nix::sys::signal::Signal;
 
 use crate::support::process::{Fixture, PROGRAM, Running, eventually};
 use crate::support::{noise, xrgb};
 
-#[test]
-fn the_ioctls_are_those_of_a_driver_with_one_mode() {
-    const NAME: &str = "exec::the_ioctls_are_those_of_a_driver_with_one_mode";
-    let dots = noise(lcdbridge::frame::Size::new(128, 64), 1);
-    if std::env::var_os("LCDBRIDGE_TEST_CLIENT").is_none() {
-        let fixture = Fixture::new("gfr128064");
-        let _bridge = fixture.bridge("");
+const SIZE: Size = Size::new(128, 64);
+const BOTH_WAYS: [&str; 2] = ["exec --socket socket --", "exec --socket socket --no-namespace --"];
+/// Begins each script that writes to /dev/fb0, so that even a broken `exec` cannot reach a real screen.
+const GUARD: &str =
+    r#"test "$(cat /sys/class/graphics/fb0/name)" = lcdbridge -a "$(stat -Lc %t /dev/fb0)" != 1d || exit 99"#;
+
+/// Runs the test called `name` again under `exec`, in both ways. There `client` draws; here its picture is checked.
+fn as_client(name: &str, client: impl Fn(File, &Bitmap)) {
+    if let Ok(seed) = std::env::var("LCDBRIDGE_TEST_CLIENT") {
+        let screen = File::options().read(true).write(true).open("/dev/fb0").unwrap();
+        assert!(screen.metadata().unwrap().is_file(), "this is a real framebuffer");
+        return client(screen, &noise(SIZE, seed.parse().unwrap()));
+    }
+    let fixture = Fixture::new("gfr128064");
+    let (_bridge, program) = (fixture.bridge(""), std::env::current_exe().unwrap());
+    for (seed, exec) in (1..).zip(BOTH_WAYS) {
         fixture
             .start(&format!(
-                "exec --socket socket -- env LCDBRIDGE_TEST_CLIENT=1 '{}' --exact {NAME}",
-                std::env::current_exe().unwrap().display()
+                "{exec} env LCDBRIDGE_TEST_CLIENT={seed} '{}' --exact exec::{name}",
+                program.display()
             ))
             .succeeds();
-        return fixture.shows(&dots);
+        fixture.shows(&noise(SIZE, seed));
+        assert_eq!(fs::read(fixture.path("screen")).unwrap().len(), SIZE.area() * 4);
     }
-    let mut screen = File::options().read(true).write(true).open("/dev/fb0").unwrap();
-    let (mode, fixed) = (fbdev::mode(&screen).unwrap(), fbdev::fixed(&screen).unwrap());
-    assert!(
-        fixed.id.starts_with(b"lcdbridge") && fs::metadata("/dev/fb0").unwrap().file_type().is_char_device()
-    );
-    assert_eq!(
-        (mode.xres, mode.yres, mode.bits_per_pixel, fixed.line_length, fixed.smem_len),
-        (128, 64, 32, 512, 32768)
-    );
-    fbdev::set_mode(&screen, fbdev::Mode { xres: 640, ..mode }).unwrap();
-    assert_eq!(fbdev::mode(&screen).unwrap(), mode);
-    assert_eq!(fbdev::palette(&screen).unwrap()[200], [200; 3]);
-    assert_eq!(
-        fbdev::mode(tempfile::tempfile().unwrap()).unwrap_err().raw_os_error(),
-        Some(libc::ENOTTY),
-        "other files are untouched"
-    );
-    screen.write_all(&xrgb(&dots)).unwrap();
+}
+
+fn pixels(dots: &Bitmap, on: &[u8], off: &[u8]) -> Vec<u8> {
+    (0..SIZE.area()).flat_map(|at| if dots.get(at % 128, at / 128) { on } else { off }).copied().collect()
+}
+
+fn attribute(name: &str) -> String {
+    fs::read_to_string(format!("/sys/class/graphics/fb0/{name}")).unwrap().trim_end().to_owned()
 }
 
 #[test]
-fn children_are_covered_even_when_they_outlive_the_program() {
+fn the_ioctls_and_sysfs_describe_the_screen() {
+    as_client("the_ioctls_and_sysfs_describe_the_screen", |screen, dots| {
+        let (mode, fixed) = (fbdev::mode(&screen).unwrap(), fbdev::fixed(&screen).unwrap());
+        assert!(
+            fixed.id.starts_with(b"lcdbridge")
+                && u64::from(fixed.smem_len) == screen.metadata().unwrap().len()
+        );
+        assert_eq!((mode.xres, mode.yres, mode.bits_per_pixel, fixed.line_length), (128, 64, 32, 512));
+        assert_eq!(
+            ["virtual_size", "bits_per_pixel", "stride", "modes"].map(attribute),
+            ["128,64", "32", "512", "U:128x64p-60"]
+        );
+        assert!(
+            fs::read_to_string("/proc/fb").is_ok_and(|list| list.starts_with("0 lcdbridge\n"))
+                || !fs::exists("/proc/fb").unwrap()
+        );
+        assert_eq!(fbdev::palette(&screen).unwrap()[200], [200; 3]);
+        let other = fbdev::mode(tempfile::tempfile().unwrap());
+        assert_eq!(other.unwrap_err().raw_os_error(), Some(libc::ENOTTY), "other files are untouched");
+        screen.write_all_at(&xrgb(dots), 0).unwrap();
+    });
+}
+
+#[test]
+fn a_mode_is_really_set_or_really_refused() {
+    as_client("a_mode_is_really_set_or_really_refused", |screen, dots| {
+        let native = fbdev::mode(&screen).unwrap();
+        for refused in [
+            Mode { bits_per_pixel: 4, ..native },
+            Mode { xres: 0, ..native },
+            Mode { yres_virtual: u32::MAX, ..native },
+        ] {
+            assert!(fbdev::set_mode(&screen, refused).is_err() && fbdev::mode(&screen).unwrap() == native);
+        }
+        fbdev::set_mode(&screen, Mode { bits_per_pixel: 16, yres_virtual: 128, ..native }).unwrap();
+        let mode = fbdev::mode(&screen).unwrap();
+        assert_eq!((mode.fields[0].offset, fbdev::fixed(&screen).unwrap().line_length), (11, 256));
+        assert_eq!(["virtual_size", "bits_per_pixel", "stride"].map(attribute), ["128,128", "16", "256"]);
+        screen.write_all_at(&pixels(dots, &[0x00, 0xf8], &[0xe7, 0x39]), 256 * 64).unwrap();
+        fbdev::set_mode(&screen, Mode { yoffset: 64, ..mode }).unwrap();
+        // Programs put the old mode back before they exit, and the picture must survive that.
+        fbdev::set_mode(&screen, native).unwrap();
+    });
+}
+
+#[test]
+fn every_depth_and_a_larger_mode_are_shown() {
+    as_client("every_depth_and_a_larger_mode_are_shown", |screen, dots| {
+        let native = fbdev::mode(&screen).unwrap();
+        let mono = (0..1024).map(|at| !dots.span(at % 16 * 8, at / 16).reverse_bits()).collect();
+        let doubled =
+            (0..256 * 128).map(|at| if dots.get(at % 256 / 2, at / 512) { 255 } else { 0 }).collect();
+        let (grey, rgb) = (pixels(dots, &[255], &[0]), pixels(dots, &[255; 3], &[0; 3]));
+        for (bits_per_pixel, scale, bytes) in [(1, 1, mono), (8, 1, grey), (24, 1, rgb), (8, 2, doubled)] {
+            let mode = Mode { bits_per_pixel, xres: 128 * scale, yres: 64 * scale, ..native };
+            fbdev::set_mode(&screen, mode).and_then(|()| screen.write_all_at(&bytes, 0)).unwrap();
+            fbdev::set_mode(&screen, native).unwrap();
+            let shown: Vec<bool> =
+                fs::read("screen").unwrap().chunks(4).map(|pixel| pixel[0] > 127).collect();
+            assert_eq!(Bitmap::from_fn(SIZE, |x, y| shown[y * 128 + x]), *dots, "{mode:?}");
+            screen.write_all_at(&[0; 32768], 0).unwrap();
+        }
+        screen.write_all_at(&xrgb(dots), 0).unwrap();
+    });
+}
+
+#[test]
+fn a_process_that_is_not_dumpable_reaches_the_panel() {
+    as_client("a_process_that_is_not_dumpable_reaches_the_panel", |_, dots| {
+        nix::sys::prctl::set_dumpable(false).unwrap();
+        let screen = File::options().write(true).open("/dev/fb0").unwrap();
+        assert!(fbdev::fixed(&screen).unwrap().id.starts_with(b"lcdbridge"));
+        screen.write_all_at(&xrgb(dots), 0).unwrap();
+    });
+}
+
+#[test]
+fn signals_never_make_a_test_of_another_file_lie() {
+    let fixture = Fixture::new("gfa1602");
+    let _bridge = fixture.bridge("");
+    let script = "n=0; for i in $(seq 500); do sleep 0 & [ -e /etc/passwd ] || n=$((n+1)); done; echo $n";
+    for exec in BOTH_WAYS {
+        assert_eq!(fixture.start(&format!("{exec} sh -c '{script}'")).succeeds(), "0\n");
+    }
+}
+
+#[test]
+fn the_rest_of_dev_is_still_there_and_ptys_still_open() {
+    let fixture = Fixture::new("gfa1602");
+    let _bridge = fixture.bridge("");
+    let script = "ls /dev /sys/class | grep -vx -e fb0 -e graphics; head -c 3 /dev/zero | wc -c";
+    let expected = Running::start(Command::new("sh").args(["-c", script])).succeeds();
+    for exec in BOTH_WAYS {
+        assert_eq!(fixture.start(&format!("{exec} sh -c '{script}'")).succeeds(), expected);
+        fixture.start(&format!("{exec} \"$0\" term --socket socket -- tty")).succeeds();
+    }
+}
+
+#[test]
+fn a_shell_can_read_the_screen_and_overwrite_part_of_it() {
+    let fixture = Fixture::new("gfr128064");
+    let _bridge = fixture.bridge("");
+    for (seed, exec) in (1..).zip(BOTH_WAYS) {
+        let mut dots = noise(SIZE, seed);
+        fixture.draw(&dots);
+        // The second picture comes from outside while the script runs, and the script must see it.
+        let script = format!(
+            "{GUARD}; cmp screen - </dev/fb0 && echo same; until cmp -s next - </dev/fb0; do sleep 0.1; done; head -c 512 /dev/zero >/dev/fb0"
+        );
+        fixture.write("next", xrgb(&noise(SIZE, seed + 10)));
+        let shell = fixture.start(&format!("{exec} sh -c '{script}'"));
+        eventually(|| shell.output() == "same\n");
+        dots = noise(SIZE, seed + 10);
+        fixture.write("screen", xrgb(&dots));
+        shell.succeeds();
+        dots.set_row(0, 0);
+        fixture.shows(&dots);
+    }
+}
+
+#[test]
+fn children_have_the_screen_even_when_they_outlive_the_program() {
     let fixture = Fixture::new("gfr128064");
     let (_bridge, size) = (fixture.bridge(""), fixture.model.default_size());
     (1..=2).for_each(|seed| fixture.write(&seed.to_string(), xrgb(&noise(size, seed))));

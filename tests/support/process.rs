@@ -147,6 +147,15 @@ impl Fixture {
         )
     }
 
+    /// A shell script in the folder, for which `lcdbridge` is the program under test.
+    pub fn shell(&self, script: &str) -> Command {
+        let path =
+            format!("{}:{}", Path::new(PROGRAM).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let mut command = Command::new("sh");
+        command.args(["-c", script]).current_dir(self.folder.path()).env("PATH", path);
+        command
+    }
+
     /// The words of a `run` that touches nothing outside the folder.
     pub fn run_words(&self, more: &str) -> String {
         let device = if self.model.bauds().is_empty() { "emulator" } else { "port" };
