@@ -1,7 +1,9 @@
 #!/usr/bin/python3
 """Shows a 128x64 picture with SDL 1.2, and fails unless the framebuffer gives it 16 bits and two pages."""
 
+import atexit
 import ctypes
+import signal
 import sys
 import time
 
@@ -13,6 +15,9 @@ sdl.SDL_SetVideoMode.restype = sdl.SDL_CreateRGBSurfaceFrom.restype = ctypes.POI
 sdl.SDL_GetError.restype = ctypes.c_char_p
 
 sdl.SDL_Init(VIDEO)
+# Without this, the virtual terminal would be left in graphics mode.
+atexit.register(sdl.SDL_Quit)
+signal.signal(signal.SIGTERM, lambda *_: sys.exit())
 screen = sdl.SDL_SetVideoMode(128, 64, 16, ctypes.c_uint32(HARDWARE | DOUBLE_BUFFER | FULL_SCREEN))
 if not screen or not screen[0] & DOUBLE_BUFFER:
     sys.exit(f"no second page: {sdl.SDL_GetError()}")

@@ -77,7 +77,7 @@ impl Driver {
                 caller.write(argument, &mode::fixed(&self.mode, self.memory_size).to_bytes(call.abi.word))
             }
             fbdev::PUT_MODE => {
-                let mode = mode::checked(caller.read(argument)?, self.memory_size)?;
+                let mode = mode::checked(caller.read(argument)?, &self.mode, self.memory_size)?;
                 if mode.activate & ACTIVATE_MASK != ACTIVATE_TEST {
                     self.set_mode(mode)?;
                     stand_ins.describe(&mode, &mode::fixed(&mode, self.memory_size)).map_err(errno_of)?;

@@ -5,11 +5,10 @@ use nix::errno::Errno;
 use crate::frame::Size;
 use crate::sys::fbdev::{self, Field, Fixed, Mode};
 
-/// Room for a program that insists on 1024x768, as vfb is given.
-const LEAST_MEMORY: usize = 4 << 20;
-/// Enough for triple buffering at the native size.
+/// Room for a program that scrolls by panning over many pages.
+const LEAST_MEMORY: usize = 1 << 20;
+/// Enough for triple buffering.
 const PAGES: usize = 3;
-const LARGEST_SIDE: u32 = 8192;
 const Y_WRAP: u32 = 256;
 
 pub(super) fn memory_size(native: Size) -> usize {
@@ -71,14 +70,14 @@ fn fields_for(request: &Mode) -> [Field; 4] {
     })
 }
 
-/// The mode that `request` gives, which is what the program is handed back.
-pub(super) fn checked(request: Mode, memory_size: usize) -> Result<Mode, Errno> {
-    let sides = 1..=LARGEST_SIDE;
+/// The mode that `request` gives, which is what the program is handed back. The visible size stays that of
+/// `current`: SDL would otherwise choose 640x480, and draw a tiny picture in the middle of it.
+pub(super) fn checked(request: Mode, current: &Mode, memory_size: usize) -> Result<Mode, Errno> {
     let is_known = matches!(request.bits_per_pixel, 1 | 8 | 15 | 16 | 24 | 32)
         && request.nonstd == 0
         && request.rotate == 0
         && request.grayscale <= 1;
-    if !is_known || !sides.contains(&request.xres) || !sides.contains(&request.yres) {
+    if !is_known || (request.xres, request.yres) != (current.xres, current.yres) {
         return Err(Errno::EINVAL);
     }
     let wraps = request.vmode & Y_WRAP != 0;

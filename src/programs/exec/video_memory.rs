@@ -131,7 +131,7 @@ impl VideoMemory {
     /// After a change of layout the old bytes would show as noise. So the memory is cleared, or is given the last
     /// picture if it can hold that, and the panel keeps its picture until the program draws.
     pub(super) fn set_geometry(&mut self, geometry: Geometry) -> io::Result<()> {
-        let layout = |geometry: Geometry| (geometry.format, geometry.stride, geometry.view.size);
+        let layout = |geometry: Geometry| (geometry.format, geometry.stride);
         if layout(geometry) != layout(self.geometry) {
             self.sync()?;
         }
@@ -173,9 +173,7 @@ impl VideoMemory {
 
     fn exchange_pixels(&mut self, has_drawn: bool, was_written: bool) -> io::Result<()> {
         let own = match has_drawn {
-            true => {
-                to_xrgb(self.geometry, &self.bytes, &self.palette, self.size).map_err(io::Error::other)?
-            }
+            true => to_xrgb(self.geometry, &self.bytes, &self.palette).map_err(io::Error::other)?,
             false => self.pixels.clone(),
         };
         let mut shared = self.pixels.clone();
