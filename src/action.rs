@@ -10,15 +10,24 @@ pub enum PanelAction {
     /// Switch the backlight
     Backlight { state: Switch },
     /// Set the brightness of the backlight
-    Brightness { level: u8 },
+    Brightness {
+        /// 1 to 7; on the gfr128032, 1 is off
+        level: u8,
+    },
     /// Set the contrast; on the OLED this is its brightness
-    Contrast { level: u8 },
+    Contrast {
+        /// gfr128032: 0 to 28; gfor1602: 1 to 8; gfa1602: 0 to 63
+        level: u8,
+    },
     /// Switch the display, keeping its picture
     Display { state: Switch },
     /// Choose whether a held key repeats
     KeyHold { state: Switch },
     /// Change the baud rate of the panel and of the port
-    Baud { rate: u32 },
+    Baud {
+        /// 2400, 4800, 9600, 19200, 38400, 57600 or 115200; the gfr128032 has only 9600 and 19200
+        rate: u32,
+    },
     /// Restart the panel
     Reset,
     /// Read the model number
@@ -32,43 +41,69 @@ pub enum PanelAction {
     /// Bring back the factory's boot logo (writes non-volatile memory)
     LogoRestore,
     /// Store the screen as a numbered picture (writes non-volatile memory)
-    PictureSave { number: u8 },
+    PictureSave {
+        /// 1 to 10
+        number: u8,
+    },
     /// Show a stored picture
-    PictureShow { number: u8 },
+    PictureShow {
+        /// 1 to 10
+        number: u8,
+    },
     /// Store the text shown at power-on, an argument a row (writes non-volatile memory)
     StartupTextSave {
+        /// One or two rows, no longer than the screen is wide
         #[arg(required = true)]
         lines: Vec<String>,
     },
     /// Store a user character (writes non-volatile memory)
     GlyphSave {
+        /// gfr128032: 1 to 16; gfor1602: 1 to 8
         slot: u8,
-        /// In hex: 6 columns on the gfr128032, 8 rows on the gfor1602
+        /// In hex: 6 columns of 00 to ff on the gfr128032, 8 rows of 00 to 1f on the gfor1602
         #[arg(required = true, value_parser = hex_byte)]
         bytes: Vec<u8>,
     },
     /// Load a stored user character and show it
-    GlyphShow { slot: u8, column: u8, row: u8 },
+    GlyphShow {
+        /// gfr128032: 1 to 16; gfor1602: 1 to 8
+        slot: u8,
+        /// From 0 to the last column: 20 on the gfr128032, and usually 15 on the others
+        column: u8,
+        /// From 0 to the last row: 3 on the gfr128032, 7 on the gfr128064, 15 on the gfe128128, and usually 1 on the others
+        row: u8,
+    },
     /// Store four bytes of your own (writes non-volatile memory)
     BytesSave {
+        /// gfr128032: 1 to 8; gfor1602: 1
         block: u8,
-        /// In hex
+        /// Four, in hex: 00 to ff, but not fd
         #[arg(required = true, value_parser = hex_byte)]
         bytes: Vec<u8>,
     },
     /// Read four bytes of your own
-    BytesRead { block: u8 },
+    BytesRead {
+        /// gfr128032: 1 to 8; gfor1602: 1
+        block: u8,
+    },
     /// Clear the screen
     Clear,
     /// Print in the panel's own font; columns and rows count from 0
     Text {
+        /// From 0 to the last column: 20 on the gfr128032, and usually 15 on the others
         column: u8,
+        /// From 0 to the last row: 3 on the gfr128032, 7 on the gfr128064, 15 on the gfe128128, and usually 1 on the others
         row: u8,
+        /// At most 256 characters
         text: String,
         /// Swap dark and light
         #[arg(long)]
         #[serde(default)]
         reverse: bool,
+        /// Make it blink (gfe128128)
+        #[arg(long)]
+        #[serde(default)]
+        blink: bool,
         /// What happens at the end of a row
         #[arg(long, value_enum, default_value_t)]
         #[serde(default)]
@@ -77,9 +112,11 @@ pub enum PanelAction {
     /// Show or hide the panel's own cursor
     Cursor {
         shape: CursorShape,
+        /// From 0 to the last column: 20 on the gfr128032, and usually 15 on the others
         #[arg(default_value_t)]
         #[serde(default)]
         column: u8,
+        /// From 0 to the last row: 3 on the gfr128032, 7 on the gfr128064, 15 on the gfe128128, and usually 1 on the others
         #[arg(default_value_t)]
         #[serde(default)]
         row: u8,
@@ -87,10 +124,11 @@ pub enum PanelAction {
     /// Draw one of the panel's own bar graphs; upright ones stand on the bottom edge
     Bar {
         shape: BarShape,
+        /// From 0 to the last column: 20 on the gfr128032, and usually 15 on the others
         column: u8,
-        /// In dots
+        /// In dots. gfr128032: 0 to 128 across, 0 to 32 upright; gfor1602: 0 to 122 across, 0 to 16 upright
         length: u8,
-        /// The row of a horizontal bar
+        /// The row of a horizontal bar, from 0 to the last
         #[arg(long, default_value_t)]
         #[serde(default)]
         row: u8,
@@ -98,6 +136,14 @@ pub enum PanelAction {
         #[arg(long)]
         #[serde(default)]
         erase: bool,
+    },
+    /// Show the first row alone, twice as tall
+    DoubleHeight { state: Switch },
+    /// Slide both rows sideways; each is a ring of 40 columns
+    Shift {
+        direction: Direction,
+        /// 1 to 39
+        columns: u8,
     },
 }
 
@@ -114,7 +160,20 @@ impl PanelAction {
             )
     }
 
-    /// Whether the screen must be complete first.
+    /// Whether the newest picture must be on the screen first, because this stores it or draws on top of it.
+    pub fn needs_picture(&self) -> bool {
+        self.stores_screen()
+            || matches!(
+                self,
+                Self::GlyphShow { .. }
+                    | Self::Text { .. }
+                    | Self::Cursor { .. }
+                    | Self::Bar { .. }
+                    | Self::DoubleHeight { .. }
+                    | Self::Shift { .. }
+            )
+    }
+
     pub fn stores_screen(&self) -> bool {
         matches!(self, Self::LogoSave | Self::PictureSave { .. })
     }
@@ -129,8 +188,17 @@ impl PanelAction {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Switch {
+    #[value(aliases = ["yes", "true"])]
     On,
+    #[value(aliases = ["no", "false"])]
     Off,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Direction {
+    Left,
+    Right,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]

@@ -9,6 +9,8 @@ use crate::panel::{ModelOption, Options, Panel, gfa1602, gfe128128, gfor1602, gf
 
 pub struct Model {
     pub name: &'static str,
+    /// As it is printed on the module.
+    pub part_number: &'static str,
     /// In dots.
     pub size: fn(&Options) -> Size,
     pub is_character: bool,
@@ -39,8 +41,10 @@ pub enum Backlight {
     None,
     /// On or off, through a pin of the host's.
     Pin,
-    /// Off, or one of `BRIGHTNESS`.
-    Dimmable,
+    /// Off, or one of `BRIGHTNESS`. Levels below `dimmest` give no light.
+    Dimmable {
+        dimmest: u8,
+    },
 }
 
 pub const BRIGHTNESS: RangeInclusive<u8> = 1..=7;
@@ -56,6 +60,7 @@ const fn spare(byte: u8, name: &'static str) -> Button {
 pub static MODELS: [Model; 5] = [
     Model {
         name: "gfr128032",
+        part_number: "GFR128032CA",
         size: |_| gfr128032::SIZE,
         is_character: false,
         interface: Interface::Serial { bauds: &[19200, 9600] },
@@ -67,17 +72,18 @@ pub static MODELS: [Model; 5] = [
             button(b'E', "enter", "KEY_ENTER"),
             spare(b'F', "cancel"),
         ],
-        backlight: Backlight::Dimmable,
+        backlight: Backlight::Dimmable { dimmest: 2 },
         contrast: Some(0..=28),
         has_display_switch: false,
         has_key_hold: true,
-        settings: &["baud", "replies", "keymap", "key-hold", "backlight", "brightness", "contrast"],
+        settings: &["baud", "replies", "pace", "backlight", "brightness", "contrast"],
         options: &[&gfr128032::STAMPS],
         driver: |options| Box::new(gfr128032::Gfr128032::new(options)),
         firmware: |_| Box::new(emulator::gfr128032::Gfr128032::default()),
     },
     Model {
         name: "gfr128064",
+        part_number: "GFR128064OB",
         size: |_| gfr128064::SIZE,
         is_character: false,
         interface: Interface::Serial { bauds: &[115200, 57600, 38400, 19200, 9600, 4800, 2400] },
@@ -90,17 +96,23 @@ pub static MODELS: [Model; 5] = [
             spare(b'A', "help"),
             spare(b'C', "escape"),
         ],
-        backlight: Backlight::Dimmable,
+        backlight: Backlight::Dimmable { dimmest: 1 },
         contrast: None,
         has_display_switch: false,
         has_key_hold: false,
-        settings: &["baud", "replies", "keymap", "backlight", "brightness"],
-        options: &[&gfr128064::HALVES],
+        settings: &["baud", "replies", "pace", "backlight", "brightness"],
+        options: &[&gfr128064::HALVES, &gfr128064::BRIGHTNESS_SCALE],
         driver: |options| Box::new(gfr128064::Gfr128064::new(options)),
-        firmware: |options| Box::new(emulator::gfr128064::Gfr128064::new(options.get(&gfr128064::HALVES))),
+        firmware: |options| {
+            Box::new(emulator::gfr128064::Gfr128064::new(
+                options.get(&gfr128064::HALVES),
+                options.get(&gfr128064::BRIGHTNESS_SCALE),
+            ))
+        },
     },
     Model {
         name: "gfe128128",
+        part_number: "GFE128128A",
         size: |_| gfe128128::SIZE,
         is_character: false,
         interface: Interface::Bus,
@@ -116,6 +128,7 @@ pub static MODELS: [Model; 5] = [
     },
     Model {
         name: "gfor1602",
+        part_number: "GFOR1602A",
         size: |options| options.get(&gfor1602::SIZE).0,
         is_character: true,
         interface: Interface::Serial { bauds: &[19200, 115200, 57600, 38400, 9600, 4800, 2400] },
@@ -129,13 +142,19 @@ pub static MODELS: [Model; 5] = [
         contrast: Some(1..=8),
         has_display_switch: true,
         has_key_hold: true,
-        settings: &["baud", "replies", "keymap", "key-hold", "contrast"],
-        options: &[&gfor1602::SIZE],
+        settings: &["baud", "replies", "pace", "contrast"],
+        options: &[&gfor1602::SIZE, &gfor1602::FIRST_GLYPH],
         driver: |options| Box::new(gfor1602::Gfor1602::new(options)),
-        firmware: |options| Box::new(emulator::gfor1602::Gfor1602::new(options.get(&gfor1602::SIZE).0)),
+        firmware: |options| {
+            Box::new(emulator::gfor1602::Gfor1602::new(
+                options.get(&gfor1602::SIZE).0,
+                options.get(&gfor1602::FIRST_GLYPH),
+            ))
+        },
     },
     Model {
         name: "gfa1602",
+        part_number: "GFA1602B",
         size: |_| gfa1602::SIZE,
         is_character: true,
         interface: Interface::I2c { address: gfa1602::ADDRESS },
@@ -155,7 +174,9 @@ pub static MODELS: [Model; 5] = [
 
 impl Model {
     pub fn named(name: &str) -> Option<&'static Self> {
-        MODELS.iter().find(|model| model.name.eq_ignore_ascii_case(name))
+        MODELS.iter().find(|model| {
+            [model.name, model.part_number].iter().any(|known| known.eq_ignore_ascii_case(name))
+        })
     }
 
     pub fn default_size(&self) -> Size {

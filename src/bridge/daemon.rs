@@ -226,10 +226,12 @@ impl Daemon {
     fn source_drawn(&mut self, drawing: Drawing) {
         let is_black = self.poller.as_ref().is_none_or(|poller| poller.frame().is_blank());
         let have_layers_changed = self.layers.source_drawn(is_black, self.now());
-        if have_layers_changed
-            || drawing == Drawing::NewPicture && !matches!(self.layers.seen(), Seen::Client(_))
-        {
+        let is_seen = !matches!(self.layers.seen(), Seen::Client(_));
+        if have_layers_changed || is_seen && drawing == Drawing::NewPicture {
             self.present();
+        } else if is_seen {
+            self.session.show_again();
+            self.wake_session();
         }
     }
 

@@ -80,7 +80,7 @@ impl Link for End {
     }
 
     fn next_poll(&self) -> Option<Time> {
-        self.rig.lock().busy_until()
+        self.rig.lock().next_event()
     }
 }
 

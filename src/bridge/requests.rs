@@ -49,6 +49,9 @@ impl Daemon {
                 ))
             }
             Request::Panel(action) => {
+                if action.needs_picture() {
+                    self.flush_source();
+                }
                 self.session.enqueue(client, action);
                 return self.wake_session();
             }

@@ -7,8 +7,8 @@ use std::time::Duration;
 use clap::Args;
 
 use super::viewer::{View, Viewer};
-use crate::emulator::SharedRig;
 use crate::emulator::pty::Pty;
+use crate::emulator::{Quirk, SharedRig};
 use crate::failure::{Context, Kind, Result};
 use crate::output::say;
 use crate::settings::Settings;
@@ -36,6 +36,9 @@ pub struct Emulate {
     /// gfor1602: 16x2 (default), 20x2, 12x2, 8x2 or 20x4
     #[arg(long, value_name = "CELLS")]
     size: Option<String>,
+    /// Be worse than the datasheet in these ways
+    #[arg(long, value_enum, value_delimiter = ',')]
+    quirk: Vec<Quirk>,
 }
 
 /// Removes the link at the end, unless it has become another's.
@@ -82,6 +85,7 @@ impl Emulate {
         }
         let mut rig = config.model.emulate(&config.options);
         rig.board.baud = config.policy.baud;
+        rig.quirks.enabled.clone_from(&self.quirk);
         Ok(SharedRig::new(rig))
     }
 

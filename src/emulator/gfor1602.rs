@@ -16,8 +16,6 @@ enum Content {
 
 struct Volatile {
     framing: Framing,
-    /// The layout that the firmware believes in, which need not be that of the screen.
-    layout: Size,
     memory: [[Content; 20]; 4],
     characters: [[u8; 8]; 8],
     column: usize,
@@ -33,11 +31,10 @@ impl Default for Volatile {
     fn default() -> Self {
         Self {
             framing: Framing::default(),
-            layout: Size::new(16, 2),
             memory: [[Content::Code(b' '); 20]; 4],
             characters: [[0x15; 8]; 8],
-            column: 0,
-            row: 0,
+            column: 5,
+            row: 1,
             wraps: true,
             underline: false,
             block: false,
@@ -50,6 +47,10 @@ impl Default for Volatile {
 pub struct Gfor1602 {
     /// The columns and rows of the screen.
     cells: Size,
+    /// The size that has been selected, which need not be that of the screen. It is assumed to be stored.
+    layout: Size,
+    /// The code that prints the first user character.
+    first_glyph: u8,
     state: Volatile,
     startup: [u8; 40],
     saved_characters: [[u8; 8]; 8],
@@ -79,16 +80,18 @@ fn character(content: Content) -> char {
 }
 
 impl Gfor1602 {
-    pub fn new(screen: Size) -> Self {
+    pub fn new(screen: Size, first_glyph: u8) -> Self {
         let mut startup = [b' '; 40];
         startup[..8].copy_from_slice(b"GFOR1602");
         let cells = Size::new(screen.width / 5, screen.height / 8);
         Self {
             cells,
+            layout: Size::new(16, 2),
+            first_glyph,
             state: Volatile::default(),
             startup,
-            saved_characters: [[0; 8]; 8],
-            saved_settings: [0; 4],
+            saved_characters: [[0x0a; 8]; 8],
+            saved_settings: [0xff; 4],
         }
     }
 
@@ -96,8 +99,8 @@ impl Gfor1602 {
         let state = &mut self.state;
         state.memory[state.row][state.column] = Content::Code(code);
         state.column += 1;
-        if state.column >= state.layout.width {
-            (state.column, state.row) = (0, (state.row + usize::from(state.wraps)) % state.layout.height);
+        if state.column >= self.layout.width {
+            (state.column, state.row) = (0, (state.row + usize::from(state.wraps)) % self.layout.height);
         }
     }
 
@@ -109,7 +112,7 @@ impl Gfor1602 {
 
     fn upright_bar(&mut self, column: u8, height: u8) {
         let dots = if self.state.thin_bars { 0b00110 } else { 0b11111 };
-        let bottom = self.state.layout.height;
+        let bottom = self.layout.height;
         for row in bottom - 2..bottom {
             let rows =
                 std::array::from_fn(|y| if (bottom - row) * 8 - y <= height.into() { dots } else { 0 });
@@ -129,8 +132,8 @@ impl Gfor1602 {
             [0x48] => (state.column, state.row) = (0, 0),
             [0x4b] => state.underline = false,
             [0x5a] => state.block = false,
-            [0x4c] => state.column = (state.column + state.layout.width - 1) % state.layout.width,
-            [0x4d] => state.column = (state.column + 1) % state.layout.width,
+            [0x4c] => state.column = (state.column + self.layout.width - 1) % self.layout.width,
+            [0x4d] => state.column = (state.column + 1) % self.layout.width,
             [opcode @ (0x73 | 0x76)] => state.thin_bars = opcode == 0x73,
             [0x3d, column, height]
                 if board.allows("column", column, 0, 19) && board.allows("height", height, 0, 16) =>
@@ -146,13 +149,19 @@ impl Gfor1602 {
                     *cell = Content::Bar([0x1f & !(0x1f >> (length - done).min(5)); 8]);
                 }
             }
-            [0x58] => (state.memory, state.column, state.row) = (Volatile::default().memory, 0, 0),
-            [opcode @ (0x42 | 0x46)] => state.is_on = opcode == 0x42,
+            [0x58] => {
+                (state.memory, state.column, state.row) = (Volatile::default().memory, 0, 0);
+                board.has_begun_slow_command = true;
+            }
+            [opcode @ (0x42 | 0x46)] => {
+                (state.is_on, board.has_had_backlight_command) = (opcode == 0x42, true)
+            }
             [0x4e, code, ref rows @ ..] if board.allows("character", code, 1, 8) => {
                 state.characters[usize::from(code - 1)].copy_from_slice(rows);
             }
             [opcode @ 0x34..=0x38] => {
-                state.layout = Size::new(
+                board.size_selections += 1;
+                self.layout = Size::new(
                     [16, 20, 12, 8, 20][usize::from(opcode - 0x34)],
                     if opcode == 0x38 { 4 } else { 2 },
                 );
@@ -162,7 +171,7 @@ impl Gfor1602 {
     }
 
     fn board_command(&mut self, command: &[u8], board: &mut Board) {
-        let blocks = self.state.layout.width as u8 / 4;
+        let blocks = self.layout.width as u8 / 4;
         match *command {
             [0x30] => board.replies.extend([self.cells.width as u8, self.cells.height as u8]),
             [0x31] => board.replies.extend([1, 0]),
@@ -174,21 +183,21 @@ impl Gfor1602 {
             }
             [0x4f, code] if board.allows("character", code, 1, 8) => {
                 self.saved_characters[usize::from(code - 1)] = self.state.characters[usize::from(code - 1)];
-                board.stores += 1;
+                board.store();
             }
             [0x50, code] if board.allows("character", code, 1, 8) => {
                 self.state.characters[usize::from(code - 1)] = self.saved_characters[usize::from(code - 1)];
             }
             [0x53, place, ref bytes @ ..] if board.allows("setting", place, 1, 1) => {
                 self.saved_settings.copy_from_slice(bytes);
-                board.stores += 1;
+                board.store();
             }
             [0x54, place] if board.allows("setting", place, 1, 1) => {
                 board.replies.extend(self.saved_settings)
             }
             [0x40, block, ref codes @ ..] if board.allows("block", block, 0, blocks - 1) => {
                 self.startup[usize::from(block) * 8..][..8].copy_from_slice(codes);
-                board.stores += 1;
+                board.store();
             }
             [opcode @ (0x51 | 0x52)] => board.flag(format!("there is no command {opcode:02x}")),
             _ => {}
@@ -225,7 +234,9 @@ impl Firmware for Gfor1602 {
             (0..4).flat_map(|row| (0..20).map(move |column| (row, column))).filter(|_| state.is_on)
         {
             let mut rows = match state.memory[row][column] {
-                Content::Code(code @ 0..=15) => state.characters[usize::from(code + 7) % 8],
+                Content::Code(code @ 0..=15) => {
+                    state.characters[usize::from(code + 8 - self.first_glyph) % 8]
+                }
                 Content::Bar(rows) => rows,
                 content => cells::rows_of(character(content)),
             };

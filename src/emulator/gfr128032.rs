@@ -39,8 +39,8 @@ impl Default for Gfr128032 {
             screen: Bitmap::new(SCREEN),
             state: Volatile::default(),
             logo: factory_logo(),
-            saved_characters: Default::default(),
-            saved_settings: Default::default(),
+            saved_characters: [[0xa5; 6]; 16],
+            saved_settings: [[0xff; 4]; 8],
         }
     }
 }
@@ -153,36 +153,38 @@ impl Gfr128032 {
             [b'X'] => {
                 self.screen.clear();
                 (self.state.column, self.state.row) = (0, 0);
-                board.busy_until = now + Duration::from_millis(20);
+                (board.busy_until, board.has_begun_slow_command) = (now + Duration::from_millis(20), true);
             }
             [b'h', contrast] if board.allows("contrast", contrast, 0, 28) => board.contrast = contrast,
-            [b'9', 32] => board.baud = 9600,
-            [b'9', 15] => board.baud = 19200,
+            [b'9', 32] => (board.baud, board.has_begun_slow_command) = (9600, true),
+            [b'9', 15] => (board.baud, board.has_begun_slow_command) = (19200, true),
             [b'9', speed] => board.flag(format!("there is no speed {speed:02x}")),
-            [b'B'] => board.backlight = 7,
-            [b'F'] => board.backlight = 0,
-            [b'A', level] if board.allows("brightness", level, 1, 7) => board.backlight = level,
+            [b'B'] => board.set_backlight(7),
+            [b'F'] => board.set_backlight(0),
+            // Section 5.2.3: the lowest level is the same as off.
+            [b'A', 1] => board.set_backlight(0),
+            [b'A', level] if board.allows("brightness", level, 1, 7) => board.set_backlight(level),
             _ => {}
         }
     }
 
     fn memory_command(&mut self, command: &[u8], board: &mut Board) {
         match *command {
-            [b'i'] => self.screen = self.logo.clone(),
+            [b'i'] => (self.screen, board.has_begun_slow_command) = (self.logo.clone(), true),
             [opcode @ (b'j' | b'k')] => {
                 self.logo = if opcode == b'j' { self.screen.clone() } else { factory_logo() };
-                board.stores += 1;
+                board.store();
             }
             [b'O', code] if board.allows("character", code, 1, 16) => {
                 self.saved_characters[usize::from(code - 1)] = self.state.characters[usize::from(code - 1)];
-                board.stores += 1;
+                board.store();
             }
             [b'P', code] if board.allows("character", code, 1, 16) => {
                 self.state.characters[usize::from(code - 1)] = self.saved_characters[usize::from(code - 1)];
             }
             [b'S', place, ref bytes @ .., _, _] if board.allows("setting", place, 1, 8) => {
                 self.saved_settings[usize::from(place - 1)].copy_from_slice(bytes);
-                board.stores += 1;
+                board.store();
             }
             [b'T', place] if board.allows("setting", place, 1, 8) => {
                 board.replies.extend(self.saved_settings[usize::from(place - 1)]);
@@ -209,8 +211,14 @@ impl Firmware for Gfr128032 {
     }
 
     fn boot(&mut self, board: &mut Board) {
-        // Memory comes up holding anything.
-        self.state = Volatile { characters: [[0x5a; 6]; 16], ..Volatile::default() };
+        // What the datasheet gives no default for comes up as rubbish.
+        self.state = Volatile {
+            characters: [[0x5a; 6]; 16],
+            column: 7,
+            row: 2,
+            narrow_bars: true,
+            ..Volatile::default()
+        };
         self.screen = self.logo.clone();
         (board.backlight, board.contrast, board.key_hold) = (7, 14, false);
     }

@@ -10,6 +10,8 @@ use crate::frame::{Bitmap, Size};
 const SCREEN: Size = Size::new(128, 64);
 const LAST_COLUMN: usize = 15;
 const LAST_ROW: usize = 7;
+/// What drivers for the compatible module leave between commands.
+const COMMAND: Duration = Duration::from_millis(1);
 const SLOW: Duration = Duration::from_millis(100);
 
 #[derive(Default)]
@@ -27,6 +29,8 @@ struct Volatile {
 
 pub struct Gfr128064 {
     halves: bool,
+    /// The level that gives the full backlight.
+    brightest: u8,
     screen: Bitmap,
     layers: Vec<Bitmap>,
     state: Volatile,
@@ -34,11 +38,12 @@ pub struct Gfr128064 {
 
 impl Gfr128064 {
     /// `halves`: whether a graphic is two halves of 64 columns, or pages of 128.
-    pub fn new(halves: bool) -> Self {
+    pub fn new(halves: bool, brightest: u8) -> Self {
         Self {
             halves,
+            brightest,
             screen: Bitmap::new(SCREEN),
-            layers: vec![Bitmap::new(SCREEN); 16],
+            layers: vec![Bitmap::from_fn(SCREEN, |x, y| (x * 7 + y * y) % 5 == 0); 16],
             state: Volatile::default(),
         }
     }
@@ -88,7 +93,7 @@ impl Gfr128064 {
             0x0c => {
                 (state.column, state.row) = (0, 0);
                 self.screen.clear();
-                board.busy_until = now + SLOW;
+                (board.busy_until, board.has_begun_slow_command) = (now + SLOW, true);
             }
             0x0d => state.column = 0,
             0x18 => self.screen.fill(0, state.row * 8, Size::new(SCREEN.width, 8), false),
@@ -127,11 +132,16 @@ impl Gfr128064 {
             [b'G'] => state.download = Some(0),
             [b'S', layer @ 1..=16] => {
                 self.layers[usize::from(layer - 1)] = self.screen.clone();
-                board.stores += 1;
+                board.store();
                 board.busy_until = now + SLOW;
             }
-            [b'P', layer @ 1..=16] => self.screen = self.layers[usize::from(layer - 1)].clone(),
-            [b'B', level @ 0..=7] => board.backlight = level,
+            [b'P', layer @ 1..=16] => {
+                (self.screen, board.has_begun_slow_command) =
+                    (self.layers[usize::from(layer - 1)].clone(), true)
+            }
+            [b'B', level] if level <= self.brightest => board.set_backlight(
+                ((u16::from(level) * 7 + u16::from(self.brightest / 2)) / u16::from(self.brightest)) as u8,
+            ),
             [b'R', ref digits @ ..] => match str::from_utf8(digits).map(str::parse::<u32>) {
                 Ok(Ok(hundreds @ (24 | 48 | 96 | 192 | 384 | 576 | 1152))) => board.baud = hundreds * 100,
                 _ => board.flag(format!("there is no baud rate {digits:02x?}")),
@@ -150,13 +160,16 @@ impl Firmware for Gfr128064 {
         } else if let Some(mut sequence) = self.state.escape.take() {
             sequence.push(byte);
             self.escape(sequence, now, board);
+            if self.state.escape.is_none() && self.state.download.is_none() {
+                board.busy_until = board.busy_until.max(now + COMMAND);
+            }
         } else {
             self.plain(byte, now, board);
         }
     }
 
     fn boot(&mut self, board: &mut Board) {
-        self.state = Volatile::default();
+        self.state = Volatile { column: 3, row: 5, ..Volatile::default() };
         self.screen.clear();
         Font::Regular.print(&mut self.screen, 10, 28, "GFR128064 emulator");
         (board.backlight, board.key_hold) = (7, true);

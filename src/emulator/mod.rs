@@ -8,6 +8,7 @@ pub mod gfor1602;
 pub mod gfr128032;
 pub mod gfr128064;
 pub mod pty;
+mod quirks;
 pub mod ra6963;
 mod rig;
 pub mod st7032;
@@ -15,6 +16,7 @@ pub mod st7032;
 use std::collections::VecDeque;
 use std::time::Duration;
 
+pub use quirks::{Quirk, Quirks};
 pub use rig::{Damage, Faults, Rig, SharedRig};
 
 use self::appearance::Appearance;
@@ -43,6 +45,11 @@ pub trait Firmware: Send {
     /// The byte that a button sends.
     fn key(&self, _button: Button) -> Option<u8> {
         None
+    }
+
+    /// The number of character cells that blink.
+    fn blinking_cells(&self) -> usize {
+        0
     }
 
     /// The rows of a character module, with U+FFFC for a user character.
@@ -79,7 +86,11 @@ pub struct Board {
     /// Bytes that came while the module was busy. They are obeyed all the same, because on a pty the host
     /// may have waited and the emulator been late.
     pub bytes_while_busy: u32,
+    /// Selections of the OLED's size, which it may keep in non-volatile memory.
+    pub size_selections: u32,
     busy_until: Duration,
+    has_begun_slow_command: bool,
+    has_had_backlight_command: bool,
 }
 
 impl Board {
@@ -89,6 +100,15 @@ impl Board {
         if self.violations.len() < Self::MAX_VIOLATIONS {
             self.violations.push(violation.into());
         }
+    }
+
+    fn store(&mut self) {
+        self.stores += 1;
+        self.has_begun_slow_command = true;
+    }
+
+    fn set_backlight(&mut self, level: u8) {
+        (self.backlight, self.has_had_backlight_command) = (level, true);
     }
 
     fn check_ready(&mut self, now: Duration) {

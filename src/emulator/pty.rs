@@ -91,7 +91,7 @@ impl Ends {
             let count = (&self.master).read(&mut buffer[..room.min(64)]).unwrap_or(0);
             rig.transmit(&buffer[..count], baud, now);
         }
-        let is_busy = rig.busy_until().is_some();
+        let is_busy = rig.next_event().is_some();
         drop(rig);
         if is_busy {
             std::thread::sleep(Duration::from_micros(500));

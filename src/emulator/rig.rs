@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use super::ra6963::Pins;
-use super::{Board, Button, Firmware, Signal};
+use super::{Board, Button, Firmware, Quirks, Signal};
 use crate::frame::Bitmap;
 
 /// Nine clocks at 400 kHz, the harder of the two speeds.
@@ -42,11 +42,14 @@ pub struct Rig {
     pub firmware: Box<dyn Firmware>,
     pub board: Board,
     pub faults: Faults,
+    pub quirks: Quirks,
     /// Bytes that have reached the module.
     pub received: u64,
     /// The most wire time that was ever waiting to be sent.
     pub deepest_queue: Duration,
     is_powered: bool,
+    /// The latest time that the rig has been given.
+    now: Duration,
     /// Serial bytes under way, with when each arrives and the rate that it was sent at.
     wire: VecDeque<(Duration, u8, u32)>,
     /// The time that bus transfers have taken, by which the module's clock is ahead of the caller's.
@@ -62,6 +65,8 @@ impl Rig {
             firmware,
             board,
             faults: Faults::default(),
+            quirks: Quirks::default(),
+            now: Duration::ZERO,
             received: 0,
             deepest_queue: Duration::ZERO,
             is_powered: true,
@@ -79,17 +84,23 @@ impl Rig {
     pub fn set_power(&mut self, on: bool) {
         self.is_powered = on;
         self.board.replies.clear();
+        self.board.has_had_backlight_command = false;
+        self.quirks.boot(self.now);
         self.firmware.boot(&mut self.board);
     }
 
     pub fn press(&mut self, button: Button) {
-        self.board.replies.extend(self.firmware.key(button).filter(|_| self.is_powered));
+        let byte = self.firmware.key(button).filter(|_| self.is_powered);
+        self.board.replies.extend(byte.map(|byte| self.quirks.press(byte, self.now)));
     }
 
     /// Hands the module a byte at once, for a wire that is timed elsewhere.
     pub fn deliver(&mut self, signal: Signal, now: Duration) {
-        if self.is_powered {
+        let is_heard = !matches!(signal, Signal::Serial(_)) || self.quirks.hears(self.board.baud, now);
+        if self.is_powered && is_heard {
+            let old_replies = self.board.replies.len();
             self.firmware.receive(signal, now, &mut self.board);
+            self.quirks.after_byte(&mut self.board, old_replies, now);
         }
     }
 
@@ -116,6 +127,11 @@ impl Rig {
         self.wire.back().map(|&(arrival, ..)| arrival)
     }
 
+    /// When the host should next look for something to receive.
+    pub fn next_event(&self) -> Option<Duration> {
+        [self.busy_until(), self.quirks.next_bounce()].into_iter().flatten().min()
+    }
+
     /// Puts bytes on the serial wire at `baud`, and returns how many the port took.
     pub fn transmit(&mut self, bytes: &[u8], baud: u32, now: Duration) -> usize {
         self.advance(now);
@@ -131,6 +147,8 @@ impl Rig {
 
     /// Lets the serial bytes arrive that are due by `now`.
     pub fn advance(&mut self, now: Duration) {
+        self.now = now;
+        self.board.replies.extend(self.quirks.take_bounce(now));
         while let Some(&(arrival, byte, baud)) = self.wire.front().filter(|(arrival, ..)| *arrival <= now) {
             self.wire.pop_front();
             if self.faults.echo {

@@ -43,6 +43,7 @@ pub struct St7032 {
     /// The D, C and B bits.
     switches: u8,
     two_lines: bool,
+    double_height: bool,
     extended: bool,
     has_follower: bool,
 }
@@ -60,6 +61,7 @@ impl St7032 {
             shift: 0,
             switches: 0,
             two_lines: false,
+            double_height: false,
             extended: false,
             has_follower: false,
         }
@@ -113,7 +115,7 @@ impl St7032 {
                         "function set {byte:02x} has the test bit, four bits, or two tall lines"
                     ));
                 }
-                (self.two_lines, self.extended) = (bit(3), bit(0));
+                (self.two_lines, self.double_height, self.extended) = (bit(3), bit(2), bit(0));
             }
             (0x40..=0x7f, false) => self.counter = Counter::Pattern(usize::from(byte & 0x3f)),
             (0x40..=0x4f, true) => self.counter = Counter::Icon,
@@ -204,7 +206,7 @@ impl Firmware for St7032 {
             }
             cells::draw(&mut screen, column, row, rows);
         }
-        screen
+        if self.double_height { Bitmap::from_fn(screen.size(), |x, y| screen.get(x, y / 2)) } else { screen }
     }
 
     fn appearance(&self) -> Appearance {

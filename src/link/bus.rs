@@ -131,6 +131,10 @@ impl<P: Port> Link for Bus<P> {
         Ok(ops.len())
     }
 
+    fn reads_status(&self) -> bool {
+        self.polls_status
+    }
+
     fn control(&mut self, op: Op, now: Time) -> Result<()> {
         match op {
             Op::Reset(in_reset) => self.change(Levels { in_reset, ..self.levels }, now),

@@ -38,6 +38,11 @@ pub trait Link {
         0
     }
 
+    /// Whether each byte waits until the controller says that it is ready.
+    fn reads_status(&self) -> bool {
+        false
+    }
+
     /// Becomes readable when there is something to receive.
     fn descriptor(&self) -> Option<BorrowedFd<'_>> {
         None

@@ -3,6 +3,7 @@
 use super::refusal::Refusal;
 use super::{Effect, ExpectedReply};
 use crate::action::PanelAction;
+use crate::frame::Size;
 use crate::wire::{Op, Ops, push_data};
 
 const OPEN: u8 = 0xfe;
@@ -31,16 +32,13 @@ pub const LOAD_GLYPH: u8 = 0x50;
 pub const SAVE_BYTES: u8 = 0x53;
 const READ_BYTES: u8 = 0x54;
 const RESET: u8 = 0x56;
-const CLEAR: u8 = 0x58;
 pub const THIN_BARS: u8 = 0x73;
 pub const WIDE_BARS: u8 = 0x76;
 pub const DRAW_LEVEL_BAR: u8 = 0x7c;
 
-/// LCDproc waits 20 ms after each of these on compatible modules.
-pub const CLEAR_MILLISECONDS: u16 = 25;
-const BAUD_MILLISECONDS: u16 = 25;
-/// The datasheets give no time for these; both are generous guesses.
-const STORE_MILLISECONDS: u16 = 500;
+/// The datasheets give no time for a store, a change of rate or showing the logo. This is the most that any driver
+/// for a compatible module allows. After it, the session pings the panel until it answers.
+pub const SLOW_COMMAND: Op = Op::Wait { milliseconds: 500 };
 const RESET_MILLISECONDS: u16 = 1000;
 
 pub fn send(out: &mut Ops, opcode: u8, parameters: &[u8]) {
@@ -52,7 +50,7 @@ pub fn send(out: &mut Ops, opcode: u8, parameters: &[u8]) {
 /// Sends a command that writes non-volatile memory.
 pub fn store(out: &mut Ops, opcode: u8, parameters: &[u8]) {
     send(out, opcode, parameters);
-    out.push(Op::Wait { milliseconds: STORE_MILLISECONDS });
+    out.push(SLOW_COMMAND);
 }
 
 pub fn go_to(out: &mut Ops, [column, row]: [u8; 2]) {
@@ -74,9 +72,12 @@ pub fn define_glyph(out: &mut Ops, slot: u8, dots: &[u8]) {
     out.push(Op::Data(CLOSE));
 }
 
-pub fn clear(out: &mut Ops) {
-    send(out, CLEAR, &[]);
-    out.push(Op::Wait { milliseconds: CLEAR_MILLISECONDS });
+/// Prints a space in every cell. The Clear command is never used, because nobody knows how long it takes.
+pub fn print_spaces(out: &mut Ops, cells: Size) {
+    send(out, WRAP_ON, &[]);
+    go_to(out, [0, 0]);
+    out.extend(std::iter::repeat_n(Op::Data(b' '), cells.area()));
+    go_to(out, [0, 0]);
 }
 
 pub fn hold_keys(out: &mut Ops, hold: Option<bool>) {
@@ -115,17 +116,13 @@ pub fn perform(
         }
         PanelAction::Baud { rate } => {
             send(out, SET_BAUD, &[super::refusal::baud_code(rate, bauds)?]);
-            out.extend([Op::Wait { milliseconds: BAUD_MILLISECONDS }, Op::Baud(rate)]);
+            out.extend([SLOW_COMMAND, Op::Baud(rate)]);
             Ok(Effect::None)
         }
         PanelAction::Reset => {
             send(out, RESET, &[]);
             out.push(Op::Wait { milliseconds: RESET_MILLISECONDS });
             Ok(Effect::Restarted)
-        }
-        PanelAction::Clear => {
-            clear(out);
-            Ok(Effect::Drew)
         }
         _ => Err(Refusal::Unsupported),
     }

@@ -3,7 +3,7 @@
 use super::character::{CharacterPlanner, CommandSet, Rom};
 use super::refusal::{self, Refusal};
 use super::{Choice, DisplaySettings, Effect, Options, Panel};
-use crate::action::{CursorShape, Overflow, PanelAction};
+use crate::action::{CursorShape, Direction, Overflow, PanelAction, Switch};
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops, push_data};
 
@@ -30,6 +30,9 @@ const BLOCK_CURSOR: u8 = 0x01;
 const BIAS_AND_CLOCK: u8 = 0x14;
 /// Eight bits and two rows. User characters can only be reached from this table.
 const NORMAL_TABLE: u8 = 0x38;
+const ONE_TALL_ROW: u8 = 0x34;
+const SHIFT_LEFT: u8 = 0x18;
+const SHIFT_RIGHT: u8 = 0x1c;
 const EXTENDED_TABLE: u8 = 0x39;
 const SET_GLYPH_ADDRESS: u8 = 0x40;
 const POWER_AND_HIGH_CONTRAST: u8 = 0x50;
@@ -71,7 +74,7 @@ pub struct Gfa1602 {
 impl Gfa1602 {
     pub fn new(options: &Options) -> Self {
         let supply = options.get(&SUPPLY);
-        Self { contrast: supply.contrast, supply, planner: CharacterPlanner::new(SIZE, &ROM) }
+        Self { contrast: supply.contrast, supply, planner: CharacterPlanner::new(SIZE, &ROM, 0) }
     }
 
     fn contrast_commands(&self) -> [Op; 2] {
@@ -84,7 +87,6 @@ impl Gfa1602 {
 }
 
 impl CommandSet for Gfa1602 {
-    const FIRST_SLOT: u8 = 0;
     const WRAPS: bool = false;
 
     fn seek_cost(_cell: usize) -> usize {
@@ -111,6 +113,12 @@ impl Panel for Gfa1602 {
             Op::Wait { milliseconds: 200 },
             Op::Command(NORMAL_TABLE),
         ]);
+    }
+
+    fn attach(&mut self, settings: &DisplaySettings, out: &mut Ops) {
+        self.contrast = settings.contrast.unwrap_or(self.contrast);
+        self.resync(out);
+        out.push(Op::Command(ADVANCE_RIGHTWARDS));
     }
 
     fn start(&mut self, out: &mut Ops) {
@@ -146,7 +154,14 @@ impl Panel for Gfa1602 {
         match *action {
             PanelAction::Reset => return Ok(Effect::Restarted),
             PanelAction::Clear => out.extend([Op::Command(CLEAR), SLOW_COMMAND]),
-            PanelAction::Text { column, row, ref text, reverse: false, overflow: Overflow::Wrap } => {
+            PanelAction::Text {
+                column,
+                row,
+                ref text,
+                reverse: false,
+                blink: false,
+                overflow: Overflow::Wrap,
+            } => {
                 let [mut column, first_row] = refusal::cell(column, row, grid)?;
                 let mut codes = refusal::text(text, |character| ROM.code(character))?.into_iter();
                 for row in first_row..grid.height as u8 {
@@ -155,6 +170,16 @@ impl Panel for Gfa1602 {
                     column = 0;
                 }
                 out.push(Op::Command(DISPLAY_ON));
+            }
+            PanelAction::DoubleHeight { state } => {
+                out.push(Op::Command(if state == Switch::On { ONE_TALL_ROW } else { NORMAL_TABLE }))
+            }
+            PanelAction::Shift { direction, columns } => {
+                let command = if direction == Direction::Left { SHIFT_LEFT } else { SHIFT_RIGHT };
+                out.extend(std::iter::repeat_n(
+                    Op::Command(command),
+                    Refusal::unless_within("columns", columns, 1..=39)?.into(),
+                ));
             }
             PanelAction::Cursor { shape, column, row } => {
                 Self::seek(refusal::cell(column, row, grid)?, out);

@@ -22,6 +22,14 @@ pub const SIZE: Choice<(Size, u8)> = Choice {
     ],
 };
 
+/// The code that prints user character 1. The datasheet can be read either way.
+pub const FIRST_GLYPH: Choice<u8> = Choice {
+    name: "first-glyph",
+    placeholder: "CODE",
+    help: "gfor1602: 1 (default), or 0 if the test pattern's corners are wrong",
+    values: &[("1", 1), ("0", 0)],
+};
+
 /// FD (÷) and FE are left out: they frame commands.
 static ROM: Rom = Rom {
     runs: &[
@@ -43,14 +51,18 @@ const BLOCK_CURSOR_OFF: u8 = 0x5a;
 const LEVEL_BARS: u8 = 0x68;
 
 pub struct Gfor1602 {
-    select_size: u8,
+    /// `None` for the size that the module has from the factory.
+    select_size: Option<u8>,
+    first_glyph: u8,
     planner: CharacterPlanner,
 }
 
 impl Gfor1602 {
     pub fn new(options: &Options) -> Self {
         let (size, select_size) = options.get(&SIZE);
-        Self { select_size, planner: CharacterPlanner::new(size, &ROM) }
+        let (select_size, first_glyph) =
+            ((size != Options::default().get(&SIZE).0).then_some(select_size), options.get(&FIRST_GLYPH));
+        Self { select_size, first_glyph, planner: CharacterPlanner::new(size, &ROM, first_glyph) }
     }
 
     /// The text is stored in blocks of 8 characters, and only the first two rows have any.
@@ -73,7 +85,6 @@ impl Gfor1602 {
 }
 
 impl CommandSet for Gfor1602 {
-    const FIRST_SLOT: u8 = 1;
     const WRAPS: bool = true;
 
     fn seek_cost(cell: usize) -> usize {
@@ -85,7 +96,7 @@ impl CommandSet for Gfor1602 {
     }
 
     fn define(slot: u8, rows: [u8; 8], out: &mut Ops) {
-        framed::define_glyph(out, Self::FIRST_SLOT + slot, &rows);
+        framed::define_glyph(out, slot + 1, &rows);
     }
 }
 
@@ -95,8 +106,15 @@ impl Panel for Gfor1602 {
         self.planner.invalidate_cursor();
     }
 
+    /// A resync would redefine a character that may be on the screen. The session sends one if a ping fails.
+    fn attach(&mut self, _settings: &DisplaySettings, _out: &mut Ops) {}
+
+    fn set_up_once(&mut self, out: &mut Ops) {
+        self.select_size.into_iter().for_each(|opcode| store(out, opcode, &[]));
+    }
+
     fn refresh(&mut self, out: &mut Ops) {
-        for mode in [self.select_size, framed::WRAP_ON, framed::UNDERLINE_OFF, BLOCK_CURSOR_OFF] {
+        for mode in [framed::WRAP_ON, framed::UNDERLINE_OFF, BLOCK_CURSOR_OFF] {
             send(out, mode, &[]);
         }
         self.planner.invalidate();
@@ -130,6 +148,7 @@ impl Panel for Gfor1602 {
         let slot_number = |slot: u8| Refusal::unless_within("slot", slot, 1..=8);
         match *action {
             PanelAction::StartupTextSave { ref lines } => self.save_startup_text(lines, out)?,
+            PanelAction::Clear => framed::print_spaces(out, grid),
             PanelAction::GlyphSave { slot, ref bytes } => {
                 if bytes.iter().any(|&row| row > 0x1f) {
                     return Err(Refusal::Value("a row has five dots; use 00 to 1f".to_owned()));
@@ -141,7 +160,7 @@ impl Panel for Gfor1602 {
             PanelAction::GlyphShow { slot, column, row } => {
                 send(out, framed::LOAD_GLYPH, &[slot_number(slot)?]);
                 framed::go_to(out, refusal::cell(column, row, grid)?);
-                push_data(out, &[slot]);
+                push_data(out, &[slot - 1 + self.first_glyph]);
             }
             PanelAction::BytesSave { block, ref bytes } => {
                 let block = Refusal::unless_within("block", block, 1..=1)?;
@@ -152,6 +171,7 @@ impl Panel for Gfor1602 {
                 row,
                 ref text,
                 reverse: false,
+                blink: false,
                 overflow: overflow @ (Overflow::Wrap | Overflow::Stay),
             } => {
                 send(out, if overflow == Overflow::Stay { framed::WRAP_OFF } else { framed::WRAP_ON }, &[]);

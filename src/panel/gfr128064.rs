@@ -14,6 +14,13 @@ pub const HALVES: Choice<bool> = Choice {
     help: "gfr128064: halves (default) or pages",
     values: &[("halves", true), ("pages", false)],
 };
+/// The level for the full backlight. The datasheet says 7, but the compatible EZIO-G500 takes 255.
+pub const BRIGHTNESS_SCALE: Choice<u8> = Choice {
+    name: "brightness-scale",
+    placeholder: "LEVEL",
+    help: "gfr128064: 7 (default), or 255 if the backlight is always nearly dark",
+    values: &[("7", 7), ("255", 255)],
+};
 const CELLS: Size = Size::new(16, 8);
 const FRAME_BYTES: usize = 1024;
 const BAUD_CODES: [(u32, &[u8; 4]); 7] = [
@@ -29,8 +36,9 @@ const BAUD_CODES: [(u32, &[u8; 4]); 7] = [
 const ESC: u8 = 0x1b;
 /// Moves the hidden cursor: the one command of a single byte that shows nothing.
 const HOME: u8 = 0x0b;
-const CLEAR: u8 = 0x0c;
 const BRIGHTEST: u8 = 7;
+/// Drivers for the compatible module leave this between commands other than frames.
+const GAP: Op = Op::Wait { milliseconds: 1 };
 const SLOW_COMMAND: Op = Op::Wait { milliseconds: 110 };
 /// Follows each frame. Should bytes of the frame be lost, the module takes these in their place, and not the
 /// start of the next frame, whose picture it would then read as commands.
@@ -38,15 +46,22 @@ const GUARD: [u8; 2] = [HOME; 2];
 
 pub struct Gfr128064 {
     halves: bool,
+    brightness_scale: u8,
     target: [u8; FRAME_BYTES],
     shadow: Option<[u8; FRAME_BYTES]>,
     /// No frame has been sent since the last resync.
-    is_at_rest: bool,
+    is_resynced: bool,
 }
 
 impl Gfr128064 {
     pub fn new(options: &Options) -> Self {
-        Self { halves: options.get(&HALVES), target: [0; FRAME_BYTES], shadow: None, is_at_rest: false }
+        Self {
+            halves: options.get(&HALVES),
+            brightness_scale: options.get(&BRIGHTNESS_SCALE),
+            target: [0; FRAME_BYTES],
+            shadow: None,
+            is_resynced: false,
+        }
     }
 }
 
@@ -59,9 +74,23 @@ fn contains_risky_command(picture: &[u8]) -> bool {
     })
 }
 
+fn send(out: &mut Ops, command: &[u8]) {
+    if !matches!(out.last(), Some(Op::Wait { .. })) {
+        out.push(GAP);
+    }
+    push_data(out, command);
+    out.push(GAP);
+}
+
+fn send_frame(out: &mut Ops, frame: &[u8; FRAME_BYTES]) {
+    push_data(out, &[ESC, b'G']);
+    push_data(out, frame);
+    push_data(out, &GUARD);
+}
+
 fn go_to(column: u8, row: u8, out: &mut Ops) -> Result<(), Refusal> {
-    push_data(out, &[ESC, 0x6c]);
-    push_data(out, &refusal::cell(column, row, CELLS)?);
+    let [column, row] = refusal::cell(column, row, CELLS)?;
+    send(out, &[ESC, 0x6c, column, row]);
     Ok(())
 }
 
@@ -69,13 +98,14 @@ impl Panel for Gfr128064 {
     fn resync(&mut self, out: &mut Ops) {
         // Enough to fill any frame that was cut short. It opens with the long form of home, because a
         // waiting `ESC S` would take the short form for a picture number.
-        push_data(out, &[ESC, b'[', b'H']);
-        push_data(out, &[HOME; FRAME_BYTES - 3]);
-        self.is_at_rest = true;
+        send(out, &[ESC, b'[', b'H']);
+        send(out, &[HOME; FRAME_BYTES - 3]);
+        self.is_resynced = true;
     }
 
     fn refresh(&mut self, out: &mut Ops) {
-        push_data(out, &[ESC, b'_', 0]);
+        send(out, &[ESC, b'_', 0]);
+        send(out, &[ESC, b'r', 0]);
         self.shadow = None;
     }
 
@@ -86,7 +116,14 @@ impl Panel for Gfr128064 {
             None => settings.brightness,
         };
         if let Some(level) = level {
-            push_data(out, &[ESC, b'B', level]);
+            send(
+                out,
+                &[
+                    ESC,
+                    b'B',
+                    (u16::from(level) * u16::from(self.brightness_scale) / u16::from(BRIGHTEST)) as u8,
+                ],
+            );
         }
     }
 
@@ -102,18 +139,16 @@ impl Panel for Gfr128064 {
         if self.shadow == Some(self.target) {
             return false;
         }
-        if !self.is_at_rest && contains_risky_command(&self.target) {
+        if !self.is_resynced && contains_risky_command(&self.target) {
             self.resync(out);
         }
-        push_data(out, &[ESC, b'G']);
-        push_data(out, &self.target);
-        push_data(out, &GUARD);
-        (self.shadow, self.is_at_rest) = (Some(self.target), false);
+        send_frame(out, &self.target);
+        (self.shadow, self.is_resynced) = (Some(self.target), false);
         true
     }
 
     fn ping(&self, out: &mut Ops) -> Option<ExpectedReply> {
-        push_data(out, b"\x1bTEST");
+        send(out, b"\x1bTEST");
         Some(ExpectedReply::Exactly(b"OK"))
     }
 
@@ -122,28 +157,28 @@ impl Panel for Gfr128064 {
         let layer = |number: u8| Refusal::unless_within("picture", number, 1..=10);
         match *action {
             PanelAction::Firmware => {
-                push_data(out, b"\x1bVER");
+                send(out, b"\x1bVER");
                 return Ok(Effect::Queried(ExpectedReply::Bytes(2)));
             }
             PanelAction::Baud { rate } => {
-                push_data(out, &[ESC, b'R']);
-                push_data(out, refusal::baud_code(rate, &BAUD_CODES)?);
+                send(out, &[&[ESC, b'R'][..], refusal::baud_code(rate, &BAUD_CODES)?].concat());
                 out.extend([SLOW_COMMAND, Op::Baud(rate)]);
                 return Ok(Effect::None);
             }
-            PanelAction::Reset => out.extend([Op::Data(ESC), Op::Data(b'@'), SLOW_COMMAND]),
-            PanelAction::Clear => out.extend([Op::Data(CLEAR), SLOW_COMMAND]),
-            PanelAction::PictureSave { number } | PanelAction::PictureShow { number } => {
-                push_data(out, &[ESC, if action.is_store() { b'S' } else { b'P' }, layer(number)?]);
+            PanelAction::Reset => {
+                send(out, &[ESC, b'@']);
                 out.push(SLOW_COMMAND);
             }
-            PanelAction::Text { column, row, ref text, reverse, overflow } => {
-                push_data(
-                    out,
-                    &[ESC, if overflow == Overflow::Stay { 0x13 } else { 0x12 }, ESC, b'r', reverse.into()],
-                );
+            PanelAction::Clear => send_frame(out, &[0; FRAME_BYTES]),
+            PanelAction::PictureSave { number } | PanelAction::PictureShow { number } => {
+                send(out, &[ESC, if action.is_store() { b'S' } else { b'P' }, layer(number)?]);
+                out.push(SLOW_COMMAND);
+            }
+            PanelAction::Text { column, row, ref text, reverse, blink: false, overflow } => {
+                send(out, &[ESC, if overflow == Overflow::Stay { 0x13 } else { 0x12 }]);
+                send(out, &[ESC, b'r', reverse.into()]);
                 go_to(column, row, out)?;
-                push_data(out, &refusal::text(text, refusal::ascii)?);
+                send(out, &refusal::text(text, refusal::ascii)?);
             }
             PanelAction::Cursor {
                 shape: shape @ (CursorShape::Off | CursorShape::Underline),
@@ -151,7 +186,7 @@ impl Panel for Gfr128064 {
                 row,
             } => {
                 go_to(column, row, out)?;
-                push_data(out, &[ESC, b'_', (shape != CursorShape::Off).into()]);
+                send(out, &[ESC, b'_', (shape != CursorShape::Off).into()]);
             }
             _ => return Err(Refusal::Unsupported),
         }

@@ -23,6 +23,17 @@ pub trait Panel {
     /// Ends any command that the module has half received, without showing or storing anything.
     fn resync(&mut self, out: &mut Ops);
 
+    /// Makes the module ready for panel actions when there is no picture to draw. What it shows must not change.
+    fn attach(&mut self, _settings: &DisplaySettings, out: &mut Ops) {
+        self.resync(out);
+    }
+
+    /// Sends what the module may keep in memory that wears out. It is called once a run, before a refresh.
+    fn set_up_once(&mut self, _out: &mut Ops) {}
+
+    /// Says whether the link can ask the controller if it is ready. If not, only commands of known length are safe.
+    fn set_status_readable(&mut self, _is_readable: bool) {}
+
     /// Resets the module, where the link has a pin for that. Nothing on the screen needs to be kept.
     fn start(&mut self, _out: &mut Ops) {}
 

@@ -122,7 +122,8 @@ impl Settings {
 }
 
 pub fn model_named(name: &str) -> Result<&'static Model, String> {
-    values::choice(name, MODELS.iter().map(|model| (model.name, model)))
+    Model::named(name.trim())
+        .map_or_else(|| values::choice(name, MODELS.iter().map(|model| (model.name, model))), Ok)
 }
 
 /// The settings files of the panels on this machine.

@@ -2,12 +2,14 @@
 
 use std::time::Duration;
 
-use crate::models::Model;
+use crate::models::{Backlight, Model};
 use crate::panel::DisplaySettings;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Policy {
     pub baud: u32,
+    /// The percentage of the line's rate to use. Even a sound UART may run 1% slower than its name says.
+    pub pace: u8,
     /// The panel has a return wire, and so can be asked.
     pub replies: bool,
     /// Whether a link that fails is opened again. If not, its failure is fatal.
@@ -22,6 +24,7 @@ impl Policy {
     pub fn new(model: &Model) -> Self {
         Self {
             baud: model.bauds().first().copied().unwrap_or(0),
+            pace: 99,
             replies: true,
             waits: true,
             repaint_every: Some(Duration::from_secs(30)),
@@ -32,7 +35,7 @@ impl Policy {
                 ..DisplaySettings::default()
             },
             idle_after: None,
-            idle_brightness: 1,
+            idle_brightness: if let Backlight::Dimmable { dimmest } = model.backlight { dimmest } else { 1 },
         }
     }
 }

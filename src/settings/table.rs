@@ -53,9 +53,15 @@ const PANEL: &[Key] = &[
     key("socket", "PATH", "The control socket [default: /run/lcdbridge/NAME/socket]", |config, text| {
         set(&mut config.socket, path(text).map(Some))
     }),
-    key("baud", "RATE", "The rate to try first [default: the factory's]", |config, text| {
+    key("baud", "RATE", "The rate to try first, 2400 to 115200 [default: the factory's]", |config, text| {
         set(&mut config.policy.baud, choice(text, config.model.bauds().iter().map(|&rate| (rate, rate))))
     }),
+    key(
+        "pace",
+        "PERCENT",
+        "Of the line's rate to use, 1 to 100; lower it if bytes are dropped [default: 99]",
+        |config, text| set(&mut config.policy.pace, number(text.trim_end_matches('%'), 1..=100)),
+    ),
     key("replies", SWITCH, "Whether the panel has a return wire [default: true]", |config, text| {
         set(&mut config.policy.replies, switch(text))
     }),
@@ -142,9 +148,12 @@ const PICTURE: &[Key] = &[
             choice(text, turns.into_iter().take(if config.model.is_character { 2 } else { 4 })),
         )
     }),
-    key("screen-size", "WxH", "The size that programs are given [default: the panel's]", |config, text| {
-        set(&mut config.screen_size, size(text).map(Some))
-    }),
+    key(
+        "screen-size",
+        "WxH",
+        "The size that programs are given, up to 4096x4096 [default: the panel's]",
+        |config, text| set(&mut config.screen_size, size(text).map(Some)),
+    ),
     key("region", "WxH+X+Y", "Show only this part of the source", |config, text| {
         set(&mut config.conversion.region, region(text).map(Some))
     }),
@@ -183,9 +192,12 @@ const LIGHT: &[Key] = &[
     key("backlight", SWITCH, "Whether the backlight is on [default: true]", |config, text| {
         set(&mut config.policy.display.backlight, switch(text).map(Some))
     }),
-    key("brightness", "LEVEL", "Of the backlight, 1 to 7 [default: 7]", |config, text| {
-        set(&mut config.policy.display.brightness, number(text, BRIGHTNESS).map(Some))
-    }),
+    key(
+        "brightness",
+        "LEVEL",
+        "Of the backlight, 1 to 7; on the gfr128032, 1 is off [default: 7]",
+        |config, text| set(&mut config.policy.display.brightness, number(text, BRIGHTNESS).map(Some)),
+    ),
     key("contrast", "LEVEL", "gfr128032: 0 to 28; gfor1602: 1 to 8; gfa1602: 0 to 63", |config, text| {
         set(
             &mut config.policy.display.contrast,
@@ -195,19 +207,22 @@ const LIGHT: &[Key] = &[
     key(
         "idle-after",
         "SECONDS",
-        "Dim the backlight or put the OLED to sleep after this long [default: 0, never]",
+        "Dim the backlight or put the OLED to sleep after this long, 0.1 or more [default: 0, never]",
         |config, text| set(&mut config.policy.idle_after, seconds(text)),
     ),
-    key("idle-brightness", "LEVEL", "Of the dimmed backlight, 0 (off) to 7 [default: 1]", |config, text| {
-        set(&mut config.policy.idle_brightness, number(text, 0..=*BRIGHTNESS.end()))
-    }),
+    key(
+        "idle-brightness",
+        "LEVEL",
+        "Of the dimmed backlight, 0 (off) to 7 [default: the dimmest that is lit]",
+        |config, text| set(&mut config.policy.idle_brightness, number(text, 0..=*BRIGHTNESS.end())),
+    ),
 ];
 
 const RUNNING: &[Key] = &[
     key(
         "repaint-every",
         "SECONDS",
-        "Send everything again this often; 0 is never [default: 30]",
+        "Send everything again this often, 0.1 or more; 0 is never [default: 30]",
         |config, text| set(&mut config.policy.repaint_every, seconds(text)),
     ),
     key(

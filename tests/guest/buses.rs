@@ -76,7 +76,7 @@ fn replay_gpio(trace: &str, dots_per_byte: usize) -> Rig {
             .then(|| (0..8).fold(0, |byte, bit| byte | u8::from(levels[bit]) << bit));
         let pins =
             Pins { wr: levels[8], rd: levels[9], ce: levels[10], cd: levels[11], rst: levels[12], data };
-        // The trace counts in microseconds, so events within one are spread out, in their action.
+        // The trace counts in microseconds, so events within one are spread out, in their order.
         rig.deliver(Signal::Pins(pins), time + Duration::from_nanos(100) * index as u32);
     }
     assert!(!is_output[13] || levels[13] == (dots_per_byte == 6), "FS");

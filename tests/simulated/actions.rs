@@ -12,7 +12,7 @@ use crate::support::sim::Sim;
 use crate::support::{model, ms, noise, written};
 
 /// Each action, and the models that have it, by their place in the table.
-const ACTIONS: [(&str, &str); 25] = [
+const ACTIONS: [(&str, &str); 28] = [
     (r#""backlight","state":"on""#, "012.4"),
     (r#""brightness","level":3"#, "01..."),
     (r#""contrast","level":5"#, "0..34"),
@@ -34,6 +34,9 @@ const ACTIONS: [(&str, &str); 25] = [
     (r#""clear""#, "01234"),
     (r#""text","column":14,"row":1,"text":"native text""#, "01234"),
     (r#""text","column":0,"row":0,"text":"x","reverse":true,"overflow":"scroll""#, "01..."),
+    (r#""text","column":0,"row":0,"text":"x","blink":true"#, "..2.."),
+    (r#""double-height","state":"on""#, "....4"),
+    (r#""shift","direction":"left","columns":3"#, "....4"),
     (r#""cursor","shape":"underline","column":2,"row":1"#, "01234"),
     (r#""cursor","shape":"block""#, "..234"),
     (r#""bar","shape":"thin","column":2,"length":11"#, "0..3."),

@@ -23,7 +23,7 @@ fn one_dot(size: Size, x: usize, y: usize) -> Bitmap {
 #[test]
 fn the_heart_of_section_4_2_7() {
     let heart = Bitmap::from_art(Size::new(128, 32), &HEART);
-    assert_eq!(bytes_for("gfr128032", &heart), [&DEFINE_HEART[..], &[0x01]].concat());
+    assert_eq!(bytes_for("gfr128032", &heart), [&DEFINE_HEART[..], &[0xfe, 0x48, 0xfd, 0x01]].concat());
 
     let mut rig = model("gfr128032").emulate(&Options::default());
     for &byte in [&[254, 88, 253], &DEFINE_HEART[..], &[1]].concat().iter() {

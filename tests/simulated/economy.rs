@@ -26,17 +26,7 @@ fn noise_a_dot_and_nothing_on_the_gfr128032() {
         dots.set(seed as usize, 9, !dots.get(seed as usize, 9));
         assert_eq!(sim.draw(&dots), 5);
     }
-    assert_eq!(sim.draw(&Bitmap::new(SMALL)), 3);
-}
-
-#[test]
-fn clear_is_not_used_when_something_would_blink() {
-    let model = model("gfr128032");
-    let mut busy = noise(SMALL, 1);
-    let title = written(model, &["Title"]);
-    (0..8).for_each(|y| busy.set_row(y, title.row(y)));
-    let (mut panel, _) = driver_showing(model, &busy);
-    assert!(!bytes_of(&update(&mut *panel, &title)).windows(2).any(|pair| pair == b"\xfeX"));
+    assert!(sim.draw(&Bitmap::new(SMALL)) <= 175, "a space for each cell, and the last two columns");
 }
 
 #[test]
@@ -50,7 +40,7 @@ fn draw_byte_encoding_neither_defines_nor_prints() {
     assert!(
         bytes
             .split_inclusive(|&byte| byte == 0xfd)
-            .all(|command| matches!(command, [0xfe, b'>' | b'p' | b'q' | b'X', ..]))
+            .all(|command| matches!(command, [0xfe, b'>' | b'p' | b'q', ..]))
     );
     Sim::with(model, variant, Policy::new(model)).draw(&noise(SMALL, 1));
 }

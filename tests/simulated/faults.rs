@@ -7,13 +7,9 @@ use lcdbridge::frame::{Bitmap, Size};
 use lcdbridge::models::{MODELS, Model};
 
 use crate::support::sim::Sim;
-use crate::support::{model, ms, noise, showable, written};
+use crate::support::{model, ms, noise, serial_models, showable, written};
 
 const REPAINT: Duration = Duration::from_secs(5);
-
-fn serial_models() -> impl Iterator<Item = &'static Model> {
-    MODELS.iter().filter(|model| !model.bauds().is_empty())
-}
 
 fn picture(model: &Model, seed: u64) -> Bitmap {
     let size = model.default_size();
@@ -204,9 +200,10 @@ fn a_panel_left_at_another_rate_is_found_and_left_there() {
             sim.draw(&picture(model, 1));
             assert_eq!((sim.session.baud(), sim.rig().board.baud), (Some(baud), baud));
 
-            // And again when it comes back from a power cut at the factory's rate.
+            // After a power cut it may be back at the factory's rate. Its keys then arrive as noise.
             sim.rig().board.baud = model.bauds()[0];
             sim.rig().set_power(true);
+            sim.rig().press(Button::Up);
             is_right_within(&mut sim, &picture(model, 1), ms(38_000));
         }
     }

@@ -13,4 +13,5 @@ mod emulators;
 mod faults;
 mod fuzzed;
 mod pictures;
+mod real_modules;
 mod soak;

@@ -1,12 +1,14 @@
 //! Random frames, keys and faults. `SOAK_FAULTS` and `SOAK_SEED` make it longer, or different.
 
-use lcdbridge::emulator::{Button, Damage, Faults};
+use lcdbridge::emulator::{Button, Damage, Faults, Quirk};
 use lcdbridge::frame::Bitmap;
 
 use crate::support::sim::Sim;
 use crate::support::{model, ms, showable};
 
 const REPAINT_MILLISECONDS: u64 = 4000;
+
+const PERMANENT: [Quirk; 1] = [Quirk::SlowCommands];
 
 struct Soak {
     sim: Sim,
@@ -58,7 +60,13 @@ impl Soak {
             7 => rig.set_power(false),
             8 => rig.faults.damage = Some((position, Damage::Lose)),
             9 => rig.faults.damage = Some((position, Damage::Add(byte))),
-            _ => rig.faults.damage = Some((position, Damage::Flip(1 << (byte % 8)))),
+            10 => rig.faults.damage = Some((position, Damage::Flip(1 << (byte % 8)))),
+            11 => rig.quirks.enabled.push(Quirk::DropsBytes),
+            12 => rig.quirks.enabled.push(Quirk::MuteAfterBacklight),
+            _ => {
+                rig.quirks.enabled.push(Quirk::SlowBoot);
+                rig.set_power(true);
+            }
         }
         drop(rig);
         self.draw_for_a_while();
@@ -70,12 +78,13 @@ impl Soak {
             self.sim.rig().set_power(true);
         }
         self.sim.rig().faults = Faults::default();
+        self.sim.rig().quirks.enabled = PERMANENT.to_vec();
     }
 
     fn round(&mut self, number: u64) {
         self.type_for_a_while();
         self.draw_for_a_while();
-        let kind = self.random.u8(..11);
+        let kind = self.random.u8(..14);
         self.suffer(kind);
         // A search for the baud rate may be under way, and a repaint begun that the fault spoilt.
         self.sim.run(ms(REPAINT_MILLISECONDS + 2500));

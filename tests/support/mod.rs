@@ -13,10 +13,14 @@ use std::time::Duration;
 
 use lcdbridge::frame::font::Font;
 use lcdbridge::frame::{Bitmap, Size, TextGrid};
-use lcdbridge::models::Model;
+use lcdbridge::models::{MODELS, Model};
 
 pub fn model(name: &str) -> &'static Model {
     Model::named(name).unwrap()
+}
+
+pub fn serial_models() -> impl Iterator<Item = &'static Model> {
+    MODELS.iter().filter(|model| !model.bauds().is_empty())
 }
 
 pub fn ms(milliseconds: u64) -> Duration {

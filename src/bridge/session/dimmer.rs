@@ -51,7 +51,14 @@ impl IdleDimmer {
 
     /// Whether idling has made the screen unreadable, so that a key is pressed without seeing it.
     pub(super) fn is_dark(&self) -> bool {
-        self.is_idle && self.model.backlight == Backlight::None
+        let is_dark = |settings: DisplaySettings| match self.model.backlight {
+            _ if settings.display_on == Some(false) => true,
+            Backlight::None => false,
+            _ if settings.backlight == Some(false) => true,
+            Backlight::Dimmable { dimmest } => settings.brightness.is_some_and(|level| level < dimmest),
+            Backlight::Pin => false,
+        };
+        is_dark(self.settings()) && !is_dark(self.wanted)
     }
 
     /// The settings that the panel should have now.
@@ -60,11 +67,13 @@ impl IdleDimmer {
         let idle = match self.model.backlight {
             _ if !self.is_idle => unchanged,
             Backlight::None => DisplaySettings { display_on: Some(false), ..unchanged },
-            Backlight::Dimmable if self.idle_brightness > 0 => {
+            Backlight::Dimmable { .. } if self.idle_brightness > 0 => {
                 let level = self.idle_brightness.min(self.wanted.brightness.unwrap_or(u8::MAX));
                 DisplaySettings { brightness: Some(level), ..unchanged }
             }
-            Backlight::Dimmable | Backlight::Pin => DisplaySettings { backlight: Some(false), ..unchanged },
+            Backlight::Dimmable { .. } | Backlight::Pin => {
+                DisplaySettings { backlight: Some(false), ..unchanged }
+            }
         };
         idle.or(self.wanted)
     }
@@ -80,7 +89,7 @@ impl IdleDimmer {
             PanelAction::Backlight { state } if model.backlight != Backlight::None => {
                 (changed.backlight, changed.brightness) = (Some(state == Switch::On), self.wanted.brightness);
             }
-            PanelAction::Brightness { level } if model.backlight == Backlight::Dimmable => {
+            PanelAction::Brightness { level } if matches!(model.backlight, Backlight::Dimmable { .. }) => {
                 changed.brightness = Some(Refusal::unless_within("brightness", level, BRIGHTNESS)?);
                 changed.backlight = Some(true);
             }

@@ -8,6 +8,7 @@ mod baud_search;
 mod connection;
 mod dimmer;
 pub mod input;
+mod pings;
 mod repaint;
 mod tx_queue;
 
@@ -20,6 +21,7 @@ use self::connection::Connection;
 pub use self::connection::Connector;
 use self::dimmer::IdleDimmer;
 use self::input::InputDecoder;
+use self::pings::PingSchedule;
 use self::repaint::{Need, RepaintSchedule};
 use self::tx_queue::TxQueue;
 use crate::action::PanelAction;
@@ -56,9 +58,12 @@ pub struct Session<T> {
     schedule: RepaintSchedule,
     actions: ActionQueue<T>,
     search: BaudSearch,
+    pings: PingSchedule,
     dimmer: IdleDimmer,
     /// The value of `counters.frames` when the driver was last asked to draw.
     last_frame_drawn: u64,
+    /// `None` until `Panel::set_up_once` has been sent; then whether the panel was listening.
+    was_set_up: Option<bool>,
     pub trace: Trace,
     pub events: Vec<Event<T>>,
     pub counters: Counters,
@@ -78,13 +83,15 @@ impl<T> Session<T> {
             policy,
             panel: (model.driver)(options),
             connection: Connection::new(connect),
-            tx: TxQueue::new(None),
+            tx: TxQueue::new(None, policy.pace),
             decoder: InputDecoder::new(model.buttons.iter().map(|button| button.byte)),
             schedule: RepaintSchedule::new(policy.repaint_every),
             actions: ActionQueue::new(),
             search: BaudSearch::new(model.bauds(), policy.baud),
             dimmer: IdleDimmer::new(model, &policy, now),
             last_frame_drawn: 0,
+            was_set_up: None,
+            pings: PingSchedule::default(),
             trace: Trace::default(),
             events: Vec::new(),
             counters: Counters::default(),
@@ -98,6 +105,11 @@ impl<T> Session<T> {
         if self.model.buttons.is_empty() {
             self.dimmer.note_activity(now);
         }
+    }
+
+    /// A program has drawn the same picture again, which replaces whatever a panel action drew.
+    pub fn show_again(&mut self) {
+        self.schedule.picture_changed();
     }
 
     pub fn enqueue(&mut self, ticket: T, action: PanelAction) {
@@ -115,6 +127,7 @@ impl<T> Session<T> {
 
     pub fn set_policy(&mut self, policy: Policy) {
         self.policy = policy;
+        self.tx.pace_percent = policy.pace;
         self.dimmer.set_policy(&policy);
         self.schedule.set_interval(policy.repaint_every);
         self.repaint();
@@ -126,6 +139,7 @@ impl<T> Session<T> {
         self.connection.replace(connect, now);
         self.panel = (self.model.driver)(options);
         self.search = BaudSearch::new(self.model.bauds(), self.policy.baud);
+        self.pings = PingSchedule::default();
     }
 
     /// Sends the display settings that are to stay after exit, and starts no more periodic repaints.
@@ -143,8 +157,10 @@ impl<T> Session<T> {
 
     /// Whether everything that can be done has been done, and has left the wire.
     pub fn is_settled(&self, now: Time) -> bool {
-        let is_busy =
-            self.schedule.is_drawing() || !self.actions.is_empty() || self.search.attempt().is_some();
+        let is_busy = self.schedule.is_drawing()
+            || !self.actions.is_empty()
+            || self.search.attempt().is_some()
+            || self.pings.is_busy();
         self.connection.link.is_none() || !is_busy && self.tx.ops.is_empty() && now >= self.tx.drained_at()
     }
 
@@ -165,7 +181,7 @@ impl<T> Session<T> {
     }
 
     pub fn answers(&self) -> Option<bool> {
-        self.search.answers
+        self.pings.answers()
     }
 
     pub fn is_idle(&self) -> bool {
@@ -187,22 +203,26 @@ impl<T> Session<T> {
             return Ok(Some(due));
         }
         self.connection.open(self.search.baud, now)?;
-        self.tx = TxQueue::new(self.baud());
-        self.restart_panel(self.schedule.has_picture());
+        self.tx = TxQueue::new(self.baud(), self.policy.pace);
+        self.panel.set_status_readable(self.connection.link.as_ref().is_some_and(|link| link.reads_status()));
+        if self.schedule.has_picture() {
+            self.panel.start(&mut self.tx.ops);
+        }
+        self.resync_panel();
+        if self.policy.replies && self.baud().is_some() {
+            self.search.begin();
+        }
         self.events.push(Event::Connected);
         Ok(Some(now))
     }
 
-    /// Assumes nothing about the panel's state. Unless it `may_reset`, what the panel shows is left alone.
-    fn restart_panel(&mut self, may_reset: bool) {
-        if may_reset {
-            self.panel.start(&mut self.tx.ops);
+    /// Assumes nothing about the panel's state.
+    fn resync_panel(&mut self) {
+        match self.schedule.has_picture() {
+            true => self.panel.resync(&mut self.tx.ops),
+            false => self.panel.attach(&self.dimmer.settings(), &mut self.tx.ops),
         }
-        self.panel.resync(&mut self.tx.ops);
         self.schedule.panel_restarted();
-        if self.policy.replies && self.baud().is_some() {
-            self.search.begin_search();
-        }
     }
 
     /// Returns when to try the link again.
@@ -222,7 +242,8 @@ impl<T> Session<T> {
 
     fn fail_actions(&mut self, reason: &Failure) {
         self.decoder.cancel();
-        self.search.abandon_search();
+        self.search.abandon();
+        self.pings.cancel();
         self.events.extend(self.actions.drain().map(|ticket| Event::Done(ticket, Err(reason.clone()))));
     }
 
@@ -248,7 +269,11 @@ impl<T> Session<T> {
 
     fn next_timer(&self, now: Time) -> Option<Time> {
         let dimming = self.dimmer.changes_at(now).filter(|_| self.schedule.has_picture());
-        [self.schedule.due_at(), dimming].into_iter().flatten().filter(|&due| due > now).min()
+        [self.schedule.due_at(), self.pings.due(), dimming]
+            .into_iter()
+            .flatten()
+            .filter(|&due| due > now)
+            .min()
     }
 
     /// Says whether there may be more to read.
@@ -265,6 +290,9 @@ impl<T> Session<T> {
 
     fn pass_on_keys(&mut self, now: Time) {
         for key in self.decoder.keys.drain(..) {
+            if self.pings.key_heard() {
+                self.schedule.refresh_unless_paused();
+            }
             self.dimmer.note_activity(now);
             if !self.dimmer.is_dark() {
                 self.counters.keys += 1;
@@ -283,6 +311,13 @@ impl<T> Session<T> {
         if is_searching {
             self.queue_search();
             return true;
+        }
+        if is_free && self.pings.take_due(now) && self.queue_ping() {
+            self.actions.begin(Exchange::Ping, true);
+            return true;
+        }
+        if self.pings.is_busy() {
+            return false;
         }
         self.queue_refresh(is_free, now)
             || self.queue_dimming(now)
@@ -308,11 +343,7 @@ impl<T> Session<T> {
                 ops.truncate(before);
             }
         }
-        if self.queue_ping() {
-            self.actions.begin(Exchange::Ping, true)
-        } else {
-            self.search.abandon_search()
-        }
+        if self.queue_ping() { self.actions.begin(Exchange::Ping, true) } else { self.search.abandon() }
     }
 
     fn queue_refresh(&mut self, may_ping: bool, now: Time) -> bool {
@@ -326,6 +357,11 @@ impl<T> Session<T> {
                     self.actions.begin(Exchange::Ping, true);
                 }
             }
+        }
+        let is_listening = self.pings.answers() != Some(false);
+        if self.was_set_up.is_none_or(|was_listening| is_listening && !was_listening) {
+            self.panel.set_up_once(&mut self.tx.ops);
+            self.was_set_up = Some(is_listening);
         }
         self.panel.refresh(&mut self.tx.ops);
         self.panel.apply_settings(&self.dimmer.settings(), &mut self.tx.ops);
@@ -356,10 +392,19 @@ impl<T> Session<T> {
 
     fn queue_action(&mut self, now: Time) -> bool {
         let Some((ticket, action)) = self.actions.pop() else { return false };
-        while action.stores_screen() && self.queue_drawing() {}
+        if action.needs_picture() {
+            self.schedule.end_pause_for_new_picture();
+            self.queue_refresh(false, now);
+            while self.queue_drawing() {}
+        }
         let before = self.tx.ops.len();
         match self.perform(&action, now) {
-            Ok(expects_reply) => self.actions.begin(Exchange::Action(ticket, action), expects_reply),
+            Ok(expects_reply) => {
+                if self.tx.ops[before..].iter().any(|op| op.is_long_wait()) {
+                    self.pings.slow_command_sent(now);
+                }
+                self.actions.begin(Exchange::Action(ticket, action), expects_reply);
+            }
             Err(refusal) => {
                 self.tx.ops.truncate(before);
                 let kind = if refusal == Refusal::Unsupported { Kind::Unavailable } else { Kind::Data };
@@ -386,7 +431,15 @@ impl<T> Session<T> {
                 self.schedule.pause(now);
                 self.dimmer.note_activity(now);
             }
-            Effect::Restarted => self.restart_panel(true),
+            Effect::Restarted => {
+                self.panel.start(&mut self.tx.ops);
+                self.resync_panel();
+                self.was_set_up = None;
+                // A reset may have put the factory's rate back.
+                if self.policy.replies && self.baud().is_some() && !self.search.is_at_factory_rate() {
+                    self.search.begin();
+                }
+            }
             Effect::Queried(expected) => self.decoder.expect(expected),
         }
         if let PanelAction::Baud { rate } = *action {
@@ -401,26 +454,44 @@ impl<T> Session<T> {
             None => {}
             Some(Progress::Repeat(Some(action))) => _ = self.perform(&action, now),
             Some(Progress::Repeat(None)) => _ = self.queue_ping(),
-            Some(Progress::Ended(Exchange::Ping, reply)) => self.end_ping(reply.is_some()),
+            Some(Progress::Ended(Exchange::Ping, reply)) => self.end_ping(reply.is_some(), now),
             Some(Progress::Ended(Exchange::Action(ticket, _), reply)) => {
                 let silence = || {
-                    Kind::Unavailable.because("the panel does not answer; check the wire from its RXD pin")
+                    Kind::Unavailable.because(if self.pings.has_ever_answered() {
+                    "the panel answered earlier, but no longer does. If it still draws, that is harmless: some modules stop \
+                     answering after a backlight command, until they are reset"
+                } else {
+                    "the panel does not answer; check the wire from its RXD pin"
+                })
                 };
-                self.events.push(Event::Done(ticket, reply.ok_or_else(silence)));
+                let outcome = reply.ok_or_else(silence);
+                self.events.push(Event::Done(ticket, outcome));
             }
         }
     }
 
-    fn end_ping(&mut self, was_answered: bool) {
-        let has_tried_other_rates = self.search.attempt() > Some(0);
-        let has_seen_noise = self.decoder.take_noise();
+    fn end_ping(&mut self, was_answered: bool, now: Time) {
+        let (attempt, has_seen_noise) = (self.search.attempt(), self.decoder.take_noise());
         if was_answered {
-            self.search.answered()
+            self.search.answered();
+            if self.pings.answered() {
+                self.schedule.refresh_unless_paused();
+            }
         } else {
-            self.search.went_unanswered(has_seen_noise)
+            self.search.went_unanswered(has_seen_noise);
+            if self.search.attempt().is_none() {
+                if attempt.is_some() && self.pings.answers() != Some(false) {
+                    log::warn!(
+                        "the panel does not answer at any baud rate; drawing at {} all the same. Check `model` and the \
+                         cable, or set `replies = false` if it has no return wire",
+                        self.search.baud
+                    );
+                }
+                self.pings.went_unanswered(now);
+            }
         }
         // What was sent at other rates may have left the parser and the screen in any state.
-        if has_tried_other_rates && self.search.attempt().is_none() {
+        if attempt > Some(0) && self.search.attempt().is_none() {
             self.tx.ops.push(Op::Baud(self.search.baud));
             self.panel.resync(&mut self.tx.ops);
             self.schedule.request(Need::Refresh);

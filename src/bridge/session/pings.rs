@@ -14,6 +14,7 @@ const LONGEST_COMMAND: Duration = Duration::from_secs(3);
 #[derive(Default)]
 pub(super) struct PingSchedule {
     has_ever_answered: bool,
+    has_sent_key: bool,
     silent_since: Option<Time>,
     due: Option<Time>,
     /// Until when the panel may be busy with a slow command.
@@ -61,14 +62,15 @@ impl PingSchedule {
     }
 
     pub(super) fn went_unanswered(&mut self, now: Time) {
-        let may_be_booting =
-            now < *self.silent_since.get_or_insert(now) + BOOT_TIME || !self.has_ever_answered;
+        let may_be_booting = now < *self.silent_since.get_or_insert(now) + BOOT_TIME
+            || !self.has_ever_answered && !self.has_sent_key;
         self.busy_until.take_if(|until| now >= *until);
         self.due = if self.is_busy() { Some(now) } else { may_be_booting.then_some(now + GENTLE_INTERVAL) };
     }
 
-    /// A key shows that a silent panel is awake, so it need not be pinged. Says whether that is news.
+    /// A key shows that a panel which has never answered is awake, so it need not be pinged. Says whether that is news.
     pub(super) fn key_heard(&mut self) -> bool {
-        !self.is_busy() && self.due.take().is_some()
+        let is_first = !std::mem::replace(&mut self.has_sent_key, true);
+        is_first && !self.has_ever_answered && self.due.take().is_some()
     }
 }

@@ -93,6 +93,19 @@ impl RepaintSchedule {
         self.due = self.interval.map(|interval| now + interval);
     }
 
+    /// If there is a picture newer than what a panel action drew, it is drawn now.
+    pub(super) fn end_pause_for_new_picture(&mut self) {
+        if self.is_dirty && self.paused_since.is_some() || self.need == Need::Repaint {
+            self.need = Need::Refresh;
+        }
+    }
+
+    pub(super) fn refresh_unless_paused(&mut self) {
+        if self.paused_since.is_none() {
+            self.request(Need::Refresh);
+        }
+    }
+
     /// Nothing more is drawn until there is a new picture.
     pub(super) fn stop(&mut self) {
         (self.has_picture, self.is_dirty, self.need) = (false, false, Need::Nothing);

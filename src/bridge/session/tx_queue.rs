@@ -11,8 +11,9 @@ use crate::wire::{Op, Ops, Time, byte_time};
 /// the difference allows for our waking late.
 const FULL: Duration = Duration::from_millis(12);
 const LOW: Duration = Duration::from_millis(6);
-/// A UART may run this much slower than its name says, and its queue must not creep up over the hours.
-const CLOCK_TOLERANCE_PERCENT: u32 = 1;
+/// Below this `pace`, the module is too slow for the line, and so the port is topped up in smaller pieces.
+const FULL_PACE: u8 = 99;
+const SLOW_DIVISOR: u32 = 4;
 /// What an adapter may still hold when by our arithmetic it is empty.
 const ADAPTER_DELAY: Duration = Duration::from_millis(10);
 /// A bus blocks while it sends, so it gets this much at a time.
@@ -24,6 +25,7 @@ pub(super) struct TxQueue {
     pub(super) ops: Ops,
     /// `None` on a bus.
     baud: Option<u32>,
+    pub(super) pace_percent: u8,
     /// When the last byte handed over will have left.
     free_at: Time,
     quiet_until: Time,
@@ -31,17 +33,28 @@ pub(super) struct TxQueue {
 }
 
 impl TxQueue {
-    pub(super) fn new(baud: Option<u32>) -> Self {
-        Self { ops: Vec::new(), baud, free_at: Time::ZERO, quiet_until: Time::ZERO, refused_since: None }
+    pub(super) fn new(baud: Option<u32>, pace_percent: u8) -> Self {
+        Self {
+            ops: Vec::new(),
+            baud,
+            pace_percent,
+            free_at: Time::ZERO,
+            quiet_until: Time::ZERO,
+            refused_since: None,
+        }
     }
 
     fn pace(&self) -> Option<Duration> {
-        self.baud.map(|baud| byte_time(baud) * (100 + CLOCK_TOLERANCE_PERCENT) / 100)
+        self.baud.map(|baud| byte_time(baud) * 100 / self.pace_percent.into())
+    }
+
+    fn scaled(&self, level: Duration) -> Duration {
+        if self.pace_percent < FULL_PACE { level / SLOW_DIVISOR } else { level }
     }
 
     /// When more can be handed over.
     pub(super) fn ready_at(&self) -> Time {
-        self.quiet_until.max(self.free_at.saturating_sub(LOW))
+        self.quiet_until.max(self.free_at.saturating_sub(self.scaled(LOW)))
     }
 
     /// When all that was handed over has happened.
@@ -53,7 +66,9 @@ impl TxQueue {
     pub(super) fn room(&self, now: Time) -> usize {
         match self.pace() {
             _ if now < self.ready_at() => 0,
-            Some(pace) => ((FULL - self.free_at.saturating_sub(now)).as_nanos() / pace.as_nanos()) as usize,
+            Some(pace) => ((self.scaled(FULL) - self.free_at.saturating_sub(now)).as_nanos()
+                / pace.as_nanos())
+            .max(1) as usize,
             None => BUS_PIECE,
         }
     }

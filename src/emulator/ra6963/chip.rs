@@ -38,6 +38,23 @@ struct Registers {
     peek_failed: bool,
 }
 
+impl Registers {
+    /// A reset switches the display off and ends auto mode. The rest is undefined until it is set.
+    fn undefined() -> Self {
+        let (text, graphic) = (Page { home: 0x135, columns: 9 }, Page { home: 0x7e1, columns: 27 });
+        Self {
+            pointer: 0x5a5,
+            cursor: [3, 4],
+            cursor_lines: 5,
+            offset: 0x800,
+            text,
+            graphic,
+            mode: 0b1000_1011,
+            ..Self::default()
+        }
+    }
+}
+
 pub(super) struct Chip {
     pub(super) dots_per_byte: usize,
     memory: Vec<u8>,
@@ -48,11 +65,11 @@ impl Chip {
     pub(super) fn new(dots_per_byte: usize) -> Self {
         // Memory comes up holding anything.
         let memory = (0..MEMORY).map(|address| ((address * 167) >> 2) as u8).collect();
-        Self { dots_per_byte, memory, registers: Registers::default() }
+        Self { dots_per_byte, memory, registers: Registers::undefined() }
     }
 
     pub(super) fn reset(&mut self) {
-        self.registers = Registers::default();
+        self.registers = Registers::undefined();
     }
 
     pub(super) fn status(&self, is_ready: bool) -> u8 {
@@ -172,6 +189,17 @@ impl Chip {
             },
             _ => text.unwrap_or(0) | dots.unwrap_or(0),
         }
+    }
+
+    pub(super) fn blinking_cells(&self) -> usize {
+        let Registers { display, mode, graphic, .. } = self.registers;
+        let cells =
+            (0..SIDE / 8).flat_map(|row| (0..SIDE / self.dots_per_byte).map(move |column| (column, row)));
+        cells
+            .filter(|&(column, row)| {
+                mode & 7 == 4 && display & 12 == 12 && self.at(graphic, column, row) & 8 != 0
+            })
+            .count()
     }
 
     pub(super) fn screen(&self) -> Bitmap {

@@ -128,6 +128,10 @@ impl Firmware for Ra6963 {
         self.chip.screen()
     }
 
+    fn blinking_cells(&self) -> usize {
+        self.chip.blinking_cells()
+    }
+
     fn appearance(&self) -> Appearance {
         Appearance::BLUE
     }

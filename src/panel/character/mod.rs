@@ -13,8 +13,6 @@ use crate::wire::{Op, Ops};
 
 /// One module's commands for moving the cursor and defining a user character.
 pub trait CommandSet {
-    /// The code that prints the first user slot.
-    const FIRST_SLOT: u8;
     /// Whether the cursor runs on from the end of a row to the start of the next.
     const WRAPS: bool;
 
@@ -55,6 +53,8 @@ impl Slot {
 
 pub struct CharacterPlanner {
     grid: Size,
+    /// The code that prints the first user slot.
+    first_code: u8,
     chooser: GlyphChooser,
     cells: Vec<Cell>,
     slots: [Slot; SLOTS],
@@ -64,12 +64,13 @@ pub struct CharacterPlanner {
 }
 
 impl CharacterPlanner {
-    pub fn new(screen: Size, rom: &'static Rom) -> Self {
+    pub fn new(screen: Size, rom: &'static Rom, first_code: u8) -> Self {
         let grid = Font::Character.cells_on(screen);
         let blank =
             Cell { shown: Code::Rom(b' '), is_trusted: false, wanted: Code::Rom(b' '), fallback: b' ' };
         Self {
             grid,
+            first_code,
             chooser: GlyphChooser::new(grid, rom),
             cells: vec![blank; grid.area()],
             slots: [Slot::default(); SLOTS],
@@ -194,7 +195,7 @@ impl CharacterPlanner {
             let shown = if self.is_about_to_change(wanted) { Code::Rom(fallback) } else { wanted };
             out.push(Op::Data(match shown {
                 Code::Rom(code) => code,
-                Code::Slot(slot) => D::FIRST_SLOT + slot as u8,
+                Code::Slot(slot) => self.first_code + slot as u8,
             }));
             (self.cells[at].shown, self.cells[at].is_trusted) = (shown, true);
         }

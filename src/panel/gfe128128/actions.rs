@@ -1,20 +1,27 @@
 //! The chip's own text page and cursor.
 
-use super::{AUTO_RESET, AUTO_WRITE, Gfe128128, SET_POINTER, SIZE, send};
+use super::{
+    AUTO_RESET, AUTO_WRITE, DISPLAY_TEXT_AND_ATTRIBUTES, Gfe128128, SET_GRAPHIC_AREA, SET_GRAPHIC_HOME,
+    SET_POINTER, SIZE, send,
+};
 use crate::action::{CursorShape, Overflow, PanelAction};
 use crate::frame::Size;
 use crate::panel::Effect;
 use crate::panel::refusal::{self, Refusal};
 use crate::wire::{Op, Ops};
 
-/// Above the picture in either wiring, and within 4 KiB.
+/// Both are above the picture in either wiring, and within 4 KiB.
 const TEXT_PAGE: usize = 0x0c00;
+const ATTRIBUTE_PAGE: usize = 0x0e00;
 const ROWS: usize = 16;
 
 const SET_CURSOR: u8 = 0x21;
 const SET_TEXT_HOME: u8 = 0x40;
 const SET_TEXT_AREA: u8 = 0x41;
-const DISPLAY_TEXT: u8 = 0x94;
+/// In this mode the graphic page holds an attribute for each character.
+const MODE_ATTRIBUTES: u8 = 0x84;
+const REVERSE: u8 = 0x05;
+const BLINK: u8 = 0x08;
 const CURSOR_ON: u8 = 0x02;
 const CURSOR_OF_ONE_LINE: u8 = 0xa0;
 const CURSOR_OF_EIGHT_LINES: u8 = 0xa7;
@@ -28,14 +35,16 @@ impl Gfe128128 {
                 self.has_text_page = false;
                 self.open_text_page(out);
             }
-            PanelAction::Text { column, row, ref text, reverse: false, overflow: Overflow::Wrap } => {
+            PanelAction::Text { column, row, ref text, reverse, blink, overflow: Overflow::Wrap } => {
                 let [column, row] = refusal::cell(column, row, cells)?;
                 let start = usize::from(row) * self.row_bytes() + usize::from(column);
                 let codes = refusal::text(text, refusal::ascii)?;
                 self.open_text_page(out);
                 // The character generator starts at space.
                 let codes = codes.iter().map(|code| code - b' ').take(ROWS * self.row_bytes() - start);
-                write_text(out, start, codes);
+                let attribute = if reverse { REVERSE } else { 0 } | if blink { BLINK } else { 0 };
+                write_memory(out, ATTRIBUTE_PAGE + start, std::iter::repeat_n(attribute, codes.len()));
+                write_memory(out, TEXT_PAGE + start, codes);
             }
             PanelAction::Cursor { shape, column, row } => {
                 let position = u16::from_le_bytes(refusal::cell(column, row, cells)?);
@@ -43,8 +52,8 @@ impl Gfe128128 {
                 send(out, SET_CURSOR, position.into());
                 let pattern =
                     if shape == CursorShape::Block { CURSOR_OF_EIGHT_LINES } else { CURSOR_OF_ONE_LINE };
-                let mode = if shape == CursorShape::Off { DISPLAY_TEXT } else { DISPLAY_TEXT | CURSOR_ON };
-                out.extend([Op::Command(pattern), Op::Command(mode)]);
+                let mode = if shape == CursorShape::Off { 0 } else { CURSOR_ON };
+                out.extend([Op::Command(pattern), Op::Command(DISPLAY_TEXT_AND_ATTRIBUTES | mode)]);
             }
             _ => return Err(Refusal::Unsupported),
         }
@@ -57,14 +66,18 @@ impl Gfe128128 {
         if !std::mem::replace(&mut self.has_text_page, true) {
             send(out, SET_TEXT_HOME, TEXT_PAGE);
             send(out, SET_TEXT_AREA, self.row_bytes());
-            write_text(out, 0, std::iter::repeat_n(0, ROWS * self.row_bytes()));
-            out.push(Op::Command(DISPLAY_TEXT));
+            send(out, SET_GRAPHIC_HOME, ATTRIBUTE_PAGE);
+            send(out, SET_GRAPHIC_AREA, self.row_bytes());
+            for page in [TEXT_PAGE, ATTRIBUTE_PAGE] {
+                write_memory(out, page, std::iter::repeat_n(0, ROWS * self.row_bytes()));
+            }
+            out.extend([MODE_ATTRIBUTES, DISPLAY_TEXT_AND_ATTRIBUTES].map(Op::Command));
         }
     }
 }
 
-fn write_text(out: &mut Ops, start: usize, codes: impl Iterator<Item = u8>) {
-    send(out, SET_POINTER, TEXT_PAGE + start);
+fn write_memory(out: &mut Ops, start: usize, codes: impl Iterator<Item = u8>) {
+    send(out, SET_POINTER, start);
     out.push(Op::Command(AUTO_WRITE));
     out.extend(codes.map(Op::AutoData));
     out.push(Op::AutoCommand(AUTO_RESET));

@@ -26,6 +26,7 @@ const SET_GRAPHIC_AREA: u8 = 0x43;
 const MODE_OR: u8 = 0x80;
 const DISPLAY_OFF: u8 = 0x90;
 const DISPLAY_GRAPHICS: u8 = 0x98;
+const DISPLAY_TEXT_AND_ATTRIBUTES: u8 = 0x9c;
 const AUTO_WRITE: u8 = 0xb0;
 const AUTO_RESET: u8 = 0xb2;
 const WRITE_AND_ADVANCE: u8 = 0xc0;
@@ -47,8 +48,12 @@ pub struct Gfe128128 {
     /// The display stays dark until its memory holds a picture.
     is_painted: bool,
     is_on: bool,
+    /// Whether the chip has been told where the picture is.
+    is_selected: bool,
     /// The chip's text page has been cleared and switched on since the last refresh.
     has_text_page: bool,
+    /// Nobody knows how long Bit Set and Bit Reset take, so they need the status.
+    may_set_bits: bool,
 }
 
 impl Gfe128128 {
@@ -66,7 +71,9 @@ impl Gfe128128 {
             is_bursting: false,
             is_painted: true,
             is_on: true,
+            is_selected: false,
             has_text_page: false,
+            may_set_bits: true,
         }
     }
 
@@ -80,8 +87,16 @@ impl Gfe128128 {
         }
     }
 
+    fn select_picture(&mut self, out: &mut Ops) {
+        self.is_selected = true;
+        send(out, SET_GRAPHIC_HOME, 0);
+        send(out, SET_GRAPHIC_AREA, self.row_bytes());
+        out.push(Op::Command(MODE_OR));
+    }
+
     fn switch_display(&self, out: &mut Ops) {
-        out.push(Op::Command(if self.is_on { DISPLAY_GRAPHICS } else { DISPLAY_OFF }));
+        let shown = if self.has_text_page { DISPLAY_TEXT_AND_ATTRIBUTES } else { DISPLAY_GRAPHICS };
+        out.push(Op::Command(if self.is_on { shown } else { DISPLAY_OFF }));
     }
 
     fn write(&mut self, address: usize, command: u8, out: &mut Ops) {
@@ -103,7 +118,7 @@ impl Gfe128128 {
         (from..to).for_each(|address| self.write(address, WRITE_AND_ADVANCE, out));
         (to + 1..=from).rev().for_each(|address| self.write(address, WRITE_AND_RETREAT, out));
         let difference = self.shadow[to] ^ self.target[to];
-        if self.is_trusted && difference.is_power_of_two() {
+        if self.may_set_bits && self.is_trusted && difference.is_power_of_two() {
             let command = if self.target[to] & difference == 0 { RESET_BIT } else { SET_BIT };
             out.push(Op::Command(command | difference.ilog2() as u8));
             self.shadow[to] = self.target[to];
@@ -141,6 +156,10 @@ impl Panel for Gfe128128 {
         (self.is_bursting, self.pointer) = (false, None);
     }
 
+    fn set_status_readable(&mut self, is_readable: bool) {
+        self.may_set_bits = is_readable;
+    }
+
     fn start(&mut self, out: &mut Ops) {
         let pause = Op::Wait { milliseconds: 2 };
         out.extend([Op::Reset(true), pause, Op::Reset(false), pause]);
@@ -149,9 +168,7 @@ impl Panel for Gfe128128 {
 
     fn refresh(&mut self, out: &mut Ops) {
         self.end_burst(out);
-        send(out, SET_GRAPHIC_HOME, 0);
-        send(out, SET_GRAPHIC_AREA, self.row_bytes());
-        out.push(Op::Command(MODE_OR));
+        self.select_picture(out);
         (self.is_trusted, self.has_text_page, self.pointer) = (false, false, None);
         self.walks.clear();
         self.walks.push(Walk { from: 0, to: self.target.len() - 1 });
@@ -163,6 +180,10 @@ impl Panel for Gfe128128 {
             self.is_on = on;
             if self.is_painted {
                 self.end_burst(out);
+                // With no picture there has been no refresh, and the registers may be undefined.
+                if !self.is_selected && !self.has_text_page {
+                    self.select_picture(out);
+                }
                 self.switch_display(out);
             }
         }
@@ -179,7 +200,7 @@ impl Panel for Gfe128128 {
 
     fn step(&mut self, out: &mut Ops) -> bool {
         if self.walks.is_empty() && self.shadow != self.target {
-            self.planner.plan(&self.shadow, &self.target, self.pointer, &mut self.walks);
+            self.planner.plan(&self.shadow, &self.target, self.pointer, self.may_set_bits, &mut self.walks);
         }
         let Some(walk) = self.walks.pop() else { return false };
         let rest = self.walk(walk, out);

@@ -46,11 +46,13 @@ impl Planner {
         shadow: &[u8],
         target: &[u8],
         pointer: Option<usize>,
+        may_set_bits: bool,
         walks: &mut Vec<Walk>,
     ) {
         let entry = |address: usize| if pointer == Some(address) { 0 } else { SET_POINTER };
-        let last_write =
-            |address: usize| if (shadow[address] ^ target[address]).is_power_of_two() { BIT } else { BYTE };
+        let last_write = |address: usize| {
+            if may_set_bits && (shadow[address] ^ target[address]).is_power_of_two() { BIT } else { BYTE }
+        };
         // The best start for a burst so far: its cost less its address, and that address.
         let mut opening = (i32::MAX / 2, 0);
 

@@ -1,12 +1,12 @@
 //! The rest of the module's command set.
 
-use super::{INVERSE_OFF, INVERSE_ON, SCROLL_OFF, SCROLL_ON};
+use super::{INVERSE_OFF, INVERSE_ON, SCROLL_OFF, SCROLL_ON, tile};
 use crate::action::{BarShape, CursorShape, Overflow, PanelAction};
 use crate::frame::Size;
 use crate::panel::Effect;
 use crate::panel::framed::{self, send, store};
 use crate::panel::refusal::{self, Refusal};
-use crate::wire::{Op, Ops, push_data};
+use crate::wire::{Ops, push_data};
 
 const CELLS: Size = Size::new(21, 4);
 const BAUD_CODES: [(u32, u8); 2] = [(19200, 0x0f), (9600, 0x20)];
@@ -23,9 +23,15 @@ pub(super) fn perform(action: &PanelAction, out: &mut Ops) -> Result<Effect, Ref
     match *action {
         PanelAction::LogoSave => store(out, SAVE_LOGO, &[]),
         PanelAction::LogoRestore => store(out, RESTORE_LOGO, &[]),
+        PanelAction::Clear => {
+            [SCROLL_OFF, INVERSE_OFF].into_iter().for_each(|mode| send(out, mode, &[]));
+            framed::print_spaces(out, CELLS);
+            // No character reaches the last two columns of dots.
+            (0..4).for_each(|row| [126, 127].into_iter().for_each(|x| tile::draw_byte(x, row, 0, out)));
+        }
         PanelAction::LogoShow => {
             send(out, SHOW_LOGO, &[]);
-            out.push(Op::Wait { milliseconds: framed::CLEAR_MILLISECONDS });
+            out.push(framed::SLOW_COMMAND);
         }
         PanelAction::GlyphSave { slot, ref bytes } => {
             framed::define_glyph(out, slot_number(slot)?, framed::parameters(bytes, 6)?);
@@ -40,7 +46,7 @@ pub(super) fn perform(action: &PanelAction, out: &mut Ops) -> Result<Effect, Ref
             let block = Refusal::unless_within("block", block, 1..=BLOCKS)?;
             store(out, framed::SAVE_BYTES, &[&[block], framed::parameters(bytes, 4)?, &[0, 0]].concat());
         }
-        PanelAction::Text { column, row, ref text, reverse, overflow } => {
+        PanelAction::Text { column, row, ref text, reverse, blink: false, overflow } => {
             send(out, if overflow == Overflow::Stay { framed::WRAP_OFF } else { framed::WRAP_ON }, &[]);
             send(out, if overflow == Overflow::Scroll { SCROLL_ON } else { SCROLL_OFF }, &[]);
             send(out, if reverse { INVERSE_ON } else { INVERSE_OFF }, &[]);

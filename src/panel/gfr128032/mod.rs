@@ -64,7 +64,7 @@ impl Gfr128032 {
         }
     }
 
-    fn plan(&mut self, out: &mut Ops) {
+    fn plan(&mut self) {
         // A plan that was cut short goes on where it stopped, so that no part of the screen starves.
         let resume = self.moves.last().map(|&(place, _)| place);
         let now = PanelState {
@@ -76,12 +76,7 @@ impl Gfr128032 {
             cursor: self.cursor,
             inverse: self.inverse,
         };
-        if self.planner.plan(now, resume.is_none(), &mut self.moves).clears_first {
-            framed::clear(out);
-            self.shadow.fill(Tile::BLANK);
-            self.trusted.fill(true);
-            self.cursor = Some(Place::HOME);
-        }
+        self.planner.plan(now, &mut self.moves);
         self.outdated = false;
     }
 
@@ -122,6 +117,12 @@ impl Panel for Gfr128032 {
         }
     }
 
+    fn attach(&mut self, _settings: &DisplaySettings, out: &mut Ops) {
+        // Draw Byte would change the screen. A user character that no picture uses does not.
+        framed::define_glyph(out, 16, &[b' '; 6]);
+        self.slots.forget();
+    }
+
     fn start(&mut self, _out: &mut Ops) {
         self.shadow.fill(Tile::BLANK);
         self.moves.clear();
@@ -159,7 +160,7 @@ impl Panel for Gfr128032 {
     fn step(&mut self, out: &mut Ops) -> bool {
         let before = out.len();
         if self.outdated {
-            self.plan(out);
+            self.plan();
         }
         if let Some((place, chosen)) = self.moves.pop() {
             match chosen {

@@ -6,14 +6,12 @@
 
 use super::slots::Slots;
 use super::tile::{DOT_COST, PLACES, Place, Tile, patch_cost};
-use crate::panel::framed::{CLEAR_MILLISECONDS, go_to_cost};
+use crate::panel::framed::go_to_cost;
 
 const PRINT_COST: u32 = 1;
 const DEFINE_COST: u32 = 10;
-/// Of Clear, and of switching inverse.
+/// Of switching inverse.
 const MODE_COST: u32 = 3;
-/// The bytes that the line could have carried during the pause after Clear.
-const PAUSE_COST: u32 = CLEAR_MILLISECONDS as u32 * 1920 / 1000;
 const NEVER: u32 = u32::MAX / 4;
 
 /// After any of these, the dots that are still wrong are patched.
@@ -55,18 +53,6 @@ impl PanelState<'_> {
     fn place(&self, turn: usize) -> Place {
         Place((self.first.0 + turn) % PLACES)
     }
-
-    /// Whether Clear would blink something that ought to stand still.
-    fn would_flicker(&self) -> bool {
-        let pairs = || self.shadow.iter().zip(self.target);
-        let kept: u32 = pairs().map(|(old, new)| (old.0 & new.0).count_ones()).sum();
-        let lit: u32 = self.target.iter().map(|tile| tile.0.count_ones()).sum();
-        kept * 8 > lit || pairs().any(|(old, new)| old == new && *new != Tile::BLANK)
-    }
-}
-
-pub(super) struct Plan {
-    pub(super) clears_first: bool,
 }
 
 /// Bit 0: the cursor is at the next cell. Bit 1: inverse is on.
@@ -95,33 +81,11 @@ impl Planner {
         }
     }
 
-    /// Fills `moves`, last first. Clearing in mid-frame could keep the bottom of the screen blank for ever,
-    /// so that takes `is_idle`.
-    pub(super) fn plan(
-        &mut self,
-        now: PanelState<'_>,
-        is_idle: bool,
-        moves: &mut Vec<(Place, Move)>,
-    ) -> Plan {
-        let cost = self.solve(now, moves);
-        let is_blank = now.target.iter().all(|&tile| tile == Tile::BLANK);
-        let price = if is_blank { MODE_COST } else { MODE_COST + PAUSE_COST };
-        if cost <= price || !(is_idle || is_blank) || now.would_flicker() {
-            return Plan { clears_first: false };
-        }
-        let (shadow, trusted) = (&[Tile::BLANK; PLACES], &[true; PLACES]);
-        let cleared = PanelState { shadow, trusted, first: Place::HOME, cursor: Some(Place::HOME), ..now };
-        let clears_first = price + self.solve(cleared, moves) < cost;
-        if !clears_first {
-            self.solve(now, moves);
-        }
-        Plan { clears_first }
-    }
-
-    fn solve(&mut self, now: PanelState<'_>, moves: &mut Vec<(Place, Move)>) -> u32 {
+    /// Fills `moves`, last first.
+    pub(super) fn plan(&mut self, now: PanelState<'_>, moves: &mut Vec<(Place, Move)>) {
         self.price_places(now);
         self.choose_shared(now);
-        let (cost, mut state) = self.shortest_path(now);
+        let (_, mut state) = self.shortest_path(now);
         moves.clear();
         for turn in (0..PLACES).rev() {
             let (place, (before, chosen)) = (now.place(turn), self.trail[turn][state]);
@@ -130,7 +94,6 @@ impl Planner {
             }
             state = before;
         }
-        cost
     }
 
     fn price_places(&mut self, now: PanelState<'_>) {

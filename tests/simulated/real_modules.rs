@@ -1,0 +1,204 @@
+//! Firmware that is slower or odder than its datasheet, and what the datasheets ask of us.
+
+use lcdbridge::emulator::{Button, Quirk};
+use lcdbridge::frame::Bitmap;
+use lcdbridge::models::{MODELS, Model};
+use lcdbridge::panel::Options;
+use lcdbridge::settings::Policy;
+
+use crate::support::sim::Sim;
+use crate::support::{model, ms, noise, serial_models, written};
+
+fn with_quirk(model: &'static Model, quirk: Quirk) -> Sim {
+    let sim = Sim::with(model, Options::default(), Policy::new(model));
+    sim.rig().quirks.enabled.push(quirk);
+    sim
+}
+
+#[test]
+fn slow_commands_never_spoil_the_picture() {
+    let actions = [
+        r#""clear""#,
+        r#""reset""#,
+        r#""logo-save""#,
+        r#""logo-show""#,
+        r#""picture-save","number":1"#,
+        r#""picture-show","number":1"#,
+        r#""startup-text-save","lines":["a"]"#,
+        r#""baud","rate":9600"#,
+    ];
+    for model in serial_models() {
+        let (mut sim, blank) = (with_quirk(model, Quirk::SlowCommands), Bitmap::new(model.default_size()));
+        for (round, action) in actions.iter().enumerate() {
+            for dots in
+                [written(model, &["xxxxxxxxxxxxxxxx"; 8]), blank.clone(), written(model, &["", "after"])]
+            {
+                sim.draw(&dots);
+            }
+            let _ = sim.action(action);
+            let dots = written(model, &[&format!("round {round}")]);
+            sim.show(&dots);
+            sim.run(ms(3500));
+            assert_eq!(sim.screen(), dots, "{action} on {model:?}");
+        }
+        sim.action(r#""clear""#).and_then(|_| sim.action(r#""text","column":0,"row":0,"text":"H""#)).unwrap();
+        assert_eq!(sim.screen().count_on(), 17, "{model:?}{:?}", sim.screen());
+    }
+}
+
+#[test]
+fn the_picture_is_up_within_two_seconds_of_a_slow_boot() {
+    for model in serial_models() {
+        for start in [0, 1700, 3400, 4100, 4900] {
+            let (mut sim, dots) = (with_quirk(model, Quirk::SlowBoot), written(model, &["awake \\"]));
+            sim.now = ms(start);
+            sim.show(&dots);
+            sim.run(ms(7000 - start));
+            assert_eq!((sim.screen(), sim.session.answers()), (dots, Some(true)), "{model:?} from {start}");
+        }
+    }
+}
+
+#[test]
+fn silence_from_a_panel_that_has_answered_starts_no_search() {
+    for model in serial_models() {
+        let (mut sim, dots) = (with_quirk(model, Quirk::MuteAfterBacklight), written(model, &["steady"]));
+        sim.draw(&dots);
+        let failure = sim.action(r#""firmware""#).unwrap_err();
+        assert!(failure.message.contains("answered earlier"), "{failure}");
+        assert!(!sim.run_until(ms(300_000), |sim| sim.screen() != dots), "{model:?}{:?}", sim.screen());
+        sim.assert_no_violations();
+    }
+}
+
+#[test]
+fn a_lower_pace_cures_dropped_bytes() {
+    for model in serial_models() {
+        let lines = ["ABCDEFGHIJKLMNOPQRSTU", "\\~▁▂▃▄▅▆0123456789012"];
+        let dots = if model.is_character { written(model, &lines) } else { noise(model.default_size(), 1) };
+        let is_right = |pace: u8| {
+            let mut sim = Sim::with(model, Options::default(), Policy { pace, ..Policy::new(model) });
+            sim.rig().quirks.enabled.push(Quirk::DropsBytes);
+            sim.show(&dots);
+            sim.settle();
+            sim.screen() == dots
+        };
+        assert_eq!([99, 60, 5].map(is_right), [false, true, true], "{model:?}");
+    }
+}
+
+#[test]
+fn the_oled_is_told_its_size_once_and_only_if_it_is_not_the_factorys() {
+    for (size, is_slow, expected) in [("16x2", false, 0), ("20x4", false, 1), ("20x4", true, 1)] {
+        let model = model("gfor1602");
+        let mut sim = Sim::with(model, Options::default().with("size", size), Policy::new(model));
+        sim.rig().quirks.enabled.extend(is_slow.then_some(Quirk::SlowBoot));
+        sim.show(&Bitmap::new(sim.size()));
+        for is_unplugged in [false, true, false] {
+            sim.rig().faults.unplugged = is_unplugged;
+            sim.run(ms(100_000));
+        }
+        assert_eq!(sim.rig().board.size_selections, expected, "{size}");
+    }
+}
+
+#[test]
+fn idle_is_dim_by_default_and_a_key_that_wakes_a_dark_panel_goes_no_further() {
+    for (name, level, is_dark) in [
+        ("gfr128032", None, false),
+        ("gfr128064", None, false),
+        ("gfr128032", Some(1), true),
+        ("gfr128064", Some(0), true),
+    ] {
+        let usual = Policy::new(model(name));
+        let policy = Policy {
+            idle_after: Some(ms(1000)),
+            idle_brightness: level.unwrap_or(usual.idle_brightness),
+            ..usual
+        };
+        let mut sim = Sim::with(model(name), Options::default(), policy);
+        sim.draw(&written(model(name), &["idle"]));
+        sim.run(ms(2000));
+        assert!((sim.rig().board.backlight == 0) == is_dark && sim.rig().board.backlight < 3);
+        sim.rig().press(Button::Enter);
+        sim.run(ms(100));
+        assert_eq!((sim.keys.is_empty(), sim.rig().board.backlight), (is_dark, 7), "{name} at {level:?}");
+    }
+}
+
+#[test]
+fn what_is_stored_is_the_newest_picture_even_just_after_a_clear() {
+    for (name, save, show) in [
+        ("gfr128032", r#""logo-save""#, r#""logo-show""#),
+        ("gfr128064", r#""picture-save","number":1"#, r#""picture-show","number":1"#),
+    ] {
+        let (mut sim, logo) = (Sim::new(model(name)), noise(model(name).default_size(), 1));
+        sim.draw(&written(model(name), &["before"]));
+        sim.action(r#""clear""#).unwrap();
+        sim.show(&logo);
+        [save, r#""clear""#, show].iter().for_each(|action| drop(sim.action(action).unwrap()));
+        assert_eq!(sim.screen(), logo);
+    }
+}
+
+#[test]
+fn an_action_without_a_picture_leaves_the_screen_alone() {
+    for model in &MODELS {
+        let options = Options::default().with("encoding", "draw-byte");
+        let mut policy = Policy::new(model);
+        policy.display.contrast = model.contrast.as_ref().map(|_| 5);
+        let (mut sim, dots) = (Sim::with(model, options, policy), written(model, &["\\~ stays"]));
+        sim.draw(&dots);
+        sim.restart();
+        sim.action(if model.has_display_switch { r#""display","state":"on""# } else { r#""firmware""# })
+            .unwrap();
+        assert_eq!(
+            (sim.screen(), policy.display.contrast.map(|_| sim.rig().board.contrast)),
+            (dots, policy.display.contrast)
+        );
+    }
+}
+
+#[test]
+fn the_ra6963_prints_from_power_on_in_reverse_and_blinking() {
+    let mut sim = Sim::new(model("gfe128128"));
+    sim.action(r#""text","column":0,"row":0,"text":"H""#).unwrap();
+    assert_eq!(sim.screen().count_on(), 17);
+    sim.action(r#""text","column":2,"row":1,"text":"  ","reverse":true,"blink":true"#).unwrap();
+    assert_eq!((sim.screen().count_on(), sim.rig().firmware.blinking_cells()), (17 + 2 * 64, 2));
+    sim.assert_no_violations();
+}
+
+#[test]
+fn the_st7032_doubles_and_shifts_until_the_next_picture() {
+    let (model, mut sim) = (model("gfa1602"), Sim::new(model("gfa1602")));
+    sim.draw(&written(model, &["tall", "row"]));
+    sim.action(r#""shift","direction":"right","columns":2"#).unwrap();
+    let shifted = written(model, &["  tall", "  row"]);
+    assert_eq!(sim.screen(), shifted);
+    sim.action(r#""double-height","state":"on""#).unwrap();
+    assert_eq!(sim.screen(), Bitmap::from_fn(shifted.size(), |x, y| shifted.get(x, y / 2)));
+    sim.show(&written(model, &["next", "one"]));
+    sim.run(ms(3000));
+    assert_eq!(sim.screen(), written(model, &["next", "one"]));
+    sim.assert_no_violations();
+}
+
+#[test]
+fn timed_writes_to_the_ra6963_do_without_bit_set_and_reset() {
+    for (polls_status, writes) in [(true, 4), (false, 5)] {
+        let (mut sim, mut dots) = (Sim::new(model("gfe128128")), noise(model("gfe128128").default_size(), 1));
+        sim.polls_status = polls_status;
+        sim.restart();
+        sim.draw(&dots);
+        dots.set(9, 9, !dots.get(9, 9));
+        assert_eq!(sim.draw(&dots), writes);
+    }
+}
+
+#[test]
+fn a_repaint_ends_reverse_mode_on_the_gfr128064() {
+    let mut ops = Vec::new();
+    (model("gfr128064").driver)(&Options::default()).refresh(&mut ops);
+    assert!(lcdbridge::wire::bytes_of(&ops).ends_with(b"\x1br\0"));
+}
