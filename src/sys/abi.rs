@@ -7,7 +7,7 @@ pub enum PathUse {
     /// `open`, `chdir` and the like, which follow a symbolic link.
     Open,
     Stat,
-    /// `access` and `readlink`.
+    /// `access`, `readlink` and `getxattr`.
     Query,
 }
 
@@ -35,7 +35,7 @@ pub const IO_URING_SETUP: u32 = 425;
 const OPENAT2: (u32, PathUse) = (437, Open);
 const FACCESSAT2: (u32, PathUse) = (439, Query);
 
-/// open, creat, chdir, access, readlink, stat, lstat, stat64 and lstat64.
+/// open, creat, chdir, access, readlink, stat, lstat, stat64, lstat64, getxattr and lgetxattr.
 const PATH_CALLS_32: &[(u32, PathUse)] = &[
     (5, Open),
     (8, Open),
@@ -46,17 +46,29 @@ const PATH_CALLS_32: &[(u32, PathUse)] = &[
     (107, Stat),
     (195, Stat),
     (196, Stat),
+    (229, Query),
+    (230, Query),
 ];
 
 /// In each, `at_calls` are openat, fstatat, readlinkat, faccessat and statx, then the two above.
 pub static ABIS: [Abi; 4] = [
-    // amd64. Its `path_calls` are open, creat, chdir, access, readlink, stat and lstat.
+    // amd64. Its `path_calls` are open, creat, chdir, access, readlink, stat, lstat, getxattr and lgetxattr.
     Abi {
         architecture: 0xc000_003e,
         word: 8,
         ioctl: 16,
         prctl: 157,
-        path_calls: &[(2, Open), (85, Open), (80, Open), (21, Query), (89, Query), (4, Stat), (6, Stat)],
+        path_calls: &[
+            (2, Open),
+            (85, Open),
+            (80, Open),
+            (21, Query),
+            (89, Query),
+            (4, Stat),
+            (6, Stat),
+            (191, Query),
+            (192, Query),
+        ],
         at_calls: &[(257, Open), (262, Stat), (267, Query), (269, Query), (332, Stat), OPENAT2, FACCESSAT2],
         argument_registers: [14, 13],
         result_register: 10,
@@ -72,13 +84,13 @@ pub static ABIS: [Abi; 4] = [
         argument_registers: [0, 1],
         result_register: 6,
     },
-    // arm64, which has only chdir of the older calls.
+    // arm64, whose `path_calls` are chdir, getxattr and lgetxattr.
     Abi {
         architecture: 0xc000_00b7,
         word: 8,
         ioctl: 29,
         prctl: 167,
-        path_calls: &[(49, Open)],
+        path_calls: &[(49, Open), (8, Query), (9, Query)],
         at_calls: &[(56, Open), (79, Stat), (78, Query), (48, Query), (291, Stat), OPENAT2, FACCESSAT2],
         argument_registers: [0, 1],
         result_register: 0,

@@ -40,7 +40,7 @@ const SLOW: [Program; 8] = [
     Program { name: "luma", command: "./luma-picture.py picture.png", gaps: &[Screen::Vkms] },
     Program {
         name: "sdl",
-        command: "openvt -sw -- sh -c 'fbset -depth 16; SDL_VIDEODRIVER=fbcon SDL_NOMOUSE=1 ./sdl-picture.py picture.png 2>>program.log'",
+        command: "openvt -sw -- sh -c '[ ! -c /dev/fb0 ] || { fbset -depth 16; export SDL_FB_BROKEN_MODES=1; }; SDL_VIDEODRIVER=fbcon SDL_NOMOUSE=1 ./sdl-picture.py picture.png 2>>program.log'",
         gaps: &[Screen::Vkms, Screen::SizedVkms],
     },
     works("fbi", "openvt -sw -- fbi -d /dev/fb0 -noverbose picture.png"),

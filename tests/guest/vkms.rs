@@ -92,7 +92,9 @@ fn on_linux_6_12() {
 #[test]
 fn a_vkms_without_a_framebuffer_is_not_chosen() {
     let guest = Guest::boot_with("6.12", "gfr128064", "drm_kms_helper.fbdev_emulation=0", "-vga none");
-    guest.sh(SWAP_VFB_FOR_VKMS);
+    guest.sh(&format!(
+        "{SWAP_VFB_FOR_VKMS}\nrm -r $modules/kernel/{{sound,net,fs,drivers/{{net,media,scsi,iio}}}}; depmod"
+    ));
     let doctor = "lcdbridge doctor --model gfr128064 --device emulator";
     for prepare in ["true", "modprobe vkms; test ! -e /dev/fb0"] {
         assert!(guest.sh(&format!("{prepare}; {doctor}")).contains("the source will be shm"));

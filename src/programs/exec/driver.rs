@@ -32,8 +32,6 @@ pub(super) const IOCTLS: [u32; 9] = [
 
 const COLOURS: usize = 256;
 const DEEPEST_BLANK: u64 = 4;
-const ACTIVATE_MASK: u32 = 15;
-const ACTIVATE_TEST: u32 = 2;
 
 /// The reds, greens, blues and transparencies.
 type ColourMap = [[u16; COLOURS]; 4];
@@ -78,7 +76,7 @@ impl Driver {
             }
             fbdev::PUT_MODE => {
                 let mode = mode::checked(caller.read(argument)?, &self.mode, self.memory_size)?;
-                if mode.activate & ACTIVATE_MASK != ACTIVATE_TEST {
+                if !mode::is_test(&mode) {
                     self.set_mode(mode)?;
                     stand_ins.describe(&mode, &mode::fixed(&mode, self.memory_size)).map_err(errno_of)?;
                 }

@@ -9,6 +9,8 @@ use crate::sys::fbdev::{self, Field, Fixed, Mode};
 const LEAST_MEMORY: usize = 1 << 20;
 /// Enough for triple buffering.
 const PAGES: usize = 3;
+const ACTIVATE_MASK: u32 = 15;
+const ACTIVATE_TEST: u32 = 2;
 const Y_WRAP: u32 = 256;
 
 pub(super) fn memory_size(native: Size) -> usize {
@@ -70,9 +72,18 @@ fn fields_for(request: &Mode) -> [Field; 4] {
     })
 }
 
+/// Whether the request only asks what mode it would give.
+pub(super) fn is_test(request: &Mode) -> bool {
+    request.activate & ACTIVATE_MASK == ACTIVATE_TEST
+}
+
 /// The mode that `request` gives, which is what the program is handed back. The visible size stays that of
-/// `current`: SDL would otherwise choose 640x480, and draw a tiny picture in the middle of it.
+/// `current`. Another is refused, but a program that only asks what it would get, as SDL does, is told.
 pub(super) fn checked(request: Mode, current: &Mode, memory_size: usize) -> Result<Mode, Errno> {
+    let request = match is_test(&request) && (request.xres, request.yres) != (current.xres, current.yres) {
+        true => Mode { xres: current.xres, yres: current.yres, xres_virtual: 0, yres_virtual: 0, ..request },
+        false => request,
+    };
     let is_known = matches!(request.bits_per_pixel, 1 | 8 | 15 | 16 | 24 | 32)
         && request.nonstd == 0
         && request.rotate == 0
