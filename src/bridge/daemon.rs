@@ -7,18 +7,19 @@ use mio::unix::SourceFd;
 use mio::{Events, Interest, Poll, Token};
 use nix::time::{ClockId, clock_gettime};
 
-use super::key_router::KeyRouter;
+use super::keys::Keys;
 use super::layer::Layer;
 use super::layers::{LayerStack, Seen};
 use super::poller::{Drawing, SourcePoller};
+use super::port_users::PortUsers;
 use super::saved_layers::SavedLayers;
 use super::session::{Connector, Event, Session};
-use crate::control::protocol::{PanelReply, Stroke, refusal, success};
+use crate::control::protocol::{PanelReply, refusal, success};
 use crate::control::{ClientId, Incoming, Server, Socket};
-use crate::failure::{Context, Kind, LoggedError, Result};
+use crate::failure::{Context, Kind, Result};
 use crate::frame::{Bitmap, Frame, Scanner, TextGrid, decode};
 use crate::kernel::Screen;
-use crate::keypad::{Keypad, name_of};
+use crate::keypad::{InputDevice, Scancode};
 use crate::link::Trace;
 use crate::panel::DisplaySettings;
 use crate::settings::{Config, OnExit};
@@ -30,6 +31,7 @@ const SOURCE: Token = Token(1);
 const SERVER: Token = Token(2);
 /// For the descriptors passed to `watch`.
 const WATCHED: Token = Token(3);
+const INPUT: Token = Token(4);
 
 /// At exit, the longest that a command under way may take: a whole frame at 2400 baud takes 4.3 s.
 const LAST_COMMAND: Duration = Duration::from_secs(10);
@@ -42,9 +44,8 @@ pub struct Daemon {
     pub(super) screen: Option<Screen>,
     pub(super) layers: LayerStack,
     pub(super) server: Server,
-    pub(super) keypad: Keypad,
-    pub(super) key_router: KeyRouter,
-    key_error: LoggedError,
+    pub(super) keys: Keys,
+    pub(super) port_users: Option<PortUsers>,
     started: Instant,
     poll: Poll,
     events: Events,
@@ -55,17 +56,18 @@ pub struct Daemon {
 impl Daemon {
     pub(super) fn new(config: Config, connect: Connector, socket: Option<Socket>) -> Result<Self> {
         let poll = Poll::new().or_fail(Kind::System, "cannot make an event loop")?;
+        let mut session = Session::new(config.model, &config.options, config.policy, connect, Time::ZERO);
+        session.set_key_bytes(config.keymap.panel_bytes());
         Ok(Self {
-            session: Session::new(config.model, &config.options, config.policy, connect, Time::ZERO),
+            session,
+            keys: Keys::new(&config),
             config,
             poller: None,
             screen: None,
             layers: LayerStack::default(),
             server: Server::new(socket, poll.registry(), SERVER)
                 .or_fail(Kind::System, "cannot watch the socket")?,
-            keypad: Keypad::Off,
-            key_router: KeyRouter::default(),
-            key_error: LoggedError::default(),
+            port_users: None,
             started: Instant::now(),
             poll,
             events: Events::with_capacity(16),
@@ -78,15 +80,9 @@ impl Daemon {
         self.started.elapsed()
     }
 
-    fn register(&self, descriptor: BorrowedFd<'_>, token: Token) -> Result<()> {
-        let registered =
-            self.poll.registry().register(&mut SourceFd(&descriptor.as_raw_fd()), token, Interest::READABLE);
-        registered.or_fail(Kind::System, "cannot watch a descriptor")
-    }
-
     /// Makes `turn` return true when `descriptor` becomes readable.
     pub(super) fn watch(&self, descriptor: BorrowedFd<'_>) -> Result<()> {
-        self.register(descriptor, WATCHED)
+        register(&self.poll, descriptor, WATCHED)
     }
 
     pub(super) fn canvas(&self) -> Canvas {
@@ -98,7 +94,7 @@ impl Daemon {
 
     pub(super) fn attach(&mut self, mut source: Box<dyn Source>, screen: Option<Screen>) -> Result<()> {
         self.screen = screen;
-        source.notifier().map_or(Ok(()), |notifier| self.register(notifier.descriptor(), SOURCE))?;
+        source.notifier().map_or(Ok(()), |notifier| register(&self.poll, notifier.descriptor(), SOURCE))?;
         self.poller = Some(SourcePoller::new(source, self.canvas()));
         self.flush_source();
         self.present();
@@ -167,6 +163,7 @@ impl Daemon {
             self.session_due,
             self.poller.as_ref().and_then(SourcePoller::due),
             self.layers.due(),
+            self.keys.input.as_ref().and_then(InputDevice::due),
             backlog,
         ]
         .into_iter()
@@ -179,12 +176,13 @@ impl Daemon {
             _ => {}
         }
         let has_fired = |token: Token| self.events.iter().any(|event| event.token() == token);
-        let [link, source, server, watched] = [LINK, SOURCE, SERVER, WATCHED].map(has_fired);
+        let [link, input, source, server, watched] = [LINK, INPUT, SOURCE, SERVER, WATCHED].map(has_fired);
 
         // Keys go first: a scan may take a while.
         if link {
             self.advance_session()?;
         }
+        self.read_input(input)?;
         self.scan(source);
         if self.layers.advance(self.now()) {
             self.present();
@@ -242,7 +240,7 @@ impl Daemon {
             match message {
                 Incoming::Request(client, request) => self.answer(client, request),
                 Incoming::Gone(client) => {
-                    self.key_router.remove(client);
+                    self.keys.router.remove(client);
                     if self.layers.remove(client) {
                         self.present();
                     }
@@ -265,11 +263,17 @@ impl Daemon {
         let mut events = std::mem::take(&mut self.session.events);
         for event in events.drain(..) {
             match event {
-                Event::Key(byte) => self.press(byte),
+                Event::Key(scancode) => self.press(scancode),
+                Event::UnknownByte(byte) => self.press(Scancode::Panel(byte)),
                 Event::Done(client, Ok(bytes)) => self.server.reply(client, &success(PanelReply { bytes })),
                 Event::Done(client, Err(failure)) => self.server.reply(client, &refusal(&failure)),
                 Event::Connected => {
-                    self.session.descriptor().map_or(Ok(()), |descriptor| self.register(descriptor, LINK))?
+                    self.port_users =
+                        self.session.descriptor().map(|_| PortUsers::watch(&self.config.wiring.device));
+
+                    self.session
+                        .descriptor()
+                        .map_or(Ok(()), |descriptor| register(&self.poll, descriptor, LINK))?
                 }
                 Event::Fatal(failure) => return Err(failure),
             }
@@ -278,21 +282,29 @@ impl Daemon {
         Ok(())
     }
 
-    fn press(&mut self, byte: u8) {
-        let Some(&key) = self.config.keymap.get(&byte) else { return };
-        let route = self.key_router.route(&self.layers);
-        if route.to_system {
-            match self.keypad.stroke(key).or_fail(Kind::Io, "keys are being lost") {
-                Ok(()) => _ = self.key_error.clear(),
-                Err(failure) => self.key_error.set(&failure),
-            }
-        }
-        for client in route.clients {
-            self.server.notify(client, &Stroke { key: name_of(key) });
-        }
-        if route.dismisses_kept_layer && self.layers.remove_kept() {
+    fn press(&mut self, scancode: Scancode) {
+        if self.keys.deliver(scancode, &self.config, &self.layers, &mut self.server)
+            && self.layers.remove_kept()
+        {
             self.present();
         }
+    }
+
+    pub(super) fn read_input(&mut self, is_readable: bool) -> Result<()> {
+        let now = self.now();
+        let Some(input) = &mut self.keys.input else { return Ok(()) };
+        if is_readable {
+            input
+                .read(self.session.repeats_keys())
+                .into_iter()
+                .for_each(|scancode| self.session.press(scancode, now));
+            return self.advance_session();
+        }
+        if let Some(descriptor) = input.connect(now) {
+            register(&self.poll, descriptor, INPUT)?;
+            self.keys.input_opened(&self.config);
+        }
+        Ok(())
     }
 
     /// Shows what is to stay on the panel after exit, and says whether that is a new picture.
@@ -351,4 +363,10 @@ fn show_as_mounted(session: &mut Session<ClientId>, frame: Frame<'_>, config: &C
         dots.invert();
     }
     session.show(Frame::Dots(&dots), now);
+}
+
+fn register(poll: &Poll, descriptor: BorrowedFd<'_>, token: Token) -> Result<()> {
+    let registered =
+        poll.registry().register(&mut SourceFd(&descriptor.as_raw_fd()), token, Interest::READABLE);
+    registered.or_fail(Kind::System, "cannot watch a descriptor")
 }

@@ -2,11 +2,12 @@
 
 use super::layers::LayerStack;
 use crate::control::ClientId;
-use crate::control::protocol::Depth;
+use crate::control::protocol::{Depth, KeyReport};
 
 struct Listener {
     client: ClientId,
     has_grabbed: bool,
+    report: KeyReport,
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -22,13 +23,21 @@ pub(super) struct Route {
 pub(super) struct KeyRouter(Vec<Listener>);
 
 impl KeyRouter {
-    pub(super) fn add(&mut self, client: ClientId, has_grabbed: bool) {
+    pub(super) fn add(&mut self, client: ClientId, has_grabbed: bool, report: KeyReport) {
         self.remove(client);
-        self.0.push(Listener { client, has_grabbed });
+        self.0.push(Listener { client, has_grabbed, report });
     }
 
     pub(super) fn remove(&mut self, client: ClientId) {
         self.0.retain(|listener| listener.client != client);
+    }
+
+    pub(super) fn report_for(&self, client: ClientId) -> KeyReport {
+        self.0
+            .iter()
+            .find(|listener| listener.client == client)
+            .map(|listener| listener.report)
+            .unwrap_or_default()
     }
 
     pub(super) fn route(&self, layers: &LayerStack) -> Route {
@@ -68,7 +77,7 @@ mod tests {
     fn a_hidden_front_client_gets_no_key_and_neither_does_the_system() {
         let (mut layers, mut router) = (LayerStack::default(), KeyRouter::default());
         put(&mut layers, 1, "");
-        router.add(ClientId(1), true);
+        router.add(ClientId(1), true, KeyReport::Mapped);
         assert_eq!(router.route(&layers), route(&[1], false, false));
         put(&mut layers, 2, "");
         assert_eq!(router.route(&layers), route(&[], false, false));
@@ -80,9 +89,9 @@ mod tests {
     fn a_back_client_hears_keys_only_while_the_source_is_empty() {
         let (mut layers, mut router) = (LayerStack::default(), KeyRouter::default());
         put(&mut layers, 1, r#""layer":"back""#);
-        router.add(ClientId(1), false);
+        router.add(ClientId(1), false, KeyReport::Mapped);
         assert_eq!(router.route(&layers), route(&[1], true, false));
-        router.add(ClientId(1), true);
+        router.add(ClientId(1), true, KeyReport::Mapped);
         layers.source_drawn(false, Default::default());
         put(&mut layers, 2, r#""keep":true"#);
         assert_eq!(router.route(&layers), route(&[], true, false), "it is the source that hides it");
@@ -91,9 +100,9 @@ mod tests {
     #[test]
     fn a_grab_without_a_layer_always_gets_the_key() {
         let (mut layers, mut router) = (LayerStack::default(), KeyRouter::default());
-        router.add(ClientId(1), true);
+        router.add(ClientId(1), true, KeyReport::Mapped);
         put(&mut layers, 2, "");
-        router.add(ClientId(2), true);
+        router.add(ClientId(2), true, KeyReport::Mapped);
         assert_eq!(router.route(&layers), route(&[1, 2], false, false));
         put(&mut layers, 3, r#""keep":true"#);
         assert_eq!(router.route(&layers), route(&[1], false, true));

@@ -3,6 +3,7 @@
 use super::Daemon;
 use super::layer::Layer;
 use super::layers::Seen;
+use super::port_users::PortUsers;
 use crate::action::PanelAction;
 use crate::control::ClientId;
 use crate::control::protocol::{Depth, LayerStatus, Request, Screenshot, Status, refusal, success};
@@ -38,8 +39,8 @@ impl Daemon {
                 self.present();
                 Ok(success(()))
             }
-            Request::Keys { grab } => {
-                self.key_router.add(client, grab);
+            Request::Keys { grab, report } => {
+                self.keys.router.add(client, grab, report);
                 self.server.protect(client);
                 Ok(success(()))
             }
@@ -109,7 +110,8 @@ impl Daemon {
         }
     }
 
-    fn status(&self) -> Status {
+    fn status(&mut self) -> Status {
+        let conflict = self.port_users.as_mut().and_then(PortUsers::conflict).map(str::to_owned);
         let (config, session) = (&self.config, &self.session);
         let origin = self.poller.as_ref().map(|poller| poller.source.origin());
         let size = origin.as_ref().and_then(|origin| origin.size);
@@ -117,6 +119,8 @@ impl Daemon {
             session.error(),
             self.poller.as_ref().and_then(|poller| poller.error.message()),
             self.screen.as_ref().and_then(Screen::error),
+            self.keys.input.as_ref().and_then(|input| input.error.message()),
+            conflict.as_deref(),
         ];
         Status {
             version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -133,7 +137,9 @@ impl Daemon {
             path: origin.map(|origin| origin.path).unwrap_or_default(),
             source_width: size.map(|size| size.width),
             source_height: size.map(|size| size.height),
-            keys: self.keypad.kind().to_owned(),
+            keys: self.keys.output.kind().to_owned(),
+            has_keys: config.policy.has_keys,
+            unmapped_bytes: self.keys.unmapped.iter().copied().collect(),
             blanked: self.poller.as_ref().and_then(|poller| poller.source.blanked()).map(str::to_owned),
             layer: self.layer_status(),
             troubles: troubles.into_iter().flatten().map(str::to_owned).collect(),

@@ -1,10 +1,11 @@
 //! The table of settings as command-line flags.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 
-use crate::settings::{HEADINGS, KEYS, SWITCH, Settings};
+use crate::settings::{HEADINGS, KEYS, SWITCH, Settings, switch};
 
 /// `--config`, and the flags under the first `COUNT` headings.
 #[derive(Clone, Debug)]
@@ -15,6 +16,28 @@ pub type PanelFlags = Flags<1>;
 
 /// What a command that talks to a bridge shows in its help. The rest is for reaching a panel directly.
 const ALWAYS_SHOWN: [&str; 3] = ["model", "device", "socket"];
+
+/// Turns `--backlight off` into `--backlight=off`. A switch cannot simply take the next word, because that may be
+/// a program's name, so this is tried only for a command line that makes no sense as it is.
+pub(super) fn join_switches(arguments: impl Iterator<Item = OsString>) -> Vec<OsString> {
+    let is_switch = |flag: &OsString| {
+        let mut keys = KEYS.iter().flat_map(|(_, keys)| keys);
+        keys.any(|key| {
+            key.value == SWITCH && flag.to_str().and_then(|flag| flag.strip_prefix("--")) == Some(key.name)
+        })
+    };
+    let mut joined: Vec<OsString> = Vec::new();
+    for argument in arguments {
+        match joined
+            .last_mut()
+            .filter(|flag| is_switch(flag) && argument.to_str().is_some_and(|word| switch(word).is_ok()))
+        {
+            Some(flag) => flag.extend(["=".as_ref(), argument.as_os_str()]),
+            None => joined.push(argument),
+        }
+    }
+    joined
+}
 
 impl<const COUNT: usize> Args for Flags<COUNT> {
     fn augment_args(command: Command) -> Command {

@@ -128,7 +128,9 @@ pub fn definition() -> clap::Command {
 }
 
 pub fn main() -> ExitCode {
-    let cli = match Cli::try_parse() {
+    let cli = match Cli::try_parse()
+        .or_else(|error| Cli::try_parse_from(flags::join_switches(std::env::args_os())).or(Err(error)))
+    {
         Ok(cli) => cli,
         Err(error) => {
             let _ = error.print();

@@ -38,8 +38,23 @@ pub enum Request {
     Keys {
         #[serde(default)]
         grab: bool,
+        #[serde(default)]
+        report: KeyReport,
     },
     Panel(PanelAction),
+}
+
+/// Which strokes a client is sent, and under what names.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum KeyReport {
+    /// Mapped keys, by their evdev names.
+    #[default]
+    Mapped,
+    /// Also the panel's bytes that are not mapped, in hex.
+    All,
+    /// Each of the panel's bytes in hex, mapped or not.
+    Bytes,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -127,6 +142,12 @@ pub struct Status {
     #[serde(default)]
     pub blanked: Option<String>,
     pub keys: String,
+    /// Whether the panel has a keypad, or an input device stands in for one.
+    #[serde(default)]
+    pub has_keys: bool,
+    /// The last few bytes from the panel that were no known key.
+    #[serde(default)]
+    pub unmapped_bytes: Vec<u8>,
     #[serde(default)]
     pub layer: LayerStatus,
     /// What is wrong now.

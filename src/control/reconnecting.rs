@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
 use super::Client;
-use super::protocol::{Request, Status};
+use super::protocol::{KeyReport, Request, Status};
 use crate::failure::{Failure, Kind, Result};
 
 /// How long a program waits for a bridge that is not there, unless it was told to wait for ever.
@@ -67,9 +67,9 @@ impl ReconnectingClient {
         wait_for_bridge(Some(USUAL_WAIT), || if self.client.is_some() { Ok(()) } else { self.reconnect() })
     }
 
-    pub fn listen(&mut self, grab: bool) -> Result<()> {
-        self.send(&Request::Keys { grab })?;
-        self.keys = Some(Request::Keys { grab });
+    pub fn listen(&mut self, grab: bool, report: KeyReport) -> Result<()> {
+        self.send(&Request::Keys { grab, report })?;
+        self.keys = Some(Request::Keys { grab, report });
         Ok(())
     }
 

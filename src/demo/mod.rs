@@ -15,6 +15,7 @@ use self::menu::Menu;
 use self::viewer::{View, Viewer};
 use crate::bridge::EmbeddedBridge;
 use crate::control::Client;
+use crate::control::protocol::KeyReport;
 use crate::control::protocol::{Counters, Request};
 use crate::emulator::pty::Pty;
 use crate::emulator::{Button, SharedRig};
@@ -111,7 +112,7 @@ impl Demo {
         rig: &SharedRig,
         screen: &File,
     ) -> Result<String> {
-        client.tell(&Request::Keys { grab: true })?;
+        client.tell(&Request::Keys { grab: true, report: KeyReport::Mapped })?;
         let seconds =
             self.seconds.unwrap_or(if viewer.is_live() { f64::INFINITY } else { UNWATCHED_SECONDS });
         let mut menu = Menu::new(self.model.default_size(), self.model.is_character);

@@ -2,14 +2,17 @@
 
 use std::fs;
 use std::os::unix::fs::MetadataExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Each as `name (pid N)`. Without root, only one's own processes and the holders of locks can be seen.
 pub fn holders(path: &Path) -> Vec<String> {
     let Ok(path) = path.canonicalize() else { return Vec::new() };
     let has_open = |pid: &u32| {
         let descriptors = fs::read_dir(format!("/proc/{pid}/fd")).into_iter().flatten().flatten();
-        descriptors.filter_map(|entry| fs::read_link(entry.path()).ok()).any(|target| target == path)
+        let files: Vec<PathBuf> = descriptors.filter_map(|entry| fs::read_link(entry.path()).ok()).collect();
+        // An emulator holds both ends of its own pty.
+        let is_other_end = path.starts_with("/dev/pts") && files.iter().any(|file| file.ends_with("ptmx"));
+        files.contains(&path) && !is_other_end
     };
     let processes = fs::read_dir("/proc").into_iter().flatten().flatten();
     let mut pids: Vec<u32> =
@@ -18,6 +21,15 @@ pub fn holders(path: &Path) -> Vec<String> {
     let describe =
         |pid: u32| format!("{} (pid {pid})", process_name(pid as i32).as_deref().unwrap_or("a process"));
     pids.into_iter().filter(|&pid| pid != std::process::id()).map(describe).collect()
+}
+
+/// What to tell the user, if any process but a bridge has the serial `port` open.
+pub fn port_conflict(port: &Path) -> Option<String> {
+    let others: Vec<String> =
+        holders(port).into_iter().filter(|holder| !holder.starts_with("lcdbridge ")).collect();
+    let (name, names) = (port.display(), others.join(", "));
+    (!others.is_empty())
+        .then(|| format!("{name} is also open in {names}, which steals keys and replies; stop that"))
 }
 
 /// `None` if the process has gone, or is hidden from us.

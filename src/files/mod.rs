@@ -5,5 +5,5 @@ mod holders;
 mod place;
 
 pub use device::sysfs_folder;
-pub use holders::{holders, holders_or_unknown, process_name};
+pub use holders::{holders, holders_or_unknown, port_conflict, process_name};
 pub use place::Place;

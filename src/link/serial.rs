@@ -38,6 +38,8 @@ impl Serial {
         let serial = Self { port, path: path.to_owned() };
         fcntl(serial.fd(), FcntlArg::F_SETFL(OFlag::O_NONBLOCK)).map_err(|error| lost(path, error))?;
         tty::set_baud(serial.fd(), baud).map_err(|error| lost(path, error))?;
+        // Only USB adapters have any latency to lower, and other ports may refuse.
+        let _ = tty::set_low_latency(serial.fd());
         // Keys that were pressed before the port was opened must not be typed now.
         serial.port.clear(ClearBuffer::Input).map_err(|error| lost(path, error))?;
         Ok(serial)

@@ -5,7 +5,8 @@ use clap::Args;
 use crate::control::Client;
 use crate::control::protocol::{LayerStatus, Request, Status};
 use crate::failure::Result;
-use crate::files::{holders, process_name};
+use crate::files::{holders, port_conflict, process_name};
+use crate::keypad::unmapped_advice;
 use crate::output::say;
 
 #[derive(Args)]
@@ -72,7 +73,20 @@ impl ShowStatus {
             "link     {} bytes sent, {} received, {} failures",
             counters.bytes_sent, counters.bytes_received, counters.link_failures
         ));
-        status.troubles.iter().for_each(|trouble| _ = say(format_args!("trouble  {trouble}")));
+        status
+            .unmapped_bytes
+            .iter()
+            .for_each(|&byte| _ = say(format_args!("note     {}", unmapped_advice(byte))));
+        // Under systemd the bridge cannot see other users' processes, but we may.
+        let conflict = status
+            .baud
+            .and_then(|_| port_conflict(device))
+            .filter(|conflict| !status.troubles.contains(conflict));
+        status
+            .troubles
+            .iter()
+            .chain(&conflict)
+            .for_each(|trouble| _ = say(format_args!("trouble  {trouble}")));
         Ok(())
     }
 }

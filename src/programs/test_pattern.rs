@@ -5,15 +5,17 @@ use std::time::{Duration, Instant};
 use clap::Args;
 
 use crate::control::ReconnectingClient;
+use crate::control::protocol::KeyReport;
 use crate::control::protocol::{Page, Placement, Request, Status};
 use crate::failure::Result;
 use crate::frame::font::Font;
 use crate::frame::{Bitmap, Size};
+use crate::keypad::{byte_named, unmapped_advice};
 use crate::models::Model;
 use crate::output::say;
 
 /// For each setting that only some models have: what the pattern looks like when it is wrong, and the cure.
-const SYMPTOMS: [(&str, &str); 9] = [
+const SYMPTOMS: [(&str, &str); 12] = [
     ("encoding", "Letters repeat, or the picture is a jumble of 6x8 tiles: set encoding = \"draw-byte\"."),
     (
         "encoding",
@@ -31,7 +33,16 @@ const SYMPTOMS: [(&str, &str); 9] = [
     ("size", "The corner marks are not in the corners: set size to the module's, such as \"20x4\"."),
     ("supply", "Blank or very faint on a 3.3 V supply: set supply = 3.3. Never do that on 5 V."),
     ("contrast", "Too faint or too dark: try `lcdbridge panel contrast N`, then set contrast."),
-    ("keymap", "A key shows the wrong name: correct it in [keymap]."),
+    (
+        "pace",
+        "Parts are missing or garbled, differently after each repaint: the module drops bytes; set pace = 50.",
+    ),
+    (
+        "brightness-scale",
+        "The backlight is nearly dark, although it is at its brightest: set brightness-scale = 255.",
+    ),
+    ("first-glyph", "The corner marks are swapped, or one is noise: set first-glyph = 0."),
+    ("replies", "A key shows the wrong name, or a byte such as 0x61: run `lcdbridge keys --learn`."),
 ];
 
 #[derive(Args)]
@@ -115,14 +126,13 @@ impl TestPattern {
             return leave_pattern(client);
         }
         let status = client.status().clone();
-        let has_keys = Model::named(&status.model).is_some_and(|model| !model.buttons.is_empty());
-        client.listen(true)?;
-        client.show(pattern(&status, if has_keys { "press a key" } else { &status.model }, false))?;
+        client.listen(true, KeyReport::All)?;
+        client.show(pattern(&status, if status.has_keys { "press a key" } else { &status.model }, false))?;
         explain(&status);
         let end = self.seconds.map(|seconds| Instant::now() + Duration::from_secs(seconds.into()));
         while let Some(key) = client.next_key(end)? {
             client.show(pattern(&status, &key, false))?;
-            say(key);
+            say(byte_named(&key).map_or(key, unmapped_advice));
         }
         Ok(())
     }

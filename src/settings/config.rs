@@ -7,7 +7,7 @@ use nix::unistd::{Group, getegid, geteuid, getgroups};
 use super::Policy;
 use crate::frame::font::Font;
 use crate::frame::{Conversion, Rotation, Size};
-use crate::keypad::{Keymap, key_named};
+use crate::keypad::{Keymap, Scancode, key_named};
 use crate::link::Wiring;
 use crate::models::Model;
 use crate::panel::Options;
@@ -52,6 +52,8 @@ pub struct Config {
     /// `None` means uinput if it is available, and otherwise off.
     pub keys: Option<KeyOutput>,
     pub keymap: Keymap,
+    /// An input device whose keys count as the keypad's.
+    pub input: Option<PathBuf>,
     pub socket: Option<PathBuf>,
     /// `None` means the `video` group, if the bridge is allowed to give files to it.
     pub group: Option<u32>,
@@ -76,11 +78,14 @@ impl Config {
             rotation: Rotation::None,
             font: Font::for_panel(model.is_character, false),
             keys: None,
-            keymap: model
-                .buttons
-                .iter()
-                .filter_map(|button| Some((button.byte, key_named(button.key?)?)))
-                .collect(),
+            keymap: Keymap(
+                model
+                    .buttons
+                    .iter()
+                    .filter_map(|button| Some((Scancode::Panel(button.byte), Some(key_named(button.key?)?))))
+                    .collect(),
+            ),
+            input: None,
             socket: None,
             group: None,
             trace: None,
@@ -99,7 +104,14 @@ impl Config {
     }
 
     pub fn wants_uinput(&self) -> bool {
-        !self.keymap.is_empty() && matches!(self.keys, None | Some(KeyOutput::Uinput))
+        (self.input.is_some() || self.keymap.keys().next().is_some())
+            && matches!(self.keys, None | Some(KeyOutput::Uinput))
+    }
+
+    /// The device nodes that the bridge has to open, other than its screen and uinput.
+    pub fn devices(&self) -> impl Iterator<Item = &Path> {
+        let own = (!self.is_emulated()).then_some(self.wiring.device.as_path());
+        own.into_iter().chain(self.wiring.side_chip(self.model.interface)).chain(self.input.as_deref())
     }
 
     /// Who may use the socket and the files that the bridge creates.

@@ -8,7 +8,7 @@ use std::path::Path;
 use toml::de::{DeTable, DeValue};
 
 use super::key::SWITCH;
-use super::values::{nearest, pairs, quoted, switch};
+use super::values::{pairs, quoted, suggestion, switch};
 use super::{Entry, table};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::decode;
@@ -28,23 +28,25 @@ pub(super) fn read(path: &Path) -> Result<Vec<Entry>> {
         .and_then(|file| file.take(LARGEST).read_to_end(&mut bytes))
         .or_fail(Kind::NoInput, &doing)?;
     let text = decode::to_string(&bytes).replace("\r\n", "\n").replace('\r', "\n");
-    let place = |span: Range<usize>| {
-        format!("{name}, line {}", text.bytes().take(span.start).filter(|&byte| byte == b'\n').count() + 1)
-    };
+    let place = |span: Range<usize>| format!("{name}, line {}", line_index(&text, span.start) + 1);
 
     let document = DeTable::parse(&text).map_err(|error| {
-        let place = place(error.span().unwrap_or_default());
-        Kind::Settings
-            .because(format!("{place}: {}; write each setting once, as key = \"value\"", error.message()))
+        let span = error.span().unwrap_or_default();
+        let line = text.lines().nth(line_index(&text, span.start)).unwrap_or_default();
+        let reason = look_alike_in(line)
+            .unwrap_or_else(|| format!("{}; write each setting once, as key = \"value\"", error.message()));
+        Kind::Settings.because(format!("{}: {reason}", place(span)))
     })?;
     let mut entries: Vec<Entry> = Vec::new();
     for (written, value) in document.get_ref() {
         let key = table::named(written.get_ref()).ok_or_else(|| {
-            let nearest = nearest(written.get_ref(), table::all().map(|key| key.name.to_owned()));
+            let (name, names) = (written.get_ref(), table::all().map(|key| key.name.to_owned()));
+            let cure = Some(suggestion(name, names)).filter(|cure| !cure.is_empty());
+            let cure = cure.as_deref().unwrap_or("; `lcdbridge run --help` lists them");
             Kind::Settings.because(format!(
-                "{}: there is no setting {}; the nearest is {nearest}",
+                "{}: there is no setting {}{cure}",
                 place(written.span()),
-                quoted(written.get_ref())
+                quoted(name)
             ))
         })?;
         let mut add = |prefix: String, value: &DeValue<'_>, span: Range<usize>| -> Result<()> {
@@ -65,6 +67,27 @@ pub(super) fn read(path: &Path) -> Result<Vec<Entry>> {
         }
     }
     Ok(entries)
+}
+
+fn line_index(text: &str, offset: usize) -> usize {
+    text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+}
+
+/// Names a character that looks like TOML's own but is not, as text copied from a web page often has.
+fn look_alike_in(line: &str) -> Option<String> {
+    line.split('#').next()?.chars().find_map(|character| {
+        let (name, cure) = match character {
+            '\u{a0}' | '\u{2007}' | '\u{202f}' => ("a no-break space", "an ordinary space"),
+            '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => ("an invisible character", "the line again"),
+            '“' | '”' | '„' | '‘' | '’' => ("a curly quotation mark", "a straight one"),
+            '‐'..='—' | '−' => ("a long dash", "a hyphen"),
+            _ if character.is_whitespace() && !character.is_ascii() => {
+                ("an unusual space", "an ordinary one")
+            }
+            _ => return None,
+        };
+        Some(format!("the line has {name} (U+{:04X}); type {cure} in its place", u32::from(character)))
+    })
 }
 
 /// A value as it would be written after a flag.

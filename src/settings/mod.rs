@@ -13,6 +13,7 @@ pub use config::{Config, EMULATOR, KeyOutput, OnExit};
 pub use key::{Key, SWITCH};
 pub use policy::Policy;
 pub use table::{HEADINGS, KEYS};
+pub use values::switch;
 
 use crate::failure::{Failure, Kind, Result};
 use crate::models::{MODELS, Model};

@@ -16,6 +16,10 @@ pub struct Policy {
     pub waits: bool,
     pub repaint_every: Option<Duration>,
     pub display: DisplaySettings,
+    /// The same key again within this time is the same stroke.
+    pub debounce: Duration,
+    /// Without keys, it is a new picture that keeps the panel from going idle.
+    pub has_keys: bool,
     pub idle_after: Option<Duration>,
     pub idle_brightness: u8,
 }
@@ -34,6 +38,8 @@ impl Policy {
                 key_hold: Some(true),
                 ..DisplaySettings::default()
             },
+            debounce: Duration::from_millis(15),
+            has_keys: !model.buttons.is_empty(),
             idle_after: None,
             idle_brightness: if let Backlight::Dimmable { dimmest } = model.backlight { dimmest } else { 1 },
         }

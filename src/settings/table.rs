@@ -1,15 +1,16 @@
 //! The table of settings. Each is a key in the file and a flag of the same name.
 
 use std::sync::LazyLock;
+use std::time::Duration;
 
 use super::key::{Key, SWITCH, TABLE, key};
-use super::values::{choice, nearest, number, pairs, path, quoted, region, seconds, size, switch};
+use super::values::{choice, number, pairs, path, quoted, region, seconds, size, suggestion, switch};
 use super::{Config, KeyOutput, OnExit};
 use crate::frame::font::Font;
 use crate::frame::{Dither, Fit, Rotation};
-use crate::keypad::{key_named, key_names};
+use crate::keypad::{KeyCode, Scancode, byte_named, key_named, key_names};
 use crate::link::{Interface, ParportWiring, Pin};
-use crate::models::{BRIGHTNESS, MODELS};
+use crate::models::{BRIGHTNESS, MODELS, Model};
 use crate::source::Spec;
 
 /// Stores a value that was read.
@@ -103,10 +104,10 @@ const PICTURE: &[Key] = &[
             let forms = Spec::FORMS.map(str::to_owned);
             let refusal = || {
                 format!(
-                    "{} is not one of {}; the nearest is {}",
+                    "{} is not one of {}{}",
                     quoted(text),
                     forms.join(", "),
-                    nearest(text, forms.clone())
+                    suggestion(text, forms.clone())
                 )
             };
             set(&mut config.source, Spec::parse(text).ok_or_else(refusal))
@@ -182,7 +183,22 @@ const KEYPAD: &[Key] = &[
             .map(Some),
         )
     }),
-    key("keymap", TABLE, "A button's evdev key, or none: up=KEY_W,enter=KEY_SPACE", set_keymap),
+    key("keymap", TABLE, "A button's evdev key, or none: up=KEY_W,0x61=KEY_SPACE", set_keymap),
+    key(
+        "debounce",
+        "MILLISECONDS",
+        "The same key again within this time is one stroke, 0 to 250 [default: 15]",
+        |config, text| {
+            set(
+                &mut config.policy.debounce,
+                number(text, 0..=250).map(|milliseconds| Duration::from_millis(milliseconds.into())),
+            )
+        },
+    ),
+    key("input", "DEVICE", "An input device, such as GPIO buttons, to take as the keypad", |config, text| {
+        config.policy.has_keys = true;
+        set(&mut config.input, path(text).map(Some))
+    }),
     key("key-hold", SWITCH, "Whether a held key repeats [default: true]", |config, text| {
         set(&mut config.policy.display.key_hold, switch(text).map(Some))
     }),
@@ -263,21 +279,36 @@ fn set_pins(config: &mut Config, text: &str) -> Result<(), String> {
     Ok(())
 }
 
-/// A button goes by its name, or by the letter that it sends.
-fn set_keymap(config: &mut Config, text: &str) -> Result<(), String> {
-    let buttons = config.model.buttons.iter();
-    for (name, keys) in pairs(text)? {
-        let by_letter = choice(name, buttons.clone().map(|button| (char::from(button.byte), button.byte)));
-        let byte =
-            by_letter.or_else(|_| choice(name, buttons.clone().map(|button| (button.name, button.byte))))?;
-        let key = keys.join(",");
-        if key.eq_ignore_ascii_case("none") {
-            config.keymap.remove(&byte);
-            continue;
+/// A panel's button goes by its name, the letter that it sends, or any byte in hex. An input device's key goes by
+/// its evdev name.
+fn scancode_named(name: &str, model: &Model) -> Result<Scancode, String> {
+    let buttons = model.buttons.iter();
+    let by_letter = choice(name, buttons.clone().map(|button| (char::from(button.byte), button.byte)));
+    let button = by_letter.or_else(|_| choice(name, buttons.map(|button| (button.name, button.byte))));
+    let may_be_input = model.buttons.is_empty() || name.contains('_');
+    match (button, byte_named(name)) {
+        (Ok(byte), _) | (_, Some(byte)) => Ok(Scancode::Panel(byte)),
+        (Err(_), None) if may_be_input => evdev_key(name).map(|key| Scancode::Input(key.code())),
+        (Err(refusal), None) => {
+            Err(format!("{refusal}. Any other key goes by the byte that it sends, such as 0x61"))
         }
-        let refusal =
-            || format!("{} is not an evdev key; the nearest is {}", quoted(&key), nearest(&key, key_names()));
-        config.keymap.insert(byte, key_named(&key).ok_or_else(refusal)?);
+    }
+}
+
+fn evdev_key(name: &str) -> Result<KeyCode, String> {
+    key_named(name).ok_or_else(|| {
+        let spelt_out = if name.contains('_') { name.to_owned() } else { format!("KEY_{name}") };
+        format!("{} is not an evdev key such as KEY_UP{}", quoted(name), suggestion(&spelt_out, key_names()))
+    })
+}
+
+fn set_keymap(config: &mut Config, text: &str) -> Result<(), String> {
+    for (name, keys) in pairs(text)? {
+        let key = Some(keys.join(",")).filter(|key| !key.eq_ignore_ascii_case("none"));
+        config
+            .keymap
+            .0
+            .insert(scancode_named(name, config.model)?, key.map(|key| evdev_key(&key)).transpose()?);
     }
     Ok(())
 }

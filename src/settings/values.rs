@@ -10,14 +10,25 @@ type Parsed<T> = Result<T, String>;
 
 const LARGEST_SIDE: usize = 4096;
 
-/// Of numbers the closest in value, and of words the closest in spelling.
-pub(super) fn nearest(text: &str, names: impl IntoIterator<Item = String>) -> String {
+/// How alike two words must be, from 0 to 1, for one to be taken for a misspelling of the other.
+const NEAR: f64 = 0.6;
+
+/// `; the nearest is NAME` if one of `names` is near to `text` in spelling or in value, and otherwise nothing.
+pub(super) fn suggestion(text: &str, names: impl IntoIterator<Item = String>) -> String {
     let text: String = text.to_lowercase().chars().take(64).collect();
-    let distance = |name: &String| match (text.parse::<i64>(), name.parse::<i64>()) {
-        (Ok(given), Ok(valid)) => given.abs_diff(valid),
-        _ => ((1.0 - strsim::normalized_damerau_levenshtein(&text, &name.to_lowercase())) * 1000.0) as u64,
+    let likeness = |name: &str| match (text.parse::<f64>(), name.parse::<f64>()) {
+        (Ok(given), Ok(valid)) => given.min(valid) / given.max(valid),
+        // Every key's name begins with KEY_, which makes none of them alike.
+        _ => strsim::normalized_damerau_levenshtein(
+            text.trim_start_matches("key_"),
+            name.to_lowercase().trim_start_matches("key_"),
+        ),
     };
-    names.into_iter().min_by_key(distance).unwrap_or_default()
+    let near =
+        names.into_iter().map(|name| (likeness(&name), name)).filter(|(likeness, _)| *likeness >= NEAR);
+    near.min_by(|first, second| second.0.total_cmp(&first.0))
+        .map(|(_, name)| format!("; the nearest is {name}"))
+        .unwrap_or_default()
 }
 
 /// The start of a value, escaped and quoted for a message.
@@ -33,15 +44,10 @@ pub(super) fn choice<N: ToString, T>(text: &str, choices: impl IntoIterator<Item
         }
         names.push(name.to_string());
     }
-    Err(format!(
-        "{} is not one of {}; the nearest is {}",
-        quoted(text),
-        names.join(", "),
-        nearest(text, names.clone())
-    ))
+    Err(format!("{} is not one of {}{}", quoted(text), names.join(", "), suggestion(text, names.clone())))
 }
 
-pub(super) fn switch(text: &str) -> Parsed<bool> {
+pub fn switch(text: &str) -> Parsed<bool> {
     choice(text, [("on", true), ("off", false), ("yes", true), ("no", false)])
         .or_else(|_| choice(text, [("true", true), ("false", false)]))
 }

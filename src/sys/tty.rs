@@ -1,7 +1,10 @@
 //! Terminal ioctls that `nix` and `serialport` leave out.
 
+use std::fs::File;
 use std::io;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::Path;
 
 use nix::fcntl::{FcntlArg, FdFlag, OFlag, fcntl};
 use nix::pty::{OpenptyResult, Winsize, openpty};
@@ -54,6 +57,36 @@ pub fn set_baud(tty: impl AsFd, baud: u32) -> io::Result<()> {
     (modes.c_ispeed, modes.c_ospeed) = (baud, baud);
     // SAFETY: TCSETS2 reads a `termios2`.
     unsafe { ioctl(tty, libc::TCSETS2 as u32, &mut modes) }
+}
+
+/// Asks a USB adapter to pass each byte on at once. An FTDI adapter otherwise holds it for up to 16 ms.
+pub fn set_low_latency(tty: impl AsFd) -> io::Result<()> {
+    const FLAGS: usize = 4;
+    const LOW_LATENCY: u32 = 1 << 13;
+    let mut serial = [0_u32; 32];
+    // SAFETY: these requests fill and read a `serial_struct`, which is smaller than `serial`.
+    unsafe {
+        ioctl(&tty, libc::TIOCGSERIAL as u32, &mut serial)?;
+        serial[FLAGS] |= LOW_LATENCY;
+        ioctl(&tty, libc::TIOCSSERIAL as u32, &mut serial)
+    }
+}
+
+/// A port's settings, which are put back when this is dropped.
+pub struct SavedModes(File, libc::termios2);
+
+impl SavedModes {
+    pub fn of(port: &Path) -> io::Result<Self> {
+        let file = File::options().read(true).custom_flags(libc::O_NOCTTY | libc::O_NONBLOCK).open(port)?;
+        modes(&file).map(|modes| Self(file, modes))
+    }
+}
+
+impl Drop for SavedModes {
+    fn drop(&mut self) {
+        // SAFETY: TCSETS2 reads a `termios2`.
+        let _ = unsafe { ioctl(&self.0, libc::TCSETS2 as u32, &mut self.1) };
+    }
 }
 
 /// Undoes an exclusive claim.

@@ -9,6 +9,7 @@ mod bridge;
 mod commands;
 mod exec;
 mod files;
+mod keypads;
 mod layers;
 mod settings;
 mod socket;

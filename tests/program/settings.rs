@@ -4,10 +4,12 @@ use std::path::Path;
 
 use lcdbridge::failure::{Kind, Result};
 use lcdbridge::keypad::KeyCode;
+use lcdbridge::keypad::Scancode;
 use lcdbridge::settings::Config;
 use lcdbridge::settings::Settings;
 
 use crate::support::process::Fixture;
+use crate::support::process::eventually;
 
 const SAMPLE: &str = "# Café\nmodel = \"gfr128032\"\ndevice = \"port\"\nrepaint-every = 2.5\nbrightness = 3\n\n[keymap]\nup = \"KEY_W\"\n";
 
@@ -20,7 +22,10 @@ fn read(bytes: impl AsRef<[u8]>) -> Result<Config> {
 #[test]
 fn the_file_reads_the_same_however_it_was_saved() {
     let expected = read(SAMPLE).unwrap();
-    assert_eq!((expected.policy.display.brightness, expected.keymap[&b'A']), (Some(3), KeyCode::KEY_W));
+    assert_eq!(
+        (expected.policy.display.brightness, expected.keymap.key(Scancode::Panel(b'A')).unwrap()),
+        (Some(3), KeyCode::KEY_W)
+    );
     let windows = format!("\u{feff}{}", SAMPLE.replace('\n', "\r\n"));
     for saved in [
         windows.clone().into_bytes(),
@@ -129,4 +134,22 @@ fn a_flag_wins_and_exit_codes_follow_sysexits() {
 
     let _bridge = fixture.bridge("--config panel.toml --brightness 2");
     crate::support::process::eventually_equal(|| fixture.rig.lock().board.backlight, 2);
+}
+
+#[test]
+fn settings_are_taken_as_people_write_them() {
+    let fixture = Fixture::new("gfr128032");
+    let _bridge = fixture.serving("run --model GFR128032CA --device port --socket socket --source shm:screen --keys off --backlight off --invert yes");
+    eventually(|| fixture.rig.lock().board.backlight == 0 && fixture.screen().count_on() == 128 * 32);
+
+    fixture.write("spaced.toml", "model =\u{a0}\"gfa1602\"");
+    fixture.start("run --config spaced.toml").fails(78, &["line 1", "no-break space"]);
+    for (model, is_near) in [("gfr12832", true), ("banana", false)] {
+        let mut refused = fixture.start(&format!("run --model {model} --device port"));
+        assert!(
+            !refused.wait().success() && refused.log().contains("nearest") == is_near,
+            "{}",
+            refused.log()
+        );
+    }
 }

@@ -4,6 +4,7 @@ use std::io::{BufRead, BufReader, Read, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::net::UnixStream;
 
+use lcdbridge::control::protocol::KeyReport;
 use lcdbridge::control::protocol::{Placement, Request};
 use lcdbridge::emulator::Button;
 use serde_json::{Value, json};
@@ -57,7 +58,7 @@ fn drawing_and_keys_go_on_among_clients_that_stall_flood_and_babble() {
         stream
     };
     let mut listener = fixture.client();
-    listener.tell(&Request::Keys { grab: false }).unwrap();
+    listener.tell(&Request::Keys { grab: false, report: KeyReport::Mapped }).unwrap();
     let _idle: Vec<UnixStream> = (0..200).map(|_| connect()).collect();
     let mut deaf = connect();
     assert!(

@@ -6,6 +6,7 @@ use lcdbridge::emulator::Button;
 use lcdbridge::frame::font::Font;
 use lcdbridge::frame::{Dither, Fit, Rotation, Size};
 use lcdbridge::keypad::KeyCode;
+use lcdbridge::keypad::Scancode;
 use lcdbridge::link::{ParportWiring, Pin};
 use lcdbridge::panel::{gfa1602, gfe128128, gfr128032, gfr128064};
 use lcdbridge::settings::Settings;
@@ -48,14 +49,20 @@ fn each_key_means_what_it_did() {
 
     assert!(!wide.options.get(&gfr128064::HALVES) && !wide.policy.replies);
     assert_eq!((wide.source, wide.on_exit, wide.keys), (Spec::Vfb, OnExit::Clear, Some(KeyOutput::Off)));
-    assert_eq!((wide.keymap[&b'A'], wide.keymap[&b'C']), (KeyCode::KEY_F1, KeyCode::KEY_ESC));
+    assert_eq!(
+        (wide.keymap.key(Scancode::Panel(b'A')).unwrap(), wide.keymap.key(Scancode::Panel(b'C')).unwrap()),
+        (KeyCode::KEY_F1, KeyCode::KEY_ESC)
+    );
 
     assert!(square.options.get(&gfe128128::DOTS_PER_BYTE) == 6 && square.wiring.six_dots);
     assert_eq!((square.wiring.parport, square.wiring.polls_status), (ParportWiring::Lcd4linux, Some(false)));
     assert_eq!((square.wiring.pins.len(), &square.wiring.pins[&Pin::ENABLE][..]), (15, "LCD_CE"));
     assert_eq!(square.source, Spec::Drm("/dev/dri/card0".into()));
 
-    assert_eq!((oled.screen(), oled.keymap[&b'C']), (Size::new(100, 32), KeyCode::KEY_LEFT));
+    assert_eq!(
+        (oled.screen(), oled.keymap.key(Scancode::Panel(b'C')).unwrap()),
+        (Size::new(100, 32), KeyCode::KEY_LEFT)
+    );
     assert_eq!(oled.source, Spec::Text("text".into()));
 
     assert!(

@@ -17,7 +17,7 @@ const ACTIONS: [(&str, &str); 28] = [
     (r#""brightness","level":3"#, "01..."),
     (r#""contrast","level":5"#, "0..34"),
     (r#""display","state":"on""#, "..234"),
-    (r#""key-hold","state":"off""#, "0..3."),
+    (r#""key-hold","state":"off""#, "0.234"),
     (r#""baud","rate":9600"#, "01.3."),
     (r#""reset""#, "01234"),
     (r#""model""#, "0..3."),

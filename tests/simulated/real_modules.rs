@@ -202,3 +202,20 @@ fn a_repaint_ends_reverse_mode_on_the_gfr128064() {
     (model("gfr128064").driver)(&Options::default()).refresh(&mut ops);
     assert!(lcdbridge::wire::bytes_of(&ops).ends_with(b"\x1br\0"));
 }
+
+#[test]
+fn a_bouncing_key_is_one_stroke_and_a_quick_second_press_is_two() {
+    for model in serial_models() {
+        for (debounce, strokes) in [(15, 2), (0, 4)] {
+            let mut sim =
+                Sim::with(model, Options::default(), Policy { debounce: ms(debounce), ..Policy::new(model) });
+            sim.rig().quirks.enabled.push(Quirk::BouncingKeys);
+            sim.draw(&written(model, &["keys"]));
+            for _ in 0..2 {
+                sim.rig().press(Button::Enter);
+                sim.run(ms(40));
+            }
+            assert_eq!(sim.keys.len(), strokes, "{model:?}");
+        }
+    }
+}

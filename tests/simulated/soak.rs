@@ -8,7 +8,7 @@ use crate::support::{model, ms, showable};
 
 const REPAINT_MILLISECONDS: u64 = 4000;
 
-const PERMANENT: [Quirk; 1] = [Quirk::SlowCommands];
+const PERMANENT: [Quirk; 2] = [Quirk::SlowCommands, Quirk::BouncingKeys];
 
 struct Soak {
     sim: Sim,

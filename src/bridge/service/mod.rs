@@ -17,8 +17,8 @@ use super::{Daemon, open_source};
 use crate::control::{Socket, runtime};
 use crate::failure::{Context, Kind, Result};
 use crate::kernel;
-use crate::keypad::Keypad;
-use crate::settings::{Config, KeyOutput};
+use crate::keypad::InputDevice;
+use crate::settings::Config;
 use crate::source::Spec;
 
 /// How long a picture that is under way may take to finish at exit.
@@ -56,7 +56,8 @@ fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<Daemon> {
     daemon.attach(source, screen)?;
     daemon.connect()?;
     daemon.restore_layers();
-    daemon.keypad = open_keypad(&daemon.config)?;
+    daemon.read_input(false)?;
+    daemon.keys.open_output(&daemon.config)?;
     Ok(daemon)
 }
 
@@ -71,23 +72,6 @@ fn bind_usual_socket(config: &mut Config) -> Result<Socket> {
             outcome => return outcome,
         }
         config.name = format!("{name}-{number}");
-    }
-}
-
-fn open_keypad(config: &Config) -> Result<Keypad> {
-    let uinput = || {
-        if !std::path::Path::new("/dev/uinput").exists() {
-            let _ = kernel::modprobe(&["uinput"]);
-        }
-        let doing = "cannot make the keypad through /dev/uinput; run as root or through the systemd unit, or set `keys` to stdout or off";
-        Keypad::uinput(&config.keymap, &config.name).or_fail(Kind::Unavailable, doing)
-    };
-    match config.keys {
-        Some(KeyOutput::Stdout) => Ok(Keypad::Stdout),
-        Some(KeyOutput::Off) => Ok(Keypad::Off),
-        _ if config.keymap.is_empty() => Ok(Keypad::Off),
-        Some(KeyOutput::Uinput) => uinput(),
-        None => Ok(uinput().inspect_err(|failure| log::warn!("{failure}")).unwrap_or(Keypad::Off)),
     }
 }
 
@@ -132,9 +116,15 @@ fn apply_settings(daemon: &mut Daemon, mut new: Config) -> Result<()> {
     if let Some(name) = daemon.config.fixed_difference(&new) {
         return Err(Kind::Settings.because(format!("a change of {name} takes a restart")));
     }
-    if (new.keys, &new.keymap) != (daemon.config.keys, &daemon.config.keymap) {
-        daemon.keypad = open_keypad(&new)?;
+    if (new.keys, &new.keymap, &new.input)
+        != (daemon.config.keys, &daemon.config.keymap, &daemon.config.input)
+    {
+        daemon.keys.open_output(&new)?;
     }
+    if new.input != daemon.config.input {
+        daemon.keys.input = new.input.as_deref().map(InputDevice::new);
+    }
+    daemon.session.set_key_bytes(new.keymap.panel_bytes());
     let old = std::mem::replace(&mut daemon.config, new);
     let (new, now) = (&daemon.config, daemon.now());
     daemon.session.set_policy(new.policy);

@@ -100,7 +100,7 @@ impl IdleDimmer {
             PanelAction::Display { state } if model.has_display_switch => {
                 changed.display_on = Some(state == Switch::On)
             }
-            PanelAction::KeyHold { state } if model.has_key_hold => {
+            PanelAction::KeyHold { state } if model.has_key_hold || model.buttons.is_empty() => {
                 changed.key_hold = Some(state == Switch::On)
             }
             _ => return Ok(None),

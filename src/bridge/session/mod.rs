@@ -28,6 +28,7 @@ use crate::action::PanelAction;
 use crate::control::protocol::Counters;
 use crate::failure::{Failure, Kind, Result};
 use crate::frame::Frame;
+use crate::keypad::{Debouncer, Scancode};
 use crate::link::Trace;
 use crate::models::Model;
 use crate::panel::{DisplaySettings, Effect, Options, Panel, Refusal};
@@ -40,7 +41,9 @@ const QUICK_RESYNC: Duration = Duration::from_millis(60);
 /// `T` is whatever the owner knows an action by.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Event<T> {
-    Key(u8),
+    Key(Scancode),
+    /// It may be a key that is not mapped.
+    UnknownByte(u8),
     /// An action has ended, with the panel's reply if it was asked for one.
     Done(T, Result<Vec<u8>>),
     /// There is a new descriptor to watch.
@@ -60,6 +63,7 @@ pub struct Session<T> {
     search: BaudSearch,
     pings: PingSchedule,
     dimmer: IdleDimmer,
+    debouncer: Debouncer,
     /// The value of `counters.frames` when the driver was last asked to draw.
     last_frame_drawn: u64,
     /// `None` until `Panel::set_up_once` has been sent; then whether the panel was listening.
@@ -89,6 +93,7 @@ impl<T> Session<T> {
             actions: ActionQueue::new(),
             search: BaudSearch::new(model.bauds(), policy.baud),
             dimmer: IdleDimmer::new(model, &policy, now),
+            debouncer: Debouncer::default(),
             last_frame_drawn: 0,
             was_set_up: None,
             pings: PingSchedule::default(),
@@ -102,7 +107,7 @@ impl<T> Session<T> {
         self.panel.show(frame);
         self.counters.frames += 1;
         self.schedule.picture_changed();
-        if self.model.buttons.is_empty() {
+        if !self.policy.has_keys {
             self.dimmer.note_activity(now);
         }
     }
@@ -110,6 +115,25 @@ impl<T> Session<T> {
     /// A program has drawn the same picture again, which replaces whatever a panel action drew.
     pub fn show_again(&mut self) {
         self.schedule.picture_changed();
+    }
+
+    /// Takes these bytes for keys, as well as those in the model's datasheet.
+    pub fn set_key_bytes(&mut self, bytes: impl Iterator<Item = u8>) {
+        self.decoder.set_key_bytes(self.model.buttons.iter().map(|button| button.byte).chain(bytes));
+    }
+
+    /// A key has been pressed. It becomes an event unless it is a bounce or only wakes a dark panel.
+    pub fn press(&mut self, key: Scancode, now: Time) {
+        let is_stroke = self.debouncer.accepts(key, self.policy.debounce, now);
+        self.dimmer.note_activity(now);
+        if is_stroke && !self.dimmer.is_dark() {
+            self.counters.keys += 1;
+            self.events.push(Event::Key(key));
+        }
+    }
+
+    pub fn repeats_keys(&self) -> bool {
+        self.dimmer.settings().key_hold != Some(false)
     }
 
     pub fn enqueue(&mut self, ticket: T, action: PanelAction) {
@@ -289,14 +313,15 @@ impl<T> Session<T> {
     }
 
     fn pass_on_keys(&mut self, now: Time) {
-        for key in self.decoder.keys.drain(..) {
+        for byte in std::mem::take(&mut self.decoder.keys) {
             if self.pings.key_heard() {
                 self.schedule.refresh_unless_paused();
             }
-            self.dimmer.note_activity(now);
-            if !self.dimmer.is_dark() {
-                self.counters.keys += 1;
-                self.events.push(Event::Key(key));
+            self.press(Scancode::Panel(byte), now);
+        }
+        for byte in self.decoder.take_unknown() {
+            if self.debouncer.accepts(Scancode::Panel(byte), self.policy.debounce, now) {
+                self.events.push(Event::UnknownByte(byte));
             }
         }
     }

@@ -20,6 +20,7 @@ use signal_hook::iterator::exfiltrator::SignalOnly;
 
 use self::screen::Screen;
 use crate::control::ReconnectingClient;
+use crate::control::protocol::KeyReport;
 use crate::control::protocol::{Page, Placement, Request};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::Size;
@@ -81,7 +82,7 @@ impl Term {
         // The layer comes before the keys, so that the program gets none while it is not seen.
         let mut shown = request(&screen, false);
         client.show(shown.clone())?;
-        client.listen(true)?;
+        client.listen(true, KeyReport::Mapped)?;
         let (mut pty, mut child) = self
             .spawn(cells)
             .unwrap_or_else(|error| std::process::exit(super::cannot_start(&self.program[0], &error)));

@@ -46,6 +46,15 @@ impl InputDecoder {
         }
     }
 
+    pub fn set_key_bytes(&mut self, key_bytes: impl IntoIterator<Item = u8>) {
+        self.key_bytes = key_bytes.into_iter().collect();
+    }
+
+    /// Bytes that may be keys which we do not know.
+    pub fn take_unknown(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.noise.unknown)
+    }
+
     /// `bytes` will have left by `gone_at`.
     pub fn note_sent(&mut self, bytes: impl Iterator<Item = u8>, gone_at: Time) {
         self.echo.note_sent(bytes, gone_at);

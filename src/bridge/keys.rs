@@ -1,0 +1,115 @@
+//! Delivers each key stroke: to the clients that may have it, and otherwise to the system.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::path::Path;
+
+use super::key_router::KeyRouter;
+use super::layers::LayerStack;
+use crate::control::Server;
+use crate::control::protocol::{KeyReport, Stroke};
+use crate::failure::{Context, Kind, LoggedError, Result};
+use crate::kernel::modprobe;
+use crate::keypad::{InputDevice, KeyCode, Keypad, Scancode, byte_name, name_of};
+use crate::settings::{Config, KeyOutput};
+
+const MAX_UNMAPPED: usize = 8;
+/// What uinput declares for an input device that is not there yet.
+const USUAL_KEYS: [KeyCode; 5] =
+    [KeyCode::KEY_UP, KeyCode::KEY_DOWN, KeyCode::KEY_LEFT, KeyCode::KEY_RIGHT, KeyCode::KEY_ENTER];
+
+pub(super) struct Keys {
+    pub(super) input: Option<InputDevice>,
+    pub(super) router: KeyRouter,
+    pub(super) output: Keypad,
+    /// The keys that the uinput device has.
+    declared: BTreeSet<KeyCode>,
+    pub(super) unmapped: VecDeque<u8>,
+    error: LoggedError,
+}
+
+impl Keys {
+    /// Keys go to no system device until `open_output` is called.
+    pub(super) fn new(config: &Config) -> Self {
+        Self {
+            input: config.input.as_deref().map(InputDevice::new),
+            router: KeyRouter::default(),
+            output: Keypad::Off,
+            declared: BTreeSet::new(),
+            unmapped: VecDeque::new(),
+            error: LoggedError::default(),
+        }
+    }
+
+    fn possible_keys(&self, config: &Config) -> BTreeSet<KeyCode> {
+        let mut inputs: Vec<Scancode> = self.input.iter().flat_map(InputDevice::scancodes).collect();
+        if inputs.is_empty() && config.input.is_some() {
+            inputs = USUAL_KEYS.map(|key| Scancode::Input(key.code())).to_vec();
+        }
+        inputs
+            .into_iter()
+            .filter_map(|scancode| config.keymap.key(scancode))
+            .chain(config.keymap.keys())
+            .collect()
+    }
+
+    /// On failure, the old output stays.
+    pub(super) fn open_output(&mut self, config: &Config) -> Result<()> {
+        let keys = self.possible_keys(config);
+        let uinput = || {
+            if !Path::new("/dev/uinput").exists() {
+                let _ = modprobe(&["uinput"]);
+            }
+            let doing = "cannot make the keypad through /dev/uinput; run as root or through the systemd unit, or set `keys` to stdout or off";
+            Keypad::uinput(keys.iter().copied(), &config.name).or_fail(Kind::Unavailable, doing)
+        };
+        self.output = match config.keys {
+            Some(KeyOutput::Stdout) => Keypad::Stdout,
+            Some(KeyOutput::Off) => Keypad::Off,
+            _ if keys.is_empty() => Keypad::Off,
+            Some(KeyOutput::Uinput) => uinput()?,
+            None => uinput().inspect_err(|failure| log::warn!("{failure}")).unwrap_or(Keypad::Off),
+        };
+        self.declared = keys;
+        self.unmapped.clear();
+        Ok(())
+    }
+
+    /// The input device has been opened. uinput cannot add keys to a device, so new ones take a new device.
+    pub(super) fn input_opened(&mut self, config: &Config) {
+        if matches!(self.output, Keypad::Uinput(_)) && !self.possible_keys(config).is_subset(&self.declared) {
+            self.open_output(config).unwrap_or_else(|failure| self.error.set(&failure));
+        }
+    }
+
+    /// Says whether the stroke removes the kept layer.
+    pub(super) fn deliver(
+        &mut self,
+        scancode: Scancode,
+        config: &Config,
+        layers: &LayerStack,
+        server: &mut Server,
+    ) -> bool {
+        let (key, route) = (config.keymap.key(scancode), self.router.route(layers));
+        let byte = if let Scancode::Panel(byte) = scancode { Some(byte) } else { None };
+        if let Some(key) = key.filter(|_| route.to_system) {
+            match self.output.stroke(key).or_fail(Kind::Io, "keys are being lost") {
+                Ok(()) => _ = self.error.clear(),
+                Err(failure) => self.error.set(&failure),
+            }
+        }
+        let unmapped = byte.filter(|_| !config.keymap.0.contains_key(&scancode));
+        if let Some(byte) = unmapped.filter(|byte| !self.unmapped.contains(byte)) {
+            self.unmapped.drain(..self.unmapped.len().saturating_sub(MAX_UNMAPPED - 1));
+            self.unmapped.push_back(byte);
+        }
+        for client in route.clients {
+            let name = match self.router.report_for(client) {
+                KeyReport::Mapped => key.map(name_of),
+                KeyReport::All => key.map(name_of).or(unmapped.map(byte_name)),
+                KeyReport::Bytes => byte.map(byte_name),
+            };
+            name.into_iter().for_each(|key| server.notify(client, &Stroke { key }));
+        }
+        key.is_some() && route.dismisses_kept_layer
+    }
+}
