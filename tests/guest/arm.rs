@@ -30,7 +30,7 @@ fn draws(guest: &Guest, command: &str) {
     guest.shows(&dots);
 }
 
-fn end_to_end(guest: &Guest) {
+fn end_to_end(guest: &Guest, is_32_bit: bool) {
     guest.sh("test ! -e /dev/fb0");
     guest.bridge("");
     assert_eq!(guest.status()["source"], "simplefb");
@@ -47,9 +47,12 @@ fn end_to_end(guest: &Guest) {
     guest.bridge("--source shm:/run/screen");
     let as_user = "setpriv --reuid 100 --regid 100 --groups video";
     for way in ["", "--no-namespace"] {
-        for program in ["fbsplash", "/opt/armhf/fbsplash"] {
-            draws(guest, &format!("{as_user} lcdbridge exec {way} -- {program}"));
+        draws(guest, &format!("{as_user} lcdbridge exec {way} -- /opt/armhf/fbsplash"));
+        // The guest's other programs are 64-bit, which a 32-bit tracer cannot trace.
+        if is_32_bit && !way.is_empty() {
+            continue;
         }
+        draws(guest, &format!("{as_user} lcdbridge exec {way} -- fbsplash"));
         assert!(
             guest
                 .sh(&format!("lcdbridge exec {way} -- sh -c 'fbset -depth 16; fbset -i'"))
@@ -68,9 +71,9 @@ fn both_packages_on_a_simple_framebuffer() {
         |model: &str| guest.sh(&format!("lcdbridge doctor --model {model} --device emulator --keys off"));
     assert!(advice("gfe128128").contains("dtoverlay=lcdbridge-fb-pi5,width=128,height=128,stride=512"));
     assert!(!advice("gfr128032").contains("dtoverlay"));
-    end_to_end(&guest);
+    end_to_end(&guest, false);
 
     std::fs::copy(setting("LCDBRIDGE_ARMHF_DEB"), guest.path("armhf.deb")).unwrap();
     guest.sh("dpkg-deb --fsys-tarfile armhf.deb | tar -x -C / ./usr/bin/lcdbridge");
-    end_to_end(&guest);
+    end_to_end(&guest, true);
 }

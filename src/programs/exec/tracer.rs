@@ -39,7 +39,12 @@ impl Tracer {
         match (stop, self.saved.remove(&thread)) {
             (Stop::CallExit, Some(saved)) => _ = thread.set_register(saved.abi, saved.register, saved.value),
             (Stop::CallEntry, _) => {
-                match thread.system_call().map_or(Ok(None), |call| redirect(thread, &call, stand_ins)) {
+                let redirected = match thread.system_call() {
+                    Ok(call) => redirect(thread, &call, stand_ins),
+                    Err(error) if error.raw_os_error() == Some(libc::ESRCH) => Ok(None),
+                    Err(_) => Err(Errno::EPERM),
+                };
+                match redirected {
                     Ok(None) => {}
                     Ok(Some(saved)) => {
                         self.saved.insert(thread, saved);
@@ -60,6 +65,10 @@ impl Tracer {
 
 /// It is an error if the call may name the framebuffer, but cannot be read or changed.
 fn redirect(thread: Thread, call: &SystemCall, stand_ins: &StandIns) -> Result<Option<Saved>, Errno> {
+    // A 32-bit tracer cannot reach a 64-bit program's registers.
+    if call.abi.word > size_of::<usize>() {
+        return Err(Errno::EPERM);
+    }
     let Some((index, usage)) = call.abi.path_argument(call.number) else { return Ok(None) };
     let (caller, mut bytes) = (Caller::new(thread.0), [0; libc::PATH_MAX as usize]);
     let length = match caller.read_some(call.arguments[index], &mut bytes) {
