@@ -18,7 +18,7 @@ use self::target::Target;
 use crate::bridge;
 use crate::demo::{self, emulate};
 use crate::failure::{Kind, Result};
-use crate::install::{doctor, probe, setup};
+use crate::install::{doctor, probe, report, setup};
 use crate::programs::{clear, exec, keys, panel, screenshot, show, status, term, test_pattern};
 use crate::sys::process::exit_like;
 
@@ -80,6 +80,8 @@ enum Command {
         after_help = "Without flags, it checks every panel in /etc/lcdbridge. As root it can see every process."
     )]
     Doctor(AllFlags),
+    /// Gather the settings, status and log of this machine's panels, for a bug report
+    Report(report::Report),
     /// Be a serial panel on a pseudo-terminal
     Emulate(emulate::Emulate),
     /// For the systemd unit: the part of `run` that needs root
@@ -100,6 +102,7 @@ impl Command {
             Self::Emulate(emulate) => emulate.run(),
             Self::Setup { options, flags } => options.run(flags.0),
             Self::Probe(probe) => probe.run(),
+            Self::Report(report) => report.run(),
             Self::Doctor(flags) => doctor::run(flags.0),
             Self::Run(flags) => bridge::serve(flags.0.resolve()?, || flags.0.resolve()),
             Self::Prepare(flags) => bridge::prepare(&flags.0.resolve()?),

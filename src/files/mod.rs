@@ -3,7 +3,9 @@
 mod device;
 mod holders;
 mod place;
+mod terminal;
 
 pub use device::sysfs_folder;
 pub use holders::{holders, holders_or_unknown, port_conflict, process_name};
 pub use place::Place;
+pub use terminal::terminal_in_use;

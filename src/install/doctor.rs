@@ -9,7 +9,7 @@ use nix::unistd::{AccessFlags, access};
 use super::overlay_advice_for;
 use crate::control::{Client, runtime};
 use crate::failure::{Kind, Result};
-use crate::files::holders;
+use crate::files::{holders, terminal_in_use};
 use crate::kernel::{VirtualScreen, has_module};
 use crate::output::say;
 use crate::settings::Config;
@@ -146,13 +146,7 @@ impl Report {
             format_args!("{name} is held by {}; {cure}", other_users.join(", ")),
         );
 
-        if fs::read_to_string("/sys/class/tty/console/active")
-            .is_ok_and(|consoles| consoles.split_whitespace().any(|console| console == port))
-        {
-            self.problem(format_args!(
-                "{name} is a kernel console; remove console={port} from the kernel's command line"
-            ));
-        }
+        terminal_in_use(device).into_iter().for_each(|reason| self.problem(reason));
         if is_running("ModemManager") {
             let number = real.metadata().map_or(0, |metadata| metadata.rdev());
             let record = fs::read_to_string(format!(

@@ -2,6 +2,7 @@
 
 pub mod doctor;
 pub mod probe;
+pub mod report;
 pub mod setup;
 
 use crate::kernel;

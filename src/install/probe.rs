@@ -1,26 +1,34 @@
 //! `probe`: which panel is on a serial port, and at what rate.
 
 use std::cmp::Reverse;
+use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::Args;
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::sys::signal::{SigSet, Signal};
+use nix::sys::signalfd::SignalFd;
 
-use crate::failure::{Kind, Result};
-use crate::files::holders;
+use crate::failure::{Context, Kind, Result};
+use crate::files::{holders, terminal_in_use};
 use crate::link::{self, Interface, Link, Trace, Wiring};
 use crate::models::{MODELS, Model};
 use crate::output::say;
 use crate::panel::ExpectedReply;
 use crate::panel::Options;
+use crate::sys::tty::SavedModes;
 use crate::wire::{Op, Ops, Time, byte_time};
 
 /// Replies take up to 100 ms.
 const TIMEOUT: Duration = Duration::from_millis(130);
 
+/// The reply of a graphic module of 122x32 dots, which has the same commands but is none of our models.
+const NARROW_MODULE: [u8; 2] = [122, 32];
+
 #[derive(Args)]
 #[command(
-    after_help = "No other port is touched. The queries store nothing, but may leave a few characters on the screen."
+    after_help = "No other port is touched, a console is refused, and the port's settings are put back. The queries store nothing, but may leave a few characters on the screen."
 )]
 pub struct Probe {
     #[arg(value_name = "PORT", required_unless_present = "device")]
@@ -30,8 +38,38 @@ pub struct Probe {
     device: Vec<PathBuf>,
 }
 
+/// Holds back the signals that would end the program, until this is dropped.
+struct DeferredSignals(SigSet, SignalFd);
+
+impl DeferredSignals {
+    fn new() -> Result<Self> {
+        let signals: SigSet =
+            [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP, Signal::SIGQUIT].into_iter().collect();
+        let pending = signals.thread_block().and_then(|()| SignalFd::new(&signals));
+        Ok(Self(signals, pending.or_fail(Kind::System, "cannot catch signals")?))
+    }
+
+    /// Fails as soon as a signal is pending.
+    fn sleep(&self, time: Duration) -> Result<()> {
+        let timeout = (time + Duration::from_micros(999)).try_into().unwrap_or(PollTimeout::MAX);
+        match poll(&mut [PollFd::new(self.1.as_fd(), PollFlags::POLLIN)], timeout) {
+            Ok(1) => Err(Kind::Unavailable.because("the probe was interrupted")),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Drop for DeferredSignals {
+    fn drop(&mut self) {
+        let _ = self.0.thread_unblock();
+    }
+}
+
+/// The fields are dropped in order: the link is closed, its settings go back, and only then may a signal act.
 struct Port {
     link: Box<dyn Link>,
+    _saved: Option<SavedModes>,
+    signals: DeferredSignals,
     baud: u32,
 }
 
@@ -40,9 +78,9 @@ impl Port {
     fn exchange(&mut self, ops: &[Op]) -> Result<Vec<u8>> {
         for piece in ops.chunks(64) {
             self.link.send(piece, Time::ZERO, &mut Trace::default())?;
-            std::thread::sleep(byte_time(self.baud) * piece.len() as u32);
+            self.signals.sleep(byte_time(self.baud) * piece.len() as u32)?;
         }
-        std::thread::sleep(TIMEOUT);
+        self.signals.sleep(TIMEOUT)?;
         let mut buffer = [0; 4096];
         let count = self.link.receive(&mut buffer, Time::ZERO)?;
         Ok(buffer[..count].to_vec())
@@ -61,6 +99,12 @@ impl Port {
         for alike in candidates.chunk_by(|first, second| first.0 == second.0) {
             self.exchange(&alike[0].0)?;
             let reply = self.exchange(&alike[0].0)?;
+            if reply == NARROW_MODULE {
+                return Err(Kind::Unavailable.because(format!(
+                    "a module of 122x32 dots answers at {baud} baud, which is none of our models; try --model gfr128032 --baud {baud} \
+                     --replies off --screen-size 122x32 --fit crop"
+                )));
+            }
             for &(ref query, expected, model) in alike {
                 let is_it = match expected {
                     ExpectedReply::Exactly(expected) => {
@@ -85,8 +129,14 @@ fn ping(model: &'static Model) -> Option<(Ops, ExpectedReply, &'static Model)> {
     Some((query, expected, model))
 }
 
+/// Refuses a port at which someone may be logged in.
+pub(super) fn check_unused(device: &Path) -> Result<()> {
+    terminal_in_use(device).map_or(Ok(()), |reason| Err(Kind::Busy.because(reason)))
+}
+
 pub fn probe(device: &Path) -> Result<(&'static Model, u32)> {
     let name = device.display();
+    check_unused(device)?;
     if let Some(holder) = holders(device)
         .into_iter()
         .find(|holder| holder.contains("getty") || holder.starts_with("lcdbridge"))
@@ -97,8 +147,10 @@ pub fn probe(device: &Path) -> Result<(&'static Model, u32)> {
     let mut rates: Vec<u32> = MODELS.iter().filter_map(|model| model.bauds().first().copied()).collect();
     rates.extend(MODELS.iter().flat_map(Model::bauds));
     let wiring = Wiring { device: device.to_owned(), ..Wiring::default() };
-    let mut port =
-        Port { link: link::open(Interface::Serial { bauds: &[] }, &wiring, rates[0])?, baud: rates[0] };
+    // If the settings cannot be read, neither can the port be opened, which says why.
+    let (signals, saved) = (DeferredSignals::new()?, SavedModes::of(device).ok());
+    let link = link::open(Interface::Serial { bauds: &[] }, &wiring, rates[0])?;
+    let mut port = Port { link, _saved: saved, signals, baud: rates[0] };
     for (index, &baud) in rates.iter().enumerate() {
         if !rates[..index].contains(&baud)
             && let Some(model) = port.identify(baud)?

@@ -59,33 +59,48 @@ pub fn set_baud(tty: impl AsFd, baud: u32) -> io::Result<()> {
     unsafe { ioctl(tty, libc::TCSETS2 as u32, &mut modes) }
 }
 
+/// A `serial_struct`, with room to spare.
+type SerialInfo = [u32; 32];
+
+fn serial_info(tty: impl AsFd) -> io::Result<SerialInfo> {
+    let mut info = SerialInfo::default();
+    // SAFETY: TIOCGSERIAL fills a `serial_struct`.
+    unsafe { ioctl(tty, libc::TIOCGSERIAL as u32, &mut info) }.map(|()| info)
+}
+
+fn set_serial_info(tty: impl AsFd, mut info: SerialInfo) -> io::Result<()> {
+    // SAFETY: TIOCSSERIAL reads a `serial_struct`.
+    unsafe { ioctl(tty, libc::TIOCSSERIAL as u32, &mut info) }
+}
+
 /// Asks a USB adapter to pass each byte on at once. An FTDI adapter otherwise holds it for up to 16 ms.
 pub fn set_low_latency(tty: impl AsFd) -> io::Result<()> {
     const FLAGS: usize = 4;
     const LOW_LATENCY: u32 = 1 << 13;
-    let mut serial = [0_u32; 32];
-    // SAFETY: these requests fill and read a `serial_struct`, which is smaller than `serial`.
-    unsafe {
-        ioctl(&tty, libc::TIOCGSERIAL as u32, &mut serial)?;
-        serial[FLAGS] |= LOW_LATENCY;
-        ioctl(&tty, libc::TIOCSSERIAL as u32, &mut serial)
-    }
+    let mut info = serial_info(&tty)?;
+    info[FLAGS] |= LOW_LATENCY;
+    set_serial_info(tty, info)
 }
 
 /// A port's settings, which are put back when this is dropped.
-pub struct SavedModes(File, libc::termios2);
+pub struct SavedModes {
+    port: File,
+    modes: libc::termios2,
+    serial_info: Option<SerialInfo>,
+}
 
 impl SavedModes {
     pub fn of(port: &Path) -> io::Result<Self> {
-        let file = File::options().read(true).custom_flags(libc::O_NOCTTY | libc::O_NONBLOCK).open(port)?;
-        modes(&file).map(|modes| Self(file, modes))
+        let port = File::options().read(true).custom_flags(libc::O_NOCTTY | libc::O_NONBLOCK).open(port)?;
+        Ok(Self { modes: modes(&port)?, serial_info: serial_info(&port).ok(), port })
     }
 }
 
 impl Drop for SavedModes {
     fn drop(&mut self) {
+        let _ = self.serial_info.map(|info| set_serial_info(&self.port, info));
         // SAFETY: TCSETS2 reads a `termios2`.
-        let _ = unsafe { ioctl(&self.0, libc::TCSETS2 as u32, &mut self.1) };
+        let _ = unsafe { ioctl(&self.port, libc::TCSETS2 as u32, &mut self.modes) };
     }
 }
 

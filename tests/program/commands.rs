@@ -1,6 +1,7 @@
 //! The commands that talk to a bridge, or to a panel when there is none.
 
 use std::fs::File;
+use std::io::{Read, Write};
 
 use image::codecs::gif::GifEncoder;
 use image::{Delay, DynamicImage, Frame, GrayImage, Luma};
@@ -157,4 +158,61 @@ fn doctor_names_another_user_of_the_port_and_a_missing_device() {
         .start(&format!("doctor {flags} --device absent"))
         .fails(78, &["absent is not there", "plug it in"]);
     assert!(!fixture.start(&format!("doctor {flags} --device emulator")).succeeds().contains("PROBLEM"));
+}
+
+fn port_settings(fixture: &Fixture) -> String {
+    Running::start(&mut fixture.shell("stty -F port -g")).succeeds()
+}
+
+#[test]
+fn probe_puts_the_settings_back_even_when_interrupted() {
+    for (model, is_interrupted) in [("gfr128064", false), ("gfa1602", true)] {
+        let fixture = Fixture::new(model);
+        Running::start(&mut fixture.shell("stty -F port 4800 icanon icrnl")).succeeds();
+        let (before, mut probe) = (port_settings(&fixture), fixture.start("probe port"));
+        if is_interrupted {
+            eventually(|| fixture.rig.lock().received > 0);
+            probe.signal(nix::sys::signal::Signal::SIGTERM);
+        }
+        assert_eq!((probe.wait().success(), port_settings(&fixture)), (!is_interrupted, before));
+    }
+}
+
+#[test]
+fn probe_refuses_a_controlling_terminal() {
+    let fixture = Fixture::new("gfr128032");
+    let session = Running::start(&mut fixture.shell("exec setsid --ctty sleep 600 <>port"));
+    eventually(|| std::fs::read_to_string(session.proc_file("comm")).unwrap() == "sleep\n");
+    fixture.start("probe port").fails(75, &["controlling terminal of sleep"]);
+    assert_eq!(fixture.rig.lock().received, 0);
+}
+
+#[test]
+fn probe_does_not_take_a_module_of_122_dots_for_the_oled() {
+    let (fixture, pty) = (Fixture::new("gfa1602"), nix::pty::openpty(None, None).unwrap());
+    let mut master = File::from(pty.master);
+    std::thread::spawn(move || {
+        let mut heard = [0; 256];
+        while let Ok(count) = master.read(&mut heard) {
+            if heard[..count].ends_with(b"\xfe\x30\xfd") {
+                master.write_all(b"\x7a\x20").unwrap();
+            }
+        }
+    });
+    fixture
+        .start(&format!("probe {}", nix::unistd::ttyname(&pty.slave).unwrap().display()))
+        .fails(69, &["122x32"]);
+}
+
+#[test]
+fn a_report_has_the_status_the_replies_and_the_picture() {
+    let fixture = Fixture::new("gfr128032");
+    let _bridge = fixture.bridge("");
+    fixture.draw(&written(fixture.model, &["report"]));
+    let report = fixture.start("report --socket socket").succeeds();
+    for part in
+        [env!("CARGO_PKG_VERSION"), "at 19200 baud", "128x32", "V1.0", &fixture.screen().art().join("\n")]
+    {
+        assert!(report.contains(part), "{part} is not in {report}");
+    }
 }

@@ -1,0 +1,52 @@
+//! `report`: everything that helps to find out why a panel misbehaves, in one text.
+
+use std::ffi::OsStr;
+use std::path::PathBuf;
+use std::process::Command;
+
+use clap::Args;
+
+use crate::control::runtime;
+use crate::failure::{Context, Kind, Result};
+use crate::output::say;
+use crate::settings;
+
+#[derive(Args)]
+#[command(
+    after_help = "It sends nothing anywhere. Run it as root, save its output in a file, and read that before you share it."
+)]
+pub struct Report {
+    /// Report on this bridge alone [default: every bridge that is running]
+    #[arg(long, value_name = "PATH")]
+    socket: Option<PathBuf>,
+}
+
+/// A command that fails belongs in the report too, so this never fails.
+fn include(program: impl AsRef<OsStr>, arguments: &[&str]) {
+    say(format_args!("\n$ {} {}", program.as_ref().display(), arguments.join(" ")));
+    match Command::new(program).args(arguments).output() {
+        Ok(output) => say(String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).trim_end()),
+        Err(error) => say(error),
+    };
+}
+
+impl Report {
+    pub fn run(self) -> Result<()> {
+        let own = std::env::current_exe().or_fail(Kind::System, "cannot find our own program")?;
+        say(concat!("lcdbridge ", env!("CARGO_PKG_VERSION")));
+        include("uname", &["-srm"]);
+        include("grep", &["PRETTY_NAME", "/etc/os-release"]);
+        let running = || runtime::bridges().into_iter().map(|(_, socket)| socket).collect();
+        for socket in self.socket.clone().map_or_else(running, |socket| vec![socket]) {
+            for command in [&["status"][..], &["panel", "model"], &["panel", "firmware"], &["screenshot"]] {
+                include(&own, &[command, &["--socket", &socket.to_string_lossy()]].concat());
+            }
+        }
+        if self.socket.is_none() {
+            settings::installed().iter().for_each(|file| include("cat", &[&file.to_string_lossy()]));
+            include(&own, &["doctor"]);
+            include("journalctl", &["--boot", "--lines=100", "--no-hostname", "--unit=lcdbridge*"]);
+        }
+        Ok(())
+    }
+}
