@@ -4,6 +4,8 @@ pub mod doctor;
 pub mod probe;
 pub mod report;
 pub mod setup;
+mod system;
+mod udev;
 
 use crate::kernel;
 use crate::settings::Config;

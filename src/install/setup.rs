@@ -1,22 +1,28 @@
 //! `setup`: from a port to a running service with a picture on the panel.
 
-use std::collections::HashMap;
 use std::fs;
-use std::io::Write;
-use std::os::unix::fs::PermissionsExt;
+use std::io::IsTerminal;
+use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 use clap::Args;
+use nix::poll::{PollFd, PollFlags, poll};
 
+use super::system::{call, require_root, write};
+use super::udev::Identity;
 use super::{overlay_advice_for, probe};
+use crate::control::protocol::Status;
 use crate::control::{Client, ReconnectingClient, runtime};
 use crate::failure::{Context, Kind, Result};
+use crate::kernel;
 use crate::output::say;
-use crate::programs::test_pattern;
-use crate::settings::{self, Settings};
+use crate::programs::{keys, test_pattern};
+use crate::settings::{self, Config, Settings};
 
 const RULES: &str = "/etc/udev/rules.d";
+const MODULES: &str = "/etc/modules-load.d";
+/// How long a question waits for its answer, so that a script with a terminal does not hang.
+const QUESTION_MILLISECONDS: u16 = 15_000;
 
 #[derive(Args)]
 #[command(
@@ -30,58 +36,123 @@ pub struct Setup {
     /// Replace settings of that name; the old file is kept as NAME.toml.old
     #[arg(long)]
     force: bool,
+    /// Ask for each button in turn, and write the key map [default: offer to, in a terminal]
+    #[arg(long)]
+    learn_keys: bool,
 }
 
-fn call(program: &str, arguments: &[&str]) -> Result<String> {
-    let line = format!("`{program} {}`", arguments.join(" "));
-    let output = Command::new(program)
-        .args(arguments)
-        .output()
-        .or_fail(Kind::Unavailable, format_args!("cannot run {line}"))?;
-    if !output.status.success() {
-        return Err(Kind::System
-            .because(format!("{line} failed: {}", String::from_utf8_lossy(&output.stderr).trim())));
+/// The names of what `setup` makes for one panel.
+struct Instance {
+    name: String,
+    unit: String,
+    file: PathBuf,
+    rules: PathBuf,
+}
+
+impl Instance {
+    fn named(name: String) -> Self {
+        let rules = Path::new(RULES).join(format!("90-lcdbridge-port-{name}.rules"));
+        Self { unit: format!("lcdbridge@{name}.service"), file: settings::file_for(&name), rules, name }
     }
-    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
+
+    fn probe(&self, device: &Path, settings: &mut Settings) -> Result<()> {
+        // Our own bridge has the port. It gets it back whether or not the probe finds anything.
+        let was_running = call("systemctl", &["is-active", &self.unit]).is_ok()
+            && call("systemctl", &["stop", &self.unit]).is_ok();
+        let found = probe::probe(device);
+        if was_running {
+            call("systemctl", &["start", &self.unit])?;
+        }
+        let (model, baud) = found?;
+        say(format_args!("Found a {} at {baud} baud on {}", model.name, device.display()));
+        settings.set("model", model.name);
+        settings.set("baud", baud);
+        Ok(())
+    }
+
+    /// Returns the udev rules. Each device whose kernel name can change gets a lasting name in `settings`.
+    fn identify_devices(&self, config: &Config, settings: &mut Settings) -> Result<String> {
+        let for_port = format!(
+            ", ENV{{ID_MM_DEVICE_IGNORE}}=\"1\", ENV{{ID_MM_PORT_IGNORE}}=\"1\", \\\n  TAG+=\"systemd\", ENV{{SYSTEMD_WANTS}}+=\"{}\"",
+            self.unit
+        );
+        let devices = [
+            ("device", "port", Some(config.wiring.device.as_path()), for_port.as_str()),
+            ("gpio-chip", "gpio", config.wiring.side_chip(config.model.interface), ""),
+            // A link, such as one in /dev/input/by-id, is a lasting name already.
+            ("input", "input", config.input.as_deref().filter(|input| !input.is_symlink()), ""),
+        ];
+        let mut rules = format!("# Written by `lcdbridge setup` for {}.\n", self.file.display());
+        for (setting, kind, device, more) in devices {
+            let Some(identity) = device.map(Identity::of).transpose()? else { continue };
+            let link = format!("{kind}-{}", self.name);
+            rules += &identity.rule(&link, more);
+            if identity.is_movable {
+                settings.set(setting, format!("/dev/lcdbridge/{link}"));
+            }
+        }
+        Ok(rules)
+    }
+
+    fn write_settings(&self, settings: &Settings) -> Result<()> {
+        let heading = format!(
+            "# Every setting is described in example.toml. After a change: systemctl reload-or-restart {}\n",
+            self.unit
+        );
+        write(&self.file, &(heading + &settings.to_toml()))
+    }
+
+    fn start(&self, config: &Config, settings: &Settings, rules: &str) -> Result<()> {
+        if self.file.exists() {
+            fs::copy(&self.file, self.file.with_extension("toml.old"))
+                .or_fail(Kind::CannotCreate, "cannot keep the old settings")?;
+        }
+        // Stopped first and then only started, because udev starts it too, and a restart could cut that short.
+        call("systemctl", &["stop", &self.unit])?;
+        self.write_settings(settings)?;
+        write(&self.rules, rules)?;
+        if let Some(module) = config.wiring.module(config.model.interface) {
+            write(&Path::new(MODULES).join(format!("lcdbridge-{}.conf", self.name)), &format!("{module}\n"))?;
+        }
+        call("udevadm", &["control", "--reload"])?;
+        // The port comes last, because its rule starts the bridge.
+        for node in config.devices().collect::<Vec<&Path>>().into_iter().rev() {
+            call("udevadm", &["trigger", "--settle", "--name-match", &node.to_string_lossy()])?;
+        }
+        call("systemctl", &["enable", "--now", &self.unit])?;
+        say(format_args!("Started {}, which also starts at boot.", self.unit));
+        Ok(())
+    }
 }
 
-/// Writes all of it or none.
-fn write(path: &Path, text: &str) -> Result<()> {
-    let write = || -> std::io::Result<()> {
-        let folder = path.parent().unwrap_or(Path::new("/"));
-        fs::create_dir_all(folder)?;
-        let mut file = tempfile::NamedTempFile::new_in(folder)?;
-        file.write_all(text.as_bytes())?;
-        file.as_file().set_permissions(fs::Permissions::from_mode(0o644))?;
-        file.persist(path)?.sync_all()
-    };
-    write().or_fail(Kind::CannotCreate, format_args!("cannot write {}", path.display()))?;
-    say(format_args!("Wrote {}", path.display()));
+/// The device's node may not exist until its module is loaded.
+fn load_module(settings: &Settings) -> Result<()> {
+    let config = settings.flag("model").map(|_| settings.resolve()).transpose()?;
+    if let Some(module) = config.and_then(|config| config.wiring.module(config.model.interface)) {
+        kernel::modprobe(&[module]).unwrap_or_else(|reason| log::warn!("{reason}"));
+        kernel::wait_for_udev();
+    }
     Ok(())
 }
 
-/// How udev can know a device again.
-struct Identity {
-    test: String,
-    /// Its kernel name may differ next time, so it needs a name of ours.
-    is_movable: bool,
+/// Without a terminal, or without an answer in time, the answer is no.
+fn confirms(question: &str) -> bool {
+    let (input, mut answer) = (std::io::stdin(), String::new());
+    input.is_terminal()
+        && say(format_args!("{question} [y/N]"))
+        && poll(&mut [PollFd::new(input.as_fd(), PollFlags::POLLIN)], QUESTION_MILLISECONDS) == Ok(1)
+        && input.read_line(&mut answer).is_ok()
+        && answer.trim_start().starts_with(['y', 'Y'])
 }
 
-impl Identity {
-    fn of(device: &Path) -> Result<Self> {
-        let listing = call("udevadm", &["info", "--query=property", "--name", &device.to_string_lossy()])?;
-        let properties: HashMap<&str, &str> =
-            listing.lines().filter_map(|line| line.split_once('=')).collect();
-        let get = |name: &str| properties.get(name).copied().unwrap_or_default();
-        let same = |name: &str| format!("ENV{{{name}}}==\"{}\"", get(name));
-        let is_movable = get("ID_BUS") == "usb";
-        let test = match (is_movable, get("ID_SERIAL_SHORT")) {
-            (false, _) => format!("KERNEL==\"{}\"", get("DEVNAME").trim_start_matches("/dev/")),
-            // An adapter without a serial number is known by the socket that it is in.
-            (true, "") => same("ID_PATH"),
-            (true, _) => format!("{}, {}", same("ID_SERIAL"), same("ID_USB_INTERFACE_NUM")),
-        };
-        Ok(Self { test: format!("SUBSYSTEM==\"{}\", {test}", get("SUBSYSTEM")), is_movable })
+fn say_what_next(status: &Status) {
+    status.troubles.iter().for_each(|trouble| log::warn!("{trouble}"));
+    say(format_args!(
+        "Members of the video group can draw on {}, or run `lcdbridge exec -- PROGRAM`.",
+        status.path.display()
+    ));
+    if status.keys == "uinput" {
+        say("The keypad types into the active console like any keyboard; `keys = \"off\"` prevents that.");
     }
 }
 
@@ -101,87 +172,45 @@ impl Setup {
     pub fn run(self, mut settings: Settings) -> Result<()> {
         settings.file = None;
         let device = PathBuf::from(settings.flag("device").unwrap_or_default());
-        if !nix::unistd::geteuid().is_root() {
-            return Err(Kind::Permission.because("setup writes to /etc; run it as root"));
-        }
-        let name = self.name(&device)?;
-        let (file, unit) = (settings::file_for(&name), format!("lcdbridge@{name}.service"));
-        let rules = Path::new(RULES).join(format!("90-lcdbridge-port-{name}.rules"));
-        if let Some(taken) = [&file, &rules].into_iter().find(|path| path.exists() && !self.force) {
+        require_root("setup")?;
+        load_module(&settings)?;
+        let instance = Instance::named(self.name(&device)?);
+        if let Some(taken) =
+            [&instance.file, &instance.rules].into_iter().find(|path| path.exists() && !self.force)
+        {
             return Err(Kind::CannotCreate.because(format!(
                 "{} exists; add --force to replace it, or choose another --name",
                 taken.display()
             )));
         }
+        probe::check_unused(&device)?;
         call("systemctl", &["cat", "lcdbridge@.service"]).map_err(|_| {
             Kind::Unavailable
                 .because("setup needs systemd and the lcdbridge package; without them, use `lcdbridge run`")
         })?;
-        let identity = Identity::of(&device)?;
-
         if settings.flag("model").is_none() {
-            // Our own bridge has the port. It gets it back whether or not the probe finds anything.
-            let was_running = call("systemctl", &["is-active", &unit]).is_ok()
-                && call("systemctl", &["stop", &unit]).is_ok();
-            let found = probe::probe(&device);
-            if was_running {
-                call("systemctl", &["start", &unit])?;
-            }
-            let (model, baud) = found?;
-            say(format_args!("Found a {} at {baud} baud on {}", model.name, device.display()));
-            settings.set("model", model.name);
-            settings.set("baud", baud);
-        }
-        if identity.is_movable {
-            settings.set("device", format!("/dev/lcdbridge/port-{name}"));
+            instance.probe(&device, &mut settings)?;
         }
         let config = settings.resolve()?;
-
         overlay_advice_for(&config).iter().for_each(|advice| _ = say(advice));
+        let rules = instance.identify_devices(&config, &mut settings)?;
+        instance.start(&config, &settings, &rules)?;
 
-        let mut rule = format!(
-            "# Written by `lcdbridge setup` for {}.\nACTION!=\"remove\", {}, \\\n  SYMLINK+=\"lcdbridge/port-{name}\", OWNER=\"lcdbridge\", \
-             ENV{{ID_MM_DEVICE_IGNORE}}=\"1\", ENV{{ID_MM_PORT_IGNORE}}=\"1\", \\\n  TAG+=\"systemd\", ENV{{SYSTEMD_WANTS}}+=\"{unit}\"\n",
-            file.display(),
-            identity.test
-        );
-        let side_chip = config.wiring.side_chip(config.model.interface);
-        if let Some(chip) = side_chip {
-            rule += &format!("ACTION!=\"remove\", {}, OWNER=\"lcdbridge\"\n", Identity::of(chip)?.test);
+        let socket = config
+            .socket
+            .unwrap_or_else(|| Path::new(runtime::SYSTEM).join(&instance.name).join(runtime::SOCKET));
+        let connect = || ReconnectingClient::new(Client::connect(&socket)?);
+        test_pattern::leave_pattern(connect()?)?;
+        let has_buttons = !config.model.buttons.is_empty();
+        if has_buttons
+            && (self.learn_keys || confirms("Learn the keypad now, by pressing each button in turn?"))
+        {
+            let rows = keys::learn(&mut connect()?)?.into_iter().map(|(byte, key)| format!("{byte}={key}"));
+            settings.add_rows("keymap", rows);
+            instance.write_settings(&settings)?;
+            call("systemctl", &["reload", &instance.unit])?;
         }
-        if file.exists() {
-            fs::copy(&file, file.with_extension("toml.old"))
-                .or_fail(Kind::CannotCreate, "cannot keep the old settings")?;
-        }
-        let heading = format!(
-            "# Every setting is described in example.toml. After a change: systemctl reload-or-restart {unit}\n"
-        );
-        // Stopped first and then only started, because udev starts it too, and a restart could cut that short.
-        call("systemctl", &["stop", &unit])?;
-        write(&file, &(heading + &settings.to_toml()))?;
-        write(&rules, &rule)?;
-        call("udevadm", &["control", "--reload"])?;
-        for node in [device.as_path()].into_iter().chain(side_chip) {
-            call("udevadm", &["trigger", "--settle", "--name-match", &node.to_string_lossy()])?;
-        }
-        call("systemctl", &["enable", "--now", &unit])?;
-
-        let socket =
-            config.socket.unwrap_or_else(|| Path::new(runtime::SYSTEM).join(&name).join(runtime::SOCKET));
-        say(format_args!("Started {unit}, which also starts at boot."));
-        let client = ReconnectingClient::new(Client::connect(&socket)?)?;
-        let status = client.status().clone();
-        test_pattern::leave_pattern(client)?;
-        status.troubles.iter().for_each(|trouble| log::warn!("{trouble}"));
-        say(format_args!(
-            "Members of the video group can draw on {}, or run `lcdbridge exec -- PROGRAM`.",
-            status.path.display()
-        ));
-        if status.keys == "uinput" {
-            say(
-                "The keypad types into the active console like any keyboard; `keys = \"off\"` prevents that.",
-            );
-        }
+        say_what_next(connect()?.status());
         Ok(())
     }
 }

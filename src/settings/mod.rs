@@ -65,6 +65,12 @@ impl Settings {
         self.flags.push(Entry { key, value: value.to_owned(), place: None });
     }
 
+    /// Adds rows of the form `NAME=VALUE` to a setting that is a table.
+    pub fn add_rows(&mut self, name: &str, rows: impl Iterator<Item = String>) {
+        self.flags
+            .extend(rows.filter_map(|value| Some(Entry { key: table::named(name)?, value, place: None })));
+    }
+
     /// The flags as a settings file.
     pub fn to_toml(&self) -> String {
         file::write(&self.flags)
