@@ -17,4 +17,4 @@ mod service;
 pub mod session;
 
 pub use daemon::Daemon;
-pub use service::{EmbeddedBridge, prepare, restore, serve};
+pub use service::{EmbeddedBridge, prepare, reload, restore, serve};

@@ -87,6 +87,14 @@ enum Command {
     /// For the systemd unit: the part of `run` that needs root
     #[command(hide = true)]
     Prepare(AllFlags),
+    /// For the systemd unit: have the bridge with this process ID read its settings again
+    #[command(hide = true)]
+    Reload {
+        #[arg(value_parser = clap::value_parser!(i32).range(2..))]
+        pid: i32,
+        #[command(flatten)]
+        flags: AllFlags,
+    },
     /// For the systemd unit: undo `prepare`
     #[command(hide = true)]
     Restore { name: String },
@@ -106,6 +114,7 @@ impl Command {
             Self::Doctor(flags) => doctor::run(flags.0),
             Self::Run(flags) => bridge::serve(flags.0.resolve()?, || flags.0.resolve()),
             Self::Prepare(flags) => bridge::prepare(&flags.0.resolve()?),
+            Self::Reload { pid, flags } => bridge::reload(flags.0.resolve(), pid),
             Self::Restore { name } => bridge::restore(&name),
             Self::Exec(call) => call.target.with_reconnecting(true, |client| call.program.run(client)),
             Self::Status(call) => call.target.with_bridge(|client| call.program.run(client)),

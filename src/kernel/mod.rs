@@ -3,6 +3,7 @@
 
 mod console;
 mod device;
+mod grants;
 mod modules;
 mod simplefb;
 mod sysfs;
@@ -15,6 +16,7 @@ use serde::{Deserialize, Serialize};
 
 use self::console::ConsoleWatch;
 use self::device::Device;
+pub use self::grants::lend_devices;
 pub use self::modules::{has_module, modprobe, wait_for_udev};
 pub use self::simplefb::overlay_advice;
 use crate::failure::{Context, Kind, Result};
@@ -107,6 +109,8 @@ pub struct Changes {
     has_bound_simplefb: bool,
     /// A framebuffer's old mode.
     mode: Option<(PathBuf, Mode)>,
+    /// The driver of that framebuffer, because its number may since have gone to another.
+    mode_driver: Option<String>,
     /// The width and height that the screen was given. It is not given them again, which would undo the mode of a
     /// program that is still drawing.
     size: Option<(usize, usize)>,
@@ -174,11 +178,7 @@ impl Changes {
 
     /// Every `Screen` and every source must have been dropped, or vfb cannot be unloaded.
     pub fn undo(&mut self) {
-        if let Some((path, mode)) = self.mode.take() {
-            let restored = std::fs::File::open(&path).and_then(|file| fbdev::set_mode(file, mode));
-            restored
-                .unwrap_or_else(|error| log::warn!("cannot give {} its mode back: {error}", path.display()));
-        }
+        self.restore_mode().unwrap_or_else(|failure| log::warn!("{failure}"));
         self.size = None;
         self.console.undo();
         if let Some(device) = simplefb::device().filter(|_| std::mem::take(&mut self.has_bound_simplefb)) {
@@ -191,6 +191,20 @@ impl Changes {
                 .inspect_err(|reason| log::info!("vfb stays loaded: {reason}"))
                 .is_err();
         }
+    }
+
+    fn restore_mode(&mut self) -> Result<()> {
+        let (Some((path, mode)), driver) = (self.mode.take(), self.mode_driver.take()) else { return Ok(()) };
+        let (device, name) = (Device::open(&path)?, path.display());
+        // Release 0.1.0 recorded no driver, but changed the mode of virtual screens alone.
+        if !sysfs::is_virtual(device.number)
+            || driver.is_some_and(|driver| driver != sysfs::name_of(device.number))
+        {
+            return Err(Kind::Unavailable
+                .because(format!("{name} is now another framebuffer, so its mode is left alone")));
+        }
+        fbdev::set_mode(&device.file, mode)
+            .or_fail(Kind::Io, format_args!("cannot give {name} its mode back"))
     }
 
     /// Finds a device node. If there is none, runs modprobe with `arguments` and looks again.
@@ -220,6 +234,7 @@ impl Changes {
             && let Some(old) = device.set_size(config.size)?
         {
             self.mode.get_or_insert((path.to_owned(), old));
+            self.mode_driver = Some(sysfs::name_of(device.number));
         }
         self.size = size;
         Ok(self.arrange_console(device, config))

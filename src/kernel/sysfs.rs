@@ -26,7 +26,7 @@ fn framebuffers() -> impl Iterator<Item = u32> {
     numbered("/sys/class/graphics", "fb").into_iter().map(|(number, _)| number)
 }
 
-fn name_of(framebuffer: u32) -> String {
+pub(super) fn name_of(framebuffer: u32) -> String {
     attribute(format!("/sys/class/graphics/fb{framebuffer}/name"))
 }
 

@@ -9,6 +9,7 @@ mod arm;
 mod buses;
 mod exec;
 mod guest;
+mod machines;
 mod newest;
 mod package;
 mod peers;

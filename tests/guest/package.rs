@@ -8,11 +8,11 @@ use crate::support::process::{eventually, eventually_equal};
 use crate::support::written;
 use crate::vkms::{MODETEST, SWAP_VFB_FOR_VKMS, has_bars};
 
-const AS_MEMBER: &str = "setpriv --reuid member --regid member --init-groups";
+pub const AS_MEMBER: &str = "setpriv --reuid member --regid member --init-groups";
 const UNIT: &str = "lcdbridge@ttyS1";
 const EVERYTHING: &str = "find /etc /usr /var/lib /run /dev -xdev -name '*lcdbridge*' 2>/dev/null || true; getent passwd lcdbridge || true; getent group lcdbridge || true";
 
-fn boot() -> Guest {
+pub fn boot() -> Guest {
     let guest = Guest::boot_with("6.1", "gfr128064", "with-systemd", "-vga none -device qemu-xhci");
     guest.sh("useradd -G video member; useradd stranger; apt-get -qq install ./lcdbridge.deb");
     guest
@@ -132,6 +132,7 @@ fn takes_a_second_panel_on_usb(guest: &Guest) {
     plug(1);
     eventually(|| guest.try_sh("udevadm info /dev/ttyUSB0 | grep ID_SERIAL").0 == 0);
     guest.sh("lcdbridge setup --device /dev/ttyUSB0 --name usb --source text:/run/lcdbridge/usb/text");
+    assert_eq!(guest.sh("cat /sys/bus/usb-serial/devices/ttyUSB0/latency_timer"), "1");
     guest.refuses("lcdbridge status", 64, "--name: ttyS1, usb");
 
     // Unplugged in mid-frame. The old node is held open, so that the adapter comes back under another name.

@@ -9,7 +9,7 @@ use std::time::Duration;
 use sd_notify::NotifyState;
 
 pub use embedded::EmbeddedBridge;
-pub use privileged::{prepare, restore};
+pub use privileged::{prepare, reload, restore};
 
 use self::signals::{Signal, Signals};
 use super::connect::connector;

@@ -5,8 +5,12 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+
 use crate::bridge::open_source::prepare_screen;
 use crate::failure::{Context, Kind, Result};
+use crate::files::port_conflict;
 use crate::kernel::{self, Changes};
 use crate::settings::Config;
 
@@ -50,7 +54,23 @@ pub fn prepare(config: &Config) -> Result<()> {
     record(&config.name, &changes)?;
     // The bridge can open the new devices only when udev has set their owners.
     kernel::wait_for_udev();
+    lend_devices(&config.name, config.devices());
+    // The bridge itself cannot see other users' processes.
+    let port = Some(&config.wiring.device).filter(|_| !config.model.bauds().is_empty());
+    port.and_then(|port| port_conflict(port)).iter().for_each(|conflict| log::warn!("{conflict}"));
     prepared
+}
+
+fn lend_devices<'a>(name: &str, devices: impl IntoIterator<Item = &'a Path>) {
+    kernel::lend_devices(name, devices)
+        .unwrap_or_else(|error| log::warn!("cannot change the owner of the panel's devices: {error}"));
+}
+
+/// Lends the bridge the devices that its settings now name, and tells it to read them again. If they are bad, it is
+/// the bridge that says so.
+pub fn reload(config: Result<Config>, pid: i32) -> Result<()> {
+    config.iter().for_each(|config| lend_devices(&config.name, config.devices()));
+    kill(Pid::from_raw(pid), Signal::SIGHUP).or_fail(Kind::Unavailable, "cannot signal the bridge")
 }
 
 /// Whether systemd is stopping the bridge only in order to start it again, as it also does for an upgrade.
@@ -68,6 +88,7 @@ pub fn restore(name: &str) -> Result<()> {
     if std::env::var("SERVICE_RESULT").is_ok_and(|result| result != "success") || is_restarting(name) {
         return Ok(());
     }
+    lend_devices(name, []);
     let mut changes = recall(name);
     changes.undo();
     record(name, &changes)
