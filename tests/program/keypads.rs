@@ -53,8 +53,8 @@ fn the_keys_can_be_learnt() {
         (Button::Enter, "ENTER"),
     ] {
         fixture.reads(&["Press", name]);
-// Unknown bytes that come faster than a finger moves are taken for noise.
-std::thread::sleep(crate::support::ms(300));
+        // Unknown bytes that come faster than a finger moves are taken for noise.
+        std::thread::sleep(crate::support::ms(300));
         fixture.rig.lock().press(button);
     }
     let line = r#"keymap = { 0x61 = "KEY_UP", 0x62 = "KEY_DOWN", 0x63 = "KEY_LEFT", 0x64 = "KEY_RIGHT", 0x65 = "KEY_ENTER" }"#;

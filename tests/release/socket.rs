@@ -43,7 +43,11 @@ fn replay(model: &str) {
                 let [actual, expected] = [&reply, expected].map(|text| serde_json::from_str(text).unwrap());
                 assert!(matches(&actual, &expected), "{request} gave {actual}, not {expected}");
             }
-            _ => fixture.rig.lock().press(Button::Up),
+            _ => {
+                // No finger presses the same key twice within `debounce`.
+                std::thread::sleep(crate::support::ms(200));
+                fixture.rig.lock().press(Button::Up);
+            }
         }
     }
 }
