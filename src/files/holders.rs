@@ -1,7 +1,7 @@
 //! Which other processes have a file open.
 
 use std::fs;
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 /// Each as `name (pid N)`. Without root, only one's own processes and the holders of locks can be seen.
@@ -21,6 +21,19 @@ pub fn holders(path: &Path) -> Vec<String> {
     let describe =
         |pid: u32| format!("{} (pid {pid})", process_name(pid as i32).as_deref().unwrap_or("a process"));
     pids.into_iter().filter(|&pid| pid != std::process::id()).map(describe).collect()
+}
+
+/// Whether any process has the device at `path` open or mapped, by whatever name. It takes root to see them all.
+pub fn is_device_in_use(path: &Path) -> bool {
+    let number = |file: &Path| {
+        file.metadata().ok().filter(|file| file.file_type().is_char_device()).map(|file| file.rdev())
+    };
+    let list =
+        |folder: PathBuf| fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
+    let mut files = list("/proc".into())
+        .flat_map(|process| ["fd", "map_files"].map(|kind| process.join(kind)))
+        .flat_map(list);
+    number(path).is_some_and(|device| files.any(|file| number(&file) == Some(device)))
 }
 
 /// What to tell the user, if any process but a bridge has the serial `port` open.

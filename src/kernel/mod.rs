@@ -20,6 +20,7 @@ pub use self::grants::lend_devices;
 pub use self::modules::{has_module, modprobe, wait_for_udev};
 pub use self::simplefb::overlay_advice;
 use crate::failure::{Context, Kind, Result};
+use crate::files::is_device_in_use;
 use crate::frame::Size;
 use crate::sys::fbdev::{self, Mode};
 use crate::wire::Time;
@@ -187,9 +188,8 @@ impl Changes {
         }
         // vkms stays loaded: Linux 6.12 spins for ever on removing it once its framebuffer has been mapped.
         if self.has_loaded_vfb {
-            self.has_loaded_vfb = modprobe(&["-r", "vfb"])
-                .inspect_err(|reason| log::info!("vfb stays loaded: {reason}"))
-                .is_err();
+            self.has_loaded_vfb =
+                unload_vfb().inspect_err(|reason| log::info!("vfb stays loaded: {reason}")).is_err();
         }
     }
 
@@ -260,6 +260,14 @@ impl Changes {
         }
         Screen { card: None, device: Some(device), console_watch }
     }
+}
+
+/// Linux 6.1 lets vfb be unloaded while a program has it open, and then crashes when the program closes it.
+fn unload_vfb() -> Result<(), String> {
+    if sysfs::vfb().is_some_and(|node| is_device_in_use(&node)) {
+        return Err("a program has it open".to_owned());
+    }
+    modprobe(&["-r", "vfb"])
 }
 
 /// Where udev or mdev makes a device's node, it appears a moment after the device.
