@@ -2,10 +2,11 @@
 
 mod five_by_seven;
 mod fixed;
+mod look_alikes;
 mod shapes;
 
-use unicode_normalization::UnicodeNormalization;
-
+pub use self::look_alikes::{half_width, plain_letter, twin};
+pub use self::shapes::bands;
 use super::{Bitmap, Size};
 
 /// The rows of a cell from the top, with the leftmost dot in bit 7.
@@ -44,9 +45,13 @@ impl Font {
         Size::new(screen.width / self.cell().width, screen.height / self.cell().height)
     }
 
+    /// `None` if the font cannot draw it.
     pub fn glyph(self, character: char) -> Option<Glyph> {
+        let character = twin(character);
         match self {
-            Self::Small => shapes::glyph(character, self.cell()).or_else(|| fixed::small(character)),
+            Self::Small => shapes::glyph(character, self.cell())
+                .or_else(|| small_symbol(character))
+                .or_else(|| fixed::small(character)),
             Self::Regular | Self::Character => five_by_seven::glyph(character)
                 .or_else(|| shapes::glyph(character, self.cell()))
                 .or_else(|| fixed::regular(character)),
@@ -71,51 +76,17 @@ impl Font {
     }
 }
 
-/// Look-alikes that Unicode's own decompositions do not give.
-const LOOK_ALIKES: &[(&str, char)] = &[
-    ("‘’‚′´", '\''),
-    ("“”„″", '"'),
-    ("‐‑‒–—―−─━═~", '-'),
-    ("│┃║¦▌▍▎▏▐▕", '|'),
-    ("▁▂▃", '_'),
-    ("•·∙●◆■▪", '*'),
-    ("«‹≤←◀◄", '<'),
-    ("»›≥→▶►", '>'),
-    ("↑▲", '^'),
-    ("↓▼✓✔", 'v'),
-    ("×✗✘", 'x'),
-    ("\\÷", '/'),
-    ("ß", 's'),
-    ("øœ°○", 'o'),
-    ("ØŒ", 'O'),
-    ("æ", 'a'),
-    ("Æ", 'A'),
-    ("đð", 'd'),
-    ("ĐÐ", 'D'),
-    ("ł", 'l'),
-    ("Ł£", 'L'),
-    ("þ", 'p'),
-    ("Þ", 'P'),
-    ("ı", 'i'),
-    ("µμ", 'u'),
-    ("€", 'E'),
-    ("©¢", 'c'),
-    ("®", 'R'),
-    ("±", '+'),
-];
-
-/// The ASCII character that is most like `character`, or `?`. Never a backslash or a tilde, which the
-/// character modules lack.
-pub fn plain_letter(character: char) -> char {
-    if let Some(&(_, plain)) = LOOK_ALIKES.iter().find(|(group, _)| group.contains(character)) {
-        return plain;
-    }
-    match character {
-        '\u{2500}'..='\u{257f}' => '+',
-        '\u{2580}'..='\u{259f}' => '#',
-        _ if character.is_whitespace() => ' ',
-        _ => character.nfkd().find(|part| matches!(part, '!'..='[' | ']'..='}')).unwrap_or('?'),
-    }
+/// Symbols that the 4x6 font lacks, as rows of three dots in octal.
+fn small_symbol(character: char) -> Option<Glyph> {
+    let rows: u16 = match character {
+        '⏸' => 0o55555,
+        '▶' | '⏩' | '⏭' => 0o46764,
+        '◀' | '⏪' | '⏮' => 0o13731,
+        '●' => 0o02720,
+        '✓' => 0o11562,
+        _ => return None,
+    };
+    Some(std::array::from_fn(|y| if y < 5 { ((rows >> (12 - 3 * y) & 7) as u8) << 5 } else { 0 }))
 }
 
 #[cfg(test)]
@@ -149,6 +120,25 @@ mod tests {
             for character in ('!'..='~').chain('®'..='ž').chain('─'..='▟').chain("Ωжｱ漢😀…".chars())
             {
                 assert_ne!(font.nearest(character), [0; 8], "{character} in {font:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn the_alphabets_of_europe_are_drawn() {
+        let letters = "ğışțőűłąėīŋħġðþŵơ ЖЩЫЭЮЯєґђљњћџўъ ΞΨΩάώζ אש ♪⏸⏹▶";
+        for (font, more) in
+            [(Font::Regular, "Հայերեն ქართული әқңөұ ｱあ"), (Font::Character, "Հ ქ"), (Font::Small, "")]
+        {
+            for character in letters
+                .chars()
+                .chain(more.chars())
+                .filter(|&character| character != ' ' && (font, character) != (Font::Small, 'ơ'))
+            {
+                assert!(
+                    font.glyph(character).is_some_and(|glyph| glyph != [0; 8]),
+                    "{character} in {font:?}"
+                );
             }
         }
     }

@@ -12,8 +12,16 @@ const RIGHT: &str = "─━═┄┈┌┏╔╒╓╭└┗╚╘╙╰├┣�
 /// For U+2596 onwards: upper left, upper right, lower left and lower right in bits 0 to 3.
 const QUADRANTS: [u8; 10] = [4, 8, 1, 13, 9, 7, 11, 2, 6, 14];
 
+/// Blocks made of three level bands, with the top one in bit 0.
+const BANDS: [char; 8] = [' ', '🬂', '🬋', '🬎', '🬭', '🬰', '🬹', '█'];
+
+/// The block that has these of its top, middle and bottom bands filled.
+pub fn bands([top, middle, bottom]: [bool; 3]) -> char {
+    BANDS[usize::from(top) | usize::from(middle) << 1 | usize::from(bottom) << 2]
+}
+
 pub(super) fn glyph(character: char, cell: Size) -> Option<Glyph> {
-    if !('─'..='▟').contains(&character) {
+    if !('─'..='▟').contains(&character) && !BANDS[1..].contains(&character) {
         return None;
     }
     let row =
@@ -34,6 +42,11 @@ fn is_on(character: char, Size { width, height }: Size, x: usize, y: usize) -> b
         '░' => y.is_multiple_of(2) && (x + y / 2).is_multiple_of(2),
         '▒' => (x + y).is_multiple_of(2),
         '▓' => !is_on('░', Size { width, height }, x, y),
+        '🬂'..='🬹' => {
+            BANDS.iter().position(|&block| block == character).unwrap_or(0) >> ((3 * y + 1) / height).min(2)
+                & 1
+                == 1
+        }
         '▔' => y == 0,
         '▕' => x == width - 1,
         '▖'..='▟' => {

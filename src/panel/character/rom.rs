@@ -1,6 +1,6 @@
 //! Which characters a module has built in.
 
-use crate::frame::font::plain_letter;
+use crate::frame::font::{plain_letter, twin};
 
 /// Both modules have ASCII but for the backslash and the tilde, and half-width katakana.
 pub struct Rom {
@@ -11,7 +11,12 @@ pub struct Rom {
 const COMMON: &[(u8, &str)] = &[(0x5c, "¥"), (0x7e, "→←"), (0xdf, "°"), (0xa5, "·"), (0x20, "\u{a0}")];
 
 impl Rom {
+    /// The code of `character`, or of one that looks just like it.
     pub fn code(&self, character: char) -> Option<u8> {
+        self.exact_code(character).or_else(|| self.exact_code(twin(character)))
+    }
+
+    fn exact_code(&self, character: char) -> Option<u8> {
         match character {
             ' '..='[' | ']'..='}' => Some(character as u8),
             '｡'..='ﾟ' => Some((character as u32 - '｡' as u32) as u8 + 0xa1),
