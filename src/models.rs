@@ -20,6 +20,8 @@ pub struct Model {
     pub contrast: Option<RangeInclusive<u8>>,
     pub has_display_switch: bool,
     pub has_key_hold: bool,
+    /// Whether `font = "builtin"` makes its text cheaper.
+    pub has_builtin_font: bool,
     /// The settings that this model shares with some of the others, but not with all.
     settings: &'static [&'static str],
     /// The settings that are its own.
@@ -76,6 +78,7 @@ pub static MODELS: [Model; 5] = [
         contrast: Some(0..=28),
         has_display_switch: false,
         has_key_hold: true,
+        has_builtin_font: true,
         settings: &["baud", "replies", "pace", "backlight", "brightness", "contrast"],
         options: &[&gfr128032::STAMPS],
         driver: |options| Box::new(gfr128032::Gfr128032::new(options)),
@@ -100,6 +103,7 @@ pub static MODELS: [Model; 5] = [
         contrast: None,
         has_display_switch: false,
         has_key_hold: false,
+        has_builtin_font: false,
         settings: &["baud", "replies", "pace", "backlight", "brightness"],
         options: &[&gfr128064::HALVES, &gfr128064::BRIGHTNESS_SCALE],
         driver: |options| Box::new(gfr128064::Gfr128064::new(options)),
@@ -121,6 +125,7 @@ pub static MODELS: [Model; 5] = [
         contrast: None,
         has_display_switch: true,
         has_key_hold: false,
+        has_builtin_font: false,
         settings: &["pins", "wiring", "status-poll", "backlight"],
         options: &[&gfe128128::DOTS_PER_BYTE],
         driver: |options| Box::new(gfe128128::Gfe128128::new(options)),
@@ -142,6 +147,7 @@ pub static MODELS: [Model; 5] = [
         contrast: Some(1..=8),
         has_display_switch: true,
         has_key_hold: true,
+        has_builtin_font: false,
         settings: &["baud", "replies", "pace", "contrast"],
         options: &[&gfor1602::SIZE, &gfor1602::FIRST_GLYPH],
         driver: |options| Box::new(gfor1602::Gfor1602::new(options)),
@@ -163,6 +169,7 @@ pub static MODELS: [Model; 5] = [
         contrast: Some(0..=63),
         has_display_switch: true,
         has_key_hold: false,
+        has_builtin_font: false,
         settings: &["pins", "gpio-chip", "backlight", "contrast"],
         options: &[&gfa1602::SUPPLY],
         driver: |options| Box::new(gfa1602::Gfa1602::new(options)),

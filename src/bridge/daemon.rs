@@ -10,6 +10,7 @@ use nix::time::{ClockId, clock_gettime};
 use super::keys::Keys;
 use super::layer::Layer;
 use super::layers::{LayerStack, Seen};
+use super::mounting::show_as_mounted;
 use super::poller::{Drawing, SourcePoller};
 use super::port_users::PortUsers;
 use super::saved_layers::SavedLayers;
@@ -17,7 +18,8 @@ use super::session::{Connector, Event, Session};
 use crate::control::protocol::{PanelReply, refusal, success};
 use crate::control::{ClientId, Incoming, Server, Socket};
 use crate::failure::{Context, Kind, Result};
-use crate::frame::{Bitmap, Frame, Scanner, TextGrid, decode};
+use crate::frame::layout::TextView;
+use crate::frame::{Bitmap, Frame, Scanner, lines};
 use crate::kernel::Screen;
 use crate::keypad::{InputDevice, Scancode};
 use crate::link::Trace;
@@ -87,9 +89,9 @@ impl Daemon {
 
     pub(super) fn canvas(&self) -> Canvas {
         let config = &self.config;
-        let text =
-            matches!(config.source, Spec::Text(_)).then(|| TextGrid::new(config.screen(), config.font));
-        Canvas { scanner: Scanner::new(config.screen(), config.conversion), text }
+        let text = matches!(config.source, Spec::Text(_))
+            .then(|| TextView::new(config.screen(), config.font, config.layout));
+        Canvas { scanner: Scanner::new(config.screen(), config.conversion), text, charset: config.charset }
     }
 
     pub(super) fn attach(&mut self, mut source: Box<dyn Source>, screen: Option<Screen>) -> Result<()> {
@@ -104,7 +106,8 @@ impl Daemon {
     fn source_rows(&self) -> Vec<String> {
         match self.poller.as_ref().map(SourcePoller::frame) {
             Some(Frame::Dots(dots)) => dots.art(),
-            Some(Frame::Text(grid)) => grid.lines(),
+            // Where a row has scrolled to is no part of what was drawn.
+            Some(Frame::Text(_)) => self.poller.iter().flat_map(SourcePoller::text_rows).collect(),
             None => Vec::new(),
         }
     }
@@ -121,7 +124,8 @@ impl Daemon {
         if saved.is_cleared {
             self.layers.clear();
         }
-        if let Some(Ok(layer)) = saved.kept.map(|(request, pid)| Layer::of(request, None, pid, &self.config))
+        if let Some(Ok(layer)) =
+            saved.kept.map(|(request, pid)| Layer::of(request, None, pid, &self.config, self.now()))
         {
             self.layers.put(layer);
         }
@@ -136,12 +140,29 @@ impl Daemon {
     /// Hands the session what should be on the panel.
     pub(super) fn present(&mut self) {
         let now = self.now();
+        self.scroll(now);
+        let is_source = !matches!(self.layers.seen(), Seen::Client(_));
+        let area = self.poller.as_ref().filter(|_| is_source).and_then(SourcePoller::picture_area);
         match seen_frame(&self.layers, self.poller.as_ref()) {
-            Some(frame) => show_as_mounted(&mut self.session, frame, &self.config, now),
+            Some(frame) => show_as_mounted(&mut self.session, frame, area, &self.config, now),
             None if matches!(self.layers.seen(), Seen::Nothing) => self.show_blank(),
             None => {}
         }
         self.wake_session();
+    }
+
+    /// Text that is hidden does not scroll, and so wakes nobody.
+    fn seen_text(&mut self) -> Option<&mut TextView> {
+        match self.layers.seen() {
+            Seen::Client(_) => self.layers.seen_mut()?.picture.text_mut(),
+            Seen::Source => self.poller.as_mut()?.text_mut(),
+            Seen::EmptySource | Seen::Nothing => None,
+        }
+    }
+
+    /// Says whether a row has moved.
+    fn scroll(&mut self, now: Time) -> bool {
+        self.seen_text().is_some_and(|view| view.due().is_some_and(|due| due <= now) && view.advance(now))
     }
 
     /// Turns every dot off, whatever `invert` says.
@@ -163,6 +184,7 @@ impl Daemon {
             self.session_due,
             self.poller.as_ref().and_then(SourcePoller::due),
             self.layers.due(),
+            self.seen_text().and_then(|view| view.due()),
             self.keys.input.as_ref().and_then(InputDevice::due),
             backlog,
         ]
@@ -184,7 +206,7 @@ impl Daemon {
         }
         self.read_input(input)?;
         self.scan(source);
-        if self.layers.advance(self.now()) {
+        if self.layers.advance(self.now()) || self.scroll(self.now()) {
             self.present();
         }
         if server {
@@ -314,9 +336,9 @@ impl Daemon {
         self.server.close();
         let (config, now) = (&self.config, self.now());
         if let Some(text) = &config.exit_text {
-            let mut grid = TextGrid::new(config.screen(), config.font);
-            decode::lay_out(text, &mut grid);
-            show_as_mounted(&mut self.session, Frame::Text(&grid), config, now);
+            let mut view = TextView::new(config.screen(), config.font, config.layout);
+            view.set_lines(lines::parse(lines::split(text)).collect::<Vec<_>>().into_iter(), now);
+            show_as_mounted(&mut self.session, Frame::Text(view.grid()), None, config, now);
         } else if config.on_exit != OnExit::Keep {
             self.show_blank();
         }
@@ -350,19 +372,6 @@ fn seen_frame<'a>(layers: &'a LayerStack, poller: Option<&'a SourcePoller>) -> O
         Seen::Source | Seen::EmptySource => poller.map(SourcePoller::frame),
         Seen::Nothing => None,
     }
-}
-
-/// Applies `rotate` and `invert`, which text on a character module cannot have.
-fn show_as_mounted(session: &mut Session<ClientId>, frame: Frame<'_>, config: &Config, now: Time) {
-    let mut dots = match frame {
-        Frame::Text(_) if config.model.is_character => return session.show(frame, now),
-        Frame::Text(grid) => grid.render(config.screen()).rotated(config.rotation),
-        Frame::Dots(dots) => dots.rotated(config.rotation),
-    };
-    if config.invert {
-        dots.invert();
-    }
-    session.show(Frame::Dots(&dots), now);
 }
 
 fn register(poll: &Poll, descriptor: BorrowedFd<'_>, token: Token) -> Result<()> {

@@ -7,6 +7,7 @@ use crate::failure::{Kind, Result};
 use crate::files::process_name;
 use crate::frame::font::Font;
 use crate::settings::Config;
+use crate::wire::Time;
 
 const LONGEST_PROGRAM_NAME: usize = 64;
 
@@ -27,6 +28,7 @@ impl Layer {
         client: Option<ClientId>,
         pid: Option<i32>,
         config: &Config,
+        now: Time,
     ) -> Result<Self> {
         let (picture, placement) = match &request {
             Request::Show { dots, placement } => (Picture::of_dots(dots, config.screen())?, placement),
@@ -35,7 +37,8 @@ impl Layer {
                     page,
                     config.screen(),
                     Font::for_panel(config.model.is_character, page.small),
-                ),
+                    now,
+                )?,
                 placement,
             ),
             _ => return Err(Kind::Protocol.because("that request has no picture")),

@@ -72,7 +72,8 @@ impl LayerStack {
     }
 
     /// A client that draws again keeps its place, so that two which both keep drawing do not take turns.
-    pub(super) fn put(&mut self, layer: Layer) {
+    pub(super) fn put(&mut self, mut layer: Layer) {
+        self.carry_on_scrolling(&mut layer);
         let Placement { layer: depth, keep, temporary, .. } = layer.placement;
         if let Some(client) = layer.client.filter(|&client| self.depth_of(client) != Some(depth)) {
             self.remove(client);
@@ -86,6 +87,19 @@ impl LayerStack {
             None => layers.push(layer),
         }
         self.back.sort_by_key(|layer| layer.placement.priority);
+    }
+
+    fn carry_on_scrolling(&mut self, new: &mut Layer) {
+        let old = self.front.iter_mut().chain(&mut self.back).find(|old| old.client == new.client);
+        if let Some((old, new)) = old.and_then(|old| old.picture.text_mut()).zip(new.picture.text_mut()) {
+            new.take_over_from(old);
+        }
+    }
+
+    /// The client's layer that is seen.
+    pub(super) fn seen_mut(&mut self) -> Option<&mut Layer> {
+        let is_client = matches!(self.seen(), Seen::Client(_));
+        self.front.last_mut().or(self.back.last_mut()).filter(|_| is_client)
     }
 
     /// Says whether the client had a layer.

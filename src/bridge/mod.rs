@@ -7,6 +7,7 @@ mod key_router;
 mod keys;
 mod layer;
 mod layers;
+mod mounting;
 mod open_source;
 mod picture;
 mod poller;

@@ -3,44 +3,63 @@
 use crate::control::protocol::Page;
 use crate::failure::{Kind, Result};
 use crate::frame::font::Font;
+use crate::frame::layout::TextView;
 use crate::frame::{Bitmap, Frame, Size, TextGrid};
+use crate::wire::Time;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Picture {
     Dots(Box<Bitmap>),
-    Text(TextGrid),
+    Text(TextView),
 }
 
 impl Picture {
     pub(super) fn of_dots(rows: &[String], screen: Size) -> Result<Self> {
-        if rows.len() > screen.height || rows.iter().any(|row| row.len() > screen.width) {
-            return Err(
-                Kind::Data.because(format!("the picture is larger than the panel; send at most {screen}"))
-            );
-        }
-        Ok(Self::Dots(Bitmap::from_art(screen, rows).into()))
+        bitmap_of(rows, screen).map(|dots| Self::Dots(dots.into()))
     }
 
-    pub(super) fn of_page(page: &Page, screen: Size, font: Font) -> Self {
-        let mut grid = TextGrid::new(screen, font);
-        for (row, line) in page.lines.iter().enumerate() {
-            grid.print(0, row, line, false);
-        }
-        for (row, marks) in page.reverse.iter().enumerate() {
-            for (column, mark) in marks.bytes().enumerate() {
-                grid.cell_mut(column, row).into_iter().for_each(|cell| cell.reverse = mark == b'#');
+    pub(super) fn of_page(page: &Page, screen: Size, font: Font, now: Time) -> Result<Self> {
+        let mut view = match page.layout {
+            Some(layout) => {
+                let mut view = TextView::new(screen, font, layout);
+                view.set_lines(page.to_lines(), now);
+                view
             }
+            None => {
+                let mut grid = TextGrid::new(screen, font);
+                page.to_lines()
+                    .take(grid.size().height)
+                    .enumerate()
+                    .for_each(|(row, line)| grid.put(0, row, &line));
+                if let Some(cell) = page.cursor.and_then(|[column, row]| grid.cell_mut(column, row)) {
+                    cell.cursor = true;
+                }
+                TextView::fixed(grid)
+            }
+        };
+        if !page.dots.is_empty() {
+            view.set_overlay(bitmap_of(&page.dots, screen)?);
         }
-        if let Some(cell) = page.cursor.and_then(|[column, row]| grid.cell_mut(column, row)) {
-            cell.cursor = true;
-        }
-        Self::Text(grid)
+        Ok(Self::Text(view))
     }
 
     pub(super) fn frame(&self) -> Frame<'_> {
         match self {
             Self::Dots(dots) => Frame::Dots(dots),
-            Self::Text(grid) => Frame::Text(grid),
+            Self::Text(view) => Frame::Text(view.grid()),
         }
     }
+
+    pub(super) fn text_mut(&mut self) -> Option<&mut TextView> {
+        if let Self::Text(view) = self { Some(view) } else { None }
+    }
+}
+
+fn bitmap_of(rows: &[String], screen: Size) -> Result<Bitmap> {
+    if rows.len() > screen.height || rows.iter().any(|row| row.len() > screen.width) {
+        return Err(
+            Kind::Data.because(format!("the picture is larger than the panel; send at most {screen}"))
+        );
+    }
+    Ok(Bitmap::from_art(screen, rows))
 }

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use crate::failure::LoggedError;
-use crate::frame::Frame;
+use crate::frame::layout::TextView;
+use crate::frame::{Frame, Region};
 use crate::source::{Canvas, Notifier, Source};
 use crate::wire::Time;
 
@@ -54,7 +55,23 @@ impl SourcePoller {
     }
 
     pub(super) fn frame(&self) -> Frame<'_> {
-        self.canvas.text.as_ref().map_or(Frame::Dots(self.canvas.scanner.dots()), Frame::Text)
+        self.canvas
+            .text
+            .as_ref()
+            .map_or(Frame::Dots(self.canvas.scanner.dots()), |view| Frame::Text(view.grid()))
+    }
+
+    pub(super) fn text_rows(&self) -> Vec<String> {
+        self.canvas.text.as_ref().map(TextView::whole_rows).unwrap_or_default()
+    }
+
+    pub(super) fn text_mut(&mut self) -> Option<&mut TextView> {
+        self.canvas.text.as_mut()
+    }
+
+    /// The part of the screen that the source's picture takes, if it leaves margins.
+    pub(super) fn picture_area(&self) -> Option<Region> {
+        self.canvas.scanner.picture_area()
     }
 
     pub(super) fn due(&self) -> Option<Time> {
@@ -149,7 +166,11 @@ mod tests {
 
     /// The time of each scan in milliseconds, and whether it gave a frame.
     fn scans(changes: &[bool], cost: Duration, count: usize) -> Vec<(u128, bool)> {
-        let canvas = Canvas { scanner: Scanner::new(Size::new(8, 8), Conversion::default()), text: None };
+        let canvas = Canvas {
+            scanner: Scanner::new(Size::new(8, 8), Conversion::default()),
+            text: None,
+            charset: None,
+        };
         let mut poller = SourcePoller::new(Box::new(Script(changes.iter().copied().collect())), canvas);
         let work = std::cell::Cell::new(Duration::ZERO);
         let scan = |_| {

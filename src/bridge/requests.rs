@@ -6,13 +6,16 @@ use super::layers::Seen;
 use super::port_users::PortUsers;
 use crate::action::PanelAction;
 use crate::control::ClientId;
-use crate::control::protocol::{Depth, LayerStatus, Request, Screenshot, Status, refusal, success};
+use crate::control::protocol::{
+    Depth, LayerStatus, Request, Screenshot, Status, lost_letters_advice, refusal, success,
+};
 use crate::failure::{Kind, Result};
 use crate::files::process_name;
-use crate::frame::{Bitmap, Frame};
+use crate::frame::{Bitmap, Frame, TextGrid};
 use crate::kernel::Screen;
 use crate::link::Pin;
 use crate::models::Backlight;
+use crate::settings::BUILTIN_FONT;
 
 impl Daemon {
     pub(super) fn answer(&mut self, client: ClientId, request: Request) {
@@ -68,7 +71,7 @@ impl Daemon {
     }
 
     fn put(&mut self, client: ClientId, request: Request) -> Result<()> {
-        let layer = Layer::of(request, Some(client), self.server.pid_of(client), &self.config)?;
+        let layer = Layer::of(request, Some(client), self.server.pid_of(client), &self.config, self.now())?;
         if layer.placement.keep {
             // What was drawn just before a kept layer must not be noticed later, and remove it.
             self.flush_source();
@@ -83,17 +86,32 @@ impl Daemon {
         Ok(())
     }
 
+    /// The text that is seen as the panel has it, and the characters that it could not draw.
+    fn text_as_shown(&self) -> Option<(TextGrid, String)> {
+        let Frame::Text(grid) = self.seen_frame()? else { return None };
+        let mut grid = grid.clone();
+        let lost = grid.replace_lost(&self.session.stand_ins());
+        Some((grid, lost))
+    }
+
     fn screenshot(&self) -> Result<Screenshot> {
         let screen = self.config.screen();
-        match self.seen_frame() {
-            Some(Frame::Dots(dots)) => Ok(Screenshot { dots: dots.art(), lines: None }),
-            Some(Frame::Text(grid)) => {
-                Ok(Screenshot { dots: grid.render(screen).art(), lines: Some(grid.lines()) })
-            }
-            None if self.poller.is_some() => Ok(Screenshot { dots: Bitmap::new(screen).art(), lines: None }),
-            None => Err(Kind::Unavailable
-                .because("a panel cannot be read back, so a screenshot needs a running bridge")),
+        if let Some((grid, lost_letters)) = self.text_as_shown() {
+            return Ok(Screenshot {
+                dots: grid.render(screen).art(),
+                lines: Some(grid.lines()),
+                lost_letters,
+            });
         }
+        let dots = match self.seen_frame() {
+            Some(Frame::Dots(dots)) => dots.art(),
+            _ if self.poller.is_some() => Bitmap::new(screen).art(),
+            _ => {
+                return Err(Kind::Unavailable
+                    .because("a panel cannot be read back, so a screenshot needs a running bridge"));
+            }
+        };
+        Ok(Screenshot { dots, lines: None, lost_letters: String::new() })
     }
 
     fn layer_status(&self) -> LayerStatus {
@@ -115,12 +133,15 @@ impl Daemon {
         let (config, session) = (&self.config, &self.session);
         let origin = self.poller.as_ref().map(|poller| poller.source.origin());
         let size = origin.as_ref().and_then(|origin| origin.size);
+        let lost_letters = self.text_as_shown().map(|(_, lost)| lost).unwrap_or_default();
+        let loss = lost_letters_advice(&lost_letters);
         let troubles = [
             session.error(),
             self.poller.as_ref().and_then(|poller| poller.error.message()),
             self.screen.as_ref().and_then(Screen::error),
             self.keys.input.as_ref().and_then(|input| input.error.message()),
             conflict.as_deref(),
+            loss.as_deref(),
         ];
         Status {
             version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -128,6 +149,12 @@ impl Daemon {
             width: config.screen().width,
             height: config.screen().height,
             is_character: config.model.is_character,
+            font: if config.uses_builtin_font {
+                BUILTIN_FONT.to_owned()
+            } else {
+                config.font.cell().to_string()
+            },
+            lost_letters,
             device: config.wiring.device.clone(),
             connected: session.is_connected(),
             baud: session.baud(),

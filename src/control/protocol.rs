@@ -7,6 +7,10 @@ use serde_json::{Value, json};
 
 use crate::action::PanelAction;
 use crate::failure::{Failure, Kind, Result};
+use crate::frame::font::Font;
+use crate::frame::layout::Layout;
+use crate::frame::lines::{self, Line, text_of};
+use crate::frame::{Cell, Size};
 
 /// Four times the largest picture.
 pub const LONGEST_LINE: usize = 64 << 10;
@@ -101,6 +105,43 @@ pub struct Page {
     /// 4x6 in place of 6x8.
     #[serde(default)]
     pub small: bool,
+    /// Without one, each character goes in its own cell and long lines are clipped.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub layout: Option<Layout>,
+    /// Dots to draw over the text, as for `show`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub dots: Vec<String>,
+}
+
+impl Page {
+    pub fn of_lines(lines: &[Line]) -> Self {
+        let marks = |line: &Line| {
+            line.iter()
+                .map(|cell| if cell.reverse { '#' } else { '.' })
+                .collect::<String>()
+                .trim_end_matches('.')
+                .to_owned()
+        };
+        Self {
+            lines: lines.iter().map(|line| text_of(line)).collect(),
+            reverse: lines.iter().map(marks).collect(),
+            ..Self::default()
+        }
+    }
+
+    pub fn to_lines(&self) -> impl DoubleEndedIterator<Item = Line> {
+        self.lines.iter().enumerate().map(|(row, text)| {
+            let marks = self.reverse.get(row).map_or(&[][..], |marks| marks.as_bytes());
+            let characters = text
+                .chars()
+                .chain(std::iter::repeat_n(' ', marks.len().saturating_sub(text.chars().count())));
+            let cell = |(column, character): (usize, char)| Cell {
+                reverse: marks.get(column) == Some(&b'#'),
+                ..Cell::printable(character)
+            };
+            characters.take(lines::LONGEST_LINE).enumerate().map(cell).collect()
+        })
+    }
 }
 
 impl Request {
@@ -128,6 +169,12 @@ pub struct Status {
     pub width: usize,
     pub height: usize,
     pub is_character: bool,
+    /// The `font` setting.
+    #[serde(default)]
+    pub font: String,
+    /// The characters of the text being shown that the panel cannot draw.
+    #[serde(default)]
+    pub lost_letters: String,
     pub device: PathBuf,
     pub connected: bool,
     pub baud: Option<u32>,
@@ -153,6 +200,17 @@ pub struct Status {
     /// What is wrong now.
     pub troubles: Vec<String>,
     pub counters: Counters,
+}
+
+impl Status {
+    pub fn screen(&self) -> Size {
+        Size::new(self.width, self.height)
+    }
+
+    /// The font that the bridge's settings ask for.
+    pub fn text_font(&self) -> Font {
+        Font::for_panel(self.is_character, self.font == Font::Small.cell().to_string())
+    }
 }
 
 /// The layer that is seen.
@@ -184,6 +242,9 @@ pub struct Screenshot {
     pub dots: Vec<String>,
     /// When the picture is text.
     pub lines: Option<Vec<String>>,
+    /// The characters for which `lines` and `dots` have a stand-in, as the panel has.
+    #[serde(default)]
+    pub lost_letters: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -202,6 +263,13 @@ pub fn success(body: impl Serialize) -> Value {
     let mut reply = serde_json::to_value(body).unwrap_or_default();
     reply["ok"] = true.into();
     reply
+}
+
+pub fn lost_letters_advice(lost: &str) -> Option<String> {
+    let reason =
+        "the font lacks them, or the text needs more than a character module's eight user characters";
+    (!lost.is_empty())
+        .then(|| format!("these letters are lost, and others are shown in their place: {lost} ({reason})"))
 }
 
 pub fn refusal(failure: &Failure) -> Value {

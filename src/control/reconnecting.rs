@@ -119,6 +119,13 @@ impl ReconnectingClient {
         }
     }
 
+    /// Like `wait`, for a program that has not asked for keys. Says whether `other` is readable.
+    pub fn wait_for(&mut self, other: BorrowedFd<'_>, deadline: Option<Instant>) -> Result<bool> {
+        self.wait(&[other], deadline);
+        self.take_key()?;
+        Ok(poll(&mut [PollFd::new(other, PollFlags::POLLIN)], PollTimeout::ZERO) == Ok(1))
+    }
+
     fn send(&mut self, request: &Request) -> Result<()> {
         let outcome = self.client.as_mut().map_or(Ok(()), |client| client.tell(request));
         outcome.or_else(|failure| self.survive(failure))

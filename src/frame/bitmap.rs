@@ -139,8 +139,30 @@ impl Bitmap {
         (0..self.size.height).for_each(|y| self.set_row(y, !self.row(y)));
     }
 
+    pub fn invert_within(&mut self, left: usize, top: usize, size: Size) {
+        let mask = (!u128::MAX.unbounded_shr(size.width as u32)).unbounded_shr(left as u32);
+        (top..top + size.height).for_each(|y| self.set_row(y, self.row(y) ^ mask));
+    }
+
     pub fn count_on(&self) -> u32 {
         self.rows.iter().map(|row| row.count_ones()).sum()
+    }
+
+    /// Turns on the dots that are on in `picture`, whose corner is put at `left` and `top`.
+    pub fn draw(&mut self, left: usize, top: usize, picture: &Self) {
+        (0..picture.size.height).for_each(|y| {
+            self.set_row(top + y, self.row(top + y) | picture.row(y).unbounded_shr(left as u32))
+        });
+    }
+
+    /// Doubles the picture, and fills in the steps of its diagonals.
+    pub fn doubled(&self) -> Self {
+        let Size { width, height } = self.size();
+        Self::from_fn(Size::new(2 * width, 2 * height), |x, y| {
+            let towards = |at: usize| if at % 2 == 1 { at / 2 + 1 } else { (at / 2).wrapping_sub(1) };
+            let (beside, above) = (self.get(towards(x), y / 2), self.get(x / 2, towards(y)));
+            self.get(x / 2, y / 2) || beside && above && !self.get(towards(x), towards(y))
+        })
     }
 
     pub fn rotated(&self, rotation: Rotation) -> Self {

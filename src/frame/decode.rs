@@ -1,185 +1,101 @@
-//! From the bytes of a text file, however it was saved, to what its writer meant.
+//! From the bytes of a text, however it was saved, to characters.
 
-use std::iter::Peekable;
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::decompose_compatible;
-use unicode_width::UnicodeWidthChar;
+/// A legacy code page.
+pub type Charset = &'static Encoding;
 
-use super::{Cell, TextGrid};
+/// What to say, once, when `Decoded::is_guess`.
+pub const GUESS_ADVICE: &str =
+    "is not Unicode, so it is read as Latin-1; if letters are wrong, name its code page with";
 
-/// What Windows puts at 80 to 9F, where Latin-1 has control codes.
-const WINDOWS_1252: &str = "€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
-const TAB_WIDTH: usize = 8;
-
-/// Decodes UTF-8 or UTF-16; a byte that is not valid UTF-8 is taken as Latin-1.
-pub fn to_string(bytes: &[u8]) -> String {
-    match bytes {
-        [0xef, 0xbb, 0xbf, rest @ ..] => from_utf8(rest),
-        [0xff, 0xfe, rest @ ..] => from_utf16(rest, u16::from_le_bytes),
-        [0xfe, 0xff, rest @ ..] => from_utf16(rest, u16::from_be_bytes),
-        _ if has_zeros_at(bytes, 1) => from_utf16(bytes, u16::from_le_bytes),
-        _ if has_zeros_at(bytes, 0) => from_utf16(bytes, u16::from_be_bytes),
-        _ => from_utf8(bytes),
-    }
+pub struct Decoded {
+    pub text: String,
+    /// Some of it was not Unicode, and no charset was given.
+    pub is_guess: bool,
 }
 
-/// UTF-16 without a byte-order mark shows by its high bytes, most of which are zero.
-fn has_zeros_at(bytes: &[u8], high: usize) -> bool {
-    let pairs = bytes.as_chunks::<2>().0;
-    pairs.iter().filter(|pair| pair[high] == 0 && pair[1 - high] != 0).count() * 2 > pairs.len()
+/// Takes a WHATWG label, such as `windows-1250`.
+pub fn charset_named(label: &str) -> Result<Charset, String> {
+    Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
+        "that is no known code page; use a label such as windows-1250, koi8-r or shift_jis".to_owned()
+    })
 }
 
-fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
-    char::decode_utf16(bytes.as_chunks::<2>().0.iter().copied().map(unit))
-        .map(|found| found.unwrap_or('?'))
-        .collect()
-}
-
-fn from_utf8(bytes: &[u8]) -> String {
-    let legacy = |&byte: &u8| {
-        byte.checked_sub(0x80).and_then(|index| WINDOWS_1252.chars().nth(index.into())).unwrap_or(byte.into())
+/// The kind of UTF-16 that `start`, the beginning of a text, is in. Without a byte-order mark it shows by its high
+/// bytes, most of which are zero.
+pub fn utf16_of(start: &[u8]) -> Option<Charset> {
+    let pairs = start.as_chunks::<2>().0;
+    let has_zeros_at = |high: usize| {
+        pairs.iter().filter(|pair| pair[high] == 0 && pair[1 - high] != 0).count() * 2 > pairs.len()
     };
-    bytes
-        .utf8_chunks()
-        .flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(legacy)))
-        .collect()
+    match Encoding::for_bom(start) {
+        Some((encoding, _)) => Some(encoding).filter(|&encoding| encoding != UTF_8),
+        None => has_zeros_at(1).then_some(UTF_16LE).or(has_zeros_at(0).then_some(UTF_16BE)),
+    }
 }
 
-/// Lays `text` out a line a row, clipping what does not fit.
-pub fn lay_out(text: &str, grid: &mut TextGrid) {
-    grid.clear();
-    // In a file with line feeds, a lone carriage return overwrites its line, as progress meters expect.
-    let line_end = if text.contains('\n') { '\n' } else { '\r' };
-    let mut reverse = false;
-    for (row, line) in text.split(line_end).take(grid.size().height).enumerate() {
-        let mut column = 0;
-        let mut characters = line.chars().stream_safe().nfc().flat_map(narrow_katakana).flatten().peekable();
-        while let Some(character) = characters.next() {
-            match character {
-                '\x1b' => read_escape(&mut characters, &mut reverse),
-                '\r' => column = 0,
-                '\t' => column += TAB_WIDTH - column % TAB_WIDTH,
-                '\x08' => column = column.saturating_sub(1),
-                '\0' | '\x07' | '\x0c' | '\x0f' => {}
-                _ if character.width() == Some(0) && !matches!(character, 'ﾞ' | 'ﾟ') => {}
-                _ => {
-                    if let Some(cell) = grid.cell_mut(column, row) {
-                        *cell = Cell {
-                            reverse,
-                            ..Cell::plain(if character.is_control() { '?' } else { character })
-                        };
-                    }
-                    column += 1;
+/// Unicode is recognised whatever `charset` says. Each line that is not Unicode is read in `charset`, or without
+/// one, each stray byte as Latin-1.
+pub fn decode(bytes: &[u8], charset: Option<Charset>) -> Decoded {
+    if let Some(encoding) = utf16_of(bytes).or(charset.filter(|charset| !charset.is_ascii_compatible())) {
+        return Decoded { text: encoding.decode(bytes).0.into_owned(), is_guess: false };
+    }
+    let mut decoded = Decoded { text: String::with_capacity(bytes.len()), is_guess: false };
+    for line in bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).split_inclusive(|&byte| byte == b'\n') {
+        match (str::from_utf8(line), charset) {
+            (Ok(line), _) => decoded.text += line,
+            (Err(_), Some(charset)) => decoded.text += &charset.decode_without_bom_handling(line).0,
+            (Err(_), None) => {
+                for chunk in line.utf8_chunks() {
+                    decoded.text += chunk.valid();
+                    decoded.text += &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0;
                 }
+                decoded.is_guess = true;
             }
         }
     }
+    decoded
 }
 
-/// Displays have half-width katakana only, with the voicing mark in a cell of its own.
-fn narrow_katakana(character: char) -> [Option<char>; 2] {
-    if !('\u{3001}'..='\u{30fc}').contains(&character) {
-        return [Some(character), None];
-    }
-    let mut parts = [None; 2];
-    let mut places = parts.iter_mut();
-    decompose_compatible(character, |part| {
-        if let Some(place) = places.next() {
-            *place = ('｡'..='ﾟ').find(|narrow| narrow.nfkd().eq([part])).or(Some(part));
-        }
-    });
-    parts
+pub fn to_string(bytes: &[u8]) -> String {
+    decode(bytes, None).text
 }
 
-/// Consumes an escape sequence. Of all that one can ask for, a panel has only reverse video.
-fn read_escape(characters: &mut Peekable<impl Iterator<Item = char>>, reverse: &mut bool) {
-    if characters.next_if_eq(&'[').is_some() {
-        let parameters: String =
-            std::iter::from_fn(|| characters.next_if(|c| (' '..='?').contains(c))).collect();
-        if characters.next_if(char::is_ascii_graphic) == Some('m') {
-            follow_rendition(&parameters, reverse);
-        }
-    } else if characters.next_if_eq(&']').is_some() {
-        while characters.next_if(|c| !matches!(c, '\x07' | '\x1b')).is_some() {}
-    } else {
-        while characters.next_if(|c| (' '..='/').contains(c)).is_some() {}
-        characters.next_if(char::is_ascii_graphic);
-    }
-}
-
-fn follow_rendition(parameters: &str, reverse: &mut bool) {
-    let mut codes = parameters.split(';').map(|code| code.trim_start_matches('0'));
-    while let Some(code) = codes.next() {
-        match code {
-            "" | "27" => *reverse = false,
-            "7" => *reverse = true,
-            // A colour by index has one more number, and one by value has three.
-            "38" | "48" => {
-                let numbers = if codes.next() == Some("5") { 1 } else { 3 };
-                codes.nth(numbers - 1);
-            }
-            _ => {}
-        }
+/// Drops a UTF-8 character whose last bytes have not been read or written yet.
+pub fn without_cut_character(bytes: &[u8]) -> &[u8] {
+    match str::from_utf8(bytes) {
+        Err(error) if error.error_len().is_none() => &bytes[..error.valid_up_to()],
+        _ => bytes,
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::Size;
-    use super::super::font::Font;
     use super::*;
-
-    fn grid_of(bytes: &[u8]) -> TextGrid {
-        let mut grid = TextGrid::new(Size::new(50, 16), Font::Character);
-        lay_out(&to_string(bytes), &mut grid);
-        grid
-    }
-
-    fn shown(bytes: &[u8]) -> String {
-        grid_of(bytes).lines().iter().map(|line| line.trim_end()).collect::<Vec<_>>().join("|")
-    }
 
     #[test]
     fn every_way_of_saving_reads_the_same() {
         let text = "café €5\r\nok";
         let little: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
         let big: Vec<u8> = text.encode_utf16().flat_map(u16::to_be_bytes).collect();
-        for saved in [
-            text.as_bytes(),
-            "\u{feff}café €5\nok\n".as_bytes(),
-            "cafe\u{301} €5\rok".as_bytes(),
-            b"caf\xe9 \x805\nok",
-            &little,
-            &big,
-            &[&[0xff, 0xfe], &little[..]].concat(),
-            &[&[0xfe, 0xff], &big[..]].concat(),
-        ] {
-            assert_eq!(shown(saved), "café €5|ok", "{saved:x?}");
+        let marked = [
+            [&[0xff, 0xfe], &little[..]].concat(),
+            [&[0xfe, 0xff], &big[..]].concat(),
+            ["\u{feff}", text].concat().into(),
+        ];
+        for saved in [text.into(), little, big].into_iter().chain(marked) {
+            for charset in [None, charset_named("koi8-r").ok()] {
+                let decoded = decode(&saved, charset);
+                assert_eq!((decoded.text.as_str(), decoded.is_guess), (text, false), "{saved:x?}");
+            }
         }
     }
 
     #[test]
-    fn escapes_and_tabs_take_no_cells() {
-        assert_eq!(shown(b"\x1b[1;31mA\x1b(B\x1b[m\tB\n\x1b]0;title\x1b\\10%\r99%"), "A       B|99%");
-    }
-
-    #[test]
-    fn only_reverse_video_reverses() {
-        let grid = grid_of(b"\x1b[38;5;7ma\x1b[7mb\x1b[38;2;0;0;0mc\x1b[0md");
-        assert_eq!(
-            grid.cells()[..4].iter().map(|cell| cell.reverse).collect::<Vec<_>>(),
-            [false, true, true, false]
-        );
-    }
-
-    #[test]
-    fn long_lines_are_clipped_and_control_codes_show() {
-        assert_eq!(shown(b"0123456789abcdef\na\x01b\nthird"), "0123456789|a?b");
-    }
-
-    #[test]
-    fn katakana_becomes_half_width() {
-        assert_eq!(shown("ガス".as_bytes()), "ｶﾞｽ|");
+    fn a_code_page_is_named_or_guessed() {
+        let read = |label: &str| decode(b"\xa3\xf3d\x9f \x80", charset_named(label).ok());
+        assert_eq!((read("windows-1250").text.as_str(), read("windows-1250").is_guess), ("Łódź €", false));
+        assert_eq!((read("none").text.as_str(), read("none").is_guess), ("£ódŸ €", true));
     }
 }

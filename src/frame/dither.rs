@@ -12,13 +12,28 @@ pub enum Dither {
     Diffusion,
 }
 
-/// A dot is on if any channel is bright, so that red and blue text on black survives.
+/// What a screen is mostly made of. With `Dither::Threshold`, any strong colour counts as ink on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum Background {
+    /// Light while most of the screen is white, and otherwise dark.
+    #[default]
+    Auto,
+    Dark,
+    Light,
+}
+
+/// On a light screen a dot is off if any channel is dark, so that red text on white survives.
+pub(super) fn weakest_channel([red, green, blue]: [u8; 3]) -> u8 {
+    red.min(green).min(blue)
+}
+
+/// On a dark screen a dot is on if any channel is bright, so that red and blue text on black survives.
 pub(super) fn strongest_channel([red, green, blue]: [u8; 3]) -> u8 {
     red.max(green).max(blue)
 }
 
 /// The weights of ITU-R BT.601.
-pub(super) fn luma([red, green, blue]: [u8; 3]) -> u8 {
+pub fn luma([red, green, blue]: [u8; 3]) -> u8 {
     ((77 * u16::from(red) + 150 * u16::from(green) + 29 * u16::from(blue)) >> 8) as u8
 }
 

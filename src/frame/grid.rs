@@ -1,6 +1,6 @@
 //! Text as a grid of cells.
 
-use super::font::{Font, Glyph};
+use super::font::{Font, Glyph, plain_letter};
 use super::{Bitmap, Size};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +16,11 @@ impl Cell {
 
     pub const fn plain(character: char) -> Self {
         Self { character, reverse: false, cursor: false }
+    }
+
+    /// A control character becomes a question mark, so that it can never reach a terminal.
+    pub fn printable(character: char) -> Self {
+        Self::plain(if character.is_control() { '?' } else { character })
     }
 
     pub fn glyph(self, font: Font) -> Glyph {
@@ -37,13 +42,80 @@ pub struct TextGrid {
     size: Size,
     font: Font,
     cells: Vec<Cell>,
+    /// Whether each cell is drawn at twice its size.
+    is_doubled: bool,
+    /// Dots that are drawn over the text, such as bars and graphs.
+    overlay: Option<Box<Bitmap>>,
 }
 
 impl TextGrid {
     /// As many blank cells of `font` as fit on `screen`.
     pub fn new(screen: Size, font: Font) -> Self {
         let size = font.cells_on(screen);
-        Self { size, font, cells: vec![Cell::BLANK; size.area()] }
+        Self { size, font, cells: vec![Cell::BLANK; size.area()], is_doubled: false, overlay: None }
+    }
+
+    pub fn doubled(screen: Size) -> Self {
+        Self { is_doubled: true, ..Self::new(Size::new(screen.width / 2, screen.height / 2), Font::Regular) }
+    }
+
+    pub fn font(&self) -> Font {
+        self.font
+    }
+
+    pub fn overlay(&self) -> Option<&Bitmap> {
+        self.overlay.as_deref()
+    }
+
+    pub fn set_overlay(&mut self, dots: Bitmap) {
+        self.overlay = (dots.count_on() > 0).then(|| dots.into());
+    }
+
+    /// The overlay's dots in the cell of this number.
+    pub fn overlay_at(&self, index: usize) -> Glyph {
+        let Size { width, height } = self.font.cell();
+        let (left, top) = (index % self.size.width * width, index / self.size.width * height);
+        let row = |dots: &Bitmap, y: usize| {
+            if y < height { dots.span(left, top + y) & !(0xff >> width) } else { 0 }
+        };
+        std::array::from_fn(|y| self.overlay().map_or(0, |dots| row(dots, y)))
+    }
+
+    /// The cell at this column and row, if a module's own 6x8 letter could stand for all that is drawn there.
+    pub fn bare_letter(&self, column: usize, row: usize) -> Option<Cell> {
+        let index = (column < self.size.width && self.font == Font::Regular && !self.is_doubled)
+            .then_some(row * self.size.width + column)?;
+        self.cells
+            .get(index)
+            .copied()
+            .filter(|cell| !cell.cursor && self.overlay_at(index) == Glyph::default())
+    }
+
+    pub fn rows_mut(&mut self) -> impl Iterator<Item = &mut [Cell]> {
+        self.cells.chunks_mut(self.size.width.max(1))
+    }
+
+    /// What runs past the edge is clipped.
+    pub fn put(&mut self, column: usize, row: usize, cells: &[Cell]) {
+        if let Some(places) = self.rows_mut().nth(row) {
+            places.iter_mut().skip(column).zip(cells).for_each(|(place, cell)| *place = *cell);
+        }
+    }
+
+    /// Puts in what is really seen: `stand_ins` by cell number, and a likeness for whatever the font lacks. Returns
+    /// the characters that were replaced, each once.
+    pub fn replace_lost(&mut self, stand_ins: &[(usize, char)]) -> String {
+        let mut lost = String::new();
+        for (index, cell) in self.cells.iter_mut().enumerate() {
+            let given = stand_ins.iter().find(|(at, _)| *at == index).map(|&(_, stand_in)| stand_in);
+            let is_lacking = !cell.character.is_whitespace() && self.font.glyph(cell.character).is_none();
+            if let Some(stand_in) = given.or_else(|| is_lacking.then(|| plain_letter(cell.character))) {
+                lost.extend(
+                    Some(std::mem::replace(&mut cell.character, stand_in)).filter(|&old| !lost.contains(old)),
+                );
+            }
+        }
+        lost
     }
 
     /// Columns and rows.
@@ -64,7 +136,7 @@ impl TextGrid {
     pub fn print(&mut self, column: usize, row: usize, text: &str, reverse: bool) {
         for (offset, character) in text.chars().enumerate() {
             if let Some(cell) = self.cell_mut(column.saturating_add(offset), row) {
-                *cell = Cell { reverse, ..Cell::plain(character) };
+                *cell = Cell { reverse, ..Cell::printable(character) };
             }
         }
     }
@@ -85,6 +157,12 @@ impl TextGrid {
             let (column, row) = (index % self.size.width, index / self.size.width);
             self.font.draw(&mut dots, column * width, row * height, cell.glyph(self.font));
         }
+        if self.is_doubled {
+            let (large, margin) =
+                (dots.doubled(), screen.width.saturating_sub(2 * width * self.size.width) / 2);
+            (0..screen.height).for_each(|y| dots.set_row(y, large.row(y) >> margin));
+        }
+        self.overlay().into_iter().for_each(|overlay| dots.draw(0, 0, overlay));
         dots
     }
 }

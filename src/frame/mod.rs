@@ -5,13 +5,16 @@ pub mod decode;
 mod dither;
 pub mod font;
 mod grid;
+pub mod large;
+pub mod layout;
+pub mod lines;
 mod pixels;
 mod scale;
 mod scanner;
 mod xrgb;
 
 pub use bitmap::{Bitmap, Rotation, Size};
-pub use dither::Dither;
+pub use dither::{Background, Dither, luma};
 pub use grid::{Cell, TextGrid};
 pub use pixels::{Channel, Format, Geometry, GeometryError, Memory, Palette, Region};
 pub use scale::Fit;
@@ -29,7 +32,9 @@ impl Frame<'_> {
     pub fn is_blank(self) -> bool {
         match self {
             Self::Dots(dots) => dots.count_on() == 0,
-            Self::Text(grid) => grid.cells().iter().all(|&cell| cell == Cell::BLANK),
+            Self::Text(grid) => {
+                grid.overlay().is_none() && grid.cells().iter().all(|&cell| cell == Cell::BLANK)
+            }
         }
     }
 }

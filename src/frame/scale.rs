@@ -15,7 +15,7 @@ pub enum Fit {
 
 impl Fit {
     /// How much of `picture` is used, and where on `screen` it goes.
-    pub(super) fn place(self, picture: Size, screen: Size) -> (Size, Region) {
+    pub fn place(self, picture: Size, screen: Size) -> (Size, Region) {
         match self {
             Self::Stretch => (picture, Region::whole(screen)),
             Self::Crop => {

@@ -1,20 +1,30 @@
 //! Diff-scans a framebuffer by row and converts the rows that changed.
 
-use super::dither::{Halftone, luma, strongest_channel};
+use super::dither::{Halftone, luma, strongest_channel, weakest_channel};
 use super::scale::{blend_rows, resize_row};
-use super::{Bitmap, Dither, Fit, Geometry, GeometryError, Memory, Palette, Region, Size};
+use super::{Background, Bitmap, Dither, Fit, Geometry, GeometryError, Memory, Palette, Region, Size};
+
+/// This many rows are looked at to tell a light screen from a dark one.
+const SAMPLED_ROWS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Conversion {
     pub dither: Dither,
     pub threshold: u8,
+    pub background: Background,
     pub fit: Fit,
     pub region: Option<Region>,
 }
 
 impl Default for Conversion {
     fn default() -> Self {
-        Self { dither: Dither::default(), threshold: 128, fit: Fit::default(), region: None }
+        Self {
+            dither: Dither::default(),
+            threshold: 128,
+            background: Background::default(),
+            fit: Fit::default(),
+            region: None,
+        }
     }
 }
 
@@ -29,6 +39,9 @@ pub struct Scanner {
     levels: Vec<u8>,
     /// The brightness of every row, already at its width on the panel.
     narrowed: Vec<u8>,
+    is_light: bool,
+    /// Where on the screen the last scan put the picture.
+    place: Option<Region>,
     dots: Bitmap,
 }
 
@@ -41,12 +54,19 @@ impl Scanner {
             copy: Vec::new(),
             levels: Vec::new(),
             narrowed: Vec::new(),
+            is_light: conversion.background == Background::Light,
+            place: None,
             dots: Bitmap::new(screen),
         }
     }
 
     pub fn dots(&self) -> &Bitmap {
         &self.dots
+    }
+
+    /// The part of the screen that the picture takes.
+    pub fn picture_area(&self) -> Option<Region> {
+        self.place
     }
 
     pub fn set_palette(&mut self, palette: &Palette) {
@@ -71,6 +91,7 @@ impl Scanner {
         let (used, place) = self.conversion.fit.place(geometry.view.size, self.dots.size());
         let geometry = geometry.narrowed(Region::whole(used))?;
 
+        self.place = Some(place);
         let is_new = self.seen.replace(geometry) != Some(geometry);
         if is_new {
             resize(&mut self.copy, geometry.row_bytes() * used.height);
@@ -79,27 +100,54 @@ impl Scanner {
             self.dots.clear();
         }
         let mut dirty: u128 = 0;
-        let rows = self.copy.chunks_exact_mut(geometry.row_bytes());
-        for (y, (row, narrowed)) in rows.zip(self.narrowed.chunks_exact_mut(place.size.width)).enumerate() {
-            if !memory.refresh(geometry.row_offset(y), row) && !is_new {
-                continue;
+        for y in 0..used.height {
+            let row = &mut self.copy[y * geometry.row_bytes()..][..geometry.row_bytes()];
+            if memory.refresh(geometry.row_offset(y), row) || is_new {
+                dirty |= self.convert_row(y, geometry, place);
             }
-            let (format, skip) = (geometry.format, geometry.skip());
-            match self.conversion.dither {
-                Dither::Threshold => {
-                    format.levels(row, skip, &self.palette, strongest_channel, &mut self.levels)
-                }
-                _ => format.levels(row, skip, &self.palette, luma, &mut self.levels),
-            }
-            resize_row(&self.levels, narrowed);
-            let touched =
-                y * place.size.height / used.height..((y + 1) * place.size.height).div_ceil(used.height);
-            touched.for_each(|row| dirty |= 1 << row);
+        }
+        if dirty != 0 && self.has_changed_shade(geometry) {
+            dirty = self.convert_all(geometry, place);
         }
         if dirty != 0 {
             self.redraw(dirty, place);
         }
         Ok(dirty != 0)
+    }
+
+    /// Decides whether the screen is light, with some margin so that it does not flicker between the two.
+    fn has_changed_shade(&mut self, geometry: Geometry) -> bool {
+        if (self.conversion.dither, self.conversion.background) != (Dither::Threshold, Background::Auto) {
+            return false;
+        }
+        let (mut white, height) = (0, geometry.view.size.height);
+        for y in (0..SAMPLED_ROWS).map(|sample| (2 * sample + 1) * height / (2 * SAMPLED_ROWS)) {
+            let row = &self.copy[y * geometry.row_bytes()..][..geometry.row_bytes()];
+            geometry.format.levels(row, geometry.skip(), &self.palette, weakest_channel, &mut self.levels);
+            white += self.levels.iter().filter(|&&level| level >= self.conversion.threshold).count();
+        }
+        let is_light = white * 100 > SAMPLED_ROWS * self.levels.len() * if self.is_light { 35 } else { 55 };
+        std::mem::replace(&mut self.is_light, is_light) != is_light
+    }
+
+    /// Converts every row of the copy.
+    fn convert_all(&mut self, geometry: Geometry, place: Region) -> u128 {
+        (0..geometry.view.size.height).fold(0, |dirty, y| dirty | self.convert_row(y, geometry, place))
+    }
+
+    /// Returns a bit for each row of dots that it affects.
+    fn convert_row(&mut self, y: usize, geometry: Geometry, place: Region) -> u128 {
+        let row = &self.copy[y * geometry.row_bytes()..][..geometry.row_bytes()];
+        let (format, skip, palette, levels) =
+            (geometry.format, geometry.skip(), &self.palette, &mut self.levels);
+        match self.conversion.dither {
+            Dither::Threshold if self.is_light => format.levels(row, skip, palette, weakest_channel, levels),
+            Dither::Threshold => format.levels(row, skip, palette, strongest_channel, levels),
+            _ => format.levels(row, skip, palette, luma, levels),
+        }
+        resize_row(levels, &mut self.narrowed[y * place.size.width..][..place.size.width]);
+        let (inputs, outputs) = (geometry.view.size.height, place.size.height);
+        (y * outputs / inputs..((y + 1) * outputs).div_ceil(inputs)).fold(0, |dirty, row| dirty | 1 << row)
     }
 
     fn redraw(&mut self, dirty: u128, place: Region) {
@@ -151,6 +199,12 @@ mod tests {
     #[test]
     fn console_blue_is_on_and_alpha_is_not_light() {
         assert_eq!(row_of(Format::XRGB8888, 2, &[0xaa, 0, 0, 0, 0, 0, 0, 0xff]), "#.");
+    }
+
+    #[test]
+    fn colours_are_ink_on_a_light_screen_too() {
+        let pixels = [[255; 4], [0, 0, 255, 0], [255; 4], [0, 255, 255, 0], [255; 4]];
+        assert_eq!(row_of(Format::XRGB8888, 5, pixels.as_flattened()), "#.#.#");
     }
 
     #[test]

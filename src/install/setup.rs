@@ -193,6 +193,9 @@ impl Setup {
         }
         let config = settings.resolve()?;
         overlay_advice_for(&config).iter().for_each(|advice| _ = say(advice));
+        if config.model.has_builtin_font && settings.flag("font").is_none() {
+            settings.set("font", settings::BUILTIN_FONT);
+        }
         let rules = instance.identify_devices(&config, &mut settings)?;
         instance.start(&config, &settings, &rules)?;
 

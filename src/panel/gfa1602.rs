@@ -145,6 +145,10 @@ impl Panel for Gfa1602 {
         self.planner.show(frame);
     }
 
+    fn stand_ins(&self) -> Vec<(usize, char)> {
+        self.planner.stand_ins()
+    }
+
     fn step(&mut self, out: &mut Ops) -> bool {
         self.planner.step::<Self>(out)
     }

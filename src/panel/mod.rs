@@ -43,8 +43,13 @@ pub trait Panel {
     /// Sends those settings that are set.
     fn apply_settings(&mut self, settings: &DisplaySettings, out: &mut Ops);
 
-    /// Replaces the picture that the steps work towards.
+    /// Replaces the picture that the steps work towards. Text may be shown in the module's own letters.
     fn show(&mut self, frame: Frame<'_>);
+
+    /// For each cell of the newest text whose letter cannot be shown, its number and what is shown instead.
+    fn stand_ins(&self) -> Vec<(usize, char)> {
+        Vec::new()
+    }
 
     /// Appends a small piece of work, or returns false if the picture is complete.
     fn step(&mut self, out: &mut Ops) -> bool;

@@ -6,7 +6,7 @@ use clap::Args;
 use image::{GrayImage, ImageFormat, Luma};
 
 use crate::control::Client;
-use crate::control::protocol::{Request, Screenshot};
+use crate::control::protocol::{Request, Screenshot, lost_letters_advice};
 use crate::failure::{Kind, Result};
 use crate::output::say;
 
@@ -18,9 +18,10 @@ pub struct TakeScreenshot {
 
 impl TakeScreenshot {
     pub fn run(self, mut client: Client) -> Result<()> {
-        let Screenshot { dots, lines } = client.ask(&Request::Screenshot)?;
+        let Screenshot { dots, lines, lost_letters } = client.ask(&Request::Screenshot)?;
+        lost_letters_advice(&lost_letters).iter().for_each(|advice| log::warn!("{advice}"));
         let Some(file) = self.file else {
-            say(lines.unwrap_or(dots).join("\n"));
+            lines.unwrap_or(dots).iter().for_each(|line| _ = say(line));
             return Ok(());
         };
         let level = |x: u32, y: u32| {

@@ -5,7 +5,9 @@ use std::path::{Path, PathBuf};
 use nix::unistd::{Group, getegid, geteuid, getgroups};
 
 use super::Policy;
+use crate::frame::decode::Charset;
 use crate::frame::font::Font;
+use crate::frame::layout::Layout;
 use crate::frame::{Conversion, Rotation, Size};
 use crate::keypad::{Keymap, Scancode, key_named};
 use crate::link::Wiring;
@@ -15,6 +17,7 @@ use crate::source::Spec;
 
 /// As `device`, this means an emulated panel inside the bridge.
 pub const EMULATOR: &str = "emulator";
+pub const BUILTIN_FONT: &str = "builtin";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum KeyOutput {
@@ -48,6 +51,11 @@ pub struct Config {
     pub invert: bool,
     pub rotation: Rotation,
     pub font: Font,
+    /// Whether text is sent as the module's own letters, where it has them.
+    pub uses_builtin_font: bool,
+    /// Of a text source.
+    pub layout: Layout,
+    pub charset: Option<Charset>,
 
     /// `None` means uinput if it is available, and otherwise off.
     pub keys: Option<KeyOutput>,
@@ -77,6 +85,9 @@ impl Config {
             invert: false,
             rotation: Rotation::None,
             font: Font::for_panel(model.is_character, false),
+            uses_builtin_font: false,
+            layout: Layout::default(),
+            charset: None,
             keys: None,
             keymap: Keymap(
                 model

@@ -9,7 +9,7 @@ mod values;
 
 use std::path::{Path, PathBuf};
 
-pub use config::{Config, EMULATOR, KeyOutput, OnExit};
+pub use config::{BUILTIN_FONT, Config, EMULATOR, KeyOutput, OnExit};
 pub use key::{Key, SWITCH};
 pub use policy::Policy;
 pub use table::{HEADINGS, KEYS};

@@ -4,10 +4,13 @@ use std::sync::LazyLock;
 use std::time::Duration;
 
 use super::key::{Key, SWITCH, TABLE, key};
-use super::values::{choice, number, pairs, path, quoted, region, seconds, size, suggestion, switch};
-use super::{Config, KeyOutput, OnExit};
+use super::values::{
+    choice, number, pairs, path, quoted, region, seconds, size, suggestion, switch, variant,
+};
+use super::{BUILTIN_FONT, Config, KeyOutput, OnExit};
+use crate::frame::Rotation;
+use crate::frame::decode::charset_named;
 use crate::frame::font::Font;
-use crate::frame::{Dither, Fit, Rotation};
 use crate::keypad::{KeyCode, Scancode, byte_named, key_named, key_names};
 use crate::link::{Interface, ParportWiring, Pin};
 use crate::models::{BRIGHTNESS, MODELS, Model};
@@ -19,7 +22,7 @@ fn set<T>(field: &mut T, value: Result<T, String>) -> Result<(), String> {
     Ok(())
 }
 
-pub const HEADINGS: usize = 5;
+pub const HEADINGS: usize = 6;
 
 /// By heading. Those under the first are what it takes to reach a panel, and include each model's own options.
 pub static KEYS: LazyLock<[(&str, Vec<Key>); HEADINGS]> = LazyLock::new(|| {
@@ -27,6 +30,7 @@ pub static KEYS: LazyLock<[(&str, Vec<Key>); HEADINGS]> = LazyLock::new(|| {
     [
         ("Panel", PANEL.iter().copied().chain(options).collect()),
         ("Picture", PICTURE.to_vec()),
+        ("Text", TEXT.to_vec()),
         ("Keys", KEYPAD.to_vec()),
         ("Light", LIGHT.to_vec()),
         ("Running", RUNNING.to_vec()),
@@ -120,17 +124,12 @@ const PICTURE: &[Key] = &[
         |config, text| set(&mut config.console, switch(text)),
     ),
     key("dither", "HOW", "threshold (default), ordered or diffusion", |config, text| {
-        let ways = [
-            ("threshold", Dither::Threshold),
-            ("ordered", Dither::Ordered),
-            ("diffusion", Dither::Diffusion),
-        ];
-        set(&mut config.conversion.dither, choice(text, ways))
+        set(&mut config.conversion.dither, variant(text))
     }),
     key(
         "threshold",
         "LEVEL",
-        "A dot is on when any colour reaches this, 1 to 255 [default: 128]",
+        "The level of colour that divides on from off, 1 to 255 [default: 128]",
         |config, text| set(&mut config.conversion.threshold, number(text, 1..=255)),
     ),
     key("invert", SWITCH, "Turn dots on for dark pixels [default: false]", |config, text| {
@@ -159,17 +158,46 @@ const PICTURE: &[Key] = &[
         set(&mut config.conversion.region, region(text).map(Some))
     }),
     key("fit", "HOW", "For a picture of another size: scale (default), stretch or crop", |config, text| {
-        set(
-            &mut config.conversion.fit,
-            choice(text, [("scale", Fit::Scale), ("stretch", Fit::Stretch), ("crop", Fit::Crop)]),
-        )
+        set(&mut config.conversion.fit, variant(text))
     }),
-    key("font", "CELL", "For text on a graphic panel: 6x8 (default) or 4x6", |config, text| {
-        let mut fonts =
-            [false, true].map(|is_small| Font::for_panel(config.model.is_character, is_small)).to_vec();
-        fonts.dedup();
-        set(&mut config.font, choice(text, fonts.into_iter().map(|font| (font.cell(), font))))
+    key(
+        "background",
+        "SHADE",
+        "Which colours count as ink: auto (default), dark or light",
+        |config, text| set(&mut config.conversion.background, variant(text)),
+    ),
+];
+
+const TEXT: &[Key] = &[
+    key(
+        "font",
+        "FONT",
+        "On a graphic panel: 6x8 (default), 4x6, or builtin for the module's own letters",
+        |config, text| {
+            let mut fonts =
+                [false, true].map(|is_small| Font::for_panel(config.model.is_character, is_small)).to_vec();
+            fonts.dedup();
+            let builtin = (BUILTIN_FONT.to_owned(), (fonts[0], true));
+            let drawn = fonts.into_iter().map(|font| (font.cell().to_string(), (font, false)));
+            (config.font, config.uses_builtin_font) = choice(text, drawn.chain([builtin]))?;
+            Ok(())
+        },
+    ),
+    key(
+        "overflow",
+        "HOW",
+        "For a long line of a text source: clip (default), wrap, scroll or auto",
+        |config, text| set(&mut config.layout.overflow, variant(text)),
+    ),
+    key("rows", "WHICH", "For a text source with too many lines: first (default) or last", |config, text| {
+        set(&mut config.layout.rows, variant(text))
     }),
+    key(
+        "charset",
+        "LABEL",
+        "The code page of text that is not Unicode, such as windows-1250",
+        |config, text| set(&mut config.charset, charset_named(text).map(Some)),
+    ),
 ];
 
 const KEYPAD: &[Key] = &[

@@ -4,6 +4,8 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::ValueEnum;
+
 use crate::frame::{Region, Size};
 
 type Parsed<T> = Result<T, String>;
@@ -45,6 +47,16 @@ pub(super) fn choice<N: ToString, T>(text: &str, choices: impl IntoIterator<Item
         names.push(name.to_string());
     }
     Err(format!("{} is not one of {}{}", quoted(text), names.join(", "), suggestion(text, names.clone())))
+}
+
+/// One of an enum's variants, by the name that it has on the command line.
+pub(super) fn variant<T: ValueEnum>(text: &str) -> Parsed<T> {
+    choice(
+        text,
+        T::value_variants()
+            .iter()
+            .filter_map(|value| Some((value.to_possible_value()?.get_name().to_owned(), value.clone()))),
+    )
 }
 
 pub fn switch(text: &str) -> Parsed<bool> {

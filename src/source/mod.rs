@@ -19,7 +19,9 @@ pub use self::shm::Shm;
 pub use self::spec::Spec;
 pub use self::text::Text;
 use crate::failure::{Kind, Result};
-use crate::frame::{GeometryError, Memory, Scanner, Size, TextGrid};
+use crate::frame::decode::Charset;
+use crate::frame::layout::TextView;
+use crate::frame::{GeometryError, Memory, Scanner, Size};
 use crate::sys::mapping::Mapping;
 use crate::wire::Time;
 
@@ -52,7 +54,8 @@ pub trait Source {
 /// What a source draws on: the scanner's dots, or else text.
 pub struct Canvas {
     pub scanner: Scanner,
-    pub text: Option<TextGrid>,
+    pub text: Option<TextView>,
+    pub charset: Option<Charset>,
 }
 
 /// What programs are to open.

@@ -17,6 +17,8 @@ pub struct Notifier {
     is_readable: bool,
     was_opened: bool,
     was_written: bool,
+    /// A program has written, and has not closed the file since.
+    pub(super) has_writer: bool,
 }
 
 impl Notifier {
@@ -24,7 +26,14 @@ impl Notifier {
         let doing = "cannot watch for changes; raise the sysctl fs.inotify.max_user_instances";
         let inotify =
             Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC).or_fail(Kind::System, doing)?;
-        Ok(Self { inotify, file: None, is_readable: false, was_opened: false, was_written: false })
+        Ok(Self {
+            inotify,
+            file: None,
+            is_readable: false,
+            was_opened: false,
+            was_written: false,
+            has_writer: false,
+        })
     }
 
     /// Reports files that are created, deleted or renamed in `directory`.
@@ -41,6 +50,7 @@ impl Notifier {
         if let Some(old) = self.file.take() {
             let _ = self.inotify.rm_watch(old);
         }
+        self.has_writer = false;
         let contents = AddWatchFlags::IN_MODIFY | AddWatchFlags::IN_OPEN | AddWatchFlags::IN_CLOSE_WRITE;
         self.file =
             Some(self.inotify.add_watch(format!("/proc/self/fd/{}", file.as_raw_fd()).as_str(), contents)?);
@@ -64,6 +74,8 @@ impl Notifier {
             let Ok(events) = self.inotify.read_events() else { return false };
             for event in events.into_iter().filter(|event| Some(event.wd) == self.file) {
                 self.was_opened |= event.mask.contains(AddWatchFlags::IN_OPEN);
+                self.has_writer = event.mask.contains(AddWatchFlags::IN_MODIFY)
+                    || self.has_writer && !event.mask.contains(AddWatchFlags::IN_CLOSE_WRITE);
                 // The kernel does not report a write through a mapping, but it does report the close after it.
                 self.was_written |= event.mask.contains(AddWatchFlags::IN_MODIFY)
                     || self.was_opened && event.mask.contains(AddWatchFlags::IN_CLOSE_WRITE);

@@ -6,8 +6,9 @@ use lcdbridge::bridge::session::input::{InputDecoder, QueryResult};
 use lcdbridge::control::protocol::Request;
 use lcdbridge::emulator::Signal;
 use lcdbridge::frame::font::Font;
+use lcdbridge::frame::layout::{Layout, Overflow, TextView};
 use lcdbridge::frame::{
-    Conversion, Dither, Fit, Format, Frame, Geometry, Memory, Region, Scanner, Size, TextGrid, decode,
+    Conversion, Dither, Fit, Format, Frame, Geometry, Memory, Region, Scanner, Size, decode, lines,
 };
 use lcdbridge::models::MODELS;
 use lcdbridge::panel::ExpectedReply;
@@ -69,13 +70,20 @@ pub fn socket(data: &[u8]) {
 /// Whatever the file holds, the OLED is sent nothing but what paints.
 pub fn text(data: &[u8]) {
     let model = MODELS.iter().find(|model| model.name == "gfor1602").unwrap();
-    let mut grid = TextGrid::new(model.default_size(), Font::Character);
-    decode::lay_out(&decode::to_string(data), &mut grid);
+    let overflow = [Overflow::Clip, Overflow::Wrap, Overflow::Scroll, Overflow::Auto][data.len() % 4];
+    let layout = Layout { overflow, large: data.len() % 5 == 4, ..Layout::default() };
+    let mut view = TextView::new(model.default_size(), Font::Character, layout);
+    view.set_lines(
+        lines::parse(lines::split(&decode::to_string(data))).collect::<Vec<_>>().into_iter(),
+        Duration::ZERO,
+    );
+    view.advance(view.due().unwrap_or_default());
+    let grid = view.grid();
     assert!(grid.cells().iter().all(|cell| !cell.character.is_control()));
 
     let (mut panel, mut ops, mut rig) =
         ((model.driver)(&Options::default()), Vec::new(), model.emulate(&Options::default()));
-    panel.show(Frame::Text(&grid));
+    panel.show(Frame::Text(grid));
     while panel.step(&mut ops) {}
     let bytes = bytes_of(&ops);
     assert!(bytes.windows(2).all(|pair| pair[0] != 0xfe || b"GHN".contains(&pair[1])));
@@ -117,7 +125,7 @@ pub fn geometry(data: &[u8]) {
         dither: [Dither::Threshold, Dither::Ordered, Dither::Diffusion][number() as usize % 3],
         fit: [Fit::Scale, Fit::Stretch, Fit::Crop][number() as usize % 3],
         region: (number() % 2 == 0).then(|| region(&mut number)),
-        threshold: 128,
+        ..Conversion::default()
     };
     let screen = [Size::new(128, 32), Size::new(64, 128), Size::new(80, 16)][number() as usize % 3];
     let mut scanner = Scanner::new(screen, conversion);

@@ -132,6 +132,11 @@ impl<T> Session<T> {
         }
     }
 
+    /// See `Panel::stand_ins`.
+    pub fn stand_ins(&self) -> Vec<(usize, char)> {
+        self.panel.stand_ins()
+    }
+
     pub fn repeats_keys(&self) -> bool {
         self.dimmer.settings().key_hold != Some(false)
     }

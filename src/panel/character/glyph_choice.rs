@@ -2,7 +2,7 @@
 
 use super::Rom;
 use crate::frame::font::{Font, Glyph};
-use crate::frame::{Bitmap, Cell, Frame, Size, TextGrid};
+use crate::frame::{Cell, Frame, Size, TextGrid};
 
 pub(super) const SLOTS: usize = 8;
 
@@ -34,6 +34,19 @@ pub(super) struct CellChoice {
     ideal: Pattern,
     /// How far the choice so far is from `ideal`.
     error: u32,
+    /// Whether it is a letter, which must be the right one. A piece of a picture may be nearly right.
+    is_letter: bool,
+}
+
+/// The errors of a cell of text. The right letter outweighs the cursor, which outweighs any amount of reverse video.
+/// Dots count one each, so no cell of them comes near a letter.
+const MISSING_LETTER: u32 = 10_000;
+const MISSING_CURSOR: u32 = 100;
+
+impl CellChoice {
+    pub(super) fn has_lost_letter(&self) -> bool {
+        self.error >= MISSING_LETTER
+    }
 }
 
 pub(super) struct GlyphChooser {
@@ -68,58 +81,56 @@ impl GlyphChooser {
     }
 
     pub(super) fn read(&mut self, frame: Frame<'_>) {
-        match frame {
-            // A letter must be the right one; a piece of a picture may be nearly right.
-            Frame::Text(text) => {
-                self.read_text(text);
-                self.choose(|pattern, ideal| if pattern == ideal { 0 } else { u32::MAX });
-            }
-            Frame::Dots(dots) => {
-                self.read_dots(dots);
-                self.choose(Pattern::dots_apart);
-            }
-        }
-    }
-
-    fn read_text(&mut self, text: &TextGrid) {
-        for (index, choice) in self.cells.iter_mut().enumerate() {
-            let cell = text.cells().get(index).copied().unwrap_or(Cell::BLANK);
-            let is_missing =
-                self.rom.code(cell.character).is_none() && Font::Character.glyph(cell.character).is_some();
-            // The right letter outweighs the cursor, which outweighs any amount of reverse video.
-            let error =
-                10_000 * u32::from(is_missing) + 100 * u32::from(cell.cursor) + u32::from(cell.reverse);
-            let ideal = if error > 0 { Pattern::of(cell.glyph(Font::Character)) } else { Pattern::default() };
-            *choice = CellChoice { nearest: self.rom.nearest(cell.character), pattern: None, ideal, error };
-        }
-    }
-
-    fn read_dots(&mut self, dots: &Bitmap) {
-        for (index, choice) in self.cells.iter_mut().enumerate() {
+        for index in 0..self.cells.len() {
             let (left, top) = (index % self.grid.width * 5, index / self.grid.width * 8);
-            let ideal = Pattern::of(std::array::from_fn(|y| dots.span(left, top + y)));
-            let errors = self.shapes.iter().map(|&(code, shape)| (shape.dots_apart(ideal), code));
-            let (error, nearest) = errors.min().unwrap_or((0, b' '));
-            *choice = CellChoice { nearest, pattern: None, ideal, error };
+            self.cells[index] = match frame {
+                Frame::Text(text) => self.for_text(text, index),
+                Frame::Dots(dots) => self.for_dots(std::array::from_fn(|y| dots.span(left, top + y))),
+            };
         }
+        self.choose();
+    }
+
+    fn for_text(&self, text: &TextGrid, index: usize) -> CellChoice {
+        let (cell, overlay) =
+            (text.cells().get(index).copied().unwrap_or(Cell::BLANK), text.overlay_at(index));
+        if overlay != Glyph::default() {
+            let glyph = cell.glyph(Font::Character);
+            return self.for_dots(std::array::from_fn(|y| glyph[y] | overlay[y]));
+        }
+        let is_missing =
+            self.rom.code(cell.character).is_none() && Font::Character.glyph(cell.character).is_some();
+        let error = MISSING_LETTER * u32::from(is_missing)
+            + MISSING_CURSOR * u32::from(cell.cursor)
+            + u32::from(cell.reverse);
+        let ideal = if error > 0 { Pattern::of(cell.glyph(Font::Character)) } else { Pattern::default() };
+        CellChoice { nearest: self.rom.nearest(cell.character), pattern: None, ideal, error, is_letter: true }
+    }
+
+    fn for_dots(&self, dots: Glyph) -> CellChoice {
+        let ideal = Pattern::of(dots);
+        let errors = self.shapes.iter().map(|&(code, shape)| (shape.dots_apart(ideal), code));
+        let (error, nearest) = errors.min().unwrap_or((0, b' '));
+        CellChoice { nearest, pattern: None, ideal, error, is_letter: false }
     }
 
     /// Fills the slots one by one, each with the pattern that improves the screen most. For example, a bar of
     /// ten equal cells gets a slot before an icon that appears once.
-    fn choose(&mut self, error: impl Fn(Pattern, Pattern) -> u32) {
+    fn choose(&mut self) {
+        let error = |pattern: Pattern, choice: &CellChoice| match pattern.dots_apart(choice.ideal) {
+            1.. if choice.is_letter => u32::MAX,
+            apart => apart,
+        };
         self.chosen.clear();
         while self.chosen.len() < SLOTS {
             let gain = |&pattern: &Pattern| -> u32 {
-                self.cells
-                    .iter()
-                    .map(|choice| choice.error.saturating_sub(error(pattern, choice.ideal)))
-                    .sum()
+                self.cells.iter().map(|choice| choice.error.saturating_sub(error(pattern, choice))).sum()
             };
             let candidates =
                 self.cells.iter().rev().filter(|choice| choice.error > 0).map(|choice| choice.ideal);
             let Some(pattern) = candidates.max_by_key(gain) else { return };
-            for choice in self.cells.iter_mut().filter(|choice| error(pattern, choice.ideal) < choice.error) {
-                (choice.pattern, choice.error) = (Some(pattern), error(pattern, choice.ideal));
+            for choice in self.cells.iter_mut().filter(|choice| error(pattern, choice) < choice.error) {
+                (choice.pattern, choice.error) = (Some(pattern), error(pattern, choice));
             }
             self.chosen.push(pattern);
         }

@@ -123,6 +123,14 @@ impl CharacterPlanner {
         }
     }
 
+    pub fn stand_ins(&self) -> Vec<(usize, char)> {
+        let cells = self.chooser.cells().iter().enumerate();
+        cells
+            .filter(|(_, choice)| choice.has_lost_letter())
+            .map(|(index, choice)| (index, char::from(choice.nearest)))
+            .collect()
+    }
+
     fn slot_for(&self, pattern: Pattern) -> Option<usize> {
         self.slots.iter().position(|slot| slot.wanted == Some(pattern))
     }

@@ -13,6 +13,7 @@ use self::slots::Slots;
 use self::tile::{PLACES, Place, Tile};
 use super::{Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Refusal, dots_of, framed};
 use crate::action::PanelAction;
+use crate::frame::font::twin;
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops};
 
@@ -34,6 +35,8 @@ const SET_CONTRAST: u8 = 0x68;
 
 pub struct Gfr128032 {
     stamps: bool,
+    /// Whether the frame is text, for which the module's own letters are used.
+    is_text: bool,
     target: [Tile; PLACES],
     /// What the screen was last told to show.
     shadow: [Tile; PLACES],
@@ -52,6 +55,7 @@ impl Gfr128032 {
     pub fn new(options: &Options) -> Self {
         Self {
             stamps: options.get(&STAMPS),
+            is_text: false,
             target: [Tile::BLANK; PLACES],
             shadow: [Tile::BLANK; PLACES],
             trusted: [false; PLACES],
@@ -72,6 +76,7 @@ impl Gfr128032 {
             shadow: &self.shadow,
             trusted: &self.trusted,
             slots: self.stamps.then_some(&self.slots),
+            prints: self.stamps || self.is_text,
             first: resume.or(self.cursor).unwrap_or(Place::HOME),
             cursor: self.cursor,
             inverse: self.inverse,
@@ -97,17 +102,18 @@ impl Gfr128032 {
         self.cursor = place.next_cell();
     }
 
-    fn print_space(&mut self, place: Place, inverse: bool, out: &mut Ops) {
+    fn print_letter(&mut self, place: Place, code: u8, inverse: bool, out: &mut Ops) {
         if std::mem::replace(&mut self.inverse, inverse) != inverse {
             framed::send(out, if inverse { INVERSE_ON } else { INVERSE_OFF }, &[]);
         }
-        self.print(place, b' ', out);
+        self.print(place, code, out);
     }
 }
 
 impl Panel for Gfr128032 {
     fn resync(&mut self, out: &mut Ops) {
-        if self.stamps {
+        // Draw Byte would spoil one of the module's own letters.
+        if self.stamps || self.shadow[0].letter().is_some() {
             // Should these be read as text, they are spaces.
             framed::define_glyph(out, 1, &[b' '; 6]);
             self.slots.forget();
@@ -152,7 +158,18 @@ impl Panel for Gfr128032 {
 
     fn show(&mut self, frame: Frame<'_>) {
         let dots = dots_of(frame, SIZE);
-        let target = std::array::from_fn(|index| Tile::cut(&dots, Place(index)));
+        self.is_text = matches!(frame, Frame::Text(_));
+        let letter = |place: Place| {
+            let (Frame::Text(grid), [column, row]) = (frame, place.cell()) else { return None };
+            let cell = grid.bare_letter(column.into(), row.into())?;
+            u8::try_from(twin(cell.character))
+                .ok()
+                .filter(u8::is_ascii_graphic)
+                .map(|code| Tile::of_letter(code, cell.reverse))
+        };
+        let target = std::array::from_fn(|index| {
+            letter(Place(index)).unwrap_or_else(|| Tile::cut(&dots, Place(index)))
+        });
         self.outdated |= target != self.target;
         self.target = target;
     }
@@ -165,7 +182,7 @@ impl Panel for Gfr128032 {
         if let Some((place, chosen)) = self.moves.pop() {
             match chosen {
                 Move::Patch => {}
-                Move::Space { inverse } => self.print_space(place, inverse, out),
+                Move::Letter { code, inverse } => self.print_letter(place, code, inverse, out),
                 Move::Stamp(glyph) => self.stamp(place, glyph, out),
             }
             let shown = chosen.leaves().or(self.trusted[place.0].then_some(self.shadow[place.0]));

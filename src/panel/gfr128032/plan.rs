@@ -5,20 +5,23 @@
 //! found by trying each in and out.
 
 use super::slots::Slots;
-use super::tile::{DOT_COST, PLACES, Place, Tile, patch_cost};
+use super::tile::{DOT_COST, NEVER, PLACES, Place, Tile, patch_cost};
 use crate::panel::framed::go_to_cost;
 
 const PRINT_COST: u32 = 1;
 const DEFINE_COST: u32 = 10;
 /// Of switching inverse.
 const MODE_COST: u32 = 3;
-const NEVER: u32 = u32::MAX / 4;
 
 /// After any of these, the dots that are still wrong are patched.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Move {
     Patch,
-    Space { inverse: bool },
+    /// Prints one of the module's own letters, or a space.
+    Letter {
+        code: u8,
+        inverse: bool,
+    },
     Stamp(Tile),
 }
 
@@ -30,7 +33,8 @@ impl Move {
     /// What it puts in the cell.
     pub(super) fn leaves(self) -> Option<Tile> {
         match self {
-            Self::Space { inverse } => Some(if inverse { Tile::SOLID } else { Tile::BLANK }),
+            Self::Letter { code: b' ', inverse } => Some(if inverse { Tile::SOLID } else { Tile::BLANK }),
+            Self::Letter { code, inverse } => Some(Tile::of_letter(code, inverse)),
             _ => self.glyph(),
         }
     }
@@ -41,8 +45,10 @@ pub(super) struct PanelState<'a> {
     pub(super) target: &'a [Tile; PLACES],
     pub(super) shadow: &'a [Tile; PLACES],
     pub(super) trusted: &'a [bool; PLACES],
-    /// `None` forbids printing.
+    /// `None` forbids stamping.
     pub(super) slots: Option<&'a Slots>,
+    /// Whether letters and spaces may be printed.
+    pub(super) prints: bool,
     /// Where the tour starts and ends.
     pub(super) first: Place,
     pub(super) cursor: Option<Place>,
@@ -112,7 +118,8 @@ impl Planner {
         if now.slots.is_none() {
             return;
         }
-        let cells = || (0..PLACES).filter(|&index| !Place(index).is_edge());
+        let cells =
+            || (0..PLACES).filter(|&index| !Place(index).is_edge() && now.target[index].letter().is_none());
         for glyph in cells().filter(|&index| self.patch[index] > 0).map(|index| now.target[index].sendable())
         {
             let gains = |&index: &usize| stamp_cost(glyph, now.target[index]) < self.stamp[index].0;
@@ -160,20 +167,32 @@ impl Planner {
                     cost + self.patch[place.0],
                     Move::Patch,
                 );
-                if place.is_edge() || now.slots.is_none() {
+                if place.is_edge() || !now.prints {
                     continue;
                 }
                 let is_there = state & AT_CELL != 0 && (place != Place::HOME || turn == 0);
                 let cost = cost + if is_there { 0 } else { go_to_cost(place.0) as u32 };
-                for (mode, space) in [(0, Tile::BLANK), (INVERSE, Tile::SOLID)] {
-                    let switch = if state & INVERSE == mode { 0 } else { MODE_COST };
-                    offer(
-                        AT_CELL | mode,
-                        cost + switch + stamp_cost(space, wanted),
-                        Move::Space { inverse: mode != 0 },
-                    );
+                for inverse in [false, true] {
+                    let mode = if inverse { INVERSE } else { 0 };
+                    let cost = cost + if state & INVERSE == mode { 0 } else { MODE_COST };
+                    match wanted.letter() {
+                        Some((code, wanted)) if wanted == inverse => {
+                            offer(AT_CELL | mode, cost + PRINT_COST, Move::Letter { code, inverse })
+                        }
+                        Some(_) => {}
+                        None => {
+                            let space = if inverse { Tile::SOLID } else { Tile::BLANK };
+                            offer(
+                                AT_CELL | mode,
+                                cost + stamp_cost(space, wanted),
+                                Move::Letter { code: b' ', inverse },
+                            );
+                        }
+                    }
                 }
-                offer(state | AT_CELL, cost + price, Move::Stamp(glyph));
+                if now.slots.is_some() && wanted.letter().is_none() {
+                    offer(state | AT_CELL, cost + price, Move::Stamp(glyph));
+                }
             }
             costs = next;
         }

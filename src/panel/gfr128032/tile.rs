@@ -13,6 +13,8 @@ const PUT_PIXEL: u8 = 0x70;
 const CLEAR_PIXEL: u8 = 0x71;
 pub(super) const DOT_COST: u32 = 5;
 const COLUMN_COST: u32 = 10;
+/// The cost of what cannot be done.
+pub(super) const NEVER: u32 = u32::MAX / 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Place(pub(super) usize);
@@ -42,7 +44,8 @@ impl Place {
     }
 }
 
-/// Up to six columns, the leftmost in the low byte.
+/// Up to six columns, the leftmost in the low byte. Or else one of the module's own letters, whose dots are unknown:
+/// then its code is in the seventh byte, and the eighth says whether it is in reverse video.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Tile(pub(super) u64);
 
@@ -53,6 +56,15 @@ impl Tile {
     pub(super) fn cut(dots: &Bitmap, place: Place) -> Self {
         let column = |x: usize| u64::from(dots.column(place.left() + x, place.0 / PER_ROW)) << (8 * x);
         Self((0..place.width()).map(column).sum())
+    }
+
+    pub(super) fn of_letter(code: u8, inverse: bool) -> Self {
+        Self(u64::from_le_bytes([0, 0, 0, 0, 0, 0, code, inverse.into()]))
+    }
+
+    pub(super) fn letter(self) -> Option<(u8, bool)> {
+        let [.., code, inverse] = self.0.to_le_bytes();
+        (code != 0).then_some((code, inverse != 0))
     }
 
     pub(super) fn columns(self) -> [u8; 6] {
@@ -82,12 +94,16 @@ fn dots_cost(shown: Option<u8>, wanted: u8) -> u32 {
 }
 
 fn column_pairs(place: Place, shown: Option<Tile>, wanted: Tile) -> impl Iterator<Item = (Option<u8>, u8)> {
-    let (shown, wanted) = (shown.map(Tile::columns), wanted.columns());
+    let (shown, wanted) =
+        (shown.filter(|shown| shown.letter().is_none()).map(Tile::columns), wanted.columns());
     (0..place.width()).map(move |x| (shown.map(|columns| columns[x]), wanted[x]))
 }
 
 /// The bytes that `patch` takes.
 pub(super) fn patch_cost(place: Place, shown: Option<Tile>, wanted: Tile) -> u32 {
+    if wanted.letter().is_some() {
+        return if shown == Some(wanted) { 0 } else { NEVER };
+    }
     column_pairs(place, shown, wanted)
         .map(|(shown, wanted)| dots_cost(shown, wanted).min(redraw_cost(wanted)))
         .sum()
@@ -99,6 +115,9 @@ pub(super) fn draw_byte(x: u8, row: u8, column: u8, out: &mut Ops) {
 
 /// Turns `shown`, which may be unknown, into `wanted` with Draw Byte and the pixel commands.
 pub(super) fn patch(place: Place, shown: Option<Tile>, wanted: Tile, out: &mut Ops) {
+    if wanted.letter().is_some() {
+        return;
+    }
     let [_, row] = place.cell();
     for (x, (shown, wanted)) in (place.left() as u8..).zip(column_pairs(place, shown, wanted)) {
         let shown = shown.filter(|_| dots_cost(shown, wanted) < redraw_cost(wanted)).unwrap_or_else(|| {

@@ -6,6 +6,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::control::protocol::Page;
 use crate::frame::Size;
+use crate::frame::font::half_width;
 
 const ESC: u8 = 0x1b;
 /// What the letters from ` to ~ are in the line-drawing set.
@@ -47,6 +48,30 @@ pub(super) struct Screen {
     state: State,
     draws_lines: [bool; 2],
     active_set: usize,
+    /// A newline on the last row and what has followed it, while that shows nothing.
+    held: Vec<u8>,
+}
+
+/// Whether `bytes` are only carriage returns and changes of rendition or mode, the last of which may be incomplete.
+fn shows_nothing(bytes: &[u8]) -> bool {
+    const LONGEST: usize = 64;
+    let is_mode = |sequence: &[u8]| {
+        let parameters =
+            sequence.iter().take_while(|&&byte| byte == b'[' || (b'0'..=b'?').contains(&byte)).count();
+        matches!(sequence[parameters..], [] | [b'm' | b'h' | b'l'])
+    };
+    let bytes: Vec<u8> = bytes.iter().copied().filter(|&byte| byte != b'\r').collect();
+    let mut pieces = bytes.split(|&byte| byte == ESC);
+    bytes.len() < LONGEST && pieces.next() == Some(&[]) && pieces.all(is_mode)
+}
+
+/// A wide character takes two cells. Kana has its voicing mark in the second.
+fn character_at(screen: &vt100::Screen, row: u16, column: u16) -> char {
+    let letter = |column: u16| screen.cell(row, column)?.contents().nfc().next();
+    match screen.cell(row, column).is_some_and(vt100::Cell::is_wide_continuation) {
+        true => letter(column.saturating_sub(1)).and_then(|letter| half_width(letter).nth(1)).unwrap_or(' '),
+        false => letter(column).unwrap_or(' '),
+    }
 }
 
 impl Screen {
@@ -54,12 +79,12 @@ impl Screen {
         let count = |cells: usize| NonZero::new(cells as u16).unwrap_or(NonZero::<u16>::MIN);
         let parser =
             vt100::Parser::new_with_callbacks(count(cells.height), count(cells.width), 0, Reports::default());
-        Self { parser, state: State::Text, draws_lines: [false; 2], active_set: 0 }
+        Self { parser, state: State::Text, draws_lines: [false; 2], active_set: 0, held: Vec::new() }
     }
 
     /// Returns what the terminal says back.
     pub(super) fn feed(&mut self, bytes: &[u8]) -> Vec<u8> {
-        let mut plain = Vec::with_capacity(bytes.len());
+        let mut plain = std::mem::take(&mut self.held);
         for &byte in bytes {
             match (std::mem::take(&mut self.state), byte) {
                 (_, ESC) => self.state = State::Escape,
@@ -89,24 +114,35 @@ impl Screen {
                 (State::Text, _) => plain.push(byte),
             }
         }
-        self.parser.process(&plain);
+        let last_newline =
+            plain.iter().rposition(|&byte| byte == b'\n').filter(|&at| shows_nothing(&plain[at + 1..]));
+        let (body, end) = plain.split_at(last_newline.unwrap_or(plain.len()));
+        self.parser.process(body);
+        let screen = self.parser.screen();
+        // It would scroll a row away to make room for nothing.
+        if screen.cursor_position().0 + 1 == screen.size().0.get() {
+            self.held = end.to_vec()
+        } else {
+            self.parser.process(end)
+        }
         std::mem::take(&mut self.parser.callbacks_mut().0)
     }
 
     pub(super) fn page(&self) -> Page {
         let screen = self.parser.screen();
         let (rows, columns) = (screen.size().0.get(), screen.size().1.get());
-        let rows_of = |mark: fn(&vt100::Cell) -> char| {
-            (0..rows)
-                .map(|row| (0..columns).filter_map(|column| screen.cell(row, column)).map(mark).collect())
-                .collect()
+        let rows_of = |mark: &dyn Fn(u16, u16) -> char| {
+            (0..rows).map(|row| (0..columns).map(|column| mark(row, column)).collect()).collect()
         };
         let (row, column) = screen.cursor_position();
         Page {
-            lines: rows_of(|cell| cell.contents().nfc().next().unwrap_or(' ')),
-            reverse: rows_of(|cell| if cell.inverse() { '#' } else { '.' }),
-            cursor: (!screen.hide_cursor()).then_some([column.min(columns - 1).into(), row.into()]),
-            small: false,
+            lines: rows_of(&|row, column| character_at(screen, row, column)),
+            reverse: rows_of(&|row, column| {
+                if screen.cell(row, column).is_some_and(vt100::Cell::inverse) { '#' } else { '.' }
+            }),
+            cursor: (!screen.hide_cursor() && self.held.is_empty())
+                .then_some([column.min(columns - 1).into(), row.into()]),
+            ..Page::default()
         }
     }
 
@@ -155,6 +191,19 @@ mod tests {
             let page = screen.page();
             assert_eq!(page.lines, ["┌─┐q ", "a│   "]);
             assert_eq!((&page.reverse[1][..], page.cursor), ("#....", Some([2, 1])));
+        }
+    }
+
+    #[test]
+    fn a_last_newline_scrolls_only_when_something_follows() {
+        let output = b"\x1b[1mone\r\ntwo\r\n\x1b[0m";
+        for cut in 0..output.len() {
+            let mut screen = Screen::new(Size::new(3, 2));
+            screen.feed(&output[..cut]);
+            screen.feed(&output[cut..]);
+            assert_eq!((screen.page().lines.join("|"), screen.page().cursor), ("one|two".to_owned(), None));
+            screen.feed(b"x");
+            assert_eq!(screen.page().lines, ["two", "x  "]);
         }
     }
 

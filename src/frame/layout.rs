@@ -1,0 +1,332 @@
+//! Arranges lines on a screen: wrapping, scrolling, alignment, large letters and right-to-left text.
+
+use std::time::Duration;
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+use unicode_bidi::{BidiClass, Level, ParagraphBidiInfo, bidi_class};
+
+use super::font::Font;
+use super::lines::{Line, text_of};
+use super::{Bitmap, Cell, Size, TextGrid, large};
+
+/// A row scrolls by a cell each `STEP`, and rests for `REST` steps at each end.
+const STEP: Duration = Duration::from_millis(250);
+const REST: usize = 5;
+/// A scrolling row whose length changes by no more than this is the same row with new figures, and carries on.
+const SAME_ROW: usize = 3;
+
+/// What becomes of a line that is longer than a row.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Overflow {
+    /// Cut it off
+    #[default]
+    Clip,
+    /// Go on in the next row, breaking at a word
+    Wrap,
+    /// Slide it sideways
+    Scroll,
+    /// Wrap it if there are rows to spare, and otherwise scroll it
+    Auto,
+}
+
+/// Which rows are shown when there are too many.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Rows {
+    #[default]
+    First,
+    Last,
+}
+
+impl Rows {
+    /// The first or the last `count` of `all`, in their order.
+    pub fn pick<T>(self, all: impl DoubleEndedIterator<Item = T>, count: usize) -> Vec<T> {
+        match self {
+            Self::First => all.take(count).collect(),
+            Self::Last => all.rev().take(count).collect::<Vec<T>>().into_iter().rev().collect(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Layout {
+    pub overflow: Overflow,
+    pub rows: Rows,
+    pub center: bool,
+    pub large: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+struct Row {
+    cells: Line,
+    is_right_to_left: bool,
+    /// When it began to scroll.
+    since: Duration,
+}
+
+/// Text on a screen. It is given the time, because rows may scroll.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TextView {
+    layout: Layout,
+    rows: Vec<Row>,
+    grid: TextGrid,
+    drawn_at: Duration,
+}
+
+impl TextView {
+    pub fn new(screen: Size, font: Font, layout: Layout) -> Self {
+        let is_doubled = layout.large && font != Font::Character;
+        let grid = if is_doubled { TextGrid::doubled(screen) } else { TextGrid::new(screen, font) };
+        Self { layout, rows: Vec::new(), grid, drawn_at: Duration::ZERO }
+    }
+
+    /// Cells that are already in their places.
+    pub fn fixed(mut grid: TextGrid) -> Self {
+        grid.rows_mut().for_each(|row| reorder(row, false));
+        Self { layout: Layout::default(), rows: Vec::new(), grid, drawn_at: Duration::ZERO }
+    }
+
+    pub fn grid(&self) -> &TextGrid {
+        &self.grid
+    }
+
+    /// Each row, with the parts that are out of sight.
+    pub fn whole_rows(&self) -> Vec<String> {
+        self.rows.iter().map(|row| text_of(&row.cells)).collect()
+    }
+
+    pub fn layout(&self) -> Layout {
+        self.layout
+    }
+
+    pub fn set_overlay(&mut self, dots: Bitmap) {
+        self.grid.set_overlay(dots);
+    }
+
+    fn uses_blocks(&self) -> bool {
+        self.layout.large && self.grid.font() == Font::Character
+    }
+
+    /// How many lines can be seen at once.
+    pub fn capacity(&self) -> usize {
+        self.grid.size().height / if self.uses_blocks() { 2 } else { 1 }
+    }
+
+    /// Says whether that changes the picture.
+    pub fn set_lines(&mut self, lines: impl DoubleEndedIterator<Item = Line>, now: Duration) -> bool {
+        let mut lines = self.layout.rows.pick(lines, self.capacity());
+        for line in &mut lines {
+            line.truncate(line.iter().rposition(|&cell| cell != Cell::BLANK).map_or(0, |last| last + 1));
+        }
+        let old = std::mem::take(&mut self.rows);
+        let row = |(cells, is_right_to_left): (Line, bool)| Row { cells, is_right_to_left, since: now };
+        self.rows = self.break_into_rows(&lines).into_iter().map(row).collect();
+        self.carry_on_from(&old);
+        self.advance(now)
+    }
+
+    /// Rows that were scrolling in `old` do not start again.
+    pub fn take_over_from(&mut self, old: &Self) {
+        if old.due().is_some() && self.due().is_some() {
+            self.carry_on_from(&old.rows);
+            self.advance(self.drawn_at);
+        }
+    }
+
+    fn carry_on_from(&mut self, old: &[Row]) {
+        let width = self.grid.size().width;
+        for (row, old) in self.rows.iter_mut().zip(old) {
+            if old.cells.len() > width && row.cells.len().abs_diff(old.cells.len()) <= SAME_ROW {
+                row.since = old.since;
+            }
+        }
+    }
+
+    fn break_into_rows(&self, lines: &[Line]) -> Vec<(Line, bool)> {
+        let Size { width, height } = self.grid.size();
+        if self.uses_blocks() {
+            let in_order = |mut line: Line| {
+                let is_right_to_left = is_right_to_left(&line);
+                reorder(&mut line, is_right_to_left);
+                large::in_blocks(&line)
+            };
+            return lines.iter().cloned().flat_map(in_order).map(|line| (line, false)).collect();
+        }
+        let mut allowed =
+            vec![if self.layout.overflow == Overflow::Wrap { usize::MAX } else { 1 }; lines.len()];
+        if self.layout.overflow == Overflow::Auto {
+            let mut spare = height - lines.len();
+            // Lines that can be wrapped whole come first. The others share what is left, and scroll their last row.
+            for must_be_whole in [true, false] {
+                for (line, allowed) in lines.iter().zip(&mut allowed) {
+                    let wanted = wrap(line, width, usize::MAX).len() - *allowed;
+                    let given = if must_be_whole && wanted > spare { 0 } else { wanted.min(spare) };
+                    (*allowed, spare) = (*allowed + given, spare - given);
+                }
+            }
+        }
+        let rows = lines.iter().zip(allowed).flat_map(|(line, allowed)| {
+            wrap(line, width, allowed).into_iter().map(|row| (row.to_vec(), is_right_to_left(line)))
+        });
+        self.layout.rows.pick(rows, height)
+    }
+
+    /// How many cells of `row` are hidden at any time, if it scrolls.
+    fn travel(&self, row: &Row) -> usize {
+        if self.layout.overflow == Overflow::Clip {
+            0
+        } else {
+            row.cells.len().saturating_sub(self.grid.size().width)
+        }
+    }
+
+    fn offset(&self, row: &Row, step: usize) -> usize {
+        (step % (self.travel(row) + 2 * REST + 1)).saturating_sub(REST).min(self.travel(row))
+    }
+
+    /// When a row will next move.
+    pub fn due(&self) -> Option<Duration> {
+        let next_move = |row: &Row| {
+            let step = steps_between(row.since, self.drawn_at);
+            let moved =
+                (1..=REST + 1).find(|ahead| self.offset(row, step + ahead) != self.offset(row, step))?;
+            Some(
+                row.since
+                    + STEP
+                        * (self.drawn_at.saturating_sub(row.since).div_duration_f64(STEP) as u32)
+                            .saturating_add(moved as u32),
+            )
+        };
+        self.rows.iter().filter_map(next_move).min()
+    }
+
+    /// Draws the rows as they are at `now`, and says whether that changes the picture.
+    pub fn advance(&mut self, now: Duration) -> bool {
+        let (before, width) = (self.grid.clone(), self.grid.size().width);
+        self.drawn_at = now;
+        self.grid.clear();
+        for (y, row) in self.rows.iter().enumerate() {
+            let mut seen: Line = row
+                .cells
+                .iter()
+                .copied()
+                .skip(self.offset(row, steps_between(row.since, now)))
+                .take(width)
+                .collect();
+            reorder(&mut seen, row.is_right_to_left);
+            let free = width - seen.len();
+            self.grid.put(
+                if self.layout.center {
+                    free / 2
+                } else if row.is_right_to_left {
+                    free
+                } else {
+                    0
+                },
+                y,
+                &seen,
+            );
+        }
+        self.grid != before
+    }
+}
+
+fn steps_between(start: Duration, end: Duration) -> usize {
+    end.saturating_sub(start).div_duration_f64(STEP) as usize
+}
+
+/// Breaks `line` into at most `most` rows. The last has all that is left.
+pub fn wrap(mut line: &[Cell], width: usize, most: usize) -> Vec<&[Cell]> {
+    let is_space = |cell: &&Cell| cell.character == ' ';
+    let mut rows = Vec::new();
+    while line.len() > width && rows.len() + 1 < most {
+        // Spaces may hang over the edge.
+        let limit = width + line[width..].iter().take_while(is_space).count();
+        let text = text_of(&line[..line.len().min(limit + 1)]);
+        let breaks = unicode_linebreak::linebreaks(&text).map(|(at, _)| text[..at].chars().count());
+        let (row, rest) = line.split_at(breaks.filter(|&at| at <= limit).last().unwrap_or(width.max(1)));
+        rows.push(&row[..row.len() - row.iter().rev().take_while(is_space).count()]);
+        line = rest;
+    }
+    rows.push(line);
+    rows
+}
+
+/// A line's first letter decides.
+fn is_right_to_left(line: &[Cell]) -> bool {
+    let mut classes = line.iter().map(|cell| bidi_class(cell.character));
+    classes
+        .find(|class| matches!(class, BidiClass::L | BidiClass::R | BidiClass::AL))
+        .is_some_and(|class| class != BidiClass::L)
+}
+
+/// Puts cells that are in reading order into their order from left to right.
+fn reorder(cells: &mut [Cell], is_right_to_left: bool) {
+    if !is_right_to_left && cells.iter().all(|cell| cell.character < '\u{590}') {
+        return;
+    }
+    let text = text_of(cells);
+    let paragraph =
+        ParagraphBidiInfo::new(&text, Some(if is_right_to_left { Level::rtl() } else { Level::ltr() }));
+    let (levels, logical) = (paragraph.reordered_levels_per_char(0..text.len()), cells.to_vec());
+    for (cell, from) in cells.iter_mut().zip(ParagraphBidiInfo::reorder_visual(&levels)) {
+        const BRACKETS: &[u8] = b"()[]{}<>";
+        let bracket = BRACKETS.iter().position(|&bracket| char::from(bracket) == logical[from].character);
+        let mirrored = bracket.filter(|_| levels[from].is_rtl()).map(|index| char::from(BRACKETS[index ^ 1]));
+        *cell = Cell { character: mirrored.unwrap_or(logical[from].character), ..logical[from] };
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::lines::plain;
+    use super::*;
+
+    fn view(text: &str, layout: Layout) -> TextView {
+        let mut view = TextView::new(Size::new(50, 24), Font::Character, layout);
+        view.set_lines(text.split('|').map(plain), Duration::ZERO);
+        view
+    }
+
+    fn shown(view: &TextView) -> String {
+        view.grid().lines().iter().map(|line| line.trim_end()).collect::<Vec<_>>().join("|")
+    }
+
+    fn with(overflow: Overflow) -> Layout {
+        Layout { overflow, ..Layout::default() }
+    }
+
+    #[test]
+    fn long_lines_are_clipped_or_wrapped_at_a_word() {
+        let text = "the backup is done|ok";
+        assert_eq!(shown(&view(text, with(Overflow::Clip))), "the backup|ok|");
+        assert_eq!(shown(&view(text, with(Overflow::Auto))), "the backup|is done|ok");
+        assert_eq!(shown(&view("a 0123456789abc", with(Overflow::Wrap))), "a|0123456789|abc");
+        let last = Layout { rows: Rows::Last, center: true, ..with(Overflow::Wrap) };
+        assert_eq!(shown(&view(&format!("gone|{text}"), last)), "the backup| is done|    ok");
+        assert_eq!(view(text, with(Overflow::Auto)).due(), None);
+    }
+
+    #[test]
+    fn without_spare_rows_a_line_scrolls_to_its_end_and_wakes_only_to_move() {
+        let mut view = view("0123456789ab|x|y", with(Overflow::Auto));
+        let mut next = || {
+            let due = view.due().unwrap();
+            assert!(view.advance(due));
+            (due.as_millis(), shown(&view)[..10].to_owned())
+        };
+        let expected =
+            [(1500, "123456789a"), (1750, "23456789ab"), (3250, "0123456789"), (4750, "123456789a")];
+        assert_eq!([next(), next(), next(), next()], expected.map(|(at, row)| (at, row.to_owned())));
+        view.set_lines(["0123456789AB", "z", "y"].into_iter().map(plain), Duration::from_secs(5));
+        assert_eq!(shown(&view), "23456789AB|z|y", "new figures do not start it again");
+    }
+
+    #[test]
+    fn hebrew_runs_from_the_right() {
+        assert_eq!(shown(&view("אב (12)|ip אבג", Layout::default())), "   (12) בא|ip גבא|");
+    }
+}
