@@ -33,6 +33,7 @@ fn write(level: Level, message: impl Display) {
         Level::Info => (6, ""),
         Level::Debug | Level::Trace => (7, ""),
     };
+    let message = crate::output::escaped(message);
     let is_journal =
         std::env::var_os("NOTIFY_SOCKET").is_some() && std::env::var_os("JOURNAL_STREAM").is_some();
     let line = if is_journal {

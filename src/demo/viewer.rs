@@ -15,6 +15,7 @@ use crate::emulator::appearance::Appearance;
 use crate::emulator::{Button, SharedRig};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::{Bitmap, Size};
+use crate::output::escaped;
 
 const ENTER_SCREEN: &str = "\x1b[?1049h\x1b[?25l\x1b[?7l";
 const LEAVE_SCREEN: &str = "\x1b[?7h\x1b[?25h\x1b[?1049l";
@@ -116,8 +117,15 @@ impl Viewer {
         }
         let (columns, rows) = terminal::size().ok().filter(|&(columns, _)| columns > 0).unwrap_or((80, 24));
         let room = Size::new(columns.into(), usize::from(rows).saturating_sub(caption.len()));
-        let mut lines = view.1.to_terminal(&view.0, room);
-        lines.extend_from_slice(caption);
+        let mut lines = view.1.to_terminal(&view.0, room).unwrap_or_else(|needed| {
+            let needed = Size::new(needed.width, needed.height + caption.len());
+            vec![
+                "The terminal is too small.".to_owned(),
+                format!("Make it {needed} or larger,"),
+                "or use --png.".to_owned(),
+            ]
+        });
+        lines.extend(caption.iter().map(escaped));
         let screen = format!("\x1b[H{}\x1b[J", lines.join("\x1b[K\r\n"));
         if screen != self.drawn {
             let _ = io::stdout().write_all(screen.as_bytes()).and_then(|()| io::stdout().flush());

@@ -74,8 +74,9 @@ impl Appearance {
         })
     }
 
-    /// Lines of coloured text: half blocks where `room` allows, else braille, which takes a quarter of it.
-    pub fn to_terminal(self, screen: &Bitmap, room: Size) -> Vec<String> {
+    /// Lines of coloured text: half blocks where `room` allows, else braille, which takes a quarter of it. The
+    /// error is the room that it needs.
+    pub fn to_terminal(self, screen: &Bitmap, room: Size) -> Result<Vec<String>, Size> {
         let extent = self.extent(screen.size(), 1);
         let is_roomy = extent.width <= room.width && extent.height.div_ceil(2) <= room.height;
         let block = if is_roomy { Size::new(1, 2) } else { Size::new(2, 4) };
@@ -89,11 +90,13 @@ impl Appearance {
             let dots = places.iter().rev().fold(0, |dots, place| dots << 1 | u32::from(is_on(place)));
             (self.on, self.background, char::from_u32(0x2800 + dots).unwrap_or(' '))
         };
+        let needed = Size::new(extent.width.div_ceil(block.width), extent.height.div_ceil(block.height));
+        if needed.width > room.width || needed.height > room.height {
+            return Err(needed);
+        }
         let line = |y: usize| {
             let (mut line, mut pen) = (String::new(), None);
-            for (ink, paper, character) in
-                (0..extent.width).step_by(block.width).take(room.width).map(|x| cell(x, y))
-            {
+            for (ink, paper, character) in (0..extent.width).step_by(block.width).map(|x| cell(x, y)) {
                 if pen.replace((ink, paper)) != Some((ink, paper)) {
                     let _ = write!(
                         line,
@@ -105,6 +108,6 @@ impl Appearance {
             }
             line + "\x1b[0m"
         };
-        (0..extent.height).step_by(block.height).take(room.height).map(line).collect()
+        Ok((0..extent.height).step_by(block.height).map(line).collect())
     }
 }

@@ -23,9 +23,10 @@ pub struct Report {
 
 /// A command that fails belongs in the report too, so this never fails.
 fn include(program: impl AsRef<OsStr>, arguments: &[&str]) {
-    say(format_args!("\n$ {} {}", program.as_ref().display(), arguments.join(" ")));
+    say("");
+    say(format_args!("$ {} {}", program.as_ref().display(), arguments.join(" ")));
     match Command::new(program).args(arguments).output() {
-        Ok(output) => say(String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).trim_end()),
+        Ok(output) => String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).lines().all(say),
         Err(error) => say(error),
     };
 }

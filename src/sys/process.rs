@@ -17,13 +17,13 @@ pub fn fork() -> io::Result<ForkResult> {
     Ok(unsafe { nix::unistd::fork() }?)
 }
 
-/// Starts the program in a session of its own, with its standard input as controlling terminal.
+/// Starts the program in a session of its own, with its standard output as controlling terminal.
 pub fn adopt_terminal(command: &mut Command) {
     // SAFETY: the closure makes only system calls, and TIOCSCTTY takes an integer.
     unsafe {
         command.pre_exec(|| {
             nix::unistd::setsid()?;
-            super::checked(libc::ioctl(0, libc::TIOCSCTTY, 0))?;
+            super::checked(libc::ioctl(libc::STDOUT_FILENO, libc::TIOCSCTTY, 0))?;
             Ok(SigSet::empty().thread_set_mask()?)
         });
     }

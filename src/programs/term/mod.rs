@@ -1,5 +1,6 @@
 //! `term`: a terminal program on the panel, with the keypad as its keyboard.
 
+mod input;
 mod screen;
 
 use std::ffi::OsString;
@@ -7,7 +8,7 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
-use std::process::{Child, Command, ExitStatus};
+use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use clap::Args;
@@ -18,24 +19,30 @@ use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGQUIT, SIGTERM};
 use signal_hook::iterator::backend::SignalDelivery;
 use signal_hook::iterator::exfiltrator::SignalOnly;
 
+use self::input::Input;
 use self::screen::Screen;
 use crate::control::ReconnectingClient;
 use crate::control::protocol::KeyReport;
 use crate::control::protocol::{Page, Placement, Request};
 use crate::failure::{Context, Kind, Result};
-use crate::frame::Size;
 use crate::frame::font::Font;
+use crate::frame::{Size, decode, lines};
+use crate::output::say_to_stderr;
 use crate::sys::{process, tty};
 
 /// Output is shown when it has paused for `SETTLE`, or has gone on for `LONGEST_WAIT`.
 const SETTLE: Duration = Duration::from_millis(5);
 const LONGEST_WAIT: Duration = Duration::from_millis(50);
 
+/// What is repeated of a failed program's output.
+const LAST_BYTES: usize = 4096;
+const LAST_LINES: usize = 10;
+
 #[derive(Args)]
 pub struct Term {
-    /// On a graphic panel: 21 columns of 6x8, or 32 of 4x6
-    #[arg(long, value_name = "CELL", default_value = "6x8", value_parser = ["6x8", "4x6"])]
-    font: String,
+    /// On a graphic panel: 21 columns of 6x8, or 32 of 4x6 [default: the bridge's `font`]
+    #[arg(long, value_name = "CELL", value_parser = ["6x8", "4x6"])]
+    font: Option<String>,
     /// Leave the last screen up until a program draws
     #[arg(long)]
     keep: bool,
@@ -43,15 +50,26 @@ pub struct Term {
     program: Vec<OsString>,
 }
 
+/// A failed program's message would otherwise vanish with its screen.
+fn repeat_on_stderr(output: &[u8]) {
+    let text = decode::to_string(output);
+    let shown: Vec<String> = lines::parse(lines::split(&text))
+        .map(|line| lines::text_of(&line))
+        .filter(|line| !line.trim().is_empty())
+        .collect();
+    shown[shown.len().saturating_sub(LAST_LINES)..].iter().for_each(say_to_stderr);
+}
+
 impl Term {
     fn spawn(&self, cells: Size) -> io::Result<(File, Child)> {
         let size =
             Winsize { ws_row: cells.height as u16, ws_col: cells.width as u16, ws_xpixel: 0, ws_ypixel: 0 };
         let pty = tty::open_pty(Some(&size))?;
+        let input = Input::of_this_process();
         let mut command = Command::new(&self.program[0]);
         command
             .args(&self.program[1..])
-            .stdin(pty.slave.try_clone()?)
+            .stdin(if input == Input::Data { Stdio::inherit() } else { pty.slave.try_clone()?.into() })
             .stdout(pty.slave.try_clone()?)
             .stderr(pty.slave);
         // A terminal without colours, so that programs mark things with reverse video.
@@ -60,24 +78,34 @@ impl Term {
             command.env("LANG", "C.UTF-8");
         }
         process::adopt_terminal(&mut command);
-        Ok((pty.master.into(), command.spawn()?))
+        let (pty, child) = (File::from(pty.master), command.spawn()?);
+        if input == Input::SilentPipe {
+            let pty = pty.try_clone()?;
+            std::thread::spawn(|| input::type_into(pty));
+        }
+        Ok((pty, child))
     }
 
     /// Returns how the program ended.
     pub fn run(self, mut client: ReconnectingClient) -> Result<ExitStatus> {
         let status = client.status();
-        let small = self.font == "4x6";
-        let font = Font::for_panel(status.is_character, small);
-        let cells = font.cells_on(Size::new(status.width, status.height));
+        let font = self
+            .font
+            .as_ref()
+            .map_or(status.text_font(), |cell| Font::for_panel(status.is_character, cell == "4x6"));
+        let (small, cells) = (font == Font::Small, font.cells_on(status.screen()));
         let catch = || {
             let (read, write) = UnixStream::pair()?;
             SignalDelivery::with_pipe(read, write, SignalOnly, [SIGCHLD, SIGTERM, SIGINT, SIGQUIT, SIGHUP])
         };
         let mut signals = catch().or_fail(Kind::System, "cannot catch signals")?;
         let mut screen = Screen::new(cells);
-        let request = |screen: &Screen, keep: bool| Request::Text {
-            page: Page { small, ..screen.page() },
-            placement: Placement::front("term", keep),
+        let request = |screen: &Screen, keep: bool| {
+            let page = screen.page();
+            Request::Text {
+                page: Page { small, cursor: page.cursor.filter(|_| !keep), ..page },
+                placement: Placement::front("term", keep),
+            }
         };
         // The layer comes before the keys, so that the program gets none while it is not seen.
         let mut shown = request(&screen, false);
@@ -87,7 +115,7 @@ impl Term {
             .spawn(cells)
             .unwrap_or_else(|error| std::process::exit(super::cannot_start(&self.program[0], &error)));
 
-        let (mut is_open, mut unshown_since) = (true, None::<Instant>);
+        let (mut is_open, mut unshown_since, mut last_output) = (true, None::<Instant>, Vec::new());
         loop {
             let watched = [signals.get_read().as_fd(), pty.as_fd()];
             let is_quiet = !client
@@ -107,11 +135,16 @@ impl Term {
                     Ok(count @ 1..) => {
                         let _ = pty.write_all(&screen.feed(&buffer[..count]));
                         unshown_since.get_or_insert_with(Instant::now);
+                        last_output.extend(&buffer[..count]);
+                        last_output.drain(..last_output.len().saturating_sub(LAST_BYTES));
                     }
                     outcome => is_open = outcome.is_err_and(|error| error.raw_os_error() != Some(libc::EIO)),
                 }
             }
             if let Some(exit) = exit {
+                if !exit.success() {
+                    repeat_on_stderr(&last_output);
+                }
                 let outcome = if self.keep {
                     client.show_last(request(&screen, true))
                 } else {

@@ -1,0 +1,75 @@
+//! Gets `term`'s own standard input to the program.
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::os::fd::{AsFd, BorrowedFd};
+use std::os::unix::fs::FileTypeExt;
+
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::sys::termios::{LocalFlags, SetArg, tcgetattr, tcsetattr};
+
+/// How long the program before us in a pipeline is given to start writing.
+const FIRST_BYTE_MILLISECONDS: u8 = 200;
+const END_OF_FILE: u8 = 0x04;
+const LITERAL_NEXT: u8 = 0x16;
+/// A terminal drops what goes beyond 4,095 bytes in a line.
+const PIECE: usize = 1024;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Input {
+    /// A terminal or /dev/null. The program reads the keypad.
+    None,
+    /// A file, or a pipe that is being written. It becomes the program's standard input.
+    Data,
+    /// A pipe that is silent so far, as it is under ssh. The program reads the keypad, and whatever comes through
+    /// the pipe is typed too.
+    SilentPipe,
+}
+
+fn is_ready(descriptor: BorrowedFd<'_>, event: PollFlags, timeout: impl Into<PollTimeout>) -> bool {
+    poll(&mut [PollFd::new(descriptor, event)], timeout) == Ok(1)
+}
+
+impl Input {
+    pub(super) fn of_this_process() -> Self {
+        let input = io::stdin();
+        match input.as_fd().try_clone_to_owned().and_then(|own| File::from(own).metadata()) {
+            Ok(metadata) if metadata.file_type().is_char_device() => Self::None,
+            Ok(_) if is_ready(input.as_fd(), PollFlags::POLLIN, FIRST_BYTE_MILLISECONDS) => Self::Data,
+            Ok(_) => Self::SilentPipe,
+            Err(_) => Self::None,
+        }
+    }
+}
+
+/// Types standard input into `pty` until it ends, so that the program reads the same bytes and they are not echoed.
+pub(super) fn type_into(mut pty: File) -> io::Result<()> {
+    let (mut buffer, mut has_typed) = ([0; PIECE], false);
+    loop {
+        let count = io::stdin().read(&mut buffer)?;
+        let mut modes = tcgetattr(&pty)?;
+        if count > 0 && !std::mem::replace(&mut has_typed, true) {
+            modes.local_flags.remove(LocalFlags::ECHO);
+            tcsetattr(&pty, SetArg::TCSANOW, &modes)?;
+        }
+        let mut typed = buffer[..count].to_vec();
+        if modes.local_flags.contains(LocalFlags::ICANON) {
+            let quoted = |byte: u8| {
+                (byte.is_ascii_control() && byte != b'\n').then_some(LITERAL_NEXT).into_iter().chain([byte])
+            };
+            typed = typed.into_iter().flat_map(quoted).collect();
+            // After part of a line this passes that part on. On its own, it ends the input.
+            typed.extend((typed.last() != Some(&b'\n')).then_some(END_OF_FILE));
+        }
+        while !typed.is_empty() {
+            match is_ready(pty.as_fd(), PollFlags::POLLOUT, PollTimeout::NONE).then(|| pty.write(&typed)) {
+                Some(Ok(written)) => drop(typed.drain(..written)),
+                Some(Err(error)) if error.kind() != io::ErrorKind::WouldBlock => return Err(error),
+                _ => {}
+            }
+        }
+        if count == 0 {
+            return Ok(());
+        }
+    }
+}
