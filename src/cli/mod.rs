@@ -16,10 +16,12 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 use self::flags::AllFlags;
 use self::target::Target;
 use crate::bridge;
+use crate::control::ReconnectingClient;
 use crate::demo::{self, emulate};
 use crate::failure::{Kind, Result};
 use crate::install::{doctor, probe, report, setup};
-use crate::programs::{clear, exec, keys, panel, screenshot, show, status, term, test_pattern};
+use crate::output::say_to_stderr;
+use crate::programs::{clear, exec, keys, panel, print, screenshot, show, status, term, test_pattern};
 use crate::sys::process::exit_like;
 
 /// Makes a small front-panel LCD an ordinary Linux screen and keyboard
@@ -59,9 +61,11 @@ enum Command {
     Exec(WithTarget<exec::Exec>),
     /// Run a terminal program on the panel, with the keypad as its keyboard
     Term(WithTarget<term::Term>),
+    /// Show a few words, or follow a log
+    Print(WithTarget<print::Print>),
     /// Show a PNG, JPEG, GIF, BMP or PBM picture
     Show(WithTarget<show::Show>),
-    /// Remove what `show` left or a program drew, so that the back layer or a blank screen is seen
+    /// Remove what `print` or `show` left or a program drew, so that the back layer or a blank screen is seen
     Clear(WithTarget<clear::Clear>),
     /// Show a picture that makes wrong settings obvious, and echo keys
     TestPattern(WithTarget<test_pattern::TestPattern>),
@@ -123,6 +127,12 @@ impl Command {
                 exit_like(call.target.with_reconnecting(false, |client| call.program.run(client))?)
             }
             Self::Show(call) => call.target.with_client(|client| call.program.run(client)),
+            Self::Print(call) if call.program.runs_for_long() => {
+                call.target.with_reconnecting(false, |client| call.program.run(client))
+            }
+            Self::Print(call) => {
+                call.target.with_client(|client| call.program.run(ReconnectingClient::new(client)?))
+            }
             Self::Clear(call) => call.target.with_client(|client| call.program.run(client)),
             Self::TestPattern(call) => {
                 call.target.with_reconnecting(false, |client| call.program.run(client))
@@ -145,8 +155,13 @@ pub fn main() -> ExitCode {
     {
         Ok(cli) => cli,
         Err(error) => {
-            let _ = error.print();
-            return ExitCode::from(if error.use_stderr() { Kind::Usage as u8 } else { 0 });
+            if !error.use_stderr() {
+                let _ = error.print();
+                return ExitCode::SUCCESS;
+            }
+            // It quotes the arguments.
+            error.render().to_string().lines().for_each(say_to_stderr);
+            return ExitCode::from(Kind::Usage as u8);
         }
     };
     logger::install(cli.verbose);

@@ -4,6 +4,7 @@ pub mod clear;
 pub mod exec;
 pub mod keys;
 pub mod panel;
+pub mod print;
 pub mod screenshot;
 pub mod show;
 pub mod status;

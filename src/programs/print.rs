@@ -1,0 +1,198 @@
+//! `print`: a few words from the command line, or the last lines of a stream.
+
+use std::ffi::OsString;
+use std::io::{self, IsTerminal, Read};
+use std::os::fd::AsFd;
+use std::os::unix::ffi::OsStrExt;
+use std::time::{Duration, Instant};
+
+use clap::Args;
+
+use crate::control::ReconnectingClient;
+use crate::control::protocol::{Page, Placement, Request};
+use crate::failure::{Context, Kind, Result};
+use crate::frame::decode::{self, Charset, GUESS_ADVICE};
+use crate::frame::font::Font;
+use crate::frame::layout::{Layout, Overflow, Rows, TextView};
+use crate::frame::lines::{self, Line};
+
+/// Of standard input, without `--follow`.
+const MAX_BYTES: u64 = 128 << 10;
+/// Over all lines, so that a request stays within the socket's limit.
+const MAX_CELLS: usize = 8192;
+/// What `--follow` keeps: more lines than any panel has, and more of each than can be shown.
+const KEPT_LINES: usize = 32;
+const KEPT_LINE_BYTES: usize = 4096;
+/// A flood of lines is shown no more often than this.
+const UPDATE_SPACING: Duration = Duration::from_millis(20);
+
+#[derive(Args)]
+#[command(after_help = "The text stays until a program draws again, or until `lcdbridge clear`.")]
+pub struct Print {
+    /// The text of each row [default: standard input]
+    #[arg(value_name = "ROW", allow_negative_numbers = true)]
+    rows: Vec<OsString>,
+    /// Show it for this long, then give back what was there
+    #[arg(long, value_name = "N", value_parser = seconds)]
+    seconds: Option<Duration>,
+    /// Show the last lines of standard input as they come
+    #[arg(long, conflicts_with = "rows")]
+    follow: bool,
+    /// Centre each row
+    #[arg(long, visible_alias = "centre")]
+    center: bool,
+    /// Use letters that are two rows high
+    #[arg(long)]
+    large: bool,
+    /// What to do with a long line
+    #[arg(long, value_enum, default_value = "auto")]
+    overflow: Overflow,
+    /// The code page of text that is not Unicode, such as windows-1250
+    #[arg(long, value_name = "LABEL", value_parser = decode::charset_named)]
+    charset: Option<Charset>,
+    #[arg(skip)]
+    has_warned: bool,
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().filter(|seconds| (0.001..=1e8).contains(seconds));
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or_else(|| "give a number of seconds above 0, such as 5 or 0.5".to_owned())
+}
+
+/// The last lines of a stream, in bounded memory.
+#[derive(Default)]
+struct Tail {
+    bytes: Vec<u8>,
+    /// Where the line that is still being written begins.
+    line_start: usize,
+}
+
+impl Tail {
+    fn push(&mut self, more: &[u8]) {
+        for &byte in more {
+            let is_full = self.bytes.len() - self.line_start >= KEPT_LINE_BYTES;
+            // A progress meter, or a loop that clears the screen, may never end its line.
+            if is_full && matches!(byte, b'\r' | 0x1b) {
+                self.bytes.drain(self.line_start..self.line_start + KEPT_LINE_BYTES / 2);
+            } else if is_full && byte != b'\n' {
+                continue;
+            }
+            self.bytes.push(byte);
+            self.line_start = if byte == b'\n' { self.bytes.len() } else { self.line_start };
+        }
+        let surplus = self
+            .bytes
+            .rsplitn(KEPT_LINES + 1, |&byte| byte == b'\n')
+            .nth(KEPT_LINES)
+            .map_or(0, |old| old.len() + 1);
+        self.bytes.drain(..surplus);
+        self.line_start -= surplus;
+    }
+}
+
+impl Print {
+    pub fn runs_for_long(&self) -> bool {
+        self.follow || self.seconds.is_some()
+    }
+
+    fn layout(&self) -> Layout {
+        let rows = if self.follow { Rows::Last } else { Rows::First };
+        Layout { overflow: self.overflow, rows, center: self.center, large: self.large }
+    }
+
+    fn page(&mut self, bytes: &[u8], client: &ReconnectingClient) -> Page {
+        let decoded = decode::decode(bytes, self.charset);
+        if decoded.is_guess && !std::mem::replace(&mut self.has_warned, true) {
+            log::warn!("the text {GUESS_ADVICE} --charset");
+        }
+        let (layout, font) = (self.layout(), client.status().text_font());
+        let capacity = TextView::new(client.status().screen(), font, layout).capacity();
+        if !self.follow && lines::split(&decoded.text).skip(capacity).any(|line| !line.trim().is_empty()) {
+            log::warn!("the panel has room for only the first {capacity} of the lines");
+        }
+        let mut lines: Vec<Line> =
+            lines::parse(layout.rows.pick(lines::split(&decoded.text), capacity).into_iter()).collect();
+        let longest = MAX_CELLS / lines.len().max(1);
+        lines.iter_mut().for_each(|line| line.truncate(longest));
+        Page { small: font == Font::Small, layout: Some(layout), ..Page::of_lines(&lines) }
+    }
+
+    fn request(&self, page: Page, is_last: bool) -> Request {
+        let temporary = self.seconds.is_some();
+        Request::Text {
+            page,
+            placement: Placement { temporary, ..Placement::front("print", is_last && !temporary) },
+        }
+    }
+
+    fn read_all(&self) -> Result<Vec<u8>> {
+        let mut bytes: Vec<u8> = self.rows.iter().flat_map(|row| [row.as_bytes(), b"\n"].concat()).collect();
+        if self.rows.is_empty() {
+            if io::stdin().is_terminal() {
+                log::info!("type the rows, and end with Ctrl-D");
+            }
+            io::stdin()
+                .take(MAX_BYTES)
+                .read_to_end(&mut bytes)
+                .or_fail(Kind::NoInput, "cannot read standard input")?;
+        }
+        let length = if bytes.len() as u64 == MAX_BYTES {
+            decode::without_cut_character(&bytes).len()
+        } else {
+            bytes.len()
+        };
+        bytes.truncate(length);
+        Ok(bytes)
+    }
+
+    /// Returns the last lines, when the input or the time has run out.
+    fn follow(&mut self, client: &mut ReconnectingClient, end: Option<Instant>) -> Result<Vec<u8>> {
+        let (input, mut tail, mut buffer) = (io::stdin(), Tail::default(), vec![0; 64 << 10]);
+        let (mut shown_at, mut due) = (None::<Instant>, None::<Instant>);
+        while end.is_none_or(|end| Instant::now() < end) {
+            if client.wait_for(input.as_fd(), [due, end].into_iter().flatten().min())? {
+                match nix::unistd::read(&input, &mut buffer)
+                    .or_fail(Kind::NoInput, "cannot read standard input")?
+                {
+                    0 => break,
+                    count => tail.push(&buffer[..count]),
+                }
+                due = Some(shown_at.map_or_else(Instant::now, |shown_at| shown_at + UPDATE_SPACING));
+            }
+            if due.take_if(|due| Instant::now() >= *due).is_some() {
+                let page = self.page(decode::without_cut_character(&tail.bytes), client);
+                client.show(self.request(page, false))?;
+                shown_at = Some(Instant::now());
+            }
+        }
+        Ok(tail.bytes)
+    }
+
+    pub fn run(mut self, mut client: ReconnectingClient) -> Result<()> {
+        let given = (!self.follow).then(|| self.read_all()).transpose()?;
+        let end = self.seconds.map(|seconds| Instant::now() + seconds);
+        let bytes = given.map_or_else(|| self.follow(&mut client, end), Ok)?;
+        let page = self.page(&bytes, &client);
+        match end {
+            Some(end) => client.show(self.request(page, true)).and_then(|()| client.sleep_until(end)),
+            None => client.show_last(self.request(page, true)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tail_stays_small_and_ends_with_the_newest_text() {
+        for piece in ["line\n", "50%\r", "endless"] {
+            let mut tail = Tail::default();
+            (0..100).for_each(|_| tail.push(piece.repeat(1000).as_bytes()));
+            tail.push(b"\rlast");
+            assert!(tail.bytes.len() <= KEPT_LINE_BYTES + 1 && tail.bytes.ends_with(b"\rlast"), "{piece}");
+        }
+    }
+}
