@@ -11,6 +11,8 @@ mod exec;
 mod files;
 mod keypads;
 mod layers;
+mod pictures;
 mod settings;
 mod socket;
 mod term;
+mod text;

@@ -6,8 +6,9 @@ use lcdbridge::frame::font::Font;
 use lcdbridge::models::MODELS;
 use nix::sys::signal::Signal;
 
-use crate::support::process::{Fixture, eventually, eventually_equal};
+use crate::support::process::{Fixture, Running, eventually, eventually_equal};
 use crate::support::{grid, written};
+use crate::text::{becomes, on_every_panel};
 
 #[test]
 fn the_pty_has_the_size_of_the_panel() {
@@ -49,4 +50,40 @@ fn keys_go_to_the_program_alone_and_come_back_when_it_dies() {
     fixture.rig.lock().press(Button::Enter);
     eventually_equal(|| bridge.output(), "KEY_ENTER\n".to_owned());
     fixture.start("term --socket socket -- ./no-such-program").fails(127, &["no-such-program"]);
+}
+
+#[test]
+fn kept_output_loses_no_row_and_has_no_cursor() {
+    let fixture = Fixture::new("gfor1602");
+    let _bridge = fixture.bridge("");
+    for (text, lines) in [(r"one\ntwo\n", ["one", "two"]), ("one", ["one", ""])] {
+        fixture.start(&format!("term --socket socket --keep -- printf '{text}'")).succeeds();
+        fixture.reads(&lines);
+    }
+}
+
+#[test]
+fn standard_input_reaches_the_program_however_late_it_comes() {
+    on_every_panel("", |fixture, _| {
+        fixture.write("data", [b"\x03\x04\r".repeat(4000), b"\n\x7f".to_vec()].concat());
+        for feed in ["cat data |", "<data", "(sleep 1; cat data) |"] {
+            let script =
+                format!("{feed} lcdbridge term --socket socket --keep -- sh -c 'cmp - data && echo same'");
+            Running::start(&mut fixture.shell(&script)).succeeds();
+            becomes(fixture, "same");
+        }
+    });
+}
+
+#[test]
+fn a_failed_program_s_message_is_repeated_and_the_bridge_s_font_is_used() {
+    let fixture = Fixture::new("gfr128032");
+    let _bridge = fixture.bridge("--font 4x6");
+    fixture
+        .start("term --socket socket -- ls /no/such/folder/with/a/long/name")
+        .fails(2, &["/no/such/folder/with/a/long/name"]);
+    for (flag, size) in [("", "5 32"), ("--font 6x8", "4 21")] {
+        fixture.start(&format!("term --socket socket --keep {flag} -- stty size")).succeeds();
+        becomes(&fixture, size);
+    }
 }

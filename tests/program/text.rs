@@ -1,0 +1,248 @@
+//! `print` and the text source, with text as people really bring it.
+
+use std::fs::File;
+use std::io::Write;
+
+use lcdbridge::control::protocol::{Request, Screenshot};
+use lcdbridge::frame::Bitmap;
+use lcdbridge::models::MODELS;
+
+use crate::support::process::{Fixture, Running, eventually, eventually_equal};
+use crate::support::{ms, written};
+
+/// The rows that have anything on them, joined by `|`.
+pub fn rows(fixture: &Fixture) -> String {
+    let screenshot: Screenshot = fixture.client().ask(&Request::Screenshot).unwrap();
+    let rows: Vec<String> =
+        screenshot.lines.unwrap_or_default().iter().map(|row| row.trim_end().to_owned()).collect();
+    rows.join("|").trim_end_matches('|').to_owned()
+}
+
+#[track_caller]
+pub fn becomes(fixture: &Fixture, expected: &str) {
+    eventually_equal(|| rows(fixture), expected.to_owned());
+}
+
+fn run(fixture: &Fixture, script: &str) -> Running {
+    Running::start(
+        &mut fixture.shell(&format!("print() {{ lcdbridge print --socket socket \"$@\"; }}; {script}")),
+    )
+}
+
+pub fn on_every_panel(flags: &str, test: impl Fn(&Fixture, &Running) + Sync) {
+    std::thread::scope(|scope| {
+        for model in &MODELS {
+            scope.spawn(|| {
+                let fixture = Fixture::new(model.name);
+                test(&fixture, &fixture.bridge(flags));
+            });
+        }
+    });
+}
+
+#[test]
+fn print_stays_wraps_and_gives_back_what_was_there() {
+    on_every_panel("", |fixture, _| {
+        run(fixture, "print 'Backup finished without errors'").succeeds();
+        becomes(fixture, "Backup finished|without errors");
+        run(fixture, "printf 'Backup\\ndone\\n' | print").succeeds();
+        becomes(fixture, "Backup|done");
+        let brief = fixture.start("print --socket socket --seconds 600 -5");
+        becomes(fixture, "-5");
+        drop(brief);
+        run(fixture, "print --seconds 0.1 brief").succeeds();
+        becomes(fixture, "Backup|done");
+        run(fixture, "print --centre 12345678").succeeds();
+        becomes(fixture, if fixture.model.is_character { "    12345678" } else { "      12345678" });
+    });
+}
+
+#[test]
+fn a_line_without_spare_rows_scrolls_after_print_has_gone() {
+    on_every_panel("", |fixture, _| {
+        run(fixture, "print 'this line is 23 long: ok' $(seq 20)").succeeds();
+        eventually(|| rows(fixture).contains(": ok|1"));
+    });
+}
+
+#[test]
+fn large_letters_are_whole_on_every_kind_of_panel() {
+    for name in ["gfr128032", "gfor1602"] {
+        let fixture = Fixture::new(name);
+        let _bridge = fixture.bridge("--font builtin");
+        run(&fixture, "print --large 28:49").succeeds();
+        let screenshot: Screenshot = fixture.client().ask(&Request::Screenshot).unwrap();
+        let dots = Bitmap::from_art(fixture.model.default_size(), &screenshot.dots);
+        fixture.shows(&dots);
+        assert!(dots.row(0) != 0 && dots.row(13) != 0 && screenshot.lost_letters.is_empty(), "{dots:?}");
+    }
+}
+
+#[test]
+fn follow_shows_the_last_lines_of_a_flood_and_keeps_them() {
+    let fixture = Fixture::new("gfa1602");
+    let _bridge = fixture.bridge("");
+    let mut follower = fixture.start("print --socket socket --follow");
+    let mut input = follower.child.stdin.take().unwrap();
+    (0..200).for_each(|_| input.write_all(&b"a line of a log\n".repeat(10_000)).unwrap());
+    input.write_all(b"one\ntwo\n").unwrap();
+    becomes(&fixture, "one|two");
+    let status = std::fs::read_to_string(follower.proc_file("status")).unwrap();
+    let kilobytes = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse::<u32>().ok());
+    assert!(kilobytes.unwrap() < 30_000, "it has kept much of the 32 MB");
+    input.write_all(b"three").unwrap();
+    drop(input);
+    follower.succeeds();
+    becomes(&fixture, "two|three");
+}
+
+#[test]
+fn a_text_source_shows_the_end_of_a_log_of_any_length() {
+    on_every_panel("--source text:text --rows last --overflow wrap", |fixture, _| {
+        fixture.write("text", "żółć\n".repeat(100_000));
+        writeln!(
+            File::options().append(true).open(fixture.path("text")).unwrap(),
+            "the newest line wraps over"
+        )
+        .unwrap();
+        eventually(|| rows(fixture).replace('|', " ").ends_with("the newest line wraps over"));
+    });
+}
+
+#[test]
+fn a_text_source_scrolls_and_begins_after_the_last_clear() {
+    on_every_panel("--source text:text --overflow scroll", |fixture, bridge| {
+        let mut file = File::create(fixture.path("text")).unwrap();
+        for round in ["short", "long"] {
+            write!(
+                file,
+                "{}\x1b[H\x1b[2J{round}\n",
+                "old\n".repeat(if round == "long" { 50_000 } else { 1 })
+            )
+            .unwrap();
+            becomes(fixture, round);
+        }
+        fixture.write("text", "this line is 23 long: ok");
+        eventually(|| rows(fixture).ends_with(": ok"));
+        // Scrolling is not drawing.
+        run(fixture, "print kept").succeeds();
+        std::thread::sleep(ms(600));
+        assert!(rows(fixture) == "kept" && !bridge.log().contains("Latin-1"));
+    });
+}
+
+#[test]
+fn a_row_does_not_blink_while_its_writer_is_busy() {
+    let fixture = Fixture::new("gfa1602");
+    let _bridge = fixture.bridge("--source text:text");
+    fixture.write("text", "cpu 1\nmem 1\n");
+    becomes(&fixture, "cpu 1|mem 1");
+    eventually(|| fixture.client().status().unwrap().layer.name == "source");
+    let frames = || fixture.client().status().unwrap().counters.frames;
+    let (before, mut file) = (frames(), File::create(fixture.path("text")).unwrap());
+    writeln!(file, "cpu 2").unwrap();
+    std::thread::sleep(ms(100));
+    writeln!(file, "mem 2").unwrap();
+    becomes(&fixture, "cpu 2|mem 2");
+    assert_eq!(frames(), before + 1);
+    writeln!(file, "\x1bconly").unwrap();
+    becomes(&fixture, "only");
+}
+
+#[test]
+fn a_code_page_is_named_or_its_guess_is_said_once() {
+    let fixture = Fixture::new("gfr128064");
+    let bridge = fixture.bridge("--source text:text");
+    for (bytes, guessed) in [(&b"\xa3\xf3d\x9f"[..], "£ódŸ"), (b"\xe9", "é")] {
+        fixture.write("text", bytes);
+        becomes(&fixture, guessed);
+    }
+    assert_eq!(bridge.log().matches("`charset`").count(), 1);
+    drop(bridge);
+    let _bridge = fixture.bridge("--source text:text --charset windows-1250");
+    fixture.write("text", b"\xa3\xf3d\x9f");
+    fixture.reads(&["Łódź"]);
+    run(&fixture, "printf '\\355\\311\\322' | print --charset koi8-r").succeeds();
+    becomes(&fixture, "Мир");
+    run(&fixture, "print --charset klingon a").fails(64, &["windows-1250"]);
+}
+
+#[test]
+fn other_alphabets_are_shown_and_a_lost_letter_is_reported() {
+    on_every_panel("", |fixture, _| {
+        let lost = || fixture.client().status().unwrap().lost_letters;
+        for (text, expected) in [
+            ("'СЕТЬ РАБОТАЕТ' 'ВХОД НА СКЛАДЕ'", "СЕТЬ РАБОТАЕТ|ВХОД НА СКЛАДЕ"),
+            ("'a שלום' 'ひらがな♪⏸⏹'", "a םולש|ﾋﾗｶﾞﾅ♪⏸⏹"),
+        ] {
+            run(fixture, &format!("print {text}")).succeeds();
+            assert_eq!((rows(fixture), lost()), (expected.to_owned(), String::new()));
+            if !fixture.model.bauds().is_empty() {
+                fixture.reads(&expected.split('|').collect::<Vec<_>>());
+            }
+        }
+        run(fixture, "print БДЖИЙЛЦШЮЯ漢").succeeds();
+        let expected = if fixture.model.is_character {
+            ("БДЖИЙЛЦШ???", "ЮЯ漢")
+        } else {
+            ("БДЖИЙЛЦШЮЯ?", "漢")
+        };
+        assert_eq!((rows(fixture).as_str(), lost().as_str()), expected);
+        assert!(fixture.start("status --socket socket").succeeds().contains(expected.1));
+        fixture.start("screenshot --socket socket").fails(0, &[expected.0, expected.1]);
+    });
+}
+
+#[test]
+fn builtin_text_is_sent_as_letters_with_or_without_stamping() {
+    for encoding in ["stamp", "draw-byte"] {
+        let fixture = Fixture::new("gfr128032");
+        let _bridge = fixture.bridge(&format!("--font builtin --encoding {encoding} --trace trace"));
+        for lines in [["Hello", "żółw"], ["Help", "zoo"]] {
+            run(&fixture, &format!("print {}", lines.join(" "))).succeeds();
+            fixture.reads(&lines);
+        }
+        fixture.draw(&written(fixture.model, &["dots"]));
+        let trace = std::fs::read_to_string(fixture.path("trace")).unwrap();
+        let sent: Vec<&str> =
+            trace.lines().filter_map(|line| line.split_once(" TX ")).map(|(_, bytes)| bytes).collect();
+        assert!(sent.join(" ").contains("48 65 6c 6c 6f") && !sent.join(" ").contains("64 6f 74 73"));
+        assert_eq!(fixture.rig.lock().board.violations, [""; 0]);
+    }
+}
+
+#[test]
+fn control_characters_from_outside_never_reach_the_terminal() {
+    let fixture = Fixture::new("gfr128064");
+    let _bridge = fixture.bridge("");
+    let mut client = fixture.client();
+    client
+        .tell(
+            &Request::parse(
+                br#"{"command":"text","lines":["\u001b]0;x\u0007\u009b"],"program":"\u001b[2J\u009b"}"#,
+            )
+            .unwrap(),
+        )
+        .unwrap();
+    let name = "\"$(printf '\\033]0;x\\007')\"";
+    let cases = [
+        ("screenshot", ""),
+        ("status", ""),
+        ("status", "--json"),
+        ("show", "NAME"),
+        ("show", "--fit NAME a"),
+        ("term", "-- NAME"),
+    ];
+    for (subcommand, rest) in cases {
+        let mut command =
+            fixture.start(&format!("{subcommand} --socket socket {}", rest.replace("NAME", name)));
+        command.wait();
+        let said = command.output() + &command.log();
+        assert!(
+            !said.is_empty() && said.chars().all(|character| character == '\n' || !character.is_control()),
+            "{said:?}"
+        );
+    }
+}
