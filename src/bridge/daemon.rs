@@ -47,6 +47,8 @@ pub struct Daemon {
     pub(super) layers: LayerStack,
     pub(super) server: Server,
     pub(super) keys: Keys,
+    /// The clients that have sent `watch`, and what each was last told.
+    pub(super) watchers: Vec<(ClientId, Option<bool>)>,
     pub(super) port_users: Option<PortUsers>,
     started: Instant,
     poll: Poll,
@@ -70,6 +72,7 @@ impl Daemon {
             server: Server::new(socket, poll.registry(), SERVER)
                 .or_fail(Kind::System, "cannot watch the socket")?,
             port_users: None,
+            watchers: Vec::new(),
             started: Instant::now(),
             poll,
             events: Events::with_capacity(16),
@@ -216,6 +219,7 @@ impl Daemon {
         if self.session_due.is_some_and(|due| due <= self.now()) {
             self.advance_session()?;
         }
+        self.notify_watchers();
         Ok(watched)
     }
 
@@ -263,6 +267,7 @@ impl Daemon {
                 Incoming::Request(client, request) => self.answer(client, request),
                 Incoming::Gone(client) => {
                     self.keys.router.remove(client);
+                    self.watchers.retain(|&(watcher, _)| watcher != client);
                     if self.layers.remove(client) {
                         self.present();
                     }

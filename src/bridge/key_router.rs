@@ -7,6 +7,8 @@ use crate::control::protocol::{Depth, KeyReport};
 struct Listener {
     client: ClientId,
     has_grabbed: bool,
+    /// Limits the grab to the keys of these names.
+    only: Option<Vec<String>>,
     report: KeyReport,
 }
 
@@ -23,9 +25,15 @@ pub(super) struct Route {
 pub(super) struct KeyRouter(Vec<Listener>);
 
 impl KeyRouter {
-    pub(super) fn add(&mut self, client: ClientId, has_grabbed: bool, report: KeyReport) {
+    pub(super) fn add(
+        &mut self,
+        client: ClientId,
+        has_grabbed: bool,
+        only: Option<Vec<String>>,
+        report: KeyReport,
+    ) {
         self.remove(client);
-        self.0.push(Listener { client, has_grabbed, report });
+        self.0.push(Listener { client, has_grabbed, only, report });
     }
 
     pub(super) fn remove(&mut self, client: ClientId) {
@@ -40,17 +48,23 @@ impl KeyRouter {
             .unwrap_or_default()
     }
 
-    pub(super) fn route(&self, layers: &LayerStack) -> Route {
+    pub(super) fn route(&self, key: &str, layers: &LayerStack) -> Route {
+        let grabs = |listener: &&Listener| {
+            listener.has_grabbed
+                && listener.only.as_ref().is_none_or(|only| only.iter().any(|name| name == key))
+        };
         let has_no_layer = |listener: &&Listener| layers.depth_of(listener.client).is_none();
         let can_hear = |listener: &&Listener| has_no_layer(listener) || layers.is_seen(listener.client);
-        let grabbers = || self.0.iter().filter(|listener| listener.has_grabbed);
+        let grabbers = || self.0.iter().filter(grabs);
         // The latest grab wins, but one without a layer is never cut off by one with a layer.
         let winners =
             [grabbers().rfind(can_hear), grabbers().rfind(has_no_layer)].map(|winner| Some(winner?.client));
         let dismisses_kept_layer =
             self.0.iter().any(|listener| Some(listener.client) == layers.hidden_by_kept());
-        let gets_key = |listener: &&Listener| match listener.has_grabbed {
+        let gets_key = |listener: &&Listener| match grabs(listener) {
             true => winners.contains(&Some(listener.client)),
+            // A back layer's client must not act on a key that another program has taken.
+            false if layers.depth_of(listener.client) == Some(Depth::Back) && winners != [None; 2] => false,
             false => can_hear(listener) && !dismisses_kept_layer,
         };
         // A key that was meant for a hidden front program must not be typed into the console instead.
@@ -77,34 +91,48 @@ mod tests {
     fn a_hidden_front_client_gets_no_key_and_neither_does_the_system() {
         let (mut layers, mut router) = (LayerStack::default(), KeyRouter::default());
         put(&mut layers, 1, "");
-        router.add(ClientId(1), true, KeyReport::Mapped);
-        assert_eq!(router.route(&layers), route(&[1], false, false));
+        router.add(ClientId(1), true, None, KeyReport::Mapped);
+        assert_eq!(router.route("KEY_UP", &layers), route(&[1], false, false));
         put(&mut layers, 2, "");
-        assert_eq!(router.route(&layers), route(&[], false, false));
+        assert_eq!(router.route("KEY_UP", &layers), route(&[], false, false));
         put(&mut layers, 2, r#""keep":true"#);
-        assert_eq!(router.route(&layers), route(&[], false, true));
+        assert_eq!(router.route("KEY_UP", &layers), route(&[], false, true));
     }
 
     #[test]
     fn a_back_client_hears_keys_only_while_the_source_is_empty() {
         let (mut layers, mut router) = (LayerStack::default(), KeyRouter::default());
         put(&mut layers, 1, r#""layer":"back""#);
-        router.add(ClientId(1), false, KeyReport::Mapped);
-        assert_eq!(router.route(&layers), route(&[1], true, false));
-        router.add(ClientId(1), true, KeyReport::Mapped);
+        router.add(ClientId(1), false, None, KeyReport::Mapped);
+        assert_eq!(router.route("KEY_UP", &layers), route(&[1], true, false));
+        router.add(ClientId(1), true, None, KeyReport::Mapped);
         layers.source_drawn(false, Default::default());
         put(&mut layers, 2, r#""keep":true"#);
-        assert_eq!(router.route(&layers), route(&[], true, false), "it is the source that hides it");
+        assert_eq!(
+            router.route("KEY_UP", &layers),
+            route(&[], true, false),
+            "it is the source that hides it"
+        );
+    }
+
+    #[test]
+    fn a_grab_of_some_keys_leaves_the_others_to_the_system_and_the_back_layer() {
+        let (mut layers, mut router) = (LayerStack::default(), KeyRouter::default());
+        put(&mut layers, 1, r#""layer":"back""#);
+        router.add(ClientId(1), false, None, KeyReport::Mapped);
+        router.add(ClientId(2), true, Some(vec!["KEY_OK".to_owned()]), KeyReport::Mapped);
+        assert_eq!(router.route("KEY_OK", &layers), route(&[2], false, false));
+        assert_eq!(router.route("KEY_UP", &layers), route(&[1, 2], true, false));
     }
 
     #[test]
     fn a_grab_without_a_layer_always_gets_the_key() {
         let (mut layers, mut router) = (LayerStack::default(), KeyRouter::default());
-        router.add(ClientId(1), true, KeyReport::Mapped);
+        router.add(ClientId(1), true, None, KeyReport::Mapped);
         put(&mut layers, 2, "");
-        router.add(ClientId(2), true, KeyReport::Mapped);
-        assert_eq!(router.route(&layers), route(&[1, 2], false, false));
+        router.add(ClientId(2), true, None, KeyReport::Mapped);
+        assert_eq!(router.route("KEY_UP", &layers), route(&[1, 2], false, false));
         put(&mut layers, 3, r#""keep":true"#);
-        assert_eq!(router.route(&layers), route(&[1], false, true));
+        assert_eq!(router.route("KEY_UP", &layers), route(&[1], false, true));
     }
 }

@@ -89,7 +89,8 @@ impl Keys {
         layers: &LayerStack,
         server: &mut Server,
     ) -> bool {
-        let (key, route) = (config.keymap.key(scancode), self.router.route(layers));
+        let key = config.keymap.key(scancode);
+        let route = self.router.route(&key.map(name_of).unwrap_or_default(), layers);
         let byte = if let Scancode::Panel(byte) = scancode { Some(byte) } else { None };
         if let Some(key) = key.filter(|_| route.to_system) {
             match self.output.stroke(key).or_fail(Kind::Io, "keys are being lost") {

@@ -7,7 +7,7 @@ use super::port_users::PortUsers;
 use crate::action::PanelAction;
 use crate::control::ClientId;
 use crate::control::protocol::{
-    Depth, LayerStatus, Request, Screenshot, Status, lost_letters_advice, refusal, success,
+    Depth, LayerStatus, Request, Screenshot, Status, Visibility, lost_letters_advice, refusal, success,
 };
 use crate::failure::{Kind, Result};
 use crate::files::process_name;
@@ -42,8 +42,13 @@ impl Daemon {
                 self.present();
                 Ok(success(()))
             }
-            Request::Keys { grab, report } => {
-                self.keys.router.add(client, grab, report);
+            Request::Watch => {
+                self.watchers.retain(|&(watcher, _)| watcher != client);
+                self.watchers.push((client, None));
+                Ok(success(()))
+            }
+            Request::Keys { grab, report, only } => {
+                self.keys.router.add(client, grab, only, report);
                 self.server.protect(client);
                 Ok(success(()))
             }
@@ -60,7 +65,18 @@ impl Daemon {
                 return self.wake_session();
             }
         };
+        // Before the reply, so that a client which has drawn knows at once whether it is seen.
+        self.notify_watchers();
         self.server.reply(client, &reply.unwrap_or_else(|failure| refusal(&failure)));
+    }
+
+    pub(super) fn notify_watchers(&mut self) {
+        for (client, told) in &mut self.watchers {
+            let visible = self.layers.is_seen(*client);
+            if told.replace(visible) != Some(visible) {
+                self.server.notify(*client, &Visibility { visible });
+            }
+        }
     }
 
     fn lacks_backlight_pin(&self) -> bool {
@@ -131,6 +147,7 @@ impl Daemon {
     fn status(&mut self) -> Status {
         let conflict = self.port_users.as_mut().and_then(PortUsers::conflict).map(str::to_owned);
         let (config, session) = (&self.config, &self.session);
+        let display = session.wanted_settings();
         let origin = self.poller.as_ref().map(|poller| poller.source.origin());
         let size = origin.as_ref().and_then(|origin| origin.size);
         let lost_letters = self.text_as_shown().map(|(_, lost)| lost).unwrap_or_default();
@@ -160,6 +177,11 @@ impl Daemon {
             baud: session.baud(),
             answers: session.answers(),
             asleep: session.is_idle(),
+            backlight: display
+                .backlight
+                .filter(|_| config.model.backlight != Backlight::None && !self.lacks_backlight_pin()),
+            brightness: display.brightness,
+            contrast: display.contrast,
             source: origin.as_ref().map_or("none", |origin| origin.kind).to_owned(),
             path: origin.map(|origin| origin.path).unwrap_or_default(),
             source_width: size.map(|size| size.width),

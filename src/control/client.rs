@@ -25,6 +25,8 @@ pub struct Client {
     input: Vec<u8>,
     keys: VecDeque<String>,
     replies: VecDeque<Value>,
+    /// What the bridge last said, after a `watch` request.
+    pub(super) is_visible: bool,
 }
 
 impl Client {
@@ -46,6 +48,7 @@ impl Client {
             input: Vec::new(),
             keys: VecDeque::new(),
             replies: VecDeque::new(),
+            is_visible: false,
         }
     }
 
@@ -118,9 +121,10 @@ impl Client {
         while let Some(end) = self.input.iter().position(|&byte| byte == b'\n') {
             let message: Value = serde_json::from_slice(self.input.drain(..=end).as_slice())
                 .or_fail(Kind::Protocol, "that is not a bridge's socket")?;
-            match message["key"].as_str() {
-                Some(key) => self.keys.push_back(key.to_owned()),
-                None => self.replies.push_back(message),
+            match (message["key"].as_str(), message["visible"].as_bool()) {
+                (Some(key), _) => self.keys.push_back(key.to_owned()),
+                (_, Some(is_visible)) => self.is_visible = is_visible,
+                _ => self.replies.push_back(message),
             }
         }
         Ok(true)

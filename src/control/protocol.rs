@@ -44,7 +44,12 @@ pub enum Request {
         grab: bool,
         #[serde(default)]
         report: KeyReport,
+        /// The grab is of these keys alone, by their evdev names. The others are still reported.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        only: Option<Vec<String>>,
     },
+    /// Reports whether this connection's layer is seen, now and whenever that changes.
+    Watch,
     Panel(PanelAction),
 }
 
@@ -90,6 +95,10 @@ impl Placement {
     /// For one of our own subcommands.
     pub fn front(subcommand: &str, keep: bool) -> Self {
         Self { keep, program: Some(format!("lcdbridge {subcommand}")), ..Self::default() }
+    }
+
+    pub fn back(subcommand: &str, priority: i32) -> Self {
+        Self { layer: Depth::Back, priority, ..Self::front(subcommand, false) }
     }
 }
 
@@ -181,6 +190,14 @@ pub struct Status {
     /// Whether the panel answered its last query; null if it has not been asked.
     pub answers: Option<bool>,
     pub asleep: bool,
+    /// Null if it cannot be switched.
+    #[serde(default)]
+    pub backlight: Option<bool>,
+    /// Null while the module has its own default.
+    #[serde(default)]
+    pub brightness: Option<u8>,
+    #[serde(default)]
+    pub contrast: Option<u8>,
     pub source: String,
     pub path: PathBuf,
     pub source_width: Option<usize>,
@@ -250,6 +267,11 @@ pub struct Screenshot {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Stroke {
     pub key: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Visibility {
+    pub visible: bool,
 }
 
 /// The reply to a `panel` request: what the panel said, if it was asked.

@@ -4,7 +4,7 @@ use std::os::fd::{AsFd, BorrowedFd};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll, ppoll};
 
 use super::Client;
 use super::protocol::{KeyReport, Request, Status};
@@ -40,21 +40,34 @@ pub struct ReconnectingClient {
     retry_at: Instant,
     picture: Option<Request>,
     keys: Option<Request>,
+    watch: Option<Request>,
 }
 
 impl ReconnectingClient {
     pub fn new(mut client: Client) -> Result<Self> {
         let (status, socket) = (client.status()?, client.socket().map(PathBuf::from));
-        Ok(Self { status, socket, client: Some(client), retry_at: Instant::now(), picture: None, keys: None })
+        Ok(Self {
+            status,
+            socket,
+            client: Some(client),
+            retry_at: Instant::now(),
+            picture: None,
+            keys: None,
+            watch: None,
+        })
     }
 
-    /// As it was when the program first connected.
+    /// As it was when the program connected, or at the last `update_status`.
     pub fn status(&self) -> &Status {
         &self.status
     }
 
     /// Sends a `show`, `text` or `release` request. While the bridge is away, only the last one is remembered.
+    /// One that changes nothing is not sent.
     pub fn show(&mut self, picture: Request) -> Result<()> {
+        if self.picture.as_ref() == Some(&picture) || self.picture.is_none() && picture == Request::Release {
+            return Ok(());
+        }
         self.send(&picture)?;
         self.picture = Some(picture).filter(|picture| *picture != Request::Release);
         Ok(())
@@ -68,8 +81,36 @@ impl ReconnectingClient {
     }
 
     pub fn listen(&mut self, grab: bool, report: KeyReport) -> Result<()> {
-        self.send(&Request::Keys { grab, report })?;
-        self.keys = Some(Request::Keys { grab, report });
+        self.claim_keys(Request::Keys { grab, report, only: None })
+    }
+
+    /// Sends a `keys` request, unless it changes nothing.
+    pub fn claim_keys(&mut self, request: Request) -> Result<()> {
+        if self.keys.replace(request.clone()).as_ref() == Some(&request) {
+            Ok(())
+        } else {
+            self.send(&request)
+        }
+    }
+
+    /// Makes `is_visible` work.
+    pub fn watch(&mut self) -> Result<()> {
+        self.watch = Some(Request::Watch);
+        self.send(&Request::Watch)
+    }
+
+    /// Whether our layer is the one that is seen.
+    pub fn is_visible(&self) -> bool {
+        self.client.as_ref().is_some_and(|client| client.is_visible)
+    }
+
+    /// Asks the bridge for its status afresh, if it is there.
+    pub fn update_status(&mut self) -> Result<()> {
+        match self.client.as_mut().map(Client::status) {
+            Some(Ok(status)) => self.status = status,
+            Some(Err(failure)) => self.survive(failure)?,
+            None => {}
+        }
         Ok(())
     }
 
@@ -101,6 +142,7 @@ impl ReconnectingClient {
         loop {
             if self.client.is_none() && Instant::now() >= self.retry_at && self.reconnect().is_ok() {
                 log::info!("the bridge is back");
+                return true;
             }
             if self.client.as_ref().is_some_and(Client::has_keys) {
                 return true;
@@ -110,7 +152,8 @@ impl ReconnectingClient {
             let descriptors = others.iter().copied().chain(self.client.as_ref().map(Client::as_fd));
             let mut watched: Vec<PollFd<'_>> =
                 descriptors.map(|fd| PollFd::new(fd, PollFlags::POLLIN)).collect();
-            if poll(&mut watched, wake_at.map_or(PollTimeout::NONE, timeout_until)) != Ok(0) {
+            let timeout = wake_at.map(|wake_at| wake_at.saturating_duration_since(Instant::now()).into());
+            if ppoll(&mut watched, timeout, None) != Ok(0) {
                 return true;
             }
             if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
@@ -126,7 +169,8 @@ impl ReconnectingClient {
         Ok(poll(&mut [PollFd::new(other, PollFlags::POLLIN)], PollTimeout::ZERO) == Ok(1))
     }
 
-    fn send(&mut self, request: &Request) -> Result<()> {
+    /// Sends a request that is not repeated to a later bridge.
+    pub fn send(&mut self, request: &Request) -> Result<()> {
         let outcome = self.client.as_mut().map_or(Ok(()), |client| client.tell(request));
         outcome.or_else(|failure| self.survive(failure))
     }
@@ -144,7 +188,7 @@ impl ReconnectingClient {
         self.retry_at = Instant::now() + RETRY_EVERY;
         let mut client = Client::connect(self.socket.as_deref().unwrap_or("".as_ref()))?;
         // The picture goes first, so that no key arrives while it is not seen.
-        for request in self.picture.iter().chain(&self.keys) {
+        for request in self.picture.iter().chain(&self.keys).chain(&self.watch) {
             match client.tell(request) {
                 Err(failure) if client.is_closed() => return Err(failure),
                 Err(refusal) => log::warn!("{refusal}"),
@@ -154,10 +198,4 @@ impl ReconnectingClient {
         self.client = Some(client);
         Ok(())
     }
-}
-
-/// Rounded up, so that the wait never ends just short of `deadline`.
-fn timeout_until(deadline: Instant) -> PollTimeout {
-    let left = deadline.saturating_duration_since(Instant::now()) + Duration::from_nanos(999_999);
-    left.try_into().unwrap_or(PollTimeout::MAX)
 }

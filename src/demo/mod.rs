@@ -112,7 +112,7 @@ impl Demo {
         rig: &SharedRig,
         screen: &File,
     ) -> Result<String> {
-        client.tell(&Request::Keys { grab: true, report: KeyReport::Mapped })?;
+        client.tell(&Request::Keys { grab: true, report: KeyReport::Mapped, only: None })?;
         let seconds =
             self.seconds.unwrap_or(if viewer.is_live() { f64::INFINITY } else { UNWATCHED_SECONDS });
         let mut menu = Menu::new(self.model.default_size(), self.model.is_character);

@@ -101,7 +101,7 @@ fn the_back_layer_is_seen_while_the_source_is_empty_black_or_cleared() {
     let fixture = Fixture::new("gfr128032");
     let bridge = fixture.bridge("");
     let mut back = back_client(&fixture, "behind");
-    back.tell(&Request::Keys { grab: true, report: KeyReport::Mapped }).unwrap();
+    back.tell(&Request::Keys { grab: true, report: KeyReport::Mapped, only: None }).unwrap();
     fixture.reads(&["behind"]);
     let status = || fixture.start("status --socket socket").succeeds();
     assert!(status().contains(&format!("back, held by clock (pid {})", std::process::id())));

@@ -58,7 +58,7 @@ fn drawing_and_keys_go_on_among_clients_that_stall_flood_and_babble() {
         stream
     };
     let mut listener = fixture.client();
-    listener.tell(&Request::Keys { grab: false, report: KeyReport::Mapped }).unwrap();
+    listener.tell(&Request::Keys { grab: false, report: KeyReport::Mapped, only: None }).unwrap();
     let _idle: Vec<UnixStream> = (0..200).map(|_| connect()).collect();
     let mut deaf = connect();
     assert!(

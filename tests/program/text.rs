@@ -116,9 +116,9 @@ fn a_text_source_scrolls_and_begins_after_the_last_clear() {
     on_every_panel("--source text:text --overflow scroll", |fixture, bridge| {
         let mut file = File::create(fixture.path("text")).unwrap();
         for round in ["short", "long"] {
-            write!(
+            writeln!(
                 file,
-                "{}\x1b[H\x1b[2J{round}\n",
+                "{}\x1b[H\x1b[2J{round}",
                 "old\n".repeat(if round == "long" { 50_000 } else { 1 })
             )
             .unwrap();

@@ -10,7 +10,7 @@ use crate::wire::Time;
 
 pub(super) struct IdleDimmer {
     model: &'static Model,
-    wanted: DisplaySettings,
+    pub(super) wanted: DisplaySettings,
     idle_after: Option<Duration>,
     idle_brightness: u8,
     is_idle: bool,

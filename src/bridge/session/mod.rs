@@ -137,6 +137,11 @@ impl<T> Session<T> {
         self.panel.stand_ins()
     }
 
+    /// As they are while the panel is not idle.
+    pub fn wanted_settings(&self) -> DisplaySettings {
+        self.dimmer.wanted
+    }
+
     pub fn repeats_keys(&self) -> bool {
         self.dimmer.settings().key_hold != Some(false)
     }

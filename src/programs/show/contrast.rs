@@ -116,10 +116,14 @@ fn with_thin_lines(scan: impl Fn(u8) -> Bitmap) -> Bitmap {
     let bands = [THIN_LINE, 2 * THIN_LINE, 4 * THIN_LINE, 6 * THIN_LINE, 128].map(scan);
     let ink = |x: usize, y: usize| bands.iter().filter(|band| band.get(x, y)).count();
     Bitmap::from_fn(bands[0].size(), |x, y| {
-        let is_ridge = |before: usize, after: usize| ink(x, y) > before && ink(x, y) >= after;
-        ink(x, y) == bands.len()
-            || is_ridge(ink(x.wrapping_sub(1), y), ink(x + 1, y))
-            || is_ridge(ink(x, y.wrapping_sub(1)), ink(x, y + 1))
+        let (across, down) =
+            ([ink(x.wrapping_sub(1), y), ink(x + 1, y)], [ink(x, y.wrapping_sub(1)), ink(x, y + 1)]);
+        // The tip of a solid shape is no line.
+        let is_tip = |along: [usize; 2]| along.contains(&0) && along.contains(&bands.len());
+        let is_ridge = |[before, after]: [usize; 2], along: [usize; 2]| {
+            ink(x, y) > before && ink(x, y) >= after && !is_tip(along)
+        };
+        ink(x, y) == bands.len() || is_ridge(across, down) || is_ridge(down, across)
     })
 }
 

@@ -108,8 +108,7 @@ impl Term {
             }
         };
         // The layer comes before the keys, so that the program gets none while it is not seen.
-        let mut shown = request(&screen, false);
-        client.show(shown.clone())?;
+        client.show(request(&screen, false))?;
         client.listen(true, KeyReport::Mapped)?;
         let (mut pty, mut child) = self
             .spawn(cells)
@@ -153,10 +152,7 @@ impl Term {
                 return outcome.map(|()| exit);
             }
             if unshown_since.take_if(|since| is_quiet || since.elapsed() >= LONGEST_WAIT).is_some() {
-                let latest = request(&screen, false);
-                if std::mem::replace(&mut shown, latest.clone()) != latest {
-                    client.show(latest)?;
-                }
+                client.show(request(&screen, false))?;
             }
             // A program that does not read its keys loses them, as on any terminal.
             while let Some(key) = client.take_key()? {
