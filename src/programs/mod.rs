@@ -10,6 +10,7 @@ pub mod show;
 pub mod status;
 pub mod term;
 pub mod test_pattern;
+pub mod ui;
 
 use std::ffi::OsStr;
 use std::io;

@@ -1,44 +1,21 @@
-//! The settings file: TOML, however it was saved.
+//! The settings file.
 
-use std::fs::File;
-use std::io::Read;
 use std::ops::Range;
 use std::path::Path;
 
-use toml::de::{DeTable, DeValue};
+use toml::de::DeValue;
 
 use super::key::SWITCH;
+use super::toml_file::TomlFile;
 use super::values::{pairs, quoted, suggestion, switch};
 use super::{Entry, table};
-use crate::failure::{Context, Kind, Result};
-use crate::frame::decode;
-
-const LARGEST: u64 = 256 << 10;
+use crate::failure::{Kind, Result};
 
 pub(super) fn read(path: &Path) -> Result<Vec<Entry>> {
-    let name = path.display();
-    let doing = format!("cannot read the settings in {name}");
-    let metadata = path.metadata().or_fail(Kind::NoInput, &doing)?;
-    if !metadata.is_file() || metadata.len() > LARGEST {
-        return Err(Kind::Settings
-            .because(format!("{name} is not a plain file of at most 256 KiB; is it the right one?")));
-    }
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(LARGEST).read_to_end(&mut bytes))
-        .or_fail(Kind::NoInput, &doing)?;
-    let text = decode::to_string(&bytes).replace("\r\n", "\n").replace('\r', "\n");
-    let place = |span: Range<usize>| format!("{name}, line {}", line_index(&text, span.start) + 1);
-
-    let document = DeTable::parse(&text).map_err(|error| {
-        let span = error.span().unwrap_or_default();
-        let line = text.lines().nth(line_index(&text, span.start)).unwrap_or_default();
-        let reason = look_alike_in(line)
-            .unwrap_or_else(|| format!("{}; write each setting once, as key = \"value\"", error.message()));
-        Kind::Settings.because(format!("{}: {reason}", place(span)))
-    })?;
+    let file = TomlFile::read(path)?;
+    let (document, place) = (file.parse()?, |span: Range<usize>| file.place(span));
     let mut entries: Vec<Entry> = Vec::new();
-    for (written, value) in document.get_ref() {
+    for (written, value) in &document {
         let key = table::named(written.get_ref()).ok_or_else(|| {
             let (name, names) = (written.get_ref(), table::all().map(|key| key.name.to_owned()));
             let cure = Some(suggestion(name, names)).filter(|cure| !cure.is_empty());
@@ -67,27 +44,6 @@ pub(super) fn read(path: &Path) -> Result<Vec<Entry>> {
         }
     }
     Ok(entries)
-}
-
-fn line_index(text: &str, offset: usize) -> usize {
-    text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
-}
-
-/// Names a character that looks like TOML's own but is not, as text copied from a web page often has.
-fn look_alike_in(line: &str) -> Option<String> {
-    line.split('#').next()?.chars().find_map(|character| {
-        let (name, cure) = match character {
-            '\u{a0}' | '\u{2007}' | '\u{202f}' => ("a no-break space", "an ordinary space"),
-            '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => ("an invisible character", "the line again"),
-            '“' | '”' | '„' | '‘' | '’' => ("a curly quotation mark", "a straight one"),
-            '‐'..='—' | '−' => ("a long dash", "a hyphen"),
-            _ if character.is_whitespace() && !character.is_ascii() => {
-                ("an unusual space", "an ordinary one")
-            }
-            _ => return None,
-        };
-        Some(format!("the line has {name} (U+{:04X}); type {cure} in its place", u32::from(character)))
-    })
 }
 
 /// A value as it would be written after a flag.

@@ -5,7 +5,8 @@ mod file;
 mod key;
 mod policy;
 mod table;
-mod values;
+mod toml_file;
+pub mod values;
 
 use std::path::{Path, PathBuf};
 
@@ -13,6 +14,7 @@ pub use config::{BUILTIN_FONT, Config, EMULATOR, KeyOutput, OnExit};
 pub use key::{Key, SWITCH};
 pub use policy::Policy;
 pub use table::{HEADINGS, KEYS};
+pub use toml_file::TomlFile;
 pub use values::switch;
 
 use crate::failure::{Failure, Kind, Result};

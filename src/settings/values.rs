@@ -16,7 +16,7 @@ const LARGEST_SIDE: usize = 4096;
 const NEAR: f64 = 0.6;
 
 /// `; the nearest is NAME` if one of `names` is near to `text` in spelling or in value, and otherwise nothing.
-pub(super) fn suggestion(text: &str, names: impl IntoIterator<Item = String>) -> String {
+pub fn suggestion(text: &str, names: impl IntoIterator<Item = String>) -> String {
     let text: String = text.to_lowercase().chars().take(64).collect();
     let likeness = |name: &str| match (text.parse::<f64>(), name.parse::<f64>()) {
         (Ok(given), Ok(valid)) => given.min(valid) / given.max(valid),
@@ -34,11 +34,11 @@ pub(super) fn suggestion(text: &str, names: impl IntoIterator<Item = String>) ->
 }
 
 /// The start of a value, escaped and quoted for a message.
-pub(super) fn quoted(text: &str) -> String {
+pub fn quoted(text: &str) -> String {
     format!("\"{}\"", text.chars().take(64).collect::<String>().escape_debug())
 }
 
-pub(super) fn choice<N: ToString, T>(text: &str, choices: impl IntoIterator<Item = (N, T)>) -> Parsed<T> {
+pub fn choice<N: ToString, T>(text: &str, choices: impl IntoIterator<Item = (N, T)>) -> Parsed<T> {
     let mut names = Vec::new();
     for (name, value) in choices {
         if name.to_string().eq_ignore_ascii_case(text.trim()) {
@@ -77,7 +77,7 @@ pub(super) fn number(text: &str, range: RangeInclusive<u8>) -> Parsed<u8> {
 }
 
 /// 0 is never.
-pub(super) fn seconds(text: &str) -> Parsed<Option<Duration>> {
+pub fn seconds(text: &str) -> Parsed<Option<Duration>> {
     const SHORTEST: f64 = 0.1;
     const LONGEST: f64 = 31_536_000.0;
     match text.parse::<f64>() {

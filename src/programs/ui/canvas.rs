@@ -1,0 +1,104 @@
+//! A screen of text cells with dots drawn over them, which suits every panel: a character module turns the dots into
+//! user characters, and a dot panel may send the text as its own letters.
+
+use crate::control::protocol::Page;
+use crate::frame::font::Font;
+use crate::frame::layout::{Layout, Overflow};
+use crate::frame::lines::{self, Line};
+use crate::frame::{Bitmap, Cell, Size};
+
+pub struct Canvas {
+    pub is_character: bool,
+    /// Columns and rows.
+    pub size: Size,
+    /// In dots.
+    pub cell: Size,
+    pub dots: Bitmap,
+    pub cursor: Option<[usize; 2]>,
+    lines: Vec<Line>,
+}
+
+impl Canvas {
+    pub fn new(screen: Size, is_character: bool) -> Self {
+        let font = Font::for_panel(is_character, false);
+        let size = font.cells_on(screen);
+        let lines = vec![vec![Cell::BLANK; size.width]; size.height];
+        Self { is_character, size, cell: font.cell(), dots: Bitmap::new(screen), cursor: None, lines }
+    }
+
+    /// Replaces whatever was in these cells, dots too. What runs past the edge is cut.
+    pub fn put(&mut self, column: usize, row: usize, cells: &[Cell]) {
+        let Some(line) = self.lines.get_mut(row) else { return };
+        let count = line.iter_mut().skip(column).zip(cells).map(|(place, cell)| *place = *cell).count();
+        if count > 0 {
+            self.dots.fill(
+                column * self.cell.width,
+                row * self.cell.height,
+                Size::new(count * self.cell.width, self.cell.height),
+                false,
+            );
+        }
+    }
+
+    /// Nothing in `text` is interpreted. Returns the column after it.
+    pub fn print(&mut self, column: usize, row: usize, text: &str) -> usize {
+        let cells = lines::plain(text);
+        self.put(column, row, &cells);
+        column + cells.len()
+    }
+
+    /// Fills a row with a text at each end. If they do not fit, the row scrolls. Returns the columns between them.
+    pub fn spread(&mut self, row: usize, left: &str, right: &str) -> std::ops::Range<usize> {
+        let (mut cells, right) = (lines::plain(left), lines::plain(right));
+        let start = cells.len();
+        let gap = self
+            .size
+            .width
+            .saturating_sub(start + right.len())
+            .max(usize::from(start > 0 && !right.is_empty()));
+        cells.extend(std::iter::repeat_n(Cell::BLANK, gap).chain(right));
+        self.lines.get_mut(row).into_iter().for_each(|line| line.clone_from(&cells));
+        start..start + gap
+    }
+
+    pub fn cells_mut(&mut self, row: usize) -> &mut [Cell] {
+        self.lines.get_mut(row).map_or(&mut [], |line| line)
+    }
+
+    /// A bar that is `share` full. On a character module its empty part is a line, which takes one user character.
+    pub fn gauge(&mut self, left: usize, top: usize, size: Size, share: f64) {
+        let filled = |width: usize| (share.clamp(0.0, 1.0) * width as f64).round() as usize;
+        if self.is_character || size.height < 6 {
+            self.dots.fill(left, top + size.height.saturating_sub(1), Size::new(size.width, 1), true);
+            return self.dots.fill(left, top, Size::new(filled(size.width), size.height), true);
+        }
+        let (width, height) = (size.width.saturating_sub(2), size.height - 2);
+        self.dots.fill(left + 1, top, Size::new(width, size.height), true);
+        self.dots.fill(left, top + 1, Size::new(size.width, height), true);
+        self.dots.fill(left + 1, top + 1, Size::new(width, height), false);
+        self.dots.fill(left + 2, top + 2, Size::new(filled(width.saturating_sub(2)), height - 2), true);
+    }
+
+    /// A gauge that fills these columns of a row of text.
+    pub fn gauge_in_row(&mut self, row: usize, columns: std::ops::Range<usize>, share: f64) {
+        let Size { width, height } = self.cell;
+        self.gauge(
+            columns.start * width,
+            row * height + usize::from(self.is_character),
+            Size::new(columns.len() * width, height - 1 - usize::from(self.is_character)),
+            share,
+        );
+    }
+
+    /// How many cells of the longest row are out of sight.
+    pub fn overhang(&self) -> usize {
+        self.lines.iter().map(|line| line.len().saturating_sub(self.size.width)).max().unwrap_or(0)
+    }
+
+    pub fn page(&self) -> Page {
+        let layout =
+            (self.overhang() > 0).then_some(Layout { overflow: Overflow::Scroll, ..Layout::default() });
+        let dots = if self.dots.count_on() > 0 { self.dots.art() } else { Vec::new() };
+        Page { layout, dots, cursor: self.cursor, ..Page::of_lines(&self.lines) }
+    }
+}

@@ -1,0 +1,90 @@
+//! The items of a menu. `K` is whatever the menu's owner knows an item by.
+
+/// Where the menu goes next.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Jump<K> {
+    Stay,
+    /// Up a level.
+    Close,
+    Quit,
+    To(K),
+}
+
+#[derive(Clone, Debug)]
+pub struct Item<K> {
+    pub text: String,
+    pub is_hidden: bool,
+    /// Where Esc leads, if not up a level.
+    pub previous: Option<Jump<K>>,
+    /// Where Enter leads, once the item is done.
+    pub next: Option<Jump<K>>,
+    pub value: Value,
+}
+
+impl<K> Item<K> {
+    pub fn new(text: &str, value: Value) -> Self {
+        Self { text: text.to_owned(), is_hidden: false, previous: None, next: None, value }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Value {
+    /// If it `wraps`, Up on the first item goes to the last.
+    Menu {
+        wraps: bool,
+    },
+    Action,
+    Checkbox {
+        state: Check,
+        allows_gray: bool,
+    },
+    Ring {
+        choices: Vec<String>,
+        chosen: usize,
+    },
+    Slider {
+        number: Number,
+        step: i32,
+        labels: [String; 2],
+    },
+    Numeric(Number),
+    Alpha(Alpha),
+    Address {
+        text: String,
+        is_v6: bool,
+    },
+}
+
+impl Value {
+    /// Whether Enter gives it the whole screen.
+    pub fn has_page(&self) -> bool {
+        !matches!(self, Self::Action | Self::Checkbox { .. } | Self::Ring { .. })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Check {
+    Off,
+    On,
+    Gray,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Number {
+    pub value: i32,
+    pub least: i32,
+    pub most: i32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Alpha {
+    pub text: String,
+    pub shortest: usize,
+    pub longest: usize,
+    /// Shown in place of each character.
+    pub mask: Option<char>,
+    pub allows_capitals: bool,
+    pub allows_small_letters: bool,
+    pub allows_digits: bool,
+    pub also_allowed: String,
+}

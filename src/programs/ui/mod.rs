@@ -1,0 +1,10 @@
+//! What the dashboard and the LCDproc server share: a canvas of text and dots, and a menu that is drawn on it.
+
+mod canvas;
+mod editor;
+pub mod item;
+mod menu;
+mod menu_view;
+
+pub use canvas::Canvas;
+pub use menu::{Event, Key, Menu};
