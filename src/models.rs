@@ -14,6 +14,8 @@ pub struct Model {
     /// In dots.
     pub size: fn(&Options) -> Size,
     pub is_character: bool,
+    /// Whether a dot that is on is dark on a light screen.
+    pub has_dark_dots: bool,
     pub interface: Interface,
     pub buttons: &'static [Button],
     pub backlight: Backlight,
@@ -65,6 +67,7 @@ pub static MODELS: [Model; 5] = [
         part_number: "GFR128032CA",
         size: |_| gfr128032::SIZE,
         is_character: false,
+        has_dark_dots: false,
         interface: Interface::Serial { bauds: &[19200, 9600] },
         buttons: &[
             button(b'A', "up", "KEY_UP"),
@@ -89,6 +92,7 @@ pub static MODELS: [Model; 5] = [
         part_number: "GFR128064OB",
         size: |_| gfr128064::SIZE,
         is_character: false,
+        has_dark_dots: true,
         interface: Interface::Serial { bauds: &[115200, 57600, 38400, 19200, 9600, 4800, 2400] },
         buttons: &[
             button(b'D', "up", "KEY_UP"),
@@ -119,6 +123,7 @@ pub static MODELS: [Model; 5] = [
         part_number: "GFE128128A",
         size: |_| gfe128128::SIZE,
         is_character: false,
+        has_dark_dots: false,
         interface: Interface::Bus,
         buttons: &[],
         backlight: Backlight::Pin,
@@ -136,6 +141,7 @@ pub static MODELS: [Model; 5] = [
         part_number: "GFOR1602A",
         size: |options| options.get(&gfor1602::SIZE).0,
         is_character: true,
+        has_dark_dots: false,
         interface: Interface::Serial { bauds: &[19200, 115200, 57600, 38400, 9600, 4800, 2400] },
         buttons: &[
             button(b'A', "s1", "KEY_UP"),
@@ -163,6 +169,7 @@ pub static MODELS: [Model; 5] = [
         part_number: "GFA1602B",
         size: |_| gfa1602::SIZE,
         is_character: true,
+        has_dark_dots: true,
         interface: Interface::I2c { address: gfa1602::ADDRESS },
         buttons: &[],
         backlight: Backlight::Pin,

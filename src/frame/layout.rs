@@ -234,6 +234,11 @@ impl TextView {
     }
 }
 
+/// How long it takes to read a row to its end, if `overhang` of its cells are out of sight.
+pub fn scroll_time(overhang: usize) -> Duration {
+    STEP * if overhang == 0 { 0 } else { overhang + 2 * REST } as u32
+}
+
 fn steps_between(start: Duration, end: Duration) -> usize {
     end.saturating_sub(start).div_duration_f64(STEP) as usize
 }

@@ -29,7 +29,7 @@ impl<K> Item<K> {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Value {
-    /// If it `wraps`, Up on the first item goes to the last.
+    /// One that does not wrap is a question: Up on its first answer does not go to the last.
     Menu {
         wraps: bool,
     },

@@ -86,15 +86,21 @@ impl<K: Clone + Eq + Hash> Menu<K> {
         let items = choices.iter().filter_map(|id| self.item(id)).enumerate().skip(chosen / rows * rows);
         for (row, (index, item)) in (top..top + rows).zip(items) {
             let summary = summary(&item.value);
+            // A question's mark belongs to its title.
+            let text = if item.value == (Value::Menu { wraps: false }) {
+                item.text.trim_end_matches('?')
+            } else {
+                &item.text
+            };
             if index != chosen {
                 // Only the chosen row scrolls.
                 let summary =
-                    shortened(&summary, width.saturating_sub(item.text.chars().count() + 2).max(width / 4));
+                    shortened(&summary, width.saturating_sub(text.chars().count() + 2).max(width / 4));
                 let room = width.saturating_sub(summary.chars().count() + usize::from(!summary.is_empty()));
-                canvas.spread(row, &shortened(&format!(" {}", item.text), room), &summary);
+                canvas.spread(row, &shortened(&format!(" {text}"), room), &summary);
                 continue;
             }
-            canvas.spread(row, &format!(">{}", item.text), &summary);
+            canvas.spread(row, &format!(">{text}"), &summary);
             let can_reverse = !canvas.is_character;
             canvas.cells_mut(row).iter_mut().for_each(|cell| cell.reverse = can_reverse);
         }
