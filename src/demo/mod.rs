@@ -5,7 +5,9 @@ mod menu;
 mod viewer;
 
 use std::fs::File;
+use std::os::fd::AsFd;
 use std::os::unix::fs::FileExt;
+use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
@@ -14,9 +16,9 @@ use clap::Args;
 use self::menu::Menu;
 use self::viewer::{View, Viewer};
 use crate::bridge::EmbeddedBridge;
-use crate::control::Client;
 use crate::control::protocol::KeyReport;
 use crate::control::protocol::{Counters, Request};
+use crate::control::{Client, ReconnectingClient};
 use crate::emulator::pty::Pty;
 use crate::emulator::{Button, SharedRig};
 use crate::failure::{Context, Kind, Result};
@@ -24,6 +26,7 @@ use crate::frame::Bitmap;
 use crate::models::Model;
 use crate::output::say;
 use crate::panel::Options;
+use crate::programs::dashboard::Dashboard;
 use crate::settings::model_named;
 use crate::settings::{Config, EMULATOR};
 use crate::source::Spec;
@@ -37,6 +40,9 @@ pub struct Demo {
     /// gfr128032, gfr128064, gfe128128, gfor1602 or gfa1602
     #[arg(long, default_value = "gfr128032", value_parser = model_named)]
     model: &'static Model,
+    /// Show the dashboard of this machine, in place of the demo's own program
+    #[arg(long)]
+    dashboard: bool,
     /// Stop after this long [default: at q, or after 3 without a terminal]
     #[arg(long, value_name = "N")]
     seconds: Option<f64>,
@@ -72,6 +78,14 @@ fn traffic(before: Counters, after: Counters, time: Duration) -> String {
     )
 }
 
+/// Returns the dashboard's socket. It stops when that is shut down.
+fn start_dashboard(client: Client) -> Result<UnixStream> {
+    let socket = client.as_fd().try_clone_to_owned().or_fail(Kind::System, "cannot copy a socket")?;
+    let run = Dashboard::default().prepare(None)?;
+    std::thread::spawn(|| run(ReconnectingClient::new(client)?));
+    Ok(socket.into())
+}
+
 impl Demo {
     pub fn run(self) -> Result<()> {
         let folder =
@@ -87,11 +101,14 @@ impl Demo {
         let file = File::create(&screen).or_fail(Kind::CannotCreate, screen.display())?;
         (config.source, config.trace) = (Spec::Shm(screen), self.trace.clone());
 
-        let (bridge_thread, mut client) = EmbeddedBridge::start(config, (!is_serial).then(|| rig.clone()))?;
+        let (bridge_thread, [mut client, spare]) =
+            EmbeddedBridge::start(config, (!is_serial).then(|| rig.clone()))?;
         let viewer = Viewer::open()?;
         let png = self.png.clone().or_else(|| (!viewer.is_live()).then(|| USUAL_PNG.into()));
+        let dashboard = self.dashboard.then(|| start_dashboard(spare)).transpose()?;
         let summary = self.play(viewer, &mut client, &rig, &file);
         drop(client);
+        let _ = dashboard.map(|socket| socket.shutdown(std::net::Shutdown::Both));
         say(format_args!("{}: {}", self.model.name, bridge_thread.join().and(summary)?));
 
         let Some(mut png) = png else { return Ok(()) };
@@ -112,16 +129,18 @@ impl Demo {
         rig: &SharedRig,
         screen: &File,
     ) -> Result<String> {
-        client.tell(&Request::Keys { grab: true, report: KeyReport::Mapped, only: None })?;
+        client.tell(&Request::Keys { grab: !self.dashboard, report: KeyReport::Mapped, only: None })?;
         let seconds =
             self.seconds.unwrap_or(if viewer.is_live() { f64::INFINITY } else { UNWATCHED_SECONDS });
         let mut menu = Menu::new(self.model.default_size(), self.model.is_character);
         // With nobody at the keys, one press shows that they work.
-        let mut scripted = (!viewer.is_live()).then_some(Button::Down);
+        let mut scripted = (!viewer.is_live() && !self.dashboard).then_some(Button::Down);
         let start = Instant::now();
         let (mut mark, mut figures) = ((start, Counters::default()), String::new());
         while !viewer.has_quit() && start.elapsed().as_secs_f64() < seconds {
-            draw(screen, &menu.draw(start.elapsed()))?;
+            if !self.dashboard {
+                draw(screen, &menu.draw(start.elapsed()))?;
+            }
             if mark.0.elapsed() >= Duration::from_secs(1) {
                 let counters = client.status()?.counters;
                 figures = traffic(mark.1, counters, mark.0.elapsed());

@@ -1,0 +1,133 @@
+//! The dashboard's menu: the configured actions, each of which asks first, and then the panel's own settings.
+
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
+use super::pages_file::Action;
+use crate::action::{PanelAction, Switch};
+use crate::control::protocol::Status;
+use crate::models::{BRIGHTNESS, Backlight, Model};
+use crate::programs::ui::item::{Check, Item, Jump, Number, Value};
+use crate::programs::ui::{Canvas, Event, Key, Menu};
+
+const CLOSE_AFTER: Duration = Duration::from_secs(20);
+/// Keys that follow each other faster than this come from noise on the line, and not from a finger.
+const FASTEST_FINGER: Duration = Duration::from_millis(10);
+
+/// The number is that of an action.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Id {
+    Top,
+    Question(usize),
+    No(usize),
+    Yes(usize),
+    Backlight,
+    Brightness,
+    Contrast,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Choice {
+    /// The action of this number has been confirmed.
+    Action(usize),
+    Panel(PanelAction),
+}
+
+pub struct DashboardMenu {
+    menu: Menu<Id>,
+    last_key: Duration,
+}
+
+fn slider(label: &str, range: RangeInclusive<u8>, value: u8) -> Item<Id> {
+    let number = Number { value: value.into(), least: (*range.start()).into(), most: (*range.end()).into() };
+    Item::new(label, Value::Slider { number, step: 1, labels: Default::default() })
+}
+
+impl DashboardMenu {
+    /// `None` if there would be nothing in it.
+    pub fn open(actions: &[Action], status: &Status, now: Duration) -> Option<Self> {
+        let (mut menu, model) = (Menu::new(Id::Top, "Menu"), Model::named(&status.model)?);
+        for (number, action) in actions.iter().enumerate() {
+            // It does not wrap, so that only Down leads to Yes.
+            menu.add(
+                &Id::Top,
+                Id::Question(number),
+                Item::new(&format!("{}?", action.label), Value::Menu { wraps: false }),
+            );
+            menu.add(
+                &Id::Question(number),
+                Id::No(number),
+                Item { next: Some(Jump::Close), ..Item::new("No", Value::Action) },
+            );
+            menu.add(
+                &Id::Question(number),
+                Id::Yes(number),
+                Item { next: Some(Jump::Quit), ..Item::new("Yes", Value::Action) },
+            );
+        }
+        match (model.backlight, status.backlight) {
+            (Backlight::Dimmable { dimmest }, _) => {
+                menu.add(
+                    &Id::Top,
+                    Id::Brightness,
+                    slider(
+                        "Backlight",
+                        dimmest..=*BRIGHTNESS.end(),
+                        status.brightness.unwrap_or(*BRIGHTNESS.end()),
+                    ),
+                );
+            }
+            (_, Some(is_on)) => {
+                let state = if is_on { Check::On } else { Check::Off };
+                menu.add(
+                    &Id::Top,
+                    Id::Backlight,
+                    Item::new("Backlight", Value::Checkbox { state, allows_gray: false }),
+                );
+            }
+            (_, None) => {}
+        }
+        if let Some(range) = model.contrast.clone() {
+            let middle = range.start().midpoint(*range.end());
+            menu.add(&Id::Top, Id::Contrast, slider("Contrast", range, status.contrast.unwrap_or(middle)));
+        }
+        menu.go_to(Some(Id::Top));
+        (!menu.is_empty(&Id::Top)).then_some(Self { menu, last_key: now })
+    }
+
+    /// When it closes if it is left alone. That has passed if it is closed already.
+    pub fn closes_at(&self) -> Duration {
+        if self.menu.open_item().is_some() { self.last_key + CLOSE_AFTER } else { Duration::ZERO }
+    }
+
+    pub fn draw(&self, canvas: &mut Canvas) {
+        self.menu.draw(canvas);
+    }
+
+    /// `None` is a byte that is no key. That, or a key that comes too fast, takes a question back to No.
+    pub fn press(&mut self, key: Option<Key>, now: Duration) -> Option<Choice> {
+        let is_noise = key.is_none() || now < std::mem::replace(&mut self.last_key, now) + FASTEST_FINGER;
+        match self.menu.open_item() {
+            Some(&Id::Question(number)) if is_noise => self.menu.go_to(Some(Id::No(number))),
+            _ => self.menu.press(key?),
+        }
+        let events = std::mem::take(&mut self.menu.events);
+        events.into_iter().find_map(|(event, id)| match (event, id, &self.menu.item(&id)?.value) {
+            (Event::Select, Id::Yes(number), _) => Some(Choice::Action(number)),
+            (Event::Update, _, Value::Checkbox { state, .. }) => {
+                Some(Choice::Panel(PanelAction::Backlight {
+                    state: if *state == Check::On { Switch::On } else { Switch::Off },
+                }))
+            }
+            (Event::Plus | Event::Minus, _, Value::Slider { number, .. }) => {
+                let level = u8::try_from(number.value).ok()?;
+                Some(Choice::Panel(if id == Id::Contrast {
+                    PanelAction::Contrast { level }
+                } else {
+                    PanelAction::Brightness { level }
+                }))
+            }
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,169 @@
+//! The pages file: which pages the dashboard shows, and the actions in its menu.
+
+use std::path::Path;
+use std::time::Duration;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::builtin::{BUILT_IN, Builder};
+use super::command::Command;
+use super::figures::Template;
+use crate::failure::{Failure, Kind, Result};
+use crate::settings::TomlFile;
+use crate::settings::values::{choice, seconds};
+
+const PAGE_TIME: Duration = Duration::from_secs(5);
+const INTERVAL: Duration = Duration::from_secs(10);
+const PAGE_TIMEOUT: Duration = Duration::from_secs(5);
+const ACTION_TIMEOUT: Duration = Duration::from_secs(60);
+
+type Value<'a> = Spanned<DeValue<'a>>;
+
+#[derive(Debug)]
+pub enum Content {
+    BuiltIn(Builder),
+    Rows(Vec<Template>),
+    /// With the time between its runs.
+    Output(Command, Duration),
+}
+
+#[derive(Debug)]
+pub struct Action {
+    pub label: String,
+    pub command: Command,
+}
+
+#[derive(Debug)]
+pub struct Pages {
+    /// How long each stays. `None` is until a key is pressed.
+    pub page_time: Option<Duration>,
+    pub contents: Vec<Content>,
+    pub actions: Vec<Action>,
+}
+
+impl Default for Pages {
+    fn default() -> Self {
+        Self {
+            page_time: Some(PAGE_TIME),
+            contents: BUILT_IN.iter().map(|&(_, builder)| Content::BuiltIn(builder)).collect(),
+            actions: Vec::new(),
+        }
+    }
+}
+
+impl Pages {
+    /// A file without pages keeps the built-in ones.
+    pub fn read(path: &Path) -> Result<Self> {
+        let file = TomlFile::read(path)?;
+        let (document, reader, usual) = (file.parse()?, Reader(&file), Self::default());
+        let [page_time, pages, actions] = reader.fields(&document, ["seconds", "page", "action"])?;
+        let contents: Vec<Content> = list(pages).map(|page| reader.page(page)).collect::<Result<_>>()?;
+        Ok(Self {
+            page_time: page_time.map_or(Ok(usual.page_time), |time| reader.seconds(time))?,
+            contents: if contents.is_empty() { usual.contents } else { contents },
+            actions: list(actions).map(|action| reader.action(action)).collect::<Result<_>>()?,
+        })
+    }
+}
+
+/// One value stands for a list of one.
+fn list<'a>(value: Option<&'a Value<'a>>) -> impl Iterator<Item = &'a Value<'a>> {
+    value
+        .into_iter()
+        .flat_map(|value| value.get_ref().as_array().map_or(std::slice::from_ref(value), |array| array))
+}
+
+struct Reader<'a>(&'a TomlFile);
+
+impl Reader<'_> {
+    fn refuse<T>(&self, at: &Spanned<T>, reason: impl std::fmt::Display) -> Failure {
+        Kind::Settings.because(format!("{}: {reason}", self.0.place(at.span())))
+    }
+
+    /// The value of each of `names`, in any letter case. Any other key is refused.
+    fn fields<'a, const N: usize>(
+        &self,
+        table: &'a DeTable<'a>,
+        names: [&str; N],
+    ) -> Result<[Option<&'a Value<'a>>; N]> {
+        let mut values = [None; N];
+        for (key, value) in table {
+            let index = choice(key.get_ref(), names.into_iter().zip(0_usize..))
+                .map_err(|reason| self.refuse(key, reason))?;
+            if values[index].replace(value).is_some() {
+                return Err(
+                    self.refuse(key, format!("{} is given twice, in two spellings; use one", key.get_ref()))
+                );
+            }
+        }
+        Ok(values)
+    }
+
+    fn table<'a>(&self, value: &'a Value<'a>, heading: &str) -> Result<&'a DeTable<'a>> {
+        value
+            .get_ref()
+            .as_table()
+            .ok_or_else(|| self.refuse(value, format!("begin each {heading} with a line [[{heading}]]")))
+    }
+
+    fn text(&self, value: &Value<'_>) -> Result<String> {
+        match value.get_ref() {
+            DeValue::String(text) => Ok(text.to_string()),
+            DeValue::Integer(number) => Ok(number.to_string()),
+            DeValue::Float(number) => Ok(number.to_string()),
+            _ => Err(self.refuse(value, "this takes text or a number; put it in quotes")),
+        }
+    }
+
+    fn seconds(&self, value: &Value<'_>) -> Result<Option<Duration>> {
+        seconds(self.text(value)?.trim()).map_err(|reason| self.refuse(value, reason))
+    }
+
+    fn time_or(&self, value: Option<&Value<'_>>, usual: Duration) -> Result<Duration> {
+        value.map_or(Ok(usual), |value| {
+            self.seconds(value)?.ok_or_else(|| self.refuse(value, "give a number of seconds above 0"))
+        })
+    }
+
+    fn command(&self, run: &Value<'_>, timeout: Duration) -> Result<Command> {
+        let words: Vec<String> = list(Some(run)).map(|word| self.text(word)).collect::<Result<_>>()?;
+        let is_one_line = run.get_ref().as_str().is_some_and(|line| line.contains(' '));
+        if is_one_line || words.first().is_none_or(String::is_empty) {
+            return Err(self.refuse(run, r#"give the program and its arguments as a list, such as run = ["sh", "-c", "df | tail -n 1"]"#));
+        }
+        Ok(Command { words, timeout })
+    }
+
+    fn page(&self, page: &Value<'_>) -> Result<Content> {
+        match self.fields(self.table(page, "page")?, ["builtin", "rows", "run", "interval", "timeout"])? {
+            [Some(name), None, None, None, None] => choice(&self.text(name)?, BUILT_IN)
+                .map(Content::BuiltIn)
+                .map_err(|reason| self.refuse(name, reason)),
+            [None, rows @ Some(_), None, None, None] => {
+                let template = |row: &Value<'_>| {
+                    Template::parse(&self.text(row)?).map_err(|reason| self.refuse(row, reason))
+                };
+                list(rows).map(template).collect::<Result<_>>().map(Content::Rows)
+            }
+            [None, None, Some(run), interval, timeout] => Ok(Content::Output(
+                self.command(run, self.time_or(timeout, PAGE_TIMEOUT)?)?,
+                self.time_or(interval, INTERVAL)?,
+            )),
+            _ => Err(self
+                .refuse(page, "give a page one of rows, builtin and run; interval and timeout go with run")),
+        }
+    }
+
+    fn action(&self, action: &Value<'_>) -> Result<Action> {
+        let [Some(label), Some(run), timeout] =
+            self.fields(self.table(action, "action")?, ["label", "run", "timeout"])?
+        else {
+            return Err(self.refuse(action, "give an action both label and run"));
+        };
+        Ok(Action {
+            label: self.text(label)?,
+            command: self.command(run, self.time_or(timeout, ACTION_TIMEOUT)?)?,
+        })
+    }
+}

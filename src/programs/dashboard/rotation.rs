@@ -1,0 +1,103 @@
+//! Which page is shown. Pages turn by themselves, and while there is trouble every other page is about that.
+
+use std::time::Duration;
+
+/// How long a page that was chosen with a key stays.
+const HOLD: Duration = Duration::from_secs(30);
+
+/// How many pages there are now.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counts {
+    pub usual: usize,
+    pub trouble: usize,
+}
+
+#[derive(Debug, Default)]
+pub struct Rotation {
+    counts: Counts,
+    usual: usize,
+    trouble: usize,
+    is_on_trouble: bool,
+    shown_at: Duration,
+    held_until: Duration,
+}
+
+impl Rotation {
+    /// Its number among all pages, of which those about trouble come last.
+    pub fn index(&self) -> usize {
+        if self.is_on_trouble { self.counts.usual + self.trouble } else { self.usual }
+    }
+
+    /// New trouble comes to the front at once.
+    pub fn set_counts(&mut self, counts: Counts, now: Duration) {
+        if counts.trouble > self.counts.trouble {
+            (self.is_on_trouble, self.trouble, self.shown_at) = (true, 0, now);
+        }
+        self.is_on_trouble &= counts.trouble > 0;
+        (self.usual, self.trouble) = (self.usual % counts.usual.max(1), self.trouble % counts.trouble.max(1));
+        self.counts = counts;
+    }
+
+    /// Goes back to the first page, or to the first trouble.
+    pub fn restart(&mut self, now: Duration) {
+        *self = Self {
+            counts: self.counts,
+            is_on_trouble: self.counts.trouble > 0,
+            shown_at: now,
+            ..Self::default()
+        };
+    }
+
+    pub fn step(&mut self, is_forward: bool, now: Duration) {
+        let all = (self.counts.usual + self.counts.trouble).max(1);
+        let index = (self.index() + if is_forward { 1 } else { all - 1 }) % all;
+        self.is_on_trouble = index >= self.counts.usual && self.counts.trouble > 0;
+        if self.is_on_trouble {
+            self.trouble = index - self.counts.usual
+        } else {
+            self.usual = index
+        }
+        (self.shown_at, self.held_until) = (now, now + HOLD);
+    }
+
+    /// When the page turns, if it is to stay for `page_time`.
+    pub fn due(&self, page_time: Duration) -> Option<Duration> {
+        (self.counts.usual + self.counts.trouble > 1).then(|| self.held_until.max(self.shown_at + page_time))
+    }
+
+    pub fn turn(&mut self, now: Duration) {
+        self.shown_at = now;
+        if std::mem::take(&mut self.is_on_trouble) {
+            self.trouble = (self.trouble + 1) % self.counts.trouble.max(1);
+        } else {
+            self.usual = (self.usual + 1) % self.counts.usual.max(1);
+            self.is_on_trouble = self.counts.trouble > 0;
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn trouble_comes_at_once_and_then_every_other_page() {
+        let (mut rotation, now) = (Rotation::default(), Duration::ZERO);
+        rotation.set_counts(Counts { usual: 3, trouble: 2 }, now);
+        let pages = [(); 8].map(|()| (rotation.index(), rotation.turn(now)).0);
+        assert_eq!(pages, [3, 0, 4, 1, 3, 2, 4, 0]);
+        rotation.set_counts(Counts { usual: 3, trouble: 0 }, now);
+        assert_eq!(rotation.index(), 1);
+    }
+
+    #[test]
+    fn keys_wrap_round_and_hold_the_page() {
+        let (mut rotation, second) = (Rotation::default(), Duration::from_secs(1));
+        rotation.set_counts(Counts { usual: 3, trouble: 0 }, second);
+        assert_eq!(
+            [false, true, true].map(|is_forward| (rotation.step(is_forward, second), rotation.index()).1),
+            [2, 0, 1]
+        );
+        assert_eq!(rotation.due(5 * second), Some(31 * second));
+    }
+}
