@@ -1,0 +1,246 @@
+//! Draws a screen as it looks a number of ticks after it came up.
+
+use std::collections::HashMap;
+
+use super::screen::{Cursor, Placed, Screen};
+use super::widget::{Direction, Kind, Widget};
+use crate::frame::{Bitmap, Cell, Size};
+use crate::programs::ui::Canvas;
+
+const HEARTBEAT_TICKS: i32 = 4;
+const TITLE_TICKS: i32 = 3;
+/// For 0 to 9: the top, middle and bottom bars, then the upper left and right, and the lower left and right.
+const SEGMENTS: [&[u8; 7]; 10] = [
+    b"#.#####", b"....#.#", b"###.##.", b"###.#.#", b".#.##.#", b"####..#", b"####.##", b"#...#.#",
+    b"#######", b"#####.#",
+];
+
+/// The cells that a widget may draw on, and where its own 1,1 is. All count from 0 on the panel.
+#[derive(Clone, Copy)]
+struct Window {
+    origin: [i64; 2],
+    top: i64,
+    /// One past the last.
+    right: i64,
+    bottom: i64,
+}
+
+pub struct Renderer<'a> {
+    canvas: &'a mut Canvas,
+    tick: u64,
+    /// The next tick at which something moves.
+    pub due: Option<u64>,
+}
+
+/// Goes from 0 to `most` and back, resting a step at each end.
+fn to_and_fro(step: u64, most: usize) -> usize {
+    let place = (step % (2 * (most as u64 + 1))) as usize;
+    place.min(2 * most + 1 - place)
+}
+
+impl<'a> Renderer<'a> {
+    pub fn new(canvas: &'a mut Canvas, tick: u64) -> Self {
+        Self { canvas, tick, due: None }
+    }
+
+    /// How many steps something that moves at `speed` has taken.
+    fn steps(&mut self, speed: i32) -> u64 {
+        let (ticks, steps) =
+            if speed > 0 { (speed.unsigned_abs().into(), 1) } else { (1, u64::from(speed.unsigned_abs())) };
+        if steps > 0 {
+            let next = (self.tick / ticks + 1) * ticks;
+            self.due = Some(self.due.map_or(next, |due| due.min(next)));
+        }
+        (self.tick / ticks).wrapping_mul(steps)
+    }
+
+    pub fn draw(&mut self, screen: &Screen, has_heartbeat: bool) {
+        let (width, height) = (self.canvas.size.width as i64, self.canvas.size.height as i64);
+        let speed = (screen.duration / screen.height.max(1) as u64).clamp(1, i32::MAX as u64) as i32;
+        let whole = self.scrolled(
+            Window { origin: [0; 2], top: 0, right: width, bottom: height },
+            i64::from(screen.height) - height,
+            speed,
+        );
+        let mut widgets: Vec<&Placed> = screen.widgets.values().collect();
+        widgets.sort_unstable_by_key(|placed| &placed.path);
+        let mut windows: HashMap<&[u64], Window> = HashMap::from([(&[][..], whole)]);
+        for Placed { path, widget } in
+            widgets.into_iter().filter(|placed| placed.widget.left > 0 && placed.widget.top > 0)
+        {
+            let Some(&window) = windows.get(&path[..path.len() - 1]) else { continue };
+            match widget.kind {
+                Kind::Frame => _ = windows.insert(path, self.frame(window, widget)),
+                _ => self.widget(window, widget),
+            }
+        }
+        if has_heartbeat {
+            let heart = if self.steps(HEARTBEAT_TICKS).is_multiple_of(2) { "♥" } else { "♡" };
+            self.canvas.print(self.canvas.size.width - 1, 0, heart);
+        }
+        let [column, row] = screen.cursor_at;
+        match screen.cursor {
+            Cursor::Off => {}
+            Cursor::Underline => self.canvas.cursor = Some([column, row]),
+            Cursor::Block => {
+                self.canvas.cells_mut(row).get_mut(column).into_iter().for_each(|cell| cell.reverse = true)
+            }
+        }
+    }
+
+    /// Steps down through the `hidden` rows that do not fit, and then starts over.
+    fn scrolled(&mut self, window: Window, hidden: i64, speed: i32) -> Window {
+        let offset = if hidden > 0 && window.bottom > window.top {
+            self.steps(speed) % (hidden as u64 + 1)
+        } else {
+            0
+        };
+        Window { origin: [window.origin[0], window.origin[1] - offset as i64], ..window }
+    }
+
+    fn frame(&mut self, outer: Window, frame: &Widget) -> Window {
+        let [x, y] = outer.origin;
+        let [left, top, right, bottom] =
+            [frame.left - 1, frame.top - 1, frame.right, frame.bottom].map(i64::from);
+        let window = Window {
+            origin: [x + left, y + top],
+            top: outer.top.max(y + top),
+            right: outer.right.min(x + right),
+            bottom: outer.bottom.min(y + bottom),
+        };
+        self.scrolled(
+            window,
+            if frame.direction == Direction::Vertical { i64::from(frame.amount) - (bottom - top) } else { 0 },
+            frame.speed,
+        )
+    }
+
+    fn widget(&mut self, window: Window, widget: &Widget) {
+        let (x, y) =
+            (window.origin[0] + i64::from(widget.left) - 1, window.origin[1] + i64::from(widget.top) - 1);
+        let (cell, length) =
+            (self.canvas.cell, usize::try_from(widget.amount).unwrap_or(0).min(Bitmap::LIMIT));
+        match widget.kind {
+            Kind::String | Kind::Icon => self.put(window, x, y, &widget.text),
+            Kind::Title => self.title(window, x, y, &widget.text),
+            Kind::Scroller => self.scroller(window, x, y, widget),
+            // A dot panel has no gaps between its cells, so a bar leaves one.
+            Kind::Hbar => self.paint(window, x, y, Size::new(length.div_ceil(cell.width), 1), |x, y| {
+                x < length && (y < 7 || cell.width == 5)
+            }),
+            Kind::Vbar => {
+                let rows = length.div_ceil(cell.height);
+                self.paint(window, x, y + 1 - rows as i64, Size::new(1, rows), |x, y| {
+                    x < 5 && rows * cell.height - y <= length
+                });
+            }
+            Kind::Num => self.digit(window, x, y, length),
+            Kind::Frame => {}
+        }
+    }
+
+    fn put(&mut self, window: Window, x: i64, y: i64, cells: &[Cell]) {
+        if (window.top..window.bottom).contains(&y) && x < window.right {
+            self.canvas.put(x as usize, y as usize, &cells[..cells.len().min((window.right - x) as usize)]);
+        }
+    }
+
+    /// Fills `cells` with dots. `is_on` counts from their top left corner.
+    fn paint(&mut self, window: Window, x: i64, y: i64, cells: Size, is_on: impl Fn(usize, usize) -> bool) {
+        let (cell, columns) = (self.canvas.cell, (window.right - x).clamp(0, cells.width as i64) as usize);
+        for row in (y.max(window.top)..window.bottom.min(y + cells.height as i64)).filter(|_| columns > 0) {
+            self.put(window, x, row, &vec![Cell::BLANK; columns]);
+            let dots = Bitmap::from_fn(Size::new(columns * cell.width, cell.height), |across, down| {
+                is_on(across, (row - y) as usize * cell.height + down)
+            });
+            self.canvas.dots.draw(x as usize * cell.width, row as usize * cell.height, &dots);
+        }
+    }
+
+    fn title(&mut self, window: Window, x: i64, y: i64, text: &[Cell]) {
+        let width = (window.right - x).max(0) as usize;
+        let room = width.saturating_sub(6);
+        let offset = if text.len() > room && (window.top..window.bottom).contains(&y) {
+            to_and_fro(self.steps(TITLE_TICKS), text.len() - room)
+        } else {
+            0
+        };
+        let (block, seen) = (Cell::plain('█'), text.iter().copied().skip(offset).take(room));
+        let cells = [block, block, Cell::BLANK]
+            .into_iter()
+            .chain(seen)
+            .chain([Cell::BLANK])
+            .chain(std::iter::repeat(block));
+        self.put(window, x, y, &cells.take(width).collect::<Vec<Cell>>());
+    }
+
+    fn scroller(&mut self, window: Window, x: i64, y: i64, scroller: &Widget) {
+        let extent =
+            |first: i32, last: i32| usize::try_from(i64::from(last) - i64::from(first) + 1).unwrap_or(0);
+        let (text, width, height) =
+            (&scroller.text, extent(scroller.left, scroller.right), extent(scroller.top, scroller.bottom));
+        if width == 0 || x >= window.right || y >= window.bottom {
+            return;
+        }
+        match scroller.direction {
+            _ if text.len() <= width => self.put(window, x, y, text),
+            Direction::Horizontal => {
+                let offset = to_and_fro(self.steps(scroller.speed), text.len() - width);
+                self.put(window, x, y, &text[offset..][..width]);
+            }
+            Direction::Marquee => {
+                let offset = self.steps(scroller.speed) % (text.len() + width / 2) as u64;
+                let ring = text.iter().copied().chain(std::iter::repeat_n(Cell::BLANK, width / 2)).cycle();
+                self.put(window, x, y, &ring.skip(offset as usize).take(width).collect::<Vec<Cell>>());
+            }
+            Direction::Vertical => {
+                let hidden = text.len().div_ceil(width).saturating_sub(height);
+                let offset = if hidden > 0 { to_and_fro(self.steps(scroller.speed), hidden) } else { 0 };
+                (y..)
+                    .zip(text.chunks(width).skip(offset).take(height))
+                    .for_each(|(y, row)| self.put(window, x, y, row));
+            }
+        }
+    }
+
+    /// 10 is a colon. On a character module the strokes fill whole cells, so that a few user characters are enough.
+    fn digit(&mut self, window: Window, x: i64, y: i64, digit: usize) {
+        let (rows, is_character) =
+            (if self.canvas.size.height < 4 { 2 } else { 4 }, self.canvas.is_character);
+        let (width, height, stroke) = if is_character { (15, rows * 8, 5) } else { (16, rows * 8 - 1, 4) };
+        let (bar, middle) = (if is_character { 3 } else { 4 }, height / 2 + if is_character { 0 } else { 3 });
+        if digit == 10 {
+            let is_spot = |y: usize| {
+                [height / 3, height * 2 / 3].iter().any(|centre| (centre - 1..centre + bar - 2).contains(&y))
+            };
+            self.paint(window, x, y, Size::new(1, rows), |x, y| {
+                (1..if is_character { 3 } else { 4 }).contains(&x) && is_spot(y)
+            });
+        }
+        let Some(segments) = SEGMENTS.get(digit) else { return };
+        let is_on = |x: usize, y: usize| {
+            let (is_left, is_right, is_upper, is_lower) =
+                (x < stroke, x + stroke >= width, y < middle, y + bar >= middle);
+            let parts = [
+                y < bar,
+                is_upper && is_lower,
+                y + bar >= height,
+                is_left && is_upper,
+                is_right && is_upper,
+                is_left && is_lower,
+                is_right && is_lower,
+            ];
+            x < width
+                && y < height
+                && parts.iter().zip(*segments).any(|(&is_there, &segment)| is_there && segment == b'#')
+        };
+        // A corner is a dot that has a gap both beside it and above or below it.
+        let is_corner = |x: usize, y: usize| {
+            !(is_on(x.wrapping_sub(1).min(99), y) && is_on(x + 1, y)
+                || is_on(x, y.wrapping_sub(1).min(99)) && is_on(x, y + 1))
+        };
+        self.paint(window, x, y, Size::new(3, rows), |x, y| {
+            is_on(x, y) && (is_character || !is_corner(x, y))
+        });
+    }
+}

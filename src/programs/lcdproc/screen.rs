@@ -1,0 +1,207 @@
+//! One client's screen: its options and its widgets.
+
+use std::collections::HashMap;
+
+use super::limits;
+use super::widget::{Kind, Widget};
+use super::words::{Refusal, number, one_of};
+use crate::frame::Size;
+
+const UNKNOWN_WIDGET: Refusal = "Unknown widget id";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Priority {
+    Hidden,
+    Background,
+    Info,
+    Foreground,
+    Alert,
+    Input,
+}
+
+impl Priority {
+    fn named(word: &str) -> Result<Self, Refusal> {
+        let names = [
+            ("hidden", Self::Hidden),
+            ("background", Self::Background),
+            ("info", Self::Info),
+            ("foreground", Self::Foreground),
+            ("alert", Self::Alert),
+            ("input", Self::Input),
+        ];
+        match number(word) {
+            1..=64 => Ok(Self::Foreground),
+            65..=191 => Ok(Self::Info),
+            192.. => Ok(Self::Background),
+            _ => one_of(word, &names, "Invalid priority"),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Backlight {
+    /// `None` leaves the choice to the screen, or to the server.
+    pub is_on: Option<bool>,
+    /// It is inverted for this many ticks in that many.
+    pub blink: Option<(u64, u64)>,
+}
+
+impl Backlight {
+    pub fn changed_by(self, word: &str) -> Result<Self, Refusal> {
+        let steady = |is_on: Option<bool>| Self { is_on, blink: None };
+        let blinking = |blink: (u64, u64)| Self { is_on: self.is_on.or(Some(true)), blink: Some(blink) };
+        let choices = [
+            ("open", steady(None)),
+            ("on", steady(Some(true))),
+            ("off", steady(Some(false))),
+            ("toggle", steady(self.is_on.map(|is_on| !is_on))),
+            ("blink", blinking((2, 16))),
+            ("flash", blinking((1, 8))),
+        ];
+        one_of(word, &choices, "Unknown backlight mode")
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cursor {
+    Off,
+    Underline,
+    Block,
+}
+
+pub struct Placed {
+    /// The numbers of its frames from the outermost, and then its own. Widgets are drawn in this order.
+    pub path: Vec<u64>,
+    pub widget: Widget,
+}
+
+pub struct Screen {
+    pub client: u64,
+    pub id: String,
+    pub priority: Priority,
+    /// In ticks.
+    pub duration: u64,
+    /// The ticks for which it may still be shown.
+    pub timeout: Option<u64>,
+    pub has_heartbeat: bool,
+    pub backlight: Backlight,
+    pub cursor: Cursor,
+    /// Its column and row, from 0.
+    pub cursor_at: [usize; 2],
+    /// In rows. It scrolls if that is more than the panel has.
+    pub height: i32,
+    pub widgets: HashMap<String, Placed>,
+    next_number: u64,
+    /// Roughly its bytes of memory.
+    pub weight: usize,
+}
+
+impl Screen {
+    pub fn new(client: u64, id: &str) -> Self {
+        Self {
+            client,
+            id: id.to_owned(),
+            priority: Priority::Info,
+            duration: 32,
+            timeout: None,
+            has_heartbeat: true,
+            backlight: Backlight::default(),
+            cursor: Cursor::Off,
+            cursor_at: [0; 2],
+            height: 0,
+            widgets: HashMap::new(),
+            next_number: 0,
+            weight: size_of::<Self>() + id.len(),
+        }
+    }
+
+    /// Whether `name` is an option, and so is followed by a value.
+    pub fn has_option(name: &str) -> bool {
+        [
+            "name", "wid", "hgt", "priority", "duration", "timeout", "heartbeat", "backlight", "cursor",
+            "cursor_x", "cursor_y",
+        ]
+        .contains(&name)
+    }
+
+    pub fn set_option(&mut self, name: &str, value: &str, panel: Size) -> Result<(), Refusal> {
+        let positive = u64::try_from(number(value)).ok().filter(|&amount| amount > 0);
+        let place = |most: usize| {
+            positive
+                .filter(|&place| place <= most as u64)
+                .map(|place| place as usize - 1)
+                .ok_or("Cursor position outside screen")
+        };
+        match name {
+            "priority" => self.priority = Priority::named(value)?,
+            "duration" => self.duration = positive.unwrap_or(self.duration),
+            "timeout" => self.timeout = positive.or(self.timeout),
+            "heartbeat" => {
+                self.has_heartbeat = one_of(value, &[("on", true), ("open", true), ("off", false)], "")
+                    .unwrap_or(self.has_heartbeat)
+            }
+            "backlight" => self.backlight = self.backlight.changed_by(value)?,
+            "cursor" => {
+                let shapes = [
+                    ("off", Cursor::Off),
+                    ("on", Cursor::Underline),
+                    ("under", Cursor::Underline),
+                    ("block", Cursor::Block),
+                ];
+                self.cursor = one_of(value, &shapes, "").unwrap_or(self.cursor);
+            }
+            "cursor_x" => self.cursor_at[0] = place(panel.width)?,
+            "cursor_y" => self.cursor_at[1] = place(panel.height)?,
+            "hgt" if positive.is_some() => self.height = number(value),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// An id that is there already keeps its widget, as it does in LCDd.
+    pub fn add_widget(&mut self, id: &str, kind: Kind, frame: Option<&str>) -> Result<(), Refusal> {
+        let frame = frame
+            .map(|frame| {
+                self.widgets
+                    .get(frame)
+                    .filter(|frame| frame.widget.kind == Kind::Frame)
+                    .ok_or("Unknown frame id")
+            })
+            .transpose()?;
+        let mut path = frame.map(|frame| frame.path.clone()).unwrap_or_default();
+        if path.len() > limits::NESTING {
+            return Err("Frames are nested too deeply");
+        }
+        if !self.widgets.contains_key(id) {
+            self.next_number += 1;
+            path.push(self.next_number);
+            let placed = Placed { path, widget: Widget::of(kind) };
+            self.weight += id.len() + placed.widget.weight();
+            self.widgets.insert(id.to_owned(), placed);
+        }
+        Ok(())
+    }
+
+    /// `room` is how much heavier the screen may become.
+    pub fn set_widget(&mut self, id: &str, values: &[&str], room: usize) -> Result<(), Refusal> {
+        let old = &mut self.widgets.get_mut(id).ok_or(UNKNOWN_WIDGET)?.widget;
+        let new = old.with(values)?;
+        if new.weight() > old.weight() + room {
+            return Err(limits::OUT_OF_ROOM);
+        }
+        self.weight = self.weight + new.weight() - old.weight();
+        *old = new;
+        Ok(())
+    }
+
+    /// A frame goes with all that is in it.
+    pub fn delete_widget(&mut self, id: &str) -> Result<(), Refusal> {
+        let (id, gone) = self.widgets.remove_entry(id).ok_or(UNKNOWN_WIDGET)?;
+        self.weight -= id.len() + gone.widget.weight();
+        if gone.widget.kind == Kind::Frame {
+            let contents = self.widgets.extract_if(|_, placed| placed.path.starts_with(&gone.path));
+            self.weight -= contents.map(|(id, placed)| id.len() + placed.widget.weight()).sum::<usize>();
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,97 @@
+//! Every client's screens, and which of them is shown. Time is in ticks.
+
+use std::collections::BTreeMap;
+
+use super::screen::{Priority, Screen};
+
+/// The screen that is shown.
+#[derive(Clone, Copy)]
+pub struct Shown {
+    pub number: u64,
+    pub since: u64,
+    /// Up to when its timeout has been counted down.
+    counted_to: u64,
+}
+
+#[derive(Default)]
+pub struct Screens {
+    /// By a number that gives the order of their creation.
+    pub all: BTreeMap<u64, Screen>,
+    pub shown: Option<Shown>,
+    /// The screen that was shown last, even if it has gone or a menu hides it.
+    place: u64,
+    next_number: u64,
+    /// Whether the user has stopped the rotation.
+    pub is_held: bool,
+    /// A key has asked for the next screen, or for the one before.
+    pub step_forward: Option<bool>,
+}
+
+impl Screens {
+    pub fn add(&mut self, screen: Screen) -> u64 {
+        self.next_number += 1;
+        self.all.insert(self.next_number, screen);
+        self.next_number
+    }
+
+    pub fn current(&self) -> Option<&Screen> {
+        self.all.get(&self.shown?.number)
+    }
+
+    /// The screens of the highest priority.
+    fn candidates(&self) -> Vec<u64> {
+        let highest = self
+            .all
+            .values()
+            .map(|screen| screen.priority)
+            .max()
+            .filter(|&highest| highest > Priority::Hidden);
+        self.all
+            .iter()
+            .filter(|(_, screen)| Some(screen.priority) == highest)
+            .map(|(&number, _)| number)
+            .collect()
+    }
+
+    fn turn_ends(&self) -> Option<u64> {
+        let screen = self.current().filter(|screen| {
+            !self.is_held && matches!(screen.priority, Priority::Info | Priority::Foreground)
+        })?;
+        (self.candidates().len() > 1).then_some(self.shown?.since + screen.duration)
+    }
+
+    /// When the shown screen expires or gives way.
+    pub fn due(&self) -> Option<u64> {
+        let expiry = self.current()?.timeout.zip(self.shown).map(|(left, shown)| shown.counted_to + left);
+        [expiry, self.turn_ends()].into_iter().flatten().min()
+    }
+
+    /// Counts down the shown screen's timeout, and returns the screen's number if that has run out.
+    pub fn count_down(&mut self, tick: u64) -> Option<u64> {
+        let shown = self.shown.as_mut()?;
+        let passed = tick.saturating_sub(std::mem::replace(&mut shown.counted_to, tick));
+        let left = self.all.get_mut(&shown.number)?.timeout.as_mut()?;
+        *left = left.saturating_sub(passed);
+        (*left == 0).then_some(shown.number)
+    }
+
+    /// The screen that should be shown now.
+    pub fn choose(&mut self, tick: u64) -> Option<u64> {
+        let (candidates, place) = (self.candidates(), self.place);
+        let next = || candidates.iter().find(|&&number| number > place).or(candidates.first());
+        let chosen =
+            match self.step_forward.take().or(self.turn_ends().filter(|&end| tick >= end).map(|_| true)) {
+                _ if !self.all.contains_key(&place) => next(),
+                _ if !candidates.contains(&place) => candidates.first(),
+                Some(true) => next(),
+                Some(false) => candidates.iter().rfind(|&&number| number < place).or(candidates.last()),
+                None => Some(&place),
+            };
+        chosen.copied()
+    }
+
+    pub fn show(&mut self, number: Option<u64>, tick: u64) {
+        self.shown = number.map(|number| Shown { number, since: tick, counted_to: tick });
+        self.place = number.unwrap_or(self.place);
+    }
+}

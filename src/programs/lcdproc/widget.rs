@@ -1,0 +1,151 @@
+//! A widget, and the values that `widget_set` gives it. Coordinates count cells from 1, and 0 hides the widget.
+
+use super::words::{self, Refusal, WRONG_COUNT, coordinate, number, one_of};
+use crate::frame::Cell;
+use crate::frame::lines::{self, Line};
+
+const ICONS: [(&str, &str); 22] = [
+    ("BLOCK_FILLED", "█"),
+    ("HEART_OPEN", "♡"),
+    ("HEART_FILLED", "♥"),
+    ("ARROW_UP", "↑"),
+    ("ARROW_DOWN", "↓"),
+    ("ARROW_LEFT", "←"),
+    ("ARROW_RIGHT", "→"),
+    ("CHECKBOX_OFF", "☐"),
+    ("CHECKBOX_ON", "■"),
+    ("CHECKBOX_GRAY", "▣"),
+    ("SELECTOR_AT_LEFT", "▶"),
+    ("SELECTOR_AT_RIGHT", "◀"),
+    ("ELLIPSIS", "…"),
+    ("STOP", "⏹"),
+    ("PAUSE", "⏸"),
+    ("PLAY", "▶"),
+    ("PLAYR", "◀"),
+    ("FF", "▶▶"),
+    ("FR", "◀◀"),
+    ("NEXT", "⏭"),
+    ("PREV", "⏮"),
+    ("REC", "●"),
+];
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Kind {
+    #[default]
+    String,
+    Title,
+    Hbar,
+    Vbar,
+    Icon,
+    Num,
+    Scroller,
+    Frame,
+}
+
+impl Kind {
+    pub fn named(word: &str) -> Result<Self, Refusal> {
+        let kinds = [
+            ("string", Self::String),
+            ("title", Self::Title),
+            ("hbar", Self::Hbar),
+            ("vbar", Self::Vbar),
+            ("icon", Self::Icon),
+            ("num", Self::Num),
+            ("scroller", Self::Scroller),
+            ("frame", Self::Frame),
+        ];
+        one_of(word, &kinds, "Invalid widget type")
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Direction {
+    #[default]
+    Horizontal,
+    Vertical,
+    Marquee,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Widget {
+    pub kind: Kind,
+    pub left: i32,
+    pub top: i32,
+    pub right: i32,
+    pub bottom: i32,
+    /// A bar's dots, a digit, or the rows of a frame's contents.
+    pub amount: i32,
+    pub direction: Direction,
+    /// Ticks for each step or, if it is negative, steps for each tick.
+    pub speed: i32,
+    pub text: Line,
+}
+
+/// A control character takes a cell, as every byte does in LCDd, and shows as a blank.
+fn cells_of(word: &str) -> Line {
+    let mut cells = lines::plain(&words::text(word).replace(char::is_control, " "));
+    cells.shrink_to_fit();
+    cells
+}
+
+fn direction(word: &str, allowed: &str) -> Result<Direction, Refusal> {
+    let letter = word.get(..1).filter(|letter| allowed.contains(letter)).unwrap_or_default();
+    one_of(
+        letter,
+        &[("h", Direction::Horizontal), ("v", Direction::Vertical), ("m", Direction::Marquee)],
+        "Invalid direction",
+    )
+}
+
+impl Widget {
+    pub fn of(kind: Kind) -> Self {
+        Self { kind, ..Self::default() }
+    }
+
+    /// Roughly its bytes of memory.
+    pub fn weight(&self) -> usize {
+        size_of::<Self>() + self.text.len() * size_of::<Cell>()
+    }
+
+    /// The same kind of widget with these values.
+    pub fn with(&self, values: &[&str]) -> Result<Self, Refusal> {
+        let at = |x: &str, y: &str| {
+            Ok::<Self, Refusal>(Self { left: coordinate(x)?, top: coordinate(y)?, ..Self::of(self.kind) })
+        };
+        let within = |[left, top, right, bottom]: [&str; 4]| {
+            Ok::<Self, Refusal>(Self {
+                right: coordinate(right)?,
+                bottom: coordinate(bottom)?,
+                ..at(left, top)?
+            })
+        };
+        Ok(match (self.kind, values) {
+            (Kind::String, &[x, y, text]) => Self { text: cells_of(text), ..at(x, y)? },
+            (Kind::Title, &[text]) => Self { text: cells_of(text), ..at("1", "1")? },
+            (Kind::Hbar | Kind::Vbar, &[x, y, dots]) => Self { amount: number(dots), ..at(x, y)? },
+            (Kind::Icon, &[x, y, name]) => Self {
+                text: lines::plain(one_of(&name.to_uppercase(), &ICONS, "Invalid icon name")?),
+                ..at(x, y)?
+            },
+            (Kind::Num, &[x, digit]) => {
+                Self { amount: coordinate(digit).or(Err("Invalid number"))?, ..at(x, "1")? }
+            }
+            (Kind::Scroller, &[left, top, right, bottom, way, speed, text]) => Self {
+                direction: direction(way, "hvm")?,
+                speed: number(speed),
+                text: cells_of(text),
+                ..within([left, top, right, bottom])?
+            },
+            (Kind::Frame, &[left, top, right, bottom, width, height, way, speed]) => {
+                let (_, amount) = (coordinate(width)?, coordinate(height)?);
+                Self {
+                    amount,
+                    direction: direction(way, "hv")?,
+                    speed: number(speed),
+                    ..within([left, top, right, bottom])?
+                }
+            }
+            _ => return Err(WRONG_COUNT),
+        })
+    }
+}
