@@ -1,0 +1,179 @@
+//! The clients' menus: the commands that build them, and the events that go back.
+
+use std::collections::HashMap;
+
+use super::item_options::{self, check_name, value_of_type, weight};
+use super::limits;
+use super::words::{Refusal, WRONG_COUNT, text, word_of};
+use crate::programs::ui::item::{Item, Value};
+use crate::programs::ui::{Event, Menu};
+
+const UNKNOWN_ITEM: Refusal = "Cannot find that item";
+/// What a client's own menu is called in events. In commands it is the empty word.
+const OWN_MENU: &str = "_client_menu_";
+
+/// A client's number and its id for the item.
+pub type Id = (u64, String);
+
+/// The menu that lists the clients' menus. No client has the number 0.
+fn top() -> Id {
+    (0, String::new())
+}
+
+fn id_of(client: u64, word: &str) -> Id {
+    (client, if word.is_empty() { OWN_MENU } else { word }.to_owned())
+}
+
+#[derive(Clone, Copy, Default)]
+struct Usage {
+    items: usize,
+    weight: usize,
+}
+
+pub struct Menus {
+    pub menu: Menu<Id>,
+    usage: HashMap<u64, Usage>,
+}
+
+impl Menus {
+    pub fn new() -> Self {
+        Self { menu: Menu::new(top(), "Menu"), usage: HashMap::new() }
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.menu.open_item().is_some()
+    }
+
+    /// Says whether any client has a menu.
+    pub fn open(&mut self) -> bool {
+        let first = Some(self.menu.top.clone()).filter(|_| !self.menu.is_empty(&top()));
+        self.menu.go_to(first);
+        self.is_open()
+    }
+
+    fn find(&self, client: u64, word: &str) -> Result<Id, Refusal> {
+        Some(id_of(client, word)).filter(|id| self.menu.item(id).is_some()).ok_or(UNKNOWN_ITEM)
+    }
+
+    pub fn command(
+        &mut self,
+        client: u64,
+        name: Option<&str>,
+        command: &str,
+        words: &[&str],
+    ) -> Result<(), Refusal> {
+        match (command, words) {
+            ("menu_add_item", &[parent, id, kind, ref rest @ ..]) => {
+                self.add(client, name.ok_or("Give the client a name first")?, parent, id, kind, rest)
+            }
+            ("menu_set_item", &[_, id, ref options @ ..]) if !options.is_empty() => {
+                self.set(&self.find(client, id)?, options)
+            }
+            ("menu_del_item", &[id] | &[_, id]) => self.find(client, id).map(|id| self.remove(&id)),
+            ("menu_goto", &[id, ref previous @ ..]) if previous.len() < 2 => {
+                let id = self.find(client, id)?;
+                previous.iter().try_for_each(|previous| self.set(&id, &["-prev", previous]))?;
+                self.menu.go_to(Some(id));
+                Ok(())
+            }
+            ("menu_set_main", &["_main_"]) => {
+                self.menu.top = top();
+                Ok(())
+            }
+            ("menu_set_main", &[id]) => self.find(client, id).map(|id| self.menu.top = id),
+            _ => Err(WRONG_COUNT),
+        }
+    }
+
+    fn add(
+        &mut self,
+        client: u64,
+        name: &str,
+        parent: &str,
+        id: &str,
+        kind: &str,
+        rest: &[&str],
+    ) -> Result<(), Refusal> {
+        let (value, own_menu, id) =
+            (value_of_type(kind)?, id_of(client, ""), id_of(client, limits::checked_name(id)?));
+        let parent = if parent.is_empty() { own_menu.clone() } else { self.find(client, parent)? };
+        if self.menu.item(&parent).is_some_and(|parent| !matches!(parent.value, Value::Menu { .. })) {
+            return Err("That is not a menu");
+        } else if id == own_menu || self.menu.item(&id).is_some() {
+            return Err("That id is in use");
+        }
+        let (label, options) = rest
+            .split_first()
+            .filter(|(label, _)| !label.starts_with('-'))
+            .map_or(("", rest), |(label, options)| (label, options));
+        let (item, usage) = (Item::new(&text(label), value), self.usage.entry(client).or_default());
+        limits::check(usage.items, limits::MENU_ITEMS)?;
+        limits::check(usage.weight + weight(&item), limits::MEMORY_BYTES)?;
+        limits::check(self.menu.ancestry(&parent).count(), limits::NESTING + 3)?;
+        *usage = Usage { items: usage.items + 1, weight: usage.weight + weight(&item) };
+        if self.menu.item(&own_menu).is_none() {
+            self.menu.add(&top(), own_menu, Item::new(&text(name), Value::Menu { wraps: true }));
+        }
+        self.menu.add(&parent, id.clone(), item);
+        self.set(&id, options)
+    }
+
+    /// A bad option is refused, and the good ones beside it still count.
+    fn set(&mut self, id: &Id, options: &[&str]) -> Result<(), Refusal> {
+        let (mut item, mut outcome) = (self.menu.item(id).ok_or(UNKNOWN_ITEM)?.clone(), Ok(()));
+        let before = weight(&item);
+        for pair in options.chunks(2) {
+            let word = pair.get(1).ok_or("An option lacks its value");
+            outcome = outcome.and(word.and_then(|word| {
+                item_options::set(&mut item, pair[0], word, |word| self.find(id.0, word).ok())
+            }));
+        }
+        if let Some(usage) = self.usage.get_mut(&id.0).filter(|_| id.1 != OWN_MENU) {
+            limits::check(usage.weight + weight(&item) - before, limits::MEMORY_BYTES)?;
+            usage.weight = usage.weight + weight(&item) - before;
+        }
+        self.menu.replace(id, item);
+        outcome
+    }
+
+    fn remove(&mut self, id: &Id) {
+        for (_, item) in self.menu.remove(id).into_iter().filter(|(id, _)| id.1 != OWN_MENU) {
+            self.usage.entry(id.0).and_modify(|usage| {
+                *usage = Usage { items: usage.items - 1, weight: usage.weight - weight(&item) }
+            });
+        }
+        let own_menu = id_of(id.0, "");
+        if self.menu.is_empty(&own_menu) {
+            self.menu.remove(&own_menu);
+            self.usage.remove(&id.0);
+        }
+        if self.menu.item(&self.menu.top).is_none() {
+            self.menu.top = top();
+        }
+        if self.menu.is_empty(&top()) {
+            self.menu.go_to(None);
+        }
+    }
+
+    pub fn remove_client(&mut self, client: u64) {
+        self.remove(&id_of(client, ""));
+    }
+
+    /// Each as its client and the line to send.
+    pub fn take_events(&mut self) -> Vec<(u64, String)> {
+        let events = std::mem::take(&mut self.menu.events);
+        let lines = events.into_iter().map(|(event, id)| {
+            let value = match self.menu.item(&id).map(|item| &item.value) {
+                _ if matches!(event, Event::Enter | Event::Leave) => String::new(),
+                Some(Value::Checkbox { state, .. }) => format!(" {}", check_name(*state)),
+                Some(Value::Ring { chosen, .. }) => format!(" {chosen}"),
+                Some(Value::Slider { number, .. } | Value::Numeric(number)) => format!(" {}", number.value),
+                Some(Value::Alpha(alpha)) => format!(" {}", word_of(&alpha.text)),
+                Some(Value::Address { text, .. }) => format!(" {text}"),
+                _ => String::new(),
+            };
+            (id.0, format!("menuevent {} {}{value}", format!("{event:?}").to_lowercase(), id.1))
+        });
+        lines.collect()
+    }
+}
