@@ -19,9 +19,11 @@ use crate::bridge;
 use crate::control::ReconnectingClient;
 use crate::demo::{self, emulate};
 use crate::failure::{Kind, Result};
-use crate::install::{doctor, probe, report, setup};
+use crate::install::{doctor, enable, probe, report, setup};
 use crate::output::say_to_stderr;
-use crate::programs::{clear, exec, keys, panel, print, screenshot, show, status, term, test_pattern};
+use crate::programs::{
+    clear, dashboard, exec, keys, lcdproc, panel, print, screenshot, show, status, term, test_pattern,
+};
 use crate::sys::process::exit_like;
 
 /// Makes a small front-panel LCD an ordinary Linux screen and keyboard
@@ -55,8 +57,16 @@ enum Command {
         #[command(flatten)]
         flags: AllFlags,
     },
+    /// Start the dashboard, the LCDproc server or a program, now and at every boot
+    Enable(enable::Enable),
+    /// Undo `enable`
+    Disable(enable::Disable),
     /// Be the bridge for one panel
     Run(AllFlags),
+    /// Show this machine's address, load and troubles whenever nothing else is shown, with a keypad menu
+    Dashboard(WithTarget<dashboard::Dashboard>),
+    /// Serve LCDproc's clients, in place of LCDd
+    Lcdproc(WithTarget<lcdproc::Lcdproc>),
     /// Run a framebuffer program so that /dev/fb0 is the panel
     Exec(WithTarget<exec::Exec>),
     /// Run a terminal program on the panel, with the keypad as its keyboard
@@ -113,6 +123,8 @@ impl Command {
             Self::Demo(demo) => demo.run(),
             Self::Emulate(emulate) => emulate.run(),
             Self::Setup { options, flags } => options.run(flags.0),
+            Self::Enable(enable) => enable.run(),
+            Self::Disable(disable) => disable.run(),
             Self::Probe(probe) => probe.run(),
             Self::Report(report) => report.run(),
             Self::Doctor(flags) => doctor::run(flags.0),
@@ -121,6 +133,10 @@ impl Command {
             Self::Reload { pid, flags } => bridge::reload(flags.0.resolve(), pid),
             Self::Restore { name } => bridge::restore(&name),
             Self::Exec(call) => call.target.with_reconnecting(true, |client| call.program.run(client)),
+            Self::Dashboard(call) => {
+                call.target.with_reconnecting(false, call.program.prepare(call.target.name.as_deref())?)
+            }
+            Self::Lcdproc(call) => call.target.with_reconnecting(false, call.program.prepare()?),
             Self::Status(call) => call.target.with_bridge(|client| call.program.run(client)),
             Self::Screenshot(call) => call.target.with_bridge(|client| call.program.run(client)),
             Self::Term(call) => {

@@ -17,7 +17,7 @@ use crate::source::Spec;
 pub(super) struct Target {
     /// Which bridge, where there are several: the NAME of /etc/lcdbridge/NAME.toml
     #[arg(long, global = true, value_parser = settings::checked_name)]
-    name: Option<String>,
+    pub(super) name: Option<String>,
     /// Wait for the bridge to start, however long that takes
     #[arg(long, global = true)]
     wait: bool,
@@ -28,13 +28,6 @@ pub(super) struct Target {
 enum Found<B> {
     Bridge(B),
     Panel(Box<Config>),
-}
-
-fn several(names: impl Iterator<Item = String>) -> crate::failure::Failure {
-    Kind::Usage.because(format!(
-        "there are several panels; choose with --name: {}",
-        names.collect::<Vec<String>>().join(", ")
-    ))
 }
 
 impl Target {
@@ -57,8 +50,8 @@ impl Target {
                 (1, _) => return Ok(Found::Bridge(running.remove(0).1)),
                 (0, 1) => settings.file = files.pop(),
                 (0, 0) => return Err(Kind::Unavailable.because("no bridge is running; start one with `lcdbridge setup` or `lcdbridge run`, or give --socket")),
-                (0, _) => return Err(several(files.iter().filter_map(|file| file.file_stem()).map(|name| name.to_string_lossy().into_owned()))),
-                _ => return Err(several(running.into_iter().map(|(name, _)| name))),
+                (0, _) => return Err(settings::several(&files)),
+_ => return Err(settings::several(&running.into_iter().map(|(name, _)| name).collect::<Vec<String>>())),
             }
         }
         let config = settings.resolve()?;
@@ -112,7 +105,8 @@ impl Found<Client> {
         match self {
             Self::Bridge(client) => work(client),
             Self::Panel(config) => {
-                let (bridge, client) = EmbeddedBridge::start(Config { source: Spec::Auto, ..*config }, None)?;
+                let (bridge, [client]) =
+                    EmbeddedBridge::start(Config { source: Spec::Auto, ..*config }, None)?;
                 let outcome = work(client);
                 bridge.join().and(outcome)
             }

@@ -50,6 +50,13 @@ pub fn process_name(pid: i32) -> Option<String> {
     fs::read_to_string(format!("/proc/{pid}/comm")).ok().map(|name| name.trim_end().to_owned())
 }
 
+pub fn is_running(program: &str) -> bool {
+    let mut processes = fs::read_dir("/proc").into_iter().flatten().flatten();
+    processes.any(|process| {
+        fs::read_to_string(process.path().join("comm")).is_ok_and(|name| name.trim_end() == program)
+    })
+}
+
 pub fn holders_or_unknown(path: &Path) -> String {
     let holders = holders(path);
     if holders.is_empty() {

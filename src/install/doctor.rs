@@ -9,7 +9,7 @@ use nix::unistd::{AccessFlags, access};
 use super::overlay_advice_for;
 use crate::control::{Client, runtime};
 use crate::failure::{Kind, Result};
-use crate::files::{holders, terminal_in_use};
+use crate::files::{holders, is_running, terminal_in_use};
 use crate::kernel::{VirtualScreen, has_module};
 use crate::output::say;
 use crate::settings::Config;
@@ -19,13 +19,6 @@ use crate::source::Spec;
 #[derive(Default)]
 struct Report {
     problems: usize,
-}
-
-fn is_running(program: &str) -> bool {
-    let mut processes = fs::read_dir("/proc").into_iter().flatten().flatten();
-    processes.any(|process| {
-        fs::read_to_string(process.path().join("comm")).is_ok_and(|name| name.trim_end() == program)
-    })
 }
 
 fn is_open_to_us(path: &Path) -> bool {
@@ -118,7 +111,10 @@ impl Report {
             group_of(device)
         );
         self.check(has_bridge || is_open_to_us(device), format_args!("{name} can be opened"), closed);
-        if !config.model.bauds().is_empty() {
+        // Other programs may share a bus, but not the panel on it.
+        if !config.model.bauds().is_empty()
+            || holders(device).iter().any(|holder| holder.starts_with("LCDd "))
+        {
             self.other_users(device);
         }
     }
@@ -132,6 +128,7 @@ impl Report {
             Some(other_user) if other_user.contains("getty") => {
                 format!("run `systemctl mask --now serial-getty@{port}`")
             }
+            Some(other_user) if other_user.starts_with("LCDd ") => super::LCDD_ADVICE.to_owned(),
             Some(other_user) if other_user.contains("brltty") => {
                 "remove brltty if you use no braille display".to_owned()
             }

@@ -1,15 +1,20 @@
 //! Getting a panel working on a machine: finding it, setting up its service, and checking the result.
 
 pub mod doctor;
+pub mod enable;
 pub mod probe;
 pub mod report;
 pub mod setup;
 mod system;
 mod udev;
+mod unit_file;
 
 use crate::kernel;
 use crate::settings::Config;
 use crate::source::Spec;
+
+const LCDD_ADVICE: &str = "run `systemctl disable --now lcdproc`. Its clients keep working after `lcdbridge enable lcdproc`; see \
+/usr/share/doc/lcdbridge/docs/lcdproc.md";
 
 /// On a Raspberry Pi, the line for config.txt that gives this panel a real framebuffer.
 fn overlay_advice_for(config: &Config) -> Option<String> {

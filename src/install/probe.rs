@@ -129,9 +129,11 @@ fn ping(model: &'static Model) -> Option<(Ops, ExpectedReply, &'static Model)> {
     Some((query, expected, model))
 }
 
-/// Refuses a port at which someone may be logged in.
+/// Refuses a port at which someone may be logged in, or that LCDd is using.
 pub(super) fn check_unused(device: &Path) -> Result<()> {
-    terminal_in_use(device).map_or(Ok(()), |reason| Err(Kind::Busy.because(reason)))
+    let lcdd = holders(device).into_iter().find(|holder| holder.starts_with("LCDd "));
+    let lcdd = lcdd.map(|lcdd| format!("{} is in use by {lcdd}; {}", device.display(), super::LCDD_ADVICE));
+    lcdd.or_else(|| terminal_in_use(device)).map_or(Ok(()), |reason| Err(Kind::Busy.because(reason)))
 }
 
 pub fn probe(device: &Path) -> Result<(&'static Model, u32)> {

@@ -10,7 +10,7 @@ use nix::poll::{PollFd, PollFlags, poll};
 
 use super::system::{call, require_root, write};
 use super::udev::Identity;
-use super::{overlay_advice_for, probe};
+use super::{enable, overlay_advice_for, probe};
 use crate::control::protocol::Status;
 use crate::control::{Client, ReconnectingClient, runtime};
 use crate::failure::{Context, Kind, Result};
@@ -39,6 +39,9 @@ pub struct Setup {
     /// Ask for each button in turn, and write the key map [default: offer to, in a terminal]
     #[arg(long)]
     learn_keys: bool,
+    /// Do not start the dashboard
+    #[arg(long)]
+    no_dashboard: bool,
 }
 
 /// The names of what `setup` makes for one panel.
@@ -201,6 +204,7 @@ impl Setup {
 
         let socket = config
             .socket
+            .clone()
             .unwrap_or_else(|| Path::new(runtime::SYSTEM).join(&instance.name).join(runtime::SOCKET));
         let connect = || ReconnectingClient::new(Client::connect(&socket)?);
         test_pattern::leave_pattern(connect()?)?;
@@ -212,6 +216,10 @@ impl Setup {
             settings.add_rows("keymap", rows);
             instance.write_settings(&settings)?;
             call("systemctl", &["reload", &instance.unit])?;
+        }
+        if !self.no_dashboard {
+            enable::dashboard(&Config { name: instance.name, ..config })?;
+            say("The dashboard shows once the test pattern has gone: press a key, or run `lcdbridge clear`.");
         }
         say_what_next(connect()?.status());
         Ok(())

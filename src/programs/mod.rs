@@ -1,8 +1,10 @@
 //! The subcommands that are clients of a bridge's socket, a file or folder each.
 
 pub mod clear;
+pub mod dashboard;
 pub mod exec;
 pub mod keys;
+pub mod lcdproc;
 pub mod panel;
 pub mod print;
 pub mod screenshot;

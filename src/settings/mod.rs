@@ -147,6 +147,15 @@ pub fn installed() -> Vec<PathBuf> {
     files
 }
 
+/// The error for a command that could mean any of these panels, given by name or by settings file.
+pub fn several(panels: &[impl AsRef<Path>]) -> Failure {
+    let name = |panel: &Path| {
+        panel.file_name().unwrap_or_default().to_string_lossy().trim_end_matches(".toml").to_owned()
+    };
+    let names: Vec<String> = panels.iter().map(|panel| name(panel.as_ref())).collect();
+    Kind::Usage.because(format!("there are several panels; choose with --name: {}", names.join(", ")))
+}
+
 pub fn file_for(name: &str) -> PathBuf {
     Path::new(FOLDER).join(format!("{name}.toml"))
 }

@@ -3,6 +3,8 @@
 #![allow(unsafe_code)]
 
 pub mod abi;
+pub mod activation;
+pub mod clock;
 pub mod fbdev;
 pub mod i2c;
 pub mod lease;

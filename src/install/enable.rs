@@ -1,0 +1,213 @@
+//! `enable` and `disable`: the dashboard, the LCDproc server or any program, from now on and at every boot.
+
+use std::ffi::OsString;
+use std::fs;
+use std::net::SocketAddr;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, Subcommand};
+use nix::unistd::User;
+
+use super::system::{call, require_root, write};
+use super::unit_file;
+use crate::failure::{Context, Kind, Result};
+use crate::output::say;
+use crate::programs::lcdproc;
+use crate::settings::{self, Config, Settings};
+
+const UNITS: &str = "/etc/systemd/system";
+
+#[derive(Args)]
+pub struct Enable {
+    /// Which panel, where there are several: the NAME of /etc/lcdbridge/NAME.toml
+    #[arg(long, global = true, value_parser = settings::checked_name)]
+    name: Option<String>,
+    #[command(subcommand)]
+    service: Service,
+}
+
+#[derive(Subcommand)]
+enum Service {
+    /// The dashboard
+    Dashboard,
+    /// The server for LCDproc's clients
+    Lcdproc(lcdproc::Address),
+    /// A framebuffer program, as `lcdbridge exec` runs it
+    Exec(Program),
+    /// A terminal program, as `lcdbridge term` runs it
+    Term {
+        /// As for `lcdbridge term`
+        #[arg(long, value_name = "CELL", value_parser = ["6x8", "4x6"])]
+        font: Option<String>,
+        #[command(flatten)]
+        program: Program,
+    },
+}
+
+#[derive(Args)]
+struct Program {
+    /// What `disable` and the journal call it [default: the program's name]
+    #[arg(long, value_parser = settings::checked_name)]
+    label: Option<String>,
+    /// Who it runs as [default: whoever ran sudo, or else root]
+    #[arg(long)]
+    user: Option<String>,
+    #[arg(required = true, trailing_var_arg = true)]
+    program: Vec<OsString>,
+}
+
+#[derive(Args)]
+pub struct Disable {
+    /// Which panel, where there are several
+    #[arg(long, value_parser = settings::checked_name)]
+    name: Option<String>,
+    /// dashboard, lcdproc, or the label of a program
+    #[arg(value_parser = settings::checked_name)]
+    what: String,
+}
+
+fn panel(name: Option<String>) -> Result<Config> {
+    let files = name.map_or_else(settings::installed, |name| vec![settings::file_for(&name)]);
+    match &files[..] {
+        [file] => Settings::of_file(file).resolve(),
+        [] => Err(Kind::Unavailable.because("no panel is set up; run `lcdbridge setup` first")),
+        _ => Err(settings::several(&files)),
+    }
+}
+
+fn program_unit(label: &str) -> String {
+    format!("lcdbridge-program-{label}.service")
+}
+
+fn drop_in(unit: &str) -> PathBuf {
+    Path::new(UNITS).join(format!("{unit}.d/enable.conf"))
+}
+
+fn remove_drop_in(unit: &str) {
+    let _ = fs::remove_file(drop_in(unit)).and_then(|()| fs::remove_dir(drop_in(unit).with_file_name("")));
+}
+
+/// The packaged units can reach a socket of the `video` group. Any other group has to be added.
+fn add_group(unit: &str, config: &Config) -> Result<()> {
+    config
+        .group
+        .map_or(Ok(()), |group| write(&drop_in(unit), &format!("[Service]\nSupplementaryGroups={group}\n")))
+}
+
+fn start(unit: &str, what: &str) -> Result<()> {
+    for arguments in [&["daemon-reload"][..], &["enable", unit], &["restart", unit]] {
+        call("systemctl", arguments)?;
+    }
+    say(format_args!("Started {unit}, which also starts at boot. `lcdbridge disable {what}` undoes that."));
+    Ok(())
+}
+
+pub(super) fn dashboard(config: &Config) -> Result<()> {
+    let unit = format!("lcdbridge-dashboard@{}.service", config.name);
+    add_group(&unit, config).and_then(|()| start(&unit, "dashboard"))
+}
+
+fn lcdproc(config: &Config, address: SocketAddr) -> Result<()> {
+    let [socket, service] =
+        ["socket", "service"].map(|kind| format!("lcdbridge-lcdproc@{}.{kind}", config.name));
+    call("systemctl", &["stop", &socket, &service])?;
+    // This says who has the port, which systemd would not.
+    lcdproc::bind(address)?;
+    write(&drop_in(&socket), &format!("[Socket]\nListenStream=\nListenStream={address}\n"))?;
+    add_group(&service, config).and_then(|()| start(&socket, "lcdproc"))
+}
+
+impl Program {
+    /// A unit has another PATH than the user's shell.
+    fn find(&self) -> Result<PathBuf> {
+        let (name, path) = (Path::new(&self.program[0]), std::env::var_os("PATH").unwrap_or_default());
+        let places: Vec<PathBuf> = if name.components().count() > 1 {
+            vec![name.into()]
+        } else {
+            std::env::split_paths(&path).map(|folder| folder.join(name)).collect()
+        };
+        let found = places
+            .into_iter()
+            .find(|file| file.is_file() && nix::unistd::access(file, nix::unistd::AccessFlags::X_OK).is_ok());
+        found.and_then(|file| std::path::absolute(file).ok()).ok_or_else(|| {
+            Kind::NoInput.because(format!(
+                "there is no program {}; give its path, and make it executable",
+                name.display()
+            ))
+        })
+    }
+
+    fn enable(self, config: &Config, how: &[&str]) -> Result<()> {
+        let file = self.find()?;
+        let label = self.label.map_or_else(
+            || settings::checked_name(&file.file_stem().unwrap_or_default().to_string_lossy()),
+            Ok,
+        );
+        let label = label.ok().filter(|label| !["dashboard", "lcdproc"].contains(&label.as_str()));
+        let label = label.ok_or_else(|| Kind::Usage.because("give the program another name with --label"))?;
+        let (unit, user) = (
+            program_unit(&label),
+            self.user.or(std::env::var("SUDO_USER").ok()).unwrap_or_else(|| "root".to_owned()),
+        );
+        let user = User::from_name(&user)
+            .ok()
+            .flatten()
+            .ok_or_else(|| Kind::Usage.because(format!("there is no user {user}; correct --user")))?;
+        let path = Path::new(UNITS).join(&unit);
+        if path.exists() {
+            return Err(Kind::CannotCreate.because(format!(
+                "{label} is enabled already; run `lcdbridge disable {label}`, or give another --label"
+            )));
+        }
+        let own = how.iter().copied().chain(["--name", &config.name, "--wait", "--"]).map(OsString::from);
+        let arguments: Vec<OsString> =
+            own.chain([file.into()]).chain(self.program.into_iter().skip(1)).collect();
+        let (group, folder) = (
+            config.group().unwrap_or(user.gid.as_raw()),
+            std::env::current_dir().unwrap_or_else(|_| "/".into()),
+        );
+        write(&path, &unit_file::for_program(&config.name, user.uid.as_raw(), group, &folder, &arguments))?;
+        start(&unit, &label)?;
+        say(format_args!("It runs as {}, and `journalctl -u {unit}` shows its log.", user.name));
+        Ok(())
+    }
+}
+
+impl Enable {
+    pub fn run(self) -> Result<()> {
+        require_root("enable")?;
+        let config = panel(self.name)?;
+        match self.service {
+            Service::Dashboard => dashboard(&config),
+            Service::Lcdproc(address) => lcdproc(&config, address.listen),
+            Service::Exec(program) => program.enable(&config, &["exec"]),
+            Service::Term { font: Some(font), program } => {
+                program.enable(&config, &["term", "--font", &font])
+            }
+            Service::Term { font: None, program } => program.enable(&config, &["term"]),
+        }
+    }
+}
+
+impl Disable {
+    pub fn run(self) -> Result<()> {
+        require_root("disable")?;
+        let own_file = Path::new(UNITS).join(program_unit(&self.what));
+        let units = match self.what.as_str() {
+            "dashboard" => vec![format!("lcdbridge-dashboard@{}.service", panel(self.name)?.name)],
+            "lcdproc" => panel(self.name).map(|config| ["socket", "service"].map(|kind| format!("lcdbridge-lcdproc@{}.{kind}", config.name)))?.into(),
+            label if own_file.exists() => vec![program_unit(label)],
+            label => return Err(Kind::Usage.because(format!("no program is enabled as {label}; `systemctl list-unit-files 'lcdbridge-program-*'` lists them"))),
+        };
+        for unit in &units {
+            call("systemctl", &["disable", "--now", unit])?;
+            remove_drop_in(unit);
+            say(format_args!("Stopped {unit}, which no longer starts at boot."));
+        }
+        if own_file.exists() {
+            fs::remove_file(&own_file)
+                .or_fail(Kind::Io, format_args!("cannot remove {}", own_file.display()))?;
+        }
+        call("systemctl", &["daemon-reload"]).map(drop)
+    }
+}
