@@ -7,11 +7,13 @@ mod support;
 
 mod actions;
 mod characters;
+mod dashboard;
 mod datasheets;
 mod economy;
 mod emulators;
 mod faults;
 mod fuzzed;
+mod lcdproc;
 mod pictures;
 mod real_modules;
 mod soak;

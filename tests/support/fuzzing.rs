@@ -13,6 +13,7 @@ use lcdbridge::frame::{
 use lcdbridge::models::MODELS;
 use lcdbridge::panel::ExpectedReply;
 use lcdbridge::panel::Options;
+use lcdbridge::programs::lcdproc::server::Server;
 use lcdbridge::wire::bytes_of;
 
 /// No key comes out that did not go in, and an answer is as long as its expected says.
@@ -92,6 +93,61 @@ pub fn text(data: &[u8]) {
         rig.board.violations.is_empty()
             && !rig.firmware.text().concat().contains(char::REPLACEMENT_CHARACTER)
     );
+}
+
+/// Two clients, a keypad and the clock take turns. Whatever they do, each line that is sent back is one that the
+/// protocol has, and the picture fits the panel.
+pub fn lcdproc(data: &[u8]) {
+    let model = &MODELS[data.len() % MODELS.len()];
+    let (mut server, mut now, mut clients) =
+        (Server::new(model.default_size(), model.is_character), Duration::ZERO, [1, 2]);
+    let greet = |server: &mut Server, client: u64| {
+        server.connect(client);
+        server.receive(client, b"hello\nclient_set name n\nscreen_add s\nwidget_add s f frame\nwidget_add s w scroller -in f\nmenu_add_item {} m menu\n");
+    };
+    clients.iter().for_each(|&client| greet(&mut server, client));
+    for line in data.split_inclusive(|&byte| byte == b'\n') {
+        match line {
+            [b'!', keys @ ..] => keys.iter().for_each(|key| {
+                server.press(
+                    ["KEY_UP", "KEY_DOWN", "KEY_LEFT", "KEY_RIGHT", "KEY_ENTER", "KEY_ESC"]
+                        [usize::from(key % 6)],
+                )
+            }),
+            [b'@', ticks @ ..] => now += Duration::from_millis(125) * ticks.len() as u32,
+            [b'~', ..] => clients.swap(0, 1),
+            [b'^', ..] => {
+                server.disconnect(clients[0]);
+                clients[0] = clients[0].max(clients[1]) + 1;
+                greet(&mut server, clients[0]);
+            }
+            _ => server.receive(clients[0], line),
+        }
+        assert!(server.advance(now).is_none_or(|due| due > now));
+        if let Some(view) = server.view(now) {
+            assert!(
+                view.moves_at.is_none_or(|due| due > now)
+                    && view.canvas.page().lines.len() == view.canvas.size.height
+            );
+            assert!(view.canvas.page().lines.concat().chars().all(|character| !character.is_control()));
+        }
+        let output = std::mem::take(server.output(clients[0]).unwrap().0);
+        let starts = [
+            "connect ",
+            "success",
+            "huh? ",
+            "noop complete",
+            "lcdbridge ",
+            "listen ",
+            "ignore ",
+            "key ",
+            "menuevent ",
+        ];
+        assert!(
+            output.is_empty()
+                || output.ends_with(b"\n") && starts.iter().any(|start| output.starts_with(start.as_bytes()))
+        );
+    }
 }
 
 /// Memory that fails the test when it is read out of bounds.
