@@ -17,3 +17,4 @@ mod lcdproc;
 mod pictures;
 mod real_modules;
 mod soak;
+mod urgency;

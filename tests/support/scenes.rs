@@ -132,3 +132,31 @@ fn video(size: Size, at: usize) -> Bitmap {
         .unwrap();
     scanner.dots().clone()
 }
+
+/// A menu of four items at the left, and beside it the rest of `busy`.
+pub fn menu_beside(busy: &Bitmap, chosen: usize) -> Bitmap {
+    let mut menu = TextGrid::new(busy.size(), Font::Regular);
+    ["Status", "Disks ", "Setup ", "Reboot"]
+        .iter()
+        .enumerate()
+        .for_each(|(row, item)| menu.print(0, row, item, row == chosen % 4));
+    let menu = menu.render(busy.size());
+    Bitmap::from_fn(busy.size(), |x, y| if x < MENU_WIDTH { menu.get(x, y) } else { busy.get(x, y) })
+}
+
+pub const MENU_WIDTH: usize = 36;
+
+pub fn has_same_menu(first: &Bitmap, second: &Bitmap) -> bool {
+    (0..first.size().height).all(|y| (first.row(y) ^ second.row(y)) >> (128 - MENU_WIDTH) == 0)
+}
+
+/// A picture whose repaint takes as long as any can, with one dot on or off.
+pub fn full_with_dot(size: Size, is_character: bool, is_on: bool) -> Bitmap {
+    let mut dots = if is_character {
+        grid(size, Font::Character, &["▁▂▃▄▅▆▇ ABCDEFGH", "IJKLMNOPQRSTUVW"]).render(size)
+    } else {
+        noise(size, 1)
+    };
+    dots.set(size.width - 3, size.height - 2, is_on);
+    dots
+}

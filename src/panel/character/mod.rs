@@ -47,9 +47,16 @@ struct Slot {
 
 impl Slot {
     fn is_due(self) -> bool {
-        self.wanted.is_some_and(|wanted| wanted != self.holds || !self.is_trusted)
+        self.wanted.is_some_and(|wanted| wanted != self.holds)
+    }
+
+    fn needs_repaint(self) -> bool {
+        self.wanted.is_some() && !self.is_trusted
     }
 }
+
+/// Under constant change, a repaint still gets one step after this many others.
+const MOST_STEPS_AHEAD: u8 = 4;
 
 pub struct CharacterPlanner {
     grid: Size,
@@ -61,6 +68,9 @@ pub struct CharacterPlanner {
     cursor: Option<usize>,
     /// The search for work goes on from here, so that no cell starves.
     sweep: usize,
+    /// The steps that have overtaken the repaint since its last. `None` until a picture has been completed: before that
+    /// the shadow says nothing, and there is nothing to overtake.
+    steps_ahead: Option<u8>,
 }
 
 impl CharacterPlanner {
@@ -76,6 +86,7 @@ impl CharacterPlanner {
             slots: [Slot::default(); SLOTS],
             cursor: None,
             sweep: 0,
+            steps_ahead: None,
         }
     }
 
@@ -146,7 +157,31 @@ impl CharacterPlanner {
         )
     }
 
+    /// Changes go first. What is merely being sent again goes a slot or a cell at a time.
     pub fn step<D: CommandSet>(&mut self, out: &mut Ops) -> bool {
+        let is_overdue = self.steps_ahead >= Some(MOST_STEPS_AHEAD);
+        let has_repainted = is_overdue && self.repaint_next::<D>(out);
+        let has_changed = !has_repainted && self.change_next::<D>(out);
+        let has_work = has_repainted || has_changed || self.repaint_next::<D>(out);
+        self.steps_ahead = match self.steps_ahead {
+            Some(steps) if has_changed => Some(steps.saturating_add(1)),
+            None if has_work => None,
+            _ => Some(0),
+        };
+        has_work
+    }
+
+    fn repaint_next<D: CommandSet>(&mut self, out: &mut Ops) -> bool {
+        if let Some((number, slot)) = (0..).zip(&mut self.slots).find(|(_, slot)| slot.needs_repaint()) {
+            D::define(number, slot.holds.rows(), out);
+            (slot.is_trusted, self.cursor) = (true, None);
+            return true;
+        }
+        let next = self.cells.iter().position(|cell| !cell.is_trusted);
+        next.map(|index| self.write::<D>(index, out)).is_some()
+    }
+
+    fn change_next<D: CommandSet>(&mut self, out: &mut Ops) -> bool {
         if !self.slots.iter().any(|slot| slot.is_due()) {
             return self.write_next::<D>(out);
         }
@@ -173,7 +208,8 @@ impl CharacterPlanner {
 
     fn write_next<D: CommandSet>(&mut self, out: &mut Ops) -> bool {
         let is_wrong = |&index: &usize| {
-            !self.cells[index].is_trusted || self.cells[index].shown != self.cells[index].wanted
+            !self.cells[index].is_trusted && self.steps_ahead.is_none()
+                || self.cells[index].shown != self.cells[index].wanted
         };
         let Some(index) = (self.sweep..self.cells.len()).chain(0..self.sweep).find(is_wrong) else {
             return false;

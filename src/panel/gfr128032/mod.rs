@@ -7,10 +7,12 @@ mod actions;
 mod plan;
 mod slots;
 mod tile;
+mod urgency;
 
 use self::plan::{Move, PanelState, Planner};
 use self::slots::Slots;
 use self::tile::{PLACES, Place, Tile};
+use self::urgency::{Urgency, places_where};
 use super::{Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Refusal, dots_of, framed};
 use crate::action::PanelAction;
 use crate::frame::font::twin;
@@ -49,6 +51,13 @@ pub struct Gfr128032 {
     /// The moves left, last first. Void while `outdated`.
     moves: Vec<(Place, Move)>,
     outdated: bool,
+    urgency: Urgency,
+    /// Whether `moves` are for the urgent places alone.
+    is_urgent: bool,
+    /// Where ordinary work was cut short. It goes on from there, so that no part of the screen starves.
+    resume: Option<Place>,
+    /// Whether a picture has been completed, so that the shadow is probably right even where it is not trusted.
+    has_completed: bool,
 }
 
 impl Gfr128032 {
@@ -65,19 +74,31 @@ impl Gfr128032 {
             planner: Planner::new(),
             moves: Vec::with_capacity(PLACES),
             outdated: true,
+            urgency: Urgency::new(),
+            is_urgent: false,
+            resume: None,
+            has_completed: false,
         }
     }
 
     fn plan(&mut self) {
-        // A plan that was cut short goes on where it stopped, so that no part of the screen starves.
-        let resume = self.moves.last().map(|&(place, _)| place);
+        let wrong = places_where(|place| self.shadow[place] != self.target[place]);
+        let urgent = match self.has_completed {
+            true => self.urgency.choose(wrong, self.resume.is_some(), self.trusted.contains(&false)),
+            false => 0,
+        };
+        self.is_urgent = urgent != 0;
+        // An urgent plan is made as if every other place were right already.
+        let is_put_off = |place: usize| self.is_urgent && urgent >> place & 1 == 0;
         let now = PanelState {
             target: &self.target,
-            shadow: &self.shadow,
-            trusted: &self.trusted,
+            shadow: &std::array::from_fn(|place| {
+                if is_put_off(place) { self.target[place] } else { self.shadow[place] }
+            }),
+            trusted: if self.is_urgent { &[true; PLACES] } else { &self.trusted },
             slots: self.stamps.then_some(&self.slots),
             prints: self.stamps || self.is_text,
-            first: resume.or(self.cursor).unwrap_or(Place::HOME),
+            first: self.resume.filter(|_| !self.is_urgent).or(self.cursor).unwrap_or(Place::HOME),
             cursor: self.cursor,
             inverse: self.inverse,
         };
@@ -131,7 +152,7 @@ impl Panel for Gfr128032 {
 
     fn start(&mut self, _out: &mut Ops) {
         self.shadow.fill(Tile::BLANK);
-        self.moves.clear();
+        (self.resume, self.has_completed, self.outdated) = (None, false, true);
     }
 
     fn refresh(&mut self, out: &mut Ops) {
@@ -170,26 +191,42 @@ impl Panel for Gfr128032 {
         let target = std::array::from_fn(|index| {
             letter(Place(index)).unwrap_or_else(|| Tile::cut(&dots, Place(index)))
         });
-        self.outdated |= target != self.target;
+        let changed = places_where(|place| target[place] != self.target[place]);
+        if changed != 0 {
+            self.urgency.note_frame(changed);
+            self.outdated = true;
+        }
         self.target = target;
     }
 
     fn step(&mut self, out: &mut Ops) -> bool {
-        let before = out.len();
         if self.outdated {
             self.plan();
         }
-        if let Some((place, chosen)) = self.moves.pop() {
-            match chosen {
-                Move::Patch => {}
-                Move::Letter { code, inverse } => self.print_letter(place, code, inverse, out),
-                Move::Stamp(glyph) => self.stamp(place, glyph, out),
-            }
-            let shown = chosen.leaves().or(self.trusted[place.0].then_some(self.shadow[place.0]));
-            tile::patch(place, shown, self.target[place.0], out);
-            (self.shadow[place.0], self.trusted[place.0]) = (self.target[place.0], true);
+        let Some((place, chosen)) = self.moves.pop() else {
+            (self.resume, self.has_completed) = (None, true);
+            self.urgency.note_idle();
+            return false;
+        };
+        match chosen {
+            Move::Patch => {}
+            Move::Letter { code, inverse } => self.print_letter(place, code, inverse, out),
+            Move::Stamp(glyph) => self.stamp(place, glyph, out),
         }
-        out.len() > before
+        let is_believed = self.trusted[place.0] || self.is_urgent;
+        tile::patch(
+            place,
+            chosen.leaves().or(is_believed.then_some(self.shadow[place.0])),
+            self.target[place.0],
+            out,
+        );
+        self.shadow[place.0] = self.target[place.0];
+        self.trusted[place.0] |= chosen != Move::Patch || !is_believed;
+        if !self.is_urgent {
+            self.resume = self.moves.last().map(|&(place, _)| place);
+        }
+        self.outdated = self.urgency.note_move(self.is_urgent) || self.is_urgent && self.moves.is_empty();
+        true
     }
 
     fn ping(&self, out: &mut Ops) -> Option<ExpectedReply> {

@@ -1,0 +1,70 @@
+//! Decides which changes go ahead of the rest when the line is busy.
+//!
+//! A place that seldom changes, such as a menu's highlight, overtakes those that change in every frame, such as a
+//! video. Any change overtakes a repaint.
+
+use super::tile::PLACES;
+
+/// With this many places to change, a frame takes long enough for its order to matter.
+const MANY: u32 = 24;
+/// Urgent work may run for this many moves. Each ordinary move earns it `EARNED` more, so nothing is starved.
+const MOST_CREDIT: u8 = 48;
+const EARNED: u8 = 3;
+
+/// A bit for each place.
+pub(super) type Places = u128;
+
+pub(super) fn places_where(holds: impl Fn(usize) -> bool) -> Places {
+    (0..PLACES).filter(|&place| holds(place)).fold(0, |places, place| places | 1 << place)
+}
+
+pub(super) struct Urgency {
+    /// A bit for each of the last frames in which the place changed.
+    history: [u128; PLACES],
+    credit: u8,
+}
+
+impl Urgency {
+    pub(super) fn new() -> Self {
+        Self { history: [0; PLACES], credit: MOST_CREDIT }
+    }
+
+    pub(super) fn note_frame(&mut self, changed: Places) {
+        self.history
+            .iter_mut()
+            .enumerate()
+            .for_each(|(place, history)| *history = *history << 1 | u128::from(changed >> place & 1 == 1));
+    }
+
+    /// Of the places that are `wrong`, those that go first. The line `is_behind` if an earlier frame is unfinished.
+    pub(super) fn choose(&self, wrong: Places, is_behind: bool, is_repainting: bool) -> Places {
+        let activity = |place: usize| (wrong >> place & 1 == 1).then(|| self.history[place].count_ones());
+        let busiest = (0..PLACES).filter_map(activity).max().unwrap_or(0);
+        let quiet = places_where(|place| {
+            // Two changes in quick succession are the start of a movement.
+            let is_moving =
+                self.history[place].unbounded_shr(self.history[place].trailing_zeros()) & 0b1110 != 0;
+            !is_moving && activity(place).is_some_and(|activity| 4 * activity <= busiest)
+        });
+        match quiet {
+            _ if self.credit == 0 => 0,
+            1.. if is_behind || is_repainting || wrong.count_ones() >= MANY && quiet.count_ones() < MANY => {
+                quiet
+            }
+            _ if is_repainting => wrong,
+            _ => 0,
+        }
+    }
+
+    /// Says whether `choose` might now answer differently.
+    pub(super) fn note_move(&mut self, was_urgent: bool) -> bool {
+        let had_credit = self.credit > 0;
+        self.credit =
+            if was_urgent { self.credit.saturating_sub(1) } else { MOST_CREDIT.min(self.credit + EARNED) };
+        had_credit != (self.credit > 0)
+    }
+
+    pub(super) fn note_idle(&mut self) {
+        self.credit = MOST_CREDIT;
+    }
+}
