@@ -2,7 +2,7 @@
 
 use lcdbridge::emulator::Button;
 
-use crate::support::peers::{Lcdd, lcd4linux};
+use crate::support::peers::{lcd4linux, lcdd, text_client};
 use crate::support::process::Fixture;
 
 const ROWS: [&str; 4] = ["Written by a peer", "of ours, to the very", "last of its 21 cells!", "0123456789"];
@@ -10,7 +10,8 @@ const ROWS: [&str; 4] = ["Written by a peer", "of ours, to the very", "last of i
 #[test]
 fn lcdd_on_the_gfr128032() {
     let fixture = Fixture::new("gfr128032");
-    let mut lcdd = Lcdd::start(&fixture);
+    let (_lcdd, address) = lcdd(&fixture);
+    let mut lcdd = text_client(&fixture, address);
     lcdd.print(&ROWS);
     fixture.reads(&ROWS);
     fixture.rig.lock().press(Button::Up);
@@ -20,7 +21,8 @@ fn lcdd_on_the_gfr128032() {
 #[test]
 fn lcdd_on_the_oled() {
     let fixture = Fixture::new("gfor1602");
-    let mut lcdd = Lcdd::start(&fixture);
+    let (_lcdd, address) = lcdd(&fixture);
+    let mut lcdd = text_client(&fixture, address);
     lcdd.print(&ROWS[..2]);
     fixture.reads(&ROWS[..2]);
 }

@@ -39,18 +39,10 @@ fn the_shm_file_may_be_truncated_grown_deleted_and_replaced() {
 fn a_file_that_nobody_has_open_is_not_polled_and_one_that_somebody_has_is() {
     let fixture = Fixture::new("gfr128064");
     let bridge = fixture.bridge("--repaint-every 0");
-    let sleeps = || {
-        fs::read_to_string(bridge.proc_file("status"))
-            .unwrap()
-            .lines()
-            .find(|line| line.starts_with("voluntary"))
-            .unwrap()
-            .to_owned()
-    };
     let is_asleep = || {
-        let before = sleeps();
+        let before = bridge.sleeps();
         std::thread::sleep(ms(500));
-        sleeps() == before
+        bridge.sleeps() == before
     };
     eventually(is_asleep);
     let file = File::options().write(true).open(fixture.path("screen")).unwrap();

@@ -7,10 +7,12 @@ mod support;
 
 mod bridge;
 mod commands;
+mod dashboard;
 mod exec;
 mod files;
 mod keypads;
 mod layers;
+mod lcdproc;
 mod pictures;
 mod settings;
 mod socket;

@@ -5,7 +5,7 @@ use lcdbridge::control::protocol::{Request, Screenshot};
 use lcdbridge::frame::Bitmap;
 
 use crate::support::process::{Fixture, Running};
-use crate::text::on_every_panel;
+use crate::support::screens::on_every_panel;
 
 const WHITE: [u8; 4] = [255; 4];
 const BLACK: [u8; 4] = [0, 0, 0, 255];

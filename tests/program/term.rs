@@ -7,8 +7,8 @@ use lcdbridge::models::MODELS;
 use nix::sys::signal::Signal;
 
 use crate::support::process::{Fixture, Running, eventually, eventually_equal};
+use crate::support::screens::{becomes, on_every_panel};
 use crate::support::{grid, written};
-use crate::text::{becomes, on_every_panel};
 
 #[test]
 fn the_pty_has_the_size_of_the_panel() {

@@ -5,39 +5,15 @@ use std::io::Write;
 
 use lcdbridge::control::protocol::{Request, Screenshot};
 use lcdbridge::frame::Bitmap;
-use lcdbridge::models::MODELS;
 
-use crate::support::process::{Fixture, Running, eventually, eventually_equal};
+use crate::support::process::{Fixture, Running, eventually};
+use crate::support::screens::{becomes, on_every_panel, rows};
 use crate::support::{ms, written};
-
-/// The rows that have anything on them, joined by `|`.
-pub fn rows(fixture: &Fixture) -> String {
-    let screenshot: Screenshot = fixture.client().ask(&Request::Screenshot).unwrap();
-    let rows: Vec<String> =
-        screenshot.lines.unwrap_or_default().iter().map(|row| row.trim_end().to_owned()).collect();
-    rows.join("|").trim_end_matches('|').to_owned()
-}
-
-#[track_caller]
-pub fn becomes(fixture: &Fixture, expected: &str) {
-    eventually_equal(|| rows(fixture), expected.to_owned());
-}
 
 fn run(fixture: &Fixture, script: &str) -> Running {
     Running::start(
         &mut fixture.shell(&format!("print() {{ lcdbridge print --socket socket \"$@\"; }}; {script}")),
     )
-}
-
-pub fn on_every_panel(flags: &str, test: impl Fn(&Fixture, &Running) + Sync) {
-    std::thread::scope(|scope| {
-        for model in &MODELS {
-            scope.spawn(|| {
-                let fixture = Fixture::new(model.name);
-                test(&fixture, &fixture.bridge(flags));
-            });
-        }
-    });
 }
 
 #[test]

@@ -4,9 +4,11 @@
 
 pub mod baselines;
 pub mod fuzzing;
+pub mod lcdproc;
 pub mod peers;
 pub mod process;
 pub mod scenes;
+pub mod screens;
 pub mod sim;
 
 use std::time::Duration;

@@ -1,12 +1,12 @@
 //! Debian's LCDd and lcd4linux, started on a fixture's emulated panel.
 
-use std::io::{BufRead, BufReader, Read, Write};
-use std::net::{TcpListener, TcpStream};
+use std::net::{SocketAddr, TcpListener};
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 use std::process::Command;
 
-use super::process::{Fixture, Running, eventually};
+use super::lcdproc::Peer;
+use super::process::{Fixture, Running};
 
 fn installed(program: &str) -> Command {
     let path = Path::new("/usr/sbin").join(program);
@@ -14,54 +14,38 @@ fn installed(program: &str) -> Command {
     Command::new(path)
 }
 
-pub struct Lcdd {
-    pub running: Running,
-    pub client: BufReader<TcpStream>,
+/// `section` is the lines of settings for LCDd's `driver`.
+pub fn lcdd_with(fixture: &Fixture, driver: &str, section: &str) -> (Running, SocketAddr) {
+    let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
+    let user = nix::unistd::User::from_uid(nix::unistd::getuid()).unwrap().unwrap().name;
+    let settings = format!(
+        "[server]\nDriverPath=/usr/lib/{}-linux-gnu/lcdproc/\nDriver={driver}\nBind=127.0.0.1\nPort={}\nUser={user}\nForeground=yes\n\
+         ServerScreen=no\nHeartbeat=off\nReportToSyslog=no\n[{driver}]\n{section}\n",
+        std::env::consts::ARCH,
+        address.port(),
+    );
+    fixture.write("LCDd.conf", settings);
+    (Running::start(installed("LCDd").arg("-c").arg(fixture.path("LCDd.conf"))), address)
 }
 
-impl Lcdd {
-    /// Returns with one screen up, which has a string widget on each row.
-    pub fn start(fixture: &Fixture) -> Self {
-        let (kin, size, rows) =
-            if fixture.model.is_character { (1602, "16x2", 2) } else { (12832, "21x4", 4) };
-        let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
-        let user = nix::unistd::User::from_uid(nix::unistd::getuid()).unwrap().unwrap().name;
-        let settings = format!(
-            "[server]\nDriverPath=/usr/lib/{}-linux-gnu/lcdproc/\nDriver=CwLnx\nBind=127.0.0.1\nPort={}\nUser={user}\nForeground=yes\n\
-             ServerScreen=no\nHeartbeat=off\nReportToSyslog=no\n[CwLnx]\nModel={kin}\nSize={size}\nDevice={}\nSpeed=19200\nKeypad=yes\n",
-            std::env::consts::ARCH,
-            address.port(),
+/// On the fixture's panel.
+pub fn lcdd(fixture: &Fixture) -> (Running, SocketAddr) {
+    let (model, size) = if fixture.model.is_character { (1602, "16x2") } else { (12832, "21x4") };
+    lcdd_with(
+        fixture,
+        "CwLnx",
+        &format!(
+            "Model={model}\nSize={size}\nDevice={}\nSpeed=19200\nKeypad=yes",
             fixture.path("port").display()
-        );
-        fixture.write("LCDd.conf", settings);
-        let running = Running::start(installed("LCDd").arg("-c").arg(fixture.path("LCDd.conf")));
-        let mut client = None;
-        eventually(|| TcpStream::connect(address).map(|stream| client = Some(stream)).is_ok());
-        let mut lcdd = Self { running, client: BufReader::new(client.unwrap()) };
-        lcdd.client.get_ref().set_nodelay(true).unwrap();
-        lcdd.send("hello");
-        lcdd.await_line("connect");
-        lcdd.send(
-            "screen_add s\nscreen_set s -priority foreground -heartbeat off\nclient_add_key -exclusively Up",
-        );
-        (1..=rows).for_each(|row| lcdd.send(&format!("widget_add s {row} string")));
-        lcdd.await_line("listen");
-        lcdd
-    }
+        ),
+    )
+}
 
-    fn send(&mut self, lines: &str) {
-        self.client.get_mut().write_all(format!("{lines}\n").as_bytes()).unwrap();
-    }
-
-    pub fn await_line(&mut self, start: &str) {
-        assert!(self.client.by_ref().lines().any(|line| line.unwrap().starts_with(start)));
-    }
-
-    pub fn print(&mut self, lines: &[impl AsRef<str>]) {
-        let commands =
-            (1..).zip(lines).map(|(row, line)| format!("widget_set s {row} 1 {row} \"{}\"", line.as_ref()));
-        self.send(&commands.collect::<Vec<_>>().join("\n"));
-    }
+/// A client with a screen up that has a string widget on each row.
+pub fn text_client(fixture: &Fixture, address: SocketAddr) -> Peer {
+    let (mut peer, _) = Peer::connect(address);
+    peer.add_rows(if fixture.model.is_character { 2 } else { 4 });
+    peer
 }
 
 /// Shows the rows of the fixture's file `rows`, which it reads ten times a second.

@@ -7,8 +7,8 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use lcdbridge::control::Client;
-use lcdbridge::emulator::SharedRig;
 use lcdbridge::emulator::pty::Pty;
+use lcdbridge::emulator::{Button, SharedRig};
 use lcdbridge::frame::Bitmap;
 use lcdbridge::models::Model;
 use lcdbridge::panel::Options;
@@ -86,6 +86,15 @@ impl Running {
         assert_eq!(self.wait().code(), Some(code), "{}", self.log());
         let said = self.output() + &self.log();
         assert!(words.iter().all(|word| said.contains(word)), "{words:?} are not all in: {said}");
+    }
+
+    /// How often it has gone to sleep.
+    pub fn sleeps(&self) -> u64 {
+        let status = fs::read_to_string(self.proc_file("status")).unwrap();
+        status
+            .lines()
+            .find_map(|line| line.strip_prefix("voluntary_ctxt_switches:")?.trim().parse().ok())
+            .unwrap()
     }
 
     pub fn proc_file(&self, name: &str) -> PathBuf {
@@ -178,6 +187,12 @@ impl Fixture {
 
     pub fn client(&self) -> Client {
         Client::connect(&self.path("socket")).unwrap()
+    }
+
+    /// Presses a button, no sooner after the last than a finger could.
+    pub fn press(&self, button: Button) {
+        std::thread::sleep(Duration::from_millis(60));
+        self.rig.lock().press(button);
     }
 
     pub fn screen(&self) -> Bitmap {

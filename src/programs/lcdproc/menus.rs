@@ -69,7 +69,7 @@ impl Menus {
             ("menu_set_item", &[_, id, ref options @ ..]) if !options.is_empty() => {
                 self.set(&self.find(client, id)?, options)
             }
-            ("menu_del_item", &[id] | &[_, id]) => self.find(client, id).map(|id| self.remove(&id)),
+            ("menu_del_item", &[_, id]) => self.find(client, id).map(|id| self.remove(&id)),
             ("menu_goto", &[id, ref previous @ ..]) if previous.len() < 2 => {
                 let id = self.find(client, id)?;
                 previous.iter().try_for_each(|previous| self.set(&id, &["-prev", previous]))?;

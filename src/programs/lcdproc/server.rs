@@ -140,11 +140,14 @@ impl Server {
             }
             Ok([command, words @ ..]) => {
                 let outcome = self.command(number, &mut client, command, words);
+                // LCDd sends the events that a command causes before its reply.
+                for (owner, line) in self.menus.take_events() {
+                    if owner == number { client.send(&line) } else { self.send(owner, &line) }
+                }
                 client.reply(outcome);
             }
         }
         self.clients.insert(number, client);
-        self.send_menu_events();
     }
 
     /// The commands that have one plain reply.

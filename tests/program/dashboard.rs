@@ -1,0 +1,164 @@
+//! `dashboard`, with the real bridge.
+
+use lcdbridge::emulator::Button::{self, Down, Enter, Left, Up};
+
+use crate::support::process::{Fixture, Running, eventually, eventually_equal};
+use crate::support::screens::{becomes, on_every_panel, rows};
+use crate::support::{ms, serial_models, written};
+
+const ACTIONS: &str = r#"
+    seconds = 0
+    page = [{ rows = ["one"] }, { rows = ["two"] }, { rows = ["three"] }]
+    action = [{ label = "Wipe", run = ["touch", "wiped"] }, { label = "Break", run = ["sh", "-c", "exit 3"] }]
+"#;
+
+fn start(fixture: &Fixture, pages: &str) -> Running {
+    fixture.write("pages", pages);
+    fixture.start("dashboard --socket socket --pages pages")
+}
+
+/// Presses each button, and waits for the screen to have its words.
+#[track_caller]
+fn walk(fixture: &Fixture, steps: &[(Button, &str)]) {
+    for &(button, words) in steps {
+        fixture.press(button);
+        eventually_equal(|| Some(rows(fixture)).filter(|rows| !rows.contains(words)), None);
+    }
+}
+
+#[test]
+fn the_host_name_comes_first_and_pages_turn_by_themselves() {
+    on_every_panel("", |fixture, _| {
+        let dashboard = fixture.start("dashboard --socket socket");
+        let name: String = nix::unistd::gethostname().unwrap().to_string_lossy().chars().take(8).collect();
+        eventually(|| rows(fixture).contains(&name));
+        drop(dashboard);
+        let _dashboard = start(
+            fixture,
+            "SECONDS = 0.3\n[[Page]]\nrows = ['{{a}}']\n[[Page]]\nrun = ['printf', '{ip}\\033[2J\\nb']",
+        );
+        ["{a}", "{ip}|b", "{a}"].iter().for_each(|page| becomes(fixture, page));
+    });
+}
+
+#[test]
+fn keys_step_through_pages_and_an_action_needs_down_and_enter() {
+    for model in serial_models() {
+        let fixture = Fixture::new(model.name);
+        let (bridge, _dashboard) = (fixture.bridge(""), start(&fixture, ACTIONS));
+        becomes(&fixture, "one");
+        walk(&fixture, &[(Up, "three"), (Down, "one"), (Down, "two"), (Enter, ">Wipe")]);
+        // A held Enter goes round and round, and Up is no way to Yes.
+        walk(
+            &fixture,
+            &[
+                (Enter, ">No"),
+                (Enter, ">Wipe"),
+                (Enter, "Wipe?"),
+                (Up, ">No"),
+                (Enter, ">Wipe"),
+                (Enter, ">No"),
+                (Left, ">Wipe"),
+            ],
+        );
+        assert!(!fixture.path("wiped").exists());
+        walk(&fixture, &[(Enter, ">No"), (Down, ">Yes"), (Enter, "Wipe|done")]);
+        assert_eq!(
+            (bridge.output().as_str(), fixture.path("wiped").exists()),
+            ("KEY_UP\nKEY_DOWN\nKEY_DOWN\nKEY_ENTER\n", true)
+        );
+        walk(
+            &fixture,
+            &[
+                (Left, "two"),
+                (Enter, ">Wipe"),
+                (Down, ">Break"),
+                (Enter, ">No"),
+                (Down, ">Yes"),
+                (Enter, "failed: exit 3"),
+            ],
+        );
+    }
+}
+
+#[test]
+fn noise_answers_no_question_and_a_hidden_dashboard_hears_nothing() {
+    let fixture = Fixture::new("gfr128032");
+    let (_bridge, _dashboard) = (fixture.bridge(""), start(&fixture, ACTIONS));
+    becomes(&fixture, "one");
+    walk(&fixture, &[(Enter, ">Wipe"), (Enter, ">No"), (Down, ">Yes")]);
+    fixture.rig.lock().board.replies.push_back(b'z');
+    eventually(|| rows(&fixture).contains(">No"));
+    walk(&fixture, &[(Down, ">Yes")]);
+    fixture.draw(&written(fixture.model, &["in front"]));
+    fixture.press(Enter);
+    eventually_equal(|| fixture.client().status().unwrap().counters.keys, 5);
+    fixture.start("clear --socket socket").succeeds();
+    becomes(&fixture, "one");
+    assert!(!fixture.path("wiped").exists());
+}
+
+#[test]
+fn the_menu_changes_the_backlight_and_closes_when_left_alone() {
+    let fixture = Fixture::new("gfr128064");
+    let (_bridge, _dashboard) = (fixture.bridge(""), start(&fixture, "[[page]]\nrows = 'page'"));
+    becomes(&fixture, "page");
+    walk(&fixture, &[(Enter, ">Backlight"), (Enter, "Backlight           7"), (Down, "6"), (Down, "5")]);
+    eventually_equal(|| fixture.rig.lock().board.backlight, 5);
+    std::thread::sleep(ms(15_000));
+    becomes(&fixture, "page");
+}
+
+#[test]
+fn a_command_that_hangs_fails_or_floods_spoils_only_its_own_page() {
+    let fixture = Fixture::new("gfor1602");
+    let pages = "seconds = 0\npage = [{ run = ['sleep', '30'], timeout = 600 }, { run = ['sleep', '30'], timeout = 0.1 }, { run = 'false' },\n\
+        { run = ['yes'] }, { run = ['./absent'] }, { run = ['sh', '-c', 'echo >>runs; wc -l <runs'], interval = 0.1 }]";
+    let (_bridge, _dashboard) = (fixture.bridge(""), start(&fixture, pages));
+    becomes(&fixture, "sleep|running...");
+    walk(
+        &fixture,
+        &[
+            (Down, "sleep|timed out"),
+            (Down, "false|failed: exit 1"),
+            (Down, "yes|too much output"),
+            (Down, "absent|cannot run"),
+        ],
+    );
+    fixture.press(Down);
+    eventually(|| rows(&fixture).parse::<u32>().is_ok_and(|runs| runs > 2));
+}
+
+#[test]
+fn a_bad_pages_file_is_refused_with_its_line_and_cause() {
+    let fixture = Fixture::new("gfa1602");
+    let cases = [
+        ("[[page]]\nrows = ['{hostnme}']", "the nearest is hostname"),
+        ("[[page]]\nrows = ['{ip']", "brace"),
+        ("[[page]]\nrow = 'a'", "the nearest is rows"),
+        ("[[page]]\nrun = 'df -h'", "as a list"),
+        ("[[page]]\nbuiltin = 'disk'", "disks"),
+        ("[[page]]\nrows = [“a”]", "curly"),
+        ("\n[[page]]\ninterval = 3", "one of rows"),
+        ("\n[[action]]\nlabel = 'a'", "label and run"),
+        ("\nseconds = -1", "seconds"),
+    ];
+    cases.iter().for_each(|(pages, cause)| start(&fixture, pages).fails(78, &["pages, line 2", cause]));
+}
+
+#[test]
+fn the_examples_in_the_manual_and_in_the_package_are_valid() {
+    let fixture = Fixture::new("gfa1602");
+    let (_bridge, manual) =
+        (fixture.bridge(""), include_str!("../../docs/dashboard.md").split("```toml").nth(1).unwrap());
+    let uncommented = include_str!("../../packaging/pages.toml")
+        .lines()
+        .filter_map(|line| line.strip_prefix('#'))
+        .filter(|line| !line.starts_with([' ', '#']));
+    for pages in
+        [manual.split("```").next().unwrap().to_owned(), uncommented.collect::<Vec<_>>().join("\r\n")]
+    {
+        let dashboard = start(&fixture, &pages);
+        eventually_equal(|| fixture.client().status().unwrap().layer.pid, Some(dashboard.child.id() as i32));
+    }
+}

@@ -1,0 +1,93 @@
+//! `lcdproc`, with the real bridge and real connections.
+
+use std::io::{Read, Write};
+use std::net::TcpStream;
+
+use lcdbridge::emulator::Button;
+use lcdbridge::programs::lcdproc::limits;
+
+use crate::support::lcdproc::{Peer, serve};
+use crate::support::process::{Fixture, eventually, eventually_equal};
+use crate::support::screens::{becomes, on_every_panel};
+use crate::support::{ms, written};
+
+#[test]
+fn a_screen_shows_above_the_dashboard_for_as_long_as_its_client_stays() {
+    on_every_panel("", |fixture, _| {
+        fixture.write("pages", "[[page]]\nrows = 'dashboard'");
+        let (_dashboard, (_server, address)) =
+            (fixture.start("dashboard --socket socket --pages pages"), serve(fixture));
+        let (mut client, greeting) = Peer::connect(address);
+        let (width, cell) = if fixture.model.is_character { (16, 5) } else { (21, 6) };
+        let height = fixture.model.default_size().height / 8;
+        assert_eq!(
+            greeting,
+            format!(
+                "connect LCDproc 0.5.9 protocol 0.3 lcd wid {width} hgt {height} cellwid {cell} cellhgt 8"
+            )
+        );
+        becomes(fixture, "dashboard");
+        client.add_rows(2);
+        client.0.get_mut().write_all(b"widget_set s 1 1 1 caf\xe9\0widget_set s 2 1 2 caf\xc3").unwrap();
+        client.0.get_mut().write_all(b"\xa9\r\n").unwrap();
+        becomes(fixture, "café|café");
+        client.send("bye");
+        becomes(fixture, "dashboard");
+    });
+}
+
+#[test]
+fn reserved_keys_go_to_the_client_and_the_rest_to_the_system() {
+    let fixture = Fixture::new("gfr128032");
+    let (bridge, (server, address)) = (fixture.bridge(""), serve(&fixture));
+    let (mut client, _) = Peer::connect(address);
+    client.add_rows(1);
+    client.send("backlight off");
+    eventually_equal(|| fixture.rig.lock().board.backlight, 0);
+    [Button::Up, Button::Down].into_iter().for_each(|button| fixture.press(button));
+    client.await_line("key Up");
+    eventually_equal(|| bridge.output(), "KEY_DOWN\n".to_owned());
+
+    client.send("screen_set s -heartbeat on\nclient_set name n\nmenu_add_item {} a action A");
+    fixture.draw(&written(fixture.model, &["in front"]));
+    eventually_equal(|| fixture.rig.lock().board.backlight, 7);
+    eventually(|| (server.sleeps(), std::thread::sleep(ms(1200))).0 == server.sleeps());
+}
+
+#[test]
+fn clients_outlive_the_bridge_and_a_burst_is_one_frame() {
+    let fixture = Fixture::new("gfor1602");
+    let (bridge, (_server, address)) = (fixture.bridge(""), serve(&fixture));
+    let (mut client, _) = Peer::connect(address);
+    client.add_rows(2);
+    drop(bridge);
+    client.print(&["while", "away"]);
+    client.send("noop");
+    client.await_line("noop complete");
+    let _bridge = fixture.bridge("");
+    fixture.reads(&["while", "away"]);
+    let frames = || fixture.client().status().unwrap().counters.frames;
+    let before = frames();
+    client.print(&["both", "rows"]);
+    fixture.reads(&["both", "rows"]);
+    assert_eq!(frames(), before + 1);
+}
+
+#[test]
+fn floods_and_crowds_hold_nobody_up() {
+    let fixture = Fixture::new("gfa1602");
+    let (_bridge, (server, address)) = (fixture.bridge(""), serve(&fixture));
+    let ((mut client, _), (mut deaf, _)) = (Peer::connect(address), Peer::connect(address));
+    client.add_rows(1);
+    let flood =
+        std::thread::spawn(move || while deaf.0.get_mut().write_all(&b"noop\n".repeat(1000)).is_ok() {});
+    let _crowd: Vec<(Peer, String)> = (2..limits::CLIENTS).map(|_| Peer::connect(address)).collect();
+    let mut refusal = String::new();
+    TcpStream::connect(address).unwrap().read_to_string(&mut refusal).unwrap();
+    assert_eq!(refusal, "huh? Too many clients\n");
+    client.print(&["still here"]);
+    becomes(&fixture, "still here");
+    fixture.start(&format!("lcdproc --socket socket --listen {address}")).fails(75, &["in use", "LCDd"]);
+    drop(server);
+    flood.join().unwrap();
+}
