@@ -101,9 +101,15 @@ impl Guest {
             share.join("lcdbridge.deb"),
         )
         .unwrap();
-        for name in
-            ["boot", "fbtool.py", "fake-keyboard.py", "qt-picture.py", "luma-picture.py", "sdl-picture.py"]
-        {
+        for name in [
+            "boot",
+            "fbtool.py",
+            "key-latency.py",
+            "fake-keyboard.py",
+            "qt-picture.py",
+            "luma-picture.py",
+            "sdl-picture.py",
+        ] {
             fs::copy(format!("{}/tests/guest/{name}", env!("CARGO_MANIFEST_DIR")), share.join(name)).unwrap();
         }
         let rig = wire(&folder, "panel", panel);

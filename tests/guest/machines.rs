@@ -7,7 +7,7 @@ use crate::guest::Guest;
 use crate::package::boot;
 use crate::support::process::{eventually, eventually_equal};
 
-fn becomes(guest: &Guest, script: &str, expected: &str) {
+pub fn becomes(guest: &Guest, script: &str, expected: &str) {
     eventually_equal(|| guest.try_sh(script).1, expected.to_owned());
 }
 
@@ -59,7 +59,7 @@ fn learns_the_keys(guest: &Guest) {
     guest.rig.lock().quirks.enabled.push(Quirk::LowerCaseKeys);
     guest.start(
         "program",
-        "lcdbridge setup --model gfr128064 --device /dev/ttyS1 --learn-keys && echo finished",
+        "lcdbridge setup --model gfr128064 --device /dev/ttyS1 --learn-keys --no-dashboard && echo finished",
     );
     for (count, button) in (1..).zip([Button::Up, Button::Down, Button::Left, Button::Right, Button::Enter]) {
         eventually_equal(|| guest.read("program.log").matches("Press the button").count(), count);
@@ -75,7 +75,7 @@ fn an_i2c_panel_with_a_usb_keypad(guest: &Guest) {
     becomes(guest, "ls /dev/input/by-id | grep -c kbd", "1");
     guest.sh("test ! -e /sys/module/i2c_dev; modprobe i2c-stub chip_addr=0x3e
         bus=$(basename $(dirname $(grep -l stub /sys/bus/i2c/devices/*/name)))
-        lcdbridge setup --name bus --model gfa1602 --device /dev/$bus --source shm:/run/lcdbridge/bus/screen --input $(realpath /dev/input/by-id/*kbd)
+        lcdbridge setup --name bus --no-dashboard --model gfa1602 --device /dev/$bus --source shm:/run/lcdbridge/bus/screen --input $(realpath /dev/input/by-id/*kbd)
         grep -x i2c-dev /etc/modules-load.d/lcdbridge-bus.conf; grep /dev/lcdbridge/input-bus /etc/lcdbridge/bus.toml");
     guest.start("program", "lcdbridge term --name bus -- sh -c 'while read -r line; do echo pressed; done'");
     let is_heard = |count: usize| {

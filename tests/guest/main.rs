@@ -6,9 +6,12 @@
 mod support;
 
 mod arm;
+mod boot;
 mod buses;
 mod exec;
 mod guest;
+mod key_latency;
+mod lcdproc;
 mod machines;
 mod newest;
 mod package;

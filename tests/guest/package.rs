@@ -10,7 +10,7 @@ use crate::vkms::{MODETEST, SWAP_VFB_FOR_VKMS, has_bars};
 
 pub const AS_MEMBER: &str = "setpriv --reuid member --regid member --init-groups";
 const UNIT: &str = "lcdbridge@ttyS1";
-const EVERYTHING: &str = "find /etc /usr /var/lib /run /dev -xdev -name '*lcdbridge*' 2>/dev/null || true; getent passwd lcdbridge || true; getent group lcdbridge || true";
+pub const EVERYTHING: &str = "find /etc /usr /var/lib /run /dev -xdev -name '*lcdbridge*' 2>/dev/null || true; grep lcdbridge /etc/passwd /etc/group || true";
 
 pub fn boot() -> Guest {
     let guest = Guest::boot_with("6.1", "gfr128064", "with-systemd", "-vga none -device qemu-xhci");
@@ -18,7 +18,7 @@ pub fn boot() -> Guest {
     guest
 }
 
-fn draws(guest: &Guest) {
+pub fn draws(guest: &Guest) {
     let dots = guest.picture();
     guest.sh(&format!("{AS_MEMBER} fbsplash -d /dev/lcdbridge/fb -s picture.ppm"));
     guest.shows(&dots);
@@ -131,7 +131,7 @@ fn takes_a_second_panel_on_usb(guest: &Guest) {
     };
     plug(1);
     eventually(|| guest.try_sh("udevadm info /dev/ttyUSB0 | grep ID_SERIAL").0 == 0);
-    guest.sh("lcdbridge setup --device /dev/ttyUSB0 --name usb --source text:/run/lcdbridge/usb/text");
+    guest.sh("lcdbridge setup --device /dev/ttyUSB0 --name usb --no-dashboard --source text:/run/lcdbridge/usb/text");
     assert_eq!(guest.sh("cat /sys/bus/usb-serial/devices/ttyUSB0/latency_timer"), "1");
     guest.refuses("lcdbridge status", 64, "--name: ttyS1, usb");
 
@@ -167,11 +167,6 @@ fn from_install_to_purge() {
     reloads_and_survives_a_kill(&guest);
     keeps_the_picture_over_a_restart(&guest);
     takes_a_second_panel_on_usb(&guest);
-
-    guest.sh("systemd-run --on-active=1 --timer-property=AccuracySec=100ms systemctl reboot");
-    guest.await_boot();
-    eventually(|| guest.try_sh(&format!("systemctl is-active {UNIT} && test -e /dev/lcdbridge/fb")).0 == 0);
-    draws(&guest);
 
     let (pid, settings) = (main_pid(&guest), guest.sh("cat /etc/lcdbridge/ttyS1.toml"));
     guest.sh("dpkg-deb -R lcdbridge.deb /tmp/next; sed -i 's/^Version: .*/&+1/' /tmp/next/DEBIAN/control
@@ -232,7 +227,7 @@ fn an_upgrade_from_the_first_release_keeps_the_panel_working() {
     draws(&guest);
 
     let before = guest.screen();
-    guest.sh("apt-get -qq install ./lcdbridge.deb");
+    guest.sh("apt-get -qq install ./lcdbridge.deb; ! systemctl is-enabled lcdbridge-dashboard@ttyS1");
     assert_eq!(guest.sh("lcdbridge screenshot"), before.art().join("\n"), "the upgrade keeps the picture");
     assert_eq!(guest.status()["version"], env!("CARGO_PKG_VERSION"));
     assert_eq!(guest.sh(written_by_setup), released.trim());
