@@ -9,12 +9,12 @@ use std::time::{Duration, Instant};
 
 use lcdbridge::frame::Bitmap;
 
-use crate::support::peers::{Lcdd, lcd4linux};
+use crate::support::peers::{lcd4linux, lcdd, text_client};
 use crate::support::process::{Fixture, PROGRAM};
 use crate::support::scenes::{clock, text};
 use crate::support::{ms, noise};
 use crate::wire::Screen;
-use crate::{heading, median, millis, row};
+use crate::{heading, report};
 
 struct Tap {
     fixture: Fixture,
@@ -61,10 +61,6 @@ impl Tap {
         };
         (0..100).map(time).collect()
     }
-}
-
-fn report(what: &str, mut times: Vec<Duration>) {
-    row(&[&what, &millis(median(&mut times)), &millis(times[times.len() - 1])]);
 }
 
 fn our_draws() {
@@ -122,15 +118,36 @@ fn our_keys() {
     bridge.kill().and_then(|()| bridge.wait()).unwrap();
 }
 
+fn our_clients() {
+    let tap = Tap::new("gfr128032");
+    let _bridge = tap.fixture.bridge("--font builtin --repaint-every 0 --replies=false");
+    let (server, address) = crate::support::lcdproc::serve(&tap.fixture);
+    let mut client = text_client(&tap.fixture, address);
+    report(
+        "`lcdbridge lcdproc`: a client's text to first byte",
+        tap.draws(60, 30, |at| (Instant::now(), client.print(&clock(at))).0),
+    );
+    report("`lcdbridge lcdproc`: key byte to its client", tap.keys(b'A', || client.await_line("key Up")));
+    drop(server);
+
+    let _dashboard = tap.fixture.start("dashboard --socket socket");
+    std::thread::sleep(ms(500));
+    report(
+        "dashboard: key byte to the next page's first byte",
+        tap.draws(40, 30, |_| (Instant::now(), (&tap.master).write_all(b"B").unwrap()).0),
+    );
+}
+
 fn peers() {
     let tap = Tap::new("gfr128032");
-    let mut lcdd = Lcdd::start(&tap.fixture);
+    let (_lcdd, address) = lcdd(&tap.fixture);
+    let mut lcdd = text_client(&tap.fixture, address);
     let draw = |at: usize| {
         let start = Instant::now();
         lcdd.print(&clock(at));
         start
     };
-    report("LCDd: text to first byte", tap.draws(30, 200, draw));
+    report("LCDd: the same client's text to first byte", tap.draws(30, 200, draw));
     report("LCDd: key byte to its client", tap.keys(b'A', || lcdd.await_line("key Up")));
 
     let tap = Tap::new("gfr128032");
@@ -148,5 +165,6 @@ pub fn run() {
     heading("Latency on the `gfr128032`", &["measure", "median", "worst"]);
     our_draws();
     our_keys();
+    our_clients();
     peers();
 }

@@ -89,7 +89,7 @@ pub fn run() {
     let fixture = Fixture::new("gfr128064");
     let bridge = fixture.bridge("--screen-size 1920x1080");
     let (screen, frames) = (Screen::of(&fixture), [40, 200].map(|level| vec![level; 1920 * 1080 * 4]));
-    let [_, processor, _] = load(&bridge, || {
+    let [_, processor] = load(&[bridge], || {
         for pixels in frames.iter().cycle().take(250) {
             screen.draw_pixels(pixels);
             std::thread::sleep(ms(30));

@@ -1,5 +1,5 @@
 //! `cargo bench`: prints the tables of docs/performance.md, and writes its chart to target/bytes.svg.
-//! A word after `--` picks parts: bytes, processor, line, latency, exec, peers.
+//! A word after `--` picks parts: bytes, processor, line, latency, exec, peers, response, footprint, scaling.
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
@@ -9,10 +9,13 @@ mod support;
 mod bytes;
 mod chart;
 mod exec;
+mod footprint;
 mod latency;
 mod line;
 mod peers;
 mod processor;
+mod response;
+mod scaling;
 mod wire;
 
 use std::time::Duration;
@@ -34,15 +37,22 @@ fn millis(time: Duration) -> String {
     format!("{:.1$} ms", time.as_secs_f64() * 1000.0, if time.as_millis() < 1 { 2 } else { 1 })
 }
 
+fn report(what: &str, mut times: Vec<Duration>) {
+    row(&[&what, &millis(median(&mut times)), &millis(times[times.len() - 1])]);
+}
+
 fn main() {
     let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let parts: [(&str, fn()); 6] = [
+    let parts: [(&str, fn()); 9] = [
         ("bytes", bytes::run),
         ("processor", processor::run),
         ("line", line::run),
         ("latency", latency::run),
         ("exec", exec::run),
         ("peers", peers::run),
+        ("response", response::run),
+        ("footprint", footprint::run),
+        ("scaling", scaling::run),
     ];
     parts
         .iter()

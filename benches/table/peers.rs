@@ -1,10 +1,10 @@
-//! The same screens of text through lcdbridge, LCDd and lcd4linux, and each of them at rest.
+//! The same screens of text through lcdbridge, LCDd and lcd4linux.
 
 use crate::support::ms;
-use crate::support::peers::{Lcdd, lcd4linux};
-use crate::support::process::{Fixture, Running};
+use crate::support::peers::{lcd4linux, lcdd, text_client};
+use crate::support::process::Fixture;
 use crate::support::scenes::{clock, console, counters};
-use crate::wire::{Screen, load, received_when_quiet};
+use crate::wire::received_when_quiet;
 use crate::{heading, row};
 
 const SCREENS: usize = 30;
@@ -56,11 +56,12 @@ fn text(name: &str) {
         let fixture = Fixture::new(name);
         replace_rows(&fixture, &[]);
         if daemon == "LCDd" {
-            let mut lcdd = Lcdd::start(&fixture);
+            let (_lcdd, address) = lcdd(&fixture);
+            let mut lcdd = text_client(&fixture, address);
             return bytes_a_screen(&fixture, |lines| lcdd.print(lines));
         }
         let _running = if daemon == "ours" {
-            fixture.bridge("--source text:rows --repaint-every 0")
+            fixture.bridge("--source text:rows --font builtin --repaint-every 0")
         } else {
             lcd4linux(&fixture)
         };
@@ -84,34 +85,10 @@ fn text(name: &str) {
     }
 }
 
-fn at_rest(what: &str, process: &Running) {
-    std::thread::sleep(ms(2500));
-    let [wake_ups, processor, resident] = load(process, || std::thread::sleep(ms(10_000)));
-    row(&[&what, &format!("{wake_ups:.1}"), &format!("{processor:.3}%"), &format!("{resident:.1} MB")]);
-}
-
 pub fn run() {
     heading(
         "Changing text, in bytes a screen",
         &["panel", "scene", "lcdbridge", "LCDd", "lcd4linux", "ours to LCDd's"],
     );
     ["gfor1602", "gfr128032"].into_iter().for_each(text);
-
-    heading(
-        "At rest on the `gfr128032`, between repaints",
-        &["daemon", "wake-ups a second", "of a core", "resident"],
-    );
-    let fixture = || Fixture::new("gfr128032");
-    let (texts, files, polled, theirs, others) = (fixture(), fixture(), fixture(), fixture(), fixture());
-    at_rest("lcdbridge, `text:`", &texts.bridge("--source text:rows"));
-    at_rest("lcdbridge, `shm:` that nobody has open", &files.bridge(""));
-    let (bridge, _held) = (polled.bridge(""), Screen::of(&polled));
-    at_rest("lcdbridge, `shm:` held open (polled, like a framebuffer)", &bridge);
-    drop(bridge);
-    let mut lcdd = Lcdd::start(&theirs);
-    lcdd.print(&clock(0));
-    at_rest("LCDd", &lcdd.running);
-    drop(lcdd);
-    replace_rows(&others, &clock(0));
-    at_rest("lcd4linux", &lcd4linux(&others));
 }

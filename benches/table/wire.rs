@@ -5,9 +5,11 @@ use std::os::unix::fs::FileExt;
 use std::time::{Duration, Instant};
 
 use lcdbridge::frame::Bitmap;
+use nix::time::clock_getcpuclockid;
+use nix::unistd::Pid;
 
 use crate::support::process::{Fixture, Running};
-use crate::support::{ms, xrgb};
+use crate::support::xrgb;
 
 /// The shm file, held open as a program would hold it.
 pub struct Screen(File);
@@ -47,24 +49,26 @@ pub fn received_when_quiet(fixture: &Fixture, quiet: Duration) -> u64 {
     }
 }
 
-fn field(text: &str, name: &str) -> f64 {
+pub fn field(text: &str, name: &str) -> f64 {
     text.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse().ok()).unwrap()
 }
 
-/// Wake-ups a second, per cent of a core, and resident megabytes, over the time that `meanwhile` takes.
-pub fn load(process: &Running, meanwhile: impl FnOnce()) -> [f64; 3] {
-    let read = |name: &str| std::fs::read_to_string(process.proc_file(name)).unwrap();
+/// Wake-ups a second and per cent of a core, over the time that `meanwhile` takes. The time is that of all threads.
+/// The wake-ups are those of each main thread.
+pub fn load(processes: &[Running], meanwhile: impl FnOnce()) -> [f64; 2] {
+    let time = |process: &Running| {
+        Duration::from(clock_getcpuclockid(Pid::from_raw(process.child.id() as i32)).unwrap().now().unwrap())
+    };
     let sample = || {
-        (field(&read("status"), "voluntary_ctxt_switches:"), field(&read("schedstat"), ""), Instant::now())
+        (
+            processes.iter().map(Running::sleeps).sum::<u64>(),
+            processes.iter().map(time).sum::<Duration>(),
+            Instant::now(),
+        )
     };
     let before = sample();
     meanwhile();
-    std::thread::sleep(ms(1));
     let after = sample();
     let seconds = (after.2 - before.2).as_secs_f64();
-    [
-        (after.0 - before.0) / seconds,
-        (after.1 - before.1) / seconds / 1e7,
-        field(&read("status"), "VmRSS:") * 1024.0 / 1e6,
-    ]
+    [(after.0 - before.0) as f64 / seconds, (after.1 - before.1).as_secs_f64() / seconds * 100.0]
 }
