@@ -127,3 +127,30 @@ fn scanning_converting_and_planning_allocate_nothing() {
         );
     }
 }
+
+#[test]
+fn builtin_text_never_takes_more_than_one_run_of_letters() {
+    let (model, mut sim) = (model("gfr128032"), crate::support::sim::Sim::new(model("gfr128032")));
+    let mut before = String::new();
+    for at in 0..200 {
+        let lines = crate::support::scenes::console(at, 4);
+        let grid = crate::support::grid(
+            model.default_size(),
+            lcdbridge::frame::font::Font::Regular,
+            &lines.iter().map(String::as_str).collect::<Vec<_>>(),
+        );
+        let (sent, after) = (sim.session.counters.bytes_sent, grid.lines().concat());
+        sim.session.show(lcdbridge::frame::Frame::Text(&grid), sim.now);
+        sim.settle();
+        assert_eq!(sim.screen(), grid.render(model.default_size()));
+        let changed: Vec<u64> = (0..)
+            .zip(before.bytes().zip(after.bytes()))
+            .filter(|(_, (old, new))| old != new)
+            .map(|(at, _)| at)
+            .collect();
+        if let [first, .., last] = changed[..] {
+            assert!(sim.session.counters.bytes_sent - sent <= (3 + first).min(5) + last - first + 1);
+        }
+        before = after;
+    }
+}

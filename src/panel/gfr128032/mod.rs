@@ -102,7 +102,11 @@ impl Gfr128032 {
             cursor: self.cursor,
             inverse: self.inverse,
         };
-        self.planner.plan(now, &mut self.moves);
+        // Starting at the cursor saves one move, but may break a long run of letters in two.
+        let from_home = PanelState { first: Place::HOME, ..now };
+        let is_home_cheaper =
+            self.is_text && self.resume.is_none() && self.planner.cost(from_home) < self.planner.cost(now);
+        self.planner.plan(if is_home_cheaper { from_home } else { now }, &mut self.moves);
         self.outdated = false;
     }
 

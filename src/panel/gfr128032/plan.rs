@@ -87,6 +87,13 @@ impl Planner {
         }
     }
 
+    /// The bytes that `plan` would take.
+    pub(super) fn cost(&mut self, now: PanelState<'_>) -> u32 {
+        self.price_places(now);
+        self.choose_shared(now);
+        self.shortest_path(now).0
+    }
+
     /// Fills `moves`, last first.
     pub(super) fn plan(&mut self, now: PanelState<'_>, moves: &mut Vec<(Place, Move)>) {
         self.price_places(now);
