@@ -16,9 +16,7 @@ pub(super) fn write(folder: &Path) -> Result<()> {
         for shell in [Shell::Bash, Shell::Zsh, Shell::Fish] {
             clap_complete::generate_to(shell, &mut definition(), "lcdbridge", folder)?;
         }
-        let mut command = definition().disable_help_subcommand(true);
-        command.build();
-        write_pages(&command, folder)
+        write_pages(&definition(), folder)
     };
     write().or_fail(Kind::CannotCreate, format_args!("cannot write the manual to {}", folder.display()))
 }

@@ -45,18 +45,23 @@ struct WithTarget<P: Args> {
     target: Target,
 }
 
+#[derive(Args)]
+#[command(mut_arg("config", |config| config.hide(true)), mut_arg("device", |device| device.required(true)))]
+struct SetupCall {
+    #[command(flatten)]
+    options: setup::Setup,
+    #[command(flatten)]
+    flags: AllFlags,
+}
+
+// Only the subcommand that is used gets its flags built, which saves most of the start-up's time and memory.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Try it without hardware: a menu, the real bridge and an emulated panel
     Demo(demo::Demo),
     /// Find a panel, write its settings, start its service and show the test pattern
-    #[command(mut_arg("config", |config| config.hide(true)), mut_arg("device", |device| device.required(true)))]
-    Setup {
-        #[command(flatten)]
-        options: setup::Setup,
-        #[command(flatten)]
-        flags: AllFlags,
-    },
+    Setup(SetupCall),
     /// Start the dashboard, the LCDproc server or a program, now and at every boot
     Enable(enable::Enable),
     /// Undo `enable`
@@ -122,7 +127,7 @@ impl Command {
         match self {
             Self::Demo(demo) => demo.run(),
             Self::Emulate(emulate) => emulate.run(),
-            Self::Setup { options, flags } => options.run(flags.0),
+            Self::Setup(call) => call.options.run(call.flags.0),
             Self::Enable(enable) => enable.run(),
             Self::Disable(disable) => disable.run(),
             Self::Probe(probe) => probe.run(),
@@ -162,7 +167,9 @@ impl Command {
 
 /// The whole command line, for the man pages and for the test that it keeps what was released.
 pub fn definition() -> clap::Command {
-    Cli::command()
+    let mut command = Cli::command().disable_help_subcommand(true);
+    command.build();
+    command
 }
 
 pub fn main() -> ExitCode {

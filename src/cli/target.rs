@@ -95,7 +95,11 @@ _ => return Err(settings::several(&running.into_iter().map(|(name, _)| name).col
         needs_bridge: bool,
         work: impl FnOnce(ReconnectingClient) -> Result<T>,
     ) -> Result<T> {
-        self.connect(USUAL_WAIT, needs_bridge)?.serve(|client| work(ReconnectingClient::new(client)?))
+        self.connect(USUAL_WAIT, needs_bridge)?.serve(|client| {
+            let client = ReconnectingClient::new(client)?;
+            crate::sys::heap::trim();
+            work(client)
+        })
     }
 }
 

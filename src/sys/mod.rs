@@ -6,6 +6,7 @@ pub mod abi;
 pub mod activation;
 pub mod clock;
 pub mod fbdev;
+pub mod heap;
 pub mod i2c;
 pub mod lease;
 pub mod mapping;

@@ -85,6 +85,7 @@ fn run(daemon: &mut Daemon, signals: &mut Signals, reload: impl Fn() -> Result<C
     signals.descriptors().into_iter().try_for_each(|descriptor| daemon.watch(descriptor))?;
     let watchdog = sd_notify::watchdog_enabled().map(|limit| limit / 3);
     let mut watchdog_due = watchdog;
+    crate::sys::heap::trim();
     notify(&[NotifyState::Ready]);
     loop {
         let has_signal = daemon.turn(watchdog_due)?;
