@@ -6,7 +6,7 @@ use crate::support::process::Fixture;
 use crate::{heading, median, millis, row};
 
 const WORK: &str = "du -s /usr/share /usr/lib";
-const ROUNDS: usize = 9;
+const ROUNDS: usize = 21;
 
 pub fn run() {
     heading(&format!("`{WORK}` under `exec`"), &["how", "median", "times the usual"]);
@@ -18,8 +18,9 @@ pub fn run() {
         ("traced", "lcdbridge exec --socket socket --no-namespace --"),
     ];
     let mut times: [Vec<Duration>; 3] = Default::default();
-    for _ in 0..ROUNDS {
-        for ((_, prefix), times) in ways.iter().zip(&mut times) {
+    for round in 0..ROUNDS {
+        // Tracing is so slow that once is enough.
+        for ((_, prefix), times) in ways.iter().zip(&mut times).take(if round == 0 { 3 } else { 2 }) {
             let start = Instant::now();
             assert!(fixture.shell(&format!("{prefix} {WORK} >/dev/null")).status().unwrap().success());
             times.push(start.elapsed());

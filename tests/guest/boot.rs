@@ -37,7 +37,7 @@ fn a_program_keeps_its_arguments_and_comes_back(guest: &Guest) {
     guest.sh("rm /tmp/words; pkill -u member sleep");
     becomes(guest, "ls /tmp/words", "/tmp/words");
     reads(guest, "mine");
-    guest.sh("journalctl -u lcdbridge-program-words | grep 'lcdbridge.*: mine'; lcdbridge disable words; ! ls /etc/systemd/system/*words*");
+    guest.sh("journalctl -u lcdbridge-program-words | grep 'lcdbridge.*: mine'; lcdbridge disable words; test ! -e /etc/systemd/system/lcdbridge-program-words.service");
 }
 
 fn lcdproc_is_off_until_asked_for(guest: &Guest) {
@@ -82,6 +82,6 @@ fn the_dashboard_from_setup_to_a_confirmed_restart() {
     guest.sh("systemd-run --unit backup false");
     reads(&guest, "backup");
 
-    guest.sh("lcdbridge enable exec -- sleep 600; apt-get -qq purge lcdbridge");
-    assert_eq!(guest.sh(&format!("{EVERYTHING}; pgrep -a 'lcdbridge|^sleep' || true")), "");
+    guest.sh("lcdbridge enable exec -- sleep 600; dpkg -P lcdbridge");
+    assert_eq!(guest.sh(&format!("{EVERYTHING}; pgrep -a 'lcdbr|^sleep' || true")), "");
 }

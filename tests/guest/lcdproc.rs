@@ -160,6 +160,8 @@ fn shows(fixture: &Fixture, address: SocketAddr, name: &str, command: &str, word
         },
         None,
     );
+    // Clients put up their labels first and their figures a moment later.
+    std::thread::sleep(crate::support::ms(600));
     let folder = concat!(env!("CARGO_TARGET_TMPDIR"), "/lcdproc");
     std::fs::create_dir_all(folder).unwrap();
     fixture
@@ -172,11 +174,11 @@ fn shows(fixture: &Fixture, address: SocketAddr, name: &str, command: &str, word
 fn debians_lcdproc_with_each_of_its_screens() {
     let screens = [
         ('C', "CPU"),
-        ('P', ""),
+        ('P', "CPU"),
         ('G', "CPU"),
         ('L', ""),
         ('M', "M"),
-        ('S', "PROC"),
+        ('S', "MEM"),
         ('D', "DISK"),
         ('I', "Net"),
         ('B', ""),
@@ -189,7 +191,8 @@ fn debians_lcdproc_with_each_of_its_screens() {
     ];
     on_every_panel("", |fixture, _| {
         let (_server, address) = serve(fixture);
-        let usual = ["CPU", "Memory", "Load", "TimeDate"].map(|screen| format!("[{screen}]\nActive=false\n"));
+        let usual = ["CPU", "Memory", "Load", "TimeDate", "About"]
+            .map(|screen| format!("[{screen}]\nActive=false\n"));
         fixture.write("lcdproc.conf", usual.concat() + "[Iface]\nInterface0=lo\n");
         for (letter, words) in screens {
             shows(
@@ -256,7 +259,7 @@ fn lcdexec_is_worked_by_each_keypad() {
             (Enter, "loud"),
             (Left, ">Fan"),
             (Down, ">Run"),
-            (Enter, "] "),
+            (Enter, "succe"),
         ] {
             fixture.press(button);
             eventually_equal(

@@ -63,6 +63,8 @@ fn learns_the_keys(guest: &Guest) {
     );
     for (count, button) in (1..).zip([Button::Up, Button::Down, Button::Left, Button::Right, Button::Enter]) {
         eventually_equal(|| guest.read("program.log").matches("Press the button").count(), count);
+        // Unknown bytes that come faster than a finger moves are taken for noise.
+        std::thread::sleep(crate::support::ms(500));
         guest.rig.lock().press(button);
     }
     eventually(|| guest.read("program.log").contains("finished"));
@@ -106,5 +108,5 @@ fn the_package_on_an_awkward_machine() {
     a_keypad_cannot_choose_its_name(&guest);
     learns_the_keys(&guest);
     an_i2c_panel_with_a_usb_keypad(&guest);
-    assert_eq!(guest.sh("apt-get -qq purge lcdbridge >/dev/null; find /etc /run -name '*lcdbridge*'"), "");
+    assert_eq!(guest.sh("dpkg -P lcdbridge >/dev/null; find /etc /run -name '*lcdbridge*'"), "");
 }

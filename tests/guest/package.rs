@@ -14,7 +14,7 @@ pub const EVERYTHING: &str = "find /etc /usr /var/lib /run /dev -xdev -name '*lc
 
 pub fn boot() -> Guest {
     let guest = Guest::boot_with("6.1", "gfr128064", "with-systemd", "-vga none -device qemu-xhci");
-    guest.sh("useradd -G video member; useradd stranger; apt-get -qq install ./lcdbridge.deb");
+    guest.sh("useradd -G video member; useradd stranger; dpkg -i ./lcdbridge.deb");
     guest
 }
 
@@ -170,14 +170,14 @@ fn from_install_to_purge() {
 
     let (pid, settings) = (main_pid(&guest), guest.sh("cat /etc/lcdbridge/ttyS1.toml"));
     guest.sh("dpkg-deb -R lcdbridge.deb /tmp/next; sed -i 's/^Version: .*/&+1/' /tmp/next/DEBIAN/control
-              dpkg-deb -Znone -b /tmp/next /tmp/next.deb; apt-get -qq install /tmp/next.deb");
+              dpkg-deb -Znone -b /tmp/next /tmp/next.deb; dpkg -i /tmp/next.deb");
     assert!(
         ![pid, "0".to_owned()].contains(&main_pid(&guest))
             && guest.sh("cat /etc/lcdbridge/ttyS1.toml") == settings
     );
     draws(&guest);
 
-    guest.sh("apt-get -qq purge lcdbridge; test ! -e /sys/module/vfb");
+    guest.sh("dpkg -P lcdbridge; test ! -e /sys/module/vfb");
     assert_eq!(guest.sh(&format!("{EVERYTHING}; pgrep -a lcdbridge || true; find /dev -xdev -nouser")), "");
 }
 
@@ -214,7 +214,7 @@ fn the_service_on_vkms_and_on_shm() {
 fn an_upgrade_from_the_first_release_keeps_the_panel_working() {
     let guest = Guest::boot_with("6.1", "gfr128064", "with-systemd", "-vga none");
     std::fs::copy(crate::guest::setting("LCDBRIDGE_RELEASED_DEB"), guest.path("released.deb")).unwrap();
-    guest.sh("useradd -G video member; apt-get -qq install ./released.deb; lcdbridge setup --device /dev/ttyS1 --brightness 5");
+    guest.sh("useradd -G video member; dpkg -i ./released.deb; lcdbridge setup --device /dev/ttyS1 --brightness 5");
     let written_by_setup = "cat /etc/lcdbridge/ttyS1.toml /etc/udev/rules.d/90-lcdbridge-port-ttyS1.rules";
     let released = concat!(
         include_str!("../release/0.1.0/ttyS1.toml"),
@@ -227,7 +227,7 @@ fn an_upgrade_from_the_first_release_keeps_the_panel_working() {
     draws(&guest);
 
     let before = guest.screen();
-    guest.sh("apt-get -qq install ./lcdbridge.deb; ! systemctl is-enabled lcdbridge-dashboard@ttyS1");
+    guest.sh("apt-get -qq install ./lcdbridge.deb; test $(systemctl is-enabled lcdbridge-dashboard@ttyS1) = disabled");
     assert_eq!(guest.sh("lcdbridge screenshot"), before.art().join("\n"), "the upgrade keeps the picture");
     assert_eq!(guest.status()["version"], env!("CARGO_PKG_VERSION"));
     assert_eq!(guest.sh(written_by_setup), released.trim());
