@@ -111,3 +111,16 @@ impl Appearance {
         Ok((0..extent.height).step_by(block.height).map(line).collect())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_terminal_that_is_too_small_is_told_what_it_takes() {
+        let lines = |room: Size| {
+            Appearance::BLUE.to_terminal(&Bitmap::new(Size::new(128, 128)), room).map(|lines| lines.len())
+        };
+        assert_eq!([Size::new(80, 24), Size::new(65, 33)].map(lines), [Err(Size::new(65, 33)), Ok(33)]);
+    }
+}

@@ -134,6 +134,10 @@ impl Panel for Gfor1602 {
         self.planner.show(frame);
     }
 
+    fn is_only_repainting(&self) -> bool {
+        self.planner.is_only_repainting()
+    }
+
     fn stand_ins(&self) -> Vec<(usize, char)> {
         self.planner.stand_ins()
     }

@@ -54,6 +54,11 @@ pub trait Panel {
     /// Appends a small piece of work, or returns false if the picture is complete.
     fn step(&mut self, out: &mut Ops) -> bool;
 
+    /// Whether any steps that are left only send again what the screen should already show.
+    fn is_only_repainting(&self) -> bool {
+        false
+    }
+
     /// Appends a harmless query, on a panel that can answer.
     fn ping(&self, _out: &mut Ops) -> Option<ExpectedReply> {
         None

@@ -214,7 +214,9 @@ fn the_service_on_vkms_and_on_shm() {
 fn an_upgrade_from_the_first_release_keeps_the_panel_working() {
     let guest = Guest::boot_with("6.1", "gfr128064", "with-systemd", "-vga none");
     std::fs::copy(crate::guest::setting("LCDBRIDGE_RELEASED_DEB"), guest.path("released.deb")).unwrap();
-    guest.sh("useradd -G video member; dpkg -i ./released.deb; lcdbridge setup --device /dev/ttyS1 --brightness 5");
+    guest.sh(
+        "useradd -G video member; dpkg -i ./released.deb; lcdbridge setup --device /dev/ttyS1 --brightness 5",
+    );
     let written_by_setup = "cat /etc/lcdbridge/ttyS1.toml /etc/udev/rules.d/90-lcdbridge-port-ttyS1.rules";
     let released = concat!(
         include_str!("../release/0.1.0/ttyS1.toml"),

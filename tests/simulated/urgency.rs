@@ -18,7 +18,7 @@ fn one_dot_overtakes_a_repaint_at_any_moment() {
             sim.run(ms(round));
             let dots = picture(round % 2 == 0);
             sim.show(&dots);
-            assert!(sim.run_until(ms(29), |sim| sim.screen() == dots), "{name}, {round} ms into the repaint");
+            assert!(sim.run_until(ms(25), |sim| sim.screen() == dots), "{name}, {round} ms into the repaint");
             sim.settle();
         }
     }
@@ -64,11 +64,11 @@ fn a_repaint_finishes_under_constant_change() {
 fn a_highlight_overtakes_a_busy_area_which_is_not_starved() {
     for (name, scene) in SCENES.into_iter().filter(|(name, _)| ["graph", "video", "noise"].contains(name)) {
         let (mut sim, size) = (Sim::new(model("gfr128032")), Size::new(128, 32));
-        sim.draw(&menu_beside(&scene(size, 0), 0));
+        // The line is never idle, not even at the start.
         let (mut frame, mut worst) = (0, ms(0));
         for chosen in 0..40 {
             let (start, before, mut shown_at) = (sim.now, sim.screen(), None);
-            for _ in 0..if chosen == 0 { 30 } else { 15 + chosen % 7 } {
+            for _ in 0..if chosen == 0 { 45 } else { 15 + chosen % 7 } {
                 frame += 1;
                 let dots = menu_beside(&scene(size, frame), chosen);
                 sim.show(&dots);
@@ -77,7 +77,7 @@ fn a_highlight_overtakes_a_busy_area_which_is_not_starved() {
                     false
                 });
             }
-            worst = worst.max(shown_at.unwrap() - start);
+            worst = if chosen == 0 { worst } else { worst.max(shown_at.unwrap() - start) };
             let has_changed = |cell: usize| {
                 (0..8).any(|y| {
                     sim.screen().span(MENU_WIDTH + cell % 15 * 6, cell / 15 * 8 + y)

@@ -285,7 +285,9 @@ impl<T> Session<T> {
         let has_more_input = self.receive(now)?;
         self.poll_exchange(now);
         self.pass_on_keys(now);
-        while self.tx.ops.len() < self.tx.room(now) && self.queue_next(now) {}
+        // A repaint is queued a step at a time, so that a change has little to wait for.
+        let room = self.tx.room(now).min(if self.panel.is_only_repainting() { 1 } else { usize::MAX });
+        while self.tx.ops.len() < room && self.queue_next(now) {}
         let is_sending = !self.tx.ops.is_empty();
         let Some(link) = self.connection.link.as_deref_mut() else { return Ok(Some(now)) };
         self.counters.bytes_sent += self.tx.pump(link, now, &mut self.trace, &mut self.decoder)? as u64;

@@ -68,7 +68,7 @@ pub struct CharacterPlanner {
     cursor: Option<usize>,
     /// The search for work goes on from here, so that no cell starves.
     sweep: usize,
-    /// The steps that have overtaken the repaint since its last. `None` until a picture has been completed: before that
+    /// The steps that have overtaken the repaint since its last. `None` until every cell has been drawn: before that
     /// the shadow says nothing, and there is nothing to overtake.
     steps_ahead: Option<u8>,
 }
@@ -165,10 +165,16 @@ impl CharacterPlanner {
         let has_work = has_repainted || has_changed || self.repaint_next::<D>(out);
         self.steps_ahead = match self.steps_ahead {
             Some(steps) if has_changed => Some(steps.saturating_add(1)),
-            None if has_work => None,
+            None if self.cells.iter().any(|cell| !cell.is_trusted) => None,
             _ => Some(0),
         };
         has_work
+    }
+
+    pub fn is_only_repainting(&self) -> bool {
+        self.steps_ahead.is_some()
+            && !self.slots.iter().any(|slot| slot.is_due())
+            && self.cells.iter().all(|cell| cell.shown == cell.wanted)
     }
 
     fn repaint_next<D: CommandSet>(&mut self, out: &mut Ops) -> bool {

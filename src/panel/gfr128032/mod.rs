@@ -29,6 +29,9 @@ pub const STAMPS: Choice<bool> = Choice {
     values: &[("stamp", true), ("draw-byte", false)],
 };
 
+/// With this many places to draw, a frame takes long enough for its order to matter.
+const MANY: u32 = 24;
+
 const SCROLL_ON: u8 = 0x51;
 const SCROLL_OFF: u8 = 0x52;
 const INVERSE_ON: u8 = 0x66;
@@ -56,7 +59,7 @@ pub struct Gfr128032 {
     is_urgent: bool,
     /// Where ordinary work was cut short. It goes on from there, so that no part of the screen starves.
     resume: Option<Place>,
-    /// Whether a picture has been completed, so that the shadow is probably right even where it is not trusted.
+    /// Whether every place has been drawn once, so that the shadow is probably right even where it is not trusted.
     has_completed: bool,
 }
 
@@ -83,8 +86,17 @@ impl Gfr128032 {
 
     fn plan(&mut self) {
         let wrong = places_where(|place| self.shadow[place] != self.target[place]);
+        // Letters take a byte each, so any number of them is soon sent.
+        let is_slow = (wrong
+            & places_where(|place| {
+                self.target[place].letter().is_none() && !(self.is_text && self.target[place] == Tile::BLANK)
+            }))
+        .count_ones()
+            >= MANY;
         let urgent = match self.has_completed {
-            true => self.urgency.choose(wrong, self.resume.is_some(), self.trusted.contains(&false)),
+            true => {
+                self.urgency.choose(wrong, is_slow || self.resume.is_some(), self.trusted.contains(&false))
+            }
             false => 0,
         };
         self.is_urgent = urgent != 0;
@@ -208,7 +220,7 @@ impl Panel for Gfr128032 {
             self.plan();
         }
         let Some((place, chosen)) = self.moves.pop() else {
-            (self.resume, self.has_completed) = (None, true);
+            self.resume = None;
             self.urgency.note_idle();
             return false;
         };
@@ -226,11 +238,16 @@ impl Panel for Gfr128032 {
         );
         self.shadow[place.0] = self.target[place.0];
         self.trusted[place.0] |= chosen != Move::Patch || !is_believed;
+        self.has_completed |= !self.trusted.contains(&false);
         if !self.is_urgent {
             self.resume = self.moves.last().map(|&(place, _)| place);
         }
         self.outdated = self.urgency.note_move(self.is_urgent) || self.is_urgent && self.moves.is_empty();
         true
+    }
+
+    fn is_only_repainting(&self) -> bool {
+        self.has_completed && self.shadow == self.target
     }
 
     fn ping(&self, out: &mut Ops) -> Option<ExpectedReply> {

@@ -5,8 +5,6 @@
 
 use super::tile::PLACES;
 
-/// With this many places to change, a frame takes long enough for its order to matter.
-const MANY: u32 = 24;
 /// Urgent work may run for this many moves. Each ordinary move earns it `EARNED` more, so nothing is starved.
 const MOST_CREDIT: u8 = 48;
 const EARNED: u8 = 3;
@@ -36,8 +34,8 @@ impl Urgency {
             .for_each(|(place, history)| *history = *history << 1 | u128::from(changed >> place & 1 == 1));
     }
 
-    /// Of the places that are `wrong`, those that go first. The line `is_behind` if an earlier frame is unfinished.
-    pub(super) fn choose(&self, wrong: Places, is_behind: bool, is_repainting: bool) -> Places {
+    /// Of the places that are `wrong`, those that go first. The line `is_busy` with a large or an unfinished frame.
+    pub(super) fn choose(&self, wrong: Places, is_busy: bool, is_repainting: bool) -> Places {
         let activity = |place: usize| (wrong >> place & 1 == 1).then(|| self.history[place].count_ones());
         let busiest = (0..PLACES).filter_map(activity).max().unwrap_or(0);
         let quiet = places_where(|place| {
@@ -48,9 +46,7 @@ impl Urgency {
         });
         match quiet {
             _ if self.credit == 0 => 0,
-            1.. if is_behind || is_repainting || wrong.count_ones() >= MANY && quiet.count_ones() < MANY => {
-                quiet
-            }
+            1.. if is_busy || is_repainting => quiet,
             _ if is_repainting => wrong,
             _ => 0,
         }
