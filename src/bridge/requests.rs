@@ -45,7 +45,7 @@ impl Daemon {
             Request::Watch => {
                 self.watchers.retain(|&(watcher, _)| watcher != client);
                 self.watchers.push((client, None));
-                Ok(success(()))
+                return self.server.reply(client, &success(()));
             }
             Request::Keys { grab, report, only } => {
                 self.keys.router.add(client, grab, only, report);

@@ -6,7 +6,7 @@ use std::io::Write;
 use lcdbridge::control::protocol::{Request, Screenshot};
 use lcdbridge::frame::Bitmap;
 
-use crate::support::process::{Fixture, Running, eventually};
+use crate::support::process::{Fixture, Running, eventually, eventually_equal};
 use crate::support::screens::{becomes, on_every_panel, rows};
 use crate::support::{ms, written};
 
@@ -122,7 +122,7 @@ fn a_row_does_not_blink_while_its_writer_is_busy() {
     std::thread::sleep(ms(100));
     writeln!(file, "mem 2").unwrap();
     becomes(&fixture, "cpu 2|mem 2");
-    assert_eq!(frames(), before + 1);
+    eventually_equal(frames, before + 1);
     writeln!(file, "\x1bconly").unwrap();
     becomes(&fixture, "only");
 }
@@ -176,6 +176,8 @@ fn builtin_text_is_sent_as_letters_with_or_without_stamping() {
     for encoding in ["stamp", "draw-byte"] {
         let fixture = Fixture::new("gfr128032");
         let _bridge = fixture.bridge(&format!("--font builtin --encoding {encoding} --trace trace"));
+        // A store waits until the first picture has been sent.
+        fixture.start("panel --socket socket logo-save").succeeds();
         for lines in [["Hello", "żółw"], ["Help", "zoo"]] {
             run(&fixture, &format!("print {}", lines.join(" "))).succeeds();
             fixture.reads(&lines);
