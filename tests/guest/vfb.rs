@@ -157,7 +157,7 @@ fn the_oled_is_a_framebuffer_with_keys() {
             && guest.read("evtest.log").contains("Testing")
     });
     guest.rig.lock().press(Button::Enter);
-    eventually(|| guest.rig.lock().firmware.text()[0].starts_with("got it"));
+    eventually(|| guest.rig.lock().firmware.text()[1].starts_with("got it"));
     guest.sh("pkill -KILL -f 'lcdbridge term'");
     guest.shows(&dots);
     guest.rig.lock().press(Button::Up);
