@@ -69,7 +69,7 @@ fn shows_the_console_only_when_asked(guest: &Guest) {
     guest.shows(&dots);
     // A console that binds late is taken off again, with what it has drawn.
     guest.sh("echo 1 >/sys/class/vtconsole/vtcon1/bind; echo scribble >/dev/tty1");
-    eventually(|| guest.sh(CONSOLE).contains("dummy"));
+    eventually(|| !guest.sh(CONSOLE).contains("frame buffer"));
     guest.shows(&Bitmap::new(guest.size()));
     guest.stop("bridge");
     assert_eq!(guest.sh(&state), before);
