@@ -144,6 +144,8 @@ impl Daemon {
     pub(super) fn present(&mut self) {
         let now = self.now();
         self.scroll(now);
+        self.session
+            .set_layer_dark(matches!(self.layers.seen(), Seen::Client(layer) if layer.placement.dark));
         let is_source = !matches!(self.layers.seen(), Seen::Client(_));
         let area = self.poller.as_ref().filter(|_| is_source).and_then(SourcePoller::picture_area);
         match seen_frame(&self.layers, self.poller.as_ref()) {

@@ -87,6 +87,8 @@ pub struct Placement {
     pub temporary: bool,
     /// Of the back layers, the one with the highest priority is seen.
     pub priority: i32,
+    /// The backlight is off for as long as it is seen.
+    pub dark: bool,
     /// What the bridge's status calls the client.
     pub program: Option<String>,
 }

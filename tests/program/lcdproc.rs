@@ -55,6 +55,29 @@ fn reserved_keys_go_to_the_client_and_the_rest_to_the_system() {
 }
 
 #[test]
+fn the_backlight_is_off_only_while_the_screen_that_asks_for_it_is_seen() {
+    for model in ["gfr128032", "gfr128064"] {
+        let fixture = Fixture::new(model);
+        let is_lit = || fixture.rig.lock().board.backlight != 0;
+        let (bridge, (server, address)) = (fixture.bridge(""), serve(&fixture));
+        let (mut client, _) = Peer::connect(address);
+        client.add_rows(1);
+        client.send("backlight off");
+        eventually(|| !is_lit());
+        fixture.start("panel brightness 5 --socket socket").succeeds();
+        assert!(!is_lit());
+
+        drop(bridge);
+        fixture.rig.lock().board.backlight = 7;
+        let _bridge = fixture.bridge("");
+        eventually(|| fixture.client().status().unwrap().layer.name == "back" && !is_lit());
+
+        drop(server);
+        eventually(is_lit);
+    }
+}
+
+#[test]
 fn clients_outlive_the_bridge_and_a_burst_is_one_frame() {
     let fixture = Fixture::new("gfor1602");
     let (bridge, (_server, address)) = (fixture.bridge(""), serve(&fixture));

@@ -1,4 +1,4 @@
-//! The display settings that the user wants, and how they change while the panel is left alone.
+//! The display settings that the user wants, and how they change while the panel is idle or a dark layer is seen.
 
 use std::time::Duration;
 
@@ -15,17 +15,31 @@ pub(super) struct IdleDimmer {
     idle_brightness: u8,
     is_idle: bool,
     last_activity: Time,
+    /// Whether the layer that is seen asks for the backlight to be off.
+    pub(super) is_layer_dark: bool,
+    /// What `is_layer_dark` was at the last `update`.
+    was_layer_dark: bool,
 }
 
 impl IdleDimmer {
     pub(super) fn new(model: &'static Model, policy: &Policy, now: Time) -> Self {
         let Policy { display: wanted, idle_after, idle_brightness, .. } = *policy;
-        Self { model, wanted, idle_after, idle_brightness, is_idle: false, last_activity: now }
+        Self {
+            model,
+            wanted,
+            idle_after,
+            idle_brightness,
+            is_idle: false,
+            last_activity: now,
+            is_layer_dark: false,
+            was_layer_dark: false,
+        }
     }
 
     /// Settings that panel actions have changed go back to the policy's.
     pub(super) fn set_policy(&mut self, policy: &Policy) {
-        *self = Self { is_idle: self.is_idle, ..Self::new(self.model, policy, self.last_activity) };
+        (self.wanted, self.idle_after, self.idle_brightness) =
+            (policy.display, policy.idle_after, policy.idle_brightness);
     }
 
     pub(super) fn note_activity(&mut self, now: Time) {
@@ -42,7 +56,7 @@ impl IdleDimmer {
     pub(super) fn update(&mut self, now: Time) -> bool {
         let is_due = self.changes_at(now).is_some_and(|due| due <= now);
         self.is_idle ^= is_due;
-        is_due
+        std::mem::replace(&mut self.was_layer_dark, self.is_layer_dark) != self.is_layer_dark || is_due
     }
 
     pub(super) fn is_idle(&self) -> bool {
@@ -58,7 +72,7 @@ impl IdleDimmer {
             Backlight::Dimmable { dimmest } => settings.brightness.is_some_and(|level| level < dimmest),
             Backlight::Pin => false,
         };
-        is_dark(self.settings()) && !is_dark(self.wanted)
+        is_dark(self.settings()) && !is_dark(self.under_layer(self.wanted))
     }
 
     /// The settings that the panel should have now.
@@ -75,7 +89,13 @@ impl IdleDimmer {
                 DisplaySettings { backlight: Some(false), ..unchanged }
             }
         };
-        idle.or(self.wanted)
+        self.under_layer(idle.or(self.wanted))
+    }
+
+    /// `settings`, with the backlight off if the layer that is seen asks for that.
+    pub(super) fn under_layer(&self, settings: DisplaySettings) -> DisplaySettings {
+        let is_off = self.is_layer_dark && self.model.backlight != Backlight::None;
+        DisplaySettings { backlight: if is_off { Some(false) } else { settings.backlight }, ..settings }
     }
 
     pub(super) fn change(&mut self, changed: DisplaySettings) {

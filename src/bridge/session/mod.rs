@@ -117,6 +117,11 @@ impl<T> Session<T> {
         self.schedule.picture_changed();
     }
 
+    /// Keeps the backlight off, without changing the settings.
+    pub fn set_layer_dark(&mut self, is_dark: bool) {
+        self.dimmer.is_layer_dark = is_dark;
+    }
+
     /// Takes these bytes for keys, as well as those in the model's datasheet.
     pub fn set_key_bytes(&mut self, bytes: impl Iterator<Item = u8>) {
         self.decoder.set_key_bytes(self.model.buttons.iter().map(|button| button.byte).chain(bytes));
@@ -179,6 +184,7 @@ impl<T> Session<T> {
     /// Sends the display settings that are to stay after exit, and starts no more periodic repaints.
     pub fn prepare_exit(&mut self, settings: DisplaySettings) {
         self.schedule.set_interval(None);
+        self.set_layer_dark(false);
         self.dimmer.change(settings);
         self.panel.apply_settings(&settings, &mut self.tx.ops);
     }
@@ -458,7 +464,7 @@ impl<T> Session<T> {
         if let Some(changed) = self.dimmer.changed_by(action)? {
             self.dimmer.change(changed);
             self.dimmer.note_activity(now);
-            self.panel.apply_settings(&changed, &mut self.tx.ops);
+            self.panel.apply_settings(&self.dimmer.under_layer(changed), &mut self.tx.ops);
             return Ok(false);
         }
         let effect = self.panel.perform(action, &mut self.tx.ops)?;

@@ -23,7 +23,6 @@ use clap::Args;
 use self::bursts::Bursts;
 use self::connections::Connections;
 use self::server::Server;
-use crate::action::{PanelAction, Switch};
 use crate::control::ReconnectingClient;
 use crate::control::protocol::{KeyReport, Placement, Request};
 use crate::failure::{Context, Kind, Result};
@@ -87,7 +86,7 @@ impl Lcdproc {
         Ok(move |bridge: ReconnectingClient| {
             let mut server = Server::new(bridge.status().screen(), bridge.status().is_character);
             server.allows_heartbeat = !self.no_heartbeat;
-            Session { server, connections, bridge, is_dark: false }.run()
+            Session { server, connections, bridge }.run()
         })
     }
 }
@@ -96,8 +95,6 @@ struct Session {
     server: Server,
     connections: Connections,
     bridge: ReconnectingClient,
-    /// Whether we have turned the backlight off.
-    is_dark: bool,
 }
 
 impl Session {
@@ -137,11 +134,10 @@ impl Session {
     /// Brings the panel up to date, and returns when to do so again.
     fn update(&mut self, now: Duration, was_key_unseen: bool) -> Result<Option<Duration>> {
         let (turn, view) = (self.server.advance(now), self.server.view(now));
-        let placement = Placement::back("lcdproc", PRIORITY);
-        self.bridge.show(
-            view.as_ref()
-                .map_or(Request::Release, |view| Request::Text { page: view.canvas.page(), placement }),
-        )?;
+        self.bridge.show(view.as_ref().map_or(Request::Release, |view| Request::Text {
+            page: view.canvas.page(),
+            placement: Placement { dark: !view.is_lit, ..Placement::back("lcdproc", PRIORITY) },
+        }))?;
         // That key was meant for the program that is in front of us.
         if was_key_unseen && !self.bridge.is_visible() {
             self.server.close_menu();
@@ -153,12 +149,6 @@ impl Session {
             only: self.server.taken_keys(),
         })?;
         let view = view.filter(|_| self.bridge.is_visible());
-        let is_dark =
-            view.as_ref().is_some_and(|view| !view.is_lit) && self.bridge.status().backlight == Some(true);
-        if std::mem::replace(&mut self.is_dark, is_dark) != is_dark {
-            let action = PanelAction::Backlight { state: if is_dark { Switch::Off } else { Switch::On } };
-            self.bridge.send(&Request::Panel(action)).unwrap_or_else(|failure| log::debug!("{failure}"));
-        }
         Ok([turn, view.and_then(|view| view.moves_at)].into_iter().flatten().min())
     }
 }
