@@ -87,3 +87,19 @@ fn a_failed_program_s_message_is_repeated_and_the_bridge_s_font_is_used() {
         becomes(&fixture, size);
     }
 }
+
+#[test]
+fn a_program_that_was_told_to_stop_has_not_failed() {
+    let fixture = Fixture::new("gfr128032");
+    let _bridge = fixture.bridge("");
+    for (name, trap, expected) in
+        [("dies", "", ""), ("tidies", "trap 'exit 143' TERM", ""), ("fails", "trap 'exit 1' TERM", "fails\n")]
+    {
+        fixture.write(name, format!("exec 2>/dev/null\n{trap}\necho {name}\nwhile :; do sleep 0.1; done"));
+        let mut term = fixture.start(&format!("term --socket socket -- sh {name}"));
+        becomes(&fixture, name);
+        term.signal(Signal::SIGTERM);
+        assert!(!term.wait().success());
+        assert_eq!(term.log(), expected);
+    }
+}

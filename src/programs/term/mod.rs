@@ -8,6 +8,7 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
+use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
@@ -58,6 +59,11 @@ fn repeat_on_stderr(output: &[u8]) {
         .filter(|line| !line.trim().is_empty())
         .collect();
     shown[shown.len().saturating_sub(LAST_LINES)..].iter().for_each(say_to_stderr);
+}
+
+/// A program that catches the signal to tidy up exits with 128 more than its number, as a shell does.
+fn was_ended_by(exit: ExitStatus, signal: Signal) -> bool {
+    exit.signal() == Some(signal as i32) || exit.code() == Some(128 + signal as i32)
 }
 
 impl Term {
@@ -115,6 +121,7 @@ impl Term {
             .unwrap_or_else(|error| std::process::exit(super::cannot_start(&self.program[0], &error)));
 
         let (mut is_open, mut unshown_since, mut last_output) = (true, None::<Instant>, Vec::new());
+        let mut last_signal = None;
         loop {
             let watched = [signals.get_read().as_fd(), pty.as_fd()];
             let is_quiet = !client
@@ -125,6 +132,7 @@ impl Term {
                 .filter_map(|signal| Signal::try_from(signal).ok())
             {
                 let _ = killpg(Pid::from_raw(child.id() as i32), signal);
+                last_signal = Some(signal);
             }
             let exit = child.try_wait().or_fail(Kind::System, "cannot wait for the program")?;
             // Once the program has exited, everything that it wrote is read at once.
@@ -141,7 +149,7 @@ impl Term {
                 }
             }
             if let Some(exit) = exit {
-                if !exit.success() {
+                if !exit.success() && !last_signal.is_some_and(|signal| was_ended_by(exit, signal)) {
                     repeat_on_stderr(&last_output);
                 }
                 let outcome = if self.keep {
