@@ -50,11 +50,11 @@ pub fn text_client(fixture: &Fixture, address: SocketAddr) -> Peer {
 
 /// Shows the rows of the fixture's file `rows`, which it reads ten times a second.
 pub fn lcd4linux(fixture: &Fixture) -> Running {
-    let (kin, columns, rows) =
+    let (peer_model, columns, rows) =
         if fixture.model.is_character { ("CW1602", 16, 2) } else { ("CW12832", 21, 4) };
     let port = fixture.path("port").canonicalize().unwrap();
     let mut settings = format!(
-        "Display Panel {{\nDriver 'Cwlinux'\nModel '{kin}'\nPort '{}'\nSpeed 19200\n}}\n",
+        "Display Panel {{\nDriver 'Cwlinux'\nModel '{peer_model}'\nPort '{}'\nSpeed 19200\n}}\n",
         port.display()
     );
     let mut layout = String::new();
