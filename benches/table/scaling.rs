@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use lcdbridge::frame::font::Font;
 use lcdbridge::frame::layout::{Layout, Overflow, Rows, TextView};
-use lcdbridge::frame::{Size, decode, lines};
+use lcdbridge::frame::{Size, decode};
 use lcdbridge::programs::dashboard::builtin::BUILT_IN;
 use lcdbridge::programs::dashboard::machine::Machine;
 use lcdbridge::programs::dashboard::machine::disks::Usage;
@@ -53,10 +53,7 @@ fn text(count: usize) {
         Font::Regular,
         Layout { overflow: Overflow::Wrap, rows: Rows::Last, ..Layout::default() },
     );
-    view.set_lines(
-        lines::parse(Rows::Last.pick(lines::split(&text), 4).into_iter()).collect::<Vec<_>>().into_iter(),
-        Duration::ZERO,
-    );
+    view.set_lines(Rows::Last.lines_of(&text, 4).into_iter(), Duration::ZERO);
 }
 
 /// The median time in seconds, and the most heap in bytes.

@@ -4,11 +4,12 @@ use std::os::fd::{AsFd, BorrowedFd};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll, ppoll};
+use nix::poll::{PollFd, PollFlags, PollTimeout, ppoll};
 
 use super::Client;
 use super::protocol::{KeyReport, Request, Status};
 use crate::failure::{Failure, Kind, Result};
+use crate::files::is_ready;
 
 /// How long a program waits for a bridge that is not there, unless it was told to wait for ever.
 pub const USUAL_WAIT: Duration = Duration::from_secs(5);
@@ -166,7 +167,7 @@ impl ReconnectingClient {
     pub fn wait_for(&mut self, other: BorrowedFd<'_>, deadline: Option<Instant>) -> Result<bool> {
         self.wait(&[other], deadline);
         self.take_key()?;
-        Ok(poll(&mut [PollFd::new(other, PollFlags::POLLIN)], PollTimeout::ZERO) == Ok(1))
+        Ok(is_ready(other, PollFlags::POLLIN, PollTimeout::ZERO))
     }
 
     /// Sends a request that is not repeated to a later bridge.

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use unicode_bidi::{BidiClass, Level, ParagraphBidiInfo, bidi_class};
 
 use super::font::Font;
-use super::lines::{Line, text_of};
+use super::lines::{self, Line, text_of};
 use super::{Bitmap, Cell, Size, TextGrid, large};
 
 /// A row scrolls by a cell each `STEP`, and rests for `REST` steps at each end.
@@ -47,6 +47,11 @@ impl Rows {
             Self::First => all.take(count).collect(),
             Self::Last => all.rev().take(count).collect::<Vec<T>>().into_iter().rev().collect(),
         }
+    }
+
+    /// The first or the last `count` lines of `text`. The others are not parsed.
+    pub fn lines_of(self, text: &str, count: usize) -> Vec<Line> {
+        lines::parse(self.pick(lines::split(text), count).into_iter()).collect()
     }
 }
 

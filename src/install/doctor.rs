@@ -6,7 +6,7 @@ use std::path::Path;
 
 use nix::unistd::{AccessFlags, access};
 
-use super::overlay_advice_for;
+use super::{LCDD_ADVICE, is_lcdd, overlay_advice_for};
 use crate::control::{Client, runtime};
 use crate::failure::{Kind, Result};
 use crate::files::{holders, is_running, terminal_in_use};
@@ -112,9 +112,7 @@ impl Report {
         );
         self.check(has_bridge || is_open_to_us(device), format_args!("{name} can be opened"), closed);
         // Other programs may share a bus, but not the panel on it.
-        if !config.model.bauds().is_empty()
-            || holders(device).iter().any(|holder| holder.starts_with("LCDd "))
-        {
+        if !config.model.bauds().is_empty() || holders(device).iter().any(|holder| is_lcdd(holder)) {
             self.other_users(device);
         }
     }
@@ -128,7 +126,7 @@ impl Report {
             Some(other_user) if other_user.contains("getty") => {
                 format!("run `systemctl mask --now serial-getty@{port}`")
             }
-            Some(other_user) if other_user.starts_with("LCDd ") => super::LCDD_ADVICE.to_owned(),
+            Some(other_user) if is_lcdd(other_user) => LCDD_ADVICE.to_owned(),
             Some(other_user) if other_user.contains("brltty") => {
                 "remove brltty if you use no braille display".to_owned()
             }

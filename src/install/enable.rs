@@ -75,6 +75,15 @@ fn panel(name: Option<String>) -> Result<Config> {
     }
 }
 
+fn dashboard_unit(config: &Config) -> String {
+    format!("lcdbridge-dashboard@{}.service", config.name)
+}
+
+/// The socket and its service.
+fn lcdproc_units(config: &Config) -> [String; 2] {
+    ["socket", "service"].map(|kind| format!("lcdbridge-lcdproc@{}.{kind}", config.name))
+}
+
 fn program_unit(label: &str) -> String {
     format!("lcdbridge-program-{label}.service")
 }
@@ -103,13 +112,12 @@ fn start(unit: &str, what: &str) -> Result<()> {
 }
 
 pub(super) fn dashboard(config: &Config) -> Result<()> {
-    let unit = format!("lcdbridge-dashboard@{}.service", config.name);
+    let unit = dashboard_unit(config);
     add_group(&unit, config).and_then(|()| start(&unit, "dashboard"))
 }
 
 fn lcdproc(config: &Config, address: SocketAddr) -> Result<()> {
-    let [socket, service] =
-        ["socket", "service"].map(|kind| format!("lcdbridge-lcdproc@{}.{kind}", config.name));
+    let [socket, service] = lcdproc_units(config);
     call("systemctl", &["stop", &socket, &service])?;
     // This says who has the port, which systemd would not.
     lcdproc::bind(address)?;
@@ -194,8 +202,8 @@ impl Disable {
         require_root("disable")?;
         let own_file = Path::new(UNITS).join(program_unit(&self.what));
         let units = match self.what.as_str() {
-            "dashboard" => vec![format!("lcdbridge-dashboard@{}.service", panel(self.name)?.name)],
-            "lcdproc" => panel(self.name).map(|config| ["socket", "service"].map(|kind| format!("lcdbridge-lcdproc@{}.{kind}", config.name)))?.into(),
+            "dashboard" => vec![dashboard_unit(&panel(self.name)?)],
+            "lcdproc" => lcdproc_units(&panel(self.name)?).into(),
             label if own_file.exists() => vec![program_unit(label)],
             label => return Err(Kind::Usage.because(format!("no program is enabled as {label}; `systemctl list-unit-files 'lcdbridge-program-*'` lists them"))),
         };

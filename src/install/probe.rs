@@ -131,7 +131,7 @@ fn ping(model: &'static Model) -> Option<(Ops, ExpectedReply, &'static Model)> {
 
 /// Refuses a port at which someone may be logged in, or that LCDd is using.
 pub(super) fn check_unused(device: &Path) -> Result<()> {
-    let lcdd = holders(device).into_iter().find(|holder| holder.starts_with("LCDd "));
+    let lcdd = holders(device).into_iter().find(|holder| super::is_lcdd(holder));
     let lcdd = lcdd.map(|lcdd| format!("{} is in use by {lcdd}; {}", device.display(), super::LCDD_ADVICE));
     lcdd.or_else(|| terminal_in_use(device)).map_or(Ok(()), |reason| Err(Kind::Busy.because(reason)))
 }

@@ -6,7 +6,7 @@ use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use nix::poll::{PollFd, PollFlags, poll};
+use nix::poll::PollFlags;
 
 use super::system::{call, require_root, write};
 use super::udev::Identity;
@@ -14,6 +14,7 @@ use super::{enable, overlay_advice_for, probe};
 use crate::control::protocol::Status;
 use crate::control::{Client, ReconnectingClient, runtime};
 use crate::failure::{Context, Kind, Result};
+use crate::files::is_ready;
 use crate::kernel;
 use crate::output::say;
 use crate::programs::{keys, test_pattern};
@@ -143,7 +144,7 @@ fn confirms(question: &str) -> bool {
     let (input, mut answer) = (std::io::stdin(), String::new());
     input.is_terminal()
         && say(format_args!("{question} [y/N]"))
-        && poll(&mut [PollFd::new(input.as_fd(), PollFlags::POLLIN)], QUESTION_MILLISECONDS) == Ok(1)
+        && is_ready(input.as_fd(), PollFlags::POLLIN, QUESTION_MILLISECONDS)
         && input.read_line(&mut answer).is_ok()
         && answer.trim_start().starts_with(['y', 'Y'])
 }

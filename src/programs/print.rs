@@ -14,7 +14,7 @@ use crate::failure::{Context, Kind, Result};
 use crate::frame::decode::{self, Charset, GUESS_ADVICE};
 use crate::frame::font::Font;
 use crate::frame::layout::{Layout, Overflow, Rows, TextView};
-use crate::frame::lines::{self, Line};
+use crate::frame::lines;
 
 /// Of standard input, without `--follow`.
 const MAX_BYTES: u64 = 128 << 10;
@@ -112,8 +112,7 @@ impl Print {
         if !self.follow && lines::split(&decoded.text).skip(capacity).any(|line| !line.trim().is_empty()) {
             log::warn!("the panel has room for only the first {capacity} of the lines");
         }
-        let mut lines: Vec<Line> =
-            lines::parse(layout.rows.pick(lines::split(&decoded.text), capacity).into_iter()).collect();
+        let mut lines = layout.rows.lines_of(&decoded.text, capacity);
         let longest = MAX_CELLS / lines.len().max(1);
         lines.iter_mut().for_each(|line| line.truncate(longest));
         Page { small: font == Font::Small, layout: Some(layout), ..Page::of_lines(&lines) }

@@ -86,8 +86,7 @@ fn lines(cells: Size, caption: &str) -> Vec<String> {
 }
 
 fn pattern(status: &Status, caption: &str, keep: bool) -> Request {
-    let (screen, placement) =
-        (Size::new(status.width, status.height), Placement::front("test-pattern", keep));
+    let (screen, placement) = (status.screen(), Placement::front("test-pattern", keep));
     match status.is_character {
         true => Request::Text {
             page: Page { lines: lines(Font::Character.cells_on(screen), caption), ..Page::default() },

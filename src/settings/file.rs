@@ -7,7 +7,7 @@ use toml::de::DeValue;
 
 use super::key::SWITCH;
 use super::toml_file::TomlFile;
-use super::values::{pairs, quoted, suggestion, switch};
+use super::values::{pairs, quoted, suggestion_or, switch};
 use super::{Entry, table};
 use crate::failure::{Kind, Result};
 
@@ -18,8 +18,7 @@ pub(super) fn read(path: &Path) -> Result<Vec<Entry>> {
     for (written, value) in &document {
         let key = table::named(written.get_ref()).ok_or_else(|| {
             let (name, names) = (written.get_ref(), table::all().map(|key| key.name.to_owned()));
-            let cure = Some(suggestion(name, names)).filter(|cure| !cure.is_empty());
-            let cure = cure.as_deref().unwrap_or("; `lcdbridge run --help` lists them");
+            let cure = suggestion_or(name, names, "`lcdbridge run --help` lists them");
             Kind::Settings.because(format!(
                 "{}: there is no setting {}{cure}",
                 place(written.span()),

@@ -16,7 +16,7 @@ const LARGEST_SIDE: usize = 4096;
 const NEAR: f64 = 0.6;
 
 /// `; the nearest is NAME` if one of `names` is near to `text` in spelling or in value, and otherwise nothing.
-pub fn suggestion(text: &str, names: impl IntoIterator<Item = String>) -> String {
+pub(super) fn suggestion(text: &str, names: impl IntoIterator<Item = String>) -> String {
     let text: String = text.to_lowercase().chars().take(64).collect();
     let likeness = |name: &str| match (text.parse::<f64>(), name.parse::<f64>()) {
         (Ok(given), Ok(valid)) => given.min(valid) / given.max(valid),
@@ -31,6 +31,11 @@ pub fn suggestion(text: &str, names: impl IntoIterator<Item = String>) -> String
     near.min_by(|first, second| second.0.total_cmp(&first.0))
         .map(|(_, name)| format!("; the nearest is {name}"))
         .unwrap_or_default()
+}
+
+/// Like `suggestion`, but with `; HINT` if no name is near.
+pub fn suggestion_or(text: &str, names: impl IntoIterator<Item = String>, hint: &str) -> String {
+    Some(suggestion(text, names)).filter(|cure| !cure.is_empty()).unwrap_or_else(|| format!("; {hint}"))
 }
 
 /// The start of a value, escaped and quoted for a message.

@@ -79,7 +79,7 @@ impl Text {
         if is_guess && !std::mem::replace(&mut self.has_logged_guess, true) {
             log::warn!("{name} {GUESS_ADVICE} `charset`");
         }
-        let lines: Vec<Line> = lines::parse(rows.pick(lines::split(&text), count).into_iter()).collect();
+        let lines = rows.lines_of(&text, count);
         let extent = (
             lines.iter().rposition(|line| !line.is_empty()).map_or(0, |last| last + 1),
             text.ends_with('\n') || lines::split(&text).nth(count).is_some(),

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::machine::Machine;
 use super::machine::disks::Usage;
 use super::machine::network::Interface;
-use crate::settings::values::{quoted, suggestion};
+use crate::settings::values::{quoted, suggestion_or};
 
 /// Stands for a figure that the machine does not have.
 const MISSING: &str = "-";
@@ -161,12 +161,8 @@ impl Template {
             let name = name.trim().to_lowercase().replace('_', "-");
             let (_, figure) = PLACEHOLDERS.iter().find(|(known, _)| *known == name).ok_or_else(|| {
                 let names = PLACEHOLDERS.map(|(name, _)| name.to_owned());
-                let cure = Some(suggestion(&name, names.clone())).filter(|cure| !cure.is_empty());
-                format!(
-                    "there is no placeholder {}{}",
-                    quoted(&name),
-                    cure.unwrap_or_else(|| format!("; use {}", names.join(", ")))
-                )
+                let hint = format!("use {}", names.join(", "));
+                format!("there is no placeholder {}{}", quoted(&name), suggestion_or(&name, names, &hint))
             })?;
             pieces.extend([Piece::Text(text.to_owned()), Piece::Figure(*figure, argument.trim().to_owned())]);
             row = rest;

@@ -2,11 +2,13 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::os::fd::{AsFd, BorrowedFd};
+use std::os::fd::AsFd;
 use std::os::unix::fs::FileTypeExt;
 
-use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::poll::{PollFlags, PollTimeout};
 use nix::sys::termios::{LocalFlags, SetArg, tcgetattr, tcsetattr};
+
+use crate::files::is_ready;
 
 /// How long the program before us in a pipeline is given to start writing.
 const FIRST_BYTE_MILLISECONDS: u8 = 200;
@@ -24,10 +26,6 @@ pub(super) enum Input {
     /// A pipe that is silent so far, as it is under ssh. The program reads the keypad, and whatever comes through
     /// the pipe is typed too.
     SilentPipe,
-}
-
-fn is_ready(descriptor: BorrowedFd<'_>, event: PollFlags, timeout: impl Into<PollTimeout>) -> bool {
-    poll(&mut [PollFd::new(descriptor, event)], timeout) == Ok(1)
 }
 
 impl Input {
