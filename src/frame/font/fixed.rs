@@ -2,10 +2,12 @@
 
 use embedded_graphics::image::GetPixel;
 use embedded_graphics::mono_font::MonoFont;
+use embedded_graphics::mono_font::ascii::FONT_8X13_BOLD;
 use embedded_graphics::prelude::{OriginDimensions, Point};
 use embedded_graphics_unicodefonts::{MONO_4X6, MONO_5X8, MONO_6X10, MONO_6X13};
 
 use super::Glyph;
+use crate::frame::{Bitmap, Size};
 
 /// The rows of a 5x7 letter that stand on the baseline. One more hangs below it.
 const ASCENT: usize = 7;
@@ -20,6 +22,14 @@ pub(super) fn regular(character: char) -> Option<Glyph> {
     let is_other_alphabet = ('\u{370}'..='\u{5ff}').contains(&character);
     let best = is_other_alphabet.then(|| shortened(&MONO_6X10, character)).flatten();
     best.or_else(|| rows_of(&MONO_5X8, character).map(glyph_of)).or_else(|| shortened(&MONO_6X13, character))
+}
+
+/// ASCII text in bold letters of 8x13 dots.
+pub fn bold(text: &str) -> Bitmap {
+    let rows =
+        |character: char| rows_of(&FONT_8X13_BOLD, character).or_else(|| rows_of(&FONT_8X13_BOLD, '?'));
+    let letters: Vec<Vec<u8>> = text.chars().filter_map(rows).collect();
+    Bitmap::from_fn(Size::new(letters.len() * 8, 13), |x, y| letters[x / 8][y] << (x % 8) & 0x80 != 0)
 }
 
 fn glyph_of(rows: Vec<u8>) -> Glyph {

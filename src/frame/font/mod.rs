@@ -5,6 +5,7 @@ mod fixed;
 mod look_alikes;
 mod shapes;
 
+pub use self::fixed::bold;
 pub use self::look_alikes::{half_width, plain_letter, twin};
 pub use self::shapes::bands;
 use super::{Bitmap, Size};

@@ -30,6 +30,15 @@ fn row(left: impl ToString, right: impl ToString) -> Row {
     [left.to_string(), right.to_string()]
 }
 
+/// On a character module, the row that a gauge fills up to its percentage.
+fn gauge_row(share: f64) -> Row {
+    row("", format!("{:>4}", percent(share)))
+}
+
+fn uptime(machine: &Machine) -> String {
+    machine.uptime.map(|uptime| format!("up {}", figures::uptime(uptime))).unwrap_or_default()
+}
+
 fn card<'a>(icon: Icon, title: &str, note: &str) -> Card<'a> {
     Card { icon: Some(icon), title: Some(row(title, note)), ..Card::default() }
 }
@@ -60,10 +69,7 @@ fn host<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
     let text = address.clone().unwrap_or_else(|| "no address".to_owned());
     let interface =
         machine.network.interfaces.first().map(|interface| interface.name.as_str()).unwrap_or_default();
-    let summary = row(
-        interface,
-        machine.uptime.map(|uptime| format!("up {}", figures::uptime(uptime))).unwrap_or_default(),
-    );
+    let summary = row(interface, uptime(machine));
     let mut first = Card {
         brief: Some([row(&machine.host_name, ""), row(&text, "")]),
         details: vec![summary],
@@ -149,7 +155,7 @@ fn processor<'a>(machine: &'a Machine, _: &Canvas) -> Vec<Card<'a>> {
         graphs: vec![&machine.processor],
         full_scale: Some(1.0),
         details: vec![row("Load", format!("{now} {five} {fifteen}"))],
-        brief: Some([row("CPU", format!("load {now}")), row("", format!("{:>4}", percent(share)))]),
+        brief: Some([row("CPU", format!("load {now}")), gauge_row(share)]),
         ..card(graphics::PROCESSOR, "Processor", "")
     }]
 }
@@ -168,7 +174,7 @@ fn memory<'a>(machine: &'a Machine, _: &Canvas) -> Vec<Card<'a>> {
             .collect(),
         brief: Some([
             row("Memory", format!("{}/{}", size(memory.used), size(memory.total()))),
-            row("", format!("{:>4}", percent(memory.share()))),
+            gauge_row(memory.share()),
         ]),
         ..card(graphics::MEMORY, "Memory", "")
     }]
@@ -184,10 +190,7 @@ fn disks<'a>(machine: &'a Machine, _: &Canvas) -> Vec<Card<'a>> {
                 row("Free", format!("{} of {}", size(usage.free), size(usage.total()))),
                 row("Used", size(usage.used)),
             ],
-            brief: Some([
-                row(name, format!("{} free", size(usage.free))),
-                row("", format!("{:>4}", percent(usage.share()))),
-            ]),
+            brief: Some([row(name, format!("{} free", size(usage.free))), gauge_row(usage.share())]),
             ..card(graphics::DISK, name, "")
         }
     });
@@ -210,7 +213,7 @@ fn sensors<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
             .collect(),
         (_, [only]) if rows.len() <= 2 => vec![Card {
             figure: format!("{:.0}°", only.celsius),
-            gauge: Some(only.celsius / only.critical.unwrap_or(100.0)),
+            gauge: Some(only.share()),
             details: rows[1..].to_vec(),
             ..card(graphics::THERMOMETER, &only.label, "°C")
         }],
@@ -226,8 +229,7 @@ fn sensors<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
             for (index, row) in rows.into_iter().enumerate() {
                 page.details.push(row);
                 if let Some(sensor) = temperatures.get(index) {
-                    page.row_gauges
-                        .push((page.details.len(), sensor.celsius / sensor.critical.unwrap_or(100.0)));
+                    page.row_gauges.push((page.details.len(), sensor.share()));
                     page.details.extend(vec![Row::default(); 1 + usize::from(is_roomy)]);
                 }
             }
@@ -253,7 +255,7 @@ fn traffic<'a>(machine: &'a Machine, _: &Canvas) -> Vec<Card<'a>> {
 }
 
 fn time<'a>(machine: &'a Machine, _: &Canvas) -> Vec<Card<'a>> {
-    let uptime = machine.uptime.map(|uptime| format!("up {}", figures::uptime(uptime))).unwrap_or_default();
+    let uptime = uptime(machine);
     let synchronised = figures::synchronised(machine).unwrap_or_default();
     vec![Card {
         figure: figures::time(machine),

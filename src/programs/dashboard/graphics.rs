@@ -2,13 +2,10 @@
 
 use std::ops::Range;
 
-use embedded_graphics::image::GetPixel;
-use embedded_graphics::mono_font::ascii::FONT_8X13_BOLD;
-use embedded_graphics::prelude::{OriginDimensions, Point};
 use qrcodegen::{QrCode, QrCodeEcc};
 
 use super::machine::History;
-use crate::frame::font::Font;
+use crate::frame::font::{self, Font};
 use crate::frame::{Bitmap, Size};
 
 /// Seven rows of nine dots.
@@ -46,17 +43,8 @@ pub fn large(text: &str, is_huge: bool) -> Bitmap {
 
 /// Up to sixteen characters, bold and centred.
 pub fn address(dots: &mut Bitmap, top: usize, text: &str) {
-    let (font, length) = (&FONT_8X13_BOLD, text.chars().count());
-    let per_row = font.image.size().width as usize / 8;
-    let indices: Vec<usize> = text.chars().map(|character| font.glyph_mapping.index(character)).collect();
-    let is_on = |x: usize, y: usize| {
-        let point = Point::new(
-            (indices[x / 8] % per_row * 8 + x % 8) as i32,
-            (indices[x / 8] / per_row * 13 + y) as i32,
-        );
-        font.image.pixel(point).is_some_and(|dot| dot.is_on())
-    };
-    dots.draw(64_usize.saturating_sub(length * 4), top, &Bitmap::from_fn(Size::new(length * 8, 13), is_on));
+    let letters = font::bold(text);
+    dots.draw(64_usize.saturating_sub(letters.size().width / 2), top, &letters);
 }
 
 /// The newest sample is at the right edge. With two histories, the second hangs from the first's baseline.

@@ -118,11 +118,7 @@ impl Machine {
     pub fn troubles(&self) -> Vec<Trouble> {
         let arrays =
             self.degraded_arrays.iter().map(|array| Trouble { what: "RAID degraded", detail: array.clone() });
-        let hot = self
-            .sensors
-            .temperatures
-            .iter()
-            .filter(|sensor| sensor.critical.is_some_and(|critical| sensor.celsius >= critical));
+        let hot = self.sensors.temperatures.iter().filter(|sensor| sensor.is_critical());
         let hot = hot.map(|sensor| Trouble {
             what: "Too hot",
             detail: format!("{} {:.0}°C", sensor.label, sensor.celsius),

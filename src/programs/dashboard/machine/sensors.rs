@@ -12,6 +12,17 @@ pub struct Temperature {
     pub critical: Option<f64>,
 }
 
+impl Temperature {
+    pub fn is_critical(&self) -> bool {
+        self.critical.is_some_and(|critical| self.celsius >= critical)
+    }
+
+    /// Of its critical level, or of 100 °C if it has none.
+    pub fn share(&self) -> f64 {
+        self.celsius / self.critical.unwrap_or(100.0)
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Sensors {
     /// One for each chip: a critical one, or else the hottest.
@@ -84,12 +95,10 @@ impl Sensors {
                     .extend(speed.map(|speed| (label.unwrap_or_else(|| format!("Fan {number}")), speed)));
             }
         }
-        let is_critical =
-            |sensor: &Temperature| sensor.critical.is_some_and(|critical| sensor.celsius >= critical);
         self.temperatures.extend(
             temperatures
                 .into_iter()
-                .max_by(|a, b| is_critical(a).cmp(&is_critical(b)).then(a.celsius.total_cmp(&b.celsius))),
+                .max_by(|a, b| a.is_critical().cmp(&b.is_critical()).then(a.celsius.total_cmp(&b.celsius))),
         );
     }
 }
