@@ -87,12 +87,8 @@ impl Gfr128032 {
     fn plan(&mut self) {
         let wrong = places_where(|place| self.shadow[place] != self.target[place]);
         // Letters take a byte each, so any number of them is soon sent.
-        let is_slow = (wrong
-            & places_where(|place| {
-                self.target[place].letter().is_none() && !(self.is_text && self.target[place] == Tile::BLANK)
-            }))
-        .count_ones()
-            >= MANY;
+        let is_drawn = |tile: Tile| tile.letter().is_none() && !(self.is_text && tile == Tile::BLANK);
+        let is_slow = (wrong & places_where(|place| is_drawn(self.target[place]))).count_ones() >= MANY;
         let urgent = match self.has_completed {
             true => {
                 self.urgency.choose(wrong, is_slow || self.resume.is_some(), self.trusted.contains(&false))
@@ -114,11 +110,13 @@ impl Gfr128032 {
             cursor: self.cursor,
             inverse: self.inverse,
         };
+        let cost = self.planner.plan(now, &mut self.moves);
         // Starting at the cursor saves one move, but may break a long run of letters in two.
         let from_home = PanelState { first: Place::HOME, ..now };
-        let is_home_cheaper =
-            self.is_text && self.resume.is_none() && self.planner.cost(from_home) < self.planner.cost(now);
-        self.planner.plan(if is_home_cheaper { from_home } else { now }, &mut self.moves);
+        let has_choice = self.is_text && self.resume.is_none() && now.first != Place::HOME;
+        if has_choice && self.planner.cost(from_home) < cost {
+            self.planner.plan(from_home, &mut self.moves);
+        }
         self.outdated = false;
     }
 

@@ -89,16 +89,18 @@ impl Planner {
 
     /// The bytes that `plan` would take.
     pub(super) fn cost(&mut self, now: PanelState<'_>) -> u32 {
-        self.price_places(now);
-        self.choose_shared(now);
-        self.shortest_path(now).0
+        self.search(now).0
     }
 
-    /// Fills `moves`, last first.
-    pub(super) fn plan(&mut self, now: PanelState<'_>, moves: &mut Vec<(Place, Move)>) {
+    fn search(&mut self, now: PanelState<'_>) -> (u32, State) {
         self.price_places(now);
         self.choose_shared(now);
-        let (_, mut state) = self.shortest_path(now);
+        self.shortest_path(now)
+    }
+
+    /// Fills `moves`, last first, and returns the bytes that they take.
+    pub(super) fn plan(&mut self, now: PanelState<'_>, moves: &mut Vec<(Place, Move)>) -> u32 {
+        let (cost, mut state) = self.search(now);
         moves.clear();
         for turn in (0..PLACES).rev() {
             let (place, (before, chosen)) = (now.place(turn), self.trail[turn][state]);
@@ -107,6 +109,7 @@ impl Planner {
             }
             state = before;
         }
+        cost
     }
 
     fn price_places(&mut self, now: PanelState<'_>) {
