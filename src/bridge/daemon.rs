@@ -144,10 +144,11 @@ impl Daemon {
     pub(super) fn present(&mut self) {
         let now = self.now();
         self.scroll(now);
-        self.session
-            .set_layer_dark(matches!(self.layers.seen(), Seen::Client(layer) if layer.placement.dark));
-        let is_source = !matches!(self.layers.seen(), Seen::Client(_));
-        let area = self.poller.as_ref().filter(|_| is_source).and_then(SourcePoller::picture_area);
+        let (is_dark, area) = match self.layers.seen() {
+            Seen::Client(layer) => (layer.placement.dark, None),
+            _ => (false, self.poller.as_ref().and_then(SourcePoller::picture_area)),
+        };
+        self.session.set_layer_dark(is_dark);
         match seen_frame(&self.layers, self.poller.as_ref()) {
             Some(frame) => show_as_mounted(&mut self.session, frame, area, &self.config, now),
             None if matches!(self.layers.seen(), Seen::Nothing) => self.show_blank(),

@@ -51,7 +51,10 @@ impl Target {
                 (0, 1) => settings.file = files.pop(),
                 (0, 0) => return Err(Kind::Unavailable.because("no bridge is running; start one with `lcdbridge setup` or `lcdbridge run`, or give --socket")),
                 (0, _) => return Err(settings::several(&files)),
-_ => return Err(settings::several(&running.into_iter().map(|(name, _)| name).collect::<Vec<String>>())),
+                _ => {
+                    let names: Vec<String> = running.into_iter().map(|(name, _)| name).collect();
+                    return Err(settings::several(&names));
+                }
             }
         }
         let config = settings.resolve()?;

@@ -20,7 +20,7 @@ fn columns(character: char) -> Vec<[bool; 5]> {
 
 /// The cells of one letter, a column of two for each column of its dots. No text needs more than seven different
 /// blocks, so a module's eight slots always suffice.
-pub fn blocks_of(character: char) -> Vec<[char; 2]> {
+fn blocks_of(character: char) -> Vec<[char; 2]> {
     match character {
         ' ' => vec![[' '; 2]],
         ':' => vec![['･'; 2]],

@@ -198,12 +198,7 @@ impl TextView {
             let step = steps_between(row.since, self.drawn_at);
             let moved =
                 (1..=REST + 1).find(|ahead| self.offset(row, step + ahead) != self.offset(row, step))?;
-            Some(
-                row.since
-                    + STEP
-                        * (self.drawn_at.saturating_sub(row.since).div_duration_f64(STEP) as u32)
-                            .saturating_add(moved as u32),
-            )
+            Some(row.since + STEP * u32::try_from(step + moved).unwrap_or(u32::MAX))
         };
         self.rows.iter().filter_map(next_move).min()
     }
@@ -223,17 +218,12 @@ impl TextView {
                 .collect();
             reorder(&mut seen, row.is_right_to_left);
             let free = width - seen.len();
-            self.grid.put(
-                if self.layout.center {
-                    free / 2
-                } else if row.is_right_to_left {
-                    free
-                } else {
-                    0
-                },
-                y,
-                &seen,
-            );
+            let column = match (self.layout.center, row.is_right_to_left) {
+                (true, _) => free / 2,
+                (false, true) => free,
+                (false, false) => 0,
+            };
+            self.grid.put(column, y, &seen);
         }
         self.grid != before
     }

@@ -14,15 +14,15 @@ pub type Line = Vec<Cell>;
 /// The rest of a longer line is dropped.
 pub const LONGEST_LINE: usize = 1024;
 const TAB_WIDTH: usize = 8;
-const CLEARS: [&str; 2] = ["\x1b[2J", "\x1bc"];
-const HOMES: [&str; 4] = ["\x1b[H\x1b[J", "\x1b[H", "\x1b[;H", "\x1b[1;1H"];
+const CLEARS: [&str; 3] = ["\x1b[2J", "\x1bc", "\x1b[H\x1b[J"];
+const HOMES: [&str; 3] = ["\x1b[H", "\x1b[;H", "\x1b[1;1H"];
 
 /// What follows the last clearing of the screen, if there is one. Going to the top corner counts once something is
 /// written there.
 pub fn after_last_clear(text: &str) -> Option<&str> {
     let end_of = |mark: &str, within: &str| within.rfind(mark).map(|start| start + mark.len());
     let before_last_byte = text.char_indices().next_back().map_or("", |(last, _)| &text[..last]);
-    let clears = CLEARS.iter().chain(&HOMES[..1]).filter_map(|mark| end_of(mark, text));
+    let clears = CLEARS.iter().filter_map(|mark| end_of(mark, text));
     clears.chain(HOMES.iter().filter_map(|mark| end_of(mark, before_last_byte))).max().map(|end| &text[end..])
 }
 

@@ -85,8 +85,12 @@ pub fn set<K: Clone>(
         ("-next", Value::Menu { .. }) => return Err("A menu cannot have a successor"),
         ("-next", _) => item.next = Some(jump()?),
         ("-menu_result", Value::Action) => {
-            item.next = one_of(word, &[("none", 0), ("close", 1), ("quit", 2)], BAD_VALUE)
-                .map(|index: usize| [None, Some(Jump::Close), Some(Jump::Quit)][index].clone())?
+            item.next = match word {
+                "none" => None,
+                "close" => Some(Jump::Close),
+                "quit" => Some(Jump::Quit),
+                _ => return Err(BAD_VALUE),
+            }
         }
         ("-value", Value::Checkbox { state, .. }) => *state = one_of(word, &CHECKS, BAD_VALUE)?,
         ("-allow_gray", Value::Checkbox { allows_gray, .. }) => *allows_gray = boolean(word)?,

@@ -24,6 +24,17 @@ fn id_of(client: u64, word: &str) -> Id {
     (client, if word.is_empty() { OWN_MENU } else { word }.to_owned())
 }
 
+fn event_name(event: Event) -> &'static str {
+    match event {
+        Event::Enter => "enter",
+        Event::Leave => "leave",
+        Event::Select => "select",
+        Event::Update => "update",
+        Event::Plus => "plus",
+        Event::Minus => "minus",
+    }
+}
+
 #[derive(Clone, Copy, Default)]
 struct Usage {
     items: usize,
@@ -172,7 +183,7 @@ impl Menus {
                 Some(Value::Address { text, .. }) => format!(" {text}"),
                 _ => String::new(),
             };
-            (id.0, format!("menuevent {} {}{value}", format!("{event:?}").to_lowercase(), id.1))
+            (id.0, format!("menuevent {} {}{value}", event_name(event), id.1))
         });
         lines.collect()
     }

@@ -236,8 +236,9 @@ impl<'a> Renderer<'a> {
         };
         // A corner is a dot that has a gap both beside it and above or below it.
         let is_corner = |x: usize, y: usize| {
-            !(is_on(x.wrapping_sub(1).min(99), y) && is_on(x + 1, y)
-                || is_on(x, y.wrapping_sub(1).min(99)) && is_on(x, y + 1))
+            let is_between_across = x > 0 && is_on(x - 1, y) && is_on(x + 1, y);
+            let is_between_down = y > 0 && is_on(x, y - 1) && is_on(x, y + 1);
+            !is_between_across && !is_between_down
         };
         self.paint(window, x, y, Size::new(3, rows), |x, y| {
             is_on(x, y) && (is_character || !is_corner(x, y))

@@ -333,7 +333,10 @@ fn change_widget(
         ("widget_set", _) => screen.set_widget(id, rest, room),
         ("widget_del", []) => screen.delete_widget(id),
         ("widget_add", &[kind] | &[kind, "-in" | "in", _]) => {
-            limits::check(screen.widgets.len(), limits::WIDGETS).and(limits::check(0, room))?;
+            limits::check(screen.widgets.len(), limits::WIDGETS)?;
+            if room == 0 {
+                return Err(limits::OUT_OF_ROOM);
+            }
             screen.add_widget(limits::checked_name(id)?, Kind::named(kind)?, rest.get(2).copied())
         }
         _ => Err(WRONG_COUNT),
