@@ -106,7 +106,7 @@ impl Daemon {
     fn text_as_shown(&self) -> Option<(TextGrid, String)> {
         let Frame::Text(grid) = self.seen_frame()? else { return None };
         let mut grid = grid.clone();
-        let lost = grid.replace_lost(&self.session.stand_ins());
+        let lost = grid.replace_lost(&self.session.substitutes());
         Some((grid, lost))
     }
 

@@ -261,7 +261,7 @@ pub struct Screenshot {
     pub dots: Vec<String>,
     /// When the picture is text.
     pub lines: Option<Vec<String>>,
-    /// The characters for which `lines` and `dots` have a stand-in, as the panel has.
+    /// The characters for which `lines` and `dots` have a substitute, as the panel has.
     #[serde(default)]
     pub lost_letters: String,
 }

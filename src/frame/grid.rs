@@ -102,16 +102,17 @@ impl TextGrid {
         }
     }
 
-    /// Puts in what is really seen: `stand_ins` by cell number, and a likeness for whatever the font lacks. Returns
+    /// Puts in what is really seen: `substitutes` by cell number, and a likeness for whatever the font lacks. Returns
     /// the characters that were replaced, each once.
-    pub fn replace_lost(&mut self, stand_ins: &[(usize, char)]) -> String {
+    pub fn replace_lost(&mut self, substitutes: &[(usize, char)]) -> String {
         let mut lost = String::new();
         for (index, cell) in self.cells.iter_mut().enumerate() {
-            let given = stand_ins.iter().find(|(at, _)| *at == index).map(|&(_, stand_in)| stand_in);
+            let given = substitutes.iter().find(|(at, _)| *at == index).map(|&(_, substitute)| substitute);
             let is_lacking = !cell.character.is_whitespace() && self.font.glyph(cell.character).is_none();
-            if let Some(stand_in) = given.or_else(|| is_lacking.then(|| plain_letter(cell.character))) {
+            if let Some(substitute) = given.or_else(|| is_lacking.then(|| plain_letter(cell.character))) {
                 lost.extend(
-                    Some(std::mem::replace(&mut cell.character, stand_in)).filter(|&old| !lost.contains(old)),
+                    Some(std::mem::replace(&mut cell.character, substitute))
+                        .filter(|&old| !lost.contains(old)),
                 );
             }
         }

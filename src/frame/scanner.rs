@@ -106,7 +106,7 @@ impl Scanner {
                 dirty |= self.convert_row(y, geometry, place);
             }
         }
-        if dirty != 0 && self.has_changed_shade(geometry) {
+        if dirty != 0 && self.update_is_light(geometry) {
             dirty = self.convert_all(geometry, place);
         }
         if dirty != 0 {
@@ -116,7 +116,7 @@ impl Scanner {
     }
 
     /// Decides whether the screen is light, with some margin so that it does not flicker between the two.
-    fn has_changed_shade(&mut self, geometry: Geometry) -> bool {
+    fn update_is_light(&mut self, geometry: Geometry) -> bool {
         if (self.conversion.dither, self.conversion.background) != (Dither::Threshold, Background::Auto) {
             return false;
         }

@@ -145,8 +145,8 @@ impl Panel for Gfa1602 {
         self.planner.show(frame);
     }
 
-    fn stand_ins(&self) -> Vec<(usize, char)> {
-        self.planner.stand_ins()
+    fn substitutes(&self) -> Vec<(usize, char)> {
+        self.planner.substitutes()
     }
 
     fn step(&mut self, out: &mut Ops) -> bool {

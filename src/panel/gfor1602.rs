@@ -138,8 +138,8 @@ impl Panel for Gfor1602 {
         self.planner.is_only_repainting()
     }
 
-    fn stand_ins(&self) -> Vec<(usize, char)> {
-        self.planner.stand_ins()
+    fn substitutes(&self) -> Vec<(usize, char)> {
+        self.planner.substitutes()
     }
 
     fn step(&mut self, out: &mut Ops) -> bool {

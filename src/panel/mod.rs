@@ -47,7 +47,7 @@ pub trait Panel {
     fn show(&mut self, frame: Frame<'_>);
 
     /// For each cell of the newest text whose letter cannot be shown, its number and what is shown instead.
-    fn stand_ins(&self) -> Vec<(usize, char)> {
+    fn substitutes(&self) -> Vec<(usize, char)> {
         Vec::new()
     }
 

@@ -137,9 +137,9 @@ impl<T> Session<T> {
         }
     }
 
-    /// See `Panel::stand_ins`.
-    pub fn stand_ins(&self) -> Vec<(usize, char)> {
-        self.panel.stand_ins()
+    /// See `Panel::substitutes`.
+    pub fn substitutes(&self) -> Vec<(usize, char)> {
+        self.panel.substitutes()
     }
 
     /// As they are while the panel is not idle.

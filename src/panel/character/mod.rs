@@ -134,7 +134,7 @@ impl CharacterPlanner {
         }
     }
 
-    pub fn stand_ins(&self) -> Vec<(usize, char)> {
+    pub fn substitutes(&self) -> Vec<(usize, char)> {
         let cells = self.chooser.cells().iter().enumerate();
         cells
             .filter(|(_, choice)| choice.has_lost_letter())

@@ -53,7 +53,7 @@ fn list<'a>(canvas: &Canvas, icon: Icon, title: Row, rows: Vec<Row>) -> Vec<Card
 }
 
 /// Breaks an address after its dots or colons, into rows of at most `width`.
-fn broken(address: &str, width: usize) -> Vec<Row> {
+fn wrap_address(address: &str, width: usize) -> Vec<Row> {
     let mut rows: Vec<Row> = Vec::new();
     for part in address.split_inclusive(['.', ':']) {
         match rows.last_mut().filter(|[text, _]| text.len() + part.len() <= width) {
@@ -80,11 +80,11 @@ fn host<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
             (first.figure, first.qr_code) = (text.clone(), address.clone().filter(|_| shape == Shape::Square))
         }
         false if shape == Shape::Text => {}
-        false => first.details = [broken(&text, canvas.size.width), first.details].concat(),
+        false => first.details = [wrap_address(&text, canvas.size.width), first.details].concat(),
     }
     let has_own_page =
         address.is_some() && first.qr_code.is_none() && matches!(shape, Shape::Half | Shape::Square);
-    let details = if shape == Shape::Half { broken(&text, 10) } else { Vec::new() };
+    let details = if shape == Shape::Half { wrap_address(&text, 10) } else { Vec::new() };
     [first]
         .into_iter()
         .chain(has_own_page.then(|| Card {
@@ -111,7 +111,7 @@ fn network<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
             .map(ToString::to_string)
             .chain(ipv6.map(|(_, address)| address.to_string()));
         let width = if Shape::of(canvas) == Shape::Text { usize::MAX } else { canvas.size.width };
-        let mut rows: Vec<Row> = addresses.flat_map(|address| broken(&address, width)).collect();
+        let mut rows: Vec<Row> = addresses.flat_map(|address| wrap_address(&address, width)).collect();
         rows.extend(
             rows.is_empty().then(|| row(if interface.has_link { "no address" } else { "no link" }, "")),
         );

@@ -75,7 +75,7 @@ impl Collector {
     }
 
     /// Makes the next `advance` read everything.
-    pub fn hurry(&mut self) {
+    pub fn refresh_soon(&mut self) {
         self.sample_due = Duration::ZERO;
     }
 

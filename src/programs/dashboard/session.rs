@@ -88,7 +88,7 @@ impl Session {
                 self.press(Key::of_evdev(&key))?;
             }
             if std::mem::replace(&mut was_visible, self.client.is_visible()) != was_visible {
-                self.collector.hurry();
+                self.collector.refresh_soon();
                 self.rotation.restart(self.start.elapsed());
                 // A question must not be answered later by someone who did not see it asked.
                 if matches!(self.mode, Mode::Menu(_)) {

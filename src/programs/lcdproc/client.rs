@@ -18,7 +18,7 @@ pub struct Client {
     /// The number of each of its screens, by id.
     pub screens: HashMap<String, u64>,
     /// Roughly the bytes of memory that they take.
-    pub weight: usize,
+    pub memory_use: usize,
 }
 
 impl Client {

@@ -40,7 +40,7 @@ pub fn value_of_type(name: &str) -> Result<Value, Refusal> {
 }
 
 /// Roughly its bytes of memory.
-pub fn weight<K>(item: &Item<K>) -> usize {
+pub fn memory_use<K>(item: &Item<K>) -> usize {
     let more = match &item.value {
         Value::Ring { choices, .. } => choices.iter().map(|choice| size_of::<String>() + choice.len()).sum(),
         Value::Slider { labels, .. } => labels[0].len() + labels[1].len(),

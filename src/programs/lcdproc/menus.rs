@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::item_options::{self, check_name, value_of_type, weight};
+use super::item_options::{self, check_name, memory_use, value_of_type};
 use super::limits;
 use super::words::{Refusal, WRONG_COUNT, text, word_of};
 use crate::programs::ui::item::{Item, Value};
@@ -38,7 +38,7 @@ fn event_name(event: Event) -> &'static str {
 #[derive(Clone, Copy, Default)]
 struct Usage {
     items: usize,
-    weight: usize,
+    memory_use: usize,
 }
 
 pub struct Menus {
@@ -119,9 +119,9 @@ impl Menus {
             .map_or(("", rest), |(label, options)| (label, options));
         let (item, usage) = (Item::new(&text(label), value), self.usage.entry(client).or_default());
         limits::check(usage.items, limits::MENU_ITEMS)?;
-        limits::check(usage.weight + weight(&item), limits::MEMORY_BYTES)?;
+        limits::check(usage.memory_use + memory_use(&item), limits::MEMORY_BYTES)?;
         limits::check(self.menu.ancestry(&parent).count(), limits::NESTING + 3)?;
-        *usage = Usage { items: usage.items + 1, weight: usage.weight + weight(&item) };
+        *usage = Usage { items: usage.items + 1, memory_use: usage.memory_use + memory_use(&item) };
         if self.menu.item(&own_menu).is_none() {
             self.menu.add(&top(), own_menu, Item::new(&text(name), Value::Menu { wraps: true }));
         }
@@ -132,7 +132,7 @@ impl Menus {
     /// A bad option is refused, and the good ones beside it still count.
     fn set(&mut self, id: &Id, options: &[&str]) -> Result<(), Refusal> {
         let (mut item, mut outcome) = (self.menu.item(id).ok_or(UNKNOWN_ITEM)?.clone(), Ok(()));
-        let before = weight(&item);
+        let before = memory_use(&item);
         for pair in options.chunks(2) {
             let word = pair.get(1).ok_or("An option lacks its value");
             outcome = outcome.and(word.and_then(|word| {
@@ -140,8 +140,8 @@ impl Menus {
             }));
         }
         if let Some(usage) = self.usage.get_mut(&id.0).filter(|_| id.1 != OWN_MENU) {
-            limits::check(usage.weight + weight(&item) - before, limits::MEMORY_BYTES)?;
-            usage.weight = usage.weight + weight(&item) - before;
+            limits::check(usage.memory_use + memory_use(&item) - before, limits::MEMORY_BYTES)?;
+            usage.memory_use = usage.memory_use + memory_use(&item) - before;
         }
         self.menu.replace(id, item);
         outcome
@@ -150,7 +150,7 @@ impl Menus {
     fn remove(&mut self, id: &Id) {
         for (_, item) in self.menu.remove(id).into_iter().filter(|(id, _)| id.1 != OWN_MENU) {
             self.usage.entry(id.0).and_modify(|usage| {
-                *usage = Usage { items: usage.items - 1, weight: usage.weight - weight(&item) }
+                *usage = Usage { items: usage.items - 1, memory_use: usage.memory_use - memory_use(&item) }
             });
         }
         let own_menu = id_of(id.0, "");

@@ -33,7 +33,7 @@ pub struct Renderer<'a> {
 }
 
 /// Goes from 0 to `most` and back, resting a step at each end.
-fn to_and_fro(step: u64, most: usize) -> usize {
+fn back_and_forth(step: u64, most: usize) -> usize {
     let place = (step % (2 * (most as u64 + 1))) as usize;
     place.min(2 * most + 1 - place)
 }
@@ -161,7 +161,7 @@ impl<'a> Renderer<'a> {
         let width = (window.right - x).max(0) as usize;
         let room = width.saturating_sub(6);
         let offset = if text.len() > room && (window.top..window.bottom).contains(&y) {
-            to_and_fro(self.steps(TITLE_TICKS), text.len() - room)
+            back_and_forth(self.steps(TITLE_TICKS), text.len() - room)
         } else {
             0
         };
@@ -185,7 +185,7 @@ impl<'a> Renderer<'a> {
         match scroller.direction {
             _ if text.len() <= width => self.put(window, x, y, text),
             Direction::Horizontal => {
-                let offset = to_and_fro(self.steps(scroller.speed), text.len() - width);
+                let offset = back_and_forth(self.steps(scroller.speed), text.len() - width);
                 self.put(window, x, y, &text[offset..][..width]);
             }
             Direction::Marquee => {
@@ -195,7 +195,7 @@ impl<'a> Renderer<'a> {
             }
             Direction::Vertical => {
                 let hidden = text.len().div_ceil(width).saturating_sub(height);
-                let offset = if hidden > 0 { to_and_fro(self.steps(scroller.speed), hidden) } else { 0 };
+                let offset = if hidden > 0 { back_and_forth(self.steps(scroller.speed), hidden) } else { 0 };
                 (y..)
                     .zip(text.chunks(width).skip(offset).take(height))
                     .for_each(|(y, row)| self.put(window, x, y, row));

@@ -93,7 +93,7 @@ pub struct Screen {
     pub widgets: HashMap<String, Placed>,
     next_number: u64,
     /// Roughly its bytes of memory.
-    pub weight: usize,
+    pub memory_use: usize,
 }
 
 impl Screen {
@@ -111,7 +111,7 @@ impl Screen {
             height: 0,
             widgets: HashMap::new(),
             next_number: 0,
-            weight: size_of::<Self>() + id.len(),
+            memory_use: size_of::<Self>() + id.len(),
         }
     }
 
@@ -176,20 +176,20 @@ impl Screen {
             self.next_number += 1;
             path.push(self.next_number);
             let placed = Placed { path, widget: Widget::of(kind) };
-            self.weight += id.len() + placed.widget.weight();
+            self.memory_use += id.len() + placed.widget.memory_use();
             self.widgets.insert(id.to_owned(), placed);
         }
         Ok(())
     }
 
-    /// `room` is how much heavier the screen may become.
+    /// `room` is how many more bytes of memory the screen may take.
     pub fn set_widget(&mut self, id: &str, values: &[&str], room: usize) -> Result<(), Refusal> {
         let old = &mut self.widgets.get_mut(id).ok_or(UNKNOWN_WIDGET)?.widget;
         let new = old.with(values)?;
-        if new.weight() > old.weight() + room {
+        if new.memory_use() > old.memory_use() + room {
             return Err(limits::OUT_OF_ROOM);
         }
-        self.weight = self.weight + new.weight() - old.weight();
+        self.memory_use = self.memory_use + new.memory_use() - old.memory_use();
         *old = new;
         Ok(())
     }
@@ -197,10 +197,11 @@ impl Screen {
     /// A frame goes with all that is in it.
     pub fn delete_widget(&mut self, id: &str) -> Result<(), Refusal> {
         let (id, gone) = self.widgets.remove_entry(id).ok_or(UNKNOWN_WIDGET)?;
-        self.weight -= id.len() + gone.widget.weight();
+        self.memory_use -= id.len() + gone.widget.memory_use();
         if gone.widget.kind == Kind::Frame {
             let contents = self.widgets.extract_if(|_, placed| placed.path.starts_with(&gone.path));
-            self.weight -= contents.map(|(id, placed)| id.len() + placed.widget.weight()).sum::<usize>();
+            self.memory_use -=
+                contents.map(|(id, placed)| id.len() + placed.widget.memory_use()).sum::<usize>();
         }
         Ok(())
     }

@@ -19,7 +19,7 @@ pub struct Screens {
     pub all: BTreeMap<u64, Screen>,
     pub shown: Option<Shown>,
     /// The screen that was shown last, even if it has gone or a menu hides it.
-    place: u64,
+    last_shown: u64,
     next_number: u64,
     /// Whether the user has stopped the rotation.
     pub is_held: bool,
@@ -77,21 +77,21 @@ impl Screens {
 
     /// The screen that should be shown now.
     pub fn choose(&mut self, tick: u64) -> Option<u64> {
-        let (candidates, place) = (self.candidates(), self.place);
-        let next = || candidates.iter().find(|&&number| number > place).or(candidates.first());
+        let (candidates, last_shown) = (self.candidates(), self.last_shown);
+        let next = || candidates.iter().find(|&&number| number > last_shown).or(candidates.first());
         let chosen =
             match self.step_forward.take().or(self.turn_ends().filter(|&end| tick >= end).map(|_| true)) {
-                _ if !self.all.contains_key(&place) => next(),
-                _ if !candidates.contains(&place) => candidates.first(),
+                _ if !self.all.contains_key(&last_shown) => next(),
+                _ if !candidates.contains(&last_shown) => candidates.first(),
                 Some(true) => next(),
-                Some(false) => candidates.iter().rfind(|&&number| number < place).or(candidates.last()),
-                None => Some(&place),
+                Some(false) => candidates.iter().rfind(|&&number| number < last_shown).or(candidates.last()),
+                None => Some(&last_shown),
             };
         chosen.copied()
     }
 
     pub fn show(&mut self, number: Option<u64>, tick: u64) {
         self.shown = number.map(|number| Shown { number, since: tick, counted_to: tick });
-        self.place = number.unwrap_or(self.place);
+        self.last_shown = number.unwrap_or(self.last_shown);
     }
 }

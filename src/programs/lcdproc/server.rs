@@ -187,12 +187,12 @@ impl Server {
             }
             ("screen_add", &[id]) => {
                 limits::check(client.screens.len(), limits::SCREENS)
-                    .and(limits::check(client.weight, limits::MEMORY_BYTES))?;
+                    .and(limits::check(client.memory_use, limits::MEMORY_BYTES))?;
                 if client.screens.contains_key(limits::checked_name(id)?) {
                     return Err("Screen already exists");
                 }
                 let screen = Screen::new(number, id);
-                client.weight += screen.weight;
+                client.memory_use += screen.memory_use;
                 client.screens.insert(id.to_owned(), self.screens.add(screen));
             }
             ("screen_del", &[id]) => {
@@ -204,9 +204,15 @@ impl Server {
                     .get(screen)
                     .and_then(|screen| self.screens.all.get_mut(screen))
                     .ok_or(UNKNOWN_SCREEN)?;
-                let before = screen.weight;
-                change_widget(screen, command, id, rest, limits::MEMORY_BYTES.saturating_sub(client.weight))?;
-                client.weight = client.weight + screen.weight - before;
+                let before = screen.memory_use;
+                change_widget(
+                    screen,
+                    command,
+                    id,
+                    rest,
+                    limits::MEMORY_BYTES.saturating_sub(client.memory_use),
+                )?;
+                client.memory_use = client.memory_use + screen.memory_use - before;
             }
             ("menu_add_item" | "menu_set_item" | "menu_del_item" | "menu_goto" | "menu_set_main", _) => {
                 return self.menus.command(number, client.name.as_deref(), command, words);
@@ -235,7 +241,7 @@ impl Server {
     fn delete_screen(&mut self, client: &mut Client, number: u64) {
         let Some(screen) = self.screens.all.remove(&number) else { return };
         client.screens.remove(&screen.id);
-        client.weight -= screen.weight;
+        client.memory_use -= screen.memory_use;
         if self.screens.shown.take_if(|shown| shown.number == number).is_some() {
             client.send(&format!("ignore {}", screen.id));
         }

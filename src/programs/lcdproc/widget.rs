@@ -103,7 +103,7 @@ impl Widget {
     }
 
     /// Roughly its bytes of memory.
-    pub fn weight(&self) -> usize {
+    pub fn memory_use(&self) -> usize {
         size_of::<Self>() + self.text.len() * size_of::<Cell>()
     }
 
