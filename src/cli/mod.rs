@@ -182,7 +182,7 @@ pub fn main() -> ExitCode {
                 let _ = error.print();
                 return ExitCode::SUCCESS;
             }
-            // It quotes the arguments.
+            // The message repeats the user's arguments, which may hold control characters.
             error.render().to_string().lines().for_each(say_to_stderr);
             return ExitCode::from(Kind::Usage as u8);
         }

@@ -115,7 +115,8 @@ impl Scanner {
         Ok(dirty != 0)
     }
 
-    /// Decides whether the screen is light, with some margin so that it does not flicker between the two.
+    /// Decides whether the screen is light, and says whether that has changed. It turns light above 55% white and
+    /// dark again below 35%, so that it does not flicker between the two.
     fn update_is_light(&mut self, geometry: Geometry) -> bool {
         if (self.conversion.dither, self.conversion.background) != (Dither::Threshold, Background::Auto) {
             return false;

@@ -17,7 +17,8 @@ use crate::wire::Time;
 /// No more than this is read from each end of the file.
 const MAX_BYTES: u64 = 128 << 10;
 /// A rewritten file passes through having too few lines. So that rows do not blink, a text that is shorter than the
-/// one shown waits: while its writer has the file open, if it is empty, and otherwise in case more is appended.
+/// one shown is held back. It waits longest while its writer has the file open, less if the file is closed and empty,
+/// and otherwise just long enough for another line to be appended.
 const WAIT_FOR_WRITER: Duration = Duration::from_secs(1);
 const WAIT_IF_EMPTY: Duration = Duration::from_millis(300);
 const WAIT_FOR_APPEND: Duration = Duration::from_millis(40);

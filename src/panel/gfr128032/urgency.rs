@@ -5,7 +5,8 @@
 
 use super::tile::PLACES;
 
-/// Urgent work may run for this many moves. Each ordinary move earns it `EARNED` more, so nothing is starved.
+/// Each urgent move spends one credit, and each ordinary move earns `EARNED`, up to `MOST_CREDIT`. Without credit
+/// nothing is urgent, so ordinary work is never starved.
 const MOST_CREDIT: u8 = 48;
 const EARNED: u8 = 3;
 
@@ -39,7 +40,7 @@ impl Urgency {
         let activity = |place: usize| (wrong >> place & 1 == 1).then(|| self.history[place].count_ones());
         let busiest = (0..PLACES).filter_map(activity).max().unwrap_or(0);
         let quiet = places_where(|place| {
-            // Two changes in quick succession are the start of a movement.
+            // A place that also changed within three frames before its last change is part of something that moves.
             let is_moving =
                 self.history[place].unbounded_shr(self.history[place].trailing_zeros()) & 0b1110 != 0;
             !is_moving && activity(place).is_some_and(|activity| 4 * activity <= busiest)

@@ -28,7 +28,8 @@ pub struct Card<'a> {
     pub row_gauges: Vec<(usize, f64)>,
     /// On a tall screen its icon is drawn large, above the details.
     pub is_alarm: bool,
-    /// For a character module, in place of the title and the figure. The gauge goes in the gap of the second.
+    /// Two rows that a character module shows in place of the title and the figure. The gauge goes between the two
+    /// texts of the second row.
     pub brief: Option<[Row; 2]>,
 }
 

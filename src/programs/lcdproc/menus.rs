@@ -120,6 +120,7 @@ impl Menus {
         let (item, usage) = (Item::new(&text(label), value), self.usage.entry(client).or_default());
         limits::check(usage.items, limits::MENU_ITEMS)?;
         limits::check(usage.memory_use + memory_use(&item), limits::MEMORY_BYTES)?;
+        // The parent may be `NESTING` menus deep, not counting the top menu and the client's own.
         limits::check(self.menu.ancestry(&parent).count(), limits::NESTING + 3)?;
         *usage = Usage { items: usage.items + 1, memory_use: usage.memory_use + memory_use(&item) };
         if self.menu.item(&own_menu).is_none() {
