@@ -34,7 +34,10 @@ pub type Result<T, E = Failure> = std::result::Result<T, E>;
 
 impl Kind {
     pub fn because(self, message: impl Into<String>) -> Failure {
-        Failure { kind: self, message: message.into() }
+        Failure {
+            kind: self,
+            message: message.into(),
+        }
     }
 }
 
@@ -47,7 +50,11 @@ impl<T, E: Into<io::Error>> Context<T> for Result<T, E> {
     fn or_fail(self, kind: Kind, doing: impl Display) -> Result<T> {
         self.map_err(|error| {
             let error: io::Error = error.into();
-            let kind = if error.kind() == io::ErrorKind::PermissionDenied { Kind::Permission } else { kind };
+            let kind = if error.kind() == io::ErrorKind::PermissionDenied {
+                Kind::Permission
+            } else {
+                kind
+            };
             kind.because(format!("{doing}: {error}"))
         })
     }

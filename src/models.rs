@@ -5,7 +5,9 @@ use std::ops::RangeInclusive;
 use crate::emulator::{self, Firmware, Rig};
 use crate::frame::Size;
 use crate::link::Interface;
-use crate::panel::{ModelOption, Options, Panel, gfa1602, gfe128128, gfor1602, gfr128032, gfr128064};
+use crate::panel::{
+    ModelOption, Options, Panel, gfa1602, gfe128128, gfor1602, gfr128032, gfr128064,
+};
 
 pub struct Model {
     pub name: &'static str,
@@ -54,11 +56,19 @@ pub enum Backlight {
 pub const BRIGHTNESS: RangeInclusive<u8> = 1..=7;
 
 const fn button(byte: u8, name: &'static str, key: &'static str) -> Button {
-    Button { byte, name, key: Some(key) }
+    Button {
+        byte,
+        name,
+        key: Some(key),
+    }
 }
 
 const fn spare(byte: u8, name: &'static str) -> Button {
-    Button { byte, name, key: None }
+    Button {
+        byte,
+        name,
+        key: None,
+    }
 }
 
 pub static MODELS: [Model; 5] = [
@@ -68,7 +78,9 @@ pub static MODELS: [Model; 5] = [
         size: |_| gfr128032::SIZE,
         is_character: false,
         has_dark_dots: false,
-        interface: Interface::Serial { bauds: &[19200, 9600] },
+        interface: Interface::Serial {
+            bauds: &[19200, 9600],
+        },
         buttons: &[
             button(b'A', "up", "KEY_UP"),
             button(b'B', "down", "KEY_DOWN"),
@@ -82,7 +94,14 @@ pub static MODELS: [Model; 5] = [
         has_display_switch: false,
         has_key_hold: true,
         has_builtin_font: true,
-        settings: &["baud", "replies", "pace", "backlight", "brightness", "contrast"],
+        settings: &[
+            "baud",
+            "replies",
+            "pace",
+            "backlight",
+            "brightness",
+            "contrast",
+        ],
         options: &[&gfr128032::STAMPS],
         driver: |options| Box::new(gfr128032::Gfr128032::new(options)),
         firmware: |_| Box::new(emulator::gfr128032::Gfr128032::default()),
@@ -93,7 +112,9 @@ pub static MODELS: [Model; 5] = [
         size: |_| gfr128064::SIZE,
         is_character: false,
         has_dark_dots: true,
-        interface: Interface::Serial { bauds: &[115200, 57600, 38400, 19200, 9600, 4800, 2400] },
+        interface: Interface::Serial {
+            bauds: &[115200, 57600, 38400, 19200, 9600, 4800, 2400],
+        },
         buttons: &[
             button(b'D', "up", "KEY_UP"),
             button(b'F', "down", "KEY_DOWN"),
@@ -134,7 +155,11 @@ pub static MODELS: [Model; 5] = [
         settings: &["pins", "wiring", "status-poll", "backlight"],
         options: &[&gfe128128::DOTS_PER_BYTE],
         driver: |options| Box::new(gfe128128::Gfe128128::new(options)),
-        firmware: |options| Box::new(emulator::ra6963::Ra6963::new(options.get(&gfe128128::DOTS_PER_BYTE))),
+        firmware: |options| {
+            Box::new(emulator::ra6963::Ra6963::new(
+                options.get(&gfe128128::DOTS_PER_BYTE),
+            ))
+        },
     },
     Model {
         name: "gfor1602",
@@ -142,7 +167,9 @@ pub static MODELS: [Model; 5] = [
         size: |options| options.get(&gfor1602::SIZE).0,
         is_character: true,
         has_dark_dots: false,
-        interface: Interface::Serial { bauds: &[19200, 115200, 57600, 38400, 9600, 4800, 2400] },
+        interface: Interface::Serial {
+            bauds: &[19200, 115200, 57600, 38400, 9600, 4800, 2400],
+        },
         buttons: &[
             button(b'A', "s1", "KEY_UP"),
             button(b'B', "s2", "KEY_DOWN"),
@@ -170,7 +197,9 @@ pub static MODELS: [Model; 5] = [
         size: |_| gfa1602::SIZE,
         is_character: true,
         has_dark_dots: true,
-        interface: Interface::I2c { address: gfa1602::ADDRESS },
+        interface: Interface::I2c {
+            address: gfa1602::ADDRESS,
+        },
         buttons: &[],
         backlight: Backlight::Pin,
         contrast: Some(0..=63),
@@ -181,7 +210,9 @@ pub static MODELS: [Model; 5] = [
         options: &[&gfa1602::SUPPLY],
         driver: |options| Box::new(gfa1602::Gfa1602::new(options)),
         firmware: |options| {
-            Box::new(emulator::st7032::St7032::new(options.get(&gfa1602::SUPPLY).is_five_volts()))
+            Box::new(emulator::st7032::St7032::new(
+                options.get(&gfa1602::SUPPLY).is_five_volts(),
+            ))
         },
     },
 ];
@@ -189,7 +220,9 @@ pub static MODELS: [Model; 5] = [
 impl Model {
     pub fn named(name: &str) -> Option<&'static Self> {
         MODELS.iter().find(|model| {
-            [model.name, model.part_number].iter().any(|known| known.eq_ignore_ascii_case(name))
+            [model.name, model.part_number]
+                .iter()
+                .any(|known| known.eq_ignore_ascii_case(name))
         })
     }
 
@@ -199,17 +232,25 @@ impl Model {
 
     /// Whether `setting` is one of those that only some models have, and this model has it.
     pub fn has_setting(&self, setting: &str) -> bool {
-        self.settings.contains(&setting) || self.options.iter().any(|option| option.name() == setting)
+        self.settings.contains(&setting)
+            || self.options.iter().any(|option| option.name() == setting)
     }
 
     /// The factory's rate first; none unless the panel is serial.
     pub fn bauds(&self) -> &'static [u32] {
-        if let Interface::Serial { bauds } = self.interface { bauds } else { &[] }
+        if let Interface::Serial { bauds } = self.interface {
+            bauds
+        } else {
+            &[]
+        }
     }
 
     /// An emulated module, fresh from the factory.
     pub fn emulate(&self, options: &Options) -> Rig {
-        Rig::new((self.firmware)(options), self.bauds().first().copied().unwrap_or(0))
+        Rig::new(
+            (self.firmware)(options),
+            self.bauds().first().copied().unwrap_or(0),
+        )
     }
 }
 

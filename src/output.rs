@@ -6,10 +6,15 @@ use std::io::Write;
 /// Spells out control characters, and those that reorder a line, in a form that is also valid within a JSON string.
 pub fn escaped(text: impl Display) -> String {
     let is_unsafe = |character: char| {
-        character.is_control() || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        character.is_control()
+            || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
     };
     let spell = |character: char| {
-        if is_unsafe(character) { format!("\\u{:04x}", u32::from(character)) } else { character.into() }
+        if is_unsafe(character) {
+            format!("\\u{:04x}", u32::from(character))
+        } else {
+            character.into()
+        }
     };
     text.to_string().chars().map(spell).collect()
 }

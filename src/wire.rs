@@ -41,11 +41,19 @@ impl Op {
 
     /// Whether it is the wait after a slow command, and not merely a gap between two.
     pub fn is_long_wait(self) -> bool {
-        matches!(self, Self::Wait { milliseconds: 100.. })
+        matches!(
+            self,
+            Self::Wait {
+                milliseconds: 100..
+            }
+        )
     }
 
     pub fn is_command(self) -> bool {
-        matches!(self, Self::Command(_) | Self::AutoCommand(_) | Self::BlindCommand(_))
+        matches!(
+            self,
+            Self::Command(_) | Self::AutoCommand(_) | Self::BlindCommand(_)
+        )
     }
 }
 

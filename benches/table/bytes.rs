@@ -21,13 +21,23 @@ pub fn run() {
     heading("Bytes and bus writes a frame", &columns);
     let (mut rows, mut worse) = (Vec::new(), 0);
     for (name, scene) in SCENES {
-        let [narrow, square] = [small, large]
-            .map(|model| (0..=FRAMES).map(|at| scene(model.default_size(), at)).collect::<Vec<Bitmap>>());
+        let [narrow, square] = [small, large].map(|model| {
+            (0..=FRAMES)
+                .map(|at| scene(model.default_size(), at))
+                .collect::<Vec<Bitmap>>()
+        });
         let (writes, peer) = (
             costs(large, &square),
-            square.windows(2).map(|pair| bus::best_peer(&pair[0], &pair[1])).collect::<Vec<usize>>(),
+            square
+                .windows(2)
+                .map(|pair| bus::best_peer(&pair[0], &pair[1]))
+                .collect::<Vec<usize>>(),
         );
-        worse += writes.iter().zip(&peer).filter(|(ours, theirs)| ours > theirs).count();
+        worse += writes
+            .iter()
+            .zip(&peer)
+            .filter(|(ours, theirs)| ours > theirs)
+            .count();
         let totals = [
             costs(small, &narrow).iter().sum(),
             stamps::greedy(&narrow),
@@ -35,14 +45,25 @@ pub fn run() {
             writes.iter().sum(),
             peer.iter().sum(),
         ];
-        rows.push((name, totals.map(|total: usize| total as f64 / FRAMES as f64)));
+        rows.push((
+            name,
+            totals.map(|total: usize| total as f64 / FRAMES as f64),
+        ));
     }
     let all = std::array::from_fn(|column| {
         rows.iter().map(|(_, figures)| figures[column]).sum::<f64>() / rows.len() as f64
     });
     for (name, figures) in rows.iter().chain([&("**all**", all)]) {
         let [ours, greedy, plain, writes, peer] = figures.map(|figure| format!("{figure:.1}"));
-        row(&[name, &ours, &greedy, &plain, &format!("{:.1}", figures[2] / figures[0]), &writes, &peer]);
+        row(&[
+            name,
+            &ours,
+            &greedy,
+            &plain,
+            &format!("{:.1}", figures[2] / figures[0]),
+            &writes,
+            &peer,
+        ]);
     }
     let (ours, best) = stamps::against_exhaustive_search(3000);
     println!(
@@ -50,7 +71,13 @@ pub fn run() {
         (ours as f64 / best as f64 - 1.0) * 100.0
     );
     println!("Frames in which a peer strategy beats the `gfe128128` planner: {worse}.");
-    let bars: Vec<(&str, [f64; 3])> =
-        rows.iter().map(|&(name, figures)| (name, [figures[2], figures[1], figures[0]])).collect();
-    std::fs::write(concat!(env!("CARGO_TARGET_TMPDIR"), "/../bytes.svg"), chart::svg(&bars)).unwrap();
+    let bars: Vec<(&str, [f64; 3])> = rows
+        .iter()
+        .map(|&(name, figures)| (name, [figures[2], figures[1], figures[0]]))
+        .collect();
+    std::fs::write(
+        concat!(env!("CARGO_TARGET_TMPDIR"), "/../bytes.svg"),
+        chart::svg(&bars),
+    )
+    .unwrap();
 }

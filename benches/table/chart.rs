@@ -37,7 +37,13 @@ pub fn svg(scenes: &[(&str, [f64; 3])]) -> String {
         .unwrap();
     }
     for ((scene, figures), top) in scenes.iter().zip((60..).step_by(44)) {
-        writeln!(svg, "<text x='{}' y='{}' text-anchor='end'>{scene}</text>", LEFT - 8.0, top + 21).unwrap();
+        writeln!(
+            svg,
+            "<text x='{}' y='{}' text-anchor='end'>{scene}</text>",
+            LEFT - 8.0,
+            top + 21
+        )
+        .unwrap();
         for ((figure, (_, colour)), y) in figures.iter().zip(SERIES).zip((top..).step_by(12)) {
             let width = (DECADE * figure.log10()).round();
             writeln!(svg, "<rect x='{LEFT}' y='{y}' width='{width}' height='11' fill='{colour}'/><text x='{}' y='{}'>{figure:.0}</text>", LEFT + width + 4.0, y + 10).unwrap();

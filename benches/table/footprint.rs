@@ -12,30 +12,51 @@ use crate::{heading, row};
 type Case = fn(&Fixture) -> (Vec<Running>, Option<Box<dyn std::any::Any>>);
 
 const CASES: [(&str, Case); 8] = [
-    ("the bridge, with a source that nobody has open", |fixture| {
-        (vec![fixture.bridge("--font builtin")], None)
-    }),
+    (
+        "the bridge, with a source that nobody has open",
+        |fixture| (vec![fixture.bridge("--font builtin")], None),
+    ),
     ("the bridge, with a source that it has to scan", |fixture| {
-        (vec![fixture.bridge("")], Some(Box::new(Screen::of(fixture))))
+        (
+            vec![fixture.bridge("")],
+            Some(Box::new(Screen::of(fixture))),
+        )
     }),
     ("LCDd, with a still screen", |fixture| {
         let (lcdd, address) = lcdd(fixture);
         (vec![lcdd], Some(Box::new(text_client(fixture, address))))
     }),
-    ("the bridge and `lcdbridge lcdproc`, with a still screen", |fixture| {
-        let (bridge, (server, address)) =
-            (fixture.bridge("--font builtin"), crate::support::lcdproc::serve(fixture));
-        (vec![bridge, server], Some(Box::new(text_client(fixture, address))))
-    }),
+    (
+        "the bridge and `lcdbridge lcdproc`, with a still screen",
+        |fixture| {
+            let (bridge, (server, address)) = (
+                fixture.bridge("--font builtin"),
+                crate::support::lcdproc::serve(fixture),
+            );
+            (
+                vec![bridge, server],
+                Some(Box::new(text_client(fixture, address))),
+            )
+        },
+    ),
     ("lcd4linux", |fixture| {
         replace_rows(fixture, &clock(0));
         (vec![lcd4linux(fixture)], None)
     }),
     ("the bridge and the dashboard", |fixture| {
-        (vec![fixture.bridge("--font builtin"), fixture.start("dashboard --socket socket")], None)
+        (
+            vec![
+                fixture.bridge("--font builtin"),
+                fixture.start("dashboard --socket socket"),
+            ],
+            None,
+        )
     }),
     ("the bridge and the dashboard, hidden", |fixture| {
-        let processes = vec![fixture.bridge("--font builtin"), fixture.start("dashboard --socket socket")];
+        let processes = vec![
+            fixture.bridge("--font builtin"),
+            fixture.start("dashboard --socket socket"),
+        ];
         fixture.start("print --socket socket front").succeeds();
         (processes, None)
     }),
@@ -45,9 +66,10 @@ const CASES: [(&str, Case); 8] = [
         (
             vec![
                 lcdd,
-                Running::start(
-                    &mut fixture.shell(&format!("exec lcdproc -f -s 127.0.0.1 -p {}", address.port())),
-                ),
+                Running::start(&mut fixture.shell(&format!(
+                    "exec lcdproc -f -s 127.0.0.1 -p {}",
+                    address.port()
+                ))),
             ],
             None,
         )
@@ -59,7 +81,13 @@ const CASES: [(&str, Case); 8] = [
 pub fn run() {
     heading(
         "On the `gfr128032` over 60 s",
-        &["what runs", "wake-ups a second", "of a core", "private dirty memory", "PSS"],
+        &[
+            "what runs",
+            "wake-ups a second",
+            "of a core",
+            "private dirty memory",
+            "PSS",
+        ],
     );
     let measure = |case: Case| {
         let fixture = Fixture::new("gfr128032");
@@ -69,7 +97,9 @@ pub fn run() {
         (wake_ups, processor, kilobytes(&processes, "Private_Dirty:"))
     };
     let figures = std::thread::scope(|scope| {
-        CASES.map(|(_, case)| scope.spawn(move || measure(case))).map(|thread| thread.join().unwrap())
+        CASES
+            .map(|(_, case)| scope.spawn(move || measure(case)))
+            .map(|thread| thread.join().unwrap())
     });
     for ((name, case), (wake_ups, processor, private)) in CASES.into_iter().zip(figures) {
         let fixture = Fixture::new("gfr128032");
@@ -88,6 +118,11 @@ pub fn run() {
 fn kilobytes(processes: &[Running], name: &str) -> f64 {
     processes
         .iter()
-        .map(|process| field(&std::fs::read_to_string(process.proc_file("smaps_rollup")).unwrap(), name))
+        .map(|process| {
+            field(
+                &std::fs::read_to_string(process.proc_file("smaps_rollup")).unwrap(),
+                name,
+            )
+        })
         .sum()
 }

@@ -26,27 +26,49 @@ struct Tap {
 
 impl Tap {
     fn new(name: &str) -> Self {
-        let (mut fixture, pty, (sender, arrivals)) =
-            (Fixture::new(name), nix::pty::openpty(None, None).unwrap(), channel());
+        let (mut fixture, pty, (sender, arrivals)) = (
+            Fixture::new(name),
+            nix::pty::openpty(None, None).unwrap(),
+            channel(),
+        );
         fixture.unplug();
-        std::os::unix::fs::symlink(nix::unistd::ttyname(&pty.slave).unwrap(), fixture.path("port")).unwrap();
+        std::os::unix::fs::symlink(
+            nix::unistd::ttyname(&pty.slave).unwrap(),
+            fixture.path("port"),
+        )
+        .unwrap();
         let master = File::from(pty.master);
         let mut reader = master.try_clone().unwrap();
         std::thread::spawn(move || {
             while reader.read(&mut [0; 4096]).is_ok() && sender.send(Instant::now()).is_ok() {}
         });
-        Self { fixture, master, arrivals, _slave: pty.slave.into() }
+        Self {
+            fixture,
+            master,
+            arrivals,
+            _slave: pty.slave.into(),
+        }
     }
 
     /// For each round: rests, calls `draw`, and times the first byte.
-    fn draws(&self, rounds: usize, rest: u64, mut draw: impl FnMut(usize) -> Instant) -> Vec<Duration> {
+    fn draws(
+        &self,
+        rounds: usize,
+        rest: u64,
+        mut draw: impl FnMut(usize) -> Instant,
+    ) -> Vec<Duration> {
         let mut random = fastrand::Rng::with_seed(1);
         let time = |round: usize| {
-            while self.arrivals.recv_timeout(ms(rest) + Duration::from_micros(random.u64(..125_000))).is_ok()
-            {
-            }
+            while self
+                .arrivals
+                .recv_timeout(ms(rest) + Duration::from_micros(random.u64(..125_000)))
+                .is_ok()
+            {}
             let drawn_at = draw(round + 1);
-            self.arrivals.recv().unwrap().saturating_duration_since(drawn_at)
+            self.arrivals
+                .recv()
+                .unwrap()
+                .saturating_duration_since(drawn_at)
         };
         (0..rounds).map(time).collect()
     }
@@ -65,10 +87,15 @@ impl Tap {
 
 fn our_draws() {
     let tap = Tap::new("gfr128032");
-    let (_bridge, size) =
-        (tap.fixture.bridge("--repaint-every 0 --replies=false"), tap.fixture.model.default_size());
+    let (_bridge, size) = (
+        tap.fixture.bridge("--repaint-every 0 --replies=false"),
+        tap.fixture.model.default_size(),
+    );
     let screen = Screen::of(&tap.fixture);
-    report("draw to first byte, by `write`", tap.draws(60, 30, |at| screen.draw(&text(size, &clock(at)))));
+    report(
+        "draw to first byte, by `write`",
+        tap.draws(60, 30, |at| screen.draw(&text(size, &clock(at)))),
+    );
 
     // Nothing tells the bridge of a write to a mapping, as with a framebuffer. Making one takes Python.
     let script = "import mmap,sys\nf=open('screen','r+b');m=mmap.mmap(f.fileno(),0)\nfor _ in sys.stdin: m[-2]^=255;print(flush=True)";
@@ -83,11 +110,19 @@ fn our_draws() {
     let mut flip = |_| {
         let start = Instant::now();
         python.stdin.as_mut().unwrap().write_all(b"\n").unwrap();
-        python.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+        python
+            .stdout
+            .as_mut()
+            .unwrap()
+            .read_exact(&mut [0])
+            .unwrap();
         start
     };
     tap.draws(1, 500, &mut flip);
-    report("draw to first byte, through a mapping", tap.draws(100, 30, &mut flip));
+    report(
+        "draw to first byte, through a mapping",
+        tap.draws(100, 30, &mut flip),
+    );
     report("the same after a rest", tap.draws(30, 700, &mut flip));
     python.kill().and_then(|()| python.wait()).unwrap();
 }
@@ -96,16 +131,29 @@ fn our_keys() {
     let tap = Tap::new("gfr128032");
     let mut command = Command::new(PROGRAM);
     command
-        .args(tap.fixture.run_words("--repaint-every 0 --replies=false").split_whitespace())
+        .args(
+            tap.fixture
+                .run_words("--repaint-every 0 --replies=false")
+                .split_whitespace(),
+        )
         .current_dir(tap.fixture.path("."));
-    let mut bridge = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let mut bridge = command
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .unwrap();
     let mut events = BufReader::new(bridge.stdout.take().unwrap()).lines();
     tap.arrivals.recv().unwrap();
-    report("key byte to event, idle line", tap.keys(b'A', || drop(events.next())));
+    report(
+        "key byte to event, idle line",
+        tap.keys(b'A', || drop(events.next())),
+    );
 
     let (screen, frames) = (
         Screen::of(&tap.fixture),
-        (0..800).map(|seed| noise(tap.fixture.model.default_size(), seed)).collect::<Vec<Bitmap>>(),
+        (0..800)
+            .map(|seed| noise(tap.fixture.model.default_size(), seed))
+            .collect::<Vec<Bitmap>>(),
     );
     let flood = std::thread::spawn(move || {
         for dots in frames {
@@ -113,28 +161,38 @@ fn our_keys() {
             std::thread::sleep(ms(5));
         }
     });
-    report("key byte to event, full line", tap.keys(b'A', || drop(events.next())));
+    report(
+        "key byte to event, full line",
+        tap.keys(b'A', || drop(events.next())),
+    );
     flood.join().unwrap();
     bridge.kill().and_then(|()| bridge.wait()).unwrap();
 }
 
 fn our_clients() {
     let tap = Tap::new("gfr128032");
-    let _bridge = tap.fixture.bridge("--font builtin --repaint-every 0 --replies=false");
+    let _bridge = tap
+        .fixture
+        .bridge("--font builtin --repaint-every 0 --replies=false");
     let (server, address) = crate::support::lcdproc::serve(&tap.fixture);
     let mut client = text_client(&tap.fixture, address);
     report(
         "`lcdbridge lcdproc`: a client's text to first byte",
         tap.draws(60, 30, |at| (Instant::now(), client.print(&clock(at))).0),
     );
-    report("`lcdbridge lcdproc`: key byte to its client", tap.keys(b'A', || client.await_line("key Up")));
+    report(
+        "`lcdbridge lcdproc`: key byte to its client",
+        tap.keys(b'A', || client.await_line("key Up")),
+    );
     drop(server);
 
     let _dashboard = tap.fixture.start("dashboard --socket socket");
     std::thread::sleep(ms(500));
     report(
         "dashboard: key byte to the next page's first byte",
-        tap.draws(40, 30, |_| (Instant::now(), (&tap.master).write_all(b"B").unwrap()).0),
+        tap.draws(40, 30, |_| {
+            (Instant::now(), (&tap.master).write_all(b"B").unwrap()).0
+        }),
     );
 }
 
@@ -147,8 +205,14 @@ fn peers() {
         lcdd.print(&clock(at));
         start
     };
-    report("LCDd: the same client's text to first byte", tap.draws(30, 200, draw));
-    report("LCDd: key byte to its client", tap.keys(b'A', || lcdd.await_line("key Up")));
+    report(
+        "LCDd: the same client's text to first byte",
+        tap.draws(30, 200, draw),
+    );
+    report(
+        "LCDd: key byte to its client",
+        tap.keys(b'A', || lcdd.await_line("key Up")),
+    );
 
     let tap = Tap::new("gfr128032");
     let draw = |at: usize| {
@@ -158,11 +222,17 @@ fn peers() {
     draw(0);
     let _lcd4linux = lcd4linux(&tap.fixture);
     std::thread::sleep(ms(2000));
-    report("lcd4linux, set to look every 100 ms: text to first byte", tap.draws(30, 200, draw));
+    report(
+        "lcd4linux, set to look every 100 ms: text to first byte",
+        tap.draws(30, 200, draw),
+    );
 }
 
 pub fn run() {
-    heading("Latency on the `gfr128032`", &["measure", "median", "worst"]);
+    heading(
+        "Latency on the `gfr128032`",
+        &["measure", "median", "worst"],
+    );
     our_draws();
     our_keys();
     our_clients();

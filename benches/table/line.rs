@@ -14,8 +14,10 @@ use crate::{heading, millis, row};
 /// The worst of the queue that the bridge's own trace implies.
 fn deepest_queue(trace: &str, baud: u32) -> Duration {
     let (mut free_at, mut deepest) = (Duration::ZERO, Duration::ZERO);
-    for words in
-        trace.lines().map(|line| line.split(' ').collect::<Vec<&str>>()).filter(|words| words[1] == "TX")
+    for words in trace
+        .lines()
+        .map(|line| line.split(' ').collect::<Vec<&str>>())
+        .filter(|words| words[1] == "TX")
     {
         let now = Duration::from_micros(words[0].parse().unwrap());
         free_at = free_at.max(now) + byte_time(baud) * (words.len() as u32 - 2);
@@ -27,10 +29,14 @@ fn deepest_queue(trace: &str, baud: u32) -> Duration {
 fn overload(name: &str) {
     let fixture = Fixture::new(name);
     let _bridge = fixture.bridge("--repaint-every 0 --trace trace");
-    let (screen, baud, mut random) =
-        (Screen::of(&fixture), fixture.model.bauds()[0], fastrand::Rng::with_seed(1));
+    let (screen, baud, mut random) = (
+        Screen::of(&fixture),
+        fixture.model.bauds()[0],
+        fastrand::Rng::with_seed(1),
+    );
     let mut picture = || -> Bitmap {
-        let [top, bottom] = [0, 1].map(|_| (0..16).map(|_| random.alphanumeric()).collect::<String>());
+        let [top, bottom] =
+            [0, 1].map(|_| (0..16).map(|_| random.alphanumeric()).collect::<String>());
         if fixture.model.is_character {
             written(fixture.model, &[&top, &bottom])
         } else {
@@ -60,7 +66,10 @@ fn overload(name: &str) {
         await_true(|| fixture.screen() == dots) - drawn_at
     };
     let worst = (0..20).map(lag).max().unwrap();
-    let queue = deepest_queue(&std::fs::read_to_string(fixture.path("trace")).unwrap(), baud);
+    let queue = deepest_queue(
+        &std::fs::read_to_string(fixture.path("trace")).unwrap(),
+        baud,
+    );
     let screens = bytes * byte_time(baud).as_secs_f64() / screenful.as_secs_f64();
     row(&[
         &format!("`{name}`"),
@@ -84,16 +93,23 @@ pub fn run() {
             "last draw to right picture, worst of 20",
         ],
     );
-    ["gfr128032", "gfr128064", "gfor1602"].into_iter().for_each(overload);
+    ["gfr128032", "gfr128064", "gfor1602"]
+        .into_iter()
+        .for_each(overload);
 
     let fixture = Fixture::new("gfr128064");
     let bridge = fixture.bridge("--screen-size 1920x1080");
-    let (screen, frames) = (Screen::of(&fixture), [40, 200].map(|level| vec![level; 1920 * 1080 * 4]));
+    let (screen, frames) = (
+        Screen::of(&fixture),
+        [40, 200].map(|level| vec![level; 1920 * 1080 * 4]),
+    );
     let [_, processor] = load(&[bridge], || {
         for pixels in frames.iter().cycle().take(250) {
             screen.draw_pixels(pixels);
             std::thread::sleep(ms(30));
         }
     });
-    println!("\nA 1920x1080 source that changes wholly 30 times a second takes {processor:.1}% of a core.");
+    println!(
+        "\nA 1920x1080 source that changes wholly 30 times a second takes {processor:.1}% of a core."
+    );
 }

@@ -21,11 +21,22 @@ mod wire;
 use std::time::Duration;
 
 fn heading(title: &str, columns: &[&str]) {
-    println!("\n### {title}\n\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+    println!(
+        "\n### {title}\n\n| {} |\n|{}",
+        columns.join(" | "),
+        "---|".repeat(columns.len())
+    );
 }
 
 fn row(cells: &[&dyn std::fmt::Display]) {
-    println!("| {} |", cells.iter().map(ToString::to_string).collect::<Vec<_>>().join(" | "));
+    println!(
+        "| {} |",
+        cells
+            .iter()
+            .map(ToString::to_string)
+            .collect::<Vec<_>>()
+            .join(" | ")
+    );
 }
 
 fn median(times: &mut [Duration]) -> Duration {
@@ -34,15 +45,26 @@ fn median(times: &mut [Duration]) -> Duration {
 }
 
 fn millis(time: Duration) -> String {
-    format!("{:.1$} ms", time.as_secs_f64() * 1000.0, if time.as_millis() < 1 { 2 } else { 1 })
+    format!(
+        "{:.1$} ms",
+        time.as_secs_f64() * 1000.0,
+        if time.as_millis() < 1 { 2 } else { 1 }
+    )
 }
 
 fn report(what: &str, mut times: Vec<Duration>) {
-    row(&[&what, &millis(median(&mut times)), &millis(times[times.len() - 1])]);
+    row(&[
+        &what,
+        &millis(median(&mut times)),
+        &millis(times[times.len() - 1]),
+    ]);
 }
 
 fn main() {
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let wanted: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|word| !word.starts_with('-'))
+        .collect();
     let parts: [(&str, fn()); 9] = [
         ("bytes", bytes::run),
         ("processor", processor::run),

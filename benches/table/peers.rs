@@ -23,7 +23,12 @@ const TEXTS: [(&str, Scene); 5] = [
     ("marquee", |at| {
         vec![
             "Notice".into(),
-            "Backup finished at 03:12 with 2 warnings. ".chars().cycle().skip(at).take(21).collect(),
+            "Backup finished at 03:12 with 2 warnings. "
+                .chars()
+                .cycle()
+                .skip(at)
+                .take(21)
+                .collect(),
         ]
     }),
     ("console", |at| console(at, 4)),
@@ -73,7 +78,8 @@ fn text(name: &str) {
             .map(|thread| thread.join().unwrap())
     });
     for (index, (scene, _)) in TEXTS.iter().enumerate() {
-        let figures = [ours[index], lcdd[index], lcd4linux[index]].map(|bytes| format!("{bytes:.1}"));
+        let figures =
+            [ours[index], lcdd[index], lcd4linux[index]].map(|bytes| format!("{bytes:.1}"));
         row(&[
             &format!("`{name}`"),
             scene,
@@ -88,7 +94,14 @@ fn text(name: &str) {
 pub fn run() {
     heading(
         "Changing text, in bytes a screen",
-        &["panel", "scene", "lcdbridge", "LCDd", "lcd4linux", "ours to LCDd's"],
+        &[
+            "panel",
+            "scene",
+            "lcdbridge",
+            "LCDd",
+            "lcd4linux",
+            "ours to LCDd's",
+        ],
     );
     ["gfor1602", "gfr128032"].into_iter().for_each(text);
 }

@@ -45,12 +45,26 @@ fn time(rounds: usize, mut work: impl FnMut(usize)) -> (Duration, u64) {
 
 /// Shows `frames` in turn on `panel`.
 fn pipeline(panel: &str, source: Size, frames: &[Vec<u8>], rounds: usize) -> (Duration, u64) {
-    let (screen, frames) =
-        (model(panel).default_size(), frames.iter().map(|pixels| mapped(pixels)).collect::<Vec<Mapped>>());
-    let (mut scanner, mut ops) = (Scanner::new(screen, Conversion::default()), Vec::with_capacity(8192));
+    let (screen, frames) = (
+        model(panel).default_size(),
+        frames
+            .iter()
+            .map(|pixels| mapped(pixels))
+            .collect::<Vec<Mapped>>(),
+    );
+    let (mut scanner, mut ops) = (
+        Scanner::new(screen, Conversion::default()),
+        Vec::with_capacity(8192),
+    );
     let (mut panel, _) = driver_showing(model(panel), &Bitmap::new(screen));
     time(rounds, |round| {
-        if scanner.scan(Geometry::plain(source, Format::XRGB8888), &frames[round % frames.len()]).unwrap() {
+        if scanner
+            .scan(
+                Geometry::plain(source, Format::XRGB8888),
+                &frames[round % frames.len()],
+            )
+            .unwrap()
+        {
             panel.show(Frame::Dots(scanner.dots()));
             while panel.step(&mut ops) {
                 black_box(&mut ops).clear();
@@ -60,23 +74,60 @@ fn pipeline(panel: &str, source: Size, frames: &[Vec<u8>], rounds: usize) -> (Du
 }
 
 pub fn run() {
-    heading("Scan, convert and plan", &["frame", "median", "allocations"]);
+    heading(
+        "Scan, convert and plan",
+        &["frame", "median", "allocations"],
+    );
     let report = |name: &str, (time, allocations): (Duration, u64)| {
-        row(&[&name, &format!("{:.1} us", time.as_secs_f64() * 1e6), &allocations])
+        row(&[
+            &name,
+            &format!("{:.1} us", time.as_secs_f64() * 1e6),
+            &allocations,
+        ])
     };
     let (square, narrow) = (Size::new(128, 128), Size::new(128, 32));
     let frames = [1, 2].map(|seed| xrgb(&noise(square, seed)));
     let twin = frames[0].clone();
-    report("`memcmp` of 128x128", time(5000, |_| assert!(black_box(&frames[0]) == black_box(&twin))));
-    report("128x128, unchanged", pipeline("gfe128128", square, &frames[..1], 5000));
-    report("128x128, wholly changed", pipeline("gfe128128", square, &frames, 2000));
+    report(
+        "`memcmp` of 128x128",
+        time(5000, |_| assert!(black_box(&frames[0]) == black_box(&twin))),
+    );
+    report(
+        "128x128, unchanged",
+        pipeline("gfe128128", square, &frames[..1], 5000),
+    );
+    report(
+        "128x128, wholly changed",
+        pipeline("gfe128128", square, &frames, 2000),
+    );
     let scene = |draw: Scene| {
-        pipeline("gfr128032", narrow, &(0..50).map(|at| xrgb(&draw(narrow, at))).collect::<Vec<_>>(), 200)
+        pipeline(
+            "gfr128032",
+            narrow,
+            &(0..50)
+                .map(|at| xrgb(&draw(narrow, at)))
+                .collect::<Vec<_>>(),
+            200,
+        )
     };
-    let (slowest, name) = SCENES.map(|(name, draw)| (scene(draw), name)).into_iter().max().unwrap();
-    report(&format!("128x32 on the `gfr128032`, slowest scene ({name})"), slowest);
-    for source in [Size::new(480, 270), Size::new(960, 540), Size::new(1920, 1080)] {
+    let (slowest, name) = SCENES
+        .map(|(name, draw)| (scene(draw), name))
+        .into_iter()
+        .max()
+        .unwrap();
+    report(
+        &format!("128x32 on the `gfr128032`, slowest scene ({name})"),
+        slowest,
+    );
+    for source in [
+        Size::new(480, 270),
+        Size::new(960, 540),
+        Size::new(1920, 1080),
+    ] {
         let frames = [40, 200].map(|level| vec![level; source.area() * 4]);
-        report(&format!("{source} scaled down, wholly changed"), pipeline("gfe128128", source, &frames, 50));
+        report(
+            &format!("{source} scaled down, wholly changed"),
+            pipeline("gfe128128", source, &frames, 50),
+        );
     }
 }

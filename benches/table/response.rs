@@ -17,25 +17,40 @@ use crate::{heading, median, millis, report, row};
 
 fn during_repaints(name: &str) {
     let fixture = Fixture::new(name);
-    let (_bridge, mut random) = (fixture.bridge("--repaint-every 0.1"), fastrand::Rng::with_seed(1));
+    let (_bridge, mut random) = (
+        fixture.bridge("--repaint-every 0.1"),
+        fastrand::Rng::with_seed(1),
+    );
     let (screen, model) = (Screen::of(&fixture), fixture.model);
     let mut time = |round: usize| {
-        let dots = full_with_dot(model.default_size(), model.is_character, round.is_multiple_of(2));
+        let dots = full_with_dot(
+            model.default_size(),
+            model.is_character,
+            round.is_multiple_of(2),
+        );
         std::thread::sleep(ms(random.u64(40..120)));
         let drawn_at = screen.draw(&dots);
         await_true(|| fixture.screen() == dots) - drawn_at
     };
     time(1);
     std::thread::sleep(ms(1000));
-    report(&format!("one dot during repaints, `{name}`"), (0..100).map(time).collect());
+    report(
+        &format!("one dot during repaints, `{name}`"),
+        (0..100).map(time).collect(),
+    );
 }
 
 fn beside_a_busy_area(name: &str) {
     let (fixture, chosen) = (Fixture::new("gfr128032"), AtomicUsize::new(0));
     let (_bridge, size) = (fixture.bridge(""), fixture.model.default_size());
-    let (screen, scene) = (Screen::of(&fixture), SCENES.iter().find(|(scene, _)| *scene == name).unwrap().1);
-    let (frames, (sender, drawn)) =
-        ((0..200).map(|at| scene(size, at)).collect::<Vec<Bitmap>>(), std::sync::mpsc::channel());
+    let (screen, scene) = (
+        Screen::of(&fixture),
+        SCENES.iter().find(|(scene, _)| *scene == name).unwrap().1,
+    );
+    let (frames, (sender, drawn)) = (
+        (0..200).map(|at| scene(size, at)).collect::<Vec<Bitmap>>(),
+        std::sync::mpsc::channel(),
+    );
     let times = std::thread::scope(|scope| {
         scope.spawn(|| {
             for (frame, item) in frames
@@ -44,7 +59,9 @@ fn beside_a_busy_area(name: &str) {
                 .map(|frame| (frame, chosen.load(Ordering::Relaxed)))
                 .take_while(|&(_, item)| item < 30)
             {
-                sender.send((item, screen.draw(&menu_beside(frame, item)))).unwrap();
+                sender
+                    .send((item, screen.draw(&menu_beside(frame, item))))
+                    .unwrap();
                 std::thread::sleep(ms(33));
             }
         });
@@ -60,7 +77,10 @@ fn beside_a_busy_area(name: &str) {
         chosen.store(30, Ordering::Relaxed);
         times
     });
-    report(&format!("a menu's highlight beside constant {name}, `gfr128032`"), times);
+    report(
+        &format!("a menu's highlight beside constant {name}, `gfr128032`"),
+        times,
+    );
 }
 
 fn print() {
@@ -80,7 +100,10 @@ fn print() {
         );
         start.elapsed()
     };
-    report("`lcdbridge print`, from start to exit", (0..100).map(time).collect());
+    report(
+        "`lcdbridge print`, from start to exit",
+        (0..100).map(time).collect(),
+    );
 }
 
 /// A bus panel's emulator is inside the bridge, so there the time is to the last transfer in its trace.
@@ -94,21 +117,33 @@ fn start_up() {
         let (mut driver, mut ops) = ((model.driver)(&Default::default()), Vec::new());
         driver.show(Frame::Dots(&dots));
         while driver.step(&mut ops) {}
-        let wire = model.bauds().first().map(|&baud| byte_time(baud) * bytes_of(&ops).len() as u32);
+        let wire = model
+            .bauds()
+            .first()
+            .map(|&baud| byte_time(baud) * bytes_of(&ops).len() as u32);
         let time = |_| {
             let fixture = Fixture::new(model.name);
             fixture.write("screen", xrgb(&dots));
             let (words, start) = (fixture.run_words("--trace trace"), Instant::now());
             let _bridge = Running::start(
-                Command::new(PROGRAM).args(words.split_whitespace()).current_dir(fixture.path(".")),
+                Command::new(PROGRAM)
+                    .args(words.split_whitespace())
+                    .current_dir(fixture.path(".")),
             );
             if let Interface::Serial { .. } = model.interface {
                 return await_true(|| fixture.screen() == dots) - start;
             }
             let (mut length, mut grown_at) = (0, start);
             while start.elapsed() < Duration::from_secs(1) {
-                let now = fixture.path("trace").metadata().map_or(0, |trace| trace.len());
-                grown_at = if std::mem::replace(&mut length, now) == now { grown_at } else { Instant::now() };
+                let now = fixture
+                    .path("trace")
+                    .metadata()
+                    .map_or(0, |trace| trace.len());
+                grown_at = if std::mem::replace(&mut length, now) == now {
+                    grown_at
+                } else {
+                    Instant::now()
+                };
                 std::thread::sleep(ms(1));
             }
             grown_at - start
@@ -122,9 +157,16 @@ fn start_up() {
 }
 
 pub fn run() {
-    heading("From a draw to the right dots on the panel", &["measure", "median", "worst"]);
-    ["gfr128032", "gfor1602"].into_iter().for_each(during_repaints);
-    ["graph", "video", "noise"].into_iter().for_each(beside_a_busy_area);
+    heading(
+        "From a draw to the right dots on the panel",
+        &["measure", "median", "worst"],
+    );
+    ["gfr128032", "gfor1602"]
+        .into_iter()
+        .for_each(during_repaints);
+    ["graph", "video", "noise"]
+        .into_iter()
+        .for_each(beside_a_busy_area);
     print();
     start_up();
 }

@@ -26,7 +26,8 @@ fn lcdproc(clients: usize, widgets: usize) {
         (0..widgets).for_each(|id| {
             server.receive(
                 client,
-                format!("widget_add s {id} string\nwidget_set s {id} 1 2 {{some text}}\n").as_bytes(),
+                format!("widget_add s {id} string\nwidget_set s {id} 1 2 {{some text}}\n")
+                    .as_bytes(),
             )
         });
         server.advance(Duration::ZERO);
@@ -41,8 +42,13 @@ fn dashboard(interfaces: usize, disks: usize) {
         ..Interface::default()
     };
     let mut machine = Machine::default();
-    machine.network = Network::of((0..interfaces).map(interface).collect(), Path::new("/nowhere"));
-    machine.disks = (0..disks).map(|number| (format!("/srv/{number}"), Usage { used: 1, free: 1 })).collect();
+    machine.network = Network::of(
+        (0..interfaces).map(interface).collect(),
+        Path::new("/nowhere"),
+    );
+    machine.disks = (0..disks)
+        .map(|number| (format!("/srv/{number}"), Usage { used: 1, free: 1 }))
+        .collect();
     black_box(BUILT_IN.map(|(_, builder)| builder(&machine, &Canvas::new(SCREEN, false))));
 }
 
@@ -51,19 +57,31 @@ fn text(count: usize) {
     let mut view = TextView::new(
         SCREEN,
         Font::Regular,
-        Layout { overflow: Overflow::Wrap, rows: Rows::Last, ..Layout::default() },
+        Layout {
+            overflow: Overflow::Wrap,
+            rows: Rows::Last,
+            ..Layout::default()
+        },
     );
     view.set_lines(Rows::Last.lines_of(&text, 4).into_iter(), Duration::ZERO);
 }
 
 /// The median time in seconds, and the most heap in bytes.
 fn cost(work: impl Fn()) -> [f64; 2] {
-    let mut times: Vec<Duration> = (0..101).map(|_| (Instant::now(), work()).0.elapsed()).collect();
-    [median(&mut times).as_secs_f64(), allocation_counter::measure(work).bytes_max as f64]
+    let mut times: Vec<Duration> = (0..101)
+        .map(|_| (Instant::now(), work()).0.elapsed())
+        .collect();
+    [
+        median(&mut times).as_secs_f64(),
+        allocation_counter::measure(work).bytes_max as f64,
+    ]
 }
 
 pub fn run() {
-    heading("Ten times the load", &["load", "from", "times the time", "times the heap"]);
+    heading(
+        "Ten times the load",
+        &["load", "from", "times the time", "times the heap"],
+    );
     type Work = fn(usize);
     let cases: [(&str, usize, Work); 5] = [
         ("LCDproc clients", 6, |count| lcdproc(count, 20)),
@@ -74,6 +92,11 @@ pub fn run() {
     ];
     for (name, usual, work) in cases {
         let [small, large] = [usual, 10 * usual].map(|count| cost(|| work(count)));
-        row(&[&name, &usual, &format!("{:.1}", large[0] / small[0]), &format!("{:.1}", large[1] / small[1])]);
+        row(&[
+            &name,
+            &usual,
+            &format!("{:.1}", large[0] / small[0]),
+            &format!("{:.1}", large[1] / small[1]),
+        ]);
     }
 }

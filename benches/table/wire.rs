@@ -16,7 +16,12 @@ pub struct Screen(File);
 
 impl Screen {
     pub fn of(fixture: &Fixture) -> Self {
-        Self(File::options().write(true).open(fixture.path("screen")).unwrap())
+        Self(
+            File::options()
+                .write(true)
+                .open(fixture.path("screen"))
+                .unwrap(),
+        )
     }
 
     pub fn draw(&self, dots: &Bitmap) -> Instant {
@@ -50,14 +55,27 @@ pub fn received_when_quiet(fixture: &Fixture, quiet: Duration) -> u64 {
 }
 
 pub fn field(text: &str, name: &str) -> f64 {
-    text.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse().ok()).unwrap()
+    text.lines()
+        .find_map(|line| {
+            line.strip_prefix(name)?
+                .split_whitespace()
+                .next()?
+                .parse()
+                .ok()
+        })
+        .unwrap()
 }
 
 /// Wake-ups a second and per cent of a core, over the time that `meanwhile` takes. The time is that of all threads.
 /// The wake-ups are those of each main thread.
 pub fn load(processes: &[Running], meanwhile: impl FnOnce()) -> [f64; 2] {
     let time = |process: &Running| {
-        Duration::from(clock_getcpuclockid(Pid::from_raw(process.child.id() as i32)).unwrap().now().unwrap())
+        Duration::from(
+            clock_getcpuclockid(Pid::from_raw(process.child.id() as i32))
+                .unwrap()
+                .now()
+                .unwrap(),
+        )
     };
     let sample = || {
         (
@@ -70,5 +88,8 @@ pub fn load(processes: &[Running], meanwhile: impl FnOnce()) -> [f64; 2] {
     meanwhile();
     let after = sample();
     let seconds = (after.2 - before.2).as_secs_f64();
-    [(after.0 - before.0) as f64 / seconds, (after.1 - before.1).as_secs_f64() / seconds * 100.0]
+    [
+        (after.0 - before.0) as f64 / seconds,
+        (after.1 - before.1).as_secs_f64() / seconds * 100.0,
+    ]
 }

@@ -60,7 +60,13 @@ pub struct Daemon {
 impl Daemon {
     pub(super) fn new(config: Config, connect: Connector, socket: Option<Socket>) -> Result<Self> {
         let poll = Poll::new().or_fail(Kind::System, "cannot make an event loop")?;
-        let mut session = Session::new(config.model, &config.options, config.policy, connect, Time::ZERO);
+        let mut session = Session::new(
+            config.model,
+            &config.options,
+            config.policy,
+            connect,
+            Time::ZERO,
+        );
         session.set_key_bytes(config.keymap.panel_bytes());
         Ok(Self {
             session,
@@ -94,12 +100,22 @@ impl Daemon {
         let config = &self.config;
         let text = matches!(config.source, Spec::Text(_))
             .then(|| TextView::new(config.screen(), config.font, config.layout));
-        Canvas { scanner: Scanner::new(config.screen(), config.conversion), text, charset: config.charset }
+        Canvas {
+            scanner: Scanner::new(config.screen(), config.conversion),
+            text,
+            charset: config.charset,
+        }
     }
 
-    pub(super) fn attach(&mut self, mut source: Box<dyn Source>, screen: Option<Screen>) -> Result<()> {
+    pub(super) fn attach(
+        &mut self,
+        mut source: Box<dyn Source>,
+        screen: Option<Screen>,
+    ) -> Result<()> {
         self.screen = screen;
-        source.notifier().map_or(Ok(()), |notifier| register(&self.poll, notifier.descriptor(), SOURCE))?;
+        source.notifier().map_or(Ok(()), |notifier| {
+            register(&self.poll, notifier.descriptor(), SOURCE)
+        })?;
         self.poller = Some(SourcePoller::new(source, self.canvas()));
         self.flush_source();
         self.present();
@@ -110,25 +126,39 @@ impl Daemon {
         match self.poller.as_ref().map(SourcePoller::frame) {
             Some(Frame::Dots(dots)) => dots.art(),
             // Where a row has scrolled to is no part of what was drawn.
-            Some(Frame::Text(_)) => self.poller.iter().flat_map(SourcePoller::text_rows).collect(),
+            Some(Frame::Text(_)) => self
+                .poller
+                .iter()
+                .flat_map(SourcePoller::text_rows)
+                .collect(),
             None => Vec::new(),
         }
     }
 
     pub(super) fn save_layers(&self) {
-        let kept = self.layers.kept().and_then(|layer| Some((layer.request.clone()?, layer.pid)));
-        SavedLayers { source: self.source_rows(), is_cleared: self.layers.is_cleared(), kept }.save();
+        let kept = self
+            .layers
+            .kept()
+            .and_then(|layer| Some((layer.request.clone()?, layer.pid)));
+        SavedLayers {
+            source: self.source_rows(),
+            is_cleared: self.layers.is_cleared(),
+            kept,
+        }
+        .save();
     }
 
     pub(super) fn restore_layers(&mut self) {
-        let Some(saved) = SavedLayers::take().filter(|saved| saved.source == self.source_rows()) else {
+        let Some(saved) = SavedLayers::take().filter(|saved| saved.source == self.source_rows())
+        else {
             return;
         };
         if saved.is_cleared {
             self.layers.clear();
         }
-        if let Some(Ok(layer)) =
-            saved.kept.map(|(request, pid)| Layer::of(request, None, pid, &self.config, self.now()))
+        if let Some(Ok(layer)) = saved
+            .kept
+            .map(|(request, pid)| Layer::of(request, None, pid, &self.config, self.now()))
         {
             self.layers.put(layer);
         }
@@ -146,7 +176,10 @@ impl Daemon {
         self.scroll(now);
         let (is_dark, area) = match self.layers.seen() {
             Seen::Client(layer) => (layer.placement.dark, None),
-            _ => (false, self.poller.as_ref().and_then(SourcePoller::picture_area)),
+            _ => (
+                false,
+                self.poller.as_ref().and_then(SourcePoller::picture_area),
+            ),
         };
         self.session.set_layer_dark(is_dark);
         match seen_frame(&self.layers, self.poller.as_ref()) {
@@ -168,7 +201,8 @@ impl Daemon {
 
     /// Says whether a row has moved.
     fn scroll(&mut self, now: Time) -> bool {
-        self.seen_text().is_some_and(|view| view.due().is_some_and(|due| due <= now) && view.advance(now))
+        self.seen_text()
+            .is_some_and(|view| view.due().is_some_and(|due| due <= now) && view.advance(now))
     }
 
     /// Turns every dot off, whatever `invert` says.
@@ -197,14 +231,18 @@ impl Daemon {
         .into_iter()
         .flatten()
         .min();
-        match self.poll.poll(&mut self.events, due.map(|due| due.saturating_sub(self.started.elapsed()))) {
+        match self.poll.poll(
+            &mut self.events,
+            due.map(|due| due.saturating_sub(self.started.elapsed())),
+        ) {
             Err(error) if error.kind() != std::io::ErrorKind::Interrupted => {
                 return Err(error).or_fail(Kind::System, "cannot wait for events");
             }
             _ => {}
         }
         let has_fired = |token: Token| self.events.iter().any(|event| event.token() == token);
-        let [link, input, source, server, watched] = [LINK, INPUT, SOURCE, SERVER, WATCHED].map(has_fired);
+        let [link, input, source, server, watched] =
+            [LINK, INPUT, SOURCE, SERVER, WATCHED].map(has_fired);
 
         // Keys go first: a scan may take a while.
         if link {
@@ -231,12 +269,17 @@ impl Daemon {
         if let Some(screen) = &mut self.screen {
             screen.check_console(now);
         }
-        let Some(poller) = &mut self.poller else { return };
+        let Some(poller) = &mut self.poller else {
+            return;
+        };
         if has_events {
             poller.mark_readable(now);
         }
-        let cpu_time =
-            || clock_gettime(ClockId::CLOCK_THREAD_CPUTIME_ID).map(Duration::from).unwrap_or_default();
+        let cpu_time = || {
+            clock_gettime(ClockId::CLOCK_THREAD_CPUTIME_ID)
+                .map(Duration::from)
+                .unwrap_or_default()
+        };
         if let Some(drawing) = poller.poll(now, cpu_time) {
             self.source_drawn(drawing);
         }
@@ -251,7 +294,10 @@ impl Daemon {
     }
 
     fn source_drawn(&mut self, drawing: Drawing) {
-        let is_black = self.poller.as_ref().is_none_or(|poller| poller.frame().is_blank());
+        let is_black = self
+            .poller
+            .as_ref()
+            .is_none_or(|poller| poller.frame().is_blank());
         let have_layers_changed = self.layers.source_drawn(is_black, self.now());
         let is_seen = !matches!(self.layers.seen(), Seen::Client(_));
         if have_layers_changed || is_seen && drawing == Drawing::NewPicture {
@@ -284,7 +330,13 @@ impl Daemon {
     /// refused here, before that bridge's trace can be emptied.
     pub(super) fn connect(&mut self) -> Result<()> {
         self.advance_session()?;
-        self.session.trace = self.config.trace.as_deref().map(Trace::create).transpose()?.unwrap_or_default();
+        self.session.trace = self
+            .config
+            .trace
+            .as_deref()
+            .map(Trace::create)
+            .transpose()?
+            .unwrap_or_default();
         Ok(())
     }
 
@@ -295,11 +347,15 @@ impl Daemon {
             match event {
                 Event::Key(scancode) => self.press(scancode),
                 Event::UnknownByte(byte) => self.press(Scancode::Panel(byte)),
-                Event::Done(client, Ok(bytes)) => self.server.reply(client, &success(PanelReply { bytes })),
+                Event::Done(client, Ok(bytes)) => {
+                    self.server.reply(client, &success(PanelReply { bytes }))
+                }
                 Event::Done(client, Err(failure)) => self.server.reply(client, &refusal(&failure)),
                 Event::Connected => {
-                    self.port_users =
-                        self.session.descriptor().map(|_| PortUsers::watch(&self.config.wiring.device));
+                    self.port_users = self
+                        .session
+                        .descriptor()
+                        .map(|_| PortUsers::watch(&self.config.wiring.device));
 
                     self.session
                         .descriptor()
@@ -313,7 +369,9 @@ impl Daemon {
     }
 
     fn press(&mut self, scancode: Scancode) {
-        if self.keys.deliver(scancode, &self.config, &self.layers, &mut self.server)
+        if self
+            .keys
+            .deliver(scancode, &self.config, &self.layers, &mut self.server)
             && self.layers.remove_kept()
         {
             self.present();
@@ -322,7 +380,9 @@ impl Daemon {
 
     pub(super) fn read_input(&mut self, is_readable: bool) -> Result<()> {
         let now = self.now();
-        let Some(input) = &mut self.keys.input else { return Ok(()) };
+        let Some(input) = &mut self.keys.input else {
+            return Ok(());
+        };
         if is_readable {
             input
                 .read(self.session.repeats_keys())
@@ -345,8 +405,19 @@ impl Daemon {
         let (config, now) = (&self.config, self.now());
         if let Some(text) = &config.exit_text {
             let mut view = TextView::new(config.screen(), config.font, config.layout);
-            view.set_lines(lines::parse(lines::split(text)).collect::<Vec<_>>().into_iter(), now);
-            show_as_mounted(&mut self.session, Frame::Text(view.grid()), None, config, now);
+            view.set_lines(
+                lines::parse(lines::split(text))
+                    .collect::<Vec<_>>()
+                    .into_iter(),
+                now,
+            );
+            show_as_mounted(
+                &mut self.session,
+                Frame::Text(view.grid()),
+                None,
+                config,
+                now,
+            );
         } else if config.on_exit != OnExit::Keep {
             self.show_blank();
         }
@@ -383,7 +454,10 @@ fn seen_frame<'a>(layers: &'a LayerStack, poller: Option<&'a SourcePoller>) -> O
 }
 
 fn register(poll: &Poll, descriptor: BorrowedFd<'_>, token: Token) -> Result<()> {
-    let registered =
-        poll.registry().register(&mut SourceFd(&descriptor.as_raw_fd()), token, Interest::READABLE);
+    let registered = poll.registry().register(
+        &mut SourceFd(&descriptor.as_raw_fd()),
+        token,
+        Interest::READABLE,
+    );
     registered.or_fail(Kind::System, "cannot watch a descriptor")
 }

@@ -16,8 +16,13 @@ use crate::wire::{Op, Time, bytes_of};
 
 pub fn connector(rig: SharedRig, interface: Interface, polls_status: bool) -> Connector {
     Box::new(move |baud| {
-        let mut end = End { rig: rig.clone(), baud, address: 0 };
-        end.check().map_err(|_| Kind::Unavailable.because("the emulator is unplugged"))?;
+        let mut end = End {
+            rig: rig.clone(),
+            baud,
+            address: 0,
+        };
+        end.check()
+            .map_err(|_| Kind::Unavailable.because("the emulator is unplugged"))?;
         Ok(match interface {
             Interface::Serial { .. } => {
                 end.rig.lock().board.replies.clear();
@@ -48,7 +53,8 @@ impl End {
     }
 
     fn check_line(&self) -> Result<()> {
-        self.check().map_err(|error| Kind::Io.because(format!("lost the emulator: {error}")))
+        self.check()
+            .map_err(|error| Kind::Io.because(format!("lost the emulator: {error}")))
     }
 
     fn light(&self, levels: Levels) {
@@ -112,7 +118,13 @@ impl Port for End {
     fn drive(&mut self, levels: Levels, now: Time) -> io::Result<()> {
         self.check()?;
         self.light(levels);
-        let Levels { data, command, strobe, in_reset, .. } = levels;
+        let Levels {
+            data,
+            command,
+            strobe,
+            in_reset,
+            ..
+        } = levels;
         let pins = Pins {
             wr: strobe != Strobe::Write,
             rd: strobe != Strobe::Read,

@@ -33,7 +33,12 @@ impl KeyRouter {
         report: KeyReport,
     ) {
         self.remove(client);
-        self.0.push(Listener { client, has_grabbed, only, report });
+        self.0.push(Listener {
+            client,
+            has_grabbed,
+            only,
+            report,
+        });
     }
 
     pub(super) fn remove(&mut self, client: ClientId) {
@@ -51,27 +56,44 @@ impl KeyRouter {
     pub(super) fn route(&self, key: &str, layers: &LayerStack) -> Route {
         let grabs = |listener: &&Listener| {
             listener.has_grabbed
-                && listener.only.as_ref().is_none_or(|only| only.iter().any(|name| name == key))
+                && listener
+                    .only
+                    .as_ref()
+                    .is_none_or(|only| only.iter().any(|name| name == key))
         };
         let has_no_layer = |listener: &&Listener| layers.depth_of(listener.client).is_none();
-        let can_hear = |listener: &&Listener| has_no_layer(listener) || layers.is_seen(listener.client);
+        let can_hear =
+            |listener: &&Listener| has_no_layer(listener) || layers.is_seen(listener.client);
         let grabbers = || self.0.iter().filter(grabs);
         // The latest grab wins, but one without a layer is never cut off by one with a layer.
-        let winners =
-            [grabbers().rfind(can_hear), grabbers().rfind(has_no_layer)].map(|winner| Some(winner?.client));
-        let dismisses_kept_layer =
-            self.0.iter().any(|listener| Some(listener.client) == layers.hidden_by_kept());
+        let winners = [grabbers().rfind(can_hear), grabbers().rfind(has_no_layer)]
+            .map(|winner| Some(winner?.client));
+        let dismisses_kept_layer = self
+            .0
+            .iter()
+            .any(|listener| Some(listener.client) == layers.hidden_by_kept());
         let gets_key = |listener: &&Listener| match grabs(listener) {
             true => winners.contains(&Some(listener.client)),
             // A back layer's client must not act on a key that another program has taken.
-            false if layers.depth_of(listener.client) == Some(Depth::Back) && winners != [None; 2] => false,
+            false
+                if layers.depth_of(listener.client) == Some(Depth::Back)
+                    && winners != [None; 2] =>
+            {
+                false
+            }
             false => can_hear(listener) && !dismisses_kept_layer,
         };
         // A key that was meant for a hidden front program must not be typed into the console instead.
-        let is_grabbed = grabbers()
-            .any(|listener| can_hear(&listener) || layers.depth_of(listener.client) == Some(Depth::Front));
+        let is_grabbed = grabbers().any(|listener| {
+            can_hear(&listener) || layers.depth_of(listener.client) == Some(Depth::Front)
+        });
         Route {
-            clients: self.0.iter().filter(gets_key).map(|listener| listener.client).collect(),
+            clients: self
+                .0
+                .iter()
+                .filter(gets_key)
+                .map(|listener| listener.client)
+                .collect(),
             to_system: !is_grabbed && !dismisses_kept_layer,
             dismisses_kept_layer,
         }
@@ -84,7 +106,11 @@ mod tests {
     use super::*;
 
     fn route(clients: &[u64], to_system: bool, dismisses_kept_layer: bool) -> Route {
-        Route { clients: clients.iter().copied().map(ClientId).collect(), to_system, dismisses_kept_layer }
+        Route {
+            clients: clients.iter().copied().map(ClientId).collect(),
+            to_system,
+            dismisses_kept_layer,
+        }
     }
 
     #[test]
@@ -120,7 +146,12 @@ mod tests {
         let (mut layers, mut router) = (LayerStack::default(), KeyRouter::default());
         put(&mut layers, 1, r#""layer":"back""#);
         router.add(ClientId(1), false, None, KeyReport::Mapped);
-        router.add(ClientId(2), true, Some(vec!["KEY_OK".to_owned()]), KeyReport::Mapped);
+        router.add(
+            ClientId(2),
+            true,
+            Some(vec!["KEY_OK".to_owned()]),
+            KeyReport::Mapped,
+        );
         assert_eq!(router.route("KEY_OK", &layers), route(&[2], false, false));
         assert_eq!(router.route("KEY_UP", &layers), route(&[1, 2], true, false));
     }
@@ -131,7 +162,10 @@ mod tests {
         router.add(ClientId(1), true, None, KeyReport::Mapped);
         put(&mut layers, 2, "");
         router.add(ClientId(2), true, None, KeyReport::Mapped);
-        assert_eq!(router.route("KEY_UP", &layers), route(&[1, 2], false, false));
+        assert_eq!(
+            router.route("KEY_UP", &layers),
+            route(&[1, 2], false, false)
+        );
         put(&mut layers, 3, r#""keep":true"#);
         assert_eq!(router.route("KEY_UP", &layers), route(&[1], false, true));
     }

@@ -14,8 +14,13 @@ use crate::settings::{Config, KeyOutput};
 
 const MAX_UNMAPPED: usize = 8;
 /// What uinput declares for an input device that is not there yet.
-const USUAL_KEYS: [KeyCode; 5] =
-    [KeyCode::KEY_UP, KeyCode::KEY_DOWN, KeyCode::KEY_LEFT, KeyCode::KEY_RIGHT, KeyCode::KEY_ENTER];
+const USUAL_KEYS: [KeyCode; 5] = [
+    KeyCode::KEY_UP,
+    KeyCode::KEY_DOWN,
+    KeyCode::KEY_LEFT,
+    KeyCode::KEY_RIGHT,
+    KeyCode::KEY_ENTER,
+];
 
 pub(super) struct Keys {
     pub(super) input: Option<InputDevice>,
@@ -41,7 +46,8 @@ impl Keys {
     }
 
     fn possible_keys(&self, config: &Config) -> BTreeSet<KeyCode> {
-        let mut inputs: Vec<Scancode> = self.input.iter().flat_map(InputDevice::scancodes).collect();
+        let mut inputs: Vec<Scancode> =
+            self.input.iter().flat_map(InputDevice::scancodes).collect();
         if inputs.is_empty() && config.input.is_some() {
             inputs = USUAL_KEYS.map(|key| Scancode::Input(key.code())).to_vec();
         }
@@ -67,7 +73,9 @@ impl Keys {
             Some(KeyOutput::Off) => Keypad::Off,
             _ if keys.is_empty() => Keypad::Off,
             Some(KeyOutput::Uinput) => uinput()?,
-            None => uinput().inspect_err(|failure| log::warn!("{failure}")).unwrap_or(Keypad::Off),
+            None => uinput()
+                .inspect_err(|failure| log::warn!("{failure}"))
+                .unwrap_or(Keypad::Off),
         };
         self.declared = keys;
         self.unmapped.clear();
@@ -76,8 +84,11 @@ impl Keys {
 
     /// The input device has been opened. uinput cannot add keys to a device, so new ones take a new device.
     pub(super) fn input_opened(&mut self, config: &Config) {
-        if matches!(self.output, Keypad::Uinput(_)) && !self.possible_keys(config).is_subset(&self.declared) {
-            self.open_output(config).unwrap_or_else(|failure| self.error.set(&failure));
+        if matches!(self.output, Keypad::Uinput(_))
+            && !self.possible_keys(config).is_subset(&self.declared)
+        {
+            self.open_output(config)
+                .unwrap_or_else(|failure| self.error.set(&failure));
         }
     }
 
@@ -90,17 +101,28 @@ impl Keys {
         server: &mut Server,
     ) -> bool {
         let key = config.keymap.key(scancode);
-        let route = self.router.route(&key.map(name_of).unwrap_or_default(), layers);
-        let byte = if let Scancode::Panel(byte) = scancode { Some(byte) } else { None };
+        let route = self
+            .router
+            .route(&key.map(name_of).unwrap_or_default(), layers);
+        let byte = if let Scancode::Panel(byte) = scancode {
+            Some(byte)
+        } else {
+            None
+        };
         if let Some(key) = key.filter(|_| route.to_system) {
-            match self.output.stroke(key).or_fail(Kind::Io, "keys are being lost") {
+            match self
+                .output
+                .stroke(key)
+                .or_fail(Kind::Io, "keys are being lost")
+            {
                 Ok(()) => _ = self.error.clear(),
                 Err(failure) => self.error.set(&failure),
             }
         }
         let unmapped = byte.filter(|_| !config.keymap.0.contains_key(&scancode));
         if let Some(byte) = unmapped.filter(|byte| !self.unmapped.contains(byte)) {
-            self.unmapped.drain(..self.unmapped.len().saturating_sub(MAX_UNMAPPED - 1));
+            self.unmapped
+                .drain(..self.unmapped.len().saturating_sub(MAX_UNMAPPED - 1));
             self.unmapped.push_back(byte);
         }
         for client in route.clients {
@@ -109,7 +131,8 @@ impl Keys {
                 KeyReport::All => key.map(name_of).or(unmapped.map(byte_name)),
                 KeyReport::Bytes => byte.map(byte_name),
             };
-            name.into_iter().for_each(|key| server.notify(client, &Stroke { key }));
+            name.into_iter()
+                .for_each(|key| server.notify(client, &Stroke { key }));
         }
         key.is_some() && route.dismisses_kept_layer
     }

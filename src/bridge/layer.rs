@@ -31,7 +31,9 @@ impl Layer {
         now: Time,
     ) -> Result<Self> {
         let (picture, placement) = match &request {
-            Request::Show { dots, placement } => (Picture::of_dots(dots, config.screen())?, placement),
+            Request::Show { dots, placement } => {
+                (Picture::of_dots(dots, config.screen())?, placement)
+            }
             Request::Text { page, placement } => (
                 Picture::of_page(
                     page,
@@ -45,14 +47,19 @@ impl Layer {
         };
         let keep = placement.keep;
         if keep && placement.layer == Depth::Back {
-            return Err(
-                Kind::Data.because("a back layer lasts only as long as its connection; leave `keep` out")
-            );
+            return Err(Kind::Data
+                .because("a back layer lasts only as long as its connection; leave `keep` out"));
         }
-        let given = placement.program.as_ref().map(|name| name.chars().take(LONGEST_PROGRAM_NAME).collect());
+        let given = placement
+            .program
+            .as_ref()
+            .map(|name| name.chars().take(LONGEST_PROGRAM_NAME).collect());
         // The process behind a kept layer will be gone by the time that anyone asks for its name.
         let program = given.or_else(|| pid.filter(|_| keep).and_then(process_name));
-        let placement = Placement { program, ..placement.clone() };
+        let placement = Placement {
+            program,
+            ..placement.clone()
+        };
         Ok(Self {
             client: client.filter(|_| !keep),
             pid,

@@ -63,25 +63,45 @@ impl LayerStack {
     /// If a kept layer is seen, the client whose layer would be seen without it.
     pub(super) fn hidden_by_kept(&self) -> Option<ClientId> {
         self.front.last().filter(|layer| layer.client.is_none())?;
-        if let Seen::Client(layer) = self.seen_below(self.front.len() - 1) { layer.client } else { None }
+        if let Seen::Client(layer) = self.seen_below(self.front.len() - 1) {
+            layer.client
+        } else {
+            None
+        }
     }
 
     pub(super) fn depth_of(&self, client: ClientId) -> Option<Depth> {
-        let layer = self.front.iter().chain(&self.back).find(|layer| layer.client == Some(client))?;
+        let layer = self
+            .front
+            .iter()
+            .chain(&self.back)
+            .find(|layer| layer.client == Some(client))?;
         Some(layer.placement.layer)
     }
 
     /// A client that draws again keeps its place, so that two which both keep drawing do not take turns.
     pub(super) fn put(&mut self, mut layer: Layer) {
         self.carry_on_scrolling(&mut layer);
-        let Placement { layer: depth, keep, temporary, .. } = layer.placement;
-        if let Some(client) = layer.client.filter(|&client| self.depth_of(client) != Some(depth)) {
+        let Placement {
+            layer: depth,
+            keep,
+            temporary,
+            ..
+        } = layer.placement;
+        if let Some(client) = layer
+            .client
+            .filter(|&client| self.depth_of(client) != Some(depth))
+        {
             self.remove(client);
         }
         if depth == Depth::Front && (keep || !temporary) {
             self.remove_kept();
         }
-        let layers = if depth == Depth::Front { &mut self.front } else { &mut self.back };
+        let layers = if depth == Depth::Front {
+            &mut self.front
+        } else {
+            &mut self.back
+        };
         match layers.iter_mut().find(|old| old.client == layer.client) {
             Some(old) => *old = layer,
             None => layers.push(layer),
@@ -90,8 +110,15 @@ impl LayerStack {
     }
 
     fn carry_on_scrolling(&mut self, new: &mut Layer) {
-        let old = self.front.iter_mut().chain(&mut self.back).find(|old| old.client == new.client);
-        if let Some((old, new)) = old.and_then(|old| old.picture.text_mut()).zip(new.picture.text_mut()) {
+        let old = self
+            .front
+            .iter_mut()
+            .chain(&mut self.back)
+            .find(|old| old.client == new.client);
+        if let Some((old, new)) = old
+            .and_then(|old| old.picture.text_mut())
+            .zip(new.picture.text_mut())
+        {
             new.take_over_from(old);
         }
     }
@@ -99,7 +126,10 @@ impl LayerStack {
     /// The client's layer that is seen.
     pub(super) fn seen_mut(&mut self) -> Option<&mut Layer> {
         let is_client = matches!(self.seen(), Seen::Client(_));
-        self.front.last_mut().or(self.back.last_mut()).filter(|_| is_client)
+        self.front
+            .last_mut()
+            .or(self.back.last_mut())
+            .filter(|_| is_client)
     }
 
     /// Says whether the client had a layer.
@@ -113,7 +143,10 @@ impl LayerStack {
 
     /// Says whether there was one.
     pub(super) fn remove_kept(&mut self) -> bool {
-        self.front.extract_if(.., |layer| layer.client.is_none()).count() > 0
+        self.front
+            .extract_if(.., |layer| layer.client.is_none())
+            .count()
+            > 0
     }
 
     pub(super) fn kept(&self) -> Option<&Layer> {
@@ -143,7 +176,11 @@ impl LayerStack {
 
     /// When `advance` will change something.
     pub(super) fn due(&self) -> Option<Time> {
-        if let SourceState::BlackSince(since) = self.source { Some(since + EMPTY_AFTER) } else { None }
+        if let SourceState::BlackSince(since) = self.source {
+            Some(since + EMPTY_AFTER)
+        } else {
+            None
+        }
     }
 
     /// Says whether another layer may now be seen.
@@ -164,7 +201,10 @@ pub(super) mod tests {
 
     pub(in crate::bridge) fn put(stack: &mut LayerStack, number: u64, placement: &str) {
         let placement: Placement = serde_json::from_str(&format!("{{{placement}}}")).unwrap();
-        let (client, picture) = (ClientId(number), Picture::of_dots(&[], Size::new(1, 1)).unwrap());
+        let (client, picture) = (
+            ClientId(number),
+            Picture::of_dots(&[], Size::new(1, 1)).unwrap(),
+        );
         let pid = Some(number as i32);
         if placement.keep {
             stack.remove(client);
@@ -192,7 +232,11 @@ pub(super) mod tests {
         put(&mut stack, 1, r#""layer":"back","priority":1"#);
         put(&mut stack, 2, r#""layer":"back""#);
         stack.source_drawn(true, Time::ZERO);
-        assert_eq!(seen(&stack), "1", "black on a source that was never drawn on changes nothing");
+        assert_eq!(
+            seen(&stack),
+            "1",
+            "black on a source that was never drawn on changes nothing"
+        );
         stack.source_drawn(false, second);
         stack.source_drawn(true, 2 * second);
         stack.source_drawn(true, 4 * second);
@@ -219,7 +263,9 @@ pub(super) mod tests {
     #[test]
     fn a_client_that_draws_again_stays_below_a_later_one() {
         let mut stack = LayerStack::default();
-        [1, 2, 1].into_iter().for_each(|client| put(&mut stack, client, ""));
+        [1, 2, 1]
+            .into_iter()
+            .for_each(|client| put(&mut stack, client, ""));
         assert_eq!(seen(&stack), "2");
     }
 }

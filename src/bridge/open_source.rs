@@ -10,8 +10,14 @@ use crate::source::{Drm, Framebuffer, Shm, Source, Spec, Text};
 type NamedScreen = (&'static str, Screen);
 
 /// Returns `None` if the source is a file, or is `auto` on a kernel that has no virtual screen.
-pub(super) fn prepare_screen(config: &Config, changes: &mut Changes) -> Result<Option<NamedScreen>> {
-    let wanted = ScreenConfig { size: config.source_size(), console: config.console };
+pub(super) fn prepare_screen(
+    config: &Config,
+    changes: &mut Changes,
+) -> Result<Option<NamedScreen>> {
+    let wanted = ScreenConfig {
+        size: config.source_size(),
+        console: config.console,
+    };
     Ok(Some(match &config.source {
         Spec::Shm(_) | Spec::Text(_) => return Ok(None),
         Spec::Simplefb => make(VirtualScreen::Simplefb, wanted, changes)?,
@@ -30,7 +36,11 @@ fn make(kind: VirtualScreen, wanted: ScreenConfig, changes: &mut Changes) -> Res
 /// The first screen that framebuffer programs can draw on.
 fn first_available(wanted: ScreenConfig, changes: &mut Changes) -> Option<NamedScreen> {
     let log_skipped = |failure: &Failure| {
-        let level = if failure.kind == Kind::Unavailable { log::Level::Debug } else { log::Level::Info };
+        let level = if failure.kind == Kind::Unavailable {
+            log::Level::Debug
+        } else {
+            log::Level::Info
+        };
         log::log!(level, "skipping a source: {failure}");
     };
     let mut screens = VirtualScreen::candidates()
@@ -38,11 +48,17 @@ fn first_available(wanted: ScreenConfig, changes: &mut Changes) -> Option<NamedS
     screens.find(|(_, screen)| screen.framebuffer().is_some())
 }
 
-pub(super) fn open(config: &Config, changes: &mut Changes) -> Result<(Box<dyn Source>, Option<Screen>)> {
+pub(super) fn open(
+    config: &Config,
+    changes: &mut Changes,
+) -> Result<(Box<dyn Source>, Option<Screen>)> {
     let Some((kind, screen)) = prepare_screen(config, changes)? else {
         return Ok((open_file(config)?, None));
     };
-    let framebuffer = screen.framebuffer().map(|path| Framebuffer::open(kind, path)).transpose()?;
+    let framebuffer = screen
+        .framebuffer()
+        .map(|path| Framebuffer::open(kind, path))
+        .transpose()?;
     let source: Box<dyn Source> = match (&screen.card, framebuffer) {
         (Some(card), framebuffer) => Box::new(Drm::open(kind, card, framebuffer)?),
         (None, Some(framebuffer)) => Box::new(framebuffer),
@@ -57,5 +73,9 @@ fn open_file(config: &Config) -> Result<Box<dyn Source>> {
         Spec::Shm(path) => path.clone(),
         _ => runtime::folder(&config.name)?.join(runtime::SCREEN),
     };
-    Ok(Box::new(Shm::open(&path, config.source_size(), config.group())?))
+    Ok(Box::new(Shm::open(
+        &path,
+        config.source_size(),
+        config.group(),
+    )?))
 }

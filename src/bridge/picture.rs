@@ -31,7 +31,10 @@ impl Picture {
                     .take(grid.size().height)
                     .enumerate()
                     .for_each(|(row, line)| grid.put(0, row, &line));
-                if let Some(cell) = page.cursor.and_then(|[column, row]| grid.cell_mut(column, row)) {
+                if let Some(cell) = page
+                    .cursor
+                    .and_then(|[column, row]| grid.cell_mut(column, row))
+                {
                     cell.cursor = true;
                 }
                 TextView::fixed(grid)
@@ -51,15 +54,19 @@ impl Picture {
     }
 
     pub(super) fn text_mut(&mut self) -> Option<&mut TextView> {
-        if let Self::Text(view) = self { Some(view) } else { None }
+        if let Self::Text(view) = self {
+            Some(view)
+        } else {
+            None
+        }
     }
 }
 
 fn bitmap_of(rows: &[String], screen: Size) -> Result<Bitmap> {
     if rows.len() > screen.height || rows.iter().any(|row| row.len() > screen.width) {
-        return Err(
-            Kind::Data.because(format!("the picture is larger than the panel; send at most {screen}"))
-        );
+        return Err(Kind::Data.because(format!(
+            "the picture is larger than the panel; send at most {screen}"
+        )));
     }
     Ok(Bitmap::from_art(screen, rows))
 }

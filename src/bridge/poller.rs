@@ -58,11 +58,17 @@ impl SourcePoller {
         self.canvas
             .text
             .as_ref()
-            .map_or(Frame::Dots(self.canvas.scanner.dots()), |view| Frame::Text(view.grid()))
+            .map_or(Frame::Dots(self.canvas.scanner.dots()), |view| {
+                Frame::Text(view.grid())
+            })
     }
 
     pub(super) fn text_rows(&self) -> Vec<String> {
-        self.canvas.text.as_ref().map(TextView::whole_rows).unwrap_or_default()
+        self.canvas
+            .text
+            .as_ref()
+            .map(TextView::whole_rows)
+            .unwrap_or_default()
     }
 
     pub(super) fn text_mut(&mut self) -> Option<&mut TextView> {
@@ -124,8 +130,9 @@ impl SourcePoller {
             let (so_far, _) = self.unreported.get_or_insert((drawing, now));
             *so_far = drawing.max(*so_far);
         }
-        let complete =
-            self.unreported.take_if(|(_, since)| drawing.is_none() || now + pause >= *since + LONGEST_WAIT);
+        let complete = self
+            .unreported
+            .take_if(|(_, since)| drawing.is_none() || now + pause >= *since + LONGEST_WAIT);
 
         let is_idle = now >= self.busy_until;
         let interval = match self.unreported {
@@ -160,7 +167,11 @@ mod tests {
         }
 
         fn origin(&self) -> Origin {
-            Origin { kind: "script", path: "".into(), size: None }
+            Origin {
+                kind: "script",
+                path: "".into(),
+                size: None,
+            }
         }
     }
 
@@ -171,11 +182,17 @@ mod tests {
             text: None,
             charset: None,
         };
-        let mut poller = SourcePoller::new(Box::new(Script(changes.iter().copied().collect())), canvas);
+        let mut poller =
+            SourcePoller::new(Box::new(Script(changes.iter().copied().collect())), canvas);
         let work = std::cell::Cell::new(Duration::ZERO);
         let scan = |_| {
             let now = poller.due().unwrap();
-            (now.as_millis(), poller.poll(now, || work.replace(work.get() + cost)).is_some())
+            (
+                now.as_millis(),
+                poller
+                    .poll(now, || work.replace(work.get() + cost))
+                    .is_some(),
+            )
         };
         (0..count).map(scan).collect()
     }
@@ -191,13 +208,18 @@ mod tests {
     #[test]
     fn a_picture_that_never_stops_changing_is_shown_anyway() {
         assert_eq!(
-            scans(&[true; 30], Duration::ZERO, 30).iter().find(|(_, shown)| *shown),
+            scans(&[true; 30], Duration::ZERO, 30)
+                .iter()
+                .find(|(_, shown)| *shown),
             Some(&(20, true))
         );
     }
 
     #[test]
     fn a_costly_source_is_scanned_less_often_and_shown_at_once() {
-        assert_eq!(scans(&[true, true], Duration::from_millis(10), 2), [(0, true), (120, true)]);
+        assert_eq!(
+            scans(&[true, true], Duration::from_millis(10), 2),
+            [(0, true), (120, true)]
+        );
     }
 }

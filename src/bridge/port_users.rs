@@ -17,14 +17,25 @@ impl PortUsers {
     /// The bridge has just opened `port`.
     pub(super) fn watch(port: &Path) -> Self {
         let opens = Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC).ok();
-        let opens = opens
-            .filter(|opens| opens.add_watch(port, AddWatchFlags::IN_OPEN | AddWatchFlags::IN_CLOSE).is_ok());
+        let opens = opens.filter(|opens| {
+            opens
+                .add_watch(port, AddWatchFlags::IN_OPEN | AddWatchFlags::IN_CLOSE)
+                .is_ok()
+        });
         let conflict = port_conflict(port).inspect(|conflict| log::warn!("{conflict}"));
-        Self { port: port.to_owned(), opens, conflict }
+        Self {
+            port: port.to_owned(),
+            opens,
+            conflict,
+        }
     }
 
     pub(super) fn conflict(&mut self) -> Option<&str> {
-        if self.opens.as_ref().is_some_and(|opens| opens.read_events().is_ok()) {
+        if self
+            .opens
+            .as_ref()
+            .is_some_and(|opens| opens.read_events().is_ok())
+        {
             self.conflict = port_conflict(&self.port);
         }
         self.conflict.as_deref()

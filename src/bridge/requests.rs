@@ -7,7 +7,8 @@ use super::port_users::PortUsers;
 use crate::action::PanelAction;
 use crate::control::ClientId;
 use crate::control::protocol::{
-    Depth, LayerStatus, Request, Screenshot, Status, Visibility, lost_letters_advice, refusal, success,
+    Depth, LayerStatus, Request, Screenshot, Status, Visibility, lost_letters_advice, refusal,
+    success,
 };
 use crate::failure::{Kind, Result};
 use crate::files::process_name;
@@ -67,7 +68,8 @@ impl Daemon {
         };
         // Before the reply, so that a client which has drawn knows at once whether it is seen.
         self.notify_watchers();
-        self.server.reply(client, &reply.unwrap_or_else(|failure| refusal(&failure)));
+        self.server
+            .reply(client, &reply.unwrap_or_else(|failure| refusal(&failure)));
     }
 
     pub(super) fn notify_watchers(&mut self) {
@@ -83,11 +85,19 @@ impl Daemon {
         let config = &self.config;
         config.model.backlight == Backlight::Pin
             && !config.is_emulated()
-            && !config.wiring.has_pin(config.model.interface, Pin::BACKLIGHT)
+            && !config
+                .wiring
+                .has_pin(config.model.interface, Pin::BACKLIGHT)
     }
 
     fn put(&mut self, client: ClientId, request: Request) -> Result<()> {
-        let layer = Layer::of(request, Some(client), self.server.pid_of(client), &self.config, self.now())?;
+        let layer = Layer::of(
+            request,
+            Some(client),
+            self.server.pid_of(client),
+            &self.config,
+            self.now(),
+        )?;
         if layer.placement.keep {
             // What was drawn just before a kept layer must not be noticed later, and remove it.
             self.flush_source();
@@ -104,7 +114,9 @@ impl Daemon {
 
     /// The text that is seen as the panel has it, and the characters that it could not draw.
     fn text_as_shown(&self) -> Option<(TextGrid, String)> {
-        let Frame::Text(grid) = self.seen_frame()? else { return None };
+        let Frame::Text(grid) = self.seen_frame()? else {
+            return None;
+        };
         let mut grid = grid.clone();
         let lost = grid.replace_lost(&self.session.substitutes());
         Some((grid, lost))
@@ -123,21 +135,36 @@ impl Daemon {
             Some(Frame::Dots(dots)) => dots.art(),
             _ if self.poller.is_some() => Bitmap::new(screen).art(),
             _ => {
-                return Err(Kind::Unavailable
-                    .because("a panel cannot be read back, so a screenshot needs a running bridge"));
+                return Err(Kind::Unavailable.because(
+                    "a panel cannot be read back, so a screenshot needs a running bridge",
+                ));
             }
         };
-        Ok(Screenshot { dots, lines: None, lost_letters: String::new() })
+        Ok(Screenshot {
+            dots,
+            lines: None,
+            lost_letters: String::new(),
+        })
     }
 
     fn layer_status(&self) -> LayerStatus {
-        let named = |name: &str| LayerStatus { name: name.to_owned(), ..LayerStatus::default() };
+        let named = |name: &str| LayerStatus {
+            name: name.to_owned(),
+            ..LayerStatus::default()
+        };
         match self.layers.seen() {
             Seen::Client(Layer { pid, placement, .. }) => LayerStatus {
                 kept: placement.keep,
                 pid: *pid,
-                program: placement.program.clone().or_else(|| pid.and_then(process_name)),
-                ..named(if placement.layer == Depth::Front { "front" } else { "back" })
+                program: placement
+                    .program
+                    .clone()
+                    .or_else(|| pid.and_then(process_name)),
+                ..named(if placement.layer == Depth::Front {
+                    "front"
+                } else {
+                    "back"
+                })
             },
             Seen::Source => named("source"),
             Seen::EmptySource | Seen::Nothing => named("none"),
@@ -145,18 +172,30 @@ impl Daemon {
     }
 
     fn status(&mut self) -> Status {
-        let conflict = self.port_users.as_mut().and_then(PortUsers::conflict).map(str::to_owned);
+        let conflict = self
+            .port_users
+            .as_mut()
+            .and_then(PortUsers::conflict)
+            .map(str::to_owned);
         let (config, session) = (&self.config, &self.session);
         let display = session.wanted_settings();
         let origin = self.poller.as_ref().map(|poller| poller.source.origin());
         let size = origin.as_ref().and_then(|origin| origin.size);
-        let lost_letters = self.text_as_shown().map(|(_, lost)| lost).unwrap_or_default();
+        let lost_letters = self
+            .text_as_shown()
+            .map(|(_, lost)| lost)
+            .unwrap_or_default();
         let loss = lost_letters_advice(&lost_letters);
         let troubles = [
             session.error(),
-            self.poller.as_ref().and_then(|poller| poller.error.message()),
+            self.poller
+                .as_ref()
+                .and_then(|poller| poller.error.message()),
             self.screen.as_ref().and_then(Screen::error),
-            self.keys.input.as_ref().and_then(|input| input.error.message()),
+            self.keys
+                .input
+                .as_ref()
+                .and_then(|input| input.error.message()),
             conflict.as_deref(),
             loss.as_deref(),
         ];
@@ -177,19 +216,26 @@ impl Daemon {
             baud: session.baud(),
             answers: session.answers(),
             asleep: session.is_idle(),
-            backlight: display
-                .backlight
-                .filter(|_| config.model.backlight != Backlight::None && !self.lacks_backlight_pin()),
+            backlight: display.backlight.filter(|_| {
+                config.model.backlight != Backlight::None && !self.lacks_backlight_pin()
+            }),
             brightness: display.brightness,
             contrast: display.contrast,
-            source: origin.as_ref().map_or("none", |origin| origin.kind).to_owned(),
+            source: origin
+                .as_ref()
+                .map_or("none", |origin| origin.kind)
+                .to_owned(),
             path: origin.map(|origin| origin.path).unwrap_or_default(),
             source_width: size.map(|size| size.width),
             source_height: size.map(|size| size.height),
             keys: self.keys.output.kind().to_owned(),
             has_keys: config.policy.has_keys,
             unmapped_bytes: self.keys.unmapped.iter().copied().collect(),
-            blanked: self.poller.as_ref().and_then(|poller| poller.source.blanked()).map(str::to_owned),
+            blanked: self
+                .poller
+                .as_ref()
+                .and_then(|poller| poller.source.blanked())
+                .map(str::to_owned),
             layer: self.layer_status(),
             troubles: troubles.into_iter().flatten().map(str::to_owned).collect(),
             counters: session.counters,

@@ -30,7 +30,10 @@ impl SavedLayers {
 
     /// The file is removed, so that it cannot come back after a later crash.
     pub(super) fn take() -> Option<Self> {
-        let (path, bytes) = path().and_then(|path| fs::read(&path).ok().map(|bytes| (path, bytes)))?;
-        fs::remove_file(path).ok().and_then(|()| serde_json::from_slice(&bytes).ok())
+        let (path, bytes) =
+            path().and_then(|path| fs::read(&path).ok().map(|bytes| (path, bytes)))?;
+        fs::remove_file(path)
+            .ok()
+            .and_then(|()| serde_json::from_slice(&bytes).ok())
     }
 }

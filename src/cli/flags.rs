@@ -23,15 +23,15 @@ pub(super) fn join_switches(arguments: impl Iterator<Item = OsString>) -> Vec<Os
     let is_switch = |flag: &OsString| {
         let mut keys = KEYS.iter().flat_map(|(_, keys)| keys);
         keys.any(|key| {
-            key.value == SWITCH && flag.to_str().and_then(|flag| flag.strip_prefix("--")) == Some(key.name)
+            key.value == SWITCH
+                && flag.to_str().and_then(|flag| flag.strip_prefix("--")) == Some(key.name)
         })
     };
     let mut joined: Vec<OsString> = Vec::new();
     for argument in arguments {
-        match joined
-            .last_mut()
-            .filter(|flag| is_switch(flag) && argument.to_str().is_some_and(|word| switch(word).is_ok()))
-        {
+        match joined.last_mut().filter(|flag| {
+            is_switch(flag) && argument.to_str().is_some_and(|word| switch(word).is_ok())
+        }) {
             Some(flag) => flag.extend(["=".as_ref(), argument.as_os_str()]),
             None => joined.push(argument),
         }
@@ -47,22 +47,30 @@ impl<const COUNT: usize> Args for Flags<COUNT> {
             .value_name("FILE")
             .value_parser(value_parser!(PathBuf))
             .help(help);
-        let keys =
-            KEYS[..COUNT].iter().flat_map(|(heading, keys)| keys.iter().map(move |key| (*heading, key)));
-        command.arg(config.global(COUNT == 1)).args(keys.map(|(heading, key)| {
-            let flag =
-                Arg::new(key.name).long(key.name).value_name(key.value).help(key.help).help_heading(heading);
-            let flag = flag
-                .global(COUNT == 1)
-                .action(ArgAction::Append)
-                .allow_negative_numbers(true)
-                .hide(COUNT == 1 && !ALWAYS_SHOWN.contains(&key.name));
-            if key.value == SWITCH {
-                flag.num_args(0..=1).require_equals(true).default_missing_value("true")
-            } else {
-                flag
-            }
-        }))
+        let keys = KEYS[..COUNT]
+            .iter()
+            .flat_map(|(heading, keys)| keys.iter().map(move |key| (*heading, key)));
+        command
+            .arg(config.global(COUNT == 1))
+            .args(keys.map(|(heading, key)| {
+                let flag = Arg::new(key.name)
+                    .long(key.name)
+                    .value_name(key.value)
+                    .help(key.help)
+                    .help_heading(heading);
+                let flag = flag
+                    .global(COUNT == 1)
+                    .action(ArgAction::Append)
+                    .allow_negative_numbers(true)
+                    .hide(COUNT == 1 && !ALWAYS_SHOWN.contains(&key.name));
+                if key.value == SWITCH {
+                    flag.num_args(0..=1)
+                        .require_equals(true)
+                        .default_missing_value("true")
+                } else {
+                    flag
+                }
+            }))
     }
 
     fn augment_args_for_update(command: Command) -> Command {

@@ -18,7 +18,11 @@ struct Logger(Mutex<(Option<Instant>, u64)>);
 pub(super) fn install(verbose: bool) {
     static LOGGER: Logger = Logger(Mutex::new((None, 0)));
     if log::set_logger(&LOGGER).is_ok() {
-        log::set_max_level(if verbose { LevelFilter::Debug } else { LevelFilter::Info });
+        log::set_max_level(if verbose {
+            LevelFilter::Debug
+        } else {
+            LevelFilter::Info
+        });
     }
 }
 
@@ -63,9 +67,10 @@ impl Log for Logger {
         *allowed_at = Some(start + SPACING);
         match std::mem::take(left_out) {
             0 => write(record.level(), record.args()),
-            count => {
-                write(record.level(), format_args!("{} ({count} earlier lines were left out)", record.args()))
-            }
+            count => write(
+                record.level(),
+                format_args!("{} ({count} earlier lines were left out)", record.args()),
+            ),
         }
     }
 

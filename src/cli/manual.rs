@@ -18,7 +18,10 @@ pub(super) fn write(folder: &Path) -> Result<()> {
         }
         write_pages(&definition(), folder)
     };
-    write().or_fail(Kind::CannotCreate, format_args!("cannot write the manual to {}", folder.display()))
+    write().or_fail(
+        Kind::CannotCreate,
+        format_args!("cannot write the manual to {}", folder.display()),
+    )
 }
 
 fn write_pages(command: &Command, folder: &Path) -> io::Result<()> {

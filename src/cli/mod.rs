@@ -22,7 +22,8 @@ use crate::failure::{Kind, Result};
 use crate::install::{doctor, enable, probe, report, setup};
 use crate::output::say_to_stderr;
 use crate::programs::{
-    clear, dashboard, exec, keys, lcdproc, panel, print, screenshot, show, status, term, test_pattern,
+    clear, dashboard, exec, keys, lcdproc, panel, print, screenshot, show, status, term,
+    test_pattern,
 };
 use crate::sys::process::exit_like;
 
@@ -137,28 +138,35 @@ impl Command {
             Self::Prepare(flags) => bridge::prepare(&flags.0.resolve()?),
             Self::Reload { pid, flags } => bridge::reload(flags.0.resolve(), pid),
             Self::Restore { name } => bridge::restore(&name),
-            Self::Exec(call) => call.target.with_reconnecting(true, |client| call.program.run(client)),
-            Self::Dashboard(call) => {
-                call.target.with_reconnecting(false, call.program.prepare(call.target.name.as_deref())?)
-            }
-            Self::Lcdproc(call) => call.target.with_reconnecting(false, call.program.prepare()?),
+            Self::Exec(call) => call
+                .target
+                .with_reconnecting(true, |client| call.program.run(client)),
+            Self::Dashboard(call) => call
+                .target
+                .with_reconnecting(false, call.program.prepare(call.target.name.as_deref())?),
+            Self::Lcdproc(call) => call
+                .target
+                .with_reconnecting(false, call.program.prepare()?),
             Self::Status(call) => call.target.with_bridge(|client| call.program.run(client)),
             Self::Screenshot(call) => call.target.with_bridge(|client| call.program.run(client)),
-            Self::Term(call) => {
-                exit_like(call.target.with_reconnecting(false, |client| call.program.run(client))?)
-            }
+            Self::Term(call) => exit_like(
+                call.target
+                    .with_reconnecting(false, |client| call.program.run(client))?,
+            ),
             Self::Show(call) => call.target.with_client(|client| call.program.run(client)),
-            Self::Print(call) if call.program.runs_for_long() => {
-                call.target.with_reconnecting(false, |client| call.program.run(client))
-            }
-            Self::Print(call) => {
-                call.target.with_client(|client| call.program.run(ReconnectingClient::new(client)?))
-            }
+            Self::Print(call) if call.program.runs_for_long() => call
+                .target
+                .with_reconnecting(false, |client| call.program.run(client)),
+            Self::Print(call) => call
+                .target
+                .with_client(|client| call.program.run(ReconnectingClient::new(client)?)),
             Self::Clear(call) => call.target.with_client(|client| call.program.run(client)),
-            Self::TestPattern(call) => {
-                call.target.with_reconnecting(false, |client| call.program.run(client))
-            }
-            Self::Keys(call) => call.target.with_reconnecting(false, |client| call.program.run(client)),
+            Self::TestPattern(call) => call
+                .target
+                .with_reconnecting(false, |client| call.program.run(client)),
+            Self::Keys(call) => call
+                .target
+                .with_reconnecting(false, |client| call.program.run(client)),
             Self::Panel(call) => call.target.with_client(|client| call.program.run(client)),
             Self::Manual { folder } => manual::write(&folder),
         }
@@ -173,9 +181,9 @@ pub fn definition() -> clap::Command {
 }
 
 pub fn main() -> ExitCode {
-    let cli = match Cli::try_parse()
-        .or_else(|error| Cli::try_parse_from(flags::join_switches(std::env::args_os())).or(Err(error)))
-    {
+    let cli = match Cli::try_parse().or_else(|error| {
+        Cli::try_parse_from(flags::join_switches(std::env::args_os())).or(Err(error))
+    }) {
         Ok(cli) => cli,
         Err(error) => {
             if !error.use_stderr() {

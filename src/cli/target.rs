@@ -37,15 +37,19 @@ impl Target {
         if let Some(socket) = settings.flag("socket").filter(|_| !is_described) {
             return Ok(Found::Bridge(socket.into()));
         }
-        if let Some(socket) = settings.flag("device").and_then(|device| runtime::bridge_on(Path::new(device)))
+        if let Some(socket) = settings
+            .flag("device")
+            .and_then(|device| runtime::bridge_on(Path::new(device)))
         {
             return Ok(Found::Bridge(socket));
         }
         let mut running = runtime::bridges();
         if !is_described {
             running.retain(|(name, _)| self.name.as_ref().is_none_or(|wanted| wanted == name));
-            let mut files =
-                self.name.as_ref().map_or_else(settings::installed, |name| vec![settings::file_for(name)]);
+            let mut files = self
+                .name
+                .as_ref()
+                .map_or_else(settings::installed, |name| vec![settings::file_for(name)]);
             match (running.len(), files.len()) {
                 (1, _) => return Ok(Found::Bridge(running.remove(0).1)),
                 (0, 1) => settings.file = files.pop(),
@@ -62,7 +66,11 @@ impl Target {
             .into_iter()
             .find(|(name, _)| *name == config.name && settings.file.is_some())
             .map(|(_, socket)| socket);
-        let socket = config.socket.clone().filter(|socket| Client::connect(socket).is_ok()).or(named);
+        let socket = config
+            .socket
+            .clone()
+            .filter(|socket| Client::connect(socket).is_ok())
+            .or(named);
         Ok(socket.map_or_else(|| Found::Panel(config.into()), Found::Bridge))
     }
 
@@ -112,8 +120,13 @@ impl Found<Client> {
         match self {
             Self::Bridge(client) => work(client),
             Self::Panel(config) => {
-                let (bridge, [client]) =
-                    EmbeddedBridge::start(Config { source: Spec::Auto, ..*config }, None)?;
+                let (bridge, [client]) = EmbeddedBridge::start(
+                    Config {
+                        source: Spec::Auto,
+                        ..*config
+                    },
+                    None,
+                )?;
                 let outcome = work(client);
                 bridge.join().and(outcome)
             }

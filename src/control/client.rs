@@ -53,23 +53,31 @@ impl Client {
     }
 
     pub fn ask<T: DeserializeOwned>(&mut self, request: &Request) -> Result<T> {
-        let line = serde_json::to_string(request).or_fail(Kind::Protocol, "cannot put the request")? + "\n";
-        self.stream.write_all(line.as_bytes()).map_err(|_| self.close())?;
+        let line = serde_json::to_string(request)
+            .or_fail(Kind::Protocol, "cannot put the request")?
+            + "\n";
+        self.stream
+            .write_all(line.as_bytes())
+            .map_err(|_| self.close())?;
         let reply = loop {
             if let Some(reply) = self.replies.pop_front() {
                 break reply;
             }
             if !self.wait(Some(TIMEOUT))? {
                 self.is_closed = true;
-                return Err(Kind::Unavailable.because("the bridge does not answer; look at its log"));
+                return Err(
+                    Kind::Unavailable.because("the bridge does not answer; look at its log")
+                );
             }
         };
         if reply["ok"] != true {
             let kind = serde_json::from_value(reply["kind"].clone()).unwrap_or(Kind::Protocol);
             return Err(kind.because(reply["error"].as_str().unwrap_or("the bridge refused")));
         }
-        serde_json::from_value(reply)
-            .or_fail(Kind::Protocol, "the bridge's reply makes no sense; is it of another version?")
+        serde_json::from_value(reply).or_fail(
+            Kind::Protocol,
+            "the bridge's reply makes no sense; is it of another version?",
+        )
     }
 
     pub fn tell(&mut self, request: &Request) -> Result<()> {
@@ -108,15 +116,24 @@ impl Client {
 
     /// Says whether anything came.
     fn wait(&mut self, timeout: Option<Duration>) -> Result<bool> {
-        let timeout = timeout.and_then(|time| time.try_into().ok()).unwrap_or(PollTimeout::NONE);
-        match poll(&mut [PollFd::new(self.stream.as_fd(), PollFlags::POLLIN)], timeout) {
+        let timeout = timeout
+            .and_then(|time| time.try_into().ok())
+            .unwrap_or(PollTimeout::NONE);
+        match poll(
+            &mut [PollFd::new(self.stream.as_fd(), PollFlags::POLLIN)],
+            timeout,
+        ) {
             Ok(0) => return Ok(false),
             Err(_) => return Ok(true),
             Ok(_) => {}
         }
         let mut buffer = [0; 8192];
-        let count =
-            self.stream.read(&mut buffer).ok().filter(|&count| count > 0).ok_or_else(|| self.close())?;
+        let count = self
+            .stream
+            .read(&mut buffer)
+            .ok()
+            .filter(|&count| count > 0)
+            .ok_or_else(|| self.close())?;
         self.input.extend(&buffer[..count]);
         while let Some(end) = self.input.iter().position(|&byte| byte == b'\n') {
             let message: Value = serde_json::from_slice(self.input.drain(..=end).as_slice())

@@ -96,11 +96,19 @@ pub struct Placement {
 impl Placement {
     /// For one of our own subcommands.
     pub fn front(subcommand: &str, keep: bool) -> Self {
-        Self { keep, program: Some(format!("lcdbridge {subcommand}")), ..Self::default() }
+        Self {
+            keep,
+            program: Some(format!("lcdbridge {subcommand}")),
+            ..Self::default()
+        }
     }
 
     pub fn back(subcommand: &str, priority: i32) -> Self {
-        Self { layer: Depth::Back, priority, ..Self::front(subcommand, false) }
+        Self {
+            layer: Depth::Back,
+            priority,
+            ..Self::front(subcommand, false)
+        }
     }
 }
 
@@ -142,15 +150,23 @@ impl Page {
 
     pub fn to_lines(&self) -> impl DoubleEndedIterator<Item = Line> {
         self.lines.iter().enumerate().map(|(row, text)| {
-            let marks = self.reverse.get(row).map_or(&[][..], |marks| marks.as_bytes());
-            let characters = text
-                .chars()
-                .chain(std::iter::repeat_n(' ', marks.len().saturating_sub(text.chars().count())));
+            let marks = self
+                .reverse
+                .get(row)
+                .map_or(&[][..], |marks| marks.as_bytes());
+            let characters = text.chars().chain(std::iter::repeat_n(
+                ' ',
+                marks.len().saturating_sub(text.chars().count()),
+            ));
             let cell = |(column, character): (usize, char)| Cell {
                 reverse: marks.get(column) == Some(&b'#'),
                 ..Cell::printable(character)
             };
-            characters.take(lines::LONGEST_LINE).enumerate().map(cell).collect()
+            characters
+                .take(lines::LONGEST_LINE)
+                .enumerate()
+                .map(cell)
+                .collect()
         })
     }
 }
@@ -167,7 +183,9 @@ impl Request {
         };
         parsed.map_err(|error| {
             let reason: String = error.to_string().chars().take(400).collect();
-            Kind::Protocol.because(format!("{reason}; send a line such as {{\"command\":\"status\"}}"))
+            Kind::Protocol.because(format!(
+                "{reason}; send a line such as {{\"command\":\"status\"}}"
+            ))
         })
     }
 }
@@ -228,7 +246,10 @@ impl Status {
 
     /// The font that the bridge's settings ask for.
     pub fn text_font(&self) -> Font {
-        Font::for_panel(self.is_character, self.font == Font::Small.cell().to_string())
+        Font::for_panel(
+            self.is_character,
+            self.font == Font::Small.cell().to_string(),
+        )
     }
 }
 
@@ -290,10 +311,10 @@ pub fn success(body: impl Serialize) -> Value {
 }
 
 pub fn lost_letters_advice(lost: &str) -> Option<String> {
-    let reason =
-        "the font lacks them, or the text needs more than a character module's eight user characters";
-    (!lost.is_empty())
-        .then(|| format!("these letters are lost, and others are shown in their place: {lost} ({reason})"))
+    let reason = "the font lacks them, or the text needs more than a character module's eight user characters";
+    (!lost.is_empty()).then(|| {
+        format!("these letters are lost, and others are shown in their place: {lost} ({reason})")
+    })
 }
 
 pub fn refusal(failure: &Failure) -> Value {
@@ -307,7 +328,10 @@ mod tests {
 
     #[test]
     fn reads_the_documented_forms() {
-        assert_eq!(Request::parse(b"{\"command\":\"status\"}\r"), Ok(Request::Status));
+        assert_eq!(
+            Request::parse(b"{\"command\":\"status\"}\r"),
+            Ok(Request::Status)
+        );
         assert_eq!(Request::parse(b"status"), Ok(Request::Status));
         let action = PanelAction::Backlight { state: Switch::Off };
         assert_eq!(
@@ -318,7 +342,18 @@ mod tests {
 
     #[test]
     fn a_refusal_is_short_and_lists_the_commands() {
-        assert!(Request::parse(b"stats").unwrap_err().message.contains("`status`"));
-        assert!(Request::parse(&[b'x'; LONGEST_LINE]).unwrap_err().message.len() < 500);
+        assert!(
+            Request::parse(b"stats")
+                .unwrap_err()
+                .message
+                .contains("`status`")
+        );
+        assert!(
+            Request::parse(&[b'x'; LONGEST_LINE])
+                .unwrap_err()
+                .message
+                .len()
+                < 500
+        );
     }
 }

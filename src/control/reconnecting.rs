@@ -16,12 +16,16 @@ pub const USUAL_WAIT: Duration = Duration::from_secs(5);
 const RETRY_EVERY: Duration = Duration::from_millis(200);
 
 /// Repeats `attempt` for as long as it finds no bridge, up to `limit`. `None` is for ever.
-pub fn wait_for_bridge<T>(limit: Option<Duration>, mut attempt: impl FnMut() -> Result<T>) -> Result<T> {
+pub fn wait_for_bridge<T>(
+    limit: Option<Duration>,
+    mut attempt: impl FnMut() -> Result<T>,
+) -> Result<T> {
     let (start, mut has_logged) = (Instant::now(), false);
     loop {
         match attempt() {
             Err(failure)
-                if failure.kind == Kind::Unavailable && limit.is_none_or(|limit| start.elapsed() < limit) =>
+                if failure.kind == Kind::Unavailable
+                    && limit.is_none_or(|limit| start.elapsed() < limit) =>
             {
                 if !std::mem::replace(&mut has_logged, true) {
                     log::info!("waiting for the bridge");
@@ -66,7 +70,9 @@ impl ReconnectingClient {
     /// Sends a `show`, `text` or `release` request. While the bridge is away, only the last one is remembered.
     /// One that changes nothing is not sent.
     pub fn show(&mut self, picture: Request) -> Result<()> {
-        if self.picture.as_ref() == Some(&picture) || self.picture.is_none() && picture == Request::Release {
+        if self.picture.as_ref() == Some(&picture)
+            || self.picture.is_none() && picture == Request::Release
+        {
             return Ok(());
         }
         self.send(&picture)?;
@@ -78,11 +84,21 @@ impl ReconnectingClient {
     pub fn show_last(mut self, picture: Request) -> Result<()> {
         self.keys = None;
         self.show(picture)?;
-        wait_for_bridge(Some(USUAL_WAIT), || if self.client.is_some() { Ok(()) } else { self.reconnect() })
+        wait_for_bridge(Some(USUAL_WAIT), || {
+            if self.client.is_some() {
+                Ok(())
+            } else {
+                self.reconnect()
+            }
+        })
     }
 
     pub fn listen(&mut self, grab: bool, report: KeyReport) -> Result<()> {
-        self.claim_keys(Request::Keys { grab, report, only: None })
+        self.claim_keys(Request::Keys {
+            grab,
+            report,
+            only: None,
+        })
     }
 
     /// Sends a `keys` request, unless it changes nothing.
@@ -117,7 +133,10 @@ impl ReconnectingClient {
 
     /// The name of a key that has arrived, if one has.
     pub fn take_key(&mut self) -> Result<Option<String>> {
-        let outcome = self.client.as_mut().map_or(Ok(None), |client| client.key(Some(Duration::ZERO)));
+        let outcome = self
+            .client
+            .as_mut()
+            .map_or(Ok(None), |client| client.key(Some(Duration::ZERO)));
         outcome.or_else(|failure| self.survive(failure).map(|()| None))
     }
 
@@ -141,19 +160,27 @@ impl ReconnectingClient {
     /// first. Call `take_key` afterwards, which is also what notices that the bridge has gone.
     pub fn wait(&mut self, others: &[BorrowedFd<'_>], deadline: Option<Instant>) -> bool {
         loop {
-            if self.client.is_none() && Instant::now() >= self.retry_at && self.reconnect().is_ok() {
+            if self.client.is_none() && Instant::now() >= self.retry_at && self.reconnect().is_ok()
+            {
                 log::info!("the bridge is back");
                 return true;
             }
             if self.client.as_ref().is_some_and(Client::has_keys) {
                 return true;
             }
-            let wake_at =
-                [deadline, self.client.is_none().then_some(self.retry_at)].into_iter().flatten().min();
-            let descriptors = others.iter().copied().chain(self.client.as_ref().map(Client::as_fd));
-            let mut watched: Vec<PollFd<'_>> =
-                descriptors.map(|fd| PollFd::new(fd, PollFlags::POLLIN)).collect();
-            let timeout = wake_at.map(|wake_at| wake_at.saturating_duration_since(Instant::now()).into());
+            let wake_at = [deadline, self.client.is_none().then_some(self.retry_at)]
+                .into_iter()
+                .flatten()
+                .min();
+            let descriptors = others
+                .iter()
+                .copied()
+                .chain(self.client.as_ref().map(Client::as_fd));
+            let mut watched: Vec<PollFd<'_>> = descriptors
+                .map(|fd| PollFd::new(fd, PollFlags::POLLIN))
+                .collect();
+            let timeout =
+                wake_at.map(|wake_at| wake_at.saturating_duration_since(Instant::now()).into());
             if ppoll(&mut watched, timeout, None) != Ok(0) {
                 return true;
             }
@@ -172,7 +199,10 @@ impl ReconnectingClient {
 
     /// Sends a request that is not repeated to a later bridge.
     pub fn send(&mut self, request: &Request) -> Result<()> {
-        let outcome = self.client.as_mut().map_or(Ok(()), |client| client.tell(request));
+        let outcome = self
+            .client
+            .as_mut()
+            .map_or(Ok(()), |client| client.tell(request));
         outcome.or_else(|failure| self.survive(failure))
     }
 

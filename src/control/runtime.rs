@@ -18,7 +18,9 @@ fn own_base() -> PathBuf {
     match std::env::var_os("XDG_RUNTIME_DIR") {
         _ if geteuid().is_root() => SYSTEM.into(),
         Some(runtime)
-            if Path::new(&runtime).metadata().is_ok_and(|folder| folder.uid() == geteuid().as_raw()) =>
+            if Path::new(&runtime)
+                .metadata()
+                .is_ok_and(|folder| folder.uid() == geteuid().as_raw()) =>
         {
             Path::new(&runtime).join("lcdbridge")
         }
@@ -27,24 +29,33 @@ fn own_base() -> PathBuf {
 }
 
 fn is_trusted(folder: &Path) -> bool {
-    folder
-        .symlink_metadata()
-        .is_ok_and(|metadata| metadata.is_dir() && [0, geteuid().as_raw()].contains(&metadata.uid()))
+    folder.symlink_metadata().is_ok_and(|metadata| {
+        metadata.is_dir() && [0, geteuid().as_raw()].contains(&metadata.uid())
+    })
 }
 
 /// The folder of the bridge called `name`, which is made if systemd has not made it.
 pub fn folder(name: &str) -> Result<PathBuf> {
     let made_for_us = Path::new(SYSTEM).join(name);
-    if made_for_us.symlink_metadata().is_ok_and(|metadata| metadata.uid() == geteuid().as_raw()) {
+    if made_for_us
+        .symlink_metadata()
+        .is_ok_and(|metadata| metadata.uid() == geteuid().as_raw())
+    {
         return Ok(made_for_us);
     }
     let (base, cure) = (own_base(), "give `socket` and `source` paths of your own");
     for folder in [&base, &base.join(name)] {
         let doing = format_args!("cannot make {}; {cure}", folder.display());
-        DirBuilder::new().mode(0o755).recursive(true).create(folder).or_fail(Kind::CannotCreate, doing)?;
+        DirBuilder::new()
+            .mode(0o755)
+            .recursive(true)
+            .create(folder)
+            .or_fail(Kind::CannotCreate, doing)?;
         if !is_trusted(folder) {
-            return Err(Kind::CannotCreate
-                .because(format!("{} belongs to another user; remove it, or {cure}", folder.display())));
+            return Err(Kind::CannotCreate.because(format!(
+                "{} belongs to another user; remove it, or {cure}",
+                folder.display()
+            )));
         }
     }
     Ok(base.join(name))
@@ -54,14 +65,23 @@ pub fn folder(name: &str) -> Result<PathBuf> {
 pub fn bridges() -> Vec<(String, PathBuf)> {
     let mut bases = vec![own_base(), SYSTEM.into()];
     bases.dedup();
-    let folders = bases.iter().filter(|base| is_trusted(base)).flat_map(fs::read_dir).flatten().flatten();
+    let folders = bases
+        .iter()
+        .filter(|base| is_trusted(base))
+        .flat_map(fs::read_dir)
+        .flatten()
+        .flatten();
     let is_live = |socket: &Path| {
         UnixStream::connect(socket)
             .err()
             .is_none_or(|error| error.kind() == std::io::ErrorKind::PermissionDenied)
     };
-    let all =
-        folders.map(|folder| (folder.file_name().to_string_lossy().into_owned(), folder.path().join(SOCKET)));
+    let all = folders.map(|folder| {
+        (
+            folder.file_name().to_string_lossy().into_owned(),
+            folder.path().join(SOCKET),
+        )
+    });
     let mut live: Vec<(String, PathBuf)> = all.filter(|(_, socket)| is_live(socket)).collect();
     live.sort();
     live
@@ -69,7 +89,9 @@ pub fn bridges() -> Vec<(String, PathBuf)> {
 
 fn is_same_device(first: &Path, second: &Path) -> bool {
     first == second
-        || first.canonicalize().is_ok_and(|first| second.canonicalize().is_ok_and(|second| first == second))
+        || first
+            .canonicalize()
+            .is_ok_and(|first| second.canonicalize().is_ok_and(|second| first == second))
 }
 
 /// The socket of the bridge that has `device`.

@@ -65,16 +65,23 @@ impl Server {
     }
 
     pub fn add_client(&mut self, mut stream: UnixStream) -> io::Result<()> {
-        self.registry.register(&mut stream, self.token, Interest::READABLE | Interest::WRITABLE)?;
+        self.registry.register(
+            &mut stream,
+            self.token,
+            Interest::READABLE | Interest::WRITABLE,
+        )?;
         self.next_id += 1;
-        self.connections.push(Connection::new(ClientId(self.next_id), stream));
+        self.connections
+            .push(Connection::new(ClientId(self.next_id), stream));
         if self.connections.len() > MAX_CLIENTS
             && let Some(oldest) = self
                 .connections
                 .iter_mut()
                 .find(|connection| !connection.is_protected && !connection.is_broken)
         {
-            oldest.disconnect(&format!("there are {MAX_CLIENTS} connections already; close some"));
+            oldest.disconnect(&format!(
+                "there are {MAX_CLIENTS} connections already; close some"
+            ));
         }
         Ok(())
     }
@@ -82,13 +89,18 @@ impl Server {
     /// The event loop has reported the token.
     pub fn mark_readable(&mut self) {
         self.may_have_connections = true;
-        self.connections.iter_mut().for_each(|connection| connection.may_have_input = true);
+        self.connections
+            .iter_mut()
+            .for_each(|connection| connection.may_have_input = true);
     }
 
     /// Accepts one connection, and at most one request from each client.
     pub fn turn(&mut self, incoming: &mut Vec<Incoming>) {
         if self.may_have_connections {
-            let accepted = self.socket.as_ref().and_then(|socket| socket.listener.accept().ok());
+            let accepted = self
+                .socket
+                .as_ref()
+                .and_then(|socket| socket.listener.accept().ok());
             self.may_have_connections = accepted.is_some();
             if let Some(Err(error)) = accepted.map(|(stream, _)| self.add_client(stream)) {
                 log::warn!("cannot take a connection: {error}");
@@ -96,8 +108,11 @@ impl Server {
         }
         self.connections.retain_mut(|connection| {
             connection.flush();
-            incoming
-                .extend(connection.next_request().map(|request| Incoming::Request(connection.id, request)));
+            incoming.extend(
+                connection
+                    .next_request()
+                    .map(|request| Incoming::Request(connection.id, request)),
+            );
             if connection.is_finished() {
                 incoming.push(Incoming::Gone(connection.id));
             }
@@ -121,7 +136,9 @@ impl Server {
     }
 
     fn connection(&mut self, id: ClientId) -> Option<&mut Connection> {
-        self.connections.iter_mut().find(|connection| connection.id == id)
+        self.connections
+            .iter_mut()
+            .find(|connection| connection.id == id)
     }
 
     pub fn reply(&mut self, id: ClientId, reply: &impl Serialize) {
@@ -140,7 +157,9 @@ impl Server {
 
     /// The process at the other end.
     pub fn pid_of(&mut self, id: ClientId) -> Option<i32> {
-        getsockopt(&self.connection(id)?.stream, PeerCredentials).ok().map(|peer| peer.pid())
+        getsockopt(&self.connection(id)?.stream, PeerCredentials)
+            .ok()
+            .map(|peer| peer.pid())
     }
 
     /// This client holds a layer or the keys, so it is not dropped to make room for another.
@@ -174,11 +193,16 @@ impl Connection {
 
     fn line_length(&self) -> Option<usize> {
         let last = (self.has_ended && !self.input.is_empty()).then_some(self.input.len());
-        self.input.iter().position(|&byte| byte == b'\n').map(|end| end + 1).or(last)
+        self.input
+            .iter()
+            .position(|&byte| byte == b'\n')
+            .map(|end| end + 1)
+            .or(last)
     }
 
     fn has_backlog(&self) -> bool {
-        self.is_finished() || self.is_ready() && (self.may_have_input || self.line_length().is_some())
+        self.is_finished()
+            || self.is_ready() && (self.may_have_input || self.line_length().is_some())
     }
 
     fn is_finished(&self) -> bool {
@@ -202,7 +226,9 @@ impl Connection {
         if line.trim_ascii().is_empty() {
             return None;
         }
-        let request = Request::parse(&line).inspect_err(|failure| self.send(&refusal(failure))).ok();
+        let request = Request::parse(&line)
+            .inspect_err(|failure| self.send(&refusal(failure)))
+            .ok();
         self.awaits_reply = request.is_some();
         request
     }

@@ -25,26 +25,49 @@ impl Socket {
         let place = Place::of(path)?;
         clear(&place)?;
         // The mask sets the mode as the file is made; a later chmod could be led to another file.
-        let mask = umask(Mode::from_bits_truncate(if group.is_some() { 0o117 } else { 0o177 }));
+        let mask = umask(Mode::from_bits_truncate(if group.is_some() {
+            0o117
+        } else {
+            0o177
+        }));
         let bound = UnixListener::bind(place.pinned());
         umask(mask);
-        let doing = format!("cannot listen on {}; choose another `socket`", path.display());
+        let doing = format!(
+            "cannot listen on {}; choose another `socket`",
+            path.display()
+        );
         let listener = bound.or_fail(Kind::CannotCreate, &doing)?;
 
         let flags = OFlag::O_PATH | OFlag::O_NOFOLLOW | OFlag::O_CLOEXEC;
         let file = File::from(
-            nix::fcntl::open(&place.pinned(), flags, Mode::empty()).or_fail(Kind::CannotCreate, &doing)?,
+            nix::fcntl::open(&place.pinned(), flags, Mode::empty())
+                .or_fail(Kind::CannotCreate, &doing)?,
         );
         let metadata = file.metadata().or_fail(Kind::CannotCreate, &doing)?;
-        if let Some(group) = group.filter(|_| metadata.file_type().is_socket() && metadata.nlink() == 1) {
+        if let Some(group) =
+            group.filter(|_| metadata.file_type().is_socket() && metadata.nlink() == 1)
+        {
             let own_name = format!("/proc/self/fd/{}", file.as_raw_fd());
-            nix::unistd::fchownat(AT_FDCWD, own_name.as_str(), None, Some(group.into()), AtFlags::empty())
-                .or_fail(
-                    Kind::CannotCreate,
-                    format_args!("cannot give {} to its group; correct `group`", path.display()),
-                )?;
+            nix::unistd::fchownat(
+                AT_FDCWD,
+                own_name.as_str(),
+                None,
+                Some(group.into()),
+                AtFlags::empty(),
+            )
+            .or_fail(
+                Kind::CannotCreate,
+                format_args!(
+                    "cannot give {} to its group; correct `group`",
+                    path.display()
+                ),
+            )?;
         }
-        Ok(Self { listener, place, inode: metadata.ino() })
+        Ok(Self {
+            listener,
+            place,
+            inode: metadata.ino(),
+        })
     }
 
     pub fn path(&self) -> &Path {
@@ -54,30 +77,51 @@ impl Socket {
 
 /// Removes a socket that nobody listens on, and refuses anything else.
 fn clear(place: &Place) -> Result<()> {
-    let Some(metadata) = place.metadata() else { return Ok(()) };
+    let Some(metadata) = place.metadata() else {
+        return Ok(());
+    };
     let name = place.shown().display();
     if !metadata.file_type().is_socket() {
-        let what = if metadata.is_symlink() { "a symbolic link" } else { "not a socket" };
-        return Err(Kind::CannotCreate
-            .because(format!("refusing {name}: it is {what}; remove it or choose another `socket`")));
+        let what = if metadata.is_symlink() {
+            "a symbolic link"
+        } else {
+            "not a socket"
+        };
+        return Err(Kind::CannotCreate.because(format!(
+            "refusing {name}: it is {what}; remove it or choose another `socket`"
+        )));
     }
     let holder = match UnixStream::connect(place.pinned()) {
-        Ok(stream) => getsockopt(&stream, PeerCredentials).map_or("another process".to_owned(), |peer| {
-            format!("{} (pid {})", process_name(peer.pid()).unwrap_or_default(), peer.pid())
-        }),
+        Ok(stream) => {
+            getsockopt(&stream, PeerCredentials).map_or("another process".to_owned(), |peer| {
+                format!(
+                    "{} (pid {})",
+                    process_name(peer.pid()).unwrap_or_default(),
+                    peer.pid()
+                )
+            })
+        }
         Err(error) if error.kind() == io::ErrorKind::WouldBlock => "another process".to_owned(),
         Err(_) => {
             place.check_owner(&metadata)?;
-            return fs::remove_file(place.pinned())
-                .or_fail(Kind::CannotCreate, format_args!("cannot replace the stale {name}"));
+            return fs::remove_file(place.pinned()).or_fail(
+                Kind::CannotCreate,
+                format_args!("cannot replace the stale {name}"),
+            );
         }
     };
-    Err(Kind::Busy.because(format!("{name} is in use by {holder}; stop that, or choose another `socket`")))
+    Err(Kind::Busy.because(format!(
+        "{name} is in use by {holder}; stop that, or choose another `socket`"
+    )))
 }
 
 impl Drop for Socket {
     fn drop(&mut self) {
-        if self.place.metadata().is_some_and(|metadata| metadata.ino() == self.inode) {
+        if self
+            .place
+            .metadata()
+            .is_some_and(|metadata| metadata.ino() == self.inode)
+        {
             let _ = fs::remove_file(self.place.pinned());
         }
     }

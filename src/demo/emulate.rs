@@ -16,7 +16,9 @@ use crate::settings::Settings;
 const REDRAW: Duration = Duration::from_millis(40);
 
 #[derive(Args)]
-#[command(after_help = "The arrow keys and Enter are the keypad, also when they come down a pipe; q quits.")]
+#[command(
+    after_help = "The arrow keys and Enter are the keypad, also when they come down a pipe; q quits."
+)]
 pub struct Emulate {
     /// gfr128032, gfr128064 or gfor1602
     #[arg(long)]
@@ -54,7 +56,10 @@ impl<'a> Symlink<'a> {
         }
         std::os::unix::fs::symlink(port, path).or_fail(
             Kind::CannotCreate,
-            format_args!("cannot make the link {}; choose another --link", path.display()),
+            format_args!(
+                "cannot make the link {}; choose another --link",
+                path.display()
+            ),
         )?;
         Ok(Self { path, port })
     }
@@ -73,7 +78,11 @@ impl Emulate {
         let mut settings = Settings::default();
         settings.set("model", &self.model);
         settings.set("device", crate::settings::EMULATOR);
-        for (name, value) in [("baud", &self.baud), ("layout", &self.layout), ("size", &self.size)] {
+        for (name, value) in [
+            ("baud", &self.baud),
+            ("layout", &self.layout),
+            ("size", &self.size),
+        ] {
             value.iter().for_each(|value| settings.set(name, value));
         }
         let config = settings.resolve()?;
@@ -94,14 +103,23 @@ impl Emulate {
         let pty = Pty::serve(rig.clone()).or_fail(Kind::System, "cannot make a pseudo-terminal")?;
         let mut viewer = Viewer::open()?;
         let _link = Symlink::make(&self.link, pty.path())?;
-        let title = format!("{} on {} ({})", self.model, self.link.display(), pty.path().display());
+        let title = format!(
+            "{} on {} ({})",
+            self.model,
+            self.link.display(),
+            pty.path().display()
+        );
         if !viewer.is_live() {
             say(&title);
         }
         let (mut saved, mut last_violation) = (None, String::new());
         loop {
             let (has_quit, view) = (viewer.has_quit(), View::of(&rig));
-            if let Some(png) = self.png.as_deref().filter(|_| saved.as_ref() != Some(&view)) {
+            if let Some(png) = self
+                .png
+                .as_deref()
+                .filter(|_| saved.as_ref() != Some(&view))
+            {
                 view.save(png)?;
                 saved = Some(view.clone());
             }
@@ -127,7 +145,10 @@ impl Emulate {
                     last_violation.clone(),
                 ],
             );
-            viewer.buttons(REDRAW).into_iter().for_each(|button| rig.lock().press(button));
+            viewer
+                .buttons(REDRAW)
+                .into_iter()
+                .for_each(|button| rig.lock().press(button));
         }
     }
 }

@@ -19,7 +19,13 @@ pub(super) struct Menu {
 fn figure(file: &str, label: &str) -> f64 {
     let text = std::fs::read_to_string(file).unwrap_or_default();
     text.lines()
-        .find_map(|line| line.strip_prefix(label)?.split_whitespace().next()?.parse().ok())
+        .find_map(|line| {
+            line.strip_prefix(label)?
+                .split_whitespace()
+                .next()?
+                .parse()
+                .ok()
+        })
         .unwrap_or(0.0)
 }
 
@@ -32,7 +38,10 @@ fn reading(item: usize, time: Duration) -> (String, f64) {
     match ITEMS[item] {
         "Load" => {
             let load = figure("/proc/loadavg", "");
-            (format!("{load:.2}"), load / std::thread::available_parallelism().map_or(1, usize::from) as f64)
+            (
+                format!("{load:.2}"),
+                load / std::thread::available_parallelism().map_or(1, usize::from) as f64,
+            )
         }
         "Wave" => {
             let level = wave(time.as_secs_f64() * 10.0);
@@ -40,13 +49,19 @@ fn reading(item: usize, time: Duration) -> (String, f64) {
         }
         "Memory" => {
             let used = 1.0
-                - figure("/proc/meminfo", "MemAvailable:") / figure("/proc/meminfo", "MemTotal:").max(1.0);
+                - figure("/proc/meminfo", "MemAvailable:")
+                    / figure("/proc/meminfo", "MemTotal:").max(1.0);
             (format!("{:.0}% used", used * 100.0), used)
         }
         _ => {
             let seconds = figure("/proc/uptime", "") as u64;
             (
-                format!("{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60),
+                format!(
+                    "{}:{:02}:{:02}",
+                    seconds / 3600,
+                    seconds / 60 % 60,
+                    seconds % 60
+                ),
                 (seconds % 60) as f64 / 60.0,
             )
         }
@@ -55,7 +70,12 @@ fn reading(item: usize, time: Duration) -> (String, f64) {
 
 impl Menu {
     pub(super) fn new(screen: Size, is_character: bool) -> Self {
-        Self { screen, font: Font::for_panel(is_character, false), chosen: 0, is_open: false }
+        Self {
+            screen,
+            font: Font::for_panel(is_character, false),
+            chosen: 0,
+            is_open: false,
+        }
     }
 
     pub(super) fn press(&mut self, key: &str) {
@@ -69,9 +89,15 @@ impl Menu {
 
     pub(super) fn draw(&self, time: Duration) -> Bitmap {
         let mut grid = TextGrid::new(self.screen, self.font);
-        let Size { width: columns, height: rows } = grid.size();
+        let Size {
+            width: columns,
+            height: rows,
+        } = grid.size();
         let spread = |left: &str, right: &str| {
-            format!("{left}{right:>room$}", room = columns.saturating_sub(left.chars().count()))
+            format!(
+                "{left}{right:>room$}",
+                room = columns.saturating_sub(left.chars().count())
+            )
         };
         let (value, share) = reading(self.chosen, time);
         if self.is_open {
@@ -101,9 +127,12 @@ impl Menu {
                     &spread(&format!(" {}", ITEMS[item]), &reading(item, time).0),
                     is_chosen,
                 ),
-                (true, false) => {
-                    grid.print(0, row, &format!(" {:<1$}", ITEMS[item], LABEL_COLUMNS - 1), is_chosen)
-                }
+                (true, false) => grid.print(
+                    0,
+                    row,
+                    &format!(" {:<1$}", ITEMS[item], LABEL_COLUMNS - 1),
+                    is_chosen,
+                ),
             }
         }
         let corner = if rows > ITEMS.len() {
@@ -115,10 +144,18 @@ impl Menu {
     }
 
     /// Fills the screen to the right of and below `corner`.
-    fn with_chart(&self, grid: &TextGrid, (left, top): (usize, usize), share: f64, time: Duration) -> Bitmap {
+    fn with_chart(
+        &self,
+        grid: &TextGrid,
+        (left, top): (usize, usize),
+        share: f64,
+        time: Duration,
+    ) -> Bitmap {
         let mut dots = grid.render(self.screen);
-        let (width, height) =
-            (grid.size().width * self.font.cell().width - left, self.screen.height.saturating_sub(top + 1));
+        let (width, height) = (
+            grid.size().width * self.font.cell().width - left,
+            self.screen.height.saturating_sub(top + 1),
+        );
         for x in 0..width {
             let level = match ITEMS[self.chosen] {
                 "Wave" => wave((time.as_millis() / 100) as f64 + x as f64 - width as f64),

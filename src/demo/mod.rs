@@ -56,8 +56,13 @@ pub struct Demo {
 
 fn draw(screen: &File, dots: &Bitmap) -> Result<()> {
     let size = dots.size();
-    let pixel =
-        |index: usize| if dots.get(index % size.width, index / size.width) { [0xff; 4] } else { [0; 4] };
+    let pixel = |index: usize| {
+        if dots.get(index % size.width, index / size.width) {
+            [0xff; 4]
+        } else {
+            [0; 4]
+        }
+    };
     screen
         .write_all_at(&(0..size.area()).flat_map(pixel).collect::<Vec<u8>>(), 0)
         .or_fail(Kind::Io, "cannot draw")
@@ -70,8 +75,10 @@ fn key_of(button: Button) -> String {
 
 fn traffic(before: Counters, after: Counters, time: Duration) -> String {
     let rate = |before: u64, after: u64| (after - before) as f64 / time.as_secs_f64().max(0.001);
-    let (bytes, frames) =
-        (rate(before.bytes_sent, after.bytes_sent), rate(before.frames_sent, after.frames_sent));
+    let (bytes, frames) = (
+        rate(before.bytes_sent, after.bytes_sent),
+        rate(before.frames_sent, after.frames_sent),
+    );
     format!(
         "{} bytes sent, {bytes:.0} a second; {frames:.1} frames a second; {} keys",
         after.bytes_sent, after.keys
@@ -80,7 +87,10 @@ fn traffic(before: Counters, after: Counters, time: Duration) -> String {
 
 /// Returns the dashboard's socket. It stops when that is shut down.
 fn start_dashboard(client: Client) -> Result<UnixStream> {
-    let socket = client.as_fd().try_clone_to_owned().or_fail(Kind::System, "cannot copy a socket")?;
+    let socket = client
+        .as_fd()
+        .try_clone_to_owned()
+        .or_fail(Kind::System, "cannot copy a socket")?;
     let run = Dashboard::default().prepare(None)?;
     std::thread::spawn(|| run(ReconnectingClient::new(client)?));
     Ok(socket.into())
@@ -88,15 +98,20 @@ fn start_dashboard(client: Client) -> Result<UnixStream> {
 
 impl Demo {
     pub fn run(self) -> Result<()> {
-        let folder =
-            tempfile::tempdir().or_fail(Kind::CannotCreate, "cannot make a temporary folder; set TMPDIR")?;
+        let folder = tempfile::tempdir().or_fail(
+            Kind::CannotCreate,
+            "cannot make a temporary folder; set TMPDIR",
+        )?;
         let rig = SharedRig::new(self.model.emulate(&Options::default()));
         let is_serial = !self.model.bauds().is_empty();
         let pty = is_serial
             .then(|| Pty::serve(rig.clone()))
             .transpose()
             .or_fail(Kind::System, "cannot make a pseudo-terminal")?;
-        let mut config = Config::new(self.model, pty.as_ref().map_or(Path::new(EMULATOR), Pty::path));
+        let mut config = Config::new(
+            self.model,
+            pty.as_ref().map_or(Path::new(EMULATOR), Pty::path),
+        );
         let screen = folder.path().join("screen");
         let file = File::create(&screen).or_fail(Kind::CannotCreate, screen.display())?;
         (config.source, config.trace) = (Spec::Shm(screen), self.trace.clone());
@@ -104,21 +119,34 @@ impl Demo {
         let (bridge_thread, [mut client, spare]) =
             EmbeddedBridge::start(config, (!is_serial).then(|| rig.clone()))?;
         let viewer = Viewer::open()?;
-        let png = self.png.clone().or_else(|| (!viewer.is_live()).then(|| USUAL_PNG.into()));
+        let png = self
+            .png
+            .clone()
+            .or_else(|| (!viewer.is_live()).then(|| USUAL_PNG.into()));
         let dashboard = self.dashboard.then(|| start_dashboard(spare)).transpose()?;
         let summary = self.play(viewer, &mut client, &rig, &file);
         drop(client);
         let _ = dashboard.map(|socket| socket.shutdown(std::net::Shutdown::Both));
-        say(format_args!("{}: {}", self.model.name, bridge_thread.join().and(summary)?));
+        say(format_args!(
+            "{}: {}",
+            self.model.name,
+            bridge_thread.join().and(summary)?
+        ));
 
         let Some(mut png) = png else { return Ok(()) };
         let view = View::of(&rig);
         if let Err(failure) = view.save(&png) {
-            png =
-                if self.png.is_none() { std::env::temp_dir().join(USUAL_PNG) } else { return Err(failure) };
+            png = if self.png.is_none() {
+                std::env::temp_dir().join(USUAL_PNG)
+            } else {
+                return Err(failure);
+            };
             view.save(&png)?;
         }
-        say(format_args!("The panel's picture is in {}", std::path::absolute(&png).unwrap_or(png).display()));
+        say(format_args!(
+            "The panel's picture is in {}",
+            std::path::absolute(&png).unwrap_or(png).display()
+        ));
         Ok(())
     }
 
@@ -129,9 +157,16 @@ impl Demo {
         rig: &SharedRig,
         screen: &File,
     ) -> Result<String> {
-        client.tell(&Request::Keys { grab: !self.dashboard, report: KeyReport::Mapped, only: None })?;
-        let seconds =
-            self.seconds.unwrap_or(if viewer.is_live() { f64::INFINITY } else { UNWATCHED_SECONDS });
+        client.tell(&Request::Keys {
+            grab: !self.dashboard,
+            report: KeyReport::Mapped,
+            only: None,
+        })?;
+        let seconds = self.seconds.unwrap_or(if viewer.is_live() {
+            f64::INFINITY
+        } else {
+            UNWATCHED_SECONDS
+        });
         let mut menu = Menu::new(self.model.default_size(), self.model.is_character);
         // With nobody at the keys, one press shows that they work.
         let mut scripted = (!viewer.is_live() && !self.dashboard).then_some(Button::Down);
@@ -153,8 +188,10 @@ impl Demo {
                     "Up and Down choose, Enter opens, Left goes back, q quits.".to_owned(),
                 ],
             );
-            for button in
-                viewer.buttons(FRAME).into_iter().chain(scripted.take_if(|_| start.elapsed() > 10 * FRAME))
+            for button in viewer
+                .buttons(FRAME)
+                .into_iter()
+                .chain(scripted.take_if(|_| start.elapsed() > 10 * FRAME))
             {
                 if self.model.buttons.is_empty() {
                     menu.press(&key_of(button))
@@ -168,6 +205,10 @@ impl Demo {
         }
         // The bridge is given time to see the last frame.
         std::thread::sleep(FRAME);
-        Ok(traffic(Counters::default(), client.status()?.counters, start.elapsed()))
+        Ok(traffic(
+            Counters::default(),
+            client.status()?.counters,
+            start.elapsed(),
+        ))
     }
 }

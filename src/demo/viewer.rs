@@ -27,14 +27,20 @@ pub(super) struct View(Bitmap, Appearance);
 impl View {
     pub(super) fn of(rig: &SharedRig) -> Self {
         let rig = rig.lock();
-        Self(rig.screen(), rig.firmware.appearance().lit(rig.board.backlight))
+        Self(
+            rig.screen(),
+            rig.firmware.appearance().lit(rig.board.backlight),
+        )
     }
 
     /// Replaces the file atomically, so that a reader never finds half a picture.
     pub(super) fn save(&self, path: &Path) -> Result<()> {
         let save = || -> io::Result<()> {
             let mut png = io::Cursor::new(Vec::new());
-            self.1.to_image(&self.0).write_to(&mut png, image::ImageFormat::Png).map_err(io::Error::other)?;
+            self.1
+                .to_image(&self.0)
+                .write_to(&mut png, image::ImageFormat::Png)
+                .map_err(io::Error::other)?;
             if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
                 return std::fs::write(path, png.get_ref());
             }
@@ -72,7 +78,12 @@ impl Viewer {
             let _ = io::stdout().write_all(ENTER_SCREEN.as_bytes());
         }
         // A job in the background would be stopped for reading its terminal. A pipe can bring keys too.
-        Ok(Self { is_live, has_input: is_live || !io::stdin().is_terminal(), has_quit, drawn: String::new() })
+        Ok(Self {
+            is_live,
+            has_input: is_live || !io::stdin().is_terminal(),
+            has_quit,
+            drawn: String::new(),
+        })
     }
 
     pub(super) fn is_live(&self) -> bool {
@@ -87,8 +98,10 @@ impl Viewer {
     pub(super) fn buttons(&mut self, timeout: Duration) -> Vec<Button> {
         let stdin = io::stdin();
         let mut watched = [PollFd::new(stdin.as_fd(), PollFlags::POLLIN)];
-        if poll(&mut watched[..usize::from(self.has_input)], timeout.try_into().unwrap_or(PollTimeout::MAX))
-            != Ok(1)
+        if poll(
+            &mut watched[..usize::from(self.has_input)],
+            timeout.try_into().unwrap_or(PollTimeout::MAX),
+        ) != Ok(1)
         {
             return Vec::new();
         }
@@ -100,9 +113,9 @@ impl Viewer {
             self.has_quit.store(true, Ordering::Relaxed);
         }
         let button = |at: usize| match typed[at..] {
-            [0x1b, b'[' | b'O', arrow @ b'A'..=b'D', ..] => {
-                Some([Button::Up, Button::Down, Button::Right, Button::Left][usize::from(arrow - b'A')])
-            }
+            [0x1b, b'[' | b'O', arrow @ b'A'..=b'D', ..] => Some(
+                [Button::Up, Button::Down, Button::Right, Button::Left][usize::from(arrow - b'A')],
+            ),
             [0x1b] => Some(Button::Left),
             [b'\r', b'\n', ..] => None,
             [b'\r' | b'\n', ..] => Some(Button::Enter),
@@ -115,8 +128,14 @@ impl Viewer {
         if !self.is_live {
             return;
         }
-        let (columns, rows) = terminal::size().ok().filter(|&(columns, _)| columns > 0).unwrap_or((80, 24));
-        let room = Size::new(columns.into(), usize::from(rows).saturating_sub(caption.len()));
+        let (columns, rows) = terminal::size()
+            .ok()
+            .filter(|&(columns, _)| columns > 0)
+            .unwrap_or((80, 24));
+        let room = Size::new(
+            columns.into(),
+            usize::from(rows).saturating_sub(caption.len()),
+        );
         let mut lines = view.1.to_terminal(&view.0, room).unwrap_or_else(|needed| {
             let needed = Size::new(needed.width, needed.height + caption.len());
             vec![
@@ -128,7 +147,9 @@ impl Viewer {
         lines.extend(caption.iter().map(escaped));
         let screen = format!("\x1b[H{}\x1b[J", lines.join("\x1b[K\r\n"));
         if screen != self.drawn {
-            let _ = io::stdout().write_all(screen.as_bytes()).and_then(|()| io::stdout().flush());
+            let _ = io::stdout()
+                .write_all(screen.as_bytes())
+                .and_then(|()| io::stdout().flush());
             self.drawn = screen;
         }
     }
@@ -137,7 +158,9 @@ impl Viewer {
 impl Drop for Viewer {
     fn drop(&mut self) {
         if self.is_live {
-            let _ = io::stdout().write_all(LEAVE_SCREEN.as_bytes()).and_then(|()| io::stdout().flush());
+            let _ = io::stdout()
+                .write_all(LEAVE_SCREEN.as_bytes())
+                .and_then(|()| io::stdout().flush());
             let _ = terminal::disable_raw_mode();
         }
     }

@@ -18,19 +18,36 @@ pub struct Appearance {
 }
 
 impl Appearance {
-    pub const BLUE: Self =
-        Self { background: [24, 60, 214], off: [20, 50, 192], on: [228, 238, 255], has_cells: false };
-    pub const GREEN: Self =
-        Self { background: [164, 196, 46], off: [152, 185, 44], on: [26, 44, 30], has_cells: false };
-    pub const OLED: Self =
-        Self { background: [6, 6, 9], off: [19, 19, 24], on: [236, 242, 255], has_cells: true };
+    pub const BLUE: Self = Self {
+        background: [24, 60, 214],
+        off: [20, 50, 192],
+        on: [228, 238, 255],
+        has_cells: false,
+    };
+    pub const GREEN: Self = Self {
+        background: [164, 196, 46],
+        off: [152, 185, 44],
+        on: [26, 44, 30],
+        has_cells: false,
+    };
+    pub const OLED: Self = Self {
+        background: [6, 6, 9],
+        off: [19, 19, 24],
+        on: [236, 242, 255],
+        has_cells: true,
+    };
 
     /// As it looks with the backlight at `level`, from 0 to 7.
     pub fn lit(self, level: u8) -> Self {
         let dim = |colour: Colour| {
             colour.map(|channel| (u16::from(channel) * (4 + u16::from(level.min(7))) / 11) as u8)
         };
-        Self { background: dim(self.background), off: dim(self.off), on: dim(self.on), ..self }
+        Self {
+            background: dim(self.background),
+            off: dim(self.off),
+            on: dim(self.on),
+            ..self
+        }
     }
 
     /// The size with a margin of `margin` and the gaps between cells, in dots.
@@ -45,8 +62,11 @@ impl Appearance {
     fn colour_at(self, screen: &Bitmap, x: usize, y: usize, margin: usize) -> Colour {
         let dot = |at: usize, cell: usize, dots: usize| {
             let at = at.checked_sub(margin)?;
-            let at =
-                if self.has_cells { (at % (cell + 1) < cell).then(|| at - at / (cell + 1))? } else { at };
+            let at = if self.has_cells {
+                (at % (cell + 1) < cell).then(|| at - at / (cell + 1))?
+            } else {
+                at
+            };
             (at < dots).then_some(at)
         };
         match dot(x, 5, screen.size().width).zip(dot(y, 8, screen.size().height)) {
@@ -79,24 +99,54 @@ impl Appearance {
     pub fn to_terminal(self, screen: &Bitmap, room: Size) -> Result<Vec<String>, Size> {
         let extent = self.extent(screen.size(), 1);
         let is_roomy = extent.width <= room.width && extent.height.div_ceil(2) <= room.height;
-        let block = if is_roomy { Size::new(1, 2) } else { Size::new(2, 4) };
+        let block = if is_roomy {
+            Size::new(1, 2)
+        } else {
+            Size::new(2, 4)
+        };
         let cell = |x: usize, y: usize| {
             if is_roomy {
-                return (self.colour_at(screen, x, y, 1), self.colour_at(screen, x, y + 1, 1), '▀');
+                return (
+                    self.colour_at(screen, x, y, 1),
+                    self.colour_at(screen, x, y + 1, 1),
+                    '▀',
+                );
             }
-            let places = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)];
-            let is_on =
-                |&(right, down): &(usize, usize)| self.colour_at(screen, x + right, y + down, 1) == self.on;
-            let dots = places.iter().rev().fold(0, |dots, place| dots << 1 | u32::from(is_on(place)));
-            (self.on, self.background, char::from_u32(0x2800 + dots).unwrap_or(' '))
+            let places = [
+                (0, 0),
+                (0, 1),
+                (0, 2),
+                (1, 0),
+                (1, 1),
+                (1, 2),
+                (0, 3),
+                (1, 3),
+            ];
+            let is_on = |&(right, down): &(usize, usize)| {
+                self.colour_at(screen, x + right, y + down, 1) == self.on
+            };
+            let dots = places
+                .iter()
+                .rev()
+                .fold(0, |dots, place| dots << 1 | u32::from(is_on(place)));
+            (
+                self.on,
+                self.background,
+                char::from_u32(0x2800 + dots).unwrap_or(' '),
+            )
         };
-        let needed = Size::new(extent.width.div_ceil(block.width), extent.height.div_ceil(block.height));
+        let needed = Size::new(
+            extent.width.div_ceil(block.width),
+            extent.height.div_ceil(block.height),
+        );
         if needed.width > room.width || needed.height > room.height {
             return Err(needed);
         }
         let line = |y: usize| {
             let (mut line, mut pen) = (String::new(), None);
-            for (ink, paper, character) in (0..extent.width).step_by(block.width).map(|x| cell(x, y)) {
+            for (ink, paper, character) in
+                (0..extent.width).step_by(block.width).map(|x| cell(x, y))
+            {
                 if pen.replace((ink, paper)) != Some((ink, paper)) {
                     let _ = write!(
                         line,
@@ -119,8 +169,13 @@ mod tests {
     #[test]
     fn a_terminal_that_is_too_small_is_told_what_it_takes() {
         let lines = |room: Size| {
-            Appearance::BLUE.to_terminal(&Bitmap::new(Size::new(128, 128)), room).map(|lines| lines.len())
+            Appearance::BLUE
+                .to_terminal(&Bitmap::new(Size::new(128, 128)), room)
+                .map(|lines| lines.len())
         };
-        assert_eq!([Size::new(80, 24), Size::new(65, 33)].map(lines), [Err(Size::new(65, 33)), Ok(33)]);
+        assert_eq!(
+            [Size::new(80, 24), Size::new(65, 33)].map(lines),
+            [Err(Size::new(65, 33)), Ok(33)]
+        );
     }
 }

@@ -14,14 +14,18 @@ pub(super) fn common_character(code: u8) -> char {
         0x7f => '←',
         0x20..=0x7d => char::from(code),
         0xdf => '°',
-        0xa1..=0xde => char::from_u32(0xfec0 + u32::from(code)).unwrap_or(char::REPLACEMENT_CHARACTER),
+        0xa1..=0xde => {
+            char::from_u32(0xfec0 + u32::from(code)).unwrap_or(char::REPLACEMENT_CHARACTER)
+        }
         _ => char::REPLACEMENT_CHARACTER,
     }
 }
 
 /// Looks `code` up in a row of the font table that starts at `first`.
 pub(super) fn from_row(row: &str, first: u8, code: u8) -> char {
-    row.chars().nth(usize::from(code - first)).unwrap_or(char::REPLACEMENT_CHARACTER)
+    row.chars()
+        .nth(usize::from(code - first))
+        .unwrap_or(char::REPLACEMENT_CHARACTER)
 }
 
 /// Rows with the leftmost dot in bit 4, as user characters are given.

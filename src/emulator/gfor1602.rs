@@ -59,7 +59,17 @@ pub struct Gfor1602 {
 
 fn parameters_of(opcode: u8) -> Option<usize> {
     Some(match opcode {
-        0x30..=0x38 | 0x42..=0x44 | 0x46 | 0x48 | 0x4b..=0x4d | 0x56 | 0x58 | 0x5a | 0x68 | 0x73 | 0x76 => 0,
+        0x30..=0x38
+        | 0x42..=0x44
+        | 0x46
+        | 0x48
+        | 0x4b..=0x4d
+        | 0x56
+        | 0x58
+        | 0x5a
+        | 0x68
+        | 0x73
+        | 0x76 => 0,
         // These two do not exist, but LCDd sends one; they are flagged when they are complete.
         0x51 | 0x52 => 0,
         0x2d | 0x39 | 0x41 | 0x4f | 0x50 | 0x54 => 1,
@@ -74,7 +84,9 @@ fn parameters_of(opcode: u8) -> Option<usize> {
 fn character(content: Content) -> char {
     match content {
         Content::Code(0..=15) | Content::Bar(_) => USER_CHARACTER,
-        Content::Code(code @ 0xe0..) => cells::from_row("αäβεµσρg√⁻jˣ¢£ñöpqθ∞ΩüΣπxy千万円÷ █", 0xe0, code),
+        Content::Code(code @ 0xe0..) => {
+            cells::from_row("αäβεµσρg√⁻jˣ¢£ñöpqθ∞ΩüΣπxy千万円÷ █", 0xe0, code)
+        }
         Content::Code(code) => cells::common_character(code),
     }
 }
@@ -100,7 +112,10 @@ impl Gfor1602 {
         state.memory[state.row][state.column] = Content::Code(code);
         state.column += 1;
         if state.column >= self.layout.width {
-            (state.column, state.row) = (0, (state.row + usize::from(state.wraps)) % self.layout.height);
+            (state.column, state.row) = (
+                0,
+                (state.row + usize::from(state.wraps)) % self.layout.height,
+            );
         }
     }
 
@@ -111,11 +126,20 @@ impl Gfor1602 {
     }
 
     fn upright_bar(&mut self, column: u8, height: u8) {
-        let dots = if self.state.thin_bars { 0b00110 } else { 0b11111 };
+        let dots = if self.state.thin_bars {
+            0b00110
+        } else {
+            0b11111
+        };
         let bottom = self.layout.height;
         for row in bottom - 2..bottom {
-            let rows =
-                std::array::from_fn(|y| if (bottom - row) * 8 - y <= height.into() { dots } else { 0 });
+            let rows = std::array::from_fn(|y| {
+                if (bottom - row) * 8 - y <= height.into() {
+                    dots
+                } else {
+                    0
+                }
+            });
             self.state.memory[row][usize::from(column)] = Content::Bar(rows);
         }
     }
@@ -136,7 +160,8 @@ impl Gfor1602 {
             [0x4d] => state.column = (state.column + 1) % self.layout.width,
             [opcode @ (0x73 | 0x76)] => state.thin_bars = opcode == 0x73,
             [0x3d, column, height]
-                if board.allows("column", column, 0, 19) && board.allows("height", height, 0, 16) =>
+                if board.allows("column", column, 0, 19)
+                    && board.allows("height", height, 0, 16) =>
             {
                 self.upright_bar(column, height);
             }
@@ -144,7 +169,9 @@ impl Gfor1602 {
             [0x7c, column, row, length]
                 if board.allows("row", row, 0, 3) && board.allows("length", length, 0, 122) =>
             {
-                let cells = state.memory[usize::from(row)].iter_mut().skip(column.into());
+                let cells = state.memory[usize::from(row)]
+                    .iter_mut()
+                    .skip(column.into());
                 for (cell, done) in cells.zip((0..length).step_by(5)) {
                     *cell = Content::Bar([0x1f & !(0x1f >> (length - done).min(5)); 8]);
                 }
@@ -173,20 +200,26 @@ impl Gfor1602 {
     fn board_command(&mut self, command: &[u8], board: &mut Board) {
         let blocks = self.layout.width as u8 / 4;
         match *command {
-            [0x30] => board.replies.extend([self.cells.width as u8, self.cells.height as u8]),
+            [0x30] => board
+                .replies
+                .extend([self.cells.width as u8, self.cells.height as u8]),
             [0x31] => board.replies.extend([1, 0]),
             [0x56] => self.boot(board),
-            [0x41, contrast] if board.allows("contrast", contrast, 1, 8) => board.contrast = contrast,
+            [0x41, contrast] if board.allows("contrast", contrast, 1, 8) => {
+                board.contrast = contrast
+            }
             [opcode @ (0x32 | 0x33)] => board.key_hold = opcode == 0x32,
             [0x39, speed] if board.allows("speed", speed, 0, 6) => {
                 board.baud = [115200, 57600, 38400, 19200, 9600, 4800, 2400][usize::from(speed)];
             }
             [0x4f, code] if board.allows("character", code, 1, 8) => {
-                self.saved_characters[usize::from(code - 1)] = self.state.characters[usize::from(code - 1)];
+                self.saved_characters[usize::from(code - 1)] =
+                    self.state.characters[usize::from(code - 1)];
                 board.store();
             }
             [0x50, code] if board.allows("character", code, 1, 8) => {
-                self.state.characters[usize::from(code - 1)] = self.saved_characters[usize::from(code - 1)];
+                self.state.characters[usize::from(code - 1)] =
+                    self.saved_characters[usize::from(code - 1)];
             }
             [0x53, place, ref bytes @ ..] if board.allows("setting", place, 1, 1) => {
                 self.saved_settings.copy_from_slice(bytes);
@@ -221,8 +254,15 @@ impl Firmware for Gfor1602 {
 
     fn boot(&mut self, board: &mut Board) {
         self.state = Volatile::default();
-        for (row, codes) in self.state.memory.iter_mut().zip(self.startup.chunks(self.cells.width).take(2)) {
-            row.iter_mut().zip(codes).for_each(|(cell, &code)| *cell = Content::Code(code));
+        for (row, codes) in self
+            .state
+            .memory
+            .iter_mut()
+            .zip(self.startup.chunks(self.cells.width).take(2))
+        {
+            row.iter_mut()
+                .zip(codes)
+                .for_each(|(cell, &code)| *cell = Content::Code(code));
         }
         (board.backlight, board.contrast, board.key_hold) = (7, 8, false);
     }
@@ -230,8 +270,9 @@ impl Firmware for Gfor1602 {
     fn screen(&self) -> Bitmap {
         let state = &self.state;
         let mut screen = Bitmap::new(Size::new(self.cells.width * 5, self.cells.height * 8));
-        for (row, column) in
-            (0..4).flat_map(|row| (0..20).map(move |column| (row, column))).filter(|_| state.is_on)
+        for (row, column) in (0..4)
+            .flat_map(|row| (0..20).map(move |column| (row, column)))
+            .filter(|_| state.is_on)
         {
             let mut rows = match state.memory[row][column] {
                 Content::Code(code @ 0..=15) => {
@@ -266,6 +307,13 @@ impl Firmware for Gfor1602 {
 
     fn text(&self) -> Vec<String> {
         let rows = self.state.memory.iter().take(self.cells.height);
-        rows.map(|row| row.iter().take(self.cells.width).copied().map(character).collect()).collect()
+        rows.map(|row| {
+            row.iter()
+                .take(self.cells.width)
+                .copied()
+                .map(character)
+                .collect()
+        })
+        .collect()
     }
 }

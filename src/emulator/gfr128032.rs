@@ -69,7 +69,10 @@ fn allows_cell(board: &mut Board, column: u8, row: u8) -> bool {
 
 impl Gfr128032 {
     fn print(&mut self, code: u8, board: &mut Board) {
-        let (left, page) = (usize::from(self.state.column) * 6, usize::from(self.state.row));
+        let (left, page) = (
+            usize::from(self.state.column) * 6,
+            usize::from(self.state.row),
+        );
         match code {
             1..=16 => {
                 for (x, dots) in (left..).zip(self.state.characters[usize::from(code - 1)]) {
@@ -77,8 +80,9 @@ impl Gfr128032 {
                 }
             }
             32..=126 => {
-                let glyph =
-                    Font::Regular.nearest(code.into()).map(|row| if self.state.inverse { !row } else { row });
+                let glyph = Font::Regular
+                    .nearest(code.into())
+                    .map(|row| if self.state.inverse { !row } else { row });
                 Font::Regular.draw(&mut self.screen, left, page * 8, glyph);
             }
             _ => return board.flag(format!("there is no character {code:02x}")),
@@ -106,12 +110,20 @@ impl Gfr128032 {
                 (state.column, state.row) = (column, row)
             }
             [b'H'] => (state.column, state.row) = (0, 0),
-            [b'J', column, row] if allows_cell(board, column, row) => state.underline = Some((column, row)),
+            [b'J', column, row] if allows_cell(board, column, row) => {
+                state.underline = Some((column, row))
+            }
             [b'K'] => state.underline = None,
             [b'L'] => {
-                state.underline = state.underline.map(|(column, row)| ((column + LAST_COLUMN) % columns, row))
+                state.underline = state
+                    .underline
+                    .map(|(column, row)| ((column + LAST_COLUMN) % columns, row))
             }
-            [b'M'] => state.underline = state.underline.map(|(column, row)| ((column + 1) % columns, row)),
+            [b'M'] => {
+                state.underline = state
+                    .underline
+                    .map(|(column, row)| ((column + 1) % columns, row))
+            }
             [b'N', code, ref dots @ ..] if board.allows("character", code, 1, 16) => {
                 state.characters[usize::from(code - 1)].copy_from_slice(dots);
             }
@@ -126,18 +138,32 @@ impl Gfr128032 {
                 if allows_cell(board, column, 0) && board.allows("height", height, 0, 32) =>
             {
                 let size = Size::new(if self.state.narrow_bars { 2 } else { 5 }, height.into());
-                self.screen.fill(usize::from(column) * 6, SCREEN.height - size.height, size, opcode == b'=');
+                self.screen.fill(
+                    usize::from(column) * 6,
+                    SCREEN.height - size.height,
+                    size,
+                    opcode == b'=',
+                );
             }
             [opcode @ (b'|' | b'+'), column, row, length]
                 if allows_cell(board, column, row) && board.allows("length", length, 0, 128) =>
             {
                 let size = Size::new(length.into(), 6);
-                self.screen.fill(usize::from(column) * 6, usize::from(row) * 8 + 1, size, opcode == b'|');
+                self.screen.fill(
+                    usize::from(column) * 6,
+                    usize::from(row) * 8 + 1,
+                    size,
+                    opcode == b'|',
+                );
             }
-            [opcode @ (b'p' | b'q'), x, y] if board.allows("x", x, 0, 127) && board.allows("y", y, 0, 31) => {
+            [opcode @ (b'p' | b'q'), x, y]
+                if board.allows("x", x, 0, 127) && board.allows("y", y, 0, 31) =>
+            {
                 self.screen.set(x.into(), y.into(), opcode == b'p');
             }
-            [b'>', x, row, dots, ..] if board.allows("x", x, 0, 127) && allows_cell(board, 0, row) => {
+            [b'>', x, row, dots, ..]
+                if board.allows("x", x, 0, 127) && allows_cell(board, 0, row) =>
+            {
                 self.screen.set_column(x.into(), row.into(), dots);
             }
             _ => {}
@@ -153,9 +179,12 @@ impl Gfr128032 {
             [b'X'] => {
                 self.screen.clear();
                 (self.state.column, self.state.row) = (0, 0);
-                (board.busy_until, board.has_begun_slow_command) = (now + Duration::from_millis(20), true);
+                (board.busy_until, board.has_begun_slow_command) =
+                    (now + Duration::from_millis(20), true);
             }
-            [b'h', contrast] if board.allows("contrast", contrast, 0, 28) => board.contrast = contrast,
+            [b'h', contrast] if board.allows("contrast", contrast, 0, 28) => {
+                board.contrast = contrast
+            }
             [b'9', 32] => (board.baud, board.has_begun_slow_command) = (9600, true),
             [b'9', 15] => (board.baud, board.has_begun_slow_command) = (19200, true),
             [b'9', speed] => board.flag(format!("there is no speed {speed:02x}")),
@@ -172,22 +201,30 @@ impl Gfr128032 {
         match *command {
             [b'i'] => (self.screen, board.has_begun_slow_command) = (self.logo.clone(), true),
             [opcode @ (b'j' | b'k')] => {
-                self.logo = if opcode == b'j' { self.screen.clone() } else { factory_logo() };
+                self.logo = if opcode == b'j' {
+                    self.screen.clone()
+                } else {
+                    factory_logo()
+                };
                 board.store();
             }
             [b'O', code] if board.allows("character", code, 1, 16) => {
-                self.saved_characters[usize::from(code - 1)] = self.state.characters[usize::from(code - 1)];
+                self.saved_characters[usize::from(code - 1)] =
+                    self.state.characters[usize::from(code - 1)];
                 board.store();
             }
             [b'P', code] if board.allows("character", code, 1, 16) => {
-                self.state.characters[usize::from(code - 1)] = self.saved_characters[usize::from(code - 1)];
+                self.state.characters[usize::from(code - 1)] =
+                    self.saved_characters[usize::from(code - 1)];
             }
             [b'S', place, ref bytes @ .., _, _] if board.allows("setting", place, 1, 8) => {
                 self.saved_settings[usize::from(place - 1)].copy_from_slice(bytes);
                 board.store();
             }
             [b'T', place] if board.allows("setting", place, 1, 8) => {
-                board.replies.extend(self.saved_settings[usize::from(place - 1)]);
+                board
+                    .replies
+                    .extend(self.saved_settings[usize::from(place - 1)]);
             }
             _ => {}
         }
@@ -226,7 +263,12 @@ impl Firmware for Gfr128032 {
     fn screen(&self) -> Bitmap {
         let mut screen = self.screen.clone();
         if let Some((column, row)) = self.state.underline {
-            screen.fill(usize::from(column) * 6, usize::from(row) * 8 + 7, Size::new(5, 1), true);
+            screen.fill(
+                usize::from(column) * 6,
+                usize::from(row) * 8 + 7,
+                Size::new(5, 1),
+                true,
+            );
         }
         screen
     }

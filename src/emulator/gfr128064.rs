@@ -51,7 +51,8 @@ impl Gfr128064 {
     fn download(&mut self, count: usize, dots: u8) {
         let width = if self.halves { 64 } else { 128 };
         let (strip, within) = (count / width, count % width);
-        self.screen.set_column(strip / 8 * width + within, strip % 8, dots);
+        self.screen
+            .set_column(strip / 8 * width + within, strip % 8, dots);
         self.state.download = (count < 1023).then_some(count + 1);
     }
 
@@ -70,7 +71,11 @@ impl Gfr128064 {
                 self.state.column * 8,
                 y,
                 8,
-                if self.state.reverse { !(dots >> 1) } else { dots >> 1 },
+                if self.state.reverse {
+                    !(dots >> 1)
+                } else {
+                    dots >> 1
+                },
             );
         }
         if self.state.column < LAST_COLUMN {
@@ -96,7 +101,9 @@ impl Gfr128064 {
                 (board.busy_until, board.has_begun_slow_command) = (now + SLOW, true);
             }
             0x0d => state.column = 0,
-            0x18 => self.screen.fill(0, state.row * 8, Size::new(SCREEN.width, 8), false),
+            0x18 => self
+                .screen
+                .fill(0, state.row * 8, Size::new(SCREEN.width, 8), false),
             0x1b => state.escape = Some(Vec::new()),
             0x20..=0x7e => self.print(byte),
             _ => board.flag(format!("there is no command or character {byte:02x}")),
@@ -106,7 +113,9 @@ impl Gfr128064 {
     fn escape(&mut self, sequence: Vec<u8>, now: Duration, board: &mut Board) {
         let state = &mut self.state;
         match sequence[..] {
-            [b'[' | b'l' | b'_' | b'r' | b'S' | b'P' | b'B'] | [b'l', _] => state.escape = Some(sequence),
+            [b'[' | b'l' | b'_' | b'r' | b'S' | b'P' | b'B'] | [b'l', _] => {
+                state.escape = Some(sequence)
+            }
             [b'R', ref digits @ ..] if digits.len() < 4 => state.escape = Some(sequence),
             [b'T', b'E', b'S', b'T'] => board.replies.extend(b"OK"),
             [b'V', b'E', b'R'] => board.replies.extend(b"V4"),
@@ -122,7 +131,9 @@ impl Gfr128064 {
             [b'[', b'A'] => state.row = state.row.saturating_sub(1),
             [b'[', b'R'] => state.column = LAST_COLUMN,
             [b'[', b'K'] => (state.column, state.row) = (LAST_COLUMN, LAST_ROW),
-            [b'l', column @ 0..=15, row @ 0..=7] => (state.column, state.row) = (column.into(), row.into()),
+            [b'l', column @ 0..=15, row @ 0..=7] => {
+                (state.column, state.row) = (column.into(), row.into())
+            }
             [b'@'] => {
                 *state = Volatile::default();
                 self.plain(0x0c, now, board);
@@ -140,10 +151,13 @@ impl Gfr128064 {
                     (self.layers[usize::from(layer - 1)].clone(), true)
             }
             [b'B', level] if level <= self.brightest => board.set_backlight(
-                ((u16::from(level) * 7 + u16::from(self.brightest / 2)) / u16::from(self.brightest)) as u8,
+                ((u16::from(level) * 7 + u16::from(self.brightest / 2)) / u16::from(self.brightest))
+                    as u8,
             ),
             [b'R', ref digits @ ..] => match str::from_utf8(digits).map(str::parse::<u32>) {
-                Ok(Ok(hundreds @ (24 | 48 | 96 | 192 | 384 | 576 | 1152))) => board.baud = hundreds * 100,
+                Ok(Ok(hundreds @ (24 | 48 | 96 | 192 | 384 | 576 | 1152))) => {
+                    board.baud = hundreds * 100
+                }
                 _ => board.flag(format!("there is no baud rate {digits:02x?}")),
             },
             _ => board.flag(format!("there is no command ESC {sequence:02x?}")),
@@ -169,7 +183,11 @@ impl Firmware for Gfr128064 {
     }
 
     fn boot(&mut self, board: &mut Board) {
-        self.state = Volatile { column: 3, row: 5, ..Volatile::default() };
+        self.state = Volatile {
+            column: 3,
+            row: 5,
+            ..Volatile::default()
+        };
         self.screen.clear();
         Font::Regular.print(&mut self.screen, 10, 28, "GFR128064 emulator");
         (board.backlight, board.key_hold) = (7, true);

@@ -112,7 +112,9 @@ impl Board {
     }
 
     fn check_ready(&mut self, now: Duration) {
-        self.bytes_while_busy = self.bytes_while_busy.saturating_add(u32::from(now < self.busy_until));
+        self.bytes_while_busy = self
+            .bytes_while_busy
+            .saturating_add(u32::from(now < self.busy_until));
     }
 
     /// Flags a parameter that is out of range, and says whether it is in range.

@@ -44,7 +44,11 @@ impl Pty {
         let closes = Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC)?;
         closes.add_watch(&path, AddWatchFlags::IN_CLOSE_WRITE)?;
 
-        let ends = Ends { master: pair.master.into(), slave: pair.slave.into(), closes };
+        let ends = Ends {
+            master: pair.master.into(),
+            slave: pair.slave.into(),
+            closes,
+        };
         let stop = Arc::new(AtomicBool::new(false));
         let stopped = Arc::clone(&stop);
         let thread = std::thread::spawn(move || {
@@ -54,7 +58,11 @@ impl Pty {
             }
             Ok(())
         });
-        Ok(Self { path, stop, thread: Some(thread) })
+        Ok(Self {
+            path,
+            stop,
+            thread: Some(thread),
+        })
     }
 
     pub fn path(&self) -> &Path {
@@ -87,8 +95,11 @@ impl Ends {
 
         let backlog = rig.busy_until().unwrap_or(now) - now;
         if backlog < READ_AHEAD {
-            let room = ((READ_AHEAD - backlog).as_secs_f64() * f64::from(baud) / 10.0).ceil() as usize;
-            let count = (&self.master).read(&mut buffer[..room.min(64)]).unwrap_or(0);
+            let room =
+                ((READ_AHEAD - backlog).as_secs_f64() * f64::from(baud) / 10.0).ceil() as usize;
+            let count = (&self.master)
+                .read(&mut buffer[..room.min(64)])
+                .unwrap_or(0);
             rig.transmit(&buffer[..count], baud, now);
         }
         let is_busy = rig.next_event().is_some();
@@ -96,7 +107,10 @@ impl Ends {
         if is_busy {
             std::thread::sleep(Duration::from_micros(500));
         } else {
-            let _ = poll(&mut [PollFd::new(self.master.as_fd(), PollFlags::POLLIN)], 5_u8);
+            let _ = poll(
+                &mut [PollFd::new(self.master.as_fd(), PollFlags::POLLIN)],
+                5_u8,
+            );
         }
         Ok(())
     }

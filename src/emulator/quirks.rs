@@ -53,7 +53,8 @@ impl Quirks {
             return false;
         }
         let byte_time = Duration::from_secs(10) / baud.max(1) * 100 / SPEED_PERCENT;
-        let is_full = self.has(Quirk::DropsBytes) && self.buffer_empty_at > now + byte_time * BUFFER;
+        let is_full =
+            self.has(Quirk::DropsBytes) && self.buffer_empty_at > now + byte_time * BUFFER;
         if self.has(Quirk::DropsBytes) && !is_full {
             self.buffer_empty_at = self.buffer_empty_at.max(now) + byte_time;
         }
@@ -72,7 +73,11 @@ impl Quirks {
 
     /// Returns the byte that the key really sends.
     pub(super) fn press(&mut self, byte: u8, now: Duration) -> u8 {
-        let byte = if self.has(Quirk::LowerCaseKeys) { byte.to_ascii_lowercase() } else { byte };
+        let byte = if self.has(Quirk::LowerCaseKeys) {
+            byte.to_ascii_lowercase()
+        } else {
+            byte
+        };
         if self.has(Quirk::BouncingKeys) {
             self.bounces.push_back((now + BOUNCE, byte));
         }

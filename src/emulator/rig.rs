@@ -59,7 +59,10 @@ pub struct Rig {
 
 impl Rig {
     pub fn new(mut firmware: Box<dyn Firmware>, baud: u32) -> Self {
-        let mut board = Board { baud, ..Board::default() };
+        let mut board = Board {
+            baud,
+            ..Board::default()
+        };
         firmware.boot(&mut board);
         Self {
             firmware,
@@ -91,12 +94,15 @@ impl Rig {
 
     pub fn press(&mut self, button: Button) {
         let byte = self.firmware.key(button).filter(|_| self.is_powered);
-        self.board.replies.extend(byte.map(|byte| self.quirks.press(byte, self.now)));
+        self.board
+            .replies
+            .extend(byte.map(|byte| self.quirks.press(byte, self.now)));
     }
 
     /// Hands the module a byte at once, for a wire that is timed elsewhere.
     pub fn deliver(&mut self, signal: Signal, now: Duration) {
-        let is_heard = !matches!(signal, Signal::Serial(_)) || self.quirks.hears(self.board.baud, now);
+        let is_heard =
+            !matches!(signal, Signal::Serial(_)) || self.quirks.hears(self.board.baud, now);
         if self.is_powered && is_heard {
             let old_replies = self.board.replies.len();
             self.firmware.receive(signal, now, &mut self.board);
@@ -129,13 +135,18 @@ impl Rig {
 
     /// When the host should next look for something to receive.
     pub fn next_event(&self) -> Option<Duration> {
-        [self.busy_until(), self.quirks.next_bounce()].into_iter().flatten().min()
+        [self.busy_until(), self.quirks.next_bounce()]
+            .into_iter()
+            .flatten()
+            .min()
     }
 
     /// Puts bytes on the serial wire at `baud`, and returns how many the port took.
     pub fn transmit(&mut self, bytes: &[u8], baud: u32, now: Duration) -> usize {
         self.advance(now);
-        let taken = bytes.len().min(self.faults.write_limit.unwrap_or(usize::MAX));
+        let taken = bytes
+            .len()
+            .min(self.faults.write_limit.unwrap_or(usize::MAX));
         let mut arrival = self.busy_until().unwrap_or(now);
         for &byte in &bytes[..taken] {
             arrival += Duration::from_secs(10) / baud;
@@ -149,12 +160,18 @@ impl Rig {
     pub fn advance(&mut self, now: Duration) {
         self.now = now;
         self.board.replies.extend(self.quirks.take_bounce(now));
-        while let Some(&(arrival, byte, baud)) = self.wire.front().filter(|(arrival, ..)| *arrival <= now) {
+        while let Some(&(arrival, byte, baud)) =
+            self.wire.front().filter(|(arrival, ..)| *arrival <= now)
+        {
             self.wire.pop_front();
             if self.faults.echo {
                 self.board.replies.push_back(byte);
             }
-            let byte = if baud == self.board.baud { byte } else { garble(byte) };
+            let byte = if baud == self.board.baud {
+                byte
+            } else {
+                garble(byte)
+            };
             for byte in self.carry(byte).into_iter().flatten() {
                 self.deliver(Signal::Serial(byte), arrival);
             }
@@ -166,7 +183,10 @@ impl Rig {
         if self.faults.mute {
             self.board.replies.clear();
         }
-        let (count, is_tuned) = (buffer.len().min(self.board.replies.len()), baud == self.board.baud);
+        let (count, is_tuned) = (
+            buffer.len().min(self.board.replies.len()),
+            baud == self.board.baud,
+        );
         for (place, byte) in buffer.iter_mut().zip(self.board.replies.drain(..count)) {
             *place = if is_tuned { byte } else { garble(byte) };
         }
@@ -197,10 +217,29 @@ impl Rig {
         // A lost byte is a strobe that the chip missed, and an added one a strobe too many.
         let mut bytes = self.carry(byte).into_iter().flatten();
         if let Some(first) = bytes.next() {
-            self.change_pins(Pins { data: Some(first), ..pins }, now);
+            self.change_pins(
+                Pins {
+                    data: Some(first),
+                    ..pins
+                },
+                now,
+            );
             if let Some(second) = bytes.next() {
-                self.change_pins(Pins { data: Some(first), wr: true, ..pins }, now);
-                self.change_pins(Pins { data: Some(second), ..pins }, now);
+                self.change_pins(
+                    Pins {
+                        data: Some(first),
+                        wr: true,
+                        ..pins
+                    },
+                    now,
+                );
+                self.change_pins(
+                    Pins {
+                        data: Some(second),
+                        ..pins
+                    },
+                    now,
+                );
             }
         }
     }
@@ -215,7 +254,10 @@ impl Rig {
     }
 
     pub fn sample_bus(&self) -> u8 {
-        self.board.bus.filter(|_| self.is_powered && !self.faults.unresponsive).unwrap_or(0)
+        self.board
+            .bus
+            .filter(|_| self.is_powered && !self.faults.unresponsive)
+            .unwrap_or(0)
     }
 }
 

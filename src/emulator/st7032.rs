@@ -133,7 +133,8 @@ impl St7032 {
             (0x70..=0x7f, true) => board.contrast = board.contrast & 0x30 | byte & 0x0f,
             (0x80.., _) => {
                 if board.allows("address within a line", byte & 0x3f, 0, LINE as u8 - 1) {
-                    self.counter = Counter::Display(usize::from(bit(6)) * LINE + usize::from(byte & 0x3f));
+                    self.counter =
+                        Counter::Display(usize::from(bit(6)) * LINE + usize::from(byte & 0x3f));
                 }
             }
         }
@@ -165,10 +166,18 @@ impl Firmware for St7032 {
                 if byte & 0x3f != 0 {
                     board.flag(format!("{byte:02x} is no control byte"));
                 }
-                self.expected =
-                    Expected::Payload { is_data: byte & 0x40 != 0, is_last_control: byte & 0x80 == 0 };
+                self.expected = Expected::Payload {
+                    is_data: byte & 0x40 != 0,
+                    is_last_control: byte & 0x80 == 0,
+                };
             }
-            (Signal::I2c(byte), Expected::Payload { is_data, is_last_control }) => {
+            (
+                Signal::I2c(byte),
+                Expected::Payload {
+                    is_data,
+                    is_last_control,
+                },
+            ) => {
                 board.check_ready(now);
                 let takes = if is_data {
                     self.write(byte);
@@ -192,30 +201,50 @@ impl Firmware for St7032 {
 
     fn screen(&self) -> Bitmap {
         let mut screen = Bitmap::new(Size::new(80, 16));
-        let rows =
-            if self.switches & 4 == 0 || !self.has_follower { 0 } else { 1 + usize::from(self.two_lines) };
+        let rows = if self.switches & 4 == 0 || !self.has_follower {
+            0
+        } else {
+            1 + usize::from(self.two_lines)
+        };
         for (row, column) in (0..rows).flat_map(|row| (0..16).map(move |column| (row, column))) {
             let address = self.address_at(column, row);
             let mut rows = match self.display[address] {
-                code @ 0..=15 => std::array::from_fn(|y| self.patterns[usize::from(code % 8) * 8 + y]),
+                code @ 0..=15 => {
+                    std::array::from_fn(|y| self.patterns[usize::from(code % 8) * 8 + y])
+                }
                 code => cells::rows_of(character(code)),
             };
             if matches!(self.counter, Counter::Display(at) if at == address) {
                 rows[7] |= if self.switches & 2 != 0 { 0x1f } else { 0 };
-                rows = if self.switches & 1 != 0 { [0x1f; 8] } else { rows };
+                rows = if self.switches & 1 != 0 {
+                    [0x1f; 8]
+                } else {
+                    rows
+                };
             }
             cells::draw(&mut screen, column, row, rows);
         }
-        if self.double_height { Bitmap::from_fn(screen.size(), |x, y| screen.get(x, y / 2)) } else { screen }
+        if self.double_height {
+            Bitmap::from_fn(screen.size(), |x, y| screen.get(x, y / 2))
+        } else {
+            screen
+        }
     }
 
     fn appearance(&self) -> Appearance {
-        Appearance { has_cells: true, ..Appearance::GREEN }
+        Appearance {
+            has_cells: true,
+            ..Appearance::GREEN
+        }
     }
 
     fn text(&self) -> Vec<String> {
         (0..2)
-            .map(|row| (0..16).map(|column| character(self.display[self.address_at(column, row)])).collect())
+            .map(|row| {
+                (0..16)
+                    .map(|column| character(self.display[self.address_at(column, row)]))
+                    .collect()
+            })
             .collect()
     }
 }

@@ -7,7 +7,9 @@ mod ready;
 mod terminal;
 
 pub use device::sysfs_folder;
-pub use holders::{holders, holders_or_unknown, is_device_in_use, is_running, port_conflict, process_name};
+pub use holders::{
+    holders, holders_or_unknown, is_device_in_use, is_running, port_conflict, process_name,
+};
 pub use place::Place;
 pub use ready::is_ready;
 pub use terminal::terminal_in_use;

@@ -30,7 +30,12 @@ fn is_trusted(owner: u32) -> bool {
 fn descend(mut directory: OwnedFd, path: &Path, links_left: &mut usize) -> io::Result<OwnedFd> {
     for component in path.components() {
         let flags = OFlag::O_PATH | OFlag::O_NOFOLLOW | OFlag::O_CLOEXEC;
-        let next = File::from(openat(&directory, component.as_os_str(), flags, Mode::empty())?);
+        let next = File::from(openat(
+            &directory,
+            component.as_os_str(),
+            flags,
+            Mode::empty(),
+        )?);
         let metadata = next.metadata()?;
         if !metadata.is_symlink() {
             directory = next.into();
@@ -49,9 +54,10 @@ fn descend(mut directory: OwnedFd, path: &Path, links_left: &mut usize) -> io::R
 impl Place {
     pub fn of(path: &Path) -> Result<Self> {
         let (Some(parent), Some(name)) = (path.parent(), path.file_name()) else {
-            return Err(
-                Kind::Usage.because(format!("{} is not the name of a file; give one", path.display()))
-            );
+            return Err(Kind::Usage.because(format!(
+                "{} is not the name of a file; give one",
+                path.display()
+            )));
         };
         let start = if path.is_absolute() { "/" } else { "." };
         let directory = open(start, OFlag::O_PATH | OFlag::O_CLOEXEC, Mode::empty())
@@ -59,9 +65,16 @@ impl Place {
             .and_then(|start| descend(start, parent, &mut { MAX_LINKS }))
             .or_fail(
                 Kind::CannotCreate,
-                format_args!("{} needs a folder that exists and is open to us", path.display()),
+                format_args!(
+                    "{} needs a folder that exists and is open to us",
+                    path.display()
+                ),
             )?;
-        Ok(Self { shown: path.to_owned(), directory, name: name.to_owned() })
+        Ok(Self {
+            shown: path.to_owned(),
+            directory,
+            name: name.to_owned(),
+        })
     }
 
     /// The path as the user gave it.
@@ -110,10 +123,14 @@ impl Place {
     /// Opens a plain file that is not a link of either kind.
     pub fn open(&self, options: &mut OpenOptions) -> Result<File> {
         // Checked before as well as after, because merely opening a device can do something.
-        self.metadata().map_or(Ok(()), |metadata| self.check_plain(&metadata))?;
+        self.metadata()
+            .map_or(Ok(()), |metadata| self.check_plain(&metadata))?;
         let doing = format!("cannot open {}", self.shown.display());
         let flags = libc::O_NOFOLLOW | libc::O_NONBLOCK | libc::O_NOCTTY;
-        let file = options.custom_flags(flags).open(self.pinned()).or_fail(Kind::CannotCreate, &doing)?;
+        let file = options
+            .custom_flags(flags)
+            .open(self.pinned())
+            .or_fail(Kind::CannotCreate, &doing)?;
         self.check_plain(&file.metadata().or_fail(Kind::Io, &doing)?)?;
         Ok(file)
     }
@@ -121,11 +138,17 @@ impl Place {
     /// Opens our own file for writing. If there is none, it is created for us and for `group`.
     pub fn create(&self, group: Option<u32>) -> Result<File> {
         let is_new = self.metadata().is_none();
-        let file = self.open(OpenOptions::new().write(true).create_new(is_new).mode(0o600))?;
+        let file = self.open(
+            OpenOptions::new()
+                .write(true)
+                .create_new(is_new)
+                .mode(0o600),
+        )?;
         let doing = format!("cannot prepare {}", self.shown.display());
         self.check_owner(&file.metadata().or_fail(Kind::Io, &doing)?)?;
         if is_new && group.is_some() && std::os::unix::fs::fchown(&file, None, group).is_ok() {
-            file.set_permissions(Permissions::from_mode(0o660)).or_fail(Kind::CannotCreate, &doing)?;
+            file.set_permissions(Permissions::from_mode(0o660))
+                .or_fail(Kind::CannotCreate, &doing)?;
         }
         Ok(file)
     }

@@ -9,11 +9,20 @@ use super::holders::process_name;
 /// Why sending bytes to `device` could wreck a session, and what to do about it.
 pub fn terminal_in_use(device: &Path) -> Option<String> {
     let real = device.canonicalize().ok()?;
-    let number = real.metadata().ok().filter(|metadata| metadata.file_type().is_char_device())?.rdev();
+    let number = real
+        .metadata()
+        .ok()
+        .filter(|metadata| metadata.file_type().is_char_device())?
+        .rdev();
     let (name, port) = (device.display(), real.file_name()?.to_string_lossy());
     // The virtual terminals, /dev/tty and /dev/console.
-    if matches!((libc::major(number), libc::minor(number)), (4, ..64) | (5, _)) {
-        return Some(format!("{name} is a console; give the serial port that the panel is on"));
+    if matches!(
+        (libc::major(number), libc::minor(number)),
+        (4, ..64) | (5, _)
+    ) {
+        return Some(format!(
+            "{name} is a console; give the serial port that the panel is on"
+        ));
     }
     let consoles = fs::read_to_string("/sys/class/tty/console/active").unwrap_or_default();
     if consoles.split_whitespace().any(|console| console == port) {
@@ -34,6 +43,12 @@ pub fn terminal_in_use(device: &Path) -> Option<String> {
 fn controlling_terminal(pid: i32) -> Option<u64> {
     let stat = fs::read_to_string(format!("/proc/{pid}/stat")).ok()?;
     // After the name come the state, the parent, the group, the session and the terminal.
-    let number: i32 = stat.rsplit_once(')')?.1.split_whitespace().nth(4)?.parse().ok()?;
+    let number: i32 = stat
+        .rsplit_once(')')?
+        .1
+        .split_whitespace()
+        .nth(4)?
+        .parse()
+        .ok()?;
     Some(number.cast_unsigned().into())
 }

@@ -53,7 +53,10 @@ impl Bitmap {
 
     pub fn new(size: Size) -> Self {
         let size = Size::new(size.width.min(Self::LIMIT), size.height.min(Self::LIMIT));
-        Self { size, rows: [0; Self::LIMIT] }
+        Self {
+            size,
+            rows: [0; Self::LIMIT],
+        }
     }
 
     pub fn from_fn(size: Size, mut is_on: impl FnMut(usize, usize) -> bool) -> Self {
@@ -69,12 +72,17 @@ impl Bitmap {
     /// Reads ASCII art, in which `#` is a dot that is on.
     pub fn from_art(size: Size, art: &[impl AsRef<str>]) -> Self {
         Self::from_fn(size, |x, y| {
-            art.get(y).is_some_and(|row| row.as_ref().as_bytes().get(x) == Some(&b'#'))
+            art.get(y)
+                .is_some_and(|row| row.as_ref().as_bytes().get(x) == Some(&b'#'))
         })
     }
 
     pub fn art(&self) -> Vec<String> {
-        let row = |y: usize| (0..self.size.width).map(|x| if self.get(x, y) { '#' } else { '.' }).collect();
+        let row = |y: usize| {
+            (0..self.size.width)
+                .map(|x| if self.get(x, y) { '#' } else { '.' })
+                .collect()
+        };
         (0..self.size.height).map(row).collect()
     }
 
@@ -100,7 +108,11 @@ impl Bitmap {
     pub fn set(&mut self, x: usize, y: usize, on: bool) {
         if x < self.size.width && y < self.size.height {
             let dot = 1 << (127 - x);
-            self.rows[y] = if on { self.rows[y] | dot } else { self.rows[y] & !dot };
+            self.rows[y] = if on {
+                self.rows[y] | dot
+            } else {
+                self.rows[y] & !dot
+            };
         }
     }
 
@@ -124,7 +136,9 @@ impl Bitmap {
 
     /// The eight dots of column `x` in a band of eight rows, topmost in bit 0.
     pub fn column(&self, x: usize, page: usize) -> u8 {
-        (0..8).fold(0, |byte, bit| byte | u8::from(self.get(x, page * 8 + bit)) << bit)
+        (0..8).fold(0, |byte, bit| {
+            byte | u8::from(self.get(x, page * 8 + bit)) << bit
+        })
     }
 
     pub fn set_column(&mut self, x: usize, page: usize, dots: u8) {
@@ -151,7 +165,10 @@ impl Bitmap {
     /// Turns on the dots that are on in `picture`, whose corner is put at `left` and `top`.
     pub fn draw(&mut self, left: usize, top: usize, picture: &Self) {
         (0..picture.size.height).for_each(|y| {
-            self.set_row(top + y, self.row(top + y) | picture.row(y).unbounded_shr(left as u32))
+            self.set_row(
+                top + y,
+                self.row(top + y) | picture.row(y).unbounded_shr(left as u32),
+            )
         });
     }
 
@@ -159,7 +176,13 @@ impl Bitmap {
     pub fn doubled(&self) -> Self {
         let Size { width, height } = self.size();
         Self::from_fn(Size::new(2 * width, 2 * height), |x, y| {
-            let towards = |at: usize| if at % 2 == 1 { at / 2 + 1 } else { (at / 2).wrapping_sub(1) };
+            let towards = |at: usize| {
+                if at % 2 == 1 {
+                    at / 2 + 1
+                } else {
+                    (at / 2).wrapping_sub(1)
+                }
+            };
             let (beside, above) = (self.get(towards(x), y / 2), self.get(x / 2, towards(y)));
             self.get(x / 2, y / 2) || beside && above && !self.get(towards(x), towards(y))
         })
@@ -192,7 +215,10 @@ mod tests {
         let picture = Bitmap::from_art(Size::new(3, 2), &["##.", "..."]);
         assert_eq!(picture.rotated(Rotation::Quarter).art(), [".#", ".#", ".."]);
         assert_eq!(picture.rotated(Rotation::Half).art(), ["...", ".##"]);
-        assert_eq!(picture.rotated(Rotation::ThreeQuarters).art(), ["..", "#.", "#."]);
+        assert_eq!(
+            picture.rotated(Rotation::ThreeQuarters).art(),
+            ["..", "#.", "#."]
+        );
     }
 
     #[test]
@@ -203,6 +229,9 @@ mod tests {
         picture.set(0, 1, true);
         assert_eq!(picture.count_on(), 2);
         picture.invert();
-        assert_eq!((picture.art(), picture.count_on()), (vec!["###..".to_owned()], 3));
+        assert_eq!(
+            (picture.art(), picture.count_on()),
+            (vec!["###..".to_owned()], 3)
+        );
     }
 }

@@ -18,7 +18,8 @@ pub struct Decoded {
 /// Takes a WHATWG label, such as `windows-1250`.
 pub fn charset_named(label: &str) -> Result<Charset, String> {
     Encoding::for_label_no_replacement(label.as_bytes()).ok_or_else(|| {
-        "that is no known code page; use a label such as windows-1250, koi8-r or shift_jis".to_owned()
+        "that is no known code page; use a label such as windows-1250, koi8-r or shift_jis"
+            .to_owned()
     })
 }
 
@@ -27,22 +28,41 @@ pub fn charset_named(label: &str) -> Result<Charset, String> {
 pub fn utf16_of(start: &[u8]) -> Option<Charset> {
     let pairs = start.as_chunks::<2>().0;
     let has_zeros_at = |high: usize| {
-        pairs.iter().filter(|pair| pair[high] == 0 && pair[1 - high] != 0).count() * 2 > pairs.len()
+        pairs
+            .iter()
+            .filter(|pair| pair[high] == 0 && pair[1 - high] != 0)
+            .count()
+            * 2
+            > pairs.len()
     };
     match Encoding::for_bom(start) {
         Some((encoding, _)) => Some(encoding).filter(|&encoding| encoding != UTF_8),
-        None => has_zeros_at(1).then_some(UTF_16LE).or(has_zeros_at(0).then_some(UTF_16BE)),
+        None => has_zeros_at(1)
+            .then_some(UTF_16LE)
+            .or(has_zeros_at(0).then_some(UTF_16BE)),
     }
 }
 
 /// Unicode is recognised whatever `charset` says. Each line that is not Unicode is read in `charset`, or without
 /// one, each stray byte as Latin-1.
 pub fn decode(bytes: &[u8], charset: Option<Charset>) -> Decoded {
-    if let Some(encoding) = utf16_of(bytes).or(charset.filter(|charset| !charset.is_ascii_compatible())) {
-        return Decoded { text: encoding.decode(bytes).0.into_owned(), is_guess: false };
+    if let Some(encoding) =
+        utf16_of(bytes).or(charset.filter(|charset| !charset.is_ascii_compatible()))
+    {
+        return Decoded {
+            text: encoding.decode(bytes).0.into_owned(),
+            is_guess: false,
+        };
     }
-    let mut decoded = Decoded { text: String::with_capacity(bytes.len()), is_guess: false };
-    for line in bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes).split_inclusive(|&byte| byte == b'\n') {
+    let mut decoded = Decoded {
+        text: String::with_capacity(bytes.len()),
+        is_guess: false,
+    };
+    for line in bytes
+        .strip_prefix(b"\xef\xbb\xbf")
+        .unwrap_or(bytes)
+        .split_inclusive(|&byte| byte == b'\n')
+    {
         match (str::from_utf8(line), charset) {
             (Ok(line), _) => decoded.text += line,
             (Err(_), Some(charset)) => decoded.text += &charset.decode_without_bom_handling(line).0,
@@ -87,7 +107,11 @@ mod tests {
         for saved in [text.into(), little, big].into_iter().chain(marked) {
             for charset in [None, charset_named("koi8-r").ok()] {
                 let decoded = decode(&saved, charset);
-                assert_eq!((decoded.text.as_str(), decoded.is_guess), (text, false), "{saved:x?}");
+                assert_eq!(
+                    (decoded.text.as_str(), decoded.is_guess),
+                    (text, false),
+                    "{saved:x?}"
+                );
             }
         }
     }
@@ -95,7 +119,16 @@ mod tests {
     #[test]
     fn a_code_page_is_named_or_guessed() {
         let read = |label: &str| decode(b"\xa3\xf3d\x9f \x80", charset_named(label).ok());
-        assert_eq!((read("windows-1250").text.as_str(), read("windows-1250").is_guess), ("Łódź €", false));
-        assert_eq!((read("none").text.as_str(), read("none").is_guess), ("£ódŸ €", true));
+        assert_eq!(
+            (
+                read("windows-1250").text.as_str(),
+                read("windows-1250").is_guess
+            ),
+            ("Łódź €", false)
+        );
+        assert_eq!(
+            (read("none").text.as_str(), read("none").is_guess),
+            ("£ódŸ €", true)
+        );
     }
 }

@@ -47,7 +47,11 @@ pub(super) struct Halftone {
 
 impl Halftone {
     pub(super) fn new(dither: Dither, threshold: u8) -> Self {
-        Self { dither, threshold, carried: [0; Bitmap::LIMIT + 2] }
+        Self {
+            dither,
+            threshold,
+            carried: [0; Bitmap::LIMIT + 2],
+        }
     }
 
     /// The leftmost dot goes in the top bit.
@@ -78,10 +82,17 @@ impl Halftone {
 fn at_least(levels: &[u8; Bitmap::LIMIT], limits: [u8; 8]) -> u128 {
     let eights = levels.as_chunks::<8>().0;
     u128::from_be_bytes(std::array::from_fn(|byte| {
-        eights[byte].iter().zip(limits).fold(0, |dots, (&level, limit)| dots << 1 | u8::from(level >= limit))
+        eights[byte]
+            .iter()
+            .zip(limits)
+            .fold(0, |dots, (&level, limit)| {
+                dots << 1 | u8::from(level >= limit)
+            })
     }))
 }
 
 fn bayer(x: usize, y: usize) -> u8 {
-    (0..3).fold(0, |rank, bit| rank << 2 | ((x ^ y) >> bit & 1) << 1 | y >> bit & 1) as u8
+    (0..3).fold(0, |rank, bit| {
+        rank << 2 | ((x ^ y) >> bit & 1) << 1 | y >> bit & 1
+    }) as u8
 }

@@ -15,12 +15,20 @@ impl Cell {
     pub const BLANK: Self = Self::plain(' ');
 
     pub const fn plain(character: char) -> Self {
-        Self { character, reverse: false, cursor: false }
+        Self {
+            character,
+            reverse: false,
+            cursor: false,
+        }
     }
 
     /// A control character becomes a question mark, so that it can never reach a terminal.
     pub fn printable(character: char) -> Self {
-        Self::plain(if character.is_control() { '?' } else { character })
+        Self::plain(if character.is_control() {
+            '?'
+        } else {
+            character
+        })
     }
 
     pub fn glyph(self, font: Font) -> Glyph {
@@ -52,11 +60,23 @@ impl TextGrid {
     /// As many blank cells of `font` as fit on `screen`.
     pub fn new(screen: Size, font: Font) -> Self {
         let size = font.cells_on(screen);
-        Self { size, font, cells: vec![Cell::BLANK; size.area()], is_doubled: false, overlay: None }
+        Self {
+            size,
+            font,
+            cells: vec![Cell::BLANK; size.area()],
+            is_doubled: false,
+            overlay: None,
+        }
     }
 
     pub fn doubled(screen: Size) -> Self {
-        Self { is_doubled: true, ..Self::new(Size::new(screen.width / 2, screen.height / 2), Font::Regular) }
+        Self {
+            is_doubled: true,
+            ..Self::new(
+                Size::new(screen.width / 2, screen.height / 2),
+                Font::Regular,
+            )
+        }
     }
 
     pub fn font(&self) -> Font {
@@ -74,9 +94,16 @@ impl TextGrid {
     /// The overlay's dots in the cell of this number.
     pub fn overlay_at(&self, index: usize) -> Glyph {
         let Size { width, height } = self.font.cell();
-        let (left, top) = (index % self.size.width * width, index / self.size.width * height);
+        let (left, top) = (
+            index % self.size.width * width,
+            index / self.size.width * height,
+        );
         let row = |dots: &Bitmap, y: usize| {
-            if y < height { dots.span(left, top + y) & !(0xff >> width) } else { 0 }
+            if y < height {
+                dots.span(left, top + y) & !(0xff >> width)
+            } else {
+                0
+            }
         };
         std::array::from_fn(|y| self.overlay().map_or(0, |dots| row(dots, y)))
     }
@@ -98,7 +125,11 @@ impl TextGrid {
     /// What runs past the edge is clipped.
     pub fn put(&mut self, column: usize, row: usize, cells: &[Cell]) {
         if let Some(places) = self.rows_mut().nth(row) {
-            places.iter_mut().skip(column).zip(cells).for_each(|(place, cell)| *place = *cell);
+            places
+                .iter_mut()
+                .skip(column)
+                .zip(cells)
+                .for_each(|(place, cell)| *place = *cell);
         }
     }
 
@@ -107,9 +138,15 @@ impl TextGrid {
     pub fn replace_lost(&mut self, substitutes: &[(usize, char)]) -> String {
         let mut lost = String::new();
         for (index, cell) in self.cells.iter_mut().enumerate() {
-            let given = substitutes.iter().find(|(at, _)| *at == index).map(|&(_, substitute)| substitute);
-            let is_lacking = !cell.character.is_whitespace() && self.font.glyph(cell.character).is_none();
-            if let Some(substitute) = given.or_else(|| is_lacking.then(|| plain_letter(cell.character))) {
+            let given = substitutes
+                .iter()
+                .find(|(at, _)| *at == index)
+                .map(|&(_, substitute)| substitute);
+            let is_lacking =
+                !cell.character.is_whitespace() && self.font.glyph(cell.character).is_none();
+            if let Some(substitute) =
+                given.or_else(|| is_lacking.then(|| plain_letter(cell.character)))
+            {
                 lost.extend(
                     Some(std::mem::replace(&mut cell.character, substitute))
                         .filter(|&old| !lost.contains(old)),
@@ -137,7 +174,10 @@ impl TextGrid {
     pub fn print(&mut self, column: usize, row: usize, text: &str, reverse: bool) {
         for (offset, character) in text.chars().enumerate() {
             if let Some(cell) = self.cell_mut(column.saturating_add(offset), row) {
-                *cell = Cell { reverse, ..Cell::printable(character) };
+                *cell = Cell {
+                    reverse,
+                    ..Cell::printable(character)
+                };
             }
         }
     }
@@ -148,7 +188,10 @@ impl TextGrid {
 
     pub fn lines(&self) -> Vec<String> {
         let text = |row: &[Cell]| row.iter().map(|cell| cell.character).collect();
-        self.cells.chunks(self.size.width.max(1)).map(text).collect()
+        self.cells
+            .chunks(self.size.width.max(1))
+            .map(text)
+            .collect()
     }
 
     pub fn render(&self, screen: Size) -> Bitmap {
@@ -156,14 +199,23 @@ impl TextGrid {
         let Size { width, height } = self.font.cell();
         for (index, cell) in self.cells.iter().enumerate() {
             let (column, row) = (index % self.size.width, index / self.size.width);
-            self.font.draw(&mut dots, column * width, row * height, cell.glyph(self.font));
+            self.font.draw(
+                &mut dots,
+                column * width,
+                row * height,
+                cell.glyph(self.font),
+            );
         }
         if self.is_doubled {
-            let (large, margin) =
-                (dots.doubled(), screen.width.saturating_sub(2 * width * self.size.width) / 2);
+            let (large, margin) = (
+                dots.doubled(),
+                screen.width.saturating_sub(2 * width * self.size.width) / 2,
+            );
             (0..screen.height).for_each(|y| dots.set_row(y, large.row(y) >> margin));
         }
-        self.overlay().into_iter().for_each(|overlay| dots.draw(0, 0, overlay));
+        self.overlay()
+            .into_iter()
+            .for_each(|overlay| dots.draw(0, 0, overlay));
         dots
     }
 }

@@ -45,7 +45,13 @@ impl Rows {
     pub fn pick<T>(self, all: impl DoubleEndedIterator<Item = T>, count: usize) -> Vec<T> {
         match self {
             Self::First => all.take(count).collect(),
-            Self::Last => all.rev().take(count).collect::<Vec<T>>().into_iter().rev().collect(),
+            Self::Last => all
+                .rev()
+                .take(count)
+                .collect::<Vec<T>>()
+                .into_iter()
+                .rev()
+                .collect(),
         }
     }
 
@@ -84,14 +90,28 @@ pub struct TextView {
 impl TextView {
     pub fn new(screen: Size, font: Font, layout: Layout) -> Self {
         let is_doubled = layout.large && font != Font::Character;
-        let grid = if is_doubled { TextGrid::doubled(screen) } else { TextGrid::new(screen, font) };
-        Self { layout, rows: Vec::new(), grid, drawn_at: Duration::ZERO }
+        let grid = if is_doubled {
+            TextGrid::doubled(screen)
+        } else {
+            TextGrid::new(screen, font)
+        };
+        Self {
+            layout,
+            rows: Vec::new(),
+            grid,
+            drawn_at: Duration::ZERO,
+        }
     }
 
     /// Cells that are already in their places.
     pub fn fixed(mut grid: TextGrid) -> Self {
         grid.rows_mut().for_each(|row| reorder(row, false));
-        Self { layout: Layout::default(), rows: Vec::new(), grid, drawn_at: Duration::ZERO }
+        Self {
+            layout: Layout::default(),
+            rows: Vec::new(),
+            grid,
+            drawn_at: Duration::ZERO,
+        }
     }
 
     pub fn grid(&self) -> &TextGrid {
@@ -121,13 +141,25 @@ impl TextView {
     }
 
     /// Says whether that changes the picture.
-    pub fn set_lines(&mut self, lines: impl DoubleEndedIterator<Item = Line>, now: Duration) -> bool {
+    pub fn set_lines(
+        &mut self,
+        lines: impl DoubleEndedIterator<Item = Line>,
+        now: Duration,
+    ) -> bool {
         let mut lines = self.layout.rows.pick(lines, self.capacity());
         for line in &mut lines {
-            line.truncate(line.iter().rposition(|&cell| cell != Cell::BLANK).map_or(0, |last| last + 1));
+            line.truncate(
+                line.iter()
+                    .rposition(|&cell| cell != Cell::BLANK)
+                    .map_or(0, |last| last + 1),
+            );
         }
         let old = std::mem::take(&mut self.rows);
-        let row = |(cells, is_right_to_left): (Line, bool)| Row { cells, is_right_to_left, since: now };
+        let row = |(cells, is_right_to_left): (Line, bool)| Row {
+            cells,
+            is_right_to_left,
+            since: now,
+        };
         self.rows = self.break_into_rows(&lines).into_iter().map(row).collect();
         self.carry_on_from(&old);
         self.advance(now)
@@ -158,23 +190,40 @@ impl TextView {
                 reorder(&mut line, is_right_to_left);
                 large::in_blocks(&line)
             };
-            return lines.iter().cloned().flat_map(in_order).map(|line| (line, false)).collect();
+            return lines
+                .iter()
+                .cloned()
+                .flat_map(in_order)
+                .map(|line| (line, false))
+                .collect();
         }
-        let mut allowed =
-            vec![if self.layout.overflow == Overflow::Wrap { usize::MAX } else { 1 }; lines.len()];
+        let mut allowed = vec![
+            if self.layout.overflow == Overflow::Wrap {
+                usize::MAX
+            } else {
+                1
+            };
+            lines.len()
+        ];
         if self.layout.overflow == Overflow::Auto {
             let mut spare = height - lines.len();
             // Lines that can be wrapped whole come first. The others share what is left, and scroll their last row.
             for must_be_whole in [true, false] {
                 for (line, allowed) in lines.iter().zip(&mut allowed) {
                     let wanted = wrap(line, width, usize::MAX).len() - *allowed;
-                    let given = if must_be_whole && wanted > spare { 0 } else { wanted.min(spare) };
+                    let given = if must_be_whole && wanted > spare {
+                        0
+                    } else {
+                        wanted.min(spare)
+                    };
                     (*allowed, spare) = (*allowed + given, spare - given);
                 }
             }
         }
         let rows = lines.iter().zip(allowed).flat_map(|(line, allowed)| {
-            wrap(line, width, allowed).into_iter().map(|row| (row.to_vec(), is_right_to_left(line)))
+            wrap(line, width, allowed)
+                .into_iter()
+                .map(|row| (row.to_vec(), is_right_to_left(line)))
         });
         self.layout.rows.pick(rows, height)
     }
@@ -189,15 +238,17 @@ impl TextView {
     }
 
     fn offset(&self, row: &Row, step: usize) -> usize {
-        (step % (self.travel(row) + 2 * REST + 1)).saturating_sub(REST).min(self.travel(row))
+        (step % (self.travel(row) + 2 * REST + 1))
+            .saturating_sub(REST)
+            .min(self.travel(row))
     }
 
     /// When a row will next move.
     pub fn due(&self) -> Option<Duration> {
         let next_move = |row: &Row| {
             let step = steps_between(row.since, self.drawn_at);
-            let moved =
-                (1..=REST + 1).find(|ahead| self.offset(row, step + ahead) != self.offset(row, step))?;
+            let moved = (1..=REST + 1)
+                .find(|ahead| self.offset(row, step + ahead) != self.offset(row, step))?;
             Some(row.since + STEP * u32::try_from(step + moved).unwrap_or(u32::MAX))
         };
         self.rows.iter().filter_map(next_move).min()
@@ -231,7 +282,11 @@ impl TextView {
 
 /// How long it takes to read a row to its end, if `overhang` of its cells are out of sight.
 pub fn scroll_time(overhang: usize) -> Duration {
-    STEP * if overhang == 0 { 0 } else { overhang + 2 * REST } as u32
+    STEP * if overhang == 0 {
+        0
+    } else {
+        overhang + 2 * REST
+    } as u32
 }
 
 fn steps_between(start: Duration, end: Duration) -> usize {
@@ -247,7 +302,12 @@ pub fn wrap(mut line: &[Cell], width: usize, most: usize) -> Vec<&[Cell]> {
         let limit = width + line[width..].iter().take_while(is_space).count();
         let text = text_of(&line[..line.len().min(limit + 1)]);
         let breaks = unicode_linebreak::linebreaks(&text).map(|(at, _)| text[..at].chars().count());
-        let (row, rest) = line.split_at(breaks.filter(|&at| at <= limit).last().unwrap_or(width.max(1)));
+        let (row, rest) = line.split_at(
+            breaks
+                .filter(|&at| at <= limit)
+                .last()
+                .unwrap_or(width.max(1)),
+        );
         rows.push(&row[..row.len() - row.iter().rev().take_while(is_space).count()]);
         line = rest;
     }
@@ -269,14 +329,33 @@ fn reorder(cells: &mut [Cell], is_right_to_left: bool) {
         return;
     }
     let text = text_of(cells);
-    let paragraph =
-        ParagraphBidiInfo::new(&text, Some(if is_right_to_left { Level::rtl() } else { Level::ltr() }));
-    let (levels, logical) = (paragraph.reordered_levels_per_char(0..text.len()), cells.to_vec());
-    for (cell, from) in cells.iter_mut().zip(ParagraphBidiInfo::reorder_visual(&levels)) {
+    let paragraph = ParagraphBidiInfo::new(
+        &text,
+        Some(if is_right_to_left {
+            Level::rtl()
+        } else {
+            Level::ltr()
+        }),
+    );
+    let (levels, logical) = (
+        paragraph.reordered_levels_per_char(0..text.len()),
+        cells.to_vec(),
+    );
+    for (cell, from) in cells
+        .iter_mut()
+        .zip(ParagraphBidiInfo::reorder_visual(&levels))
+    {
         const BRACKETS: &[u8] = b"()[]{}<>";
-        let bracket = BRACKETS.iter().position(|&bracket| char::from(bracket) == logical[from].character);
-        let mirrored = bracket.filter(|_| levels[from].is_rtl()).map(|index| char::from(BRACKETS[index ^ 1]));
-        *cell = Cell { character: mirrored.unwrap_or(logical[from].character), ..logical[from] };
+        let bracket = BRACKETS
+            .iter()
+            .position(|&bracket| char::from(bracket) == logical[from].character);
+        let mirrored = bracket
+            .filter(|_| levels[from].is_rtl())
+            .map(|index| char::from(BRACKETS[index ^ 1]));
+        *cell = Cell {
+            character: mirrored.unwrap_or(logical[from].character),
+            ..logical[from]
+        };
     }
 }
 
@@ -292,21 +371,42 @@ mod tests {
     }
 
     fn shown(view: &TextView) -> String {
-        view.grid().lines().iter().map(|line| line.trim_end()).collect::<Vec<_>>().join("|")
+        view.grid()
+            .lines()
+            .iter()
+            .map(|line| line.trim_end())
+            .collect::<Vec<_>>()
+            .join("|")
     }
 
     fn with(overflow: Overflow) -> Layout {
-        Layout { overflow, ..Layout::default() }
+        Layout {
+            overflow,
+            ..Layout::default()
+        }
     }
 
     #[test]
     fn long_lines_are_clipped_or_wrapped_at_a_word() {
         let text = "the backup is done|ok";
         assert_eq!(shown(&view(text, with(Overflow::Clip))), "the backup|ok|");
-        assert_eq!(shown(&view(text, with(Overflow::Auto))), "the backup|is done|ok");
-        assert_eq!(shown(&view("a 0123456789abc", with(Overflow::Wrap))), "a|0123456789|abc");
-        let last = Layout { rows: Rows::Last, center: true, ..with(Overflow::Wrap) };
-        assert_eq!(shown(&view(&format!("gone|{text}"), last)), "the backup| is done|    ok");
+        assert_eq!(
+            shown(&view(text, with(Overflow::Auto))),
+            "the backup|is done|ok"
+        );
+        assert_eq!(
+            shown(&view("a 0123456789abc", with(Overflow::Wrap))),
+            "a|0123456789|abc"
+        );
+        let last = Layout {
+            rows: Rows::Last,
+            center: true,
+            ..with(Overflow::Wrap)
+        };
+        assert_eq!(
+            shown(&view(&format!("gone|{text}"), last)),
+            "the backup| is done|    ok"
+        );
         assert_eq!(view(text, with(Overflow::Auto)).due(), None);
     }
 
@@ -318,15 +418,32 @@ mod tests {
             assert!(view.advance(due));
             (due.as_millis(), shown(&view)[..10].to_owned())
         };
-        let expected =
-            [(1500, "123456789a"), (1750, "23456789ab"), (3250, "0123456789"), (4750, "123456789a")];
-        assert_eq!([next(), next(), next(), next()], expected.map(|(at, row)| (at, row.to_owned())));
-        view.set_lines(["0123456789AB", "z", "y"].into_iter().map(plain), Duration::from_secs(5));
-        assert_eq!(shown(&view), "23456789AB|z|y", "new figures do not start it again");
+        let expected = [
+            (1500, "123456789a"),
+            (1750, "23456789ab"),
+            (3250, "0123456789"),
+            (4750, "123456789a"),
+        ];
+        assert_eq!(
+            [next(), next(), next(), next()],
+            expected.map(|(at, row)| (at, row.to_owned()))
+        );
+        view.set_lines(
+            ["0123456789AB", "z", "y"].into_iter().map(plain),
+            Duration::from_secs(5),
+        );
+        assert_eq!(
+            shown(&view),
+            "23456789AB|z|y",
+            "new figures do not start it again"
+        );
     }
 
     #[test]
     fn hebrew_runs_from_the_right() {
-        assert_eq!(shown(&view("אב (12)|ip אבג", Layout::default())), "   (12) בא|ip גבא|");
+        assert_eq!(
+            shown(&view("אב (12)|ip אבג", Layout::default())),
+            "   (12) בא|ip גבא|"
+        );
     }
 }

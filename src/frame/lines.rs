@@ -21,9 +21,19 @@ const HOMES: [&str; 3] = ["\x1b[H", "\x1b[;H", "\x1b[1;1H"];
 /// written there.
 pub fn after_last_clear(text: &str) -> Option<&str> {
     let end_of = |mark: &str, within: &str| within.rfind(mark).map(|start| start + mark.len());
-    let before_last_byte = text.char_indices().next_back().map_or("", |(last, _)| &text[..last]);
+    let before_last_byte = text
+        .char_indices()
+        .next_back()
+        .map_or("", |(last, _)| &text[..last]);
     let clears = CLEARS.iter().filter_map(|mark| end_of(mark, text));
-    clears.chain(HOMES.iter().filter_map(|mark| end_of(mark, before_last_byte))).max().map(|end| &text[end..])
+    clears
+        .chain(
+            HOMES
+                .iter()
+                .filter_map(|mark| end_of(mark, before_last_byte)),
+        )
+        .max()
+        .map(|end| &text[end..])
 }
 
 /// The lines of `text` as they were written. A final line end begins no further line.
@@ -40,7 +50,8 @@ pub fn parse<'a>(lines: impl Iterator<Item = &'a str>) -> impl Iterator<Item = L
 
 /// One line of plain text, in which nothing is interpreted.
 pub fn plain(text: &str) -> Line {
-    let visible = narrowed(text).filter(|&character| character.is_control() || takes_a_cell(character));
+    let visible =
+        narrowed(text).filter(|&character| character.is_control() || takes_a_cell(character));
     visible.take(LONGEST_LINE).map(Cell::printable).collect()
 }
 
@@ -51,7 +62,12 @@ pub fn text_of(line: &[Cell]) -> String {
 fn narrowed(text: &str) -> impl Iterator<Item = char> {
     text.chars().stream_safe().nfc().flat_map(|character| {
         let mut narrow = half_width(character).peekable();
-        narrow.peek().is_none().then_some(character).into_iter().chain(narrow)
+        narrow
+            .peek()
+            .is_none()
+            .then_some(character)
+            .into_iter()
+            .chain(narrow)
     })
 }
 
@@ -65,7 +81,9 @@ fn parse_line(text: &str, reverse: &mut bool) -> Line {
         match character {
             '\x1b' => match read_escape(&mut characters) {
                 Some((parameters, 'm')) => follow_rendition(&parameters, reverse),
-                Some((parameters, 'K')) => line.truncate(if parameters == "2" { 0 } else { column }),
+                Some((parameters, 'K')) => {
+                    line.truncate(if parameters == "2" { 0 } else { column })
+                }
                 _ => {}
             },
             '\r' => column = 0,
@@ -75,7 +93,10 @@ fn parse_line(text: &str, reverse: &mut bool) -> Line {
             _ if !takes_a_cell(character) || column >= LONGEST_LINE => {}
             _ => {
                 line.resize(line.len().max(column + 1), Cell::BLANK);
-                line[column] = Cell { reverse: *reverse, ..Cell::printable(character) };
+                line[column] = Cell {
+                    reverse: *reverse,
+                    ..Cell::printable(character)
+                };
                 column += 1;
             }
         }
@@ -86,11 +107,15 @@ fn parse_line(text: &str, reverse: &mut bool) -> Line {
 /// Consumes an escape sequence. Of a control sequence, it returns the parameters and the final letter.
 fn read_escape(characters: &mut Peekable<impl Iterator<Item = char>>) -> Option<(String, char)> {
     if characters.next_if_eq(&'[').is_some() {
-        let parameters = std::iter::from_fn(|| characters.next_if(|c| (' '..='?').contains(c))).collect();
+        let parameters =
+            std::iter::from_fn(|| characters.next_if(|c| (' '..='?').contains(c))).collect();
         return Some((parameters, characters.next_if(char::is_ascii_graphic)?));
     }
     if characters.next_if_eq(&']').is_some() {
-        while characters.next_if(|c| !matches!(c, '\x07' | '\x1b')).is_some() {}
+        while characters
+            .next_if(|c| !matches!(c, '\x07' | '\x1b'))
+            .is_some()
+        {}
     } else {
         while characters.next_if(|c| (' '..='/').contains(c)).is_some() {}
         characters.next_if(char::is_ascii_graphic);
@@ -100,7 +125,9 @@ fn read_escape(characters: &mut Peekable<impl Iterator<Item = char>>) -> Option<
 
 /// Of all that a rendition can ask for, a panel has only reverse video.
 fn follow_rendition(parameters: &str, reverse: &mut bool) {
-    let mut codes = parameters.split(';').map(|code| code.trim_start_matches('0'));
+    let mut codes = parameters
+        .split(';')
+        .map(|code| code.trim_start_matches('0'));
     while let Some(code) = codes.next() {
         match code {
             "" | "27" => *reverse = false,
@@ -120,18 +147,29 @@ mod tests {
     use super::*;
 
     fn shown(text: &str) -> String {
-        parse(split(text)).map(|line| text_of(&line)).collect::<Vec<_>>().join("|")
+        parse(split(text))
+            .map(|line| text_of(&line))
+            .collect::<Vec<_>>()
+            .join("|")
     }
 
     #[test]
     fn escapes_and_tabs_take_no_cells() {
-        assert_eq!(shown("\x1b[1;31mA\x1b(B\x1b[m\tB\n\x1b]0;title\x1b\\100%\r99%\x1b[K"), "A       B|99%");
+        assert_eq!(
+            shown("\x1b[1;31mA\x1b(B\x1b[m\tB\n\x1b]0;title\x1b\\100%\r99%\x1b[K"),
+            "A       B|99%"
+        );
     }
 
     #[test]
     fn only_reverse_video_reverses() {
-        let line = parse(split("\x1b[38;5;7ma\x1b[7mb\x1b[38;2;0;0;0mc\x1b[0md")).next().unwrap();
-        assert_eq!(line.iter().map(|cell| cell.reverse).collect::<Vec<_>>(), [false, true, true, false]);
+        let line = parse(split("\x1b[38;5;7ma\x1b[7mb\x1b[38;2;0;0;0mc\x1b[0md"))
+            .next()
+            .unwrap();
+        assert_eq!(
+            line.iter().map(|cell| cell.reverse).collect::<Vec<_>>(),
+            [false, true, true, false]
+        );
     }
 
     #[test]
@@ -147,7 +185,13 @@ mod tests {
 
     #[test]
     fn the_text_begins_after_the_last_clear_of_any_terminal() {
-        for clear in ["\x1b[H\x1b[2J\x1b[3J", "\x1b[H\x1b[J", "\x1b[2J\x1b[1;1H", "\x1bc", "\x1b[H"] {
+        for clear in [
+            "\x1b[H\x1b[2J\x1b[3J",
+            "\x1b[H\x1b[J",
+            "\x1b[2J\x1b[1;1H",
+            "\x1bc",
+            "\x1b[H",
+        ] {
             assert_eq!(shown(&format!("{clear}old\n{clear}new\nrow\n")), "new|row");
         }
         assert_eq!(shown("parked\x1b[H"), "parked");

@@ -16,7 +16,9 @@ impl Memory for Vec<u8> {
     }
 
     fn refresh(&self, offset: usize, copy: &mut [u8]) -> bool {
-        let changed = self.get(offset..offset + copy.len()).filter(|bytes| *bytes != copy);
+        let changed = self
+            .get(offset..offset + copy.len())
+            .filter(|bytes| *bytes != copy);
         changed.map(|bytes| copy.copy_from_slice(bytes)).is_some()
     }
 }
@@ -35,7 +37,9 @@ impl Channel {
 
     fn level(self, pixel: u32) -> u8 {
         let top = (1_u32 << self.length) - 1;
-        ((pixel >> self.offset & top) * 255).checked_div(top).unwrap_or(0) as u8
+        ((pixel >> self.offset & top) * 255)
+            .checked_div(top)
+            .unwrap_or(0) as u8
     }
 }
 
@@ -59,7 +63,10 @@ impl Format {
         const fn channel((offset, length): (u32, u32)) -> Channel {
             Channel { offset, length }
         }
-        Self::Packed { bits, channels: [channel(fields[0]), channel(fields[1]), channel(fields[2])] }
+        Self::Packed {
+            bits,
+            channels: [channel(fields[0]), channel(fields[1]), channel(fields[2])],
+        }
     }
 
     pub fn bits(self) -> usize {
@@ -71,7 +78,9 @@ impl Format {
     }
 
     fn is_readable(self) -> bool {
-        let Self::Packed { bits, channels } = self else { return true };
+        let Self::Packed { bits, channels } = self else {
+            return true;
+        };
         let fits = |field: &Channel| {
             field.length <= 16 && field.offset < bits && field.offset + field.length <= bits
         };
@@ -90,7 +99,11 @@ impl Format {
         match self {
             Self::Mono { one_is_white } => {
                 for (x, level) in (skip..).zip(levels) {
-                    *level = if (bytes[x / 8] >> (x % 8) & 1 == 1) == one_is_white { 255 } else { 0 };
+                    *level = if (bytes[x / 8] >> (x % 8) & 1 == 1) == one_is_white {
+                        255
+                    } else {
+                        0
+                    };
                 }
             }
             Self::Indexed => {
@@ -99,17 +112,25 @@ impl Format {
                 }
             }
             // The usual case, in a shape that the compiler vectorises.
-            Self::Packed { bits: 32, channels } if channels.iter().all(|channel| channel.is_byte()) => {
+            Self::Packed { bits: 32, channels }
+                if channels.iter().all(|channel| channel.is_byte()) =>
+            {
                 let [red, green, blue] = channels.map(|channel| channel.offset);
                 for (pixel, level) in bytes.as_chunks::<4>().0.iter().zip(levels) {
                     let pixel = u32::from_le_bytes(*pixel);
-                    *level =
-                        brightness([(pixel >> red) as u8, (pixel >> green) as u8, (pixel >> blue) as u8]);
+                    *level = brightness([
+                        (pixel >> red) as u8,
+                        (pixel >> green) as u8,
+                        (pixel >> blue) as u8,
+                    ]);
                 }
             }
             Self::Packed { bits, channels } => {
                 for (pixel, level) in bytes.chunks_exact(bits as usize / 8).zip(levels) {
-                    let pixel = pixel.iter().rev().fold(0, |word, &byte| word << 8 | u32::from(byte));
+                    let pixel = pixel
+                        .iter()
+                        .rev()
+                        .fold(0, |word, &byte| word << 8 | u32::from(byte));
                     *level = brightness(channels.map(|channel| channel.level(pixel)));
                 }
             }
@@ -127,7 +148,11 @@ pub struct Region {
 
 impl Region {
     pub const fn whole(size: Size) -> Self {
-        Self { left: 0, top: 0, size }
+        Self {
+            left: 0,
+            top: 0,
+            size,
+        }
     }
 }
 
@@ -146,7 +171,9 @@ pub struct Geometry {
 pub enum GeometryError {
     #[error("its pixel format is not one of 1, 8, 16, 24 or 32 bits of RGB; choose one of those")]
     Format,
-    #[error("its mode is empty, larger than 8192x8192, or does not fit its memory; set another mode")]
+    #[error(
+        "its mode is empty, larger than 8192x8192, or does not fit its memory; set another mode"
+    )]
     Bounds,
     #[error("the region lies outside its {0} picture; correct `region`")]
     Region(Size),
@@ -158,7 +185,12 @@ impl Geometry {
     /// Rows that follow one another without padding or panning.
     pub fn plain(size: Size, format: Format) -> Self {
         let stride = (size.width * format.bits()).div_ceil(8);
-        Self { format, stride, rows: size.height, view: Region::whole(size) }
+        Self {
+            format,
+            stride,
+            rows: size.height,
+            view: Region::whole(size),
+        }
     }
 
     /// Proves that every visible pixel lies within `length` bytes.
@@ -168,7 +200,10 @@ impl Geometry {
         }
         let Region { left, top, size } = self.view;
         let sane = 1..=Self::LARGEST_SIDE;
-        let row_bytes = left.saturating_add(size.width).saturating_mul(self.format.bits()).div_ceil(8);
+        let row_bytes = left
+            .saturating_add(size.width)
+            .saturating_mul(self.format.bits())
+            .div_ceil(8);
         let rows_used = top.saturating_add(size.height).min(self.rows);
         let fits = sane.contains(&size.width)
             && sane.contains(&size.height)
@@ -176,27 +211,48 @@ impl Geometry {
             && top <= self.rows
             && self.rows <= u32::MAX as usize
             && row_bytes <= self.stride
-            && (rows_used - 1).saturating_mul(self.stride).saturating_add(row_bytes) <= length
+            && (rows_used - 1)
+                .saturating_mul(self.stride)
+                .saturating_add(row_bytes)
+                <= length
             && length <= u32::MAX as usize;
-        if fits { Ok(()) } else { Err(GeometryError::Bounds) }
+        if fits {
+            Ok(())
+        } else {
+            Err(GeometryError::Bounds)
+        }
     }
 
     /// Narrows the view to as much of `region` as it holds.
     pub(super) fn narrowed(mut self, region: Region) -> Result<Self, GeometryError> {
         let whole = self.view.size;
-        let width = whole.width.saturating_sub(region.left).min(region.size.width);
-        let height = whole.height.saturating_sub(region.top).min(region.size.height);
+        let width = whole
+            .width
+            .saturating_sub(region.left)
+            .min(region.size.width);
+        let height = whole
+            .height
+            .saturating_sub(region.top)
+            .min(region.size.height);
         if width == 0 || height == 0 {
             return Err(GeometryError::Region(whole));
         }
         let (left, top) = (self.view.left + region.left, self.view.top + region.top);
-        self.view = Region { left, top, size: Size::new(width, height) };
+        self.view = Region {
+            left,
+            top,
+            size: Size::new(width, height),
+        };
         Ok(self)
     }
 
     pub(super) fn row_offset(&self, y: usize) -> usize {
         let row = self.view.top + y;
-        let row = if row < self.rows { row } else { row % self.rows };
+        let row = if row < self.rows {
+            row
+        } else {
+            row % self.rows
+        };
         row * self.stride + self.view.left * self.format.bits() / 8
     }
 

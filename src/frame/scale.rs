@@ -19,14 +19,20 @@ impl Fit {
         match self {
             Self::Stretch => (picture, Region::whole(screen)),
             Self::Crop => {
-                let size = Size::new(picture.width.min(screen.width), picture.height.min(screen.height));
+                let size = Size::new(
+                    picture.width.min(screen.width),
+                    picture.height.min(screen.height),
+                );
                 (size, Region::whole(size))
             }
             Self::Scale => {
                 let width = (picture.width * screen.height + picture.height / 2) / picture.height;
                 let height = (picture.height * screen.width + picture.width / 2) / picture.width;
                 let size = Size::new(width.clamp(1, screen.width), height.clamp(1, screen.height));
-                let (left, top) = ((screen.width - size.width) / 2, (screen.height - size.height) / 2);
+                let (left, top) = (
+                    (screen.width - size.width) / 2,
+                    (screen.height - size.height) / 2,
+                );
                 (picture, Region { left, top, size })
             }
         }
@@ -63,9 +69,19 @@ pub(super) fn resize_row(input: &[u8], output: &mut [u8]) {
     }
     let (inputs, outputs) = (input.len(), output.len());
     for (index, level) in output.iter_mut().enumerate() {
-        let Span { first, last, before, after } = Span::new(index, inputs, outputs);
-        let whole: u32 = input[first..=last].iter().map(|&level| u32::from(level)).sum();
-        let sum = whole * outputs as u32 - u32::from(input[first]) * before - u32::from(input[last]) * after;
+        let Span {
+            first,
+            last,
+            before,
+            after,
+        } = Span::new(index, inputs, outputs);
+        let whole: u32 = input[first..=last]
+            .iter()
+            .map(|&level| u32::from(level))
+            .sum();
+        let sum = whole * outputs as u32
+            - u32::from(input[first]) * before
+            - u32::from(input[last]) * after;
         *level = ((sum + inputs as u32 / 2) / inputs as u32) as u8;
     }
 }
@@ -77,10 +93,17 @@ pub(super) fn blend_rows(input: &[u8], index: usize, outputs: usize, output: &mu
     if inputs == outputs {
         return output.copy_from_slice(&input[index * width..][..width]);
     }
-    let Span { first, last, before, after } = Span::new(index, inputs, outputs);
+    let Span {
+        first,
+        last,
+        before,
+        after,
+    } = Span::new(index, inputs, outputs);
     let mut sums = [inputs as u32 / 2; super::Bitmap::LIMIT];
     for y in first..=last {
-        let weight = outputs as u32 - if y == first { before } else { 0 } - if y == last { after } else { 0 };
+        let weight = outputs as u32
+            - if y == first { before } else { 0 }
+            - if y == last { after } else { 0 };
         for (sum, &level) in sums.iter_mut().zip(&input[y * width..][..width]) {
             *sum += u32::from(level) * weight;
         }
@@ -107,6 +130,13 @@ mod tests {
     #[test]
     fn scaling_keeps_the_proportions() {
         let (_, place) = Fit::Scale.place(Size::new(640, 480), Size::new(128, 64));
-        assert_eq!(place, Region { left: 21, top: 0, size: Size::new(85, 64) });
+        assert_eq!(
+            place,
+            Region {
+                left: 21,
+                top: 0,
+                size: Size::new(85, 64)
+            }
+        );
     }
 }

@@ -2,7 +2,9 @@
 
 use super::dither::{Halftone, luma, strongest_channel, weakest_channel};
 use super::scale::{blend_rows, resize_row};
-use super::{Background, Bitmap, Dither, Fit, Geometry, GeometryError, Memory, Palette, Region, Size};
+use super::{
+    Background, Bitmap, Dither, Fit, Geometry, GeometryError, Memory, Palette, Region, Size,
+};
 
 /// This many rows are looked at to tell a light screen from a dark one.
 const SAMPLED_ROWS: usize = 8;
@@ -85,10 +87,20 @@ impl Scanner {
     }
 
     /// Says whether any pixel changed. On an error the last picture stays.
-    pub fn scan(&mut self, geometry: Geometry, memory: &impl Memory) -> Result<bool, GeometryError> {
+    pub fn scan(
+        &mut self,
+        geometry: Geometry,
+        memory: &impl Memory,
+    ) -> Result<bool, GeometryError> {
         geometry.check(memory.length())?;
-        let geometry = self.conversion.region.map_or(Ok(geometry), |region| geometry.narrowed(region))?;
-        let (used, place) = self.conversion.fit.place(geometry.view.size, self.dots.size());
+        let geometry = self
+            .conversion
+            .region
+            .map_or(Ok(geometry), |region| geometry.narrowed(region))?;
+        let (used, place) = self
+            .conversion
+            .fit
+            .place(geometry.view.size, self.dots.size());
         let geometry = geometry.narrowed(Region::whole(used))?;
 
         self.place = Some(place);
@@ -118,47 +130,83 @@ impl Scanner {
     /// Decides whether the screen is light, and says whether that has changed. It turns light above 55% white and
     /// dark again below 35%, so that it does not flicker between the two.
     fn update_is_light(&mut self, geometry: Geometry) -> bool {
-        if (self.conversion.dither, self.conversion.background) != (Dither::Threshold, Background::Auto) {
+        if (self.conversion.dither, self.conversion.background)
+            != (Dither::Threshold, Background::Auto)
+        {
             return false;
         }
         let (mut white, height) = (0, geometry.view.size.height);
         for y in (0..SAMPLED_ROWS).map(|sample| (2 * sample + 1) * height / (2 * SAMPLED_ROWS)) {
             let row = &self.copy[y * geometry.row_bytes()..][..geometry.row_bytes()];
-            geometry.format.levels(row, geometry.skip(), &self.palette, weakest_channel, &mut self.levels);
-            white += self.levels.iter().filter(|&&level| level >= self.conversion.threshold).count();
+            geometry.format.levels(
+                row,
+                geometry.skip(),
+                &self.palette,
+                weakest_channel,
+                &mut self.levels,
+            );
+            white += self
+                .levels
+                .iter()
+                .filter(|&&level| level >= self.conversion.threshold)
+                .count();
         }
-        let is_light = white * 100 > SAMPLED_ROWS * self.levels.len() * if self.is_light { 35 } else { 55 };
+        let is_light =
+            white * 100 > SAMPLED_ROWS * self.levels.len() * if self.is_light { 35 } else { 55 };
         std::mem::replace(&mut self.is_light, is_light) != is_light
     }
 
     /// Converts every row of the copy.
     fn convert_all(&mut self, geometry: Geometry, place: Region) -> u128 {
-        (0..geometry.view.size.height).fold(0, |dirty, y| dirty | self.convert_row(y, geometry, place))
+        (0..geometry.view.size.height)
+            .fold(0, |dirty, y| dirty | self.convert_row(y, geometry, place))
     }
 
     /// Returns a bit for each row of dots that it affects.
     fn convert_row(&mut self, y: usize, geometry: Geometry, place: Region) -> u128 {
         let row = &self.copy[y * geometry.row_bytes()..][..geometry.row_bytes()];
-        let (format, skip, palette, levels) =
-            (geometry.format, geometry.skip(), &self.palette, &mut self.levels);
+        let (format, skip, palette, levels) = (
+            geometry.format,
+            geometry.skip(),
+            &self.palette,
+            &mut self.levels,
+        );
         match self.conversion.dither {
-            Dither::Threshold if self.is_light => format.levels(row, skip, palette, weakest_channel, levels),
+            Dither::Threshold if self.is_light => {
+                format.levels(row, skip, palette, weakest_channel, levels)
+            }
             Dither::Threshold => format.levels(row, skip, palette, strongest_channel, levels),
             _ => format.levels(row, skip, palette, luma, levels),
         }
-        resize_row(levels, &mut self.narrowed[y * place.size.width..][..place.size.width]);
+        resize_row(
+            levels,
+            &mut self.narrowed[y * place.size.width..][..place.size.width],
+        );
         let (inputs, outputs) = (geometry.view.size.height, place.size.height);
-        (y * outputs / inputs..((y + 1) * outputs).div_ceil(inputs)).fold(0, |dirty, row| dirty | 1 << row)
+        (y * outputs / inputs..((y + 1) * outputs).div_ceil(inputs))
+            .fold(0, |dirty, row| dirty | 1 << row)
     }
 
     fn redraw(&mut self, dirty: u128, place: Region) {
-        let Conversion { dither, threshold, .. } = self.conversion;
+        let Conversion {
+            dither, threshold, ..
+        } = self.conversion;
         let mut halftone = Halftone::new(dither, threshold);
         let mut levels = [0; Bitmap::LIMIT];
         let inside = !u128::MAX.unbounded_shr(place.size.width as u32);
-        for y in (0..place.size.height).filter(|y| dirty >> y & 1 == 1 || dither == Dither::Diffusion) {
-            blend_rows(&self.narrowed, y, place.size.height, &mut levels[..place.size.width]);
-            self.dots.set_row(place.top + y, (halftone.row(y, &levels) & inside) >> place.left);
+        for y in
+            (0..place.size.height).filter(|y| dirty >> y & 1 == 1 || dither == Dither::Diffusion)
+        {
+            blend_rows(
+                &self.narrowed,
+                y,
+                place.size.height,
+                &mut levels[..place.size.width],
+            );
+            self.dots.set_row(
+                place.top + y,
+                (halftone.row(y, &levels) & inside) >> place.left,
+            );
         }
     }
 }
@@ -174,7 +222,12 @@ mod tests {
     use super::super::Format;
     use super::*;
 
-    fn scanned(screen: Size, conversion: Conversion, geometry: Geometry, bytes: &[u8]) -> Vec<String> {
+    fn scanned(
+        screen: Size,
+        conversion: Conversion,
+        geometry: Geometry,
+        bytes: &[u8],
+    ) -> Vec<String> {
         let mut scanner = Scanner::new(screen, conversion);
         scanner.scan(geometry, &bytes.to_vec()).unwrap();
         scanner.dots().art()
@@ -182,15 +235,36 @@ mod tests {
 
     fn row_of(format: Format, width: usize, bytes: &[u8]) -> String {
         let size = Size::new(width, 1);
-        scanned(size, Conversion::default(), Geometry::plain(size, format), bytes).remove(0)
+        scanned(
+            size,
+            Conversion::default(),
+            Geometry::plain(size, format),
+            bytes,
+        )
+        .remove(0)
     }
 
     #[test]
     fn reads_each_depth() {
-        assert_eq!(row_of(Format::Mono { one_is_white: true }, 4, &[0b0011]), "##..");
-        assert_eq!(row_of(Format::Mono { one_is_white: false }, 4, &[0b0011]), "..##");
+        assert_eq!(
+            row_of(Format::Mono { one_is_white: true }, 4, &[0b0011]),
+            "##.."
+        );
+        assert_eq!(
+            row_of(
+                Format::Mono {
+                    one_is_white: false
+                },
+                4,
+                &[0b0011]
+            ),
+            "..##"
+        );
         let rgb565 = Format::packed(16, [(11, 5), (5, 6), (0, 5)]);
-        assert_eq!(row_of(rgb565, 3, &[0x00, 0xf8, 0xe7, 0x39, 0x1f, 0x00]), "#.#");
+        assert_eq!(
+            row_of(rgb565, 3, &[0x00, 0xf8, 0xe7, 0x39, 0x1f, 0x00]),
+            "#.#"
+        );
         let bgr888 = Format::packed(24, [(0, 8), (8, 8), (16, 8)]);
         assert_eq!(row_of(bgr888, 2, &[0, 0, 200, 100, 100, 100]), "#.");
         let rgbx = Format::packed(32, [(24, 8), (16, 8), (8, 8)]);
@@ -199,20 +273,31 @@ mod tests {
 
     #[test]
     fn console_blue_is_on_and_alpha_is_not_light() {
-        assert_eq!(row_of(Format::XRGB8888, 2, &[0xaa, 0, 0, 0, 0, 0, 0, 0xff]), "#.");
+        assert_eq!(
+            row_of(Format::XRGB8888, 2, &[0xaa, 0, 0, 0, 0, 0, 0, 0xff]),
+            "#."
+        );
     }
 
     #[test]
     fn colours_are_ink_on_a_light_screen_too() {
-        let pixels = [[255; 4], [0, 0, 255, 0], [255; 4], [0, 255, 255, 0], [255; 4]];
+        let pixels = [
+            [255; 4],
+            [0, 0, 255, 0],
+            [255; 4],
+            [0, 255, 255, 0],
+            [255; 4],
+        ];
         assert_eq!(row_of(Format::XRGB8888, 5, pixels.as_flattened()), "#.#.#");
     }
 
     #[test]
     fn a_new_palette_changes_unchanged_pixels() {
         let size = Size::new(2, 1);
-        let (mut scanner, geometry) =
-            (Scanner::new(size, Conversion::default()), Geometry::plain(size, Format::Indexed));
+        let (mut scanner, geometry) = (
+            Scanner::new(size, Conversion::default()),
+            Geometry::plain(size, Format::Indexed),
+        );
         let pixels = vec![0, 1];
         scanner.scan(geometry, &pixels).unwrap();
         assert_eq!(scanner.scan(geometry, &pixels), Ok(false));
@@ -226,10 +311,22 @@ mod tests {
     #[test]
     fn follows_panning_and_wraps_past_the_last_row() {
         let size = Size::new(3, 2);
-        let view = Region { left: 7, top: 2, size };
-        let geometry = Geometry { format: Format::Mono { one_is_white: true }, stride: 4, rows: 3, view };
+        let view = Region {
+            left: 7,
+            top: 2,
+            size,
+        };
+        let geometry = Geometry {
+            format: Format::Mono { one_is_white: true },
+            stride: 4,
+            rows: 3,
+            view,
+        };
         let bytes = [0x00, 0x03, 0, 0, 0xff, 0xff, 0, 0, 0x80, 0x00, 0, 0];
-        assert_eq!(scanned(size, Conversion::default(), geometry, &bytes), ["#..", ".##"]);
+        assert_eq!(
+            scanned(size, Conversion::default(), geometry, &bytes),
+            ["#..", ".##"]
+        );
     }
 
     #[test]
@@ -238,13 +335,39 @@ mod tests {
         let geometry = Geometry::plain(Size::new(4, 2), grey);
         let bytes = [255, 255, 0, 255, 255, 0, 0, 0];
         let screen = Size::new(2, 1);
-        assert_eq!(scanned(screen, Conversion::default(), geometry, &bytes), ["#."]);
         assert_eq!(
-            scanned(screen, Conversion { fit: Fit::Crop, ..Default::default() }, geometry, &bytes),
+            scanned(screen, Conversion::default(), geometry, &bytes),
+            ["#."]
+        );
+        assert_eq!(
+            scanned(
+                screen,
+                Conversion {
+                    fit: Fit::Crop,
+                    ..Default::default()
+                },
+                geometry,
+                &bytes
+            ),
             ["##"]
         );
-        let region = Some(Region { left: 2, top: 0, size: screen });
-        assert_eq!(scanned(screen, Conversion { region, ..Default::default() }, geometry, &bytes), [".#"]);
+        let region = Some(Region {
+            left: 2,
+            top: 0,
+            size: screen,
+        });
+        assert_eq!(
+            scanned(
+                screen,
+                Conversion {
+                    region,
+                    ..Default::default()
+                },
+                geometry,
+                &bytes
+            ),
+            [".#"]
+        );
     }
 
     #[test]
@@ -252,10 +375,24 @@ mod tests {
         let size = Size::new(128, 64);
         for dither in [Dither::Ordered, Dither::Diffusion] {
             for (level, share) in [(0, 0.0), (64, 0.25), (192, 0.75), (255, 1.0)] {
-                let mut scanner = Scanner::new(size, Conversion { dither, ..Default::default() });
-                scanner.scan(Geometry::plain(size, Format::XRGB8888), &vec![level; size.area() * 4]).unwrap();
+                let mut scanner = Scanner::new(
+                    size,
+                    Conversion {
+                        dither,
+                        ..Default::default()
+                    },
+                );
+                scanner
+                    .scan(
+                        Geometry::plain(size, Format::XRGB8888),
+                        &vec![level; size.area() * 4],
+                    )
+                    .unwrap();
                 let lit = f64::from(scanner.dots().count_on()) / size.area() as f64;
-                assert!((lit - share).abs() < 0.01, "{dither:?} lights {lit} at level {level}");
+                assert!(
+                    (lit - share).abs() < 0.01,
+                    "{dither:?} lights {lit} at level {level}"
+                );
             }
         }
     }

@@ -2,7 +2,11 @@
 
 use super::{Format, Geometry, GeometryError, Palette};
 
-pub fn to_xrgb(geometry: Geometry, memory: &[u8], palette: &Palette) -> Result<Vec<u32>, GeometryError> {
+pub fn to_xrgb(
+    geometry: Geometry,
+    memory: &[u8],
+    palette: &Palette,
+) -> Result<Vec<u32>, GeometryError> {
     geometry.check(memory.len())?;
     let view = geometry.view.size;
     let (mut pixels, mut levels) = (vec![0; view.area()], vec![0; view.width]);
@@ -15,8 +19,16 @@ pub fn to_xrgb(geometry: Geometry, memory: &[u8], palette: &Palette) -> Result<V
             continue;
         }
         for channel in 0..3 {
-            geometry.format.levels(bytes, geometry.skip(), palette, |colour| colour[channel], &mut levels);
-            row.iter_mut().zip(&levels).for_each(|(pixel, &level)| *pixel = *pixel << 8 | u32::from(level));
+            geometry.format.levels(
+                bytes,
+                geometry.skip(),
+                palette,
+                |colour| colour[channel],
+                &mut levels,
+            );
+            row.iter_mut()
+                .zip(&levels)
+                .for_each(|(pixel, &level)| *pixel = *pixel << 8 | u32::from(level));
         }
     }
     Ok(pixels)
@@ -29,7 +41,10 @@ mod tests {
 
     #[test]
     fn colours_are_widened() {
-        let geometry = Geometry::plain(Size::new(2, 1), Format::packed(16, [(11, 5), (5, 6), (0, 5)]));
+        let geometry = Geometry::plain(
+            Size::new(2, 1),
+            Format::packed(16, [(11, 5), (5, 6), (0, 5)]),
+        );
         assert_eq!(
             to_xrgb(geometry, &[0x00, 0xf8, 0x1f, 0x00], &[[0; 3]; 256]),
             Ok(vec![0xff0000, 0x0000ff])

@@ -26,10 +26,11 @@ fn is_open_to_us(path: &Path) -> bool {
 }
 
 fn group_of(path: &Path) -> String {
-    let group = path
-        .metadata()
-        .ok()
-        .and_then(|metadata| nix::unistd::Group::from_gid(metadata.gid().into()).ok().flatten());
+    let group = path.metadata().ok().and_then(|metadata| {
+        nix::unistd::Group::from_gid(metadata.gid().into())
+            .ok()
+            .flatten()
+    });
     group.map_or("that owns it".to_owned(), |group| group.name)
 }
 
@@ -58,25 +59,40 @@ impl Report {
             Ok(config) => config,
             Err(failure) => return self.problem(failure),
         };
-        say(format_args!("ok       the settings of {} are valid", config.name));
-        let socket = config.socket.clone().or_else(|| runtime::bridge_on(&config.wiring.device));
-        let status =
-            socket.and_then(|socket| Client::connect(&socket).and_then(|mut client| client.status()).ok());
+        say(format_args!(
+            "ok       the settings of {} are valid",
+            config.name
+        ));
+        let socket = config
+            .socket
+            .clone()
+            .or_else(|| runtime::bridge_on(&config.wiring.device));
+        let status = socket.and_then(|socket| {
+            Client::connect(&socket)
+                .and_then(|mut client| client.status())
+                .ok()
+        });
         match &status {
             Some(status) => {
-                status.troubles.iter().for_each(|trouble| self.problem(trouble));
+                status
+                    .troubles
+                    .iter()
+                    .for_each(|trouble| self.problem(trouble));
                 status.blanked.iter().for_each(|reason| {
-                    _ = say(format_args!("note     the source is blanked, because {reason}"))
+                    _ = say(format_args!(
+                        "note     the source is blanked, because {reason}"
+                    ))
                 });
-                let silent =
-                    "the panel does not answer; check `model` and the cable, or set `replies = false`";
+                let silent = "the panel does not answer; check `model` and the cable, or set `replies = false`";
                 self.check(
                     status.answers != Some(false),
                     format_args!("its bridge is running, and shows {}", status.path.display()),
                     silent,
                 );
             }
-            None => _ = say("note     its bridge is not running, or its socket is closed to this user"),
+            None => {
+                _ = say("note     its bridge is not running, or its socket is closed to this user")
+            }
         }
         if !config.is_emulated() {
             self.device(&config, status.is_some());
@@ -84,7 +100,11 @@ impl Report {
         self.source(&config);
         if config.wants_uinput() && status.is_none_or(|status| status.keys != "uinput") {
             let node = Path::new("/dev/uinput");
-            let is_usable = if node.exists() { is_open_to_us(node) } else { has_module("uinput") };
+            let is_usable = if node.exists() {
+                is_open_to_us(node)
+            } else {
+                has_module("uinput")
+            };
             self.check(is_usable, "uinput is there for the keypad", "/dev/uinput is missing or closed to this user; use the systemd unit, or set `keys` to stdout or off");
         }
     }
@@ -110,18 +130,28 @@ impl Report {
             "{name} is closed to this user; join the group {}, or run `lcdbridge setup` as root",
             group_of(device)
         );
-        self.check(has_bridge || is_open_to_us(device), format_args!("{name} can be opened"), closed);
+        self.check(
+            has_bridge || is_open_to_us(device),
+            format_args!("{name} can be opened"),
+            closed,
+        );
         // Other programs may share a bus, but not the panel on it.
-        if !config.model.bauds().is_empty() || holders(device).iter().any(|holder| is_lcdd(holder)) {
+        if !config.model.bauds().is_empty() || holders(device).iter().any(|holder| is_lcdd(holder))
+        {
             self.other_users(device);
         }
     }
 
     fn other_users(&mut self, device: &Path) {
         let real = device.canonicalize().unwrap_or_default();
-        let (name, port) = (device.display(), real.file_name().unwrap_or_default().to_string_lossy());
-        let other_users: Vec<String> =
-            holders(device).into_iter().filter(|holder| !holder.starts_with("lcdbridge ")).collect();
+        let (name, port) = (
+            device.display(),
+            real.file_name().unwrap_or_default().to_string_lossy(),
+        );
+        let other_users: Vec<String> = holders(device)
+            .into_iter()
+            .filter(|holder| !holder.starts_with("lcdbridge "))
+            .collect();
         let cure = match other_users.first() {
             Some(other_user) if other_user.contains("getty") => {
                 format!("run `systemctl mask --now serial-getty@{port}`")
@@ -141,7 +171,9 @@ impl Report {
             format_args!("{name} is held by {}; {cure}", other_users.join(", ")),
         );
 
-        terminal_in_use(device).into_iter().for_each(|reason| self.problem(reason));
+        terminal_in_use(device)
+            .into_iter()
+            .for_each(|reason| self.problem(reason));
         if is_running("ModemManager") {
             let number = real.metadata().map_or(0, |metadata| metadata.rdev());
             let record = fs::read_to_string(format!(
@@ -153,12 +185,19 @@ impl Report {
             let meddles = format!(
                 "ModemManager may send AT commands to {name}; run `lcdbridge setup`, or set ID_MM_DEVICE_IGNORE in a udev rule"
             );
-            self.check(record.contains("ID_MM_DEVICE_IGNORE=1"), "ModemManager leaves it alone", meddles);
+            self.check(
+                record.contains("ID_MM_DEVICE_IGNORE=1"),
+                "ModemManager leaves it alone",
+                meddles,
+            );
         }
     }
 
     fn virtual_screen(&mut self, kind: VirtualScreen) {
-        let (name, cure) = (kind.name(), "set `source = \"auto\"` and use `lcdbridge exec`");
+        let (name, cure) = (
+            kind.name(),
+            "set `source = \"auto\"` and use `lcdbridge exec`",
+        );
         if self.check(
             kind.is_available(),
             format_args!("this kernel has {name}"),
@@ -172,12 +211,18 @@ impl Report {
     }
 
     fn source(&mut self, config: &Config) {
-        overlay_advice_for(config).iter().for_each(|advice| _ = say(format_args!("note     {advice}")));
+        overlay_advice_for(config)
+            .iter()
+            .for_each(|advice| _ = say(format_args!("note     {advice}")));
         match &config.source {
             Spec::Auto => {
                 let found = VirtualScreen::candidates().next().map(VirtualScreen::name);
-                let fallback = "shm, for `lcdbridge exec`: this kernel has no virtual screen with a /dev/fbN";
-                say(format_args!("ok       the source will be {}", found.unwrap_or(fallback)));
+                let fallback =
+                    "shm, for `lcdbridge exec`: this kernel has no virtual screen with a /dev/fbN";
+                say(format_args!(
+                    "ok       the source will be {}",
+                    found.unwrap_or(fallback)
+                ));
             }
             Spec::Simplefb => self.virtual_screen(VirtualScreen::Simplefb),
             Spec::Vfb => self.virtual_screen(VirtualScreen::Vfb),
@@ -188,11 +233,16 @@ impl Report {
                     path.display(),
                     group_of(path)
                 );
-                self.check(is_open_to_us(path), format_args!("{} can be read", path.display()), problem);
+                self.check(
+                    is_open_to_us(path),
+                    format_args!("{} can be read", path.display()),
+                    problem,
+                );
             }
             Spec::Shm(path) | Spec::Text(path) => {
                 // systemd makes the bridge's own folder when it starts.
-                let is_usable = path.starts_with(runtime::SYSTEM) || crate::files::Place::of(path).is_ok();
+                let is_usable =
+                    path.starts_with(runtime::SYSTEM) || crate::files::Place::of(path).is_ok();
                 self.check(
                     is_usable,
                     format_args!("{} has a folder", path.display()),
@@ -211,7 +261,11 @@ pub fn run(mut given: Settings) -> Result<()> {
             given.set("model", crate::models::MODELS[0].name);
         }
         report.panel(&given);
-    } else if settings::installed().iter().inspect(|file| report.panel(&Settings::of_file(file))).count() == 0
+    } else if settings::installed()
+        .iter()
+        .inspect(|file| report.panel(&Settings::of_file(file)))
+        .count()
+        == 0
     {
         report.problem(format_args!(
             "there is no panel in {}; run `lcdbridge setup --device PORT`",

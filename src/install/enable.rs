@@ -93,21 +93,31 @@ fn drop_in(unit: &str) -> PathBuf {
 }
 
 fn remove_drop_in(unit: &str) {
-    let _ = fs::remove_file(drop_in(unit)).and_then(|()| fs::remove_dir(drop_in(unit).with_file_name("")));
+    let _ = fs::remove_file(drop_in(unit))
+        .and_then(|()| fs::remove_dir(drop_in(unit).with_file_name("")));
 }
 
 /// The packaged units can reach a socket of the `video` group. Any other group has to be added.
 fn add_group(unit: &str, config: &Config) -> Result<()> {
-    config
-        .group
-        .map_or(Ok(()), |group| write(&drop_in(unit), &format!("[Service]\nSupplementaryGroups={group}\n")))
+    config.group.map_or(Ok(()), |group| {
+        write(
+            &drop_in(unit),
+            &format!("[Service]\nSupplementaryGroups={group}\n"),
+        )
+    })
 }
 
 fn start(unit: &str, what: &str) -> Result<()> {
-    for arguments in [&["daemon-reload"][..], &["enable", unit], &["restart", unit]] {
+    for arguments in [
+        &["daemon-reload"][..],
+        &["enable", unit],
+        &["restart", unit],
+    ] {
         call("systemctl", arguments)?;
     }
-    say(format_args!("Started {unit}, which also starts at boot. `lcdbridge disable {what}` undoes that."));
+    say(format_args!(
+        "Started {unit}, which also starts at boot. `lcdbridge disable {what}` undoes that."
+    ));
     Ok(())
 }
 
@@ -121,28 +131,38 @@ fn lcdproc(config: &Config, address: SocketAddr) -> Result<()> {
     call("systemctl", &["stop", &socket, &service])?;
     // This says who has the port, which systemd would not.
     lcdproc::bind(address)?;
-    write(&drop_in(&socket), &format!("[Socket]\nListenStream=\nListenStream={address}\n"))?;
+    write(
+        &drop_in(&socket),
+        &format!("[Socket]\nListenStream=\nListenStream={address}\n"),
+    )?;
     add_group(&service, config).and_then(|()| start(&socket, "lcdproc"))
 }
 
 impl Program {
     /// A unit has another PATH than the user's shell.
     fn find(&self) -> Result<PathBuf> {
-        let (name, path) = (Path::new(&self.program[0]), std::env::var_os("PATH").unwrap_or_default());
+        let (name, path) = (
+            Path::new(&self.program[0]),
+            std::env::var_os("PATH").unwrap_or_default(),
+        );
         let places: Vec<PathBuf> = if name.components().count() > 1 {
             vec![name.into()]
         } else {
-            std::env::split_paths(&path).map(|folder| folder.join(name)).collect()
+            std::env::split_paths(&path)
+                .map(|folder| folder.join(name))
+                .collect()
         };
-        let found = places
-            .into_iter()
-            .find(|file| file.is_file() && nix::unistd::access(file, nix::unistd::AccessFlags::X_OK).is_ok());
-        found.and_then(|file| std::path::absolute(file).ok()).ok_or_else(|| {
-            Kind::NoInput.because(format!(
-                "there is no program {}; give its path, and make it executable",
-                name.display()
-            ))
-        })
+        let found = places.into_iter().find(|file| {
+            file.is_file() && nix::unistd::access(file, nix::unistd::AccessFlags::X_OK).is_ok()
+        });
+        found
+            .and_then(|file| std::path::absolute(file).ok())
+            .ok_or_else(|| {
+                Kind::NoInput.because(format!(
+                    "there is no program {}; give its path, and make it executable",
+                    name.display()
+                ))
+            })
     }
 
     fn enable(self, config: &Config, how: &[&str]) -> Result<()> {
@@ -151,32 +171,48 @@ impl Program {
             || settings::checked_name(&file.file_stem().unwrap_or_default().to_string_lossy()),
             Ok,
         );
-        let label = label.ok().filter(|label| !["dashboard", "lcdproc"].contains(&label.as_str()));
-        let label = label.ok_or_else(|| Kind::Usage.because("give the program another name with --label"))?;
+        let label = label
+            .ok()
+            .filter(|label| !["dashboard", "lcdproc"].contains(&label.as_str()));
+        let label = label
+            .ok_or_else(|| Kind::Usage.because("give the program another name with --label"))?;
         let (unit, user) = (
             program_unit(&label),
-            self.user.or(std::env::var("SUDO_USER").ok()).unwrap_or_else(|| "root".to_owned()),
+            self.user
+                .or(std::env::var("SUDO_USER").ok())
+                .unwrap_or_else(|| "root".to_owned()),
         );
-        let user = User::from_name(&user)
-            .ok()
-            .flatten()
-            .ok_or_else(|| Kind::Usage.because(format!("there is no user {user}; correct --user")))?;
+        let user = User::from_name(&user).ok().flatten().ok_or_else(|| {
+            Kind::Usage.because(format!("there is no user {user}; correct --user"))
+        })?;
         let path = Path::new(UNITS).join(&unit);
         if path.exists() {
             return Err(Kind::CannotCreate.because(format!(
                 "{label} is enabled already; run `lcdbridge disable {label}`, or give another --label"
             )));
         }
-        let own = how.iter().copied().chain(["--name", &config.name, "--wait", "--"]).map(OsString::from);
-        let arguments: Vec<OsString> =
-            own.chain([file.into()]).chain(self.program.into_iter().skip(1)).collect();
+        let own = how
+            .iter()
+            .copied()
+            .chain(["--name", &config.name, "--wait", "--"])
+            .map(OsString::from);
+        let arguments: Vec<OsString> = own
+            .chain([file.into()])
+            .chain(self.program.into_iter().skip(1))
+            .collect();
         let (group, folder) = (
             config.group().unwrap_or(user.gid.as_raw()),
             std::env::current_dir().unwrap_or_else(|_| "/".into()),
         );
-        write(&path, &unit_file::for_program(&config.name, user.uid.as_raw(), group, &folder, &arguments))?;
+        write(
+            &path,
+            &unit_file::for_program(&config.name, user.uid.as_raw(), group, &folder, &arguments),
+        )?;
         start(&unit, &label)?;
-        say(format_args!("It runs as {}, and `journalctl -u {unit}` shows its log.", user.name));
+        say(format_args!(
+            "It runs as {}, and `journalctl -u {unit}` shows its log.",
+            user.name
+        ));
         Ok(())
     }
 }
@@ -189,10 +225,14 @@ impl Enable {
             Service::Dashboard => dashboard(&config),
             Service::Lcdproc(address) => lcdproc(&config, address.listen),
             Service::Exec(program) => program.enable(&config, &["exec"]),
-            Service::Term { font: Some(font), program } => {
-                program.enable(&config, &["term", "--font", &font])
-            }
-            Service::Term { font: None, program } => program.enable(&config, &["term"]),
+            Service::Term {
+                font: Some(font),
+                program,
+            } => program.enable(&config, &["term", "--font", &font]),
+            Service::Term {
+                font: None,
+                program,
+            } => program.enable(&config, &["term"]),
         }
     }
 }
@@ -210,11 +250,15 @@ impl Disable {
         for unit in &units {
             call("systemctl", &["disable", "--now", unit])?;
             remove_drop_in(unit);
-            say(format_args!("Stopped {unit}, which no longer starts at boot."));
+            say(format_args!(
+                "Stopped {unit}, which no longer starts at boot."
+            ));
         }
         if own_file.exists() {
-            fs::remove_file(&own_file)
-                .or_fail(Kind::Io, format_args!("cannot remove {}", own_file.display()))?;
+            fs::remove_file(&own_file).or_fail(
+                Kind::Io,
+                format_args!("cannot remove {}", own_file.display()),
+            )?;
         }
         call("systemctl", &["daemon-reload"]).map(drop)
     }

@@ -43,16 +43,32 @@ struct DeferredSignals(SigSet, SignalFd);
 
 impl DeferredSignals {
     fn new() -> Result<Self> {
-        let signals: SigSet =
-            [Signal::SIGINT, Signal::SIGTERM, Signal::SIGHUP, Signal::SIGQUIT].into_iter().collect();
-        let pending = signals.thread_block().and_then(|()| SignalFd::new(&signals));
-        Ok(Self(signals, pending.or_fail(Kind::System, "cannot catch signals")?))
+        let signals: SigSet = [
+            Signal::SIGINT,
+            Signal::SIGTERM,
+            Signal::SIGHUP,
+            Signal::SIGQUIT,
+        ]
+        .into_iter()
+        .collect();
+        let pending = signals
+            .thread_block()
+            .and_then(|()| SignalFd::new(&signals));
+        Ok(Self(
+            signals,
+            pending.or_fail(Kind::System, "cannot catch signals")?,
+        ))
     }
 
     /// Fails as soon as a signal is pending.
     fn sleep(&self, time: Duration) -> Result<()> {
-        let timeout = (time + Duration::from_micros(999)).try_into().unwrap_or(PollTimeout::MAX);
-        match poll(&mut [PollFd::new(self.1.as_fd(), PollFlags::POLLIN)], timeout) {
+        let timeout = (time + Duration::from_micros(999))
+            .try_into()
+            .unwrap_or(PollTimeout::MAX);
+        match poll(
+            &mut [PollFd::new(self.1.as_fd(), PollFlags::POLLIN)],
+            timeout,
+        ) {
             Ok(1) => Err(Kind::Unavailable.because("the probe was interrupted")),
             _ => Ok(()),
         }
@@ -78,7 +94,8 @@ impl Port {
     fn exchange(&mut self, ops: &[Op]) -> Result<Vec<u8>> {
         for piece in ops.chunks(64) {
             self.link.send(piece, Time::ZERO, &mut Trace::default())?;
-            self.signals.sleep(byte_time(self.baud) * piece.len() as u32)?;
+            self.signals
+                .sleep(byte_time(self.baud) * piece.len() as u32)?;
         }
         self.signals.sleep(TIMEOUT)?;
         let mut buffer = [0; 4096];
@@ -91,10 +108,16 @@ impl Port {
     fn identify(&mut self, baud: u32) -> Result<Option<&'static Model>> {
         self.link.control(Op::Baud(baud), Time::ZERO)?;
         self.baud = baud;
-        let mut candidates: Vec<(Ops, ExpectedReply, &'static Model)> =
-            MODELS.iter().filter(|model| model.bauds().contains(&baud)).filter_map(ping).collect();
+        let mut candidates: Vec<(Ops, ExpectedReply, &'static Model)> = MODELS
+            .iter()
+            .filter(|model| model.bauds().contains(&baud))
+            .filter_map(ping)
+            .collect();
         candidates.sort_by_key(|(query, expected, _)| {
-            (Reverse(query.len()), matches!(expected, ExpectedReply::Bytes(_)))
+            (
+                Reverse(query.len()),
+                matches!(expected, ExpectedReply::Bytes(_)),
+            )
         });
         for alike in candidates.chunk_by(|first, second| first.0 == second.0) {
             self.exchange(&alike[0].0)?;
@@ -108,11 +131,15 @@ impl Port {
             for &(ref query, expected, model) in alike {
                 let is_it = match expected {
                     ExpectedReply::Exactly(expected) => {
-                        reply.windows(expected.len()).any(|window| window == expected)
+                        reply
+                            .windows(expected.len())
+                            .any(|window| window == expected)
                             && reply.len() <= expected.len() + 2
                     }
                     // Any value will do, so it must at least be the same each time.
-                    ExpectedReply::Bytes(length) => reply.len() == length && self.exchange(query)? == reply,
+                    ExpectedReply::Bytes(length) => {
+                        reply.len() == length && self.exchange(query)? == reply
+                    }
                 };
                 if is_it {
                     return Ok(Some(model));
@@ -131,9 +158,18 @@ fn ping(model: &'static Model) -> Option<(Ops, ExpectedReply, &'static Model)> {
 
 /// Refuses a port at which someone may be logged in, or that LCDd is using.
 pub(super) fn check_unused(device: &Path) -> Result<()> {
-    let lcdd = holders(device).into_iter().find(|holder| super::is_lcdd(holder));
-    let lcdd = lcdd.map(|lcdd| format!("{} is in use by {lcdd}; {}", device.display(), super::LCDD_ADVICE));
-    lcdd.or_else(|| terminal_in_use(device)).map_or(Ok(()), |reason| Err(Kind::Busy.because(reason)))
+    let lcdd = holders(device)
+        .into_iter()
+        .find(|holder| super::is_lcdd(holder));
+    let lcdd = lcdd.map(|lcdd| {
+        format!(
+            "{} is in use by {lcdd}; {}",
+            device.display(),
+            super::LCDD_ADVICE
+        )
+    });
+    lcdd.or_else(|| terminal_in_use(device))
+        .map_or(Ok(()), |reason| Err(Kind::Busy.because(reason)))
 }
 
 pub fn probe(device: &Path) -> Result<(&'static Model, u32)> {
@@ -146,13 +182,24 @@ pub fn probe(device: &Path) -> Result<(&'static Model, u32)> {
     {
         return Err(Kind::Busy.because(format!("{name} is in use by {holder}; stop that first")));
     }
-    let mut rates: Vec<u32> = MODELS.iter().filter_map(|model| model.bauds().first().copied()).collect();
+    let mut rates: Vec<u32> = MODELS
+        .iter()
+        .filter_map(|model| model.bauds().first().copied())
+        .collect();
     rates.extend(MODELS.iter().flat_map(Model::bauds));
-    let wiring = Wiring { device: device.to_owned(), ..Wiring::default() };
+    let wiring = Wiring {
+        device: device.to_owned(),
+        ..Wiring::default()
+    };
     // If the settings cannot be read, neither can the port be opened, which says why.
     let (signals, saved) = (DeferredSignals::new()?, SavedModes::of(device).ok());
     let link = link::open(Interface::Serial { bauds: &[] }, &wiring, rates[0])?;
-    let mut port = Port { link, _saved: saved, signals, baud: rates[0] };
+    let mut port = Port {
+        link,
+        _saved: saved,
+        signals,
+        baud: rates[0],
+    };
     for (index, &baud) in rates.iter().enumerate() {
         if !rates[..index].contains(&baud)
             && let Some(model) = port.identify(baud)?
@@ -161,7 +208,10 @@ pub fn probe(device: &Path) -> Result<(&'static Model, u32)> {
         }
     }
     // A panel that is waiting for the rest of a picture swallows queries until it has had it.
-    for (model, &baud) in MODELS.iter().filter_map(|model| Some((model, model.bauds().first()?))) {
+    for (model, &baud) in MODELS
+        .iter()
+        .filter_map(|model| Some((model, model.bauds().first()?)))
+    {
         let mut filler = Ops::new();
         (model.driver)(&Options::default()).resync(&mut filler);
         if filler.len() > 64 {
@@ -178,7 +228,9 @@ pub fn probe(device: &Path) -> Result<(&'static Model, u32)> {
 
 /// An emulator holds its own pty open.
 fn is_pty(device: &Path) -> bool {
-    device.canonicalize().is_ok_and(|device| device.starts_with("/dev/pts"))
+    device
+        .canonicalize()
+        .is_ok_and(|device| device.starts_with("/dev/pts"))
 }
 
 impl Probe {
@@ -187,11 +239,16 @@ impl Probe {
         for port in self.ports.iter().chain(&self.device) {
             match probe(port) {
                 Ok((model, baud)) => {
-                    is_found |= say(format_args!("{}: {} at {baud} baud", port.display(), model.name))
+                    is_found |= say(format_args!(
+                        "{}: {} at {baud} baud",
+                        port.display(),
+                        model.name
+                    ))
                 }
-                Err(failure) => {
-                    last_failure.replace(failure).iter().for_each(|earlier| log::warn!("{earlier}"))
-                }
+                Err(failure) => last_failure
+                    .replace(failure)
+                    .iter()
+                    .for_each(|earlier| log::warn!("{earlier}")),
             }
         }
         match last_failure {

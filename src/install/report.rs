@@ -24,9 +24,15 @@ pub struct Report {
 /// A command that fails belongs in the report too, so this never fails.
 fn include(program: impl AsRef<OsStr>, arguments: &[&str]) {
     say("");
-    say(format_args!("$ {} {}", program.as_ref().display(), arguments.join(" ")));
+    say(format_args!(
+        "$ {} {}",
+        program.as_ref().display(),
+        arguments.join(" ")
+    ));
     match Command::new(program).args(arguments).output() {
-        Ok(output) => String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).lines().all(say),
+        Ok(output) => String::from_utf8_lossy(&[output.stdout, output.stderr].concat())
+            .lines()
+            .all(say),
         Err(error) => say(error),
     };
 }
@@ -37,16 +43,43 @@ impl Report {
         say(concat!("lcdbridge ", env!("CARGO_PKG_VERSION")));
         include("uname", &["-srm"]);
         include("grep", &["PRETTY_NAME", "/etc/os-release"]);
-        let running = || runtime::bridges().into_iter().map(|(_, socket)| socket).collect();
-        for socket in self.socket.clone().map_or_else(running, |socket| vec![socket]) {
-            for command in [&["status"][..], &["panel", "model"], &["panel", "firmware"], &["screenshot"]] {
-                include(&own, &[command, &["--socket", &socket.to_string_lossy()]].concat());
+        let running = || {
+            runtime::bridges()
+                .into_iter()
+                .map(|(_, socket)| socket)
+                .collect()
+        };
+        for socket in self
+            .socket
+            .clone()
+            .map_or_else(running, |socket| vec![socket])
+        {
+            for command in [
+                &["status"][..],
+                &["panel", "model"],
+                &["panel", "firmware"],
+                &["screenshot"],
+            ] {
+                include(
+                    &own,
+                    &[command, &["--socket", &socket.to_string_lossy()]].concat(),
+                );
             }
         }
         if self.socket.is_none() {
-            settings::installed().iter().for_each(|file| include("cat", &[&file.to_string_lossy()]));
+            settings::installed()
+                .iter()
+                .for_each(|file| include("cat", &[&file.to_string_lossy()]));
             include(&own, &["doctor"]);
-            include("journalctl", &["--boot", "--lines=100", "--no-hostname", "--unit=lcdbridge*"]);
+            include(
+                "journalctl",
+                &[
+                    "--boot",
+                    "--lines=100",
+                    "--no-hostname",
+                    "--unit=lcdbridge*",
+                ],
+            );
         }
         Ok(())
     }

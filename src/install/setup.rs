@@ -56,7 +56,12 @@ struct Instance {
 impl Instance {
     fn named(name: String) -> Self {
         let rules = Path::new(RULES).join(format!("90-lcdbridge-port-{name}.rules"));
-        Self { unit: format!("lcdbridge@{name}.service"), file: settings::file_for(&name), rules, name }
+        Self {
+            unit: format!("lcdbridge@{name}.service"),
+            file: settings::file_for(&name),
+            rules,
+            name,
+        }
     }
 
     fn probe(&self, device: &Path, settings: &mut Settings) -> Result<()> {
@@ -68,7 +73,11 @@ impl Instance {
             call("systemctl", &["start", &self.unit])?;
         }
         let (model, baud) = found?;
-        say(format_args!("Found a {} at {baud} baud on {}", model.name, device.display()));
+        say(format_args!(
+            "Found a {} at {baud} baud on {}",
+            model.name,
+            device.display()
+        ));
         settings.set("model", model.name);
         settings.set("baud", baud);
         Ok(())
@@ -81,14 +90,34 @@ impl Instance {
             self.unit
         );
         let devices = [
-            ("device", "port", Some(config.wiring.device.as_path()), for_port.as_str()),
-            ("gpio-chip", "gpio", config.wiring.side_chip(config.model.interface), ""),
+            (
+                "device",
+                "port",
+                Some(config.wiring.device.as_path()),
+                for_port.as_str(),
+            ),
+            (
+                "gpio-chip",
+                "gpio",
+                config.wiring.side_chip(config.model.interface),
+                "",
+            ),
             // A link, such as one in /dev/input/by-id, is a lasting name already.
-            ("input", "input", config.input.as_deref().filter(|input| !input.is_symlink()), ""),
+            (
+                "input",
+                "input",
+                config.input.as_deref().filter(|input| !input.is_symlink()),
+                "",
+            ),
         ];
-        let mut rules = format!("# Written by `lcdbridge setup` for {}.\n", self.file.display());
+        let mut rules = format!(
+            "# Written by `lcdbridge setup` for {}.\n",
+            self.file.display()
+        );
         for (setting, kind, device, more) in devices {
-            let Some(identity) = device.map(Identity::of).transpose()? else { continue };
+            let Some(identity) = device.map(Identity::of).transpose()? else {
+                continue;
+            };
             let link = format!("{kind}-{}", self.name);
             rules += &identity.rule(&link, more);
             if identity.is_movable {
@@ -116,22 +145,39 @@ impl Instance {
         self.write_settings(settings)?;
         write(&self.rules, rules)?;
         if let Some(module) = config.wiring.module(config.model.interface) {
-            write(&Path::new(MODULES).join(format!("lcdbridge-{}.conf", self.name)), &format!("{module}\n"))?;
+            write(
+                &Path::new(MODULES).join(format!("lcdbridge-{}.conf", self.name)),
+                &format!("{module}\n"),
+            )?;
         }
         call("udevadm", &["control", "--reload"])?;
         // The port comes last, because its rule starts the bridge.
         for node in config.devices().collect::<Vec<&Path>>().into_iter().rev() {
-            call("udevadm", &["trigger", "--settle", "--name-match", &node.to_string_lossy()])?;
+            call(
+                "udevadm",
+                &[
+                    "trigger",
+                    "--settle",
+                    "--name-match",
+                    &node.to_string_lossy(),
+                ],
+            )?;
         }
         call("systemctl", &["enable", "--now", &self.unit])?;
-        say(format_args!("Started {}, which also starts at boot.", self.unit));
+        say(format_args!(
+            "Started {}, which also starts at boot.",
+            self.unit
+        ));
         Ok(())
     }
 }
 
 /// The device's node may not exist until its module is loaded.
 fn load_module(settings: &Settings) -> Result<()> {
-    let config = settings.flag("model").map(|_| settings.resolve()).transpose()?;
+    let config = settings
+        .flag("model")
+        .map(|_| settings.resolve())
+        .transpose()?;
     if let Some(module) = config.and_then(|config| config.wiring.module(config.model.interface)) {
         kernel::modprobe(&[module]).unwrap_or_else(|reason| log::warn!("{reason}"));
         kernel::wait_for_udev();
@@ -150,13 +196,18 @@ fn confirms(question: &str) -> bool {
 }
 
 fn say_what_next(status: &Status) {
-    status.troubles.iter().for_each(|trouble| log::warn!("{trouble}"));
+    status
+        .troubles
+        .iter()
+        .for_each(|trouble| log::warn!("{trouble}"));
     say(format_args!(
         "Members of the video group can draw on {}, or run `lcdbridge exec -- PROGRAM`.",
         status.path.display()
     ));
     if status.keys == "uinput" {
-        say("The keypad types into the active console like any keyboard; `keys = \"off\"` prevents that.");
+        say(
+            "The keypad types into the active console like any keyboard; `keys = \"off\"` prevents that.",
+        );
     }
 }
 
@@ -164,7 +215,10 @@ impl Setup {
     fn name(&self, device: &Path) -> Result<String> {
         let own = device.canonicalize().or_fail(
             Kind::Unavailable,
-            format_args!("cannot find {}; plug it in, or check --device", device.display()),
+            format_args!(
+                "cannot find {}; plug it in, or check --device",
+                device.display()
+            ),
         )?;
         let own = own.file_name().unwrap_or_default().to_string_lossy();
         self.name
@@ -179,8 +233,9 @@ impl Setup {
         require_root("setup")?;
         load_module(&settings)?;
         let instance = Instance::named(self.name(&device)?);
-        if let Some(taken) =
-            [&instance.file, &instance.rules].into_iter().find(|path| path.exists() && !self.force)
+        if let Some(taken) = [&instance.file, &instance.rules]
+            .into_iter()
+            .find(|path| path.exists() && !self.force)
         {
             return Err(Kind::CannotCreate.because(format!(
                 "{} exists; add --force to replace it, or choose another --name",
@@ -189,38 +244,50 @@ impl Setup {
         }
         probe::check_unused(&device)?;
         call("systemctl", &["cat", "lcdbridge@.service"]).map_err(|_| {
-            Kind::Unavailable
-                .because("setup needs systemd and the lcdbridge package; without them, use `lcdbridge run`")
+            Kind::Unavailable.because(
+                "setup needs systemd and the lcdbridge package; without them, use `lcdbridge run`",
+            )
         })?;
         if settings.flag("model").is_none() {
             instance.probe(&device, &mut settings)?;
         }
         let config = settings.resolve()?;
-        overlay_advice_for(&config).iter().for_each(|advice| _ = say(advice));
+        overlay_advice_for(&config)
+            .iter()
+            .for_each(|advice| _ = say(advice));
         if config.model.has_builtin_font && settings.flag("font").is_none() {
             settings.set("font", settings::BUILTIN_FONT);
         }
         let rules = instance.identify_devices(&config, &mut settings)?;
         instance.start(&config, &settings, &rules)?;
 
-        let socket = config
-            .socket
-            .clone()
-            .unwrap_or_else(|| Path::new(runtime::SYSTEM).join(&instance.name).join(runtime::SOCKET));
+        let socket = config.socket.clone().unwrap_or_else(|| {
+            Path::new(runtime::SYSTEM)
+                .join(&instance.name)
+                .join(runtime::SOCKET)
+        });
         let connect = || ReconnectingClient::new(Client::connect(&socket)?);
         test_pattern::leave_pattern(connect()?)?;
         let has_buttons = !config.model.buttons.is_empty();
         if has_buttons
-            && (self.learn_keys || confirms("Learn the keypad now, by pressing each button in turn?"))
+            && (self.learn_keys
+                || confirms("Learn the keypad now, by pressing each button in turn?"))
         {
-            let rows = keys::learn(&mut connect()?)?.into_iter().map(|(byte, key)| format!("{byte}={key}"));
+            let rows = keys::learn(&mut connect()?)?
+                .into_iter()
+                .map(|(byte, key)| format!("{byte}={key}"));
             settings.add_rows("keymap", rows);
             instance.write_settings(&settings)?;
             call("systemctl", &["reload", &instance.unit])?;
         }
         if !self.no_dashboard {
-            enable::dashboard(&Config { name: instance.name, ..config })?;
-            say("The dashboard shows once the test pattern has gone: press a key, or run `lcdbridge clear`.");
+            enable::dashboard(&Config {
+                name: instance.name,
+                ..config
+            })?;
+            say(
+                "The dashboard shows once the test pattern has gone: press a key, or run `lcdbridge clear`.",
+            );
         }
         say_what_next(connect()?.status());
         Ok(())

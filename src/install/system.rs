@@ -24,8 +24,10 @@ pub(super) fn call(program: &str, arguments: &[&str]) -> Result<String> {
         .output()
         .or_fail(Kind::Unavailable, format_args!("cannot run {line}"))?;
     if !output.status.success() {
-        return Err(Kind::System
-            .because(format!("{line} failed: {}", String::from_utf8_lossy(&output.stderr).trim())));
+        return Err(Kind::System.because(format!(
+            "{line} failed: {}",
+            String::from_utf8_lossy(&output.stderr).trim()
+        )));
     }
     Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }
@@ -37,10 +39,14 @@ pub(super) fn write(path: &Path, text: &str) -> Result<()> {
         fs::create_dir_all(folder)?;
         let mut file = tempfile::NamedTempFile::new_in(folder)?;
         file.write_all(text.as_bytes())?;
-        file.as_file().set_permissions(fs::Permissions::from_mode(0o644))?;
+        file.as_file()
+            .set_permissions(fs::Permissions::from_mode(0o644))?;
         file.persist(path)?.sync_all()
     };
-    write().or_fail(Kind::CannotCreate, format_args!("cannot write {}", path.display()))?;
+    write().or_fail(
+        Kind::CannotCreate,
+        format_args!("cannot write {}", path.display()),
+    )?;
     say(format_args!("Wrote {}", path.display()));
     Ok(())
 }

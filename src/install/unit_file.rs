@@ -24,9 +24,9 @@ pub(super) fn for_program(
     arguments: &[OsString],
 ) -> String {
     let words: Vec<String> = arguments.iter().map(|word| quoted(word)).collect();
-    let folder = folder
-        .to_str()
-        .filter(|folder| !folder.contains(|character: char| character.is_control() || character == '\\'));
+    let folder = folder.to_str().filter(|folder| {
+        !folder.contains(|character: char| character.is_control() || character == '\\')
+    });
     format!(
         "# Written by `lcdbridge enable`.\n[Unit]\nDescription=Program on front panel {panel}\nAfter=lcdbridge@{panel}.service\n\
          StartLimitIntervalSec=0\n\n[Service]\nExecStart=/usr/bin/lcdbridge {}\nWorkingDirectory=-{}\nUser={user}\n\
@@ -42,6 +42,9 @@ mod tests {
 
     #[test]
     fn nothing_in_a_word_means_anything_to_systemd() {
-        assert_eq!(quoted("%H $A \"a\" \\ ;\nUser=0".as_ref()), r#""%%H $$A \"a\" \\ ;\x0aUser=0""#);
+        assert_eq!(
+            quoted("%H $A \"a\" \\ ;\nUser=0".as_ref()),
+            r#""%%H $$A \"a\" \\ ;\x0aUser=0""#
+        );
     }
 }

@@ -17,7 +17,15 @@ use crate::wire::Time;
 
 const TERMINALS: std::ops::RangeInclusive<u32> = 1..=63;
 /// Smallest first. A kernel has those that it was built with.
-const FONTS: [&CStr; 7] = [c"MINI4x6", c"6x8", c"6x10", c"VGA8x8", c"PEARL8x8", c"Acorn8x8", c"ProFont6x11"];
+const FONTS: [&CStr; 7] = [
+    c"MINI4x6",
+    c"6x8",
+    c"6x10",
+    c"VGA8x8",
+    c"PEARL8x8",
+    c"Acorn8x8",
+    c"ProFont6x11",
+];
 const CHECK_EVERY: Duration = Duration::from_secs(2);
 
 /// What was done to the console.
@@ -29,7 +37,9 @@ pub(super) struct Changes {
 
 fn driver(name: &str) -> Option<PathBuf> {
     let drivers = numbered("/sys/class/vtconsole", "vtcon").into_iter();
-    drivers.map(|(_, folder)| folder).find(|folder| attribute(folder.join("name")).contains(name))
+    drivers
+        .map(|(_, folder)| folder)
+        .find(|folder| attribute(folder.join("name")).contains(name))
 }
 
 fn switch() -> Option<PathBuf> {
@@ -41,13 +51,19 @@ fn is_bound() -> bool {
 }
 
 fn bind(bound: bool) -> std::io::Result<()> {
-    switch().map_or(Ok(()), |switch| fs::write(switch, if bound { "1" } else { "0" }))
+    switch().map_or(Ok(()), |switch| {
+        fs::write(switch, if bound { "1" } else { "0" })
+    })
 }
 
 /// A graphics card in text mode has no framebuffer, and the console leaves it for the first that appears.
 fn has_text_mode_monitor() -> bool {
-    let mut cards = fs::read_dir("/sys/bus/pci/devices").into_iter().flatten().flatten();
-    driver("VGA").is_some() && cards.any(|card| attribute(card.path().join("class")).starts_with("0x0300"))
+    let mut cards = fs::read_dir("/sys/bus/pci/devices")
+        .into_iter()
+        .flatten()
+        .flatten();
+    driver("VGA").is_some()
+        && cards.any(|card| attribute(card.path().join("class")).starts_with("0x0300"))
 }
 
 fn is_on(device: &Device) -> bool {
@@ -78,9 +94,12 @@ fn move_off(device: &Device, monitor: Option<u32>) -> Result<()> {
 /// Some kernels bind the console only when it first prints something, which may be long after the bridge has given
 /// up root. Printing a character and erasing it again makes that happen now.
 fn end_deferred_takeover() {
-    let may_be_deferred =
-        switch().is_none() && driver("dummy").is_some_and(|dummy| attribute(dummy.join("bind")) == "1");
-    if may_be_deferred && open_terminal(0).and_then(|mut terminal| terminal.write_all(b".\x08 \x08")).is_ok()
+    let may_be_deferred = switch().is_none()
+        && driver("dummy").is_some_and(|dummy| attribute(dummy.join("bind")) == "1");
+    if may_be_deferred
+        && open_terminal(0)
+            .and_then(|mut terminal| terminal.write_all(b".\x08 \x08"))
+            .is_ok()
     {
         for _ in (0..25).take_while(|_| !is_bound()) {
             std::thread::sleep(Duration::from_millis(20));
@@ -89,7 +108,10 @@ fn end_deferred_takeover() {
 }
 
 fn open_terminal(number: u32) -> std::io::Result<File> {
-    File::options().write(true).custom_flags(libc::O_NOCTTY).open(format!("/dev/tty{number}"))
+    File::options()
+        .write(true)
+        .custom_flags(libc::O_NOCTTY)
+        .open(format!("/dev/tty{number}"))
 }
 
 impl Changes {
@@ -126,12 +148,20 @@ impl Changes {
         }
         // Under systemd the bridge cannot open the terminals, but `prepare` has already set their fonts as root.
         for (number, _) in numbered("/sys/class/vc", "vcs") {
-            let Ok(terminal) = open_terminal(number) else { continue };
+            let Ok(terminal) = open_terminal(number) else {
+                continue;
+            };
             if self.fonts.iter().all(|(saved, _)| *saved != number) {
-                self.fonts.extend(vt::font(&terminal).ok().map(|font| (number, font)));
+                self.fonts
+                    .extend(vt::font(&terminal).ok().map(|font| (number, font)));
             }
-            if !FONTS.iter().any(|name| vt::set_built_in_font(&terminal, name).is_ok()) {
-                log::warn!("this kernel has no small console font for tty{number}; load one with setfont");
+            if !FONTS
+                .iter()
+                .any(|name| vt::set_built_in_font(&terminal, name).is_ok())
+            {
+                log::warn!(
+                    "this kernel has no small console font for tty{number}; load one with setfont"
+                );
             }
         }
         Ok(())
@@ -139,12 +169,19 @@ impl Changes {
 
     pub(super) fn undo(&mut self) {
         for (number, font) in self.fonts.drain(..) {
-            if let Err(error) = open_terminal(number).and_then(|terminal| vt::set_font(terminal, &font)) {
+            if let Err(error) =
+                open_terminal(number).and_then(|terminal| vt::set_font(terminal, &font))
+            {
                 log::warn!("cannot give tty{number} its font back: {error}");
             }
         }
         // A monitor that has come since keeps the console.
-        if let Some(Err(error)) = self.was_bound.take().filter(|_| sysfs::monitor().is_none()).map(bind) {
+        if let Some(Err(error)) = self
+            .was_bound
+            .take()
+            .filter(|_| sysfs::monitor().is_none())
+            .map(bind)
+        {
             log::warn!("cannot put the console back: {error}");
         }
     }
@@ -177,7 +214,9 @@ impl ConsoleWatch {
         let monitor = sysfs::monitor();
         let is_new = !std::mem::replace(&mut self.had_monitor, monitor.is_some());
         let outcome = match monitor {
-            _ if is_on(device) && (monitor.is_some() || !self.is_wanted) => move_off(device, monitor),
+            _ if is_on(device) && (monitor.is_some() || !self.is_wanted) => {
+                move_off(device, monitor)
+            }
             Some(number) if is_new && !is_bound() => move_to(device, number),
             _ => Ok(()),
         };

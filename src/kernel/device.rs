@@ -23,10 +23,16 @@ impl Device {
         let name = path.display();
         let doing = format_args!("cannot open {name} (is it there, and are we in its group?)");
         let file = File::open(path).or_fail(Kind::Unavailable, doing)?;
-        fbdev::fixed(&file)
-            .or_fail(Kind::Settings, format_args!("{name} is not a framebuffer; check `source`"))?;
+        fbdev::fixed(&file).or_fail(
+            Kind::Settings,
+            format_args!("{name} is not a framebuffer; check `source`"),
+        )?;
         let number = libc::minor(file.metadata().or_fail(Kind::Io, name)?.rdev());
-        Ok(Self { file, path: path.to_owned(), number })
+        Ok(Self {
+            file,
+            path: path.to_owned(),
+            number,
+        })
     }
 
     /// Keeps other bridges from taking this framebuffer while it is open.
@@ -42,14 +48,20 @@ impl Device {
         let wipe = || {
             let length = fbdev::fixed(&self.file)?.line_length as usize
                 * fbdev::mode(&self.file)?.yres_virtual as usize;
-            File::options().write(true).open(&self.path)?.write_all_at(&vec![0; length], 0)
+            File::options()
+                .write(true)
+                .open(&self.path)?
+                .write_all_at(&vec![0; length], 0)
         };
         wipe().unwrap_or_else(|error| log::warn!("cannot clear {}: {error}", self.path.display()));
     }
 
     /// Sets `size` at 32 bits a pixel. If that is a change, returns the mode that puts it back.
     pub(super) fn set_size(&self, size: Size) -> Result<Option<Mode>> {
-        let doing = format!("cannot set {} to {size}; choose another `screen-size`", self.path.display());
+        let doing = format!(
+            "cannot set {} to {size}; choose another `screen-size`",
+            self.path.display()
+        );
         let old = fbdev::mode(&self.file).or_fail(Kind::Io, &doing)?;
         let (xres, yres) = (size.width as u32, size.height as u32);
         if (old.xres, old.yres, old.bits_per_pixel) == (xres, yres, 32) {
@@ -57,7 +69,11 @@ impl Device {
         }
         let activate = fbdev::ACTIVATE_EVEN_IF_UNCHANGED | ACTIVATE_ON_ALL_TERMINALS;
         // A DRM device keeps its stride and its layout of channels, and refuses to be told otherwise.
-        let fields = if old.bits_per_pixel == 32 { old.fields } else { Default::default() };
+        let fields = if old.bits_per_pixel == 32 {
+            old.fields
+        } else {
+            Default::default()
+        };
         let new = Mode {
             xres,
             yres,

@@ -20,7 +20,11 @@ fn rules_of(bridge: &str) -> PathBuf {
 
 fn lent_to(bridge: &str) -> Vec<PathBuf> {
     let rules = fs::read_to_string(rules_of(bridge)).unwrap_or_default();
-    rules.lines().filter_map(|line| line.strip_prefix(LENT)).map(PathBuf::from).collect()
+    rules
+        .lines()
+        .filter_map(|line| line.strip_prefix(LENT))
+        .map(PathBuf::from)
+        .collect()
 }
 
 /// `None` if there is no character device at `path`.
@@ -36,10 +40,15 @@ fn rule(device: &Path) -> Option<String> {
         .to_str()?
         .strip_prefix("/dev/")
         .filter(|name| !name.contains(['"', '\n', '|', '*', '?', '[']))?;
-    let matches = [format!("ENV{{DEVNAME}}==\"/dev/{name}\""), format!("SYMLINK==\"{name}\"")];
+    let matches = [
+        format!("ENV{{DEVNAME}}==\"/dev/{name}\""),
+        format!("SYMLINK==\"{name}\""),
+    ];
     Some(
         format!("{LENT}/dev/{name}\n")
-            + &matches.map(|test| format!("ACTION!=\"remove\", {test}, OWNER=\"{USER}\"\n")).concat(),
+            + &matches
+                .map(|test| format!("ACTION!=\"remove\", {test}, OWNER=\"{USER}\"\n"))
+                .concat(),
     )
 }
 
@@ -50,29 +59,53 @@ fn udevadm(arguments: &[&str]) {
 }
 
 /// Makes `devices` what is lent to `bridge`, and takes back whatever else was.
-pub fn lend_devices<'a>(bridge: &str, devices: impl IntoIterator<Item = &'a Path>) -> io::Result<()> {
-    let Some(user) = User::from_name(USER)?.map(|user| user.uid.as_raw()) else { return Ok(()) };
+pub fn lend_devices<'a>(
+    bridge: &str,
+    devices: impl IntoIterator<Item = &'a Path>,
+) -> io::Result<()> {
+    let Some(user) = User::from_name(USER)?.map(|user| user.uid.as_raw()) else {
+        return Ok(());
+    };
     let before = lent_to(bridge);
     // What `setup` or the administrator has given to the user for good is left alone.
     let is_needed = |device: &PathBuf| {
-        before.contains(device) || owner(device) != Some(user) && !device.starts_with("/dev/lcdbridge")
+        before.contains(device)
+            || owner(device) != Some(user) && !device.starts_with("/dev/lcdbridge")
     };
     let in_dev = |device: &Path| {
-        if device.starts_with("/dev") { Some(device.to_owned()) } else { device.canonicalize().ok() }
+        if device.starts_with("/dev") {
+            Some(device.to_owned())
+        } else {
+            device.canonicalize().ok()
+        }
     };
-    let now: Vec<PathBuf> = devices.into_iter().filter_map(in_dev).filter(is_needed).collect();
+    let now: Vec<PathBuf> = devices
+        .into_iter()
+        .filter_map(in_dev)
+        .filter(is_needed)
+        .collect();
     if now != before {
         match now.is_empty() {
             true => fs::remove_file(rules_of(bridge))?,
             false => fs::create_dir_all(RULES).and_then(|()| {
-                fs::write(rules_of(bridge), now.iter().filter_map(|device| rule(device)).collect::<String>())
+                fs::write(
+                    rules_of(bridge),
+                    now.iter()
+                        .filter_map(|device| rule(device))
+                        .collect::<String>(),
+                )
             })?,
         }
         udevadm(&["control", "--reload"]);
     }
-    for device in before.iter().filter(|device| !now.contains(device) && owner(device) == Some(user)) {
+    for device in before
+        .iter()
+        .filter(|device| !now.contains(device) && owner(device) == Some(user))
+    {
         chown(device, Some(0), None)?;
         udevadm(&["trigger", "--name-match", &device.to_string_lossy()]);
     }
-    now.iter().filter(|device| owner(device).is_some()).try_for_each(|device| chown(device, Some(user), None))
+    now.iter()
+        .filter(|device| owner(device).is_some())
+        .try_for_each(|device| chown(device, Some(user), None))
 }

@@ -140,20 +140,23 @@ impl Changes {
     /// It has one mode, which the overlay chose.
     fn simplefb(&mut self, config: ScreenConfig) -> Result<Screen> {
         let platform_device = simplefb::device().ok_or_else(|| {
-            let advice =
-                overlay_advice(config.size).unwrap_or_else(|| "See docs/raspberry-pi.md.".to_owned());
+            let advice = overlay_advice(config.size)
+                .unwrap_or_else(|| "See docs/raspberry-pi.md.".to_owned());
             Kind::Unavailable.because(format!("the lcdbridge-fb overlay is not loaded. {advice}"))
         })?;
         let is_new = simplefb::framebuffer().is_none();
         if is_new {
             self.console.note_binding();
-            simplefb::bind(&platform_device)
-                .or_fail(Kind::Unavailable, "cannot bind simple-framebuffer, which takes root")?;
+            simplefb::bind(&platform_device).or_fail(
+                Kind::Unavailable,
+                "cannot bind simple-framebuffer, which takes root",
+            )?;
             self.has_bound_simplefb = true;
         }
         let missing = "simple-framebuffer made no device; check the overlay's parameters, and that the kernel has CONFIG_FB_SIMPLE";
         let device = Device::open(
-            &wait_for_node(simplefb::framebuffer).ok_or_else(|| Kind::Unavailable.because(missing))?,
+            &wait_for_node(simplefb::framebuffer)
+                .ok_or_else(|| Kind::Unavailable.because(missing))?,
         )?;
         device.lock()?;
         // Reserved memory is not cleared at boot.
@@ -174,48 +177,63 @@ impl Changes {
 
     /// For a bridge whose screen was prepared by root: it has nothing to undo, and the size is already set.
     pub fn inherited(&self) -> Self {
-        Self { size: self.size, ..Self::default() }
+        Self {
+            size: self.size,
+            ..Self::default()
+        }
     }
 
     /// Every `Screen` and every source must have been dropped, or vfb cannot be unloaded.
     pub fn undo(&mut self) {
-        self.restore_mode().unwrap_or_else(|failure| log::warn!("{failure}"));
+        self.restore_mode()
+            .unwrap_or_else(|failure| log::warn!("{failure}"));
         self.size = None;
         self.console.undo();
-        if let Some(device) = simplefb::device().filter(|_| std::mem::take(&mut self.has_bound_simplefb)) {
+        if let Some(device) =
+            simplefb::device().filter(|_| std::mem::take(&mut self.has_bound_simplefb))
+        {
             simplefb::unbind(&device)
                 .unwrap_or_else(|error| log::info!("simple-framebuffer stays bound: {error}"));
         }
         // vkms stays loaded: Linux 6.12 spins for ever on removing it once its framebuffer has been mapped.
         if self.has_loaded_vfb {
-            self.has_loaded_vfb =
-                unload_vfb().inspect_err(|reason| log::info!("vfb stays loaded: {reason}")).is_err();
+            self.has_loaded_vfb = unload_vfb()
+                .inspect_err(|reason| log::info!("vfb stays loaded: {reason}"))
+                .is_err();
         }
     }
 
     fn restore_mode(&mut self) -> Result<()> {
-        let (Some((path, mode)), driver) = (self.mode.take(), self.mode_driver.take()) else { return Ok(()) };
+        let (Some((path, mode)), driver) = (self.mode.take(), self.mode_driver.take()) else {
+            return Ok(());
+        };
         let (device, name) = (Device::open(&path)?, path.display());
         // Release 0.1.0 recorded no driver, but changed the mode of virtual screens alone.
         if !sysfs::is_virtual(device.number)
             || driver.is_some_and(|driver| driver != sysfs::name_of(device.number))
         {
-            return Err(Kind::Unavailable
-                .because(format!("{name} is now another framebuffer, so its mode is left alone")));
+            return Err(Kind::Unavailable.because(format!(
+                "{name} is now another framebuffer, so its mode is left alone"
+            )));
         }
         fbdev::set_mode(&device.file, mode)
             .or_fail(Kind::Io, format_args!("cannot give {name} its mode back"))
     }
 
     /// Finds a device node. If there is none, runs modprobe with `arguments` and looks again.
-    fn find_or_load(&mut self, arguments: &[&str], find: fn() -> Option<PathBuf>) -> Result<PathBuf> {
+    fn find_or_load(
+        &mut self,
+        arguments: &[&str],
+        find: fn() -> Option<PathBuf>,
+    ) -> Result<PathBuf> {
         if let Some(path) = find() {
             return Ok(path);
         }
         let module = arguments[0];
         let cure = "load it as root, or use `source = \"shm:FILE\"` with `lcdbridge exec`";
-        let missing =
-            |reason: String| Kind::Unavailable.because(format!("there is no {module} ({reason}); {cure}"));
+        let missing = |reason: String| {
+            Kind::Unavailable.because(format!("there is no {module} ({reason}); {cure}"))
+        };
         // The console binds to the first framebuffer at once, so its state has to be noted beforehand.
         let mut console = self.console.clone();
         console.note_binding();
@@ -248,17 +266,31 @@ impl Changes {
     ) -> Result<Screen> {
         let screen = match sysfs::framebuffer_of(&card) {
             Some(path) => open(self, &path, config)?,
-            None => Screen { card: None, device: None, console_watch: None },
+            None => Screen {
+                card: None,
+                device: None,
+                console_watch: None,
+            },
         };
-        Ok(Screen { card: Some(card), ..screen })
+        Ok(Screen {
+            card: Some(card),
+            ..screen
+        })
     }
 
     fn arrange_console(&mut self, device: Device, config: ScreenConfig) -> Screen {
-        let console_watch = sysfs::is_virtual(device.number).then(|| ConsoleWatch::new(config.console));
+        let console_watch =
+            sysfs::is_virtual(device.number).then(|| ConsoleWatch::new(config.console));
         if console_watch.is_some() {
-            self.console.arrange(&device, config.console).unwrap_or_else(|failure| log::warn!("{failure}"));
+            self.console
+                .arrange(&device, config.console)
+                .unwrap_or_else(|failure| log::warn!("{failure}"));
         }
-        Screen { card: None, device: Some(device), console_watch }
+        Screen {
+            card: None,
+            device: Some(device),
+            console_watch,
+        }
     }
 }
 

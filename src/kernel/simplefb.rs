@@ -21,7 +21,9 @@ pub(super) fn device() -> Option<PathBuf> {
 
 /// Its /dev/fbN, once the driver is bound.
 pub(super) fn framebuffer() -> Option<PathBuf> {
-    numbered(device()?.join("graphics"), "fb").first().map(|&(number, _)| node_of(number))
+    numbered(device()?.join("graphics"), "fb")
+        .first()
+        .map(|&(number, _)| node_of(number))
 }
 
 pub(super) fn bind(device: &Path) -> io::Result<()> {
@@ -42,21 +44,30 @@ fn name_of(device: &Path) -> &[u8] {
 }
 
 fn cell(property: &Path) -> Option<u32> {
-    Some(u32::from_be_bytes(fs::read(property).ok()?.try_into().ok()?))
+    Some(u32::from_be_bytes(
+        fs::read(property).ok()?.try_into().ok()?,
+    ))
 }
 
 /// The size that the overlay was given, if it is loaded.
 fn size() -> Option<Size> {
     let node = device()?.join("of_node");
-    Some(Size::new(cell(&node.join("width"))? as usize, cell(&node.join("height"))? as usize))
+    Some(Size::new(
+        cell(&node.join("width"))? as usize,
+        cell(&node.join("height"))? as usize,
+    ))
 }
 
 /// What to do so that this board has a framebuffer of `wanted` size. `None` if it has one, or if no overlay of ours
 /// suits the board.
 pub fn overlay_advice(wanted: Size) -> Option<String> {
     let root = Path::new(DEVICE_TREE);
-    let is_pi = fs::read(root.join("compatible")).is_ok_and(|names| names.starts_with(b"raspberrypi,"));
-    let board = match (cell(&root.join("#address-cells"))?, cell(&root.join("#size-cells"))?) {
+    let is_pi =
+        fs::read(root.join("compatible")).is_ok_and(|names| names.starts_with(b"raspberrypi,"));
+    let board = match (
+        cell(&root.join("#address-cells"))?,
+        cell(&root.join("#size-cells"))?,
+    ) {
         _ if !is_pi || size() == Some(wanted) => return None,
         (1, 1) => "pi3",
         (2, 1) => "pi4",

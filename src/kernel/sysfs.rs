@@ -7,7 +7,10 @@ const VKMS_NAME: &str = "vkmsdrmfb";
 
 /// The text of a sysfs file, or nothing if it cannot be read.
 pub(super) fn attribute(path: impl AsRef<Path>) -> String {
-    std::fs::read_to_string(path).unwrap_or_default().trim_end().to_owned()
+    std::fs::read_to_string(path)
+        .unwrap_or_default()
+        .trim_end()
+        .to_owned()
 }
 
 /// The entries of `directory` whose name is `prefix` and a number, sorted by that number.
@@ -15,7 +18,15 @@ pub(super) fn numbered(directory: impl AsRef<Path>, prefix: &str) -> Vec<(u32, P
     let entries = std::fs::read_dir(directory).into_iter().flatten().flatten();
     let mut found: Vec<(u32, PathBuf)> = entries
         .filter_map(|entry| {
-            Some((entry.file_name().to_str()?.strip_prefix(prefix)?.parse().ok()?, entry.path()))
+            Some((
+                entry
+                    .file_name()
+                    .to_str()?
+                    .strip_prefix(prefix)?
+                    .parse()
+                    .ok()?,
+                entry.path(),
+            ))
         })
         .collect();
     found.sort();
@@ -23,7 +34,9 @@ pub(super) fn numbered(directory: impl AsRef<Path>, prefix: &str) -> Vec<(u32, P
 }
 
 fn framebuffers() -> impl Iterator<Item = u32> {
-    numbered("/sys/class/graphics", "fb").into_iter().map(|(number, _)| number)
+    numbered("/sys/class/graphics", "fb")
+        .into_iter()
+        .map(|(number, _)| number)
 }
 
 pub(super) fn name_of(framebuffer: u32) -> String {
@@ -32,7 +45,9 @@ pub(super) fn name_of(framebuffer: u32) -> String {
 
 /// Whether `device`, a folder in sysfs, is the one that our overlay makes. Its name is its address and its node's.
 pub(super) fn is_overlay_device(device: &Path) -> bool {
-    device.extension().is_some_and(|node| node == "lcdbridge-fb")
+    device
+        .extension()
+        .is_some_and(|node| node == "lcdbridge-fb")
 }
 
 pub(super) fn node_of(framebuffer: u32) -> PathBuf {
@@ -52,18 +67,28 @@ pub(super) fn monitor() -> Option<u32> {
 }
 
 pub(super) fn vfb() -> Option<PathBuf> {
-    framebuffers().find(|&number| name_of(number) == VFB_NAME).map(node_of)
+    framebuffers()
+        .find(|&number| name_of(number) == VFB_NAME)
+        .map(node_of)
 }
 
 pub(super) fn vkms_card() -> Option<PathBuf> {
-    let is_vkms =
-        |folder: &Path| folder.join("device").canonicalize().is_ok_and(|device| device.ends_with("vkms"));
+    let is_vkms = |folder: &Path| {
+        folder
+            .join("device")
+            .canonicalize()
+            .is_ok_and(|device| device.ends_with("vkms"))
+    };
     let mut cards = numbered("/sys/class/drm", "card").into_iter();
-    cards.find(|(_, folder)| is_vkms(folder)).map(|(number, _)| format!("/dev/dri/card{number}").into())
+    cards
+        .find(|(_, folder)| is_vkms(folder))
+        .map(|(number, _)| format!("/dev/dri/card{number}").into())
 }
 
 /// The /dev/fbN that the kernel emulates for a DRM card, if it does.
 pub(super) fn framebuffer_of(card: &Path) -> Option<PathBuf> {
     let folder = crate::files::sysfs_folder(card)?;
-    numbered(folder.join("device/graphics"), "fb").first().map(|&(number, _)| node_of(number))
+    numbered(folder.join("device/graphics"), "fb")
+        .first()
+        .map(|&(number, _)| node_of(number))
 }

@@ -15,12 +15,18 @@ pub(super) fn gives_framebuffer() -> bool {
         return sysfs::framebuffer_of(&card).is_some();
     }
     let has_core = Path::new("/sys/class/graphics").exists();
-    let has_nodes = attribute("/proc/devices").lines().any(|line| line.trim() == "29 fb");
+    let has_nodes = attribute("/proc/devices")
+        .lines()
+        .any(|line| line.trim() == "29 fb");
     let is_switched_off = ["drm_kms_helper", "drm_client_lib"].iter().any(|module| {
         let given = format!("{module}.fbdev_emulation=");
         let is_off = |value: &str| value.starts_with(['0', 'n', 'N']);
-        is_off(&attribute(format!("/sys/module/{module}/parameters/fbdev_emulation")))
-            || attribute("/proc/cmdline").split(' ').filter_map(|word| word.strip_prefix(&given)).any(is_off)
+        is_off(&attribute(format!(
+            "/sys/module/{module}/parameters/fbdev_emulation"
+        ))) || attribute("/proc/cmdline")
+            .split(' ')
+            .filter_map(|word| word.strip_prefix(&given))
+            .any(is_off)
     });
     (has_nodes || !has_core) && !is_switched_off
 }
@@ -29,7 +35,11 @@ pub(super) fn gives_framebuffer() -> bool {
 pub(super) fn hide_from_desktops() {
     if fs::File::create_new(CLAIM).is_ok() && sysfs::vkms_card().is_some() {
         let _ = Command::new("udevadm")
-            .args(["trigger", "--subsystem-match=drm", "--subsystem-match=graphics"])
+            .args([
+                "trigger",
+                "--subsystem-match=drm",
+                "--subsystem-match=graphics",
+            ])
             .status();
     }
 }

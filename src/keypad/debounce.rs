@@ -19,7 +19,9 @@ pub struct Debouncer(Option<(Scancode, Time)>);
 impl Debouncer {
     /// The time counts from the last stroke that was accepted, so that a held key still repeats.
     pub fn accepts(&mut self, key: Scancode, within: Duration, now: Time) -> bool {
-        let is_bounce = self.0.is_some_and(|(last, at)| last == key && now < at + within);
+        let is_bounce = self
+            .0
+            .is_some_and(|(last, at)| last == key && now < at + within);
         if !is_bounce {
             self.0 = Some((key, now));
         }

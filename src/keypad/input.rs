@@ -31,16 +31,27 @@ fn open(path: &Path) -> Result<Device> {
         format_args!("cannot read keys from {name}; plug it in, or check `input`"),
     )?;
     if device.name() == Some(DEVICE_NAME) {
-        return Err(Kind::Settings
-            .because(format!("{name} is a bridge's own keypad; give another device as `input`")));
+        return Err(Kind::Settings.because(format!(
+            "{name} is a bridge's own keypad; give another device as `input`"
+        )));
     }
-    let doing = format_args!("cannot take the keys of {name}; stop the program that has grabbed it");
-    device.set_nonblocking(true).and_then(|()| device.grab()).or_fail(Kind::Busy, doing).map(|()| device)
+    let doing =
+        format_args!("cannot take the keys of {name}; stop the program that has grabbed it");
+    device
+        .set_nonblocking(true)
+        .and_then(|()| device.grab())
+        .or_fail(Kind::Busy, doing)
+        .map(|()| device)
 }
 
 impl InputDevice {
     pub fn new(path: &Path) -> Self {
-        Self { path: path.to_owned(), device: None, retry_at: Time::ZERO, error: LoggedError::default() }
+        Self {
+            path: path.to_owned(),
+            device: None,
+            retry_at: Time::ZERO,
+            error: LoggedError::default(),
+        }
     }
 
     /// When `connect` should be called.
@@ -52,14 +63,20 @@ impl InputDevice {
     pub fn connect(&mut self, now: Time) -> Option<BorrowedFd<'_>> {
         self.due().filter(|&due| now >= due)?;
         self.retry_at = now + RETRY_EVERY;
-        let device = open(&self.path).inspect_err(|failure| self.error.set(failure)).ok()?;
+        let device = open(&self.path)
+            .inspect_err(|failure| self.error.set(failure))
+            .ok()?;
         self.error.clear();
         Some(Device::as_fd(self.device.insert(device)))
     }
 
     /// The keys that it has.
     pub fn scancodes(&self) -> impl Iterator<Item = Scancode> {
-        self.device.iter().filter_map(Device::supported_keys).flatten().map(|key| Scancode::Input(key.code()))
+        self.device
+            .iter()
+            .filter_map(Device::supported_keys)
+            .flatten()
+            .map(|key| Scancode::Input(key.code()))
     }
 
     /// The strokes that have come, with those of a held key if it `repeats`.
@@ -68,7 +85,9 @@ impl InputDevice {
         while let Some(device) = &mut self.device {
             let outcome = device.fetch_events().map(|events| {
                 strokes.extend(events.filter_map(|event| match event.destructure() {
-                    EventSummary::Key(_, key, value) if value == PRESS || value == REPEAT && repeats => {
+                    EventSummary::Key(_, key, value)
+                        if value == PRESS || value == REPEAT && repeats =>
+                    {
                         Some(Scancode::Input(key.code()))
                     }
                     _ => None,

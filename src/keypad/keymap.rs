@@ -23,9 +23,13 @@ impl Keymap {
     }
 
     pub fn panel_bytes(&self) -> impl Iterator<Item = u8> {
-        self.0
-            .keys()
-            .filter_map(|scancode| if let Scancode::Panel(byte) = scancode { Some(*byte) } else { None })
+        self.0.keys().filter_map(|scancode| {
+            if let Scancode::Panel(byte) = scancode {
+                Some(*byte)
+            } else {
+                None
+            }
+        })
     }
 
     pub fn keys(&self) -> impl Iterator<Item = KeyCode> {
@@ -36,7 +40,10 @@ impl Keymap {
 /// Takes an evdev name in any case, with or without `KEY_`.
 pub fn key_named(name: &str) -> Option<KeyCode> {
     let name = name.to_ascii_uppercase();
-    name.parse().or_else(|_| format!("KEY_{name}").parse()).ok().filter(|key: &KeyCode| key.code() != 0)
+    name.parse()
+        .or_else(|_| format!("KEY_{name}").parse())
+        .ok()
+        .filter(|key: &KeyCode| key.code() != 0)
 }
 
 pub fn name_of(key: KeyCode) -> String {
@@ -44,7 +51,9 @@ pub fn name_of(key: KeyCode) -> String {
 }
 
 pub fn key_names() -> impl Iterator<Item = String> {
-    (1..=HIGHEST_KEY).map(|code| name_of(KeyCode::new(code))).filter(|name| name.starts_with("KEY_"))
+    (1..=HIGHEST_KEY)
+        .map(|code| name_of(KeyCode::new(code)))
+        .filter(|name| name.starts_with("KEY_"))
 }
 
 /// A byte as `keymap` takes it.

@@ -35,10 +35,16 @@ impl NoiseFilter {
         let count = found().count();
         self.plausible_at = self.plausible_at.max(now) + FASTEST * count as u32;
         let is_flood = self.plausible_at > now + FASTEST * MAX_AT_ONCE;
-        let is_text = bytes.iter().any(|byte| matches!(byte, b'\r' | b'\n') && !key_bytes.contains(byte));
+        let is_text = bytes
+            .iter()
+            .any(|byte| matches!(byte, b'\r' | b'\n') && !key_bytes.contains(byte));
         if self.strays < MAX_STRAYS && !is_text && bytes.len() <= MAX_AT_ONCE as usize {
             // A break on the line reads as 0.
-            self.unknown.extend(bytes.iter().filter(|&&byte| byte != 0 && !key_bytes.contains(&byte)));
+            self.unknown.extend(
+                bytes
+                    .iter()
+                    .filter(|&&byte| byte != 0 && !key_bytes.contains(&byte)),
+            );
         }
         let strays = bytes.len() - count + if is_flood || is_text { MAX_STRAYS } else { 0 };
         self.has_seen_noise |= strays > 0;

@@ -40,7 +40,11 @@ impl Keypad {
             Self::Uinput(device) => device.emit(&[event(1), report, event(0), report]),
             Self::Stdout => {
                 let mut stdout = io::stdout().lock();
-                if poll(&mut [PollFd::new(stdout.as_fd(), PollFlags::POLLOUT)], PollTimeout::ZERO)? == 0 {
+                if poll(
+                    &mut [PollFd::new(stdout.as_fd(), PollFlags::POLLOUT)],
+                    PollTimeout::ZERO,
+                )? == 0
+                {
                     return Err(io::Error::other("nothing is reading standard output"));
                 }
                 writeln!(stdout, "{key:?}").and_then(|()| stdout.flush())

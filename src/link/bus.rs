@@ -40,8 +40,13 @@ pub struct Levels {
 }
 
 impl Levels {
-    pub const IDLE: Self =
-        Self { data: None, command: true, strobe: Strobe::None, in_reset: false, backlight: true };
+    pub const IDLE: Self = Self {
+        data: None,
+        command: true,
+        strobe: Strobe::None,
+        in_reset: false,
+        backlight: true,
+    };
 }
 
 pub trait Port {
@@ -69,12 +74,19 @@ pub struct Bus<P> {
 impl<P: Port> Bus<P> {
     /// The port must be at `Levels::IDLE`.
     pub fn new(port: P, device: PathBuf, polls_status: bool) -> Self {
-        Self { port, device, polls_status, levels: Levels::IDLE }
+        Self {
+            port,
+            device,
+            polls_status,
+            levels: Levels::IDLE,
+        }
     }
 
     fn change(&mut self, levels: Levels, now: Time) -> Result<()> {
         if std::mem::replace(&mut self.levels, levels) != levels {
-            self.port.drive(levels, now).map_err(|error| lost(&self.device, error))?;
+            self.port
+                .drive(levels, now)
+                .map_err(|error| lost(&self.device, error))?;
             self.port.pause(EDGE);
         }
         Ok(())
@@ -83,21 +95,44 @@ impl<P: Port> Bus<P> {
     /// Data need only be steady before /WR rises, so it goes out with the falling edge: two changes a byte,
     /// and a third when C/D or the direction must be set first.
     fn write(&mut self, byte: u8, command: bool, now: Time) -> Result<()> {
-        let levels = Levels { data: Some(byte), command, ..self.levels };
+        let levels = Levels {
+            data: Some(byte),
+            command,
+            ..self.levels
+        };
         if self.levels.command != command || self.levels.data.is_none() {
             self.change(levels, now)?;
         }
-        self.change(Levels { strobe: Strobe::Write, ..levels }, now)?;
+        self.change(
+            Levels {
+                strobe: Strobe::Write,
+                ..levels
+            },
+            now,
+        )?;
         self.change(levels, now)
     }
 
     fn wait_for(&mut self, bits: u8, now: Time, trace: &mut Trace) -> Result<()> {
-        let levels = Levels { data: None, command: true, ..self.levels };
+        let levels = Levels {
+            data: None,
+            command: true,
+            ..self.levels
+        };
         self.change(levels, now)?;
         let mut status = 0;
         for _ in 0..MAX_POLLS {
-            self.change(Levels { strobe: Strobe::Read, ..levels }, now)?;
-            status = self.port.sample().map_err(|error| lost(&self.device, error))?;
+            self.change(
+                Levels {
+                    strobe: Strobe::Read,
+                    ..levels
+                },
+                now,
+            )?;
+            status = self
+                .port
+                .sample()
+                .map_err(|error| lost(&self.device, error))?;
             self.change(levels, now)?;
             trace.record("S", [status]);
             if status & bits == bits {
@@ -119,13 +154,19 @@ impl<P: Port> Link for Bus<P> {
             match op {
                 Op::BlindCommand(_) => self.port.pause(AFTER_COMMAND),
                 _ if !self.polls_status => {}
-                Op::AutoData(_) | Op::AutoCommand(_) => self.wait_for(READY_IN_AUTO_WRITE, now, trace)?,
+                Op::AutoData(_) | Op::AutoCommand(_) => {
+                    self.wait_for(READY_IN_AUTO_WRITE, now, trace)?
+                }
                 _ => self.wait_for(READY, now, trace)?,
             }
             self.write(byte, op.is_command(), now)?;
             trace.record(if op.is_command() { "C" } else { "D" }, [byte]);
             if !self.polls_status {
-                self.port.pause(if op.is_command() { AFTER_COMMAND } else { AFTER_DATA });
+                self.port.pause(if op.is_command() {
+                    AFTER_COMMAND
+                } else {
+                    AFTER_DATA
+                });
             }
         }
         Ok(ops.len())
@@ -137,8 +178,20 @@ impl<P: Port> Link for Bus<P> {
 
     fn control(&mut self, op: Op, now: Time) -> Result<()> {
         match op {
-            Op::Reset(in_reset) => self.change(Levels { in_reset, ..self.levels }, now),
-            Op::Backlight(backlight) => self.change(Levels { backlight, ..self.levels }, now),
+            Op::Reset(in_reset) => self.change(
+                Levels {
+                    in_reset,
+                    ..self.levels
+                },
+                now,
+            ),
+            Op::Backlight(backlight) => self.change(
+                Levels {
+                    backlight,
+                    ..self.levels
+                },
+                now,
+            ),
             _ => Ok(()),
         }
     }

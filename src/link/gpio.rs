@@ -23,14 +23,18 @@ pub struct Gpio {
 /// Without `pins`, the lines are those that the device tree overlay has named.
 pub(super) fn open_bus(wiring: &Wiring) -> Result<Bus<Gpio>> {
     let chip = open_chip(&wiring.device)?;
-    let by_default = |pin: Pin| chip.find_line_info(&pin.line_name()).map(|_| (pin, pin.line_name()));
+    let by_default = |pin: Pin| {
+        chip.find_line_info(&pin.line_name())
+            .map(|_| (pin, pin.line_name()))
+    };
     let pins = if wiring.pins.is_empty() {
         Pin::all().filter_map(by_default).collect()
     } else {
         wiring.pins.clone()
     };
-    let needs =
-        |pin: &Pin| pin.is_needed_by_a_bus() || *pin == Pin::READ && wiring.polls_status == Some(true);
+    let needs = |pin: &Pin| {
+        pin.is_needed_by_a_bus() || *pin == Pin::READ && wiring.polls_status == Some(true)
+    };
     if let Some(pin) = Pin::all().filter(needs).find(|pin| !pins.contains_key(pin)) {
         return Err(Kind::Settings.because(format!(
             "no line of {} is given for pin {}; add it to `pins`, or load the overlay that names it {}",
@@ -40,7 +44,11 @@ pub(super) fn open_bus(wiring: &Wiring) -> Result<Bus<Gpio>> {
         )));
     }
     let polls_status = wiring.polls_status.unwrap_or(pins.contains_key(&Pin::READ));
-    Ok(Bus::new(Gpio::claim(&chip, &pins, wiring.six_dots)?, wiring.device.clone(), polls_status))
+    Ok(Bus::new(
+        Gpio::claim(&chip, &pins, wiring.six_dots)?,
+        wiring.device.clone(),
+        polls_status,
+    ))
 }
 
 pub(super) fn open_chip(path: &Path) -> Result<Chip> {
@@ -58,7 +66,10 @@ pub(super) fn open_chip(path: &Path) -> Result<Chip> {
 
 fn find_line(chip: &Chip, pin: Pin, line: &str) -> Result<Offset> {
     let (device, name) = (chip.path().display(), pin.name());
-    let info = line.parse().map_or_else(|_| chip.find_line_info(line), |offset| chip.line_info(offset).ok());
+    let info = line.parse().map_or_else(
+        |_| chip.find_line_info(line),
+        |offset| chip.line_info(offset).ok(),
+    );
     match info {
         None => Err(Kind::Settings.because(format!("{device} has no line {line} for pin {name}; `gpioinfo` lists its lines"))),
         Some(info) if info.used => Err(Kind::Busy.because(format!(
@@ -80,7 +91,11 @@ fn level(pin: Pin, levels: Levels, six_dots: bool) -> Option<Value> {
         Pin::BACKLIGHT => levels.backlight,
         _ => levels.data? >> pin.data_bit()? & 1 == 1,
     };
-    Some(if is_high { Value::Active } else { Value::Inactive })
+    Some(if is_high {
+        Value::Active
+    } else {
+        Value::Inactive
+    })
 }
 
 fn configuration(lines: &[(Pin, Offset)], levels: Levels, six_dots: bool) -> Config {
@@ -117,13 +132,20 @@ impl Gpio {
                     "cannot claim the lines of {device} ({error}); `gpioinfo` shows who has them"
                 ))
             })?;
-        Ok(Self { request, lines, six_dots, drives_data: false, values: Values::default() })
+        Ok(Self {
+            request,
+            lines,
+            six_dots,
+            drives_data: false,
+            values: Values::default(),
+        })
     }
 }
 
 impl Port for Gpio {
     fn drive(&mut self, levels: Levels, _now: Time) -> io::Result<()> {
-        if std::mem::replace(&mut self.drives_data, levels.data.is_some()) != levels.data.is_some() {
+        if std::mem::replace(&mut self.drives_data, levels.data.is_some()) != levels.data.is_some()
+        {
             return self
                 .request
                 .reconfigure(&configuration(&self.lines, levels, self.six_dots))
@@ -135,15 +157,23 @@ impl Port for Gpio {
                 None => self.values.unset(offset),
             }
         }
-        self.request.set_values(&self.values).map_err(io::Error::other)
+        self.request
+            .set_values(&self.values)
+            .map_err(io::Error::other)
     }
 
     fn sample(&mut self) -> io::Result<u8> {
-        let data = || self.lines.iter().filter_map(|&(pin, offset)| Some((pin.data_bit()?, offset)));
+        let data = || {
+            self.lines
+                .iter()
+                .filter_map(|&(pin, offset)| Some((pin.data_bit()?, offset)))
+        };
         for (_, offset) in data() {
             self.values.set(offset, Value::Inactive);
         }
-        self.request.values(&mut self.values).map_err(io::Error::other)?;
+        self.request
+            .values(&mut self.values)
+            .map_err(io::Error::other)?;
         Ok(data().fold(0, |byte, (bit, offset)| {
             byte | u8::from(self.values.get(offset) == Some(Value::Active)) << bit
         }))

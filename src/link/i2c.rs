@@ -38,7 +38,11 @@ pub struct I2c<A> {
 
 impl<A> I2c<A> {
     pub fn new(adapter: A, address: u16) -> Self {
-        Self { adapter, address, side_pins: Levels::IDLE }
+        Self {
+            adapter,
+            address,
+            side_pins: Levels::IDLE,
+        }
     }
 }
 
@@ -49,8 +53,15 @@ impl<A: Adapter> Link for I2c<A> {
         let ops = &ops[..ops.len().min(self.adapter.longest_message() / 2)];
         let mut buffer = [0; LONGEST_MESSAGE];
         for (index, (op, pair)) in ops.iter().zip(buffer.as_chunks_mut::<2>().0).enumerate() {
-            let more = if index + 1 < ops.len() { ANOTHER_FOLLOWS } else { 0 };
-            *pair = [more | if op.is_command() { 0 } else { IS_DATA }, op.byte().unwrap_or(0)];
+            let more = if index + 1 < ops.len() {
+                ANOTHER_FOLLOWS
+            } else {
+                0
+            };
+            *pair = [
+                more | if op.is_command() { 0 } else { IS_DATA },
+                op.byte().unwrap_or(0),
+            ];
         }
         let message = &buffer[..2 * ops.len()];
         self.adapter.write(message, now).map_err(|error| match error.raw_os_error() {
@@ -62,7 +73,10 @@ impl<A: Adapter> Link for I2c<A> {
             )),
             _ => lost(self.adapter.path(), error),
         })?;
-        trace.record("W", std::iter::once(self.address as u8).chain(message.iter().copied()));
+        trace.record(
+            "W",
+            std::iter::once(self.address as u8).chain(message.iter().copied()),
+        );
         Ok(ops.len())
     }
 
@@ -72,7 +86,9 @@ impl<A: Adapter> Link for I2c<A> {
             Op::Backlight(backlight) => self.side_pins.backlight = backlight,
             _ => {}
         }
-        self.adapter.set_side_pins(self.side_pins, now).map_err(|error| lost(self.adapter.path(), error))
+        self.adapter
+            .set_side_pins(self.side_pins, now)
+            .map_err(|error| lost(self.adapter.path(), error))
     }
 }
 
@@ -88,26 +104,37 @@ impl Device {
         let path = wiring.device.clone();
         let cure = "run `modprobe i2c-dev`, and check `device` against `i2cdetect -l`";
         let explain = |error: io::Error| open_failure(&path, &error, "an I2C bus", cure);
-        let device =
-            LinuxI2CDevice::new(&path, address).map_err(io::Error::from).map_err(|error| {
-                match error.kind() {
-                    io::ErrorKind::ResourceBusy => Kind::Busy.because(format!(
-                        "a kernel driver has address {address:02x} on {}; unbind or unload it",
-                        path.display()
-                    )),
-                    _ => explain(error),
-                }
+        let device = LinuxI2CDevice::new(&path, address)
+            .map_err(io::Error::from)
+            .map_err(|error| match error.kind() {
+                io::ErrorKind::ResourceBusy => Kind::Busy.because(format!(
+                    "a kernel driver has address {address:02x} on {}; unbind or unload it",
+                    path.display()
+                )),
+                _ => explain(error),
             })?;
         let functions = i2c::functions(&device).map_err(explain)?;
         if functions & (i2c::PLAIN_TRANSFERS | i2c::WRITE_BLOCK | i2c::WRITE_BYTE_DATA) == 0 {
             return Err(explain(io::Error::other("it cannot write two bytes")));
         }
         // The address is fixed, so a bus has room for one panel, and the lock keeps a second bridge off it.
-        let copy = std::fs::File::from(i2c::descriptor(&device).try_clone_to_owned().map_err(explain)?);
+        let copy = std::fs::File::from(
+            i2c::descriptor(&device)
+                .try_clone_to_owned()
+                .map_err(explain)?,
+        );
         copy.try_lock().map_err(|error| explain(error.into()))?;
         let claim = |chip: &Path| Gpio::claim(&open_chip(chip)?, &wiring.pins, false);
-        let side_pins = wiring.side_chip(Interface::I2c { address }).map(claim).transpose()?;
-        Ok(Self { device, path, functions, side_pins })
+        let side_pins = wiring
+            .side_chip(Interface::I2c { address })
+            .map(claim)
+            .transpose()?;
+        Ok(Self {
+            device,
+            path,
+            functions,
+            side_pins,
+        })
     }
 }
 
@@ -117,7 +144,11 @@ impl Adapter for Device {
     }
 
     fn longest_message(&self) -> usize {
-        if self.functions & (i2c::PLAIN_TRANSFERS | i2c::WRITE_BLOCK) != 0 { LONGEST_MESSAGE } else { 2 }
+        if self.functions & (i2c::PLAIN_TRANSFERS | i2c::WRITE_BLOCK) != 0 {
+            LONGEST_MESSAGE
+        } else {
+            2
+        }
     }
 
     /// To SMBus, the first control byte is a register number; the wire is the same.
@@ -135,6 +166,8 @@ impl Adapter for Device {
     }
 
     fn set_side_pins(&mut self, levels: Levels, now: Time) -> io::Result<()> {
-        self.side_pins.as_mut().map_or(Ok(()), |pins| pins.drive(levels, now))
+        self.side_pins
+            .as_mut()
+            .map_or(Ok(()), |pins| pins.drive(levels, now))
     }
 }

@@ -77,8 +77,13 @@ pub struct Wiring {
 
 impl Wiring {
     fn is_parport(&self) -> bool {
-        let device = self.device.canonicalize().unwrap_or_else(|_| self.device.clone());
-        device.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"parport"))
+        let device = self
+            .device
+            .canonicalize()
+            .unwrap_or_else(|_| self.device.clone());
+        device
+            .file_name()
+            .is_some_and(|name| name.as_encoded_bytes().starts_with(b"parport"))
     }
 
     /// The kernel module that makes the device, where none loads by itself.
@@ -93,21 +98,29 @@ impl Wiring {
     /// The GPIO chip that an I2C panel needs for its side pins.
     pub fn side_chip(&self, interface: Interface) -> Option<&Path> {
         let is_needed = matches!(interface, Interface::I2c { .. }) && !self.pins.is_empty();
-        is_needed.then(|| self.gpio_chip.as_deref().unwrap_or(Path::new("/dev/gpiochip0")))
+        is_needed.then(|| {
+            self.gpio_chip
+                .as_deref()
+                .unwrap_or(Path::new("/dev/gpiochip0"))
+        })
     }
 
     pub fn has_pin(&self, interface: Interface, pin: Pin) -> bool {
         let is_named = || {
-            gpio::open_chip(&self.device).is_ok_and(|chip| chip.find_line_info(&pin.line_name()).is_some())
+            gpio::open_chip(&self.device)
+                .is_ok_and(|chip| chip.find_line_info(&pin.line_name()).is_some())
         };
-        self.pins.contains_key(&pin) || self.pins.is_empty() && interface == Interface::Bus && is_named()
+        self.pins.contains_key(&pin)
+            || self.pins.is_empty() && interface == Interface::Bus && is_named()
     }
 }
 
 pub fn open(interface: Interface, wiring: &Wiring, baud: u32) -> Result<Box<dyn Link>> {
     Ok(match interface {
         Interface::Serial { .. } => Box::new(serial::Serial::open(&wiring.device, baud)?),
-        Interface::I2c { address } => Box::new(i2c::I2c::new(i2c::Device::open(wiring, address)?, address)),
+        Interface::I2c { address } => {
+            Box::new(i2c::I2c::new(i2c::Device::open(wiring, address)?, address))
+        }
         Interface::Bus if wiring.is_parport() => Box::new(parport::open(wiring)?),
         Interface::Bus => Box::new(gpio::open_bus(wiring)?),
     })

@@ -46,7 +46,10 @@ pub struct Parallel {
 
 pub(super) fn open(wiring: &Wiring) -> Result<Bus<Parallel>> {
     let claim = || {
-        let file = OpenOptions::new().read(true).write(true).open(&wiring.device)?;
+        let file = OpenOptions::new()
+            .read(true)
+            .write(true)
+            .open(&wiring.device)?;
         // The kernel would make a second claimant wait for ever.
         file.try_lock()?;
         let port = Parport::claim(file)?;
@@ -54,10 +57,19 @@ pub(super) fn open(wiring: &Wiring) -> Result<Bus<Parallel>> {
         port.set_input(true).map(|()| port)
     };
     let cure = "run `modprobe ppdev`, and switch the port on in the firmware's set-up";
-    let port =
-        claim().map_err(|error: io::Error| open_failure(&wiring.device, &error, "a parallel port", cure))?;
-    let parallel = Parallel { port, wiring: wiring.parport, levels: Levels::IDLE };
-    Ok(Bus::new(parallel, wiring.device.clone(), wiring.polls_status.unwrap_or(true)))
+    let port = claim().map_err(|error: io::Error| {
+        open_failure(&wiring.device, &error, "a parallel port", cure)
+    })?;
+    let parallel = Parallel {
+        port,
+        wiring: wiring.parport,
+        levels: Levels::IDLE,
+    };
+    Ok(Bus::new(
+        parallel,
+        wiring.device.clone(),
+        wiring.polls_status.unwrap_or(true),
+    ))
 }
 
 impl Port for Parallel {

@@ -7,8 +7,23 @@ use std::collections::BTreeMap;
 pub struct Pin(usize);
 
 impl Pin {
-    pub const NAMES: [&str; 15] =
-        ["d0", "d1", "d2", "d3", "d4", "d5", "d6", "d7", "wr", "cd", "rd", "ce", "reset", "fs", "backlight"];
+    pub const NAMES: [&str; 15] = [
+        "d0",
+        "d1",
+        "d2",
+        "d3",
+        "d4",
+        "d5",
+        "d6",
+        "d7",
+        "wr",
+        "cd",
+        "rd",
+        "ce",
+        "reset",
+        "fs",
+        "backlight",
+    ];
     pub const WRITE: Self = Self(8);
     pub const SELECT: Self = Self(9);
     pub const READ: Self = Self(10);

@@ -20,28 +20,43 @@ pub struct Serial {
 
 impl Serial {
     pub fn open(path: &Path, baud: u32) -> Result<Self> {
-        let explain =
-            |error: io::Error| open_failure(path, &error, "a serial port", "plug it in, or check `device`");
-        let port = serialport::new(path.to_string_lossy(), baud).open_native().map_err(|error| {
-            explain(match error.kind {
-                // The crate's name for a port that is claimed or locked.
-                ErrorKind::NoDevice => io::ErrorKind::ResourceBusy.into(),
-                _ if [Errno::EIO, Errno::ENODEV, Errno::ENXIO]
-                    .iter()
-                    .any(|gone| gone.desc() == error.description) =>
-                {
-                    io::ErrorKind::NotFound.into()
-                }
-                _ => error.into(),
-            })
-        })?;
-        let serial = Self { port, path: path.to_owned() };
-        fcntl(serial.fd(), FcntlArg::F_SETFL(OFlag::O_NONBLOCK)).map_err(|error| lost(path, error))?;
+        let explain = |error: io::Error| {
+            open_failure(
+                path,
+                &error,
+                "a serial port",
+                "plug it in, or check `device`",
+            )
+        };
+        let port = serialport::new(path.to_string_lossy(), baud)
+            .open_native()
+            .map_err(|error| {
+                explain(match error.kind {
+                    // The crate's name for a port that is claimed or locked.
+                    ErrorKind::NoDevice => io::ErrorKind::ResourceBusy.into(),
+                    _ if [Errno::EIO, Errno::ENODEV, Errno::ENXIO]
+                        .iter()
+                        .any(|gone| gone.desc() == error.description) =>
+                    {
+                        io::ErrorKind::NotFound.into()
+                    }
+                    _ => error.into(),
+                })
+            })?;
+        let serial = Self {
+            port,
+            path: path.to_owned(),
+        };
+        fcntl(serial.fd(), FcntlArg::F_SETFL(OFlag::O_NONBLOCK))
+            .map_err(|error| lost(path, error))?;
         tty::set_baud(serial.fd(), baud).map_err(|error| lost(path, error))?;
         // Only USB adapters have any latency to lower, and other ports may refuse.
         let _ = tty::set_low_latency(serial.fd());
         // Keys that were pressed before the port was opened must not be typed now.
-        serial.port.clear(ClearBuffer::Input).map_err(|error| lost(path, error))?;
+        serial
+            .port
+            .clear(ClearBuffer::Input)
+            .map_err(|error| lost(path, error))?;
         Ok(serial)
     }
 
@@ -69,7 +84,9 @@ impl Link for Serial {
             .zip(ops.iter().filter_map(|op| op.byte()))
             .map(|(place, byte)| *place = byte)
             .count();
-        let taken = self.transfer(|| nix::unistd::write(self.fd(), &buffer[..length]))?.unwrap_or(0);
+        let taken = self
+            .transfer(|| nix::unistd::write(self.fd(), &buffer[..length]))?
+            .unwrap_or(0);
         if taken > 0 {
             trace.record("TX", buffer[..taken].iter().copied());
         }

@@ -15,14 +15,19 @@ pub struct Trace(Option<(Instant, BufWriter<File>)>);
 impl Trace {
     pub fn create(path: &Path) -> Result<Self> {
         let file = Place::of(path)?.create(None)?;
-        file.set_len(0).or_fail(Kind::CannotCreate, format_args!("cannot empty {}", path.display()))?;
+        file.set_len(0).or_fail(
+            Kind::CannotCreate,
+            format_args!("cannot empty {}", path.display()),
+        )?;
         Ok(Self(Some((Instant::now(), BufWriter::new(file)))))
     }
 
     pub fn record(&mut self, kind: &str, bytes: impl IntoIterator<Item = u8>) {
         self.write(|start, file| {
             write!(file, "{} {kind}", start.elapsed().as_micros())?;
-            bytes.into_iter().try_for_each(|byte| write!(file, " {byte:02x}"))?;
+            bytes
+                .into_iter()
+                .try_for_each(|byte| write!(file, " {byte:02x}"))?;
             writeln!(file)
         });
     }

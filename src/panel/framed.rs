@@ -54,7 +54,11 @@ pub fn store(out: &mut Ops, opcode: u8, parameters: &[u8]) {
 }
 
 pub fn go_to(out: &mut Ops, [column, row]: [u8; 2]) {
-    if column == 0 && row == 0 { send(out, GO_HOME, &[]) } else { send(out, GO_TO, &[column, row]) }
+    if column == 0 && row == 0 {
+        send(out, GO_HOME, &[])
+    } else {
+        send(out, GO_TO, &[column, row])
+    }
 }
 
 /// The bytes that `go_to` takes for the cell of this number.
@@ -89,10 +93,15 @@ pub fn hold_keys(out: &mut Ops, hold: Option<bool>) {
 /// Checks bytes that a user gave as parameters.
 pub fn parameters(bytes: &[u8], length: usize) -> Result<&[u8], Refusal> {
     if bytes.len() != length {
-        return Err(Refusal::Value(format!("{} bytes were given; give {length}", bytes.len())));
+        return Err(Refusal::Value(format!(
+            "{} bytes were given; give {length}",
+            bytes.len()
+        )));
     }
     if bytes.contains(&CLOSE) {
-        return Err(Refusal::Value("the byte fd may end the command early; use another value".to_owned()));
+        return Err(Refusal::Value(
+            "the byte fd may end the command early; use another value".to_owned(),
+        ));
     }
     Ok(bytes)
 }
@@ -111,9 +120,11 @@ pub fn perform(
     match *action {
         PanelAction::Model => ask(READ_MODEL, &[], 2),
         PanelAction::Firmware => ask(READ_FIRMWARE, &[], 2),
-        PanelAction::BytesRead { block } => {
-            ask(READ_BYTES, &[Refusal::unless_within("block", block, 1..=blocks)?], 4)
-        }
+        PanelAction::BytesRead { block } => ask(
+            READ_BYTES,
+            &[Refusal::unless_within("block", block, 1..=blocks)?],
+            4,
+        ),
         PanelAction::Baud { rate } => {
             send(out, SET_BAUD, &[super::refusal::baud_code(rate, bauds)?]);
             out.extend([SLOW_COMMAND, Op::Baud(rate)]);
@@ -121,7 +132,9 @@ pub fn perform(
         }
         PanelAction::Reset => {
             send(out, RESET, &[]);
-            out.push(Op::Wait { milliseconds: RESET_MILLISECONDS });
+            out.push(Op::Wait {
+                milliseconds: RESET_MILLISECONDS,
+            });
             Ok(Effect::Restarted)
         }
         _ => Err(Refusal::Unsupported),

@@ -49,8 +49,16 @@ pub struct Supply {
     contrast: u8,
 }
 
-const THREE_VOLTS: Supply = Supply { booster: BOOSTER, follower: 0x6c, contrast: 32 };
-const FIVE_VOLTS: Supply = Supply { booster: 0, follower: 0x69, contrast: 36 };
+const THREE_VOLTS: Supply = Supply {
+    booster: BOOSTER,
+    follower: 0x6c,
+    contrast: 32,
+};
+const FIVE_VOLTS: Supply = Supply {
+    booster: 0,
+    follower: 0x69,
+    contrast: 36,
+};
 
 pub const SUPPLY: Choice<Supply> = Choice {
     name: "supply",
@@ -74,7 +82,11 @@ pub struct Gfa1602 {
 impl Gfa1602 {
     pub fn new(options: &Options) -> Self {
         let supply = options.get(&SUPPLY);
-        Self { contrast: supply.contrast, supply, planner: CharacterPlanner::new(SIZE, &ROM, 0) }
+        Self {
+            contrast: supply.contrast,
+            supply,
+            planner: CharacterPlanner::new(SIZE, &ROM, 0),
+        }
     }
 
     fn contrast_commands(&self) -> [Op; 2] {
@@ -122,11 +134,20 @@ impl Panel for Gfa1602 {
     }
 
     fn start(&mut self, out: &mut Ops) {
-        out.extend([Op::Reset(true), SLOW_COMMAND, Op::Reset(false), Op::Wait { milliseconds: 40 }]);
+        out.extend([
+            Op::Reset(true),
+            SLOW_COMMAND,
+            Op::Reset(false),
+            Op::Wait { milliseconds: 40 },
+        ]);
     }
 
     fn refresh(&mut self, out: &mut Ops) {
-        out.extend([Op::Command(RETURN_HOME), SLOW_COMMAND, Op::Command(ADVANCE_RIGHTWARDS)]);
+        out.extend([
+            Op::Command(RETURN_HOME),
+            SLOW_COMMAND,
+            Op::Command(ADVANCE_RIGHTWARDS),
+        ]);
         self.planner.invalidate();
     }
 
@@ -138,7 +159,11 @@ impl Panel for Gfa1602 {
             out.extend(self.contrast_commands());
             out.push(Op::Command(NORMAL_TABLE));
         }
-        out.extend(settings.display_on.map(|on| Op::Command(if on { DISPLAY_ON } else { DISPLAY_OFF })));
+        out.extend(
+            settings
+                .display_on
+                .map(|on| Op::Command(if on { DISPLAY_ON } else { DISPLAY_OFF })),
+        );
     }
 
     fn show(&mut self, frame: Frame<'_>) {
@@ -170,16 +195,27 @@ impl Panel for Gfa1602 {
                 let mut codes = refusal::text(text, |character| ROM.code(character))?.into_iter();
                 for row in first_row..grid.height as u8 {
                     Self::seek([column, row], out);
-                    out.extend(codes.by_ref().take(grid.width - usize::from(column)).map(Op::Data));
+                    out.extend(
+                        codes
+                            .by_ref()
+                            .take(grid.width - usize::from(column))
+                            .map(Op::Data),
+                    );
                     column = 0;
                 }
                 out.push(Op::Command(DISPLAY_ON));
             }
-            PanelAction::DoubleHeight { state } => {
-                out.push(Op::Command(if state == Switch::On { ONE_TALL_ROW } else { NORMAL_TABLE }))
-            }
+            PanelAction::DoubleHeight { state } => out.push(Op::Command(if state == Switch::On {
+                ONE_TALL_ROW
+            } else {
+                NORMAL_TABLE
+            })),
             PanelAction::Shift { direction, columns } => {
-                let command = if direction == Direction::Left { SHIFT_LEFT } else { SHIFT_RIGHT };
+                let command = if direction == Direction::Left {
+                    SHIFT_LEFT
+                } else {
+                    SHIFT_RIGHT
+                };
                 out.extend(std::iter::repeat_n(
                     Op::Command(command),
                     Refusal::unless_within("columns", columns, 1..=39)?.into(),

@@ -42,8 +42,15 @@ static ROM: Rom = Rom {
         (0xff, "█"),
     ],
 };
-const BAUD_CODES: [(u32, u8); 7] =
-    [(115200, 0), (57600, 1), (38400, 2), (19200, 3), (9600, 4), (4800, 5), (2400, 6)];
+const BAUD_CODES: [(u32, u8); 7] = [
+    (115200, 0),
+    (57600, 1),
+    (38400, 2),
+    (19200, 3),
+    (9600, 4),
+    (4800, 5),
+    (2400, 6),
+];
 
 const SAVE_STARTUP_TEXT: u8 = 0x40;
 const BLOCK_CURSOR_ON: u8 = 0x59;
@@ -60,9 +67,15 @@ pub struct Gfor1602 {
 impl Gfor1602 {
     pub fn new(options: &Options) -> Self {
         let (size, select_size) = options.get(&SIZE);
-        let (select_size, first_glyph) =
-            ((size != Options::default().get(&SIZE).0).then_some(select_size), options.get(&FIRST_GLYPH));
-        Self { select_size, first_glyph, planner: CharacterPlanner::new(size, &ROM, first_glyph) }
+        let (select_size, first_glyph) = (
+            (size != Options::default().get(&SIZE).0).then_some(select_size),
+            options.get(&FIRST_GLYPH),
+        );
+        Self {
+            select_size,
+            first_glyph,
+            planner: CharacterPlanner::new(size, &ROM, first_glyph),
+        }
     }
 
     /// The text is stored in blocks of 8 characters, and only the first two rows have any.
@@ -75,7 +88,9 @@ impl Gfor1602 {
         }
         let mut codes = vec![b' '; 2 * columns];
         for (row, line) in codes.chunks_mut(columns).zip(lines) {
-            row.iter_mut().zip(line.chars()).for_each(|(code, character)| *code = ROM.nearest(character));
+            row.iter_mut()
+                .zip(line.chars())
+                .for_each(|(code, character)| *code = ROM.nearest(character));
         }
         for (block, codes) in (0..).zip(codes.chunks(8)) {
             store(out, SAVE_STARTUP_TEXT, &[&[block], codes].concat());
@@ -110,7 +125,9 @@ impl Panel for Gfor1602 {
     fn attach(&mut self, _settings: &DisplaySettings, _out: &mut Ops) {}
 
     fn set_up_once(&mut self, out: &mut Ops) {
-        self.select_size.into_iter().for_each(|opcode| store(out, opcode, &[]));
+        self.select_size
+            .into_iter()
+            .for_each(|opcode| store(out, opcode, &[]));
     }
 
     fn refresh(&mut self, out: &mut Ops) {
@@ -122,7 +139,15 @@ impl Panel for Gfor1602 {
 
     fn apply_settings(&mut self, settings: &DisplaySettings, out: &mut Ops) {
         if let Some(on) = settings.display_on {
-            send(out, if on { framed::LIGHT_ON } else { framed::LIGHT_OFF }, &[]);
+            send(
+                out,
+                if on {
+                    framed::LIGHT_ON
+                } else {
+                    framed::LIGHT_OFF
+                },
+                &[],
+            );
         }
         if let Some(level) = settings.contrast {
             send(out, framed::SET_LEVEL, &[level]);
@@ -159,7 +184,9 @@ impl Panel for Gfor1602 {
             PanelAction::Clear => framed::print_spaces(out, grid),
             PanelAction::GlyphSave { slot, ref bytes } => {
                 if bytes.iter().any(|&row| row > 0x1f) {
-                    return Err(Refusal::Value("a row has five dots; use 00 to 1f".to_owned()));
+                    return Err(Refusal::Value(
+                        "a row has five dots; use 00 to 1f".to_owned(),
+                    ));
                 }
                 framed::define_glyph(out, slot_number(slot)?, framed::parameters(bytes, 8)?);
                 store(out, framed::SAVE_GLYPH, &[slot]);
@@ -172,7 +199,11 @@ impl Panel for Gfor1602 {
             }
             PanelAction::BytesSave { block, ref bytes } => {
                 let block = Refusal::unless_within("block", block, 1..=1)?;
-                store(out, framed::SAVE_BYTES, &[&[block], framed::parameters(bytes, 4)?].concat());
+                store(
+                    out,
+                    framed::SAVE_BYTES,
+                    &[&[block], framed::parameters(bytes, 4)?].concat(),
+                );
             }
             PanelAction::Text {
                 column,
@@ -182,7 +213,15 @@ impl Panel for Gfor1602 {
                 blink: false,
                 overflow: overflow @ (Overflow::Wrap | Overflow::Stay),
             } => {
-                send(out, if overflow == Overflow::Stay { framed::WRAP_OFF } else { framed::WRAP_ON }, &[]);
+                send(
+                    out,
+                    if overflow == Overflow::Stay {
+                        framed::WRAP_OFF
+                    } else {
+                        framed::WRAP_ON
+                    },
+                    &[],
+                );
                 framed::go_to(out, refusal::cell(column, row, grid)?);
                 push_data(out, &refusal::text(text, |character| ROM.code(character))?);
             }
@@ -190,12 +229,21 @@ impl Panel for Gfor1602 {
                 send(out, framed::UNDERLINE_OFF, &[]);
                 send(out, BLOCK_CURSOR_OFF, &[]);
                 if shape != CursorShape::Off {
-                    let opcode =
-                        if shape == CursorShape::Block { BLOCK_CURSOR_ON } else { framed::UNDERLINE_ON };
+                    let opcode = if shape == CursorShape::Block {
+                        BLOCK_CURSOR_ON
+                    } else {
+                        framed::UNDERLINE_ON
+                    };
                     send(out, opcode, &refusal::cell(column, row, grid)?);
                 }
             }
-            PanelAction::Bar { shape, column, length, row, erase } => {
+            PanelAction::Bar {
+                shape,
+                column,
+                length,
+                row,
+                erase,
+            } => {
                 let [column, row] = refusal::cell(column, row, grid)?;
                 match (shape, erase) {
                     (BarShape::Horizontal, true) => return Err(Refusal::Unsupported),
@@ -204,14 +252,22 @@ impl Panel for Gfor1602 {
                         send(
                             out,
                             framed::DRAW_LEVEL_BAR,
-                            &[column, row, Refusal::unless_within("length", length, 0..=122)?],
+                            &[
+                                column,
+                                row,
+                                Refusal::unless_within("length", length, 0..=122)?,
+                            ],
                         );
                     }
                     (_, true) => send(out, framed::ERASE_UPRIGHT_BAR, &[column]),
                     (_, false) => {
                         send(
                             out,
-                            if shape == BarShape::Thin { framed::THIN_BARS } else { framed::WIDE_BARS },
+                            if shape == BarShape::Thin {
+                                framed::THIN_BARS
+                            } else {
+                                framed::WIDE_BARS
+                            },
                             &[],
                         );
                         send(
@@ -224,6 +280,10 @@ impl Panel for Gfor1602 {
             }
             _ => return framed::perform(action, &BAUD_CODES, 1, out),
         }
-        Ok(if action.is_store() { Effect::None } else { Effect::Drew })
+        Ok(if action.is_store() {
+            Effect::None
+        } else {
+            Effect::Drew
+        })
     }
 }

@@ -121,7 +121,8 @@ impl Panel for Gfr128064 {
                 &[
                     ESC,
                     b'B',
-                    (u16::from(level) * u16::from(self.brightness_scale) / u16::from(BRIGHTEST)) as u8,
+                    (u16::from(level) * u16::from(self.brightness_scale) / u16::from(BRIGHTEST))
+                        as u8,
                 ],
             );
         }
@@ -161,7 +162,10 @@ impl Panel for Gfr128064 {
                 return Ok(Effect::Queried(ExpectedReply::Bytes(2)));
             }
             PanelAction::Baud { rate } => {
-                send(out, &[&[ESC, b'R'][..], refusal::baud_code(rate, &BAUD_CODES)?].concat());
+                send(
+                    out,
+                    &[&[ESC, b'R'][..], refusal::baud_code(rate, &BAUD_CODES)?].concat(),
+                );
                 out.extend([SLOW_COMMAND, Op::Baud(rate)]);
                 return Ok(Effect::None);
             }
@@ -171,11 +175,35 @@ impl Panel for Gfr128064 {
             }
             PanelAction::Clear => send_frame(out, &[0; FRAME_BYTES]),
             PanelAction::PictureSave { number } | PanelAction::PictureShow { number } => {
-                send(out, &[ESC, if action.is_store() { b'S' } else { b'P' }, layer(number)?]);
+                send(
+                    out,
+                    &[
+                        ESC,
+                        if action.is_store() { b'S' } else { b'P' },
+                        layer(number)?,
+                    ],
+                );
                 out.push(SLOW_COMMAND);
             }
-            PanelAction::Text { column, row, ref text, reverse, blink: false, overflow } => {
-                send(out, &[ESC, if overflow == Overflow::Stay { 0x13 } else { 0x12 }]);
+            PanelAction::Text {
+                column,
+                row,
+                ref text,
+                reverse,
+                blink: false,
+                overflow,
+            } => {
+                send(
+                    out,
+                    &[
+                        ESC,
+                        if overflow == Overflow::Stay {
+                            0x13
+                        } else {
+                            0x12
+                        },
+                    ],
+                );
                 send(out, &[ESC, b'r', reverse.into()]);
                 go_to(column, row, out)?;
                 send(out, &refusal::text(text, refusal::ascii)?);

@@ -47,7 +47,10 @@ pub struct Options(BTreeMap<&'static str, &'static str>);
 
 impl Options {
     pub fn get<T: Copy>(&self, choice: &Choice<T>) -> T {
-        let chosen = choice.values.iter().find(|(name, _)| self.0.get(choice.name) == Some(name));
+        let chosen = choice
+            .values
+            .iter()
+            .find(|(name, _)| self.0.get(choice.name) == Some(name));
         chosen.unwrap_or(&choice.values[0]).1
     }
 

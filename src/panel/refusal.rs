@@ -18,7 +18,11 @@ impl Refusal {
         if range.contains(&value) {
             return Ok(value);
         }
-        Err(Self::Value(format!("{name} {value} is out of range; use {} to {}", range.start(), range.end())))
+        Err(Self::Value(format!(
+            "{name} {value} is out of range; use {} to {}",
+            range.start(),
+            range.end()
+        )))
     }
 }
 
@@ -30,19 +34,31 @@ pub(super) fn cell(column: u8, row: u8, cells: Size) -> Result<[u8; 2], Refusal>
 }
 
 pub(super) fn baud_code<T: Copy>(rate: u32, codes: &[(u32, T)]) -> Result<T, Refusal> {
-    codes.iter().find(|(known, _)| *known == rate).map(|&(_, code)| code).ok_or_else(|| {
-        let rates: Vec<String> = codes.iter().map(|(known, _)| known.to_string()).collect();
-        Refusal::Value(format!("this panel has no rate of {rate} baud; use one of {}", rates.join(", ")))
-    })
+    codes
+        .iter()
+        .find(|(known, _)| *known == rate)
+        .map(|&(_, code)| code)
+        .ok_or_else(|| {
+            let rates: Vec<String> = codes.iter().map(|(known, _)| known.to_string()).collect();
+            Refusal::Value(format!(
+                "this panel has no rate of {rate} baud; use one of {}",
+                rates.join(", ")
+            ))
+        })
 }
 
 /// Text as the panel's own codes, none of which can be taken for a command.
 pub(super) fn text(text: &str, code_of: impl Fn(char) -> Option<u8>) -> Result<Vec<u8>, Refusal> {
     const LONGEST: usize = 256;
     if text.chars().count() > LONGEST {
-        return Err(Refusal::Value(format!("the text is too long; send at most {LONGEST} characters")));
+        return Err(Refusal::Value(format!(
+            "the text is too long; send at most {LONGEST} characters"
+        )));
     }
-    Ok(text.chars().map(|character| code_of(character).unwrap_or(plain_letter(character) as u8)).collect())
+    Ok(text
+        .chars()
+        .map(|character| code_of(character).unwrap_or(plain_letter(character) as u8))
+        .collect())
 }
 
 pub(super) fn ascii(character: char) -> Option<u8> {

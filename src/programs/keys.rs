@@ -32,10 +32,16 @@ pub fn learn(client: &mut ReconnectingClient) -> Result<Vec<(String, &'static st
     client.listen(true, KeyReport::Bytes)?;
     for key in buttons.iter().filter_map(|button| button.key) {
         let name = key.trim_start_matches("KEY_");
-        let page = Page { lines: vec!["Press".to_owned(), name.to_owned()], ..Page::default() };
+        let page = Page {
+            lines: vec!["Press".to_owned(), name.to_owned()],
+            ..Page::default()
+        };
         client.show(Request::Text {
             page,
-            placement: Placement { temporary: true, ..Placement::front("keys", false) },
+            placement: Placement {
+                temporary: true,
+                ..Placement::front("keys", false)
+            },
         })?;
         say(format_args!("Press the button that is to be {name}."));
         let deadline = Instant::now() + LEARN_TIMEOUT;
@@ -44,7 +50,8 @@ pub fn learn(client: &mut ReconnectingClient) -> Result<Vec<(String, &'static st
         let byte = std::iter::from_fn(|| client.next_key(Some(deadline)).transpose())
             .find(|byte| byte.as_ref().map_or(true, is_new));
         let silence = || {
-            Kind::Unavailable.because("no new key came within 30 s; check the wire from the panel's RXD pin")
+            Kind::Unavailable
+                .because("no new key came within 30 s; check the wire from the panel's RXD pin")
         };
         learnt.push((byte.ok_or_else(silence)??, key));
     }
@@ -56,12 +63,17 @@ impl Keys {
         let status = client.status();
         let has_buttons = Model::named(&status.model).is_none_or(|model| !model.buttons.is_empty());
         if !has_buttons && (self.learn || !status.has_keys) {
-            let cure = "set `input` to an input device, such as GPIO buttons, whose keys need no learning";
-            return Err(Kind::Unavailable.because(format!("the {} has no keypad; {cure}", status.model)));
+            let cure =
+                "set `input` to an input device, such as GPIO buttons, whose keys need no learning";
+            return Err(
+                Kind::Unavailable.because(format!("the {} has no keypad; {cure}", status.model))
+            );
         }
         if self.learn {
-            let rows: Vec<String> =
-                learn(&mut client)?.iter().map(|(byte, key)| format!("{byte} = \"{key}\"")).collect();
+            let rows: Vec<String> = learn(&mut client)?
+                .iter()
+                .map(|(byte, key)| format!("{byte} = \"{key}\""))
+                .collect();
             say(format_args!("keymap = {{ {} }}", rows.join(", ")));
             return Ok(());
         }

@@ -20,5 +20,9 @@ use std::io;
 /// Logs that `program` could not be started, and returns the exit code that a shell would give.
 fn cannot_start(program: &OsStr, error: &io::Error) -> i32 {
     log::error!("cannot run {}: {error}", program.display());
-    if error.kind() == io::ErrorKind::NotFound { 127 } else { 126 }
+    if error.kind() == io::ErrorKind::NotFound {
+        127
+    } else {
+        126
+    }
 }

@@ -22,7 +22,9 @@ impl Panel {
         let PanelReply { bytes } = client.ask(&Request::Panel(self.action.clone()))?;
         match (&self.action, &bytes[..]) {
             (PanelAction::Baud { rate }, _) => {
-                log::info!("set `baud = {rate}` in the settings, or the bridge will have to search for it")
+                log::info!(
+                    "set `baud = {rate}` in the settings, or the bridge will have to search for it"
+                )
             }
             (PanelAction::Firmware, [b'V', digit @ b'0'..=b'9']) => {
                 _ = say(format_args!("V{}", char::from(*digit)))
@@ -31,7 +33,13 @@ impl Panel {
             (PanelAction::Firmware, [major, minor]) => _ = say(format_args!("V{major}.{minor}")),
             (PanelAction::Model, [width, height]) => _ = say(format_args!("{width}x{height}")),
             (_, []) => {}
-            _ => _ = say(bytes.iter().map(|byte| format!("{byte:02x}")).collect::<Vec<String>>().join(" ")),
+            _ => {
+                _ = say(bytes
+                    .iter()
+                    .map(|byte| format!("{byte:02x}"))
+                    .collect::<Vec<String>>()
+                    .join(" "))
+            }
         }
         Ok(())
     }

@@ -55,7 +55,10 @@ pub struct Print {
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
-    let seconds = text.parse().ok().filter(|seconds| (0.001..=1e8).contains(seconds));
+    let seconds = text
+        .parse()
+        .ok()
+        .filter(|seconds| (0.001..=1e8).contains(seconds));
     seconds
         .map(Duration::from_secs_f64)
         .ok_or_else(|| "give a number of seconds above 0, such as 5 or 0.5".to_owned())
@@ -75,12 +78,17 @@ impl Tail {
             let is_full = self.bytes.len() - self.line_start >= KEPT_LINE_BYTES;
             // A progress meter, or a loop that clears the screen, may never end its line.
             if is_full && matches!(byte, b'\r' | 0x1b) {
-                self.bytes.drain(self.line_start..self.line_start + KEPT_LINE_BYTES / 2);
+                self.bytes
+                    .drain(self.line_start..self.line_start + KEPT_LINE_BYTES / 2);
             } else if is_full && byte != b'\n' {
                 continue;
             }
             self.bytes.push(byte);
-            self.line_start = if byte == b'\n' { self.bytes.len() } else { self.line_start };
+            self.line_start = if byte == b'\n' {
+                self.bytes.len()
+            } else {
+                self.line_start
+            };
         }
         let surplus = self
             .bytes
@@ -99,7 +107,12 @@ impl Print {
 
     fn layout(&self) -> Layout {
         let rows = if self.follow { Rows::Last } else { Rows::First };
-        Layout { overflow: self.overflow, rows, center: self.center, large: self.large }
+        Layout {
+            overflow: self.overflow,
+            rows,
+            center: self.center,
+            large: self.large,
+        }
     }
 
     fn page(&mut self, bytes: &[u8], client: &ReconnectingClient) -> Page {
@@ -109,25 +122,40 @@ impl Print {
         }
         let (layout, font) = (self.layout(), client.status().text_font());
         let capacity = TextView::new(client.status().screen(), font, layout).capacity();
-        if !self.follow && lines::split(&decoded.text).skip(capacity).any(|line| !line.trim().is_empty()) {
+        if !self.follow
+            && lines::split(&decoded.text)
+                .skip(capacity)
+                .any(|line| !line.trim().is_empty())
+        {
             log::warn!("the panel has room for only the first {capacity} of the lines");
         }
         let mut lines = layout.rows.lines_of(&decoded.text, capacity);
         let longest = MAX_CELLS / lines.len().max(1);
         lines.iter_mut().for_each(|line| line.truncate(longest));
-        Page { small: font == Font::Small, layout: Some(layout), ..Page::of_lines(&lines) }
+        Page {
+            small: font == Font::Small,
+            layout: Some(layout),
+            ..Page::of_lines(&lines)
+        }
     }
 
     fn request(&self, page: Page, is_last: bool) -> Request {
         let temporary = self.seconds.is_some();
         Request::Text {
             page,
-            placement: Placement { temporary, ..Placement::front("print", is_last && !temporary) },
+            placement: Placement {
+                temporary,
+                ..Placement::front("print", is_last && !temporary)
+            },
         }
     }
 
     fn read_all(&self) -> Result<Vec<u8>> {
-        let mut bytes: Vec<u8> = self.rows.iter().flat_map(|row| [row.as_bytes(), b"\n"].concat()).collect();
+        let mut bytes: Vec<u8> = self
+            .rows
+            .iter()
+            .flat_map(|row| [row.as_bytes(), b"\n"].concat())
+            .collect();
         if self.rows.is_empty() {
             if io::stdin().is_terminal() {
                 log::info!("type the rows, and end with Ctrl-D");
@@ -158,7 +186,8 @@ impl Print {
                     0 => break,
                     count => tail.push(&buffer[..count]),
                 }
-                due = Some(shown_at.map_or_else(Instant::now, |shown_at| shown_at + UPDATE_SPACING));
+                due =
+                    Some(shown_at.map_or_else(Instant::now, |shown_at| shown_at + UPDATE_SPACING));
             }
             if due.take_if(|due| Instant::now() >= *due).is_some() {
                 let page = self.page(decode::without_cut_character(&tail.bytes), client);
@@ -175,7 +204,9 @@ impl Print {
         let bytes = given.map_or_else(|| self.follow(&mut client, end), Ok)?;
         let page = self.page(&bytes, &client);
         match end {
-            Some(end) => client.show(self.request(page, true)).and_then(|()| client.sleep_until(end)),
+            Some(end) => client
+                .show(self.request(page, true))
+                .and_then(|()| client.sleep_until(end)),
             None => client.show_last(self.request(page, true)),
         }
     }
@@ -191,7 +222,10 @@ mod tests {
             let mut tail = Tail::default();
             (0..100).for_each(|_| tail.push(piece.repeat(1000).as_bytes()));
             tail.push(b"\rlast");
-            assert!(tail.bytes.len() <= KEPT_LINE_BYTES + 1 && tail.bytes.ends_with(b"\rlast"), "{piece}");
+            assert!(
+                tail.bytes.len() <= KEPT_LINE_BYTES + 1 && tail.bytes.ends_with(b"\rlast"),
+                "{piece}"
+            );
         }
     }
 }

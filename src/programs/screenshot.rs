@@ -18,19 +18,36 @@ pub struct TakeScreenshot {
 
 impl TakeScreenshot {
     pub fn run(self, mut client: Client) -> Result<()> {
-        let Screenshot { dots, lines, lost_letters } = client.ask(&Request::Screenshot)?;
-        lost_letters_advice(&lost_letters).iter().for_each(|advice| log::warn!("{advice}"));
+        let Screenshot {
+            dots,
+            lines,
+            lost_letters,
+        } = client.ask(&Request::Screenshot)?;
+        lost_letters_advice(&lost_letters)
+            .iter()
+            .for_each(|advice| log::warn!("{advice}"));
         let Some(file) = self.file else {
             lines.unwrap_or(dots).iter().for_each(|line| _ = say(line));
             return Ok(());
         };
         let level = |x: u32, y: u32| {
-            Luma([if dots[y as usize].as_bytes().get(x as usize) == Some(&b'#') { 255 } else { 0 }])
+            Luma([
+                if dots[y as usize].as_bytes().get(x as usize) == Some(&b'#') {
+                    255
+                } else {
+                    0
+                },
+            ])
         };
-        let picture =
-            GrayImage::from_fn(dots.first().map_or(0, String::len) as u32, dots.len() as u32, level);
-        let saved =
-            picture.save_with_format(&file, ImageFormat::from_path(&file).unwrap_or(ImageFormat::Png));
+        let picture = GrayImage::from_fn(
+            dots.first().map_or(0, String::len) as u32,
+            dots.len() as u32,
+            level,
+        );
+        let saved = picture.save_with_format(
+            &file,
+            ImageFormat::from_path(&file).unwrap_or(ImageFormat::Png),
+        );
         saved.map_err(|error| {
             Kind::CannotCreate.because(format!(
                 "cannot write {}: {error}; name a .png file in a folder of yours",

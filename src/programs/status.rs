@@ -17,13 +17,24 @@ pub struct ShowStatus {
 }
 
 fn describe_layer(status: &Status) -> String {
-    let LayerStatus { name, kept, pid, program } = &status.layer;
+    let LayerStatus {
+        name,
+        kept,
+        pid,
+        program,
+    } = &status.layer;
     match (name.as_str(), pid) {
         (_, Some(pid)) => {
             // Under systemd the bridge cannot see other users' processes, but we may.
-            let program =
-                program.clone().or_else(|| process_name(*pid)).unwrap_or_else(|| "a process".to_owned());
-            let how = if *kept { "kept until something else is drawn, from" } else { "held by" };
+            let program = program
+                .clone()
+                .or_else(|| process_name(*pid))
+                .unwrap_or_else(|| "a process".to_owned());
+            let how = if *kept {
+                "kept until something else is drawn, from"
+            } else {
+                "held by"
+            };
             format!("{name}, {how} {program} (pid {pid})")
         }
         ("source", None) => {
@@ -46,14 +57,27 @@ impl ShowStatus {
             return Ok(());
         }
         let status = client.status()?;
-        let Status { model, width, height, device, source, path, keys, counters, .. } = &status;
+        let Status {
+            model,
+            width,
+            height,
+            device,
+            source,
+            path,
+            keys,
+            counters,
+            ..
+        } = &status;
         let state = match (status.connected, status.answers) {
             (false, _) => "waiting for it",
             (true, Some(false)) => "connected, but it does not answer",
             _ if status.asleep => "connected, asleep",
             _ => "connected",
         };
-        let baud = status.baud.map(|baud| format!(" at {baud} baud")).unwrap_or_default();
+        let baud = status
+            .baud
+            .map(|baud| format!(" at {baud} baud"))
+            .unwrap_or_default();
         let size = status
             .source_width
             .zip(status.source_height)
@@ -61,8 +85,14 @@ impl ShowStatus {
             .unwrap_or_default();
         say(format_args!("panel    {model}, {width}x{height}"));
         say(format_args!("device   {}{baud}: {state}", device.display()));
-        say(format_args!("source   {source} at {}{size}", path.display()));
-        status.blanked.iter().for_each(|reason| _ = say(format_args!("blanked  because {reason}")));
+        say(format_args!(
+            "source   {source} at {}{size}",
+            path.display()
+        ));
+        status
+            .blanked
+            .iter()
+            .for_each(|reason| _ = say(format_args!("blanked  because {reason}")));
         say(format_args!("layer    {}", describe_layer(&status)));
         say(format_args!("keys     {keys}, {} pressed", counters.keys));
         say(format_args!(

@@ -16,7 +16,10 @@ use crate::output::say;
 
 /// For each setting that only some models have: what the pattern looks like when it is wrong, and the cure.
 const SYMPTOMS: [(&str, &str); 12] = [
-    ("encoding", "Letters repeat, or the picture is a jumble of 6x8 tiles: set encoding = \"draw-byte\"."),
+    (
+        "encoding",
+        "Letters repeat, or the picture is a jumble of 6x8 tiles: set encoding = \"draw-byte\".",
+    ),
     (
         "encoding",
         "The right side of the frame and its arrows are missing: the last 6 columns are dead; set screen-size = \"122x32\" and fit = \"crop\".",
@@ -29,10 +32,22 @@ const SYMPTOMS: [(&str, &str); 12] = [
         "dots-per-byte",
         "Columns are missing or doubled, and rows slide sideways: set dots-per-byte = 6 (or back to 8).",
     ),
-    ("wiring", "On a parallel port, nothing shows: set wiring = \"lcd4linux\" (or back to \"lcdproc\")."),
-    ("size", "The corner marks are not in the corners: set size to the module's, such as \"20x4\"."),
-    ("supply", "Blank or very faint on a 3.3 V supply: set supply = 3.3. Never do that on 5 V."),
-    ("contrast", "Too faint or too dark: try `lcdbridge panel contrast N`, then set contrast."),
+    (
+        "wiring",
+        "On a parallel port, nothing shows: set wiring = \"lcd4linux\" (or back to \"lcdproc\").",
+    ),
+    (
+        "size",
+        "The corner marks are not in the corners: set size to the module's, such as \"20x4\".",
+    ),
+    (
+        "supply",
+        "Blank or very faint on a 3.3 V supply: set supply = 3.3. Never do that on 5 V.",
+    ),
+    (
+        "contrast",
+        "Too faint or too dark: try `lcdbridge panel contrast N`, then set contrast.",
+    ),
     (
         "pace",
         "Parts are missing or garbled, differently after each repaint: the module drops bytes; set pace = 50.",
@@ -41,8 +56,14 @@ const SYMPTOMS: [(&str, &str); 12] = [
         "brightness-scale",
         "The backlight is nearly dark, although it is at its brightest: set brightness-scale = 255.",
     ),
-    ("first-glyph", "The corner marks are swapped, or one is noise: set first-glyph = 0."),
-    ("replies", "A key shows the wrong name, or a byte such as 0x61: run `lcdbridge keys --learn`."),
+    (
+        "first-glyph",
+        "The corner marks are swapped, or one is noise: set first-glyph = 0.",
+    ),
+    (
+        "replies",
+        "A key shows the wrong name, or a byte such as 0x61: run `lcdbridge keys --learn`.",
+    ),
 ];
 
 #[derive(Args)]
@@ -61,12 +82,16 @@ fn dots(screen: Size, caption: &str) -> Bitmap {
     let mut dots = Bitmap::from_fn(screen, |x, y| {
         let is_frame = x == 0 || y == 0 || x == width - 1 || y == height - 1;
         let is_diagonal = y > 32
-            && (x == (y - 32) * width / (height - 32) || width - 1 - x == (y - 32) * width / (height - 32));
+            && (x == (y - 32) * width / (height - 32)
+                || width - 1 - x == (y - 32) * width / (height - 32));
         is_frame || is_diagonal
     });
     let columns = (width - 2) / 6;
     let ends = format!("◀LEFT{:>room$}", "RIGHT▶", room = columns.saturating_sub(5));
-    for (row, line) in [&ends, "ABCDEFGHIJKLMNOPQRST", caption].into_iter().enumerate() {
+    for (row, line) in [&ends, "ABCDEFGHIJKLMNOPQRST", caption]
+        .into_iter()
+        .enumerate()
+    {
         let text: String = line.chars().take(columns).collect();
         let mut strip = Bitmap::new(Size::new(width - 1, height));
         Font::Regular.print(&mut strip, if row == 0 { 1 } else { 3 }, 3 + row * 9, &text);
@@ -89,10 +114,16 @@ fn pattern(status: &Status, caption: &str, keep: bool) -> Request {
     let (screen, placement) = (status.screen(), Placement::front("test-pattern", keep));
     match status.is_character {
         true => Request::Text {
-            page: Page { lines: lines(Font::Character.cells_on(screen), caption), ..Page::default() },
+            page: Page {
+                lines: lines(Font::Character.cells_on(screen), caption),
+                ..Page::default()
+            },
             placement,
         },
-        false => Request::Show { dots: dots(screen, caption).art(), placement },
+        false => Request::Show {
+            dots: dots(screen, caption).art(),
+            placement,
+        },
     }
 }
 
@@ -112,8 +143,9 @@ fn explain(status: &Status) {
             "The panel should show an unbroken frame, LEFT and RIGHT at their sides, and the alphabet in order."
         }
     });
-    for (_, symptom) in
-        SYMPTOMS.iter().filter(|(setting, _)| model.is_some_and(|model| model.has_setting(setting)))
+    for (_, symptom) in SYMPTOMS
+        .iter()
+        .filter(|(setting, _)| model.is_some_and(|model| model.has_setting(setting)))
     {
         say(format_args!("- {symptom}"));
     }
@@ -126,9 +158,19 @@ impl TestPattern {
         }
         let status = client.status().clone();
         client.listen(true, KeyReport::All)?;
-        client.show(pattern(&status, if status.has_keys { "press a key" } else { &status.model }, false))?;
+        client.show(pattern(
+            &status,
+            if status.has_keys {
+                "press a key"
+            } else {
+                &status.model
+            },
+            false,
+        ))?;
         explain(&status);
-        let end = self.seconds.map(|seconds| Instant::now() + Duration::from_secs(seconds.into()));
+        let end = self
+            .seconds
+            .map(|seconds| Instant::now() + Duration::from_secs(seconds.into()));
         while let Some(key) = client.next_key(end)? {
             client.show(pattern(&status, &key, false))?;
             say(byte_named(&key).map_or(key, unmapped_advice));

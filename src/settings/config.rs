@@ -73,10 +73,17 @@ pub struct Config {
 impl Config {
     pub fn new(model: &'static Model, device: &Path) -> Self {
         Self {
-            name: device.file_name().unwrap_or_default().to_string_lossy().into_owned(),
+            name: device
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned(),
             model,
             options: Options::default(),
-            wiring: Wiring { device: device.to_owned(), ..Wiring::default() },
+            wiring: Wiring {
+                device: device.to_owned(),
+                ..Wiring::default()
+            },
             policy: Policy::new(model),
             source: Spec::Auto,
             screen_size: None,
@@ -93,7 +100,9 @@ impl Config {
                 model
                     .buttons
                     .iter()
-                    .filter_map(|button| Some((Scancode::Panel(button.byte), Some(key_named(button.key?)?))))
+                    .filter_map(|button| {
+                        Some((Scancode::Panel(button.byte), Some(key_named(button.key?)?)))
+                    })
                     .collect(),
             ),
             input: None,
@@ -111,7 +120,10 @@ impl Config {
     }
 
     pub fn is_emulated(&self) -> bool {
-        self.wiring.device.as_os_str().eq_ignore_ascii_case(EMULATOR)
+        self.wiring
+            .device
+            .as_os_str()
+            .eq_ignore_ascii_case(EMULATOR)
     }
 
     pub fn wants_uinput(&self) -> bool {
@@ -122,7 +134,9 @@ impl Config {
     /// The device nodes that the bridge has to open, other than its screen and uinput.
     pub fn devices(&self) -> impl Iterator<Item = &Path> {
         let own = (!self.is_emulated()).then_some(self.wiring.device.as_path());
-        own.into_iter().chain(self.wiring.side_chip(self.model.interface)).chain(self.input.as_deref())
+        own.into_iter()
+            .chain(self.wiring.side_chip(self.model.interface))
+            .chain(self.input.as_deref())
     }
 
     /// Who may use the socket and the files that the bridge creates.
@@ -133,7 +147,11 @@ impl Config {
                 || getgroups().is_ok_and(|all| all.contains(&video.gid))
         };
         self.group.or_else(|| {
-            Group::from_name("video").ok().flatten().filter(is_ours).map(|video| video.gid.as_raw())
+            Group::from_name("video")
+                .ok()
+                .flatten()
+                .filter(is_ours)
+                .map(|video| video.gid.as_raw())
         })
     }
 
@@ -156,6 +174,9 @@ impl Config {
             ("group", self.group != new.group),
             ("trace", self.trace != new.trace),
         ];
-        differences.into_iter().find(|(_, differs)| *differs).map(|(name, _)| name)
+        differences
+            .into_iter()
+            .find(|(_, differs)| *differs)
+            .map(|(name, _)| name)
     }
 }

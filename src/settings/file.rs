@@ -17,7 +17,10 @@ pub(super) fn read(path: &Path) -> Result<Vec<Entry>> {
     let mut entries: Vec<Entry> = Vec::new();
     for (written, value) in &document {
         let key = table::named(written.get_ref()).ok_or_else(|| {
-            let (name, names) = (written.get_ref(), table::all().map(|key| key.name.to_owned()));
+            let (name, names) = (
+                written.get_ref(),
+                table::all().map(|key| key.name.to_owned()),
+            );
             let cure = suggestion_or(name, names, "`lcdbridge run --help` lists them");
             Kind::Settings.because(format!(
                 "{}: there is no setting {}{cure}",
@@ -26,13 +29,20 @@ pub(super) fn read(path: &Path) -> Result<Vec<Entry>> {
             ))
         })?;
         let mut add = |prefix: String, value: &DeValue<'_>, span: Range<usize>| -> Result<()> {
-            let entry = Entry { key, value: prefix, place: Some(place(span)) };
+            let entry = Entry {
+                key,
+                value: prefix,
+                place: Some(place(span)),
+            };
             if !key.is_table() && entries.iter().any(|other| other.key.name == key.name) {
                 return Err(entry.refuse("it is given twice, in two spellings; remove one"));
             }
-            let plain =
-                plain(value).ok_or_else(|| entry.refuse("it takes a word, a number, or true or false"))?;
-            entries.push(Entry { value: entry.value + &plain, ..entry });
+            let plain = plain(value)
+                .ok_or_else(|| entry.refuse("it takes a word, a number, or true or false"))?;
+            entries.push(Entry {
+                value: entry.value + &plain,
+                ..entry
+            });
             Ok(())
         };
         match value.get_ref().as_table().filter(|_| key.is_table()) {
@@ -49,12 +59,16 @@ pub(super) fn read(path: &Path) -> Result<Vec<Entry>> {
 fn plain(value: &DeValue<'_>) -> Option<String> {
     Some(match value {
         DeValue::String(text) => text.to_string(),
-        DeValue::Integer(number) => i128::from_str_radix(number.as_str(), number.radix()).ok()?.to_string(),
+        DeValue::Integer(number) => i128::from_str_radix(number.as_str(), number.radix())
+            .ok()?
+            .to_string(),
         DeValue::Float(number) => number.as_str().to_owned(),
         DeValue::Boolean(switch) => switch.to_string(),
-        DeValue::Array(items) => {
-            items.iter().map(|item| plain(item.get_ref())).collect::<Option<Vec<String>>>()?.join(",")
-        }
+        DeValue::Array(items) => items
+            .iter()
+            .map(|item| plain(item.get_ref()))
+            .collect::<Option<Vec<String>>>()?
+            .join(","),
         DeValue::Datetime(_) | DeValue::Table(_) => return None,
     })
 }
@@ -62,8 +76,10 @@ fn plain(value: &DeValue<'_>) -> Option<String> {
 pub(super) fn write(entries: &[Entry]) -> String {
     // A JSON string is a TOML string too.
     let literal = |text: &str| {
-        text.parse::<u32>()
-            .map_or_else(|_| serde_json::Value::from(text).to_string(), |number| number.to_string())
+        text.parse::<u32>().map_or_else(
+            |_| serde_json::Value::from(text).to_string(),
+            |number| number.to_string(),
+        )
     };
     let mut text = String::new();
     for key in table::all() {

@@ -45,16 +45,32 @@ impl Key {
             Target::Config(set) => return set(config, text),
             Target::Model(option) => option,
         };
-        let named = |text: &str| choice(text, option.value_names().into_iter().map(|name| (name, name)));
+        let named = |text: &str| {
+            choice(
+                text,
+                option.value_names().into_iter().map(|name| (name, name)),
+            )
+        };
         // A voltage may be written with its unit, as in 3.3V or 5.0 V.
         let number = text.trim_end_matches(['v', 'V', ' ']);
-        let value = named(text)
-            .or_else(|refusal| named(number.strip_suffix(".0").unwrap_or(number)).or(Err(refusal)))?;
+        let value = named(text).or_else(|refusal| {
+            named(number.strip_suffix(".0").unwrap_or(number)).or(Err(refusal))
+        })?;
         config.options = std::mem::take(&mut config.options).with(option.name(), value);
         Ok(())
     }
 }
 
-pub(super) const fn key(name: &'static str, value: &'static str, help: &'static str, set: Setter) -> Key {
-    Key { name, value, help, target: Target::Config(set) }
+pub(super) const fn key(
+    name: &'static str,
+    value: &'static str,
+    help: &'static str,
+    set: Setter,
+) -> Key {
+    Key {
+        name,
+        value,
+        help,
+        target: Target::Config(set),
+    }
 }

@@ -49,28 +49,47 @@ pub struct Settings {
 
 impl Settings {
     pub fn of_file(path: &Path) -> Self {
-        Self { file: Some(path.to_owned()), flags: Vec::new() }
+        Self {
+            file: Some(path.to_owned()),
+            flags: Vec::new(),
+        }
     }
 
     /// The value of a flag.
     pub fn flag(&self, name: &str) -> Option<&str> {
-        self.flags.iter().rfind(|entry| entry.key.name == name).map(|entry| entry.value.as_str())
+        self.flags
+            .iter()
+            .rfind(|entry| entry.key.name == name)
+            .map(|entry| entry.value.as_str())
     }
 
     pub fn set(&mut self, name: &str, value: impl ToString) {
         self.flags.retain(|entry| entry.key.name != name);
-        self.flags.extend(table::named(name).map(|key| Entry { key, value: value.to_string(), place: None }));
+        self.flags.extend(table::named(name).map(|key| Entry {
+            key,
+            value: value.to_string(),
+            place: None,
+        }));
     }
 
     /// Adds a flag. A later one wins, except that the rows of a table add up.
     pub fn push(&mut self, key: &'static Key, value: &str) {
-        self.flags.push(Entry { key, value: value.to_owned(), place: None });
+        self.flags.push(Entry {
+            key,
+            value: value.to_owned(),
+            place: None,
+        });
     }
 
     /// Adds rows of the form `NAME=VALUE` to a setting that is a table.
     pub fn add_rows(&mut self, name: &str, rows: impl Iterator<Item = String>) {
-        self.flags
-            .extend(rows.filter_map(|value| Some(Entry { key: table::named(name)?, value, place: None })));
+        self.flags.extend(rows.filter_map(|value| {
+            Some(Entry {
+                key: table::named(name)?,
+                value,
+                place: None,
+            })
+        }));
     }
 
     /// The flags as a settings file.
@@ -80,19 +99,28 @@ impl Settings {
 
     /// Reads the file afresh.
     pub fn resolve(&self) -> Result<Config> {
-        let mut entries = self.file.as_deref().map(file::read).transpose()?.unwrap_or_default();
+        let mut entries = self
+            .file
+            .as_deref()
+            .map(file::read)
+            .transpose()?
+            .unwrap_or_default();
         entries.retain(|entry| entry.key.is_table() || self.flag(entry.key.name).is_none());
         entries.extend(self.flags.iter().cloned());
 
         let needed = |name: &str, example: &str| {
-            entries.iter().rfind(|entry| entry.key.name == name).ok_or_else(|| match &self.file {
-                Some(file) => Kind::Settings.because(format!(
-                    "{} gives no {name}; add a line such as {name} = \"{example}\"",
-                    file.display()
-                )),
-                None => Kind::Usage
-                    .because(format!("no {name} is given; add --{name} {example}, or --config FILE")),
-            })
+            entries
+                .iter()
+                .rfind(|entry| entry.key.name == name)
+                .ok_or_else(|| match &self.file {
+                    Some(file) => Kind::Settings.because(format!(
+                        "{} gives no {name}; add a line such as {name} = \"{example}\"",
+                        file.display()
+                    )),
+                    None => Kind::Usage.because(format!(
+                        "no {name} is given; add --{name} {example}, or --config FILE"
+                    )),
+                })
         };
         let model = needed("model", MODELS[0].name)?;
         let model = model_named(&model.value).map_err(|reason| model.refuse(reason))?;
@@ -113,15 +141,21 @@ impl Settings {
                     owners.join(", ")
                 )));
             }
-            entry.key.apply(&mut config, entry.value.trim()).map_err(|reason| entry.refuse(reason))?;
+            entry
+                .key
+                .apply(&mut config, entry.value.trim())
+                .map_err(|reason| entry.refuse(reason))?;
         }
         config.wiring.six_dots = config.options.get(&DOTS_PER_BYTE) == 6;
         let pins = &config.wiring.pins;
-        let mut pairs = pins.iter().flat_map(|first| pins.iter().map(move |second| (first, second)));
+        let mut pairs = pins
+            .iter()
+            .flat_map(|first| pins.iter().map(move |second| (first, second)));
         if let Some(((first, line), (second, _))) =
             pairs.find(|(first, second)| first.0 < second.0 && first.1 == second.1)
         {
-            let (device, first, second) = (config.wiring.device.display(), first.name(), second.name());
+            let (device, first, second) =
+                (config.wiring.device.display(), first.name(), second.name());
             return Err(needed("pins", "")?.refuse(format!(
                 "line {line} of {device} is given twice, for {first} and {second}; give each its own"
             )));
@@ -131,14 +165,23 @@ impl Settings {
 }
 
 pub fn model_named(name: &str) -> Result<&'static Model, String> {
-    Model::named(name.trim())
-        .map_or_else(|| values::choice(name, MODELS.iter().map(|model| (model.name, model))), Ok)
+    Model::named(name.trim()).map_or_else(
+        || values::choice(name, MODELS.iter().map(|model| (model.name, model))),
+        Ok,
+    )
 }
 
 /// The settings files of the panels on this machine.
 pub fn installed() -> Vec<PathBuf> {
-    let files = std::fs::read_dir(FOLDER).into_iter().flatten().flatten().map(|entry| entry.path());
-    let is_settings = |path: &PathBuf| path.extension().is_some_and(|extension| extension == "toml");
+    let files = std::fs::read_dir(FOLDER)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path());
+    let is_settings = |path: &PathBuf| {
+        path.extension()
+            .is_some_and(|extension| extension == "toml")
+    };
     let mut files: Vec<PathBuf> = files
         .filter(is_settings)
         .filter(|path| !file::read(path).is_ok_and(|entries| entries.is_empty()))
@@ -150,10 +193,18 @@ pub fn installed() -> Vec<PathBuf> {
 /// The error for a command that could mean any of these panels, given by name or by settings file.
 pub fn several(panels: &[impl AsRef<Path>]) -> Failure {
     let name = |panel: &Path| {
-        panel.file_name().unwrap_or_default().to_string_lossy().trim_end_matches(".toml").to_owned()
+        panel
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .trim_end_matches(".toml")
+            .to_owned()
     };
     let names: Vec<String> = panels.iter().map(|panel| name(panel.as_ref())).collect();
-    Kind::Usage.because(format!("there are several panels; choose with --name: {}", names.join(", ")))
+    Kind::Usage.because(format!(
+        "there are several panels; choose with --name: {}",
+        names.join(", ")
+    ))
 }
 
 pub fn file_for(name: &str) -> PathBuf {
@@ -162,8 +213,9 @@ pub fn file_for(name: &str) -> PathBuf {
 
 /// A name is used for files and in a unit's name.
 pub fn checked_name(name: &str) -> Result<String, String> {
-    let is_plain =
-        name.chars().all(|character| character.is_ascii_alphanumeric() || "-_.".contains(character));
+    let is_plain = name
+        .chars()
+        .all(|character| character.is_ascii_alphanumeric() || "-_.".contains(character));
     if is_plain && (1..=48).contains(&name.len()) && !name.starts_with(['.', '-']) {
         return Ok(name.to_owned());
     }

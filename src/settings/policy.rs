@@ -41,7 +41,11 @@ impl Policy {
             debounce: Duration::from_millis(15),
             has_keys: !model.buttons.is_empty(),
             idle_after: None,
-            idle_brightness: if let Backlight::Dimmable { dimmest } = model.backlight { dimmest } else { 1 },
+            idle_brightness: if let Backlight::Dimmable { dimmest } = model.backlight {
+                dimmest
+            } else {
+                1
+            },
         }
     }
 }

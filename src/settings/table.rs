@@ -26,7 +26,10 @@ pub const HEADINGS: usize = 6;
 
 /// By heading. Those under the first are what it takes to reach a panel, and include each model's own options.
 pub static KEYS: LazyLock<[(&str, Vec<Key>); HEADINGS]> = LazyLock::new(|| {
-    let options = MODELS.iter().flat_map(|model| model.options).map(|&option| Key::of_model(option));
+    let options = MODELS
+        .iter()
+        .flat_map(|model| model.options)
+        .map(|&option| Key::of_model(option));
     [
         ("Panel", PANEL.iter().copied().chain(options).collect()),
         ("Picture", PICTURE.to_vec()),
@@ -48,28 +51,52 @@ pub(super) fn named(name: &str) -> Option<&'static Key> {
 }
 
 const PANEL: &[Key] = &[
-    key("model", "MODEL", "gfr128032, gfr128064, gfe128128, gfor1602 or gfa1602", |_, _| Ok(())),
+    key(
+        "model",
+        "MODEL",
+        "gfr128032, gfr128064, gfe128128, gfor1602 or gfa1602",
+        |_, _| Ok(()),
+    ),
     key(
         "device",
         "DEVICE",
         "A serial port, /dev/i2c-N, /dev/gpiochipN, /dev/parportN, or emulator",
         |config, text| set(&mut config.wiring.device, path(text)),
     ),
-    key("socket", "PATH", "The control socket [default: /run/lcdbridge/NAME/socket]", |config, text| {
-        set(&mut config.socket, path(text).map(Some))
-    }),
-    key("baud", "RATE", "The rate to try first, 2400 to 115200 [default: the factory's]", |config, text| {
-        set(&mut config.policy.baud, choice(text, config.model.bauds().iter().map(|&rate| (rate, rate))))
-    }),
+    key(
+        "socket",
+        "PATH",
+        "The control socket [default: /run/lcdbridge/NAME/socket]",
+        |config, text| set(&mut config.socket, path(text).map(Some)),
+    ),
+    key(
+        "baud",
+        "RATE",
+        "The rate to try first, 2400 to 115200 [default: the factory's]",
+        |config, text| {
+            set(
+                &mut config.policy.baud,
+                choice(text, config.model.bauds().iter().map(|&rate| (rate, rate))),
+            )
+        },
+    ),
     key(
         "pace",
         "PERCENT",
         "Of the line's rate to use, 1 to 100; lower it if bytes are dropped [default: 99]",
-        |config, text| set(&mut config.policy.pace, number(text.trim_end_matches('%'), 1..=100)),
+        |config, text| {
+            set(
+                &mut config.policy.pace,
+                number(text.trim_end_matches('%'), 1..=100),
+            )
+        },
     ),
-    key("replies", SWITCH, "Whether the panel has a return wire [default: true]", |config, text| {
-        set(&mut config.policy.replies, switch(text))
-    }),
+    key(
+        "replies",
+        SWITCH,
+        "Whether the panel has a return wire [default: true]",
+        |config, text| set(&mut config.policy.replies, switch(text)),
+    ),
     key(
         "pins",
         TABLE,
@@ -82,21 +109,35 @@ const PANEL: &[Key] = &[
         "gfa1602: the chip of its reset and backlight lines [default: /dev/gpiochip0]",
         |config, text| set(&mut config.wiring.gpio_chip, path(text).map(Some)),
     ),
-    key("wiring", "STYLE", "gfe128128 on a parallel port: lcdproc (default) or lcd4linux", |config, text| {
-        set(
-            &mut config.wiring.parport,
-            choice(text, [("lcdproc", ParportWiring::Lcdproc), ("lcd4linux", ParportWiring::Lcd4linux)]),
-        )
-    }),
+    key(
+        "wiring",
+        "STYLE",
+        "gfe128128 on a parallel port: lcdproc (default) or lcd4linux",
+        |config, text| {
+            set(
+                &mut config.wiring.parport,
+                choice(
+                    text,
+                    [
+                        ("lcdproc", ParportWiring::Lcdproc),
+                        ("lcd4linux", ParportWiring::Lcd4linux),
+                    ],
+                ),
+            )
+        },
+    ),
     key(
         "status-poll",
         SWITCH,
         "gfe128128: false where /RD is tied high [default: true if it is wired]",
         |config, text| set(&mut config.wiring.polls_status, switch(text).map(Some)),
     ),
-    key("trace", "FILE", "Write a line for each transfer", |config, text| {
-        set(&mut config.trace, path(text).map(Some))
-    }),
+    key(
+        "trace",
+        "FILE",
+        "Write a line for each transfer",
+        |config, text| set(&mut config.trace, path(text).map(Some)),
+    ),
 ];
 
 const PICTURE: &[Key] = &[
@@ -123,43 +164,65 @@ const PICTURE: &[Key] = &[
         "Show the kernel's console, on a machine without a monitor [default: false]",
         |config, text| set(&mut config.console, switch(text)),
     ),
-    key("dither", "HOW", "threshold (default), ordered or diffusion", |config, text| {
-        set(&mut config.conversion.dither, variant(text))
-    }),
+    key(
+        "dither",
+        "HOW",
+        "threshold (default), ordered or diffusion",
+        |config, text| set(&mut config.conversion.dither, variant(text)),
+    ),
     key(
         "threshold",
         "LEVEL",
         "The level of colour that divides on from off, 1 to 255 [default: 128]",
         |config, text| set(&mut config.conversion.threshold, number(text, 1..=255)),
     ),
-    key("invert", SWITCH, "Turn dots on for dark pixels [default: false]", |config, text| {
-        set(&mut config.invert, switch(text))
-    }),
-    key("rotate", "DEGREES", "Clockwise: 0 (default), 90, 180 or 270", |config, text| {
-        let turns = [
-            (0, Rotation::None),
-            (180, Rotation::Half),
-            (90, Rotation::Quarter),
-            (270, Rotation::ThreeQuarters),
-        ];
-        // Rows of characters cannot run downwards.
-        set(
-            &mut config.rotation,
-            choice(text, turns.into_iter().take(if config.model.is_character { 2 } else { 4 })),
-        )
-    }),
+    key(
+        "invert",
+        SWITCH,
+        "Turn dots on for dark pixels [default: false]",
+        |config, text| set(&mut config.invert, switch(text)),
+    ),
+    key(
+        "rotate",
+        "DEGREES",
+        "Clockwise: 0 (default), 90, 180 or 270",
+        |config, text| {
+            let turns = [
+                (0, Rotation::None),
+                (180, Rotation::Half),
+                (90, Rotation::Quarter),
+                (270, Rotation::ThreeQuarters),
+            ];
+            // Rows of characters cannot run downwards.
+            set(
+                &mut config.rotation,
+                choice(
+                    text,
+                    turns
+                        .into_iter()
+                        .take(if config.model.is_character { 2 } else { 4 }),
+                ),
+            )
+        },
+    ),
     key(
         "screen-size",
         "WxH",
         "The size that programs are given, up to 4096x4096 [default: the panel's]",
         |config, text| set(&mut config.screen_size, size(text).map(Some)),
     ),
-    key("region", "WxH+X+Y", "Show only this part of the source", |config, text| {
-        set(&mut config.conversion.region, region(text).map(Some))
-    }),
-    key("fit", "HOW", "For a picture of another size: scale (default), stretch or crop", |config, text| {
-        set(&mut config.conversion.fit, variant(text))
-    }),
+    key(
+        "region",
+        "WxH+X+Y",
+        "Show only this part of the source",
+        |config, text| set(&mut config.conversion.region, region(text).map(Some)),
+    ),
+    key(
+        "fit",
+        "HOW",
+        "For a picture of another size: scale (default), stretch or crop",
+        |config, text| set(&mut config.conversion.fit, variant(text)),
+    ),
     key(
         "background",
         "SHADE",
@@ -174,11 +237,14 @@ const TEXT: &[Key] = &[
         "FONT",
         "On a graphic panel: 6x8 (default), 4x6, or builtin for the module's own letters",
         |config, text| {
-            let mut fonts =
-                [false, true].map(|is_small| Font::for_panel(config.model.is_character, is_small)).to_vec();
+            let mut fonts = [false, true]
+                .map(|is_small| Font::for_panel(config.model.is_character, is_small))
+                .to_vec();
             fonts.dedup();
             let builtin = (BUILTIN_FONT.to_owned(), (fonts[0], true));
-            let drawn = fonts.into_iter().map(|font| (font.cell().to_string(), (font, false)));
+            let drawn = fonts
+                .into_iter()
+                .map(|font| (font.cell().to_string(), (font, false)));
             (config.font, config.uses_builtin_font) = choice(text, drawn.chain([builtin]))?;
             Ok(())
         },
@@ -189,9 +255,12 @@ const TEXT: &[Key] = &[
         "For a long line of a text source: clip (default), wrap, scroll or auto",
         |config, text| set(&mut config.layout.overflow, variant(text)),
     ),
-    key("rows", "WHICH", "For a text source with too many lines: first (default) or last", |config, text| {
-        set(&mut config.layout.rows, variant(text))
-    }),
+    key(
+        "rows",
+        "WHICH",
+        "For a text source with too many lines: first (default) or last",
+        |config, text| set(&mut config.layout.rows, variant(text)),
+    ),
     key(
         "charset",
         "LABEL",
@@ -201,17 +270,31 @@ const TEXT: &[Key] = &[
 ];
 
 const KEYPAD: &[Key] = &[
-    key("keys", "WHERE", "uinput (default, if available), stdout or off", |config, text| {
-        set(
-            &mut config.keys,
-            choice(
-                text,
-                [("uinput", KeyOutput::Uinput), ("stdout", KeyOutput::Stdout), ("off", KeyOutput::Off)],
+    key(
+        "keys",
+        "WHERE",
+        "uinput (default, if available), stdout or off",
+        |config, text| {
+            set(
+                &mut config.keys,
+                choice(
+                    text,
+                    [
+                        ("uinput", KeyOutput::Uinput),
+                        ("stdout", KeyOutput::Stdout),
+                        ("off", KeyOutput::Off),
+                    ],
+                )
+                .map(Some),
             )
-            .map(Some),
-        )
-    }),
-    key("keymap", TABLE, "A button's evdev key, or none: up=KEY_W,0x61=KEY_SPACE", set_keymap),
+        },
+    ),
+    key(
+        "keymap",
+        TABLE,
+        "A button's evdev key, or none: up=KEY_W,0x61=KEY_SPACE",
+        set_keymap,
+    ),
     key(
         "debounce",
         "MILLISECONDS",
@@ -219,35 +302,57 @@ const KEYPAD: &[Key] = &[
         |config, text| {
             set(
                 &mut config.policy.debounce,
-                number(text, 0..=250).map(|milliseconds| Duration::from_millis(milliseconds.into())),
+                number(text, 0..=250)
+                    .map(|milliseconds| Duration::from_millis(milliseconds.into())),
             )
         },
     ),
-    key("input", "DEVICE", "An input device, such as GPIO buttons, to take as the keypad", |config, text| {
-        config.policy.has_keys = true;
-        set(&mut config.input, path(text).map(Some))
-    }),
-    key("key-hold", SWITCH, "Whether a held key repeats [default: true]", |config, text| {
-        set(&mut config.policy.display.key_hold, switch(text).map(Some))
-    }),
+    key(
+        "input",
+        "DEVICE",
+        "An input device, such as GPIO buttons, to take as the keypad",
+        |config, text| {
+            config.policy.has_keys = true;
+            set(&mut config.input, path(text).map(Some))
+        },
+    ),
+    key(
+        "key-hold",
+        SWITCH,
+        "Whether a held key repeats [default: true]",
+        |config, text| set(&mut config.policy.display.key_hold, switch(text).map(Some)),
+    ),
 ];
 
 const LIGHT: &[Key] = &[
-    key("backlight", SWITCH, "Whether the backlight is on [default: true]", |config, text| {
-        set(&mut config.policy.display.backlight, switch(text).map(Some))
-    }),
+    key(
+        "backlight",
+        SWITCH,
+        "Whether the backlight is on [default: true]",
+        |config, text| set(&mut config.policy.display.backlight, switch(text).map(Some)),
+    ),
     key(
         "brightness",
         "LEVEL",
         "Of the backlight, 1 to 7; on the gfr128032, 1 is off [default: 7]",
-        |config, text| set(&mut config.policy.display.brightness, number(text, BRIGHTNESS).map(Some)),
+        |config, text| {
+            set(
+                &mut config.policy.display.brightness,
+                number(text, BRIGHTNESS).map(Some),
+            )
+        },
     ),
-    key("contrast", "LEVEL", "gfr128032: 0 to 28; gfor1602: 1 to 8; gfa1602: 0 to 63", |config, text| {
-        set(
-            &mut config.policy.display.contrast,
-            number(text, config.model.contrast.clone().unwrap_or(0..=0)).map(Some),
-        )
-    }),
+    key(
+        "contrast",
+        "LEVEL",
+        "gfr128032: 0 to 28; gfor1602: 1 to 8; gfa1602: 0 to 63",
+        |config, text| {
+            set(
+                &mut config.policy.display.contrast,
+                number(text, config.model.contrast.clone().unwrap_or(0..=0)).map(Some),
+            )
+        },
+    ),
     key(
         "idle-after",
         "SECONDS",
@@ -258,7 +363,12 @@ const LIGHT: &[Key] = &[
         "idle-brightness",
         "LEVEL",
         "Of the dimmed backlight, 0 (off) to 7 [default: the dimmest that is lit]",
-        |config, text| set(&mut config.policy.idle_brightness, number(text, 0..=*BRIGHTNESS.end())),
+        |config, text| {
+            set(
+                &mut config.policy.idle_brightness,
+                number(text, 0..=*BRIGHTNESS.end()),
+            )
+        },
     ),
 ];
 
@@ -276,33 +386,67 @@ const RUNNING: &[Key] = &[
         |config, text| {
             set(
                 &mut config.on_exit,
-                choice(text, [("keep", OnExit::Keep), ("clear", OnExit::Clear), ("off", OnExit::Off)]),
+                choice(
+                    text,
+                    [
+                        ("keep", OnExit::Keep),
+                        ("clear", OnExit::Clear),
+                        ("off", OnExit::Off),
+                    ],
+                ),
             )
         },
     ),
-    key("exit-text", "TEXT", "Leave this on the panel at exit", |config, text| {
-        set(&mut config.exit_text, Ok(Some(text.to_owned())))
-    }),
-    key("group", "GROUP", "Who may use the socket and the source's file [default: video]", |config, text| {
-        let named = nix::unistd::Group::from_name(text).ok().flatten().map(|group| group.gid.as_raw());
-        let refusal = || format!("there is no group {}; make it with addgroup", quoted(text));
-        set(&mut config.group, named.or(text.parse().ok()).ok_or_else(refusal).map(Some))
-    }),
+    key(
+        "exit-text",
+        "TEXT",
+        "Leave this on the panel at exit",
+        |config, text| set(&mut config.exit_text, Ok(Some(text.to_owned()))),
+    ),
+    key(
+        "group",
+        "GROUP",
+        "Who may use the socket and the source's file [default: video]",
+        |config, text| {
+            let named = nix::unistd::Group::from_name(text)
+                .ok()
+                .flatten()
+                .map(|group| group.gid.as_raw());
+            let refusal = || format!("there is no group {}; make it with addgroup", quoted(text));
+            set(
+                &mut config.group,
+                named.or(text.parse().ok()).ok_or_else(refusal).map(Some),
+            )
+        },
+    ),
 ];
 
 fn set_pins(config: &mut Config, text: &str) -> Result<(), String> {
-    let has =
-        |pin: &Pin| config.model.interface == Interface::Bus || [Pin::RESET, Pin::BACKLIGHT].contains(pin);
+    let has = |pin: &Pin| {
+        config.model.interface == Interface::Bus || [Pin::RESET, Pin::BACKLIGHT].contains(pin)
+    };
     let singles = Pin::all().filter(has).map(|pin| (pin.name(), vec![pin]));
-    let data = ("data", Pin::all().filter(|pin| pin.data_bit().is_some()).collect::<Vec<Pin>>());
-    let names: Vec<(&str, Vec<Pin>)> =
-        singles.chain(data.1.iter().all(has).then_some(data.clone())).collect();
+    let data = (
+        "data",
+        Pin::all()
+            .filter(|pin| pin.data_bit().is_some())
+            .collect::<Vec<Pin>>(),
+    );
+    let names: Vec<(&str, Vec<Pin>)> = singles
+        .chain(data.1.iter().all(has).then_some(data.clone()))
+        .collect();
     for (name, lines) in pairs(text)? {
         let pins = choice(name, names.clone())?;
         if pins.len() != lines.len() || lines.contains(&"") {
-            return Err(format!("{name} takes {} of the GPIO lines; give exactly that many", pins.len()));
+            return Err(format!(
+                "{name} takes {} of the GPIO lines; give exactly that many",
+                pins.len()
+            ));
         }
-        config.wiring.pins.extend(pins.into_iter().zip(lines.into_iter().map(str::to_owned)));
+        config
+            .wiring
+            .pins
+            .extend(pins.into_iter().zip(lines.into_iter().map(str::to_owned)));
     }
     Ok(())
 }
@@ -311,32 +455,46 @@ fn set_pins(config: &mut Config, text: &str) -> Result<(), String> {
 /// its evdev name.
 fn scancode_named(name: &str, model: &Model) -> Result<Scancode, String> {
     let buttons = model.buttons.iter();
-    let by_letter = choice(name, buttons.clone().map(|button| (char::from(button.byte), button.byte)));
-    let button = by_letter.or_else(|_| choice(name, buttons.map(|button| (button.name, button.byte))));
+    let by_letter = choice(
+        name,
+        buttons
+            .clone()
+            .map(|button| (char::from(button.byte), button.byte)),
+    );
+    let button =
+        by_letter.or_else(|_| choice(name, buttons.map(|button| (button.name, button.byte))));
     let may_be_input = model.buttons.is_empty() || name.contains('_');
     match (button, byte_named(name)) {
         (Ok(byte), _) | (_, Some(byte)) => Ok(Scancode::Panel(byte)),
         (Err(_), None) if may_be_input => evdev_key(name).map(|key| Scancode::Input(key.code())),
-        (Err(refusal), None) => {
-            Err(format!("{refusal}. Any other key goes by the byte that it sends, such as 0x61"))
-        }
+        (Err(refusal), None) => Err(format!(
+            "{refusal}. Any other key goes by the byte that it sends, such as 0x61"
+        )),
     }
 }
 
 fn evdev_key(name: &str) -> Result<KeyCode, String> {
     key_named(name).ok_or_else(|| {
-        let spelt_out = if name.contains('_') { name.to_owned() } else { format!("KEY_{name}") };
-        format!("{} is not an evdev key such as KEY_UP{}", quoted(name), suggestion(&spelt_out, key_names()))
+        let spelt_out = if name.contains('_') {
+            name.to_owned()
+        } else {
+            format!("KEY_{name}")
+        };
+        format!(
+            "{} is not an evdev key such as KEY_UP{}",
+            quoted(name),
+            suggestion(&spelt_out, key_names())
+        )
     })
 }
 
 fn set_keymap(config: &mut Config, text: &str) -> Result<(), String> {
     for (name, keys) in pairs(text)? {
         let key = Some(keys.join(",")).filter(|key| !key.eq_ignore_ascii_case("none"));
-        config
-            .keymap
-            .0
-            .insert(scancode_named(name, config.model)?, key.map(|key| evdev_key(&key)).transpose()?);
+        config.keymap.0.insert(
+            scancode_named(name, config.model)?,
+            key.map(|key| evdev_key(&key)).transpose()?,
+        );
     }
     Ok(())
 }

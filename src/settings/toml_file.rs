@@ -23,37 +23,56 @@ impl TomlFile {
         let doing = format!("cannot read the settings in {name}");
         let metadata = path.metadata().or_fail(Kind::NoInput, &doing)?;
         if !metadata.is_file() || metadata.len() > LARGEST {
-            return Err(Kind::Settings
-                .because(format!("{name} is not a plain file of at most 256 KiB; is it the right one?")));
+            return Err(Kind::Settings.because(format!(
+                "{name} is not a plain file of at most 256 KiB; is it the right one?"
+            )));
         }
         File::open(path)
             .and_then(|file| file.take(LARGEST).read_to_end(&mut bytes))
             .or_fail(Kind::NoInput, &doing)?;
         Ok(Self {
             path: path.to_owned(),
-            text: decode::to_string(&bytes).replace("\r\n", "\n").replace('\r', "\n"),
+            text: decode::to_string(&bytes)
+                .replace("\r\n", "\n")
+                .replace('\r', "\n"),
         })
     }
 
     /// The file's name and the line, for a message.
     pub fn place(&self, span: Range<usize>) -> String {
-        format!("{}, line {}", self.path.display(), line_index(&self.text, span.start) + 1)
+        format!(
+            "{}, line {}",
+            self.path.display(),
+            line_index(&self.text, span.start) + 1
+        )
     }
 
     pub fn parse(&self) -> Result<DeTable<'_>> {
-        DeTable::parse(&self.text).map(toml::Spanned::into_inner).map_err(|error| {
-            let span = error.span().unwrap_or_default();
-            let line = self.text.lines().nth(line_index(&self.text, span.start)).unwrap_or_default();
-            let reason = look_alike_in(line).unwrap_or_else(|| {
-                format!("{}; write each setting once, as key = \"value\"", error.message())
-            });
-            Kind::Settings.because(format!("{}: {reason}", self.place(span)))
-        })
+        DeTable::parse(&self.text)
+            .map(toml::Spanned::into_inner)
+            .map_err(|error| {
+                let span = error.span().unwrap_or_default();
+                let line = self
+                    .text
+                    .lines()
+                    .nth(line_index(&self.text, span.start))
+                    .unwrap_or_default();
+                let reason = look_alike_in(line).unwrap_or_else(|| {
+                    format!(
+                        "{}; write each setting once, as key = \"value\"",
+                        error.message()
+                    )
+                });
+                Kind::Settings.because(format!("{}: {reason}", self.place(span)))
+            })
     }
 }
 
 fn line_index(text: &str, offset: usize) -> usize {
-    text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    text.bytes()
+        .take(offset)
+        .filter(|&byte| byte == b'\n')
+        .count()
 }
 
 /// Names a character that looks like TOML's own but is not, as text copied from a web page often has.
@@ -61,7 +80,9 @@ fn look_alike_in(line: &str) -> Option<String> {
     line.split('#').next()?.chars().find_map(|character| {
         let (name, cure) = match character {
             '\u{a0}' | '\u{2007}' | '\u{202f}' => ("a no-break space", "an ordinary space"),
-            '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => ("an invisible character", "the line again"),
+            '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' => {
+                ("an invisible character", "the line again")
+            }
             '“' | '”' | '„' | '‘' | '’' => ("a curly quotation mark", "a straight one"),
             '‐'..='—' | '−' => ("a long dash", "a hyphen"),
             _ if character.is_whitespace() && !character.is_ascii() => {
@@ -69,6 +90,9 @@ fn look_alike_in(line: &str) -> Option<String> {
             }
             _ => return None,
         };
-        Some(format!("the line has {name} (U+{:04X}); type {cure} in its place", u32::from(character)))
+        Some(format!(
+            "the line has {name} (U+{:04X}); type {cure} in its place",
+            u32::from(character)
+        ))
     })
 }

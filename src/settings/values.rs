@@ -26,8 +26,10 @@ pub(super) fn suggestion(text: &str, names: impl IntoIterator<Item = String>) ->
             name.to_lowercase().trim_start_matches("key_"),
         ),
     };
-    let near =
-        names.into_iter().map(|name| (likeness(&name), name)).filter(|(likeness, _)| *likeness >= NEAR);
+    let near = names
+        .into_iter()
+        .map(|name| (likeness(&name), name))
+        .filter(|(likeness, _)| *likeness >= NEAR);
     near.min_by(|first, second| second.0.total_cmp(&first.0))
         .map(|(_, name)| format!("; the nearest is {name}"))
         .unwrap_or_default()
@@ -35,12 +37,17 @@ pub(super) fn suggestion(text: &str, names: impl IntoIterator<Item = String>) ->
 
 /// Like `suggestion`, but with `; HINT` if no name is near.
 pub fn suggestion_or(text: &str, names: impl IntoIterator<Item = String>, hint: &str) -> String {
-    Some(suggestion(text, names)).filter(|cure| !cure.is_empty()).unwrap_or_else(|| format!("; {hint}"))
+    Some(suggestion(text, names))
+        .filter(|cure| !cure.is_empty())
+        .unwrap_or_else(|| format!("; {hint}"))
 }
 
 /// The start of a value, escaped and quoted for a message.
 pub fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.chars().take(64).collect::<String>().escape_debug())
+    format!(
+        "\"{}\"",
+        text.chars().take(64).collect::<String>().escape_debug()
+    )
 }
 
 pub fn choice<N: ToString, T>(text: &str, choices: impl IntoIterator<Item = (N, T)>) -> Parsed<T> {
@@ -51,33 +58,50 @@ pub fn choice<N: ToString, T>(text: &str, choices: impl IntoIterator<Item = (N, 
         }
         names.push(name.to_string());
     }
-    Err(format!("{} is not one of {}{}", quoted(text), names.join(", "), suggestion(text, names.clone())))
+    Err(format!(
+        "{} is not one of {}{}",
+        quoted(text),
+        names.join(", "),
+        suggestion(text, names.clone())
+    ))
 }
 
 /// One of an enum's variants, by the name that it has on the command line.
 pub(super) fn variant<T: ValueEnum>(text: &str) -> Parsed<T> {
     choice(
         text,
-        T::value_variants()
-            .iter()
-            .filter_map(|value| Some((value.to_possible_value()?.get_name().to_owned(), value.clone()))),
+        T::value_variants().iter().filter_map(|value| {
+            Some((
+                value.to_possible_value()?.get_name().to_owned(),
+                value.clone(),
+            ))
+        }),
     )
 }
 
 pub fn switch(text: &str) -> Parsed<bool> {
-    choice(text, [("on", true), ("off", false), ("yes", true), ("no", false)])
-        .or_else(|_| choice(text, [("true", true), ("false", false)]))
+    choice(
+        text,
+        [("on", true), ("off", false), ("yes", true), ("no", false)],
+    )
+    .or_else(|_| choice(text, [("true", true), ("false", false)]))
 }
 
 pub(super) fn number(text: &str, range: RangeInclusive<u8>) -> Parsed<u8> {
     let (lowest, highest) = range.into_inner();
-    let given: f64 =
-        text.parse().map_err(|_| format!("{} is not a number; use {lowest} to {highest}", quoted(text)))?;
+    let given: f64 = text.parse().map_err(|_| {
+        format!(
+            "{} is not a number; use {lowest} to {highest}",
+            quoted(text)
+        )
+    })?;
     let nearest = (given.round() as u8).clamp(lowest, highest);
     if f64::from(nearest) == given {
         Ok(nearest)
     } else {
-        Err(format!("{text} is not in {lowest} to {highest}; the nearest is {nearest}"))
+        Err(format!(
+            "{text} is not in {lowest} to {highest}; the nearest is {nearest}"
+        ))
     }
 }
 
@@ -89,35 +113,61 @@ pub fn seconds(text: &str) -> Parsed<Option<Duration>> {
         Ok(0.0) => Ok(None),
         Ok(seconds @ SHORTEST..=LONGEST) => Ok(Some(Duration::from_secs_f64(seconds))),
         Ok(seconds) if !seconds.is_nan() => {
-            let nearest = if seconds < 0.0 { 0.0 } else { seconds.clamp(SHORTEST, LONGEST) };
+            let nearest = if seconds < 0.0 {
+                0.0
+            } else {
+                seconds.clamp(SHORTEST, LONGEST)
+            };
             Err(format!(
                 "{text} is neither 0 (never) nor in {SHORTEST} to {LONGEST} seconds; the nearest is {nearest}"
             ))
         }
-        _ => Err(format!("{} is not a number of seconds; write one such as 30", quoted(text))),
+        _ => Err(format!(
+            "{} is not a number of seconds; write one such as 30",
+            quoted(text)
+        )),
     }
 }
 
 pub(super) fn path(text: &str) -> Parsed<PathBuf> {
-    if text.is_empty() { Err("it is empty; give a path".to_owned()) } else { Ok(text.into()) }
+    if text.is_empty() {
+        Err("it is empty; give a path".to_owned())
+    } else {
+        Ok(text.into())
+    }
 }
 
 pub(super) fn size(text: &str) -> Parsed<Size> {
-    let side = |text: &str| text.parse().ok().filter(|side| (1..=LARGEST_SIDE).contains(side));
-    let size =
-        text.split_once(['x', 'X']).and_then(|(width, height)| Some(Size::new(side(width)?, side(height)?)));
+    let side = |text: &str| {
+        text.parse()
+            .ok()
+            .filter(|side| (1..=LARGEST_SIDE).contains(side))
+    };
+    let size = text
+        .split_once(['x', 'X'])
+        .and_then(|(width, height)| Some(Size::new(side(width)?, side(height)?)));
     size.ok_or_else(|| {
-        format!("{} is not a size of up to {LARGEST_SIDE} a side; write one such as 128x64", quoted(text))
+        format!(
+            "{} is not a size of up to {LARGEST_SIDE} a side; write one such as 128x64",
+            quoted(text)
+        )
     })
 }
 
 pub(super) fn region(text: &str) -> Parsed<Region> {
     let mut parts = text.split('+');
     let size = size(parts.next().unwrap_or_default());
-    let mut offset = || parts.next().map_or(Some(0), |offset| offset.parse::<u16>().ok().map(usize::from));
+    let mut offset = || {
+        parts.next().map_or(Some(0), |offset| {
+            offset.parse::<u16>().ok().map(usize::from)
+        })
+    };
     match (size, offset(), offset(), parts.next()) {
         (Ok(size), Some(left), Some(top), None) => Ok(Region { left, top, size }),
-        _ => Err(format!("{} is not WIDTHxHEIGHT+LEFT+TOP; write one such as 128x32+0+64", quoted(text))),
+        _ => Err(format!(
+            "{} is not WIDTHxHEIGHT+LEFT+TOP; write one such as 128x32+0+64",
+            quoted(text)
+        )),
     }
 }
 

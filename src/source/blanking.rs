@@ -26,7 +26,8 @@ impl Connectors {
     /// `card` is the card's folder in sysfs.
     pub(super) fn of(card: &Path) -> Self {
         let entries = fs::read_dir(card).into_iter().flatten().flatten();
-        let outputs = entries.filter(|entry| !entry.file_name().to_string_lossy().contains("Writeback"));
+        let outputs =
+            entries.filter(|entry| !entry.file_name().to_string_lossy().contains("Writeback"));
         let open = |folder: &Path| {
             Some(Connector {
                 dpms: File::open(folder.join("dpms")).ok()?,
@@ -38,7 +39,11 @@ impl Connectors {
 
     /// An output that has never been given a mode is not powered down: it was never on.
     pub(super) fn are_powered_down(&self) -> bool {
-        let in_use = || self.0.iter().filter(|connector| starts_with(&connector.enabled, b"enabled"));
+        let in_use = || {
+            self.0
+                .iter()
+                .filter(|connector| starts_with(&connector.enabled, b"enabled"))
+        };
         let is_on = |connector: &Connector| starts_with(&connector.dpms, b"On");
         !self.0.iter().all(is_on) && in_use().next().is_some() && !in_use().any(is_on)
     }
@@ -57,11 +62,18 @@ pub(super) enum Blanking {
 impl Blanking {
     /// `framebuffer` is its folder in sysfs.
     pub(super) fn of(framebuffer: &Path) -> Self {
-        let mut cards = fs::read_dir(framebuffer.join("device/drm")).into_iter().flatten().flatten();
+        let mut cards = fs::read_dir(framebuffer.join("device/drm"))
+            .into_iter()
+            .flatten()
+            .flatten();
         match cards.find(|card| card.file_name().to_string_lossy().starts_with("card")) {
             Some(card) => Self::Drm(Connectors::of(&card.path())),
-            None => File::open(framebuffer.join("blank"))
-                .map_or(Self::Unknown, |level| Self::Attribute { level, is_trusted: false }),
+            None => File::open(framebuffer.join("blank")).map_or(Self::Unknown, |level| {
+                Self::Attribute {
+                    level,
+                    is_trusted: false,
+                }
+            }),
         }
     }
 

@@ -37,12 +37,23 @@ impl drm::control::Device for Card {}
 
 impl Card {
     fn open(path: &Path) -> Result<Self> {
-        let doing = format_args!("cannot open {} (is it there, and are we in its group?)", path.display());
-        let card = Self(File::options().read(true).write(true).open(path).or_fail(Kind::Unavailable, doing)?);
+        let doing = format_args!(
+            "cannot open {} (is it there, and are we in its group?)",
+            path.display()
+        );
+        let card = Self(
+            File::options()
+                .read(true)
+                .write(true)
+                .open(path)
+                .or_fail(Kind::Unavailable, doing)?,
+        );
         // Whoever opens a card first is made its master, which would lock real clients out.
         let _ = card.release_master_lock();
-        card.resource_handles()
-            .or_fail(Kind::Settings, format_args!("{} is not a display; check `source`", path.display()))?;
+        card.resource_handles().or_fail(
+            Kind::Settings,
+            format_args!("{} is not a display; check `source`", path.display()),
+        )?;
         Ok(card)
     }
 
@@ -54,7 +65,10 @@ impl Card {
     ) -> Option<T> {
         let info = self.get_planar_framebuffer(id).ok()?;
         let result = action(&info);
-        info.buffers().into_iter().flatten().for_each(|handle| _ = self.close_buffer(handle));
+        info.buffers()
+            .into_iter()
+            .flatten()
+            .for_each(|handle| _ = self.close_buffer(handle));
         Some(result)
     }
 }
@@ -76,14 +90,22 @@ impl Drm {
     /// `fbdev` is the framebuffer that the kernel emulates for this card.
     pub fn open(kind: &'static str, path: &Path, fbdev: Option<Framebuffer>) -> Result<Self> {
         let card = Card::open(path)?;
-        let crtcs = card.resource_handles().map(|handles| handles.crtcs).unwrap_or_default();
+        let crtcs = card
+            .resource_handles()
+            .map(|handles| handles.crtcs)
+            .unwrap_or_default();
         let connectors = Connectors::of(&sysfs_folder(path).unwrap_or_default());
         let fbdev = fbdev.map(|fbdev| {
             let stride = fbdev.stride();
             let is_its = |&id: &framebuffer::Handle| {
                 card.with_framebuffer(id, |info| Some(info.pitches()[0]) == stride) == Some(true)
             };
-            (fbdev, (1..=HIGHEST_EARLY_ID).filter_map(drm::control::from_u32).find(is_its))
+            (
+                fbdev,
+                (1..=HIGHEST_EARLY_ID)
+                    .filter_map(drm::control::from_u32)
+                    .find(is_its),
+            )
         });
         Ok(Self {
             kind,
@@ -97,16 +119,23 @@ impl Drm {
         })
     }
 
-    fn scan_plane(&mut self, id: framebuffer::Handle, view: Region, canvas: &mut Canvas) -> Result<bool> {
+    fn scan_plane(
+        &mut self,
+        id: framebuffer::Handle,
+        view: Region,
+        canvas: &mut Canvas,
+    ) -> Result<bool> {
         let name = self.path.display();
         let export = |info: &framebuffer::PlanarInfo| {
             let is_linear = matches!(info.modifier(), None | Some(DrmModifier::Linear));
-            let format = format_of(info.pixel_format()).filter(|_| is_linear).ok_or_else(|| {
-                Kind::Data.because(format!(
-                    "cannot show {name}: {} is not linear RGB; have the client use XRGB8888",
-                    info.pixel_format()
-                ))
-            })?;
+            let format = format_of(info.pixel_format())
+                .filter(|_| is_linear)
+                .ok_or_else(|| {
+                    Kind::Data.because(format!(
+                        "cannot show {name}: {} is not linear RGB; have the client use XRGB8888",
+                        info.pixel_format()
+                    ))
+                })?;
             let handle = info.buffers()[0].ok_or_else(|| {
                 Kind::Permission.because(format!("a KMS client is drawing on {name}, and reading its picture takes CAP_SYS_ADMIN; see docs/programs.md"))
             })?;
@@ -114,12 +143,17 @@ impl Drm {
                 .card
                 .buffer_to_prime_fd(handle, drm::CLOEXEC)
                 .or_fail(Kind::Io, format_args!("cannot read {name}"))?;
-            let geometry =
-                Geometry { format, stride: info.pitches()[0] as usize, rows: info.size().1 as usize, view };
+            let geometry = Geometry {
+                format,
+                stride: info.pitches()[0] as usize,
+                rows: info.size().1 as usize,
+                view,
+            };
             Ok((File::from(buffer), geometry, info.offsets()[0] as usize))
         };
         // A client may have removed it just now.
-        let Some((buffer, geometry, start)) = self.card.with_framebuffer(id, export).transpose()? else {
+        let Some((buffer, geometry, start)) = self.card.with_framebuffer(id, export).transpose()?
+        else {
             return Ok(false);
         };
         let mapping = map(&mut self.mappings, &buffer)
@@ -134,11 +168,17 @@ impl Drm {
 fn map<'a>(mappings: &'a mut Vec<(u64, Mapping)>, buffer: &File) -> io::Result<&'a Mapping> {
     let metadata = buffer.metadata()?;
     mappings.retain(|(_, mapping)| !mapping.is_lost());
-    let index = match mappings.iter().position(|(inode, _)| *inode == metadata.ino()) {
+    let index = match mappings
+        .iter()
+        .position(|(inode, _)| *inode == metadata.ino())
+    {
         Some(index) => index,
         None => {
             mappings.drain(..(mappings.len() + 1).saturating_sub(MAX_MAPPINGS));
-            mappings.push((metadata.ino(), Mapping::new(buffer, metadata.len() as usize)?));
+            mappings.push((
+                metadata.ino(),
+                Mapping::new(buffer, metadata.len() as usize)?,
+            ));
             mappings.len() - 1
         }
     };
@@ -149,7 +189,9 @@ fn format_of(fourcc: DrmFourcc) -> Option<Format> {
     Some(match fourcc {
         DrmFourcc::Xrgb8888 | DrmFourcc::Argb8888 => Format::XRGB8888,
         DrmFourcc::Xbgr8888 | DrmFourcc::Abgr8888 => Format::packed(32, [(0, 8), (8, 8), (16, 8)]),
-        DrmFourcc::Xrgb2101010 | DrmFourcc::Argb2101010 => Format::packed(32, [(20, 10), (10, 10), (0, 10)]),
+        DrmFourcc::Xrgb2101010 | DrmFourcc::Argb2101010 => {
+            Format::packed(32, [(20, 10), (10, 10), (0, 10)])
+        }
         DrmFourcc::Rgb888 => Format::packed(24, [(16, 8), (8, 8), (0, 8)]),
         DrmFourcc::Bgr888 => Format::packed(24, [(0, 8), (8, 8), (16, 8)]),
         DrmFourcc::Rgb565 => Format::packed(16, [(11, 5), (5, 6), (0, 5)]),
@@ -160,22 +202,30 @@ fn format_of(fourcc: DrmFourcc) -> Option<Format> {
 
 impl Source for Drm {
     fn scan(&mut self, canvas: &mut Canvas, now: Time) -> Result<bool> {
-        let scanout = self.crtcs.iter().filter_map(|&crtc| self.card.get_crtc(crtc).ok()).find_map(|crtc| {
-            let ((left, top), (width, height)) = (crtc.position(), crtc.mode()?.size());
-            Some((
-                crtc.framebuffer()?,
-                Region {
-                    left: left as usize,
-                    top: top as usize,
-                    size: Size::new(width.into(), height.into()),
-                },
-            ))
-        });
+        let scanout = self
+            .crtcs
+            .iter()
+            .filter_map(|&crtc| self.card.get_crtc(crtc).ok())
+            .find_map(|crtc| {
+                let ((left, top), (width, height)) = (crtc.position(), crtc.mode()?.size());
+                Some((
+                    crtc.framebuffer()?,
+                    Region {
+                        left: left as usize,
+                        top: top as usize,
+                        size: Size::new(width.into(), height.into()),
+                    },
+                ))
+            });
         self.blanked = match scanout {
-            Some(_) => self.connectors.are_powered_down().then_some(Connectors::REASON),
-            None => {
-                self.fbdev.is_none().then_some("no program is drawing on the card, and it has no framebuffer")
-            }
+            Some(_) => self
+                .connectors
+                .are_powered_down()
+                .then_some(Connectors::REASON),
+            None => self
+                .fbdev
+                .is_none()
+                .then_some("no program is drawing on the card, and it has no framebuffer"),
         };
         if self.blanked.is_some() {
             return Ok(canvas.scanner.blank());
@@ -185,7 +235,9 @@ impl Source for Drm {
             return self.scan_plane(id, view, canvas);
         }
         self.mappings.clear();
-        self.fbdev.as_mut().map_or(Ok(false), |(fbdev, _)| fbdev.scan(canvas, now))
+        self.fbdev
+            .as_mut()
+            .map_or(Ok(false), |(fbdev, _)| fbdev.scan(canvas, now))
     }
 
     fn notifier(&mut self) -> Option<&mut Notifier> {
@@ -197,7 +249,13 @@ impl Source for Drm {
     }
 
     fn origin(&self) -> Origin {
-        let card = || Origin { kind: self.kind, path: self.path.clone(), size: None };
-        self.fbdev.as_ref().map_or_else(card, |(fbdev, _)| fbdev.origin())
+        let card = || Origin {
+            kind: self.kind,
+            path: self.path.clone(),
+            size: None,
+        };
+        self.fbdev
+            .as_ref()
+            .map_or_else(card, |(fbdev, _)| fbdev.origin())
     }
 }

@@ -30,25 +30,42 @@ struct Device {
 
 impl Device {
     fn open(path: &Path, notifier: &mut Notifier) -> Result<Self> {
-        let file =
-            File::open(path).or_fail(Kind::Unavailable, format_args!("cannot open {}", path.display()))?;
-        notifier
-            .watch_contents(&file)
-            .or_fail(Kind::System, format_args!("cannot watch {}", path.display()))?;
+        let file = File::open(path).or_fail(
+            Kind::Unavailable,
+            format_args!("cannot open {}", path.display()),
+        )?;
+        notifier.watch_contents(&file).or_fail(
+            Kind::System,
+            format_args!("cannot watch {}", path.display()),
+        )?;
         let blanking = sysfs_folder(path).map_or(Blanking::Unknown, |folder| Blanking::of(&folder));
-        Ok(Self { file, mapping: None, blanking, blanked: None })
+        Ok(Self {
+            file,
+            mapping: None,
+            blanking,
+            blanked: None,
+        })
     }
 
     /// Maps no more than the mode uses, because mapped pages count as resident.
     fn pixels(&mut self, fixed: &Fixed, geometry: &Geometry) -> io::Result<Pixels<'_>> {
         let start = fixed.smem_start % page_size();
-        let length = start + geometry.stride.saturating_mul(geometry.rows).min(fixed.smem_len as usize);
+        let length = start
+            + geometry
+                .stride
+                .saturating_mul(geometry.rows)
+                .min(fixed.smem_len as usize);
         let current = self.mapping.take().filter(|(address, map)| {
             *address == fixed.smem_start && map.length() == length && !map.is_lost()
         });
-        let mapping = current
-            .map_or_else(|| Mapping::new(&self.file, length).map(|map| (fixed.smem_start, map)), Ok)?;
-        Ok(Pixels { mapping: &self.mapping.insert(mapping).1, start })
+        let mapping = current.map_or_else(
+            || Mapping::new(&self.file, length).map(|map| (fixed.smem_start, map)),
+            Ok,
+        )?;
+        Ok(Pixels {
+            mapping: &self.mapping.insert(mapping).1,
+            start,
+        })
     }
 
     fn scan(&mut self, canvas: &mut Canvas, path: &Path) -> io::Result<Result<bool>> {
@@ -62,14 +79,19 @@ impl Device {
             canvas.scanner.set_palette(&fbdev::palette(&self.file)?);
         }
         let pixels = self.pixels(&fixed, &geometry)?;
-        Ok(canvas.scanner.scan(geometry, &pixels).map_err(|error| unreadable(path, error)))
+        Ok(canvas
+            .scanner
+            .scan(geometry, &pixels)
+            .map_err(|error| unreadable(path, error)))
     }
 }
 
 /// Where the visible pixels of a framebuffer are, and how they are stored.
 pub fn geometry(mode: &Mode, fixed: &Fixed) -> Geometry {
     let format = match (mode.bits_per_pixel, fixed.visual) {
-        (1, visual) => Format::Mono { one_is_white: visual != fbdev::VISUAL_ONE_IS_BLACK },
+        (1, visual) => Format::Mono {
+            one_is_white: visual != fbdev::VISUAL_ONE_IS_BLACK,
+        },
         (8, _) if mode.grayscale == 1 => Format::packed(8, [(0, 8); 3]),
         (8, fbdev::VISUAL_PALETTE | fbdev::VISUAL_FIXED_PALETTE) => Format::Indexed,
         (bits, _) => Format::packed(
@@ -77,12 +99,22 @@ pub fn geometry(mode: &Mode, fixed: &Fixed) -> Geometry {
             std::array::from_fn(|colour| (mode.fields[colour].offset, mode.fields[colour].length)),
         ),
     };
-    let unpadded = (mode.xres_virtual as usize).saturating_mul(format.bits()).div_ceil(8);
+    let unpadded = (mode.xres_virtual as usize)
+        .saturating_mul(format.bits())
+        .div_ceil(8);
     Geometry {
         format,
-        stride: if fixed.line_length == 0 { unpadded } else { fixed.line_length as usize },
+        stride: if fixed.line_length == 0 {
+            unpadded
+        } else {
+            fixed.line_length as usize
+        },
         rows: mode.yres_virtual.max(mode.yres) as usize,
-        view: Region { left: mode.xoffset as usize, top: mode.yoffset as usize, size: size_of(mode) },
+        view: Region {
+            left: mode.xoffset as usize,
+            top: mode.yoffset as usize,
+            size: size_of(mode),
+        },
     }
 }
 
@@ -94,20 +126,29 @@ impl Framebuffer {
     /// `kind` is its name in the bridge's status.
     pub fn open(kind: &'static str, path: &Path) -> Result<Self> {
         let mut notifier = Notifier::new()?;
-        Ok(Self { kind, path: path.to_owned(), device: Some(Device::open(path, &mut notifier)?), notifier })
+        Ok(Self {
+            kind,
+            path: path.to_owned(),
+            device: Some(Device::open(path, &mut notifier)?),
+            notifier,
+        })
     }
 
     /// The bytes from one row to the next.
     pub(super) fn stride(&self) -> Option<u32> {
-        fbdev::fixed(&self.device.as_ref()?.file).ok().map(|fixed| fixed.line_length)
+        fbdev::fixed(&self.device.as_ref()?.file)
+            .ok()
+            .map(|fixed| fixed.line_length)
     }
 }
 
 impl Source for Framebuffer {
     fn scan(&mut self, canvas: &mut Canvas, _now: Time) -> Result<bool> {
         self.notifier.read_events();
-        let mut device =
-            self.device.take().map_or_else(|| Device::open(&self.path, &mut self.notifier), Ok)?;
+        let mut device = self
+            .device
+            .take()
+            .map_or_else(|| Device::open(&self.path, &mut self.notifier), Ok)?;
         let scanned = device
             .scan(canvas, &self.path)
             .or_fail(Kind::Io, format_args!("lost {}", self.path.display()))?;
@@ -124,7 +165,14 @@ impl Source for Framebuffer {
     }
 
     fn origin(&self) -> Origin {
-        let mode = self.device.as_ref().and_then(|device| fbdev::mode(&device.file).ok());
-        Origin { kind: self.kind, path: self.path.clone(), size: mode.as_ref().map(size_of) }
+        let mode = self
+            .device
+            .as_ref()
+            .and_then(|device| fbdev::mode(&device.file).ok());
+        Origin {
+            kind: self.kind,
+            path: self.path.clone(),
+            size: mode.as_ref().map(size_of),
+        }
     }
 }

@@ -24,8 +24,8 @@ pub struct Notifier {
 impl Notifier {
     pub fn new() -> Result<Self> {
         let doing = "cannot watch for changes; raise the sysctl fs.inotify.max_user_instances";
-        let inotify =
-            Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC).or_fail(Kind::System, doing)?;
+        let inotify = Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC)
+            .or_fail(Kind::System, doing)?;
         Ok(Self {
             inotify,
             file: None,
@@ -51,9 +51,12 @@ impl Notifier {
             let _ = self.inotify.rm_watch(old);
         }
         self.has_writer = false;
-        let contents = AddWatchFlags::IN_MODIFY | AddWatchFlags::IN_OPEN | AddWatchFlags::IN_CLOSE_WRITE;
-        self.file =
-            Some(self.inotify.add_watch(format!("/proc/self/fd/{}", file.as_raw_fd()).as_str(), contents)?);
+        let contents =
+            AddWatchFlags::IN_MODIFY | AddWatchFlags::IN_OPEN | AddWatchFlags::IN_CLOSE_WRITE;
+        self.file = Some(self.inotify.add_watch(
+            format!("/proc/self/fd/{}", file.as_raw_fd()).as_str(),
+            contents,
+        )?);
         Ok(())
     }
 
@@ -71,8 +74,13 @@ impl Notifier {
             return false;
         }
         self.is_readable = (0..MAX_READS).all(|_| {
-            let Ok(events) = self.inotify.read_events() else { return false };
-            for event in events.into_iter().filter(|event| Some(event.wd) == self.file) {
+            let Ok(events) = self.inotify.read_events() else {
+                return false;
+            };
+            for event in events
+                .into_iter()
+                .filter(|event| Some(event.wd) == self.file)
+            {
                 self.was_opened |= event.mask.contains(AddWatchFlags::IN_OPEN);
                 self.has_writer = event.mask.contains(AddWatchFlags::IN_MODIFY)
                     || self.has_writer && !event.mask.contains(AddWatchFlags::IN_CLOSE_WRITE);

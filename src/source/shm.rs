@@ -33,8 +33,17 @@ impl Shm {
         let pixels = vec![0; size.area() * 4];
         let file = Place::of(path)?.create(group)?;
         let lengthen = || file.set_len(file.metadata()?.len().max(pixels.len() as u64));
-        lengthen().or_fail(Kind::CannotCreate, format_args!("cannot size {}", path.display()))?;
-        Ok(Self { watched: Watched::open(path, group)?, size, pixels, short: None, has_writers: None })
+        lengthen().or_fail(
+            Kind::CannotCreate,
+            format_args!("cannot size {}", path.display()),
+        )?;
+        Ok(Self {
+            watched: Watched::open(path, group)?,
+            size,
+            pixels,
+            short: None,
+            has_writers: None,
+        })
     }
 
     fn restore_length(&mut self, length: usize, has_events: bool, now: Time) -> Result<()> {
@@ -46,11 +55,19 @@ impl Shm {
                 .filter(|_| has_events)
                 .and_then(|file| file.metadata().ok())
                 .map(|metadata| metadata.len());
-            let is_vast = length.is_some_and(|length| length > self.pixels.len() as u64 + MAX_EXCESS);
-            return if is_vast { self.watched.set_length(self.pixels.len()) } else { Ok(()) };
+            let is_vast =
+                length.is_some_and(|length| length > self.pixels.len() as u64 + MAX_EXCESS);
+            return if is_vast {
+                self.watched.set_length(self.pixels.len())
+            } else {
+                Ok(())
+            };
         }
-        let (_, since) =
-            *self.short.insert(self.short.filter(|&(known, _)| known == length).unwrap_or((length, now)));
+        let (_, since) = *self.short.insert(
+            self.short
+                .filter(|&(known, _)| known == length)
+                .unwrap_or((length, now)),
+        );
         if now >= since + TIMEOUT {
             self.pixels[length..].fill(0);
             return self.watched.set_length(self.pixels.len());
@@ -63,13 +80,18 @@ impl Source for Shm {
     fn scan(&mut self, canvas: &mut Canvas, now: Time) -> Result<bool> {
         let has_events = self.watched.follow(now)?;
         self.has_writers.take_if(|_| has_events);
-        let Some(length) = self.watched.read(&mut self.pixels)? else { return Ok(false) };
+        let Some(length) = self.watched.read(&mut self.pixels)? else {
+            return Ok(false);
+        };
         // Another user's file is theirs to size; what it holds is shown all the same.
         if let Err(failure) = self.restore_length(length, has_events, now) {
             log::debug!("{failure}");
         }
         let geometry = Geometry::plain(self.size, Format::XRGB8888);
-        canvas.scanner.scan(geometry, &self.pixels).map_err(|error| unreadable(self.watched.path(), error))
+        canvas
+            .scanner
+            .scan(geometry, &self.pixels)
+            .map_err(|error| unreadable(self.watched.path(), error))
     }
 
     fn notifier(&mut self) -> Option<&mut Notifier> {
@@ -77,13 +99,23 @@ impl Source for Shm {
     }
 
     fn needs_polling(&mut self, is_idle: bool) -> bool {
-        let Some(file) = self.watched.file().filter(|_| is_idle && self.short.is_none()) else {
+        let Some(file) = self
+            .watched
+            .file()
+            .filter(|_| is_idle && self.short.is_none())
+        else {
             return true;
         };
-        *self.has_writers.get_or_insert_with(|| lease::may_have_writers(file))
+        *self
+            .has_writers
+            .get_or_insert_with(|| lease::may_have_writers(file))
     }
 
     fn origin(&self) -> Origin {
-        Origin { kind: "shm", path: self.watched.path().to_owned(), size: Some(self.size) }
+        Origin {
+            kind: "shm",
+            path: self.watched.path().to_owned(),
+            size: Some(self.size),
+        }
     }
 }

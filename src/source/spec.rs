@@ -16,8 +16,16 @@ pub enum Spec {
 }
 
 impl Spec {
-    pub const FORMS: [&str; 8] =
-        ["auto", "vfb", "vkms", "simplefb", "fbdev:/dev/fbN", "drm:/dev/dri/cardN", "shm:FILE", "text:FILE"];
+    pub const FORMS: [&str; 8] = [
+        "auto",
+        "vfb",
+        "vkms",
+        "simplefb",
+        "fbdev:/dev/fbN",
+        "drm:/dev/dri/cardN",
+        "shm:FILE",
+        "text:FILE",
+    ];
 
     pub fn parse(text: &str) -> Option<Self> {
         let (kind, path) = text.split_once(':').unwrap_or((text, ""));

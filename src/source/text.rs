@@ -50,43 +50,88 @@ fn read_at(file: &File, offset: u64, length: u64) -> io::Result<Vec<u8>> {
 }
 
 /// The part of the file that can matter: its end if the last rows are wanted or the screen is cleared there.
-fn read(file: &File, rows: Rows, charset: Option<Charset>, has_writer: bool) -> io::Result<Decoded> {
+fn read(
+    file: &File,
+    rows: Rows,
+    charset: Option<Charset>,
+    has_writer: bool,
+) -> io::Result<Decoded> {
     let length = file.metadata()?.len();
     let head = read_at(file, 0, length)?;
     let (utf16, is_whole) = (decode::utf16_of(&head), length <= MAX_BYTES);
     if !is_whole {
         // An even offset keeps UTF-16 in step. Otherwise the first bytes may be the end of a character.
         let tail = read_at(file, (length - MAX_BYTES).next_multiple_of(2), MAX_BYTES)?;
-        let cut = tail.iter().take(3).take_while(|&&byte| utf16.is_none() && byte & 0xc0 == 0x80).count();
+        let cut = tail
+            .iter()
+            .take(3)
+            .take_while(|&&byte| utf16.is_none() && byte & 0xc0 == 0x80)
+            .count();
         let decoded = decode::decode(&tail[cut..], utf16.or(charset));
         if rows == Rows::Last || lines::after_last_clear(&decoded.text).is_some() {
             return Ok(decoded);
         }
     }
     let may_be_cut = utf16.is_none() && (has_writer || !is_whole);
-    Ok(decode::decode(if may_be_cut { decode::without_cut_character(&head) } else { &head }, charset))
+    Ok(decode::decode(
+        if may_be_cut {
+            decode::without_cut_character(&head)
+        } else {
+            &head
+        },
+        charset,
+    ))
 }
 
 impl Text {
     pub fn open(path: &Path, group: Option<u32>) -> Result<Self> {
         let watched = Watched::open(path, group)?;
-        Ok(Self { watched, is_unread: true, pending: None, shown: (0, false), has_logged_guess: false })
+        Ok(Self {
+            watched,
+            is_unread: true,
+            pending: None,
+            shown: (0, false),
+            has_logged_guess: false,
+        })
     }
 
-    fn read_pending(&mut self, rows: Rows, count: usize, charset: Option<Charset>, now: Time) -> Result<()> {
-        let (Some(file), name) = (self.watched.file(), self.watched.path().display()) else { return Ok(()) };
-        let Decoded { text, is_guess } = read(file, rows, charset, self.watched.notifier.has_writer)
-            .or_fail(Kind::Io, format_args!("cannot read {name}"))?;
+    fn read_pending(
+        &mut self,
+        rows: Rows,
+        count: usize,
+        charset: Option<Charset>,
+        now: Time,
+    ) -> Result<()> {
+        let (Some(file), name) = (self.watched.file(), self.watched.path().display()) else {
+            return Ok(());
+        };
+        let Decoded { text, is_guess } =
+            read(file, rows, charset, self.watched.notifier.has_writer)
+                .or_fail(Kind::Io, format_args!("cannot read {name}"))?;
         if is_guess && !std::mem::replace(&mut self.has_logged_guess, true) {
             log::warn!("{name} {GUESS_ADVICE} `charset`");
         }
         let lines = rows.lines_of(&text, count);
         let extent = (
-            lines.iter().rposition(|line| !line.is_empty()).map_or(0, |last| last + 1),
+            lines
+                .iter()
+                .rposition(|line| !line.is_empty())
+                .map_or(0, |last| last + 1),
             text.ends_with('\n') || lines::split(&text).nth(count).is_some(),
         );
-        let since = self.pending.take().filter(|old| old.extent.0 >= extent.0).map_or(now, |old| old.since);
-        (self.pending, self.is_unread) = (Some(Pending { lines, extent, since }), false);
+        let since = self
+            .pending
+            .take()
+            .filter(|old| old.extent.0 >= extent.0)
+            .map_or(now, |old| old.since);
+        (self.pending, self.is_unread) = (
+            Some(Pending {
+                lines,
+                extent,
+                since,
+            }),
+            false,
+        );
         Ok(())
     }
 }
@@ -94,7 +139,9 @@ impl Text {
 impl Source for Text {
     fn scan(&mut self, canvas: &mut Canvas, now: Time) -> Result<bool> {
         self.is_unread |= self.watched.follow(now)?;
-        let Some(view) = &mut canvas.text else { return Ok(false) };
+        let Some(view) = &mut canvas.text else {
+            return Ok(false);
+        };
         if self.is_unread {
             self.read_pending(view.layout().rows, view.capacity(), canvas.charset, now)?;
         }
@@ -104,7 +151,10 @@ impl Source for Text {
             (0, _) => WAIT_IF_EMPTY,
             _ => WAIT_FOR_APPEND,
         };
-        let Some(text) = self.pending.take_if(|text| now >= text.since + wait(text.extent)) else {
+        let Some(text) = self
+            .pending
+            .take_if(|text| now >= text.since + wait(text.extent))
+        else {
             return Ok(false);
         };
         self.shown = text.extent;
@@ -124,6 +174,10 @@ impl Source for Text {
     }
 
     fn origin(&self) -> Origin {
-        Origin { kind: "text", path: self.watched.path().to_owned(), size: None }
+        Origin {
+            kind: "text",
+            path: self.watched.path().to_owned(),
+            size: None,
+        }
     }
 }

@@ -24,7 +24,13 @@ pub(super) struct Watched {
 impl Watched {
     pub(super) fn open(path: &Path, group: Option<u32>) -> Result<Self> {
         let path = std::path::absolute(path).or_fail(Kind::CannotCreate, path.display())?;
-        let mut watched = Self { path, group, notifier: Notifier::new()?, file: None, missing_since: None };
+        let mut watched = Self {
+            path,
+            group,
+            notifier: Notifier::new()?,
+            file: None,
+            missing_since: None,
+        };
         watched.attach(true)?;
         Ok(watched)
     }
@@ -43,7 +49,10 @@ impl Watched {
             return Ok(false);
         }
         let identity = |metadata: Metadata| (metadata.dev(), metadata.ino());
-        let held = self.file().and_then(|file| file.metadata().ok()).map(identity);
+        let held = self
+            .file()
+            .and_then(|file| file.metadata().ok())
+            .map(identity);
         let named = self.path.symlink_metadata().ok().map(identity);
         if held.is_some() && held == named {
             return Ok(true);
@@ -63,12 +72,16 @@ impl Watched {
     fn attach(&mut self, may_create: bool) -> Result<()> {
         let place = Place::of(&self.path)?;
         let doing = format!("cannot watch {}", self.path.display());
-        self.notifier.watch_names(&place.pinned_directory()).or_fail(Kind::System, &doing)?;
+        self.notifier
+            .watch_names(&place.pinned_directory())
+            .or_fail(Kind::System, &doing)?;
         if may_create && place.metadata().is_none() {
             place.create(self.group)?;
         }
         let file = place.open(OpenOptions::new().read(true))?;
-        self.notifier.watch_contents(&file).or_fail(Kind::System, &doing)?;
+        self.notifier
+            .watch_contents(&file)
+            .or_fail(Kind::System, &doing)?;
         self.file = Some(file);
         Ok(())
     }
@@ -76,7 +89,10 @@ impl Watched {
     /// Reads from the start, and returns how much there was. A mapping would fault when the file shrinks.
     pub(super) fn read(&self, buffer: &mut [u8]) -> Result<Option<usize>> {
         let read = |file: &File| {
-            file.read_at(buffer, 0).or_fail(Kind::Io, format_args!("cannot read {}", self.path.display()))
+            file.read_at(buffer, 0).or_fail(
+                Kind::Io,
+                format_args!("cannot read {}", self.path.display()),
+            )
         };
         self.file().map(read).transpose()
     }
@@ -87,6 +103,9 @@ impl Watched {
         let resized = file.set_len(length as u64);
         drop(file);
         self.notifier.ignore_own_write();
-        resized.or_fail(Kind::Io, format_args!("cannot size {}", self.path.display()))
+        resized.or_fail(
+            Kind::Io,
+            format_args!("cannot size {}", self.path.display()),
+        )
     }
 }

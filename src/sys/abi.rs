@@ -69,7 +69,15 @@ pub static ABIS: [Abi; 4] = [
             (191, Query),
             (192, Query),
         ],
-        at_calls: &[(257, Open), (262, Stat), (267, Query), (269, Query), (332, Stat), OPENAT2, FACCESSAT2],
+        at_calls: &[
+            (257, Open),
+            (262, Stat),
+            (267, Query),
+            (269, Query),
+            (332, Stat),
+            OPENAT2,
+            FACCESSAT2,
+        ],
         argument_registers: [14, 13],
         result_register: 10,
     },
@@ -80,7 +88,15 @@ pub static ABIS: [Abi; 4] = [
         ioctl: 54,
         prctl: 172,
         path_calls: PATH_CALLS_32,
-        at_calls: &[(295, Open), (300, Stat), (305, Query), (307, Query), (383, Stat), OPENAT2, FACCESSAT2],
+        at_calls: &[
+            (295, Open),
+            (300, Stat),
+            (305, Query),
+            (307, Query),
+            (383, Stat),
+            OPENAT2,
+            FACCESSAT2,
+        ],
         argument_registers: [0, 1],
         result_register: 6,
     },
@@ -91,7 +107,15 @@ pub static ABIS: [Abi; 4] = [
         ioctl: 29,
         prctl: 167,
         path_calls: &[(49, Open), (8, Query), (9, Query)],
-        at_calls: &[(56, Open), (79, Stat), (78, Query), (48, Query), (291, Stat), OPENAT2, FACCESSAT2],
+        at_calls: &[
+            (56, Open),
+            (79, Stat),
+            (78, Query),
+            (48, Query),
+            (291, Stat),
+            OPENAT2,
+            FACCESSAT2,
+        ],
         argument_registers: [0, 1],
         result_register: 0,
     },
@@ -102,7 +126,15 @@ pub static ABIS: [Abi; 4] = [
         ioctl: 54,
         prctl: 172,
         path_calls: PATH_CALLS_32,
-        at_calls: &[(322, Open), (327, Stat), (332, Query), (334, Query), (397, Stat), OPENAT2, FACCESSAT2],
+        at_calls: &[
+            (322, Open),
+            (327, Stat),
+            (332, Query),
+            (334, Query),
+            (397, Stat),
+            OPENAT2,
+            FACCESSAT2,
+        ],
         argument_registers: [0, 1],
         result_register: 0,
     },
@@ -116,13 +148,22 @@ impl Abi {
     /// Which argument of the call is a path, and what the call does with it.
     pub fn path_argument(&self, call: u32) -> Option<(usize, PathUse)> {
         let find = |calls: &[(u32, PathUse)]| {
-            calls.iter().find(|(number, _)| *number == call).map(|&(_, usage)| usage)
+            calls
+                .iter()
+                .find(|(number, _)| *number == call)
+                .map(|&(_, usage)| usage)
         };
-        find(self.path_calls).map(|usage| (0, usage)).or(find(self.at_calls).map(|usage| (1, usage)))
+        find(self.path_calls)
+            .map(|usage| (0, usage))
+            .or(find(self.at_calls).map(|usage| (1, usage)))
     }
 
     /// Drops whatever a 32-bit program left in the upper half of a register.
     pub fn truncate(&self, value: u64) -> u64 {
-        if self.word == 4 { value & 0xffff_ffff } else { value }
+        if self.word == 4 {
+            value & 0xffff_ffff
+        } else {
+            value
+        }
     }
 }

@@ -20,5 +20,11 @@ pub fn local_time() -> [i32; 5] {
         libc::localtime_r(&libc::time(std::ptr::null_mut()), &raw mut local);
         local
     };
-    [local.tm_year + 1900, local.tm_mon + 1, local.tm_mday, local.tm_hour, local.tm_min]
+    [
+        local.tm_year + 1900,
+        local.tm_mon + 1,
+        local.tm_mday,
+        local.tm_hour,
+        local.tm_min,
+    ]
 }

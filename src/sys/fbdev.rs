@@ -131,11 +131,21 @@ pub fn fixed(device: impl AsFd) -> io::Result<Fixed> {
 
 pub fn palette(device: impl AsFd) -> io::Result<[[u8; 3]; 256]> {
     let mut channels = [[0_u16; 256]; 3];
-    let [red, green, blue] = channels.each_mut().map(|channel| channel.as_mut_ptr().expose_provenance());
-    let mut map = ColourMap { start: 0, length: 256, addresses: [red, green, blue, 0] };
+    let [red, green, blue] = channels
+        .each_mut()
+        .map(|channel| channel.as_mut_ptr().expose_provenance());
+    let mut map = ColourMap {
+        start: 0,
+        length: 256,
+        addresses: [red, green, blue, 0],
+    };
     // SAFETY: each address has room for `length` entries, and the transparencies may be null.
     unsafe { ioctl(device, GET_COLOURS, &mut map) }?;
-    Ok(std::array::from_fn(|index| channels.each_ref().map(|channel| (channel[index] >> 8) as u8)))
+    Ok(std::array::from_fn(|index| {
+        channels
+            .each_ref()
+            .map(|channel| (channel[index] >> 8) as u8)
+    }))
 }
 
 /// The number of the framebuffer that a virtual terminal, counted from 1, is drawn on.

@@ -3,7 +3,9 @@
 use std::io;
 use std::os::fd::{AsFd, AsRawFd};
 use std::sync::Once;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed, Ordering::SeqCst, compiler_fence};
+use std::sync::atomic::{
+    AtomicBool, AtomicUsize, Ordering::Relaxed, Ordering::SeqCst, compiler_fence,
+};
 
 use memmap2::{MmapOptions, MmapRaw};
 use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, sigaction};
@@ -32,7 +34,8 @@ extern "C" fn on_bus_error(_: libc::c_int, info: *mut libc::siginfo_t, _: *mut l
         unsafe {
             let is_ours = ((*info).si_addr() as usize).wrapping_sub(start) < length;
             if is_ours
-                && libc::mmap(start as *mut _, length, libc::PROT_READ, flags, -1, 0) != libc::MAP_FAILED
+                && libc::mmap(start as *mut _, length, libc::PROT_READ, flags, -1, 0)
+                    != libc::MAP_FAILED
             {
                 guarded.faulted.store(true, SeqCst);
             } else {
@@ -44,7 +47,10 @@ extern "C" fn on_bus_error(_: libc::c_int, info: *mut libc::siginfo_t, _: *mut l
 
 /// It is 16 KiB on a Raspberry Pi 5, and 4 KiB on most other machines.
 pub fn page_size() -> usize {
-    sysconf(SysconfVar::PAGE_SIZE).ok().flatten().map_or(4096, |size| size as usize)
+    sysconf(SysconfVar::PAGE_SIZE)
+        .ok()
+        .flatten()
+        .map_or(4096, |size| size as usize)
 }
 
 pub struct Mapping {
@@ -56,13 +62,21 @@ impl Mapping {
     pub fn new(file: impl AsFd, length: usize) -> io::Result<Self> {
         static INSTALL: Once = Once::new();
         INSTALL.call_once(|| {
-            let action =
-                SigAction::new(SigHandler::SigAction(on_bus_error), SaFlags::SA_ONSTACK, SigSet::empty());
+            let action = SigAction::new(
+                SigHandler::SigAction(on_bus_error),
+                SaFlags::SA_ONSTACK,
+                SigSet::empty(),
+            );
             // SAFETY: the handler is safe to run at any moment. It fails only for a bad signal number.
             let _ = unsafe { sigaction(Signal::SIGBUS, &action) };
         });
-        let map = MmapOptions::new().len(length).map_raw_read_only(file.as_fd().as_raw_fd())?;
-        Ok(Self { map, is_lost: AtomicBool::new(false) })
+        let map = MmapOptions::new()
+            .len(length)
+            .map_raw_read_only(file.as_fd().as_raw_fd())?;
+        Ok(Self {
+            map,
+            is_lost: AtomicBool::new(false),
+        })
     }
 
     pub fn length(&self) -> usize {
@@ -76,7 +90,10 @@ impl Mapping {
 
     /// Makes `copy` equal to the bytes at `offset` and says whether it differed. Out of bounds it does nothing.
     pub fn refresh(&self, offset: usize, copy: &mut [u8]) -> bool {
-        if offset.checked_add(copy.len()).is_none_or(|end| end > self.length()) {
+        if offset
+            .checked_add(copy.len())
+            .is_none_or(|end| end > self.length())
+        {
             return false;
         }
         GUARDED.with(|guarded| {

@@ -28,10 +28,20 @@ use std::os::fd::{AsFd, AsRawFd};
 /// `T` must be the type that `request` reads or writes, and any pointers in it must be valid for that.
 unsafe fn ioctl<T>(fd: impl AsFd, request: u32, argument: &mut T) -> io::Result<()> {
     // SAFETY: the descriptor is open, and the caller vouches for the argument.
-    checked(unsafe { libc::ioctl(fd.as_fd().as_raw_fd(), request as _, std::ptr::from_mut(argument)) })
-        .map(drop)
+    checked(unsafe {
+        libc::ioctl(
+            fd.as_fd().as_raw_fd(),
+            request as _,
+            std::ptr::from_mut(argument),
+        )
+    })
+    .map(drop)
 }
 
 fn checked(result: libc::c_int) -> io::Result<libc::c_int> {
-    if result < 0 { Err(io::Error::last_os_error()) } else { Ok(result) }
+    if result < 0 {
+        Err(io::Error::last_os_error())
+    } else {
+        Ok(result)
+    }
 }

@@ -34,9 +34,10 @@ pub fn copy_descriptor(pid: u32, descriptor: RawFd) -> io::Result<OwnedFd> {
     let call = |number: libc::c_long, first: libc::c_int, second: libc::c_int| {
         // SAFETY: both calls take integers, and return a new descriptor.
         unsafe {
-            Ok::<_, io::Error>(OwnedFd::from_raw_fd(super::checked(
-                libc::syscall(number, first, second, 0) as libc::c_int
-            )?))
+            Ok::<_, io::Error>(OwnedFd::from_raw_fd(super::checked(libc::syscall(
+                number, first, second, 0,
+            )
+                as libc::c_int)?))
         }
     };
     let process = call(libc::SYS_pidfd_open, pid as libc::c_int, 0)?;
@@ -48,18 +49,25 @@ pub fn copy_descriptor(pid: u32, descriptor: RawFd) -> io::Result<OwnedFd> {
 pub fn reap() -> io::Result<Option<(u32, ExitStatus)>> {
     let mut status = 0;
     // SAFETY: `status` is valid to write.
-    let pid = super::checked(unsafe { libc::waitpid(-1, &raw mut status, libc::WNOHANG | libc::__WALL) })?;
+    let pid = super::checked(unsafe {
+        libc::waitpid(-1, &raw mut status, libc::WNOHANG | libc::__WALL)
+    })?;
     Ok((pid > 0).then(|| (pid as u32, ExitStatus::from_raw(status))))
 }
 
 /// Ends this process the way that another ended, by the same signal if it was one.
 pub fn exit_like(status: ExitStatus) -> ! {
-    if let Some(signal) = status.signal().and_then(|number| Signal::try_from(number).ok()) {
+    if let Some(signal) = status
+        .signal()
+        .and_then(|number| Signal::try_from(number).ok())
+    {
         // A core dump of this process would overwrite the program's.
         let _ = nix::sys::prctl::set_dumpable(false);
         // SAFETY: the default action runs none of our code.
         let _ = unsafe { nix::sys::signal::signal(signal, SigHandler::SigDfl) };
-        let _ = SigSet::from(signal).thread_unblock().and_then(|()| nix::sys::signal::raise(signal));
+        let _ = SigSet::from(signal)
+            .thread_unblock()
+            .and_then(|()| nix::sys::signal::raise(signal));
     }
     std::process::exit(status.code().unwrap_or(128 + status.signal().unwrap_or(0)))
 }

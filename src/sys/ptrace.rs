@@ -31,12 +31,14 @@ pub enum Stop {
 
 impl Stop {
     pub fn of(wait_status: i32) -> Option<Self> {
-        libc::WIFSTOPPED(wait_status).then(|| match (wait_status >> 16, libc::WSTOPSIG(wait_status)) {
-            (libc::PTRACE_EVENT_SECCOMP, _) => Self::CallEntry,
-            (EVENT_STOP, signal) if signal != libc::SIGTRAP => Self::Suspended,
-            (0, signal) if signal == libc::SIGTRAP | 0x80 => Self::CallExit,
-            (0, signal) => Self::Signal(signal),
-            _ => Self::Other,
+        libc::WIFSTOPPED(wait_status).then(|| {
+            match (wait_status >> 16, libc::WSTOPSIG(wait_status)) {
+                (libc::PTRACE_EVENT_SECCOMP, _) => Self::CallEntry,
+                (EVENT_STOP, signal) if signal != libc::SIGTRAP => Self::Suspended,
+                (0, signal) if signal == libc::SIGTRAP | 0x80 => Self::CallExit,
+                (0, signal) => Self::Signal(signal),
+                _ => Self::Other,
+            }
         })
     }
 }
@@ -59,14 +61,16 @@ impl Thread {
         let (request, thread) = (request as usize, self.0 as usize);
         // SAFETY: the caller vouches for the arguments.
         super::checked(
-            unsafe { libc::syscall(libc::SYS_ptrace, request, thread, address, data) } as libc::c_int
+            unsafe { libc::syscall(libc::SYS_ptrace, request, thread, address, data) }
+                as libc::c_int,
         )
         .map(drop)
     }
 
     /// Traces it and all its future descendants. They are killed if this process dies.
     pub fn seize(self) -> io::Result<()> {
-        let descendants = libc::PTRACE_O_TRACEFORK | libc::PTRACE_O_TRACEVFORK | libc::PTRACE_O_TRACECLONE;
+        let descendants =
+            libc::PTRACE_O_TRACEFORK | libc::PTRACE_O_TRACEVFORK | libc::PTRACE_O_TRACECLONE;
         let options = descendants
             | libc::PTRACE_O_TRACEEXEC
             | libc::PTRACE_O_TRACESECCOMP
@@ -97,21 +101,48 @@ impl Thread {
         // `ptrace_syscall_info`: the kind and architecture, two registers, the number and six arguments.
         let mut info = [0_u64; 10];
         // SAFETY: the kernel writes no more than the size that it is given.
-        unsafe { self.request(GET_SYSTEM_CALL, size_of_val(&info), info.as_mut_ptr().expose_provenance()) }?;
+        unsafe {
+            self.request(
+                GET_SYSTEM_CALL,
+                size_of_val(&info),
+                info.as_mut_ptr().expose_provenance(),
+            )
+        }?;
         let abi = Abi::of((info[0] >> 32) as u32).ok_or(io::ErrorKind::Unsupported)?;
-        let [stack_pointer, first, second] = [info[2], info[4], info[5]].map(|value| abi.truncate(value));
-        Ok(SystemCall { abi, number: info[3] as u32, arguments: [first, second], stack_pointer })
+        let [stack_pointer, first, second] =
+            [info[2], info[4], info[5]].map(|value| abi.truncate(value));
+        Ok(SystemCall {
+            abi,
+            number: info[3] as u32,
+            arguments: [first, second],
+            stack_pointer,
+        })
     }
 
     /// `index` counts words in the thread's own `NT_PRSTATUS`.
     pub fn set_register(self, abi: &Abi, index: usize, value: u64) -> io::Result<()> {
         let mut registers = [0_u8; 512];
-        let mut vector = libc::iovec { iov_base: registers.as_mut_ptr().cast(), iov_len: registers.len() };
+        let mut vector = libc::iovec {
+            iov_base: registers.as_mut_ptr().cast(),
+            iov_len: registers.len(),
+        };
         // SAFETY: `vector` describes `registers`; the kernel shortens it to what it has filled.
-        unsafe { self.request(GET_REGISTERS, GENERAL_REGISTERS, (&raw mut vector).expose_provenance()) }?;
+        unsafe {
+            self.request(
+                GET_REGISTERS,
+                GENERAL_REGISTERS,
+                (&raw mut vector).expose_provenance(),
+            )
+        }?;
         registers[index * abi.word..][..abi.word].copy_from_slice(&value.to_le_bytes()[..abi.word]);
         vector.iov_base = registers.as_mut_ptr().cast();
         // SAFETY: `vector` describes the part of `registers` that was filled.
-        unsafe { self.request(SET_REGISTERS, GENERAL_REGISTERS, (&raw mut vector).expose_provenance()) }
+        unsafe {
+            self.request(
+                SET_REGISTERS,
+                GENERAL_REGISTERS,
+                (&raw mut vector).expose_provenance(),
+            )
+        }
     }
 }

@@ -22,11 +22,19 @@ const FIRST_ARGUMENT: u32 = 16;
 const SECOND_ARGUMENT: u32 = 24;
 
 fn statement(code: u32, k: u32) -> sock_filter {
-    sock_filter { code: code as u16, jt: 0, jf: 0, k }
+    sock_filter {
+        code: code as u16,
+        jt: 0,
+        jf: 0,
+        k,
+    }
 }
 
 fn load(offset: u32) -> Vec<sock_filter> {
-    vec![statement(libc::BPF_LD | libc::BPF_W | libc::BPF_ABS, offset)]
+    vec![statement(
+        libc::BPF_LD | libc::BPF_W | libc::BPF_ABS,
+        offset,
+    )]
 }
 
 fn finish(action: u32) -> Vec<sock_filter> {
@@ -35,7 +43,10 @@ fn finish(action: u32) -> Vec<sock_filter> {
 
 /// Runs `body`, which must finish, if the value that was loaded last is `value`.
 fn if_equal(value: u32, body: Vec<sock_filter>) -> Vec<sock_filter> {
-    let test = sock_filter { jf: body.len() as u8, ..statement(libc::BPF_JMP | libc::BPF_JEQ, value) };
+    let test = sock_filter {
+        jf: body.len() as u8,
+        ..statement(libc::BPF_JMP | libc::BPF_JEQ, value)
+    };
     [vec![test], body].concat()
 }
 
@@ -48,31 +59,61 @@ fn rules_for(abi: &Abi, ioctls: &[u32], traces_paths: bool) -> Vec<sock_filter> 
         }
         // io_uring opens files without a system call, and the paths of a process that is not dumpable cannot
         // be read. So the first is refused, and a request to become the second succeeds without effect.
-        rules.extend(if_equal(IO_URING_SETUP, finish(libc::SECCOMP_RET_ERRNO | libc::ENOSYS as u32)));
-        let ignore = if_equal(libc::PR_SET_DUMPABLE as u32, finish(libc::SECCOMP_RET_ERRNO));
-        rules.extend(if_equal(abi.prctl, [load(FIRST_ARGUMENT), ignore, allow()].concat()));
+        rules.extend(if_equal(
+            IO_URING_SETUP,
+            finish(libc::SECCOMP_RET_ERRNO | libc::ENOSYS as u32),
+        ));
+        let ignore = if_equal(
+            libc::PR_SET_DUMPABLE as u32,
+            finish(libc::SECCOMP_RET_ERRNO),
+        );
+        rules.extend(if_equal(
+            abi.prctl,
+            [load(FIRST_ARGUMENT), ignore, allow()].concat(),
+        ));
     }
-    let notify = ioctls.iter().flat_map(|&request| if_equal(request, finish(libc::SECCOMP_RET_USER_NOTIF)));
-    rules.extend(if_equal(abi.ioctl, [load(SECOND_ARGUMENT), notify.collect(), allow()].concat()));
+    let notify = ioctls
+        .iter()
+        .flat_map(|&request| if_equal(request, finish(libc::SECCOMP_RET_USER_NOTIF)));
+    rules.extend(if_equal(
+        abi.ioctl,
+        [load(SECOND_ARGUMENT), notify.collect(), allow()].concat(),
+    ));
     [rules, allow()].concat()
 }
 
 /// From now on this process and its descendants send `ioctls` to the listener, which is returned unless there are
 /// none. With `traces_paths`, each call that names a path stops for their ptrace tracer.
 pub fn install(ioctls: &[u32], traces_paths: bool) -> io::Result<Option<Listener>> {
-    let rules = ABIS.iter().flat_map(|abi| if_equal(abi.architecture, rules_for(abi, ioctls, traces_paths)));
-    let program = [load(ARCHITECTURE), rules.collect(), finish(libc::SECCOMP_RET_ALLOW)].concat();
-    let header = libc::sock_fprog { len: program.len() as u16, filter: program.as_ptr().cast_mut() };
+    let rules = ABIS
+        .iter()
+        .flat_map(|abi| if_equal(abi.architecture, rules_for(abi, ioctls, traces_paths)));
+    let program = [
+        load(ARCHITECTURE),
+        rules.collect(),
+        finish(libc::SECCOMP_RET_ALLOW),
+    ]
+    .concat();
+    let header = libc::sock_fprog {
+        len: program.len() as u16,
+        filter: program.as_ptr().cast_mut(),
+    };
     let attempt = |flags: libc::c_ulong| {
         // This is no sandbox, so the program need not be slowed by the kernel's defences against speculation.
         let flags = flags | libc::SECCOMP_FILTER_FLAG_SPEC_ALLOW;
         // SAFETY: `header` describes `program`, which the kernel copies.
         Errno::result(unsafe {
-            libc::syscall(libc::SYS_seccomp, libc::SECCOMP_SET_MODE_FILTER, flags, &raw const header)
+            libc::syscall(
+                libc::SYS_seccomp,
+                libc::SECCOMP_SET_MODE_FILTER,
+                flags,
+                &raw const header,
+            )
         })
     };
     // From Linux 5.19, a signal need not interrupt a call that we are already answering.
-    let listens = libc::SECCOMP_FILTER_FLAG_NEW_LISTENER | libc::SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV;
+    let listens =
+        libc::SECCOMP_FILTER_FLAG_NEW_LISTENER | libc::SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV;
     let mut flags = if ioctls.is_empty() { 0 } else { listens };
     let mut result = attempt(flags);
     if result == Err(Errno::EINVAL) {
@@ -111,21 +152,33 @@ impl Listener {
     pub fn send_over(self, socket: &UnixStream) -> io::Result<()> {
         let descriptors = [self.0.as_raw_fd()];
         let rights = [ControlMessage::ScmRights(&descriptors)];
-        Ok(sendmsg::<()>(socket.as_raw_fd(), &[IoSlice::new(&[0])], &rights, MsgFlags::empty(), None)
-            .map(drop)?)
+        Ok(sendmsg::<()>(
+            socket.as_raw_fd(),
+            &[IoSlice::new(&[0])],
+            &rights,
+            MsgFlags::empty(),
+            None,
+        )
+        .map(drop)?)
     }
 
     /// `None` if the other end closed without sending one.
     pub fn receive_from(socket: &UnixStream) -> io::Result<Option<Self>> {
         let (mut space, mut byte) = (nix::cmsg_space!(RawFd), [0]);
         let mut buffers = [IoSliceMut::new(&mut byte)];
-        let message =
-            recvmsg::<()>(socket.as_raw_fd(), &mut buffers, Some(&mut space), MsgFlags::MSG_CMSG_CLOEXEC)?;
+        let message = recvmsg::<()>(
+            socket.as_raw_fd(),
+            &mut buffers,
+            Some(&mut space),
+            MsgFlags::MSG_CMSG_CLOEXEC,
+        )?;
         let Some(ControlMessageOwned::ScmRights(descriptors)) = message.cmsgs()?.next() else {
             return Ok(None);
         };
         // SAFETY: the kernel has just made this descriptor for us.
-        Ok(descriptors.first().map(|&descriptor| Self(unsafe { OwnedFd::from_raw_fd(descriptor) })))
+        Ok(descriptors
+            .first()
+            .map(|&descriptor| Self(unsafe { OwnedFd::from_raw_fd(descriptor) })))
     }
 
     pub fn receive(&self) -> io::Result<Call> {
@@ -155,10 +208,26 @@ impl Listener {
     /// With `None`, the kernel carries the call out as if it had not been trapped. This fails only if the caller
     /// has gone or was interrupted, and then nobody needs to know.
     pub fn answer(&self, call: &Call, outcome: Option<Result<(), Errno>>) {
-        let flags = if outcome.is_none() { libc::SECCOMP_USER_NOTIF_FLAG_CONTINUE as u32 } else { 0 };
-        let error = outcome.and_then(Result::err).map_or(0, |errno| -(errno as i32));
+        let flags = if outcome.is_none() {
+            libc::SECCOMP_USER_NOTIF_FLAG_CONTINUE as u32
+        } else {
+            0
+        };
+        let error = outcome
+            .and_then(Result::err)
+            .map_or(0, |errno| -(errno as i32));
         // SAFETY: this request reads a `seccomp_notif_resp`.
-        let _ =
-            unsafe { ioctl(self, SEND, &mut libc::seccomp_notif_resp { id: call.id, val: 0, error, flags }) };
+        let _ = unsafe {
+            ioctl(
+                self,
+                SEND,
+                &mut libc::seccomp_notif_resp {
+                    id: call.id,
+                    val: 0,
+                    error,
+                    flags,
+                },
+            )
+        };
     }
 }

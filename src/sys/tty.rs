@@ -91,14 +91,23 @@ pub struct SavedModes {
 
 impl SavedModes {
     pub fn of(port: &Path) -> io::Result<Self> {
-        let port = File::options().read(true).custom_flags(libc::O_NOCTTY | libc::O_NONBLOCK).open(port)?;
-        Ok(Self { modes: modes(&port)?, serial_info: serial_info(&port).ok(), port })
+        let port = File::options()
+            .read(true)
+            .custom_flags(libc::O_NOCTTY | libc::O_NONBLOCK)
+            .open(port)?;
+        Ok(Self {
+            modes: modes(&port)?,
+            serial_info: serial_info(&port).ok(),
+            port,
+        })
     }
 }
 
 impl Drop for SavedModes {
     fn drop(&mut self) {
-        let _ = self.serial_info.map(|info| set_serial_info(&self.port, info));
+        let _ = self
+            .serial_info
+            .map(|info| set_serial_info(&self.port, info));
         // SAFETY: TCSETS2 reads a `termios2`.
         let _ = unsafe { ioctl(&self.port, libc::TCSETS2 as u32, &mut self.modes) };
     }

@@ -20,11 +20,27 @@ const SET_PATH: u32 = 0x4000_556c | (size_of::<usize>() as u32) << 16;
 pub struct Keyboard(File);
 
 impl Keyboard {
-    pub fn create(name: &str, path: &CStr, keys: impl Iterator<Item = KeyCode>) -> io::Result<Self> {
+    pub fn create(
+        name: &str,
+        path: &CStr,
+        keys: impl Iterator<Item = KeyCode>,
+    ) -> io::Result<Self> {
         let file = File::options().write(true).open("/dev/uinput")?;
-        let id = libc::input_id { bustype: BusType::BUS_RS232.0, vendor: 0, product: 0, version: 1 };
-        let mut set_up = libc::uinput_setup { id, name: [0; libc::UINPUT_MAX_NAME_SIZE], ff_effects_max: 0 };
-        for (place, byte) in set_up.name[..libc::UINPUT_MAX_NAME_SIZE - 1].iter_mut().zip(name.bytes()) {
+        let id = libc::input_id {
+            bustype: BusType::BUS_RS232.0,
+            vendor: 0,
+            product: 0,
+            version: 1,
+        };
+        let mut set_up = libc::uinput_setup {
+            id,
+            name: [0; libc::UINPUT_MAX_NAME_SIZE],
+            ff_effects_max: 0,
+        };
+        for (place, byte) in set_up.name[..libc::UINPUT_MAX_NAME_SIZE - 1]
+            .iter_mut()
+            .zip(name.bytes())
+        {
             *place = byte as libc::c_char;
         }
         // SAFETY: the first two requests take an integer, the next a string and the next a `uinput_setup`,
@@ -36,7 +52,11 @@ impl Keyboard {
                 libc::c_ulong::from(EventType::KEY.0),
             ))?;
             for key in keys {
-                checked(libc::ioctl(file.as_raw_fd(), ADD_KEY as _, libc::c_ulong::from(key.code())))?;
+                checked(libc::ioctl(
+                    file.as_raw_fd(),
+                    ADD_KEY as _,
+                    libc::c_ulong::from(key.code()),
+                ))?;
             }
             checked(libc::ioctl(file.as_raw_fd(), SET_PATH as _, path.as_ptr()))?;
             ioctl(&file, SET_UP, &mut set_up)?;
@@ -48,6 +68,8 @@ impl Keyboard {
     /// One write, which the kernel takes whole.
     pub fn emit(&mut self, events: &[InputEvent]) -> io::Result<()> {
         // SAFETY: `InputEvent` is the kernel's `input_event`, which is integers without padding.
-        self.0.write_all(unsafe { std::slice::from_raw_parts(events.as_ptr().cast(), size_of_val(events)) })
+        self.0.write_all(unsafe {
+            std::slice::from_raw_parts(events.as_ptr().cast(), size_of_val(events))
+        })
     }
 }

@@ -39,20 +39,43 @@ fn bytes_for(width: u32, count: u32) -> usize {
 
 pub fn font(terminal: impl AsFd) -> io::Result<Font> {
     let mut data = vec![0; bytes_for(32, 512)];
-    let mut get =
-        Operation { code: GET, flags: 0, width: 32, height: 32, count: 512, data: data.as_mut_ptr() };
+    let mut get = Operation {
+        code: GET,
+        flags: 0,
+        width: 32,
+        height: 32,
+        count: 512,
+        data: data.as_mut_ptr(),
+    };
     // SAFETY: `data` has room for the largest font that the operation admits.
     unsafe { ioctl(terminal, FONT_OPERATION, &mut get) }?;
     data.truncate(bytes_for(get.width, get.count));
-    Ok(Font { width: get.width, height: get.height, count: get.count, data })
+    Ok(Font {
+        width: get.width,
+        height: get.height,
+        count: get.count,
+        data,
+    })
 }
 
 pub fn set_font(terminal: impl AsFd, font: &Font) -> io::Result<()> {
-    let Font { width, height, count, ref data } = *font;
+    let Font {
+        width,
+        height,
+        count,
+        ref data,
+    } = *font;
     if data.len() < bytes_for(width, count) {
         return Err(io::ErrorKind::InvalidData.into());
     }
-    let mut set = Operation { code: SET, flags: 0, width, height, count, data: data.as_ptr().cast_mut() };
+    let mut set = Operation {
+        code: SET,
+        flags: 0,
+        width,
+        height,
+        count,
+        data: data.as_ptr().cast_mut(),
+    };
     // SAFETY: the kernel only reads `data`, and no more of it than was checked above.
     unsafe { ioctl(terminal, FONT_OPERATION, &mut set) }
 }

@@ -21,7 +21,12 @@ pub fn write_device_tree(folder: &Path) {
          fdtput -t s tree.dtb / compatible raspberrypi,not-really linux,dummy-virt",
         env!("CARGO_MANIFEST_DIR")
     );
-    Running::start(Command::new("sh").args(["-ec", &script]).current_dir(folder)).succeeds();
+    Running::start(
+        Command::new("sh")
+            .args(["-ec", &script])
+            .current_dir(folder),
+    )
+    .succeeds();
 }
 
 fn draws(guest: &Guest, command: &str) {
@@ -36,10 +41,15 @@ fn end_to_end(guest: &Guest, is_32_bit: bool) {
     assert_eq!(guest.status()["source"], "simplefb");
     guest.shows(&Bitmap::new(guest.size()));
     assert_eq!(
-        guest.sh("udevadm settle; stat -Lc %G /dev/lcdbridge/fb; cat /sys/class/vtconsole/vtcon1/bind"),
+        guest.sh(
+            "udevadm settle; stat -Lc %G /dev/lcdbridge/fb; cat /sys/class/vtconsole/vtcon1/bind"
+        ),
         "video\n0"
     );
-    draws(guest, "echo scribble >/dev/tty1; fbsplash -d /dev/lcdbridge/fb");
+    draws(
+        guest,
+        "echo scribble >/dev/tty1; fbsplash -d /dev/lcdbridge/fb",
+    );
     draws(guest, "lcdbridge exec -- fbsplash");
     guest.check_keys(EVTEST, &FIVE_KEYS);
     guest.stop("bridge");
@@ -47,15 +57,23 @@ fn end_to_end(guest: &Guest, is_32_bit: bool) {
     guest.bridge("--source shm:/run/screen");
     let as_user = "setpriv --reuid 100 --regid 100 --groups video";
     for way in ["", "--no-namespace"] {
-        draws(guest, &format!("{as_user} lcdbridge exec {way} -- /opt/armhf/fbsplash"));
+        draws(
+            guest,
+            &format!("{as_user} lcdbridge exec {way} -- /opt/armhf/fbsplash"),
+        );
         // The guest's other programs are 64-bit, which a 32-bit tracer cannot trace.
         if is_32_bit && !way.is_empty() {
             continue;
         }
-        draws(guest, &format!("{as_user} lcdbridge exec {way} -- fbsplash"));
+        draws(
+            guest,
+            &format!("{as_user} lcdbridge exec {way} -- fbsplash"),
+        );
         assert!(
             guest
-                .sh(&format!("lcdbridge exec {way} -- sh -c 'fbset -depth 16; fbset -i'"))
+                .sh(&format!(
+                    "lcdbridge exec {way} -- sh -c 'fbset -depth 16; fbset -i'"
+                ))
                 .contains("LineLength  : 256")
         );
     }
@@ -67,9 +85,14 @@ fn end_to_end(guest: &Guest, is_32_bit: bool) {
 fn both_packages_on_a_simple_framebuffer() {
     let guest = Guest::boot_with("arm64", "gfr128032", "", "-vga none");
     guest.sh("dpkg-deb --fsys-tarfile lcdbridge.deb | tar -x -C /usr ./lib/udev; /lib/systemd/systemd-udevd --daemon 2>/dev/null");
-    let advice =
-        |model: &str| guest.sh(&format!("lcdbridge doctor --model {model} --device emulator --keys off"));
-    assert!(advice("gfe128128").contains("dtoverlay=lcdbridge-fb-pi5,width=128,height=128,stride=512"));
+    let advice = |model: &str| {
+        guest.sh(&format!(
+            "lcdbridge doctor --model {model} --device emulator --keys off"
+        ))
+    };
+    assert!(
+        advice("gfe128128").contains("dtoverlay=lcdbridge-fb-pi5,width=128,height=128,stride=512")
+    );
     assert!(!advice("gfr128032").contains("dtoverlay"));
     end_to_end(&guest, false);
 

@@ -18,7 +18,10 @@ fn reads(guest: &Guest, words: &str) {
     eventually(|| {
         guest.sh("lcdbridge screenshot shown.png");
         let shown = image::open(guest.path("shown.png")).unwrap().into_luma8();
-        guest.screen() == Bitmap::from_fn(guest.size(), |x, y| shown.get_pixel(x as u32, y as u32)[0] > 0)
+        guest.screen()
+            == Bitmap::from_fn(guest.size(), |x, y| {
+                shown.get_pixel(x as u32, y as u32)[0] > 0
+            })
     });
 }
 
@@ -33,7 +36,11 @@ fn a_program_keeps_its_arguments_and_comes_back(guest: &Guest) {
         printf '%s|' "$@" "$(id -un)" >/tmp/words; echo mine; exec sleep 600"#,
     );
     guest.sh(r#"chmod +x words; lcdbridge enable term --user member -- ./words '%H $HOME' "it's \"so\"" 'a\b' ';' '' $'é\nb'"#);
-    becomes(guest, "cat /tmp/words", "%H $HOME|it's \"so\"|a\\b|;||é\nb|member|");
+    becomes(
+        guest,
+        "cat /tmp/words",
+        "%H $HOME|it's \"so\"|a\\b|;||é\nb|member|",
+    );
     guest.sh("rm /tmp/words; pkill -u member sleep");
     becomes(guest, "ls /tmp/words", "/tmp/words");
     reads(guest, "mine");
@@ -43,7 +50,11 @@ fn a_program_keeps_its_arguments_and_comes_back(guest: &Guest) {
 fn lcdproc_is_off_until_asked_for(guest: &Guest) {
     let client = r"exec 3<>/dev/tcp/127.0.0.1/13666; printf 'hello\nscreen_add s\nscreen_set s heartbeat off\nwidget_add s t title\nwidget_set s t Client\n' >&3";
     guest.refuses(client, 1, "refused");
-    assert!(guest.sh("lcdbridge enable lcdproc --listen 0.0.0.0:13666").contains("no authentication"));
+    assert!(
+        guest
+            .sh("lcdbridge enable lcdproc --listen 0.0.0.0:13666")
+            .contains("no authentication")
+    );
     guest.start("program", &format!("{client}; sleep 600"));
     reads(guest, "██ Client █");
     is_sandboxed(guest, "lcdbridge-lcdproc@ttyS1");
@@ -63,14 +74,22 @@ fn the_dashboard_from_setup_to_a_confirmed_restart() {
 
     let confirm = || {
         reads(&guest, "guest");
-        for (button, words) in [(Button::Enter, ">Restart"), (Button::Enter, ">No"), (Button::Down, ">Yes")] {
+        for (button, words) in [
+            (Button::Enter, ">Restart"),
+            (Button::Enter, ">No"),
+            (Button::Down, ">Yes"),
+        ] {
             guest.rig.lock().press(button);
             reads(&guest, words);
         }
         guest.rig.lock().press(Button::Enter);
     };
     confirm();
-    eventually(|| guest.sh("journalctl -u lcdbridge-dashboard@ttyS1").contains("Restart: failed: exit 1"));
+    eventually(|| {
+        guest
+            .sh("journalctl -u lcdbridge-dashboard@ttyS1")
+            .contains("Restart: failed: exit 1")
+    });
     guest.sh("dpkg-deb --fsys-tarfile lcdbridge.deb | tar -xO --wildcards '*/50-lcdbridge-power.rules' >/etc/polkit-1/rules.d/50-power.rules; systemctl restart polkit");
     confirm();
     guest.await_boot();
@@ -83,5 +102,8 @@ fn the_dashboard_from_setup_to_a_confirmed_restart() {
     reads(&guest, "backup");
 
     guest.sh("lcdbridge enable exec -- sleep 600; dpkg -P lcdbridge");
-    assert_eq!(guest.sh(&format!("{EVERYTHING}; pgrep -a 'lcdbr|^sleep' || true")), "");
+    assert_eq!(
+        guest.sh(&format!("{EVERYTHING}; pgrep -a 'lcdbr|^sleep' || true")),
+        ""
+    );
 }

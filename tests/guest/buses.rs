@@ -25,7 +25,9 @@ const GPIO_CHIP: &str = "
 fn draw(guest: &Guest, name: &str, flags: &str, events: &str, [first, second]: [&Bitmap; 2]) {
     guest.write("first", xrgb(first));
     guest.write("second", xrgb(second));
-    guest.sh(&format!("cp first /run/screen; cd /sys/kernel/tracing; : >trace; echo {events} >set_event"));
+    guest.sh(&format!(
+        "cp first /run/screen; cd /sys/kernel/tracing; : >trace; echo {events} >set_event"
+    ));
     guest.fit(name);
     guest.bridge(&format!("--source shm:/run/screen {flags}"));
     let settle = "for i in $(seq 20); do before=$(lcdbridge status); sleep 1; [ \"$before\" != \"$(lcdbridge status)\" ] || break; done";
@@ -36,15 +38,25 @@ fn draw(guest: &Guest, name: &str, flags: &str, events: &str, [first, second]: [
 
 /// Each event's time, name and words.
 fn events(trace: &str) -> impl Iterator<Item = (Duration, &str, Vec<&str>)> {
-    trace.lines().filter(|line| !line.starts_with('#')).map(|line| {
-        let mut parts = line.splitn(3, ": ");
-        let time = parts.next().unwrap().rsplit(' ').next().unwrap().parse().unwrap();
-        (
-            Duration::from_secs_f64(time),
-            parts.next().unwrap(),
-            parts.next().unwrap().split_whitespace().collect(),
-        )
-    })
+    trace
+        .lines()
+        .filter(|line| !line.starts_with('#'))
+        .map(|line| {
+            let mut parts = line.splitn(3, ": ");
+            let time = parts
+                .next()
+                .unwrap()
+                .rsplit(' ')
+                .next()
+                .unwrap()
+                .parse()
+                .unwrap();
+            (
+                Duration::from_secs_f64(time),
+                parts.next().unwrap(),
+                parts.next().unwrap().split_whitespace().collect(),
+            )
+        })
 }
 
 fn two_pictures() -> [Bitmap; 2] {
@@ -56,12 +68,20 @@ fn two_pictures() -> [Bitmap; 2] {
 
 #[track_caller]
 fn assert_shows(rig: &Rig, dots: &Bitmap) {
-    assert_eq!((&rig.screen(), &rig.board.violations[..], rig.board.bytes_while_busy), (dots, &[][..], 0));
+    assert_eq!(
+        (
+            &rig.screen(),
+            &rig.board.violations[..],
+            rig.board.bytes_while_busy
+        ),
+        (dots, &[][..], 0)
+    );
 }
 
 fn replay_gpio(trace: &str, dots_per_byte: usize) -> Rig {
-    let mut rig = model("gfe128128")
-        .emulate(&Options::default().with("dots-per-byte", if dots_per_byte == 6 { "6" } else { "8" }));
+    let mut rig = model("gfe128128").emulate(
+        &Options::default().with("dots-per-byte", if dots_per_byte == 6 { "6" } else { "8" }),
+    );
     let (mut levels, mut is_output) = ([true; 16], [false; 16]);
     for (index, (time, event, words)) in events(trace).enumerate() {
         // The chip's first line has a number that is a multiple of 16.
@@ -74,10 +94,19 @@ fn replay_gpio(trace: &str, dots_per_byte: usize) -> Rig {
         let data = is_output[..8]
             .contains(&true)
             .then(|| (0..8).fold(0, |byte, bit| byte | u8::from(levels[bit]) << bit));
-        let pins =
-            Pins { wr: levels[8], rd: levels[9], ce: levels[10], cd: levels[11], rst: levels[12], data };
+        let pins = Pins {
+            wr: levels[8],
+            rd: levels[9],
+            ce: levels[10],
+            cd: levels[11],
+            rst: levels[12],
+            data,
+        };
         // The trace counts in microseconds, so events within one are spread out, in their order.
-        rig.deliver(Signal::Pins(pins), time + Duration::from_nanos(100) * index as u32);
+        rig.deliver(
+            Signal::Pins(pins),
+            time + Duration::from_nanos(100) * index as u32,
+        );
     }
     assert!(!is_output[13] || levels[13] == (dots_per_byte == 6), "FS");
     rig
@@ -89,7 +118,13 @@ fn gpio() {
     guest.sh(GPIO_CHIP);
     let by_number = "--pins data=0,1,2,3,4,5,6,7,wr=8,ce=LCD_CE,cd=11,fs=13 --dots-per-byte 6";
     for (flags, dots_per_byte, is_polled) in [("", 8, true), (by_number, 6, false)] {
-        draw(&guest, "gfe128128", &format!("--device /dev/gpiochip0 {flags}"), "gpio:*", [&first, &second]);
+        draw(
+            &guest,
+            "gfe128128",
+            &format!("--device /dev/gpiochip0 {flags}"),
+            "gpio:*",
+            [&first, &second],
+        );
         let trace = guest.read("trace");
         assert_shows(&replay_gpio(&trace, dots_per_byte), &second);
         assert_eq!(trace.contains(" get "), is_polled);
@@ -101,13 +136,21 @@ fn gpio() {
         let counts: Vec<f64> = counts.lines().map(|count| count.parse().unwrap()).collect();
         assert!((counts[0] / counts[1] - calls).abs() < 0.02, "{counts:?}");
     }
-    guest.refuses(&show.replace("chip0", "chip7"), 69, "/dev/gpiochip7 is not there");
+    guest.refuses(
+        &show.replace("chip0", "chip7"),
+        69,
+        "/dev/gpiochip7 is not there",
+    );
     guest.refuses(
         &format!("{show} --pins data=0,1,2,3,4,5,6,7,wr=8,cd=LCD_WR"),
         78,
         "line 8 of /dev/gpiochip0 is given twice",
     );
-    guest.refuses(&format!("{show} --pins data=0,1,2,3,4,5,6,7,wr=8,cd=99"), 78, "no line 99");
+    guest.refuses(
+        &format!("{show} --pins data=0,1,2,3,4,5,6,7,wr=8,cd=99"),
+        78,
+        "no line 99",
+    );
     guest.refuses(
         &format!("{show} --pins data=2,4,5,6,7,12,13,15,wr=8,cd=11,rd=9"),
         69,
@@ -123,12 +166,24 @@ fn gpio() {
 fn replay_i2c(trace: &str) -> Rig {
     let mut rig = model("gfa1602").emulate(&Options::default());
     for (time, event, words) in events(trace).filter(|(_, event, _)| event.ends_with("_write")) {
-        let field = |name: &str| words.iter().find_map(|word| word.strip_prefix(name)).unwrap();
+        let field = |name: &str| {
+            words
+                .iter()
+                .find_map(|word| word.strip_prefix(name))
+                .unwrap()
+        };
         let hex = |text: &str| u8::from_str_radix(text, 16).unwrap();
-        let mut bytes: Vec<u8> = field("[").trim_end_matches(']').split('-').map(hex).collect();
+        let mut bytes: Vec<u8> = field("[")
+            .trim_end_matches(']')
+            .split('-')
+            .map(hex)
+            .collect();
         if event == "smbus_write" {
             // A block is traced with its length in front.
-            bytes.splice(..usize::from(words.contains(&"I2C_BLOCK_DATA")), [hex(field("c="))]);
+            bytes.splice(
+                ..usize::from(words.contains(&"I2C_BLOCK_DATA")),
+                [hex(field("c="))],
+            );
         }
         assert!(rig.write_i2c(hex(field("a=")).into(), &bytes, time));
     }
@@ -142,8 +197,16 @@ fn i2c() {
         .map(|lines| written(model("gfa1602"), &lines));
     guest.sh(&format!("{GPIO_CHIP}; modprobe i2c-dev"));
     let adapters = [
-        ("i2c-stub chip_addr=0x3e", "smbus:smbus_write", "I2C_BLOCK_DATA"),
-        ("i2c-stub chip_addr=0x3e functionality=0x180000", "smbus:smbus_write", "BYTE_DATA"),
+        (
+            "i2c-stub chip_addr=0x3e",
+            "smbus:smbus_write",
+            "I2C_BLOCK_DATA",
+        ),
+        (
+            "i2c-stub chip_addr=0x3e functionality=0x180000",
+            "smbus:smbus_write",
+            "BYTE_DATA",
+        ),
         // A plain adapter that drives the parallel port's pins, where QEMU's idle lines read as an acknowledge.
         ("i2c-parport type=6", "i2c:i2c_write", "l=32"),
     ];
@@ -187,19 +250,34 @@ fn parallel_port() {
     );
     guest.sh("modprobe -a parport_pc ppdev; mount -t tracefs none /sys/kernel/tracing");
     // The connector's pins for /WR, /CE, C/D and /RD.
-    for (flags, [wr, ce, cd, rd]) in
-        [("", [1, 14, 16, 17]), ("--wiring lcd4linux --status-poll=false", [16, 1, 17, 14])]
-    {
+    for (flags, [wr, ce, cd, rd]) in [
+        ("", [1, 14, 16, 17]),
+        ("--wiring lcd4linux --status-poll=false", [16, 1, 17, 14]),
+    ] {
         let start = guest.read("port").len();
-        draw(&guest, "gfe128128", &format!("--device /dev/parport0 {flags}"), "''", [&first, &second]);
+        draw(
+            &guest,
+            "gfe128128",
+            &format!("--device /dev/parport0 {flags}"),
+            "''",
+            [&first, &second],
+        );
         let mut rig = model("gfe128128").emulate(&Options::default());
         let (mut registers, mut has_begun) = ([0_u8; 8], false);
         for (index, line) in guest.read("port")[start..].lines().enumerate() {
-            let number = |name: &str| u8::from_str_radix(&line.split_once(name).unwrap().1[..2], 16).unwrap();
+            let number = |name: &str| {
+                u8::from_str_radix(&line.split_once(name).unwrap().1[..2], 16).unwrap()
+            };
             registers[usize::from(number("addr 0x"))] = number("val 0x");
             let [data, _, control, ..] = registers;
             let is_high = |pin: u8| {
-                (control ^ 0x0b) >> [1, 14, 16, 17].iter().position(|&other| other == pin).unwrap() & 1 == 1
+                (control ^ 0x0b)
+                    >> [1, 14, 16, 17]
+                        .iter()
+                        .position(|&other| other == pin)
+                        .unwrap()
+                    & 1
+                    == 1
             };
             let pins = Pins {
                 wr: is_high(wr),

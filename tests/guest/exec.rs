@@ -29,16 +29,26 @@ fn the_real_framebuffer_is_never_reached() {
         "fbsplash -d /dev/fb -s picture.ppm",
         "sh -c 'grep -qx \"0 lcdbridge\" /proc/fb && cat picture.raw >/dev/fb0'",
     ];
-    commands.iter().for_each(|command| assert_eq!(draws(command), ""));
-
-    guest.sh("echo 0 >/proc/sys/user/max_user_namespaces");
     commands
         .iter()
-        .for_each(|command| assert_eq!(draws(command).matches("each file access is traced").count(), 1));
+        .for_each(|command| assert_eq!(draws(command), ""));
+
+    guest.sh("echo 0 >/proc/sys/user/max_user_namespaces");
+    commands.iter().for_each(|command| {
+        assert_eq!(
+            draws(command).matches("each file access is traced").count(),
+            1
+        )
+    });
     guest.refuses(
         &format!("{AS_USER} lcdbridge exec -- sh -c '/tmp/hidden -s picture.ppm || exit 3'"),
         3,
         "a process was killed",
     );
-    assert_eq!(guest.sh(&format!("sleep 1; {real}; find /tmp -name 'lcdbridge-exec-*'")), before);
+    assert_eq!(
+        guest.sh(&format!(
+            "sleep 1; {real}; find /tmp -name 'lcdbridge-exec-*'"
+        )),
+        before
+    );
 }

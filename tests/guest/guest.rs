@@ -48,7 +48,9 @@ fn serve_panel(listener: UnixListener, rig: SharedRig) {
                 };
                 let mut rig = rig.lock();
                 rig.received += count as u64;
-                buffer[..count].iter().for_each(|&byte| rig.deliver(Signal::Serial(byte), start.elapsed()));
+                buffer[..count]
+                    .iter()
+                    .for_each(|&byte| rig.deliver(Signal::Serial(byte), start.elapsed()));
                 let _ = cable.write_all(&rig.board.replies.drain(..).collect::<Vec<u8>>());
             }
         });
@@ -57,7 +59,10 @@ fn serve_panel(listener: UnixListener, rig: SharedRig) {
 
 fn wire(folder: &TempDir, socket: &str, name: &str) -> SharedRig {
     let rig = SharedRig::new(model(name).emulate(&Options::default()));
-    let (listener, shared) = (UnixListener::bind(folder.path().join(socket)).unwrap(), rig.clone());
+    let (listener, shared) = (
+        UnixListener::bind(folder.path().join(socket)).unwrap(),
+        rig.clone(),
+    );
     std::thread::spawn(move || serve_panel(listener, shared));
     rig
 }
@@ -66,22 +71,42 @@ fn wire(folder: &TempDir, socket: &str, name: &str) -> SharedRig {
 /// panel is on /dev/ttyS1.
 fn machine(kernel: &str, folder: &Path) -> (Command, &'static str) {
     let is_arm = kernel == "arm64";
-    let image = setting(if is_arm { "LCDBRIDGE_ARM_GUEST" } else { "LCDBRIDGE_GUEST" });
+    let image = setting(if is_arm {
+        "LCDBRIDGE_ARM_GUEST"
+    } else {
+        "LCDBRIDGE_GUEST"
+    });
     let file = |name: &str| match kernel {
         "arm64" => image.join(name),
         "newest" => setting("LCDBRIDGE_NEWEST_KERNEL").join(name),
         _ => image.join(format!("{name}-{kernel}")),
     };
-    let mut qemu = Command::new(if is_arm { "qemu-system-aarch64" } else { "qemu-system-x86_64" });
-    qemu.arg("-kernel").arg(file("vmlinuz")).arg("-initrd").arg(file("initramfs"));
-    qemu.args(["-drive", &format!("file={},format=raw,if=virtio,snapshot=on", image.join("disk").display())]);
+    let mut qemu = Command::new(if is_arm {
+        "qemu-system-aarch64"
+    } else {
+        "qemu-system-x86_64"
+    });
+    qemu.arg("-kernel")
+        .arg(file("vmlinuz"))
+        .arg("-initrd")
+        .arg(file("initramfs"));
+    qemu.args([
+        "-drive",
+        &format!(
+            "file={},format=raw,if=virtio,snapshot=on",
+            image.join("disk").display()
+        ),
+    ]);
     if !is_arm {
         qemu.args("-serial file:console -serial unix:panel".split(' '));
         return (qemu, "ttyS0");
     }
     crate::arm::write_device_tree(folder);
-    qemu.args(crate::arm::MACHINE.split(' ')).args("-dtb tree.dtb -serial file:console".split(' '));
-    qemu.args("-chardev socket,id=panel,path=panel -device pci-serial-2x,chardev2=panel".split(' '));
+    qemu.args(crate::arm::MACHINE.split(' '))
+        .args("-dtb tree.dtb -serial file:console".split(' '));
+    qemu.args(
+        "-chardev socket,id=panel,path=panel -device pci-serial-2x,chardev2=panel".split(' '),
+    );
     (qemu, "ttyAMA0")
 }
 
@@ -97,7 +122,11 @@ impl Guest {
             .and_then(|()| fs::set_permissions(&share, fs::Permissions::from_mode(0o755)))
             .unwrap();
         fs::copy(
-            setting(if kernel == "arm64" { "LCDBRIDGE_ARM64_DEB" } else { "LCDBRIDGE_DEB" }),
+            setting(if kernel == "arm64" {
+                "LCDBRIDGE_ARM64_DEB"
+            } else {
+                "LCDBRIDGE_DEB"
+            }),
             share.join("lcdbridge.deb"),
         )
         .unwrap();
@@ -110,7 +139,11 @@ impl Guest {
             "luma-picture.py",
             "sdl-picture.py",
         ] {
-            fs::copy(format!("{}/tests/guest/{name}", env!("CARGO_MANIFEST_DIR")), share.join(name)).unwrap();
+            fs::copy(
+                format!("{}/tests/guest/{name}", env!("CARGO_MANIFEST_DIR")),
+                share.join(name),
+            )
+            .unwrap();
         }
         let rig = wire(&folder, "panel", panel);
         let listener = UnixListener::bind(folder.path().join("agent")).unwrap();
@@ -124,7 +157,12 @@ impl Guest {
         let qemu = Running::start(&mut qemu);
         listener.set_nonblocking(true).unwrap();
         let mut agent = None;
-        eventually(|| listener.accept().map(|(stream, _)| agent = Some(stream)).is_ok());
+        eventually(|| {
+            listener
+                .accept()
+                .map(|(stream, _)| agent = Some(stream))
+                .is_ok()
+        });
         let agent = agent.unwrap();
         agent.set_read_timeout(Some(ms(1000))).unwrap();
         let guest = Self {
@@ -170,12 +208,17 @@ impl Guest {
     }
 
     pub fn monitor(&self, command: &str) {
-        let mut monitor = BufReader::new(UnixStream::connect(self.folder.path().join("monitor")).unwrap());
+        let mut monitor =
+            BufReader::new(UnixStream::connect(self.folder.path().join("monitor")).unwrap());
         monitor.skip_until(b')').unwrap();
         writeln!(monitor.get_mut(), "{command}").unwrap();
         let mut answer = Vec::new();
         while !answer.ends_with(b"(qemu)") && monitor.read_until(b')', &mut answer).unwrap() > 0 {}
-        assert!(!String::from_utf8_lossy(&answer).contains("Error"), "{}", String::from_utf8_lossy(&answer));
+        assert!(
+            !String::from_utf8_lossy(&answer).contains("Error"),
+            "{}",
+            String::from_utf8_lossy(&answer)
+        );
     }
 
     /// A file of the shared folder, which is where scripts run.
@@ -202,7 +245,10 @@ impl Guest {
             start.elapsed().as_secs_f64(),
             script.trim().lines().next().unwrap_or_default()
         );
-        (status, self.read(&format!("{number}.out")).trim().to_owned())
+        (
+            status,
+            self.read(&format!("{number}.out")).trim().to_owned(),
+        )
     }
 
     #[track_caller]
@@ -215,12 +261,17 @@ impl Guest {
     #[track_caller]
     pub fn refuses(&self, script: &str, code: i32, words: &str) {
         let (status, output) = self.try_sh(script);
-        assert!(status == code && output.contains(words), "{script} gave {status}: {output}");
+        assert!(
+            status == code && output.contains(words),
+            "{script} gave {status}: {output}"
+        );
     }
 
     /// Starts a command in a process group of its own, with its output in NAME.log.
     pub fn start(&self, name: &str, command: &str) {
-        self.sh(&format!("echo $$ >/run/{name}.pid; ({command}) >{name}.log 2>&1 &"));
+        self.sh(&format!(
+            "echo $$ >/run/{name}.pid; ({command}) >{name}.log 2>&1 &"
+        ));
     }
 
     pub fn stop(&self, name: &str) {
@@ -238,7 +289,9 @@ impl Guest {
                 self.model.get().name
             ),
         );
-        self.sh("for i in $(seq 100); do lcdbridge status 2>/dev/null && exit; sleep 0.2; done; false");
+        self.sh(
+            "for i in $(seq 100); do lcdbridge status 2>/dev/null && exit; sleep 0.2; done; false",
+        );
     }
 
     pub fn status(&self) -> serde_json::Value {
@@ -263,12 +316,21 @@ impl Guest {
         let dots = noise(self.size(), self.scripts.get().into());
         let Size { width, height } = dots.size();
         let image = image::RgbImage::from_fn(width as u32, height as u32, |x, y| {
-            [if dots.get(x as usize, y as usize) { 255 } else { 0 }; 3].into()
+            [if dots.get(x as usize, y as usize) {
+                255
+            } else {
+                0
+            }; 3]
+                .into()
         });
         image.save(self.path("picture.png")).unwrap();
         self.write(
             "picture.ppm",
-            [format!("P6\n{width} {height}\n255\n").as_bytes(), image.as_raw()].concat(),
+            [
+                format!("P6\n{width} {height}\n255\n").as_bytes(),
+                image.as_raw(),
+            ]
+            .concat(),
         );
         self.write("picture.raw", xrgb(&dots));
         dots
@@ -279,7 +341,8 @@ impl Guest {
     pub fn check_keys(&self, reader: &str, keys: &[(Button, &str)]) {
         self.start("evtest", reader);
         eventually(|| self.read("evtest.log").contains("Testing"));
-        keys.iter().for_each(|&(button, _)| self.rig.lock().press(button));
+        keys.iter()
+            .for_each(|&(button, _)| self.rig.lock().press(button));
         let names = |marker: &str| -> Vec<String> {
             self.read("evtest.log")
                 .lines()
@@ -287,8 +350,10 @@ impl Guest {
                 .filter_map(|line| Some(line.split_once("(KEY_")?.1.to_owned()))
                 .collect()
         };
-        let strokes: Vec<String> =
-            keys.iter().flat_map(|(_, key)| [1, 0].map(|value| format!("{key}), value {value}"))).collect();
+        let strokes: Vec<String> = keys
+            .iter()
+            .flat_map(|(_, key)| [1, 0].map(|value| format!("{key}), value {value}")))
+            .collect();
         eventually_equal(|| names("Event: time"), strokes);
         assert!(
             self.read("evtest.log").contains("\"lcdbridge keypad\"")
@@ -311,7 +376,9 @@ impl Drop for Guest {
     fn drop(&mut self) {
         if std::thread::panicking() {
             eprintln!("the guest's console:\n{}", self.console());
-            ["bridge.log", "program.log"].iter().for_each(|name| eprintln!("{name}:\n{}", self.read(name)));
+            ["bridge.log", "program.log"]
+                .iter()
+                .for_each(|name| eprintln!("{name}:\n{}", self.read(name)));
         }
     }
 }

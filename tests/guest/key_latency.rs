@@ -10,13 +10,20 @@ use crate::support::process::Running;
 fn beside_a_bare_loop() {
     let guest = Guest::boot("6.1", "gfr128032");
     let source = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/guest/bare-keys.c");
-    Running::start(Command::new("gcc").args(["-O2", "-static", source, "-o"]).arg(guest.path("bare-keys")))
-        .succeeds();
-    let bridge =
-        "lcdbridge run --model gfr128032 --source text:/run/text --replies=false --repaint-every 0 --device";
+    Running::start(
+        Command::new("gcc")
+            .args(["-O2", "-static", source, "-o"])
+            .arg(guest.path("bare-keys")),
+    )
+    .succeeds();
+    let bridge = "lcdbridge run --model gfr128032 --source text:/run/text --replies=false --repaint-every 0 --device";
     for command in ["./bare-keys", bridge] {
-        let median: f64 =
-            guest.sh(&format!("modprobe -a uinput evdev; ./key-latency.py {command}")).parse().unwrap();
+        let median: f64 = guest
+            .sh(&format!(
+                "modprobe -a uinput evdev; ./key-latency.py {command}"
+            ))
+            .parse()
+            .unwrap();
         println!("{median} ms from a key's byte to its event: {command}");
     }
 }

@@ -24,14 +24,26 @@ fn replies(peer: &mut Peer, command: &str) -> Vec<String> {
     // When a screen comes up is a matter of timing.
     lines
         .filter(|line| !line.starts_with("listen") && !line.starts_with("ignore"))
-        .map(|line| if line.starts_with("huh?") { "huh?".to_owned() } else { line })
+        .map(|line| {
+            if line.starts_with("huh?") {
+                "huh?".to_owned()
+            } else {
+                line
+            }
+        })
         .collect()
 }
 
 fn both_servers(fixture: &Fixture) -> ([Running; 3], [Peer; 2]) {
-    let (bridge, (ours, our_address), (theirs, their_address)) =
-        (fixture.bridge(""), serve(fixture), lcdd_with(fixture, "text", "Size=21x4"));
-    ([bridge, ours, theirs], [our_address, their_address].map(|address| Peer::connect(address).0))
+    let (bridge, (ours, our_address), (theirs, their_address)) = (
+        fixture.bridge(""),
+        serve(fixture),
+        lcdd_with(fixture, "text", "Size=21x4"),
+    );
+    (
+        [bridge, ours, theirs],
+        [our_address, their_address].map(|address| Peer::connect(address).0),
+    )
 }
 
 #[test]
@@ -114,13 +126,16 @@ fn the_screens_are_those_of_lcdd() {
     let ([_bridge, _server, lcdd], mut peers) = both_servers(&fixture);
     for scene in scenes {
         let before = rows(&fixture);
-        let widgets = scene
-            .iter()
-            .enumerate()
-            .map(|(id, (kind, values))| format!("\nwidget_add s {id} {kind}\nwidget_set s {id} {values}"));
-        let commands =
-            format!("screen_del s\nscreen_add s\nscreen_set s -heartbeat off{}", widgets.collect::<String>());
-        peers.iter_mut().for_each(|peer| _ = replies(peer, &commands));
+        let widgets = scene.iter().enumerate().map(|(id, (kind, values))| {
+            format!("\nwidget_add s {id} {kind}\nwidget_set s {id} {values}")
+        });
+        let commands = format!(
+            "screen_del s\nscreen_add s\nscreen_set s -heartbeat off{}",
+            widgets.collect::<String>()
+        );
+        peers
+            .iter_mut()
+            .for_each(|peer| _ = replies(peer, &commands));
         eventually(|| ![before.as_str(), ""].contains(&rows(&fixture).as_str()));
         eventually_equal(|| lcdd_rows(&lcdd), rows(&fixture).replace('█', "#"));
     }
@@ -131,11 +146,15 @@ fn lcdd_is_noticed_on_the_port_and_on_the_panel() {
     let fixture = Fixture::new("gfr128032");
     let (_lcdd, address) = lcdd(&fixture);
     Peer::connect(address);
-    fixture.start(&format!("lcdproc --socket socket --listen {address}")).fails(75, &["LCDd is running"]);
+    fixture
+        .start(&format!("lcdproc --socket socket --listen {address}"))
+        .fails(75, &["LCDd is running"]);
     fixture
         .start("doctor --model gfr128032 --device port --keys off")
         .fails(78, &["LCDd (pid", "lcdproc.md"]);
-    fixture.start("probe port").fails(75, &["LCDd (pid", "enable lcdproc"]);
+    fixture
+        .start("probe port")
+        .fails(75, &["LCDd (pid", "enable lcdproc"]);
 }
 
 /// Runs a client until the panel has `words` or, without any, some dots. Its picture goes to target/tmp/lcdproc.
@@ -150,7 +169,11 @@ fn shows(fixture: &Fixture, address: SocketAddr, name: &str, command: &str, word
     let dots = || {
         Bitmap::from_art(
             fixture.model.default_size(),
-            &fixture.client().ask::<Screenshot>(&Request::Screenshot).unwrap().dots,
+            &fixture
+                .client()
+                .ask::<Screenshot>(&Request::Screenshot)
+                .unwrap()
+                .dots,
         )
     };
     eventually_equal(
@@ -165,9 +188,16 @@ fn shows(fixture: &Fixture, address: SocketAddr, name: &str, command: &str, word
     let folder = concat!(env!("CARGO_TARGET_TMPDIR"), "/lcdproc");
     std::fs::create_dir_all(folder).unwrap();
     fixture
-        .start(&format!("screenshot --socket socket '{folder}/{}-{name}.png'", fixture.model.name))
+        .start(&format!(
+            "screenshot --socket socket '{folder}/{}-{name}.png'",
+            fixture.model.name
+        ))
         .succeeds();
-    assert!(!(client.log() + &client.output()).contains("huh?"), "{name}: {}", client.log());
+    assert!(
+        !(client.log() + &client.output()).contains("huh?"),
+        "{name}: {}",
+        client.log()
+    );
 }
 
 #[test]
@@ -218,14 +248,29 @@ fn clients_in_perl_and_python() {
         let (_server, address) = serve(fixture);
         fixture.write("log", "a log's line\n");
         shows(fixture, address, "io-lcdproc", perl, "IO::LCDproc");
-        shows(fixture, address, "fortune", &example("fortune", "-F 'echo Be lucky'"), "Be lucky");
-        shows(fixture, address, "tail", &example("tail", "log"), "a log's line");
+        shows(
+            fixture,
+            address,
+            "fortune",
+            &example("fortune", "-F 'echo Be lucky'"),
+            "Be lucky",
+        );
+        shows(
+            fixture,
+            address,
+            "tail",
+            &example("tail", "log"),
+            "a log's line",
+        );
         shows(fixture, address, "lcdident", &example("lcdident", ""), "x");
         shows(
             fixture,
             address,
             "pylcddc",
-            concat!(env!("CARGO_MANIFEST_DIR"), "/tests/guest/pylcddc-client.py $PORT"),
+            concat!(
+                env!("CARGO_MANIFEST_DIR"),
+                "/tests/guest/pylcddc-client.py $PORT"
+            ),
             r#"a {b} "c""#,
         );
     });
@@ -263,7 +308,10 @@ fn lcdexec_is_worked_by_each_keypad() {
         ] {
             fixture.press(button);
             eventually_equal(
-                || Some(rows(&fixture)).filter(|rows| !rows.to_lowercase().contains(&words.to_lowercase())),
+                || {
+                    Some(rows(&fixture))
+                        .filter(|rows| !rows.to_lowercase().contains(&words.to_lowercase()))
+                },
                 None,
             );
         }

@@ -12,7 +12,11 @@ pub fn becomes(guest: &Guest, script: &str, expected: &str) {
 }
 
 fn refuses_consoles(guest: &Guest) {
-    for command in ["probe /dev/ttyS0", "probe /dev/tty1", "setup --model gfr128064 --device /dev/ttyS0"] {
+    for command in [
+        "probe /dev/ttyS0",
+        "probe /dev/tty1",
+        "setup --model gfr128064 --device /dev/ttyS0",
+    ] {
         guest.refuses(&format!("lcdbridge {command}"), 75, "console");
     }
 }
@@ -25,10 +29,24 @@ fn lends_a_handmade_panel_its_port_alone(guest: &Guest) {
     guest.sh("journalctl -u lcdbridge@hand | grep 'also open in sleep'; lcdbridge status | grep 'also open in sleep'");
     guest.stop("program");
     let groups = guest.sh("ps -o supgrp:50= $(systemctl show -P MainPID lcdbridge@hand)");
-    assert!(groups.contains("video") && !groups.contains("dialout"), "{groups}");
-    assert_eq!(guest.sh("udevadm trigger --settle /dev/ttyS1; stat -c %U /dev/ttyS[12]"), "lcdbridge\nroot");
-    becomes(guest, "stat -Lc '%G %a' /dev/lcdbridge/keypad-hand", "video 640");
-    assert!(guest.sh("lcdbridge report").contains("device = \"/dev/ttyS1\""));
+    assert!(
+        groups.contains("video") && !groups.contains("dialout"),
+        "{groups}"
+    );
+    assert_eq!(
+        guest.sh("udevadm trigger --settle /dev/ttyS1; stat -c %U /dev/ttyS[12]"),
+        "lcdbridge\nroot"
+    );
+    becomes(
+        guest,
+        "stat -Lc '%G %a' /dev/lcdbridge/keypad-hand",
+        "video 640",
+    );
+    assert!(
+        guest
+            .sh("lcdbridge report")
+            .contains("device = \"/dev/ttyS1\"")
+    );
 
     // The record says that the mode is another driver's, as it would if that driver had had this number.
     guest.sh("sed -i 's/Virtual FB/vkmsdrmfb/' /run/lcdbridge-prepared/hand.json; exec 4</dev/fb0; systemctl stop lcdbridge@hand");
@@ -41,13 +59,23 @@ fn lends_a_handmade_panel_its_port_alone(guest: &Guest) {
 }
 
 fn a_keypad_cannot_choose_its_name(guest: &Guest) {
-    let names =
-        ["lcdbridge/keypad-a/../../chosen", "lcdbridge/keypad-a chosen", "chosen", "lcdbridge/keypad-fine"];
+    let names = [
+        "lcdbridge/keypad-a/../../chosen",
+        "lcdbridge/keypad-a chosen",
+        "chosen",
+        "lcdbridge/keypad-fine",
+    ];
     guest.start(
         "program",
-        &names.map(|name| format!("sleep 600 | ./fake-keyboard.py 'lcdbridge keypad' '{name}'")).join(" & "),
+        &names
+            .map(|name| format!("sleep 600 | ./fake-keyboard.py 'lcdbridge keypad' '{name}'"))
+            .join(" & "),
     );
-    becomes(guest, "grep -c 'lcdbridge keypad' /proc/bus/input/devices", "4");
+    becomes(
+        guest,
+        "grep -c 'lcdbridge keypad' /proc/bus/input/devices",
+        "4",
+    );
     assert_eq!(
         guest.sh("udevadm settle; find /dev -name '*chosen*' -o -name 'keypad-*'"),
         "/dev/lcdbridge/keypad-fine"
@@ -61,14 +89,31 @@ fn learns_the_keys(guest: &Guest) {
         "program",
         "lcdbridge setup --model gfr128064 --device /dev/ttyS1 --learn-keys --no-dashboard && echo finished",
     );
-    for (count, button) in (1..).zip([Button::Up, Button::Down, Button::Left, Button::Right, Button::Enter]) {
-        eventually_equal(|| guest.read("program.log").matches("Press the button").count(), count);
+    for (count, button) in (1..).zip([
+        Button::Up,
+        Button::Down,
+        Button::Left,
+        Button::Right,
+        Button::Enter,
+    ]) {
+        eventually_equal(
+            || {
+                guest
+                    .read("program.log")
+                    .matches("Press the button")
+                    .count()
+            },
+            count,
+        );
         // Unknown bytes that come faster than a finger moves are taken for noise.
         std::thread::sleep(crate::support::ms(500));
         guest.rig.lock().press(button);
     }
     eventually(|| guest.read("program.log").contains("finished"));
-    guest.check_keys("evtest /dev/lcdbridge/keypad-ttyS1", &crate::guest::FIVE_KEYS);
+    guest.check_keys(
+        "evtest /dev/lcdbridge/keypad-ttyS1",
+        &crate::guest::FIVE_KEYS,
+    );
 }
 
 /// The panel is on a bus that has no node until `setup` loads i2c-dev, and its keys are a USB keyboard's.
@@ -79,16 +124,27 @@ fn an_i2c_panel_with_a_usb_keypad(guest: &Guest) {
         bus=$(basename $(dirname $(grep -l stub /sys/bus/i2c/devices/*/name)))
         lcdbridge setup --name bus --no-dashboard --model gfa1602 --device /dev/$bus --source shm:/run/lcdbridge/bus/screen --input $(realpath /dev/input/by-id/*kbd)
         grep -x i2c-dev /etc/modules-load.d/lcdbridge-bus.conf; grep /dev/lcdbridge/input-bus /etc/lcdbridge/bus.toml");
-    guest.start("program", "lcdbridge term --name bus -- sh -c 'while read -r line; do echo pressed; done'");
+    guest.start(
+        "program",
+        "lcdbridge term --name bus -- sh -c 'while read -r line; do echo pressed; done'",
+    );
     let is_heard = |count: usize| {
         guest.monitor("sendkey ret");
-        guest.sh("lcdbridge screenshot --name bus").contains("pressed")
-            && guest.sh("lcdbridge status --name bus --json").contains("\"troubles\":[]")
+        guest
+            .sh("lcdbridge screenshot --name bus")
+            .contains("pressed")
+            && guest
+                .sh("lcdbridge status --name bus --json")
+                .contains("\"troubles\":[]")
             && keys_pressed(guest) > count
     };
     eventually(|| is_heard(0));
     guest.monitor("device_del first");
-    eventually(|| guest.sh("lcdbridge status --name bus").contains("cannot read keys"));
+    eventually(|| {
+        guest
+            .sh("lcdbridge status --name bus")
+            .contains("cannot read keys")
+    });
     let before = keys_pressed(guest);
     guest.monitor("device_add usb-kbd,id=second,port=2");
     eventually(|| is_heard(before));
@@ -108,5 +164,8 @@ fn the_package_on_an_awkward_machine() {
     a_keypad_cannot_choose_its_name(&guest);
     learns_the_keys(&guest);
     an_i2c_panel_with_a_usb_keypad(&guest);
-    assert_eq!(guest.sh("dpkg -P lcdbridge >/dev/null; find /etc /run -name '*lcdbridge*'"), "");
+    assert_eq!(
+        guest.sh("dpkg -P lcdbridge >/dev/null; find /etc /run -name '*lcdbridge*'"),
+        ""
+    );
 }

@@ -9,7 +9,10 @@ use crate::vfb::FFMPEG;
 #[ignore = "a moving target; tests/guest/run --include-ignored runs it"]
 fn a_drm_framebuffer_that_was_never_unblanked_is_shown() {
     let guest = Guest::boot_with("newest", "gfr128032", "fbcon=map:9", "-vga std");
-    assert_eq!(guest.sh("modprobe bochs; cat /sys/class/graphics/fb0/blank"), "4");
+    assert_eq!(
+        guest.sh("modprobe bochs; cat /sys/class/graphics/fb0/blank"),
+        "4"
+    );
     guest.bridge("--source fbdev:/dev/fb0 --region 128x32+0+0");
     let dots = guest.picture();
     guest.sh("fbsplash -s picture.ppm");
@@ -18,7 +21,11 @@ fn a_drm_framebuffer_that_was_never_unblanked_is_shown() {
 
     guest.sh("fbset -a -depth 32; ./fbtool.py blank 0; ./fbtool.py blank 4");
     guest.shows(&Bitmap::new(guest.size()));
-    assert!(guest.sh("lcdbridge status").contains("blanked  because its DRM outputs are powered down"));
+    assert!(
+        guest
+            .sh("lcdbridge status")
+            .contains("blanked  because its DRM outputs are powered down")
+    );
     guest.sh("./fbtool.py blank 0");
     guest.shows(&dots);
 }

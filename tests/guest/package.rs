@@ -13,14 +13,21 @@ const UNIT: &str = "lcdbridge@ttyS1";
 pub const EVERYTHING: &str = "find /etc /usr /var/lib /run /dev -xdev -name '*lcdbridge*' 2>/dev/null || true; grep lcdbridge /etc/passwd /etc/group || true";
 
 pub fn boot() -> Guest {
-    let guest = Guest::boot_with("6.1", "gfr128064", "with-systemd", "-vga none -device qemu-xhci");
+    let guest = Guest::boot_with(
+        "6.1",
+        "gfr128064",
+        "with-systemd",
+        "-vga none -device qemu-xhci",
+    );
     guest.sh("useradd -G video member; useradd stranger; dpkg -i ./lcdbridge.deb");
     guest
 }
 
 pub fn draws(guest: &Guest) {
     let dots = guest.picture();
-    guest.sh(&format!("{AS_MEMBER} fbsplash -d /dev/lcdbridge/fb -s picture.ppm"));
+    guest.sh(&format!(
+        "{AS_MEMBER} fbsplash -d /dev/lcdbridge/fb -s picture.ppm"
+    ));
     guest.shows(&dots);
 }
 
@@ -29,7 +36,10 @@ fn main_pid(guest: &Guest) -> String {
 }
 
 fn sets_up(guest: &Guest) {
-    assert_eq!(guest.sh("systemctl list-units --no-legend 'lcdbridge*'; test ! -e /sys/module/vfb"), "");
+    assert_eq!(
+        guest.sh("systemctl list-units --no-legend 'lcdbridge*'; test ! -e /sys/module/vfb"),
+        ""
+    );
     assert_eq!(guest.rig.lock().received, 0, "installing touches no port");
     guest.refuses("lcdbridge doctor", 78, "lcdbridge setup");
     guest.refuses(
@@ -58,7 +68,9 @@ fn is_confined(guest: &Guest) {
     );
     println!(
         "{}",
-        guest.sh(&format!("systemd-analyze security --threshold=20 {UNIT} >report; tail -n 1 report"))
+        guest.sh(&format!(
+            "systemd-analyze security --threshold=20 {UNIT} >report; tail -n 1 report"
+        ))
     );
 
     guest.sh(&format!("{AS_MEMBER} lcdbridge status; {AS_MEMBER} sh -c 'test ! -w /dev/uinput -a ! -w /dev/lcdbridge/keypad-ttyS1'"));
@@ -68,7 +80,10 @@ fn is_confined(guest: &Guest) {
         "closed to this user",
     );
     let keypad = guest.sh("udevadm info /dev/lcdbridge/keypad-ttyS1");
-    assert!(keypad.contains("ID_INPUT_KEYBOARD=1") && !keypad.contains("power-switch"), "{keypad}");
+    assert!(
+        keypad.contains("ID_INPUT_KEYBOARD=1") && !keypad.contains("power-switch"),
+        "{keypad}"
+    );
     guest.sh("udevadm info /dev/ttyS1 | grep ID_MM_DEVICE_IGNORE=1; libinput list-devices | grep -A5 'lcdbridge keypad' | grep keyboard");
 }
 
@@ -77,7 +92,11 @@ fn reloads_and_survives_a_kill(guest: &Guest) {
     guest.sh(&format!(
         "sed -i 's/brightness = 5/brightness = 50/' /etc/lcdbridge/ttyS1.toml; systemctl reload {UNIT}"
     ));
-    eventually(|| guest.sh(&format!("journalctl -u {UNIT}")).contains("keeping the old settings"));
+    eventually(|| {
+        guest
+            .sh(&format!("journalctl -u {UNIT}"))
+            .contains("keeping the old settings")
+    });
     guest.sh(&format!(
         "sed -i 's/brightness = 50/brightness = 2/' /etc/lcdbridge/ttyS1.toml; systemctl reload {UNIT}"
     ));
@@ -85,7 +104,10 @@ fn reloads_and_survives_a_kill(guest: &Guest) {
     assert_eq!(main_pid(guest), pid);
 
     // Killed in mid-frame. What is drawn while it is dead is shown when it is back.
-    guest.start("program", "while :; do head -c 32768 /dev/urandom >/dev/fb0; done");
+    guest.start(
+        "program",
+        "while :; do head -c 32768 /dev/urandom >/dev/fb0; done",
+    );
     let dots = guest.picture();
     guest.sh(&format!(
         "sleep 1; kill -9 {pid}; pkill -s $(</run/program.pid); sleep 0.2; cat picture.raw >/dev/fb0"
@@ -117,7 +139,9 @@ fn keeps_the_picture_over_a_restart(guest: &Guest) {
 fn takes_a_second_panel_on_usb(guest: &Guest) {
     let rig = guest.spare_panel("gfr128032");
     let plug = |number: u32| {
-        guest.monitor(&format!("chardev-add socket,id=cable{number},path=gfr128032"));
+        guest.monitor(&format!(
+            "chardev-add socket,id=cable{number},path=gfr128032"
+        ));
         guest.monitor(&format!(
             "device_add usb-serial,id=adapter{number},chardev=cable{number},port=1,serial=PANEL"
         ));
@@ -127,12 +151,18 @@ fn takes_a_second_panel_on_usb(guest: &Guest) {
         eventually(|| guest.try_sh("test -e /dev/lcdbridge/port-usb").0 != 0);
     };
     let shows_text = || {
-        eventually_equal(|| rig.lock().screen(), written(crate::support::model("gfr128032"), &["over USB"]))
+        eventually_equal(
+            || rig.lock().screen(),
+            written(crate::support::model("gfr128032"), &["over USB"]),
+        )
     };
     plug(1);
     eventually(|| guest.try_sh("udevadm info /dev/ttyUSB0 | grep ID_SERIAL").0 == 0);
     guest.sh("lcdbridge setup --device /dev/ttyUSB0 --name usb --no-dashboard --source text:/run/lcdbridge/usb/text");
-    assert_eq!(guest.sh("cat /sys/bus/usb-serial/devices/ttyUSB0/latency_timer"), "1");
+    assert_eq!(
+        guest.sh("cat /sys/bus/usb-serial/devices/ttyUSB0/latency_timer"),
+        "1"
+    );
     guest.refuses("lcdbridge status", 64, "--name: ttyS1, usb");
 
     // Unplugged in mid-frame. The old node is held open, so that the adapter comes back under another name.
@@ -144,7 +174,9 @@ fn takes_a_second_panel_on_usb(guest: &Guest) {
     plug(2);
     eventually(|| guest.try_sh("test -e /dev/ttyUSB1").0 == 0);
     guest.stop("program");
-    guest.sh(&format!("{AS_MEMBER} sh -c 'echo over USB >/run/lcdbridge/usb/text'"));
+    guest.sh(&format!(
+        "{AS_MEMBER} sh -c 'echo over USB >/run/lcdbridge/usb/text'"
+    ));
     shows_text();
     assert_eq!(guest.sh("systemctl show -P MainPID lcdbridge@usb"), pid);
 
@@ -162,15 +194,20 @@ fn from_install_to_purge() {
     let guest = boot();
     sets_up(&guest);
     draws(&guest);
-    guest.check_keys(&format!("{AS_MEMBER} evtest /dev/lcdbridge/keypad-ttyS1"), &FIVE_KEYS);
+    guest.check_keys(
+        &format!("{AS_MEMBER} evtest /dev/lcdbridge/keypad-ttyS1"),
+        &FIVE_KEYS,
+    );
     is_confined(&guest);
     reloads_and_survives_a_kill(&guest);
     keeps_the_picture_over_a_restart(&guest);
     takes_a_second_panel_on_usb(&guest);
 
     let (pid, settings) = (main_pid(&guest), guest.sh("cat /etc/lcdbridge/ttyS1.toml"));
-    guest.sh("dpkg-deb -R lcdbridge.deb /tmp/next; sed -i 's/^Version: .*/&+1/' /tmp/next/DEBIAN/control
-              dpkg-deb -Znone -b /tmp/next /tmp/next.deb; dpkg -i /tmp/next.deb");
+    guest.sh(
+        "dpkg-deb -R lcdbridge.deb /tmp/next; sed -i 's/^Version: .*/&+1/' /tmp/next/DEBIAN/control
+              dpkg-deb -Znone -b /tmp/next /tmp/next.deb; dpkg -i /tmp/next.deb",
+    );
     assert!(
         ![pid, "0".to_owned()].contains(&main_pid(&guest))
             && guest.sh("cat /etc/lcdbridge/ttyS1.toml") == settings
@@ -178,21 +215,33 @@ fn from_install_to_purge() {
     draws(&guest);
 
     guest.sh("dpkg -P lcdbridge; test ! -e /sys/module/vfb");
-    assert_eq!(guest.sh(&format!("{EVERYTHING}; pgrep -a lcdbridge || true; find /dev -xdev -nouser")), "");
+    assert_eq!(
+        guest.sh(&format!(
+            "{EVERYTHING}; pgrep -a lcdbridge || true; find /dev -xdev -nouser"
+        )),
+        ""
+    );
 }
 
 #[test]
 fn the_service_on_vkms_and_on_shm() {
     let guest = boot();
-    guest.sh(&format!("{SWAP_VFB_FOR_VKMS}\nlcdbridge setup --device /dev/ttyS1"));
+    guest.sh(&format!(
+        "{SWAP_VFB_FOR_VKMS}\nlcdbridge setup --device /dev/ttyS1"
+    ));
     draws(&guest);
-    let seats = guest.sh("loginctl --no-legend list-seats; loginctl --no-pager --full seat-status seat0");
+    let seats =
+        guest.sh("loginctl --no-legend list-seats; loginctl --no-pager --full seat-status seat0");
     assert!(
         seats.contains("input") && !seats.contains("vkms") && !seats.contains("seat-lcdbridge"),
         "{seats}"
     );
     guest.start("program", MODETEST);
-    eventually(|| guest.status()["troubles"].to_string().contains("CAP_SYS_ADMIN"));
+    eventually(|| {
+        guest.status()["troubles"]
+            .to_string()
+            .contains("CAP_SYS_ADMIN")
+    });
     guest.sh(&format!(
         "dpkg-deb --fsys-tarfile lcdbridge.deb | tar -xO --wildcards '*/kms-clients.conf' | install -D /dev/stdin /etc/systemd/system/{UNIT}.service.d/kms.conf
          systemctl daemon-reload; systemctl restart {UNIT}"
@@ -213,11 +262,16 @@ fn the_service_on_vkms_and_on_shm() {
 #[test]
 fn an_upgrade_from_the_first_release_keeps_the_panel_working() {
     let guest = Guest::boot_with("6.1", "gfr128064", "with-systemd", "-vga none");
-    std::fs::copy(crate::guest::setting("LCDBRIDGE_RELEASED_DEB"), guest.path("released.deb")).unwrap();
+    std::fs::copy(
+        crate::guest::setting("LCDBRIDGE_RELEASED_DEB"),
+        guest.path("released.deb"),
+    )
+    .unwrap();
     guest.sh(
         "useradd -G video member; dpkg -i ./released.deb; lcdbridge setup --device /dev/ttyS1 --brightness 5",
     );
-    let written_by_setup = "cat /etc/lcdbridge/ttyS1.toml /etc/udev/rules.d/90-lcdbridge-port-ttyS1.rules";
+    let written_by_setup =
+        "cat /etc/lcdbridge/ttyS1.toml /etc/udev/rules.d/90-lcdbridge-port-ttyS1.rules";
     let released = concat!(
         include_str!("../release/0.1.0/ttyS1.toml"),
         include_str!("../release/0.1.0/90-lcdbridge-port-ttyS1.rules")
@@ -230,12 +284,19 @@ fn an_upgrade_from_the_first_release_keeps_the_panel_working() {
 
     let before = guest.screen();
     guest.sh("apt-get -qq install ./lcdbridge.deb; test $(systemctl is-enabled lcdbridge-dashboard@ttyS1) = disabled");
-    assert_eq!(guest.sh("lcdbridge screenshot"), before.art().join("\n"), "the upgrade keeps the picture");
+    assert_eq!(
+        guest.sh("lcdbridge screenshot"),
+        before.art().join("\n"),
+        "the upgrade keeps the picture"
+    );
     assert_eq!(guest.status()["version"], env!("CARGO_PKG_VERSION"));
     assert_eq!(guest.sh(written_by_setup), released.trim());
     let works = || {
         draws(&guest);
-        guest.check_keys(&format!("{AS_MEMBER} evtest /dev/lcdbridge/keypad-ttyS1"), &FIVE_KEYS);
+        guest.check_keys(
+            &format!("{AS_MEMBER} evtest /dev/lcdbridge/keypad-ttyS1"),
+            &FIVE_KEYS,
+        );
         assert_eq!(guest.rig.lock().board.backlight, 5);
     };
     works();

@@ -5,7 +5,12 @@ use lcdbridge::emulator::Button;
 use crate::support::peers::{lcd4linux, lcdd, text_client};
 use crate::support::process::Fixture;
 
-const ROWS: [&str; 4] = ["Written by a peer", "of ours, to the very", "last of its 21 cells!", "0123456789"];
+const ROWS: [&str; 4] = [
+    "Written by a peer",
+    "of ours, to the very",
+    "last of its 21 cells!",
+    "0123456789",
+];
 
 #[test]
 fn lcdd_on_the_gfr128032() {

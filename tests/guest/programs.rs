@@ -27,24 +27,41 @@ struct Program {
 }
 
 const fn works(name: &'static str, command: &'static str) -> Program {
-    Program { name, command, gaps: &[] }
+    Program {
+        name,
+        command,
+        gaps: &[],
+    }
 }
 
 const QUICK: [Program; 2] = [
-    works("ffmpeg", "ffmpeg -loglevel error -i picture.png -pix_fmt $FORMAT -f fbdev /dev/fb0"),
+    works(
+        "ffmpeg",
+        "ffmpeg -loglevel error -i picture.png -pix_fmt $FORMAT -f fbdev /dev/fb0",
+    ),
     works("busybox", "fbsplash -s picture.ppm"),
 ];
 
 const SLOW: [Program; 8] = [
     // It takes the rows to be as long as the screen is wide.
-    Program { name: "luma", command: "./luma-picture.py picture.png", gaps: &[Screen::Vkms] },
+    Program {
+        name: "luma",
+        command: "./luma-picture.py picture.png",
+        gaps: &[Screen::Vkms],
+    },
     Program {
         name: "sdl",
         command: "openvt -sw -- sh -c '[ ! -c /dev/fb0 ] || { fbset -depth 16; export SDL_FB_BROKEN_MODES=1; }; SDL_VIDEODRIVER=fbcon SDL_NOMOUSE=1 ./sdl-picture.py picture.png 2>>program.log'",
         gaps: &[Screen::Vkms, Screen::SizedVkms],
     },
-    works("fbi", "openvt -sw -- fbi -d /dev/fb0 -noverbose picture.png"),
-    works("mplayer", "mplayer -really-quiet -vo fbdev2 -loop 0 mf://picture.png"),
+    works(
+        "fbi",
+        "openvt -sw -- fbi -d /dev/fb0 -noverbose picture.png",
+    ),
+    works(
+        "mplayer",
+        "mplayer -really-quiet -vo fbdev2 -loop 0 mf://picture.png",
+    ),
     works(
         "gstreamer",
         "gst-launch-1.0 filesrc location=picture.ppm ! pnmdec ! imagefreeze ! videoconvert ! fbdevsink",
@@ -68,10 +85,14 @@ const XORG_CONF: &str = "Section \"Device\"\nIdentifier \"panel\"\nDriver \"fbde
                          Section \"ServerFlags\"\nOption \"AutoAddGPU\" \"off\"\nEndSection\n";
 
 fn xbm(dots: &Bitmap) -> String {
-    let bytes: Vec<String> =
-        (0..1024).map(|at| format!("{:#04x}", dots.span(at % 16 * 8, at / 16).reverse_bits())).collect();
+    let bytes: Vec<String> = (0..1024)
+        .map(|at| format!("{:#04x}", dots.span(at % 16 * 8, at / 16).reverse_bits()))
+        .collect();
     let rows: Vec<String> = bytes.chunks(16).map(|row| row.join(",")).collect();
-    format!("#define p_width 128\n#define p_height 64\nstatic char p_bits[] = {{\n{}}};\n", rows.join(",\n"))
+    format!(
+        "#define p_width 128\n#define p_height 64\nstatic char p_bits[] = {{\n{}}};\n",
+        rows.join(",\n")
+    )
 }
 
 fn holds_within(seconds: u64, holds: impl Fn() -> bool) -> bool {
@@ -85,11 +106,30 @@ fn holds_within(seconds: u64, holds: impl Fn() -> bool) -> bool {
 fn try_program(guest: &Guest, screen: Screen, program: &Program) -> bool {
     let mut dots = guest.picture();
     guest.write("picture.xbm", xbm(&dots));
-    let format = if screen == Screen::Vfb { "rgba" } else { "bgra" };
-    let keypad = "/dev/input/$(grep -A5 'lcdbridge keypad' /proc/bus/input/devices | grep -o 'event[0-9]*')";
-    let prefix = if screen == Screen::Exec { "lcdbridge exec --" } else { "" };
-    guest.start("program", &format!("FORMAT={format} KEYPAD={keypad}; {prefix} {}", program.command));
-    let limit = if program.gaps.contains(&screen) { 30 } else { 60 };
+    let format = if screen == Screen::Vfb {
+        "rgba"
+    } else {
+        "bgra"
+    };
+    let keypad =
+        "/dev/input/$(grep -A5 'lcdbridge keypad' /proc/bus/input/devices | grep -o 'event[0-9]*')";
+    let prefix = if screen == Screen::Exec {
+        "lcdbridge exec --"
+    } else {
+        ""
+    };
+    guest.start(
+        "program",
+        &format!(
+            "FORMAT={format} KEYPAD={keypad}; {prefix} {}",
+            program.command
+        ),
+    );
+    let limit = if program.gaps.contains(&screen) {
+        30
+    } else {
+        60
+    };
     let mut works = holds_within(limit, || {
         if program.name == "fbterm" {
             (6000..8150).contains(&guest.screen().count_on())
@@ -102,7 +142,11 @@ fn try_program(guest: &Guest, screen: Screen, program: &Program) -> bool {
         guest.rig.lock().press(Button::Down);
         works = holds_within(limit, || guest.screen() == dots);
     }
-    println!("{} on {screen:?}: {}", program.name, if works { "works" } else { "fails" });
+    println!(
+        "{} on {screen:?}: {}",
+        program.name,
+        if works { "works" } else { "fails" }
+    );
     if !works {
         println!("{}{:?}", guest.read("program.log"), guest.screen());
     }
@@ -112,7 +156,11 @@ fn try_program(guest: &Guest, screen: Screen, program: &Program) -> bool {
 }
 
 fn matrix(screen: Screen, programs: &[Program]) {
-    let command_line = if screen == Screen::SizedVkms { "video=Virtual-1:128x64MR@60" } else { "" };
+    let command_line = if screen == Screen::SizedVkms {
+        "video=Virtual-1:128x64MR@60"
+    } else {
+        ""
+    };
     let guest = Guest::boot_with("6.1", "gfr128064", command_line, "-vga none");
     guest.write("xorg.conf", XORG_CONF);
     guest.sh("modprobe evdev");
@@ -124,17 +172,26 @@ fn matrix(screen: Screen, programs: &[Program]) {
         .iter()
         .filter(|program| only.as_ref().is_none_or(|only| only.contains(program.name)))
         .filter(|program| {
-            guest.bridge(if screen == Screen::Exec { "--source shm:/run/screen" } else { "" });
+            guest.bridge(if screen == Screen::Exec {
+                "--source shm:/run/screen"
+            } else {
+                ""
+            });
             let works = try_program(&guest, screen, program);
             guest.stop("bridge");
             works == program.gaps.contains(&screen)
         });
-    assert_eq!(surprises.map(|program| program.name).collect::<Vec<_>>(), [""; 0]);
+    assert_eq!(
+        surprises.map(|program| program.name).collect::<Vec<_>>(),
+        [""; 0]
+    );
 }
 
 #[test]
 fn a_few_on_each_screen() {
-    [Screen::Vfb, Screen::Vkms, Screen::Exec].into_iter().for_each(|screen| matrix(screen, &QUICK));
+    [Screen::Vfb, Screen::Vkms, Screen::Exec]
+        .into_iter()
+        .for_each(|screen| matrix(screen, &QUICK));
 }
 
 #[test]
@@ -165,8 +222,11 @@ fn the_rest_under_exec() {
 #[test]
 fn the_status_example_draws() {
     let guest = Guest::boot("6.1", "gfr128064");
-    std::fs::copy(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/examples/status.py"), guest.path("status.py"))
-        .unwrap();
+    std::fs::copy(
+        concat!(env!("CARGO_MANIFEST_DIR"), "/docs/examples/status.py"),
+        guest.path("status.py"),
+    )
+    .unwrap();
     guest.bridge("");
     guest.shows(&Bitmap::new(guest.size()));
     guest.start("program", "lcdbridge exec -- ./status.py");
@@ -178,15 +238,24 @@ fn terminal_programs_under_term() {
     let guest = Guest::boot("6.1", "gfr128064");
     guest.bridge("--source shm:/run/screen");
     let shows = |words: &[&str]| {
-        eventually(|| words.iter().all(|word| guest.sh("lcdbridge screenshot").contains(word)))
+        eventually(|| {
+            words
+                .iter()
+                .all(|word| guest.sh("lcdbridge screenshot").contains(word))
+        })
     };
-    for (command, words) in [("top", ["top -", "Tasks:"]), ("watch -t echo tick tock", ["tick", "tock"])] {
+    for (command, words) in [
+        ("top", ["top -", "Tasks:"]),
+        ("watch -t echo tick tock", ["tick", "tock"]),
+    ] {
         guest.start("program", &format!("lcdbridge term -- {command}"));
         shows(&words);
         guest.stop("program");
     }
     guest.start("program", "lcdbridge term --font 4x6 -- sh -c 'dialog --no-shadow --no-cancel --menu Go 10 32 3 a Apple b Bean 2>choice'");
     shows(&["┌──", "Apple", "Bean"]);
-    [Button::Down, Button::Enter].into_iter().for_each(|button| guest.rig.lock().press(button));
+    [Button::Down, Button::Enter]
+        .into_iter()
+        .for_each(|button| guest.rig.lock().press(button));
     eventually(|| guest.read("choice") == "b");
 }

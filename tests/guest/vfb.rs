@@ -13,15 +13,24 @@ const CONSOLE: &str = "grep -l 1 /sys/class/vtconsole/*/bind | sed s/bind/name/ 
 fn follows_each_depth_and_mode(guest: &Guest) {
     let Size { width, height } = guest.size();
     // Pure blue, pure red and a palette entry are on; dark grey is off.
-    let depths: [(u32, &[u8], &[u8]); 3] =
-        [(8, &[5], &[15]), (16, &[0x00, 0xf8], &[0xe7, 0x39]), (24, &[200, 0, 0], &[90; 3])];
+    let depths: [(u32, &[u8], &[u8]); 3] = [
+        (8, &[5], &[15]),
+        (16, &[0x00, 0xf8], &[0xe7, 0x39]),
+        (24, &[200, 0, 0], &[90; 3]),
+    ];
     for (bits, on, off) in depths {
         let dots = noise(guest.size(), bits.into());
         // The rows are wider than the picture.
         guest.write(
             "raw",
             (0..160 * height)
-                .flat_map(|at| if dots.get(at % 160, at / 160) { on } else { off })
+                .flat_map(|at| {
+                    if dots.get(at % 160, at / 160) {
+                        on
+                    } else {
+                        off
+                    }
+                })
                 .copied()
                 .collect::<Vec<u8>>(),
         );
@@ -31,21 +40,35 @@ fn follows_each_depth_and_mode(guest: &Guest) {
     let dots = noise(guest.size(), 1);
     guest.write(
         "raw",
-        (0..16 * height).map(|at| !dots.span(at % 16 * 8, at / 16).reverse_bits()).collect::<Vec<u8>>(),
+        (0..16 * height)
+            .map(|at| !dots.span(at % 16 * 8, at / 16).reverse_bits())
+            .collect::<Vec<u8>>(),
     );
-    guest.sh(&format!("fbset -g {width} {height} {width} {height} 1; cat raw >/dev/fb0"));
+    guest.sh(&format!(
+        "fbset -g {width} {height} {width} {height} 1; cat raw >/dev/fb0"
+    ));
     guest.shows(&dots);
 
     let pages = [2, 3].map(|seed| noise(guest.size(), seed));
     guest.write("raw", pages.iter().flat_map(xrgb).collect::<Vec<u8>>());
-    guest.sh(&format!("fbset -g {width} {height} {width} {} 32; cat raw >/dev/fb0", 2 * height));
+    guest.sh(&format!(
+        "fbset -g {width} {height} {width} {} 32; cat raw >/dev/fb0",
+        2 * height
+    ));
     for page in [0, 1, 0] {
-        guest.sh(&format!("echo 0,{} >/sys/class/graphics/fb0/pan", page * height));
+        guest.sh(&format!(
+            "echo 0,{} >/sys/class/graphics/fb0/pan",
+            page * height
+        ));
         guest.shows(&pages[page]);
     }
     guest.sh(&format!("./fbtool.py wrap {}", 2 * height - 5));
     guest.shows(&Bitmap::from_fn(guest.size(), |x, y| {
-        if y < 5 { pages[1].get(x, height - 5 + y) } else { pages[0].get(x, y - 5) }
+        if y < 5 {
+            pages[1].get(x, height - 5 + y)
+        } else {
+            pages[0].get(x, y - 5)
+        }
     }));
 
     // The top half of a 640x480 screen is white.
@@ -60,7 +83,10 @@ fn shows_the_console_only_when_asked(guest: &Guest) {
     guest.sh("modprobe vfb vfb_enable=1");
     let state = format!("fbset -s; {CONSOLE}; stty -F /dev/tty1 size");
     let before = guest.sh(&state);
-    assert!(before.contains("frame buffer") && before.contains("640x480"), "{before}");
+    assert!(
+        before.contains("frame buffer") && before.contains("640x480"),
+        "{before}"
+    );
 
     guest.bridge("--source vfb");
     guest.shows(&Bitmap::new(guest.size()));
@@ -95,7 +121,9 @@ fn shows_the_console_only_when_asked(guest: &Guest) {
     guest.sh("fbset -depth 1");
     print("37");
     let bits = std::fs::read(guest.path("raw")).unwrap();
-    guest.shows(&Bitmap::from_fn(guest.size(), |x, y| bits[y * 16 + x / 8] >> (x % 8) & 1 == 0));
+    guest.shows(&Bitmap::from_fn(guest.size(), |x, y| {
+        bits[y * 16 + x / 8] >> (x % 8) & 1 == 0
+    }));
     assert_eq!(guest.screen().span(0, 0), text.span(0, 0));
     guest.stop("bridge");
     assert_eq!(guest.sh(&state), before);
@@ -146,12 +174,20 @@ fn the_oled_is_a_framebuffer_with_keys() {
     guest.shows(&dots);
     guest.check_keys(
         EVTEST,
-        &[(Button::Up, "UP"), (Button::Down, "DOWN"), (Button::Left, "ESC"), (Button::Enter, "ENTER")],
+        &[
+            (Button::Up, "UP"),
+            (Button::Down, "DOWN"),
+            (Button::Left, "ESC"),
+            (Button::Enter, "ENTER"),
+        ],
     );
 
     // While `term` has the keys, the console does not get them.
     guest.start("evtest", EVTEST);
-    guest.start("program", "lcdbridge term -- sh -c 'echo ready; read line; echo got it; sleep 600'");
+    guest.start(
+        "program",
+        "lcdbridge term -- sh -c 'echo ready; read line; echo got it; sleep 600'",
+    );
     eventually(|| {
         guest.rig.lock().firmware.text()[0].starts_with("ready")
             && guest.read("evtest.log").contains("Testing")
@@ -183,7 +219,9 @@ fn a_monitor_never_loses_its_console() {
     guest.bridge("--console");
     assert!(
         guest.sh(CONSOLE).contains("VGA")
-            && guest.read("bridge.log").contains("stays on this machine's monitor")
+            && guest
+                .read("bridge.log")
+                .contains("stays on this machine's monitor")
     );
 
     // The card's driver loads after us, and pushes text mode out.
@@ -210,11 +248,22 @@ fn root_is_not_led_to_another_users_files() {
               setpriv --reuid 65534 sh -c 'touch theirs; ln -s /etc folder; ln -s /etc/precious link'");
     let run = "lcdbridge run --model gfa1602 --device emulator --source shm:/run/screen";
     for flag in ["--source shm:", "--trace ", "--socket "] {
-        guest.refuses(&format!("{run} {flag}/open/theirs"), 73, "refusing /open/theirs");
+        guest.refuses(
+            &format!("{run} {flag}/open/theirs"),
+            73,
+            "refusing /open/theirs",
+        );
         guest.refuses(&format!("{run} {flag}/open/link"), 73, "symbolic link");
-        guest.refuses(&format!("{run} {flag}/open/folder/precious"), 73, "another user's symbolic link");
+        guest.refuses(
+            &format!("{run} {flag}/open/folder/precious"),
+            73,
+            "another user's symbolic link",
+        );
     }
-    assert_eq!(guest.sh("cat /etc/precious; stat -c %s /open/theirs"), "secret\n0");
+    assert_eq!(
+        guest.sh("cat /etc/precious; stat -c %s /open/theirs"),
+        "secret\n0"
+    );
 
     guest.bridge("--source shm:/run/screen");
     guest.refuses(

@@ -24,7 +24,9 @@ fn fbdev_and_kms_clients(kernel: &str) {
     guest.bridge("");
     let status = guest.status();
     assert!(
-        status["source"] == "vkms" && status["source_width"] == 128 && status["source_height"] == 64,
+        status["source"] == "vkms"
+            && status["source_width"] == 128
+            && status["source_height"] == 64,
         "{status}"
     );
     let dots = guest.picture();
@@ -33,7 +35,11 @@ fn fbdev_and_kms_clients(kernel: &str) {
 
     guest.sh("./fbtool.py blank 4");
     guest.shows(&Bitmap::new(guest.size()));
-    assert!(guest.status()["blanked"].to_string().contains("powered down"));
+    assert!(
+        guest.status()["blanked"]
+            .to_string()
+            .contains("powered down")
+    );
     guest.sh("./fbtool.py blank 0");
     guest.shows(&dots);
 
@@ -59,19 +65,29 @@ fn fbdev_and_kms_clients(kernel: &str) {
     eventually(|| has_bars(&guest.screen()));
     guest.stop("program");
     guest.stop("bridge");
-    assert_eq!(guest.sh("fbset -s | grep -c 1024x768; cat /sys/class/vtconsole/vtcon1/bind"), "1\n0");
+    assert_eq!(
+        guest.sh("fbset -s | grep -c 1024x768; cat /sys/class/vtconsole/vtcon1/bind"),
+        "1\n0"
+    );
 }
 
 fn neither(guest: &Guest) {
     guest.sh("rm $(modinfo -n vfb)");
-    guest.refuses("lcdbridge run --model gfa1602 --device emulator --source vkms", 69, "lcdbridge exec");
+    guest.refuses(
+        "lcdbridge run --model gfa1602 --device emulator --source vkms",
+        69,
+        "lcdbridge exec",
+    );
     guest.bridge("");
     assert_eq!(guest.status()["source"], "shm");
     let dots = guest.picture();
     guest.sh("test ! -e /dev/fb0; lcdbridge exec -- sh -c './fbtool.py palette && ./fbtool.py pan 0 && ./fbtool.py vsync && fbsplash -s picture.ppm'");
     guest.shows(&dots);
     guest.refuses("lcdbridge exec -- ./fbtool.py pan 1", 1, "Invalid argument");
-    guest.start("program", "lcdbridge exec -- sh -c './fbtool.py blank 1; sleep 600'");
+    guest.start(
+        "program",
+        "lcdbridge exec -- sh -c './fbtool.py blank 1; sleep 600'",
+    );
     guest.shows(&Bitmap::new(guest.size()));
     guest.stop("program");
     guest.shows(&dots);
@@ -91,13 +107,22 @@ fn on_linux_6_12() {
 /// Fedora's kernels have vkms, but no /dev/fbN for it.
 #[test]
 fn a_vkms_without_a_framebuffer_is_not_chosen() {
-    let guest = Guest::boot_with("6.12", "gfr128064", "drm_kms_helper.fbdev_emulation=0", "-vga none");
+    let guest = Guest::boot_with(
+        "6.12",
+        "gfr128064",
+        "drm_kms_helper.fbdev_emulation=0",
+        "-vga none",
+    );
     guest.sh(&format!(
         "{SWAP_VFB_FOR_VKMS}\nrm -r $modules/kernel/{{sound,net,fs,drivers/{{net,media,scsi,iio}}}}; depmod"
     ));
     let doctor = "lcdbridge doctor --model gfr128064 --device emulator";
     for prepare in ["true", "modprobe vkms; test ! -e /dev/fb0"] {
-        assert!(guest.sh(&format!("{prepare}; {doctor}")).contains("the source will be shm"));
+        assert!(
+            guest
+                .sh(&format!("{prepare}; {doctor}"))
+                .contains("the source will be shm")
+        );
         guest.refuses(&format!("{doctor} --source vkms"), 78, "has no /dev/fbN");
         guest.bridge("");
         assert_eq!(guest.status()["source"], "shm");
@@ -110,9 +135,15 @@ fn exec_points_a_program_at_a_kernel_framebuffer_that_is_not_the_first() {
     let guest = Guest::boot_with("6.12", "gfr128032", "", "-vga std");
     guest.sh("modprobe bochs");
     guest.bridge("");
-    assert_eq!(guest.sh("./fbtool.py console; lcdbridge exec -- printenv FRAMEBUFFER"), "0\n/dev/fb1");
+    assert_eq!(
+        guest.sh("./fbtool.py console; lcdbridge exec -- printenv FRAMEBUFFER"),
+        "0\n/dev/fb1"
+    );
     let dots = guest.picture();
-    assert_eq!(guest.sh("lcdbridge exec -- cat /sys/class/graphics/fb0/virtual_size"), "128,32");
+    assert_eq!(
+        guest.sh("lcdbridge exec -- cat /sys/class/graphics/fb0/virtual_size"),
+        "128,32"
+    );
     guest.sh("lcdbridge exec -- fbsplash -d /dev/fb0 -s picture.ppm");
     guest.shows(&dots);
 }

@@ -24,9 +24,16 @@ fn pictures_go_out_and_keys_come_in() {
         let fixture = Fixture::new(name);
         let mut bridge = fixture.bridge("--trace trace");
         let mut random = fastrand::Rng::with_seed(1);
-        (0..3)
-            .for_each(|_| fixture.draw(&showable(fixture.model, fixture.model.default_size(), &mut random)));
-        [Button::Up, Button::Left].into_iter().for_each(|button| fixture.rig.lock().press(button));
+        (0..3).for_each(|_| {
+            fixture.draw(&showable(
+                fixture.model,
+                fixture.model.default_size(),
+                &mut random,
+            ))
+        });
+        [Button::Up, Button::Left]
+            .into_iter()
+            .for_each(|button| fixture.rig.lock().press(button));
         eventually_equal(|| bridge.output(), keys.to_owned());
 
         bridge.signal(Signal::SIGTERM);
@@ -37,28 +44,47 @@ fn pictures_go_out_and_keys_come_in() {
         let mut replay = fixture.model.emulate(&Options::default());
         for line in fs::read_to_string(fixture.path("trace")).unwrap().lines() {
             let words: Vec<&str> = line.split(' ').collect();
-            assert!(words[0].parse::<u64>().is_ok() && ["TX", "RX"].contains(&words[1]), "{line}");
+            assert!(
+                words[0].parse::<u64>().is_ok() && ["TX", "RX"].contains(&words[1]),
+                "{line}"
+            );
             words[2..]
                 .iter()
                 .filter(|_| words[1] == "TX")
-                .for_each(|hex| replay.deliver(Wire::Serial(u8::from_str_radix(hex, 16).unwrap()), ms(0)));
+                .for_each(|hex| {
+                    replay.deliver(Wire::Serial(u8::from_str_radix(hex, 16).unwrap()), ms(0))
+                });
         }
-        assert_eq!((replay.screen(), replay.board.violations), (fixture.screen(), vec![]));
+        assert_eq!(
+            (replay.screen(), replay.board.violations),
+            (fixture.screen(), vec![])
+        );
     }
 }
 
 #[test]
 fn every_model_runs_on_the_inner_emulator_with_a_trace() {
-    for (model, line) in MODELS.iter().zip([" TX fe ", " TX 1b ", " C b0\n", " TX fe ", " W 3e 80 38 "]) {
+    for (model, line) in
+        MODELS
+            .iter()
+            .zip([" TX fe ", " TX 1b ", " C b0\n", " TX fe ", " W 3e 80 38 "])
+    {
         let fixture = Fixture::new(model.name);
         let _bridge = fixture.bridge("--device emulator --trace trace");
-        eventually(|| fs::read_to_string(fixture.path("trace")).unwrap().contains(line));
+        eventually(|| {
+            fs::read_to_string(fixture.path("trace"))
+                .unwrap()
+                .contains(line)
+        });
         let status = fixture.client().status().unwrap();
         assert_eq!(
             (&status.model[..], Size::new(status.width, status.height)),
             (model.name, model.default_size())
         );
-        assert_eq!((&status.source[..], status.path), ("shm", fixture.path("screen")));
+        assert_eq!(
+            (&status.source[..], status.path),
+            ("shm", fixture.path("screen"))
+        );
     }
 }
 
@@ -77,7 +103,10 @@ fn rotation_inversion_and_the_key_map() {
 #[test]
 fn two_panels_share_one_screen() {
     let (left, right) = (Fixture::new("gfr128032"), Fixture::new("gfr128064"));
-    let source = format!("--screen-size 256x64 --source shm:{}", left.path("screen").display());
+    let source = format!(
+        "--screen-size 256x64 --source shm:{}",
+        left.path("screen").display()
+    );
     let _bridges = [
         left.bridge(&format!("{source} --region 128x32+0+32")),
         right.bridge(&format!("{source} --region 128x64+128+0")),
@@ -89,8 +118,12 @@ fn two_panels_share_one_screen() {
             .flat_map(|at| [if is_on(at % 256, at / 256) { 255 } else { 0 }; 4])
             .collect::<Vec<u8>>(),
     );
-    left.shows(&Bitmap::from_fn(Size::new(128, 32), |x, y| is_on(x, y + 32)));
-    right.shows(&Bitmap::from_fn(Size::new(128, 64), |x, y| is_on(x + 128, y)));
+    left.shows(&Bitmap::from_fn(Size::new(128, 32), |x, y| {
+        is_on(x, y + 32)
+    }));
+    right.shows(&Bitmap::from_fn(Size::new(128, 64), |x, y| {
+        is_on(x + 128, y)
+    }));
 }
 
 #[test]
@@ -110,7 +143,11 @@ fn a_port_that_comes_and_goes_leaks_nothing_and_is_logged_once_a_time() {
         fixture.unplug();
         eventually(|| !fixture.client().status().unwrap().connected);
     }
-    assert!(bridge.log().matches("error").count() <= 9, "{}", bridge.log());
+    assert!(
+        bridge.log().matches("error").count() <= 9,
+        "{}",
+        bridge.log()
+    );
 }
 
 #[test]
@@ -118,8 +155,12 @@ fn a_bridge_that_was_killed_is_replaced_and_one_that_lives_is_named() {
     let fixture = Fixture::new("gfr128064");
     let mut first = fixture.bridge("");
     let holder = format!("lcdbridge (pid {})", first.child.id());
-    fixture.start(&fixture.run_words("--socket other")).fails(75, &["port is in use", &holder]);
-    fixture.start(&fixture.run_words("--device emulator")).fails(75, &["socket is in use", &holder]);
+    fixture
+        .start(&fixture.run_words("--socket other"))
+        .fails(75, &["port is in use", &holder]);
+    fixture
+        .start(&fixture.run_words("--device emulator"))
+        .fails(75, &["socket is in use", &holder]);
     fixture.draw(&noise(fixture.model.default_size(), 1));
 
     fixture.write("screen", xrgb(&noise(fixture.model.default_size(), 2)));
@@ -146,7 +187,9 @@ fn a_reload_takes_good_settings_and_keeps_going_on_bad_ones() {
     ] {
         fixture.write("panel.toml", settings);
         bridge.signal(Signal::SIGHUP);
-        eventually(|| bridge.log().contains(logged) && fixture.rig.lock().board.contrast == contrast);
+        eventually(|| {
+            bridge.log().contains(logged) && fixture.rig.lock().board.contrast == contrast
+        });
         fixture.reads(&["hello"]);
     }
 }
@@ -185,9 +228,14 @@ fn systemd_hears_of_readiness_and_life() {
     let systemd = UnixDatagram::bind(fixture.path("notify")).unwrap();
     systemd.set_read_timeout(Some(ms(60_000))).unwrap();
     let mut command = Command::new(PROGRAM);
-    command.args(fixture.run_words("").split_whitespace()).current_dir(fixture.path("."));
-    let _bridge =
-        Running::start(command.env("NOTIFY_SOCKET", fixture.path("notify")).env("WATCHDOG_USEC", "100000"));
+    command
+        .args(fixture.run_words("").split_whitespace())
+        .current_dir(fixture.path("."));
+    let _bridge = Running::start(
+        command
+            .env("NOTIFY_SOCKET", fixture.path("notify"))
+            .env("WATCHDOG_USEC", "100000"),
+    );
     for expected in ["READY=1", "WATCHDOG=1", "WATCHDOG=1"] {
         let mut message = [0; 64];
         let length = systemd.recv(&mut message).unwrap();
@@ -198,15 +246,32 @@ fn systemd_hears_of_readiness_and_life() {
 #[test]
 fn the_demo_leaves_a_picture_and_says_where() {
     let fixture = Fixture::new("gfr128032");
-    let demos = MODELS
-        .each_ref()
-        .map(|model| fixture.start(&format!("demo --model {0} --seconds 1.5 --png {0}.png", model.name)));
-    assert!(fixture.start("demo").succeeds().contains(fixture.path("lcdbridge-demo.png").to_str().unwrap()));
+    let demos = MODELS.each_ref().map(|model| {
+        fixture.start(&format!(
+            "demo --model {0} --seconds 1.5 --png {0}.png",
+            model.name
+        ))
+    });
+    assert!(
+        fixture
+            .start("demo")
+            .succeeds()
+            .contains(fixture.path("lcdbridge-demo.png").to_str().unwrap())
+    );
     for (model, demo) in MODELS.iter().zip(demos) {
         assert!(demo.succeeds().contains("bytes sent"));
         let appearance = model.emulate(&Options::default()).firmware.appearance();
-        let picture = image::open(fixture.path(format!("{}.png", model.name))).unwrap().into_rgb8();
-        assert!(picture.pixels().filter(|pixel| pixel.0 == appearance.on).count() > 1000, "{model:?}");
+        let picture = image::open(fixture.path(format!("{}.png", model.name)))
+            .unwrap()
+            .into_rgb8();
+        assert!(
+            picture
+                .pixels()
+                .filter(|pixel| pixel.0 == appearance.on)
+                .count()
+                > 1000,
+            "{model:?}"
+        );
     }
 }
 
@@ -217,14 +282,27 @@ fn emulate_serves_a_port_a_picture_and_keys() {
     eventually(|| fixture.path("lcd").exists());
     let bridge = fixture.bridge("--device lcd --source text:text");
     fixture.write("text", "hello");
-    let expected = fixture.rig.lock().firmware.appearance().to_image(&written(fixture.model, &["hello"]));
+    let expected = fixture
+        .rig
+        .lock()
+        .firmware
+        .appearance()
+        .to_image(&written(fixture.model, &["hello"]));
     eventually(|| {
         image::open(fixture.path("screen.png")).is_ok_and(|picture| picture.into_rgb8() == expected)
     });
 
-    emulator.child.stdin.as_mut().unwrap().write_all(b"\x1b[C\n").unwrap();
+    emulator
+        .child
+        .stdin
+        .as_mut()
+        .unwrap()
+        .write_all(b"\x1b[C\n")
+        .unwrap();
     eventually_equal(|| bridge.output(), "KEY_RIGHT\nKEY_ENTER\n".to_owned());
     emulator.signal(Signal::SIGTERM);
     assert!(emulator.wait().success() && fixture.path("lcd").symlink_metadata().is_err());
-    fixture.start("emulate --model gfa1602 --link lcd").fails(64, &["not serial", "--device emulator"]);
+    fixture
+        .start("emulate --model gfa1602 --link lcd")
+        .fails(64, &["not serial", "--device emulator"]);
 }

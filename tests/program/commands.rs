@@ -12,9 +12,19 @@ use crate::support::process::{Fixture, Running, eventually, eventually_equal};
 use crate::support::{ms, noise, written};
 
 fn picture(dots: &Bitmap, scale: u32) -> DynamicImage {
-    let level =
-        |x: u32, y: u32| Luma([if dots.get((x / scale) as usize, (y / scale) as usize) { 255 } else { 0 }]);
-    GrayImage::from_fn(dots.size().width as u32 * scale, dots.size().height as u32 * scale, level).into()
+    let level = |x: u32, y: u32| {
+        Luma([if dots.get((x / scale) as usize, (y / scale) as usize) {
+            255
+        } else {
+            0
+        }])
+    };
+    GrayImage::from_fn(
+        dots.size().width as u32 * scale,
+        dots.size().height as u32 * scale,
+        level,
+    )
+    .into()
 }
 
 #[test]
@@ -23,11 +33,21 @@ fn show_reads_each_format_and_screenshot_gives_it_back() {
     let (_bridge, size) = (fixture.bridge(""), fixture.model.default_size());
     for (seed, name) in (0..).zip(["a.png", "a.jpg", "a.bmp", "a.gif"]) {
         let dots = noise(size, seed);
-        picture(&dots, 8).into_rgb8().save(fixture.path(name)).unwrap();
-        fixture.start(&format!("show --socket socket {name}")).succeeds();
+        picture(&dots, 8)
+            .into_rgb8()
+            .save(fixture.path(name))
+            .unwrap();
+        fixture
+            .start(&format!("show --socket socket {name}"))
+            .succeeds();
         fixture.shows(&dots);
-        fixture.start("screenshot --socket socket back.png").succeeds();
-        assert_eq!(image::open(fixture.path("back.png")).unwrap(), picture(&dots, 1));
+        fixture
+            .start("screenshot --socket socket back.png")
+            .succeeds();
+        assert_eq!(
+            image::open(fixture.path("back.png")).unwrap(),
+            picture(&dots, 1)
+        );
     }
     fixture.write("a.pbm", "P1 2 1 0 1");
     fixture.start("show --socket socket a.pbm").succeeds();
@@ -39,7 +59,9 @@ fn show_plays_an_animation() {
     let fixture = Fixture::new("gfr128032");
     let _bridge = fixture.bridge("");
     let mut encoder = GifEncoder::new(File::create(fixture.path("film.gif")).unwrap());
-    encoder.set_repeat(image::codecs::gif::Repeat::Infinite).unwrap();
+    encoder
+        .set_repeat(image::codecs::gif::Repeat::Infinite)
+        .unwrap();
     let frame = |word: &str| {
         Frame::from_parts(
             picture(&written(fixture.model, &[word]), 1).into_rgba8(),
@@ -51,9 +73,13 @@ fn show_plays_an_animation() {
     encoder.encode_frames(["one", "two"].map(frame)).unwrap();
     drop(encoder);
     let player = fixture.start("show --socket socket film.gif");
-    ["one", "two", "one"].iter().for_each(|word| fixture.reads(&[word]));
+    ["one", "two", "one"]
+        .iter()
+        .for_each(|word| fixture.reads(&[word]));
     drop(player);
-    fixture.start("show --socket socket --loops 1 film.gif").succeeds();
+    fixture
+        .start("show --socket socket --loops 1 film.gif")
+        .succeeds();
     fixture.reads(&["two"]);
 }
 
@@ -69,30 +95,62 @@ fn a_vast_or_broken_picture_is_refused() {
     ];
     for bytes in files {
         fixture.write("bad", bytes);
-        fixture.start("show --socket socket bad").fails(65, &["cannot show bad", "8192"]);
+        fixture
+            .start("show --socket socket bad")
+            .fails(65, &["cannot show bad", "8192"]);
     }
-    fixture.start("show --socket socket absent.png").fails(66, &["absent.png"]);
+    fixture
+        .start("show --socket socket absent.png")
+        .fails(66, &["absent.png"]);
 }
 
 #[test]
 fn actions_work_through_a_bridge_and_without_one() {
     let fixture = Fixture::new("gfr128032");
     let direct = "--model gfr128032 --device port";
-    fixture.start(&format!("panel {direct} bytes-save 2 41 42 fe 00")).succeeds();
+    fixture
+        .start(&format!("panel {direct} bytes-save 2 41 42 fe 00"))
+        .succeeds();
     fixture.start(&format!("panel clear {direct}")).succeeds();
-    fixture.start(&format!("panel {direct} text 1 0 Hello")).succeeds();
-    fixture.start(&format!("panel {direct} baud 9600")).succeeds();
+    fixture
+        .start(&format!("panel {direct} text 1 0 Hello"))
+        .succeeds();
+    fixture
+        .start(&format!("panel {direct} baud 9600"))
+        .succeeds();
     fixture.reads(&[" Hello"]);
-    fixture.start("panel --model gfr128032 --device absent clear").fails(69, &["absent is not there"]);
+    fixture
+        .start("panel --model gfr128032 --device absent clear")
+        .fails(69, &["absent is not there"]);
 
     let bridge = fixture.bridge("");
-    assert_eq!(fixture.start("panel --socket socket bytes-read 2").succeeds(), "41 42 fe 00\n");
-    assert_eq!(fixture.start("panel --socket socket firmware").succeeds(), "V1.0\n");
-    fixture.start("panel --socket socket brightness 4").succeeds();
-    fixture.start("panel --socket socket display off").fails(69, &["display on the gfr128032", "lacks"]);
+    assert_eq!(
+        fixture
+            .start("panel --socket socket bytes-read 2")
+            .succeeds(),
+        "41 42 fe 00\n"
+    );
+    assert_eq!(
+        fixture.start("panel --socket socket firmware").succeeds(),
+        "V1.0\n"
+    );
+    fixture
+        .start("panel --socket socket brightness 4")
+        .succeeds();
+    fixture
+        .start("panel --socket socket display off")
+        .fails(69, &["display on the gfr128032", "lacks"]);
     eventually_equal(|| fixture.rig.lock().board.backlight, 4);
-    assert!(fixture.start("status --socket socket").succeeds().contains("at 9600 baud: connected"));
-    assert_eq!((bridge.output(), fixture.rig.lock().board.stores), (String::new(), 1));
+    assert!(
+        fixture
+            .start("status --socket socket")
+            .succeeds()
+            .contains("at 9600 baud: connected")
+    );
+    assert_eq!(
+        (bridge.output(), fixture.rig.lock().board.stores),
+        (String::new(), 1)
+    );
 }
 
 #[test]
@@ -108,7 +166,9 @@ fn probe_finds_model_and_rate_and_harms_nothing() {
     let probes = cases.map(|(name, baud, cut_short)| {
         let fixture = Fixture::new(name);
         fixture.rig.lock().board.baud = baud;
-        cut_short.iter().for_each(|&byte| fixture.rig.lock().deliver(Signal::Serial(byte), ms(0)));
+        cut_short
+            .iter()
+            .for_each(|&byte| fixture.rig.lock().deliver(Signal::Serial(byte), ms(0)));
         (fixture.start("probe port"), fixture)
     });
     for ((name, baud, _), (probe, fixture)) in cases.into_iter().zip(probes) {
@@ -148,16 +208,26 @@ fn doctor_names_another_user_of_the_port_and_a_missing_device() {
     let fixture = Fixture::new("gfr128032");
     let flags = "--model gfr128032 --source shm:screen --keys off";
     let other_user = Running::start(
-        std::process::Command::new("sh").args(["-c", "exec sleep 600 <port"]).current_dir(fixture.path(".")),
+        std::process::Command::new("sh")
+            .args(["-c", "exec sleep 600 <port"])
+            .current_dir(fixture.path(".")),
     );
     eventually(|| std::fs::read_to_string(other_user.proc_file("comm")).unwrap() == "sleep\n");
     fixture
         .start(&format!("doctor {flags} --device port"))
-        .fails(78, &["PROBLEM", &format!("sleep (pid {})", other_user.child.id())]);
+        .fails(
+            78,
+            &["PROBLEM", &format!("sleep (pid {})", other_user.child.id())],
+        );
     fixture
         .start(&format!("doctor {flags} --device absent"))
         .fails(78, &["absent is not there", "plug it in"]);
-    assert!(!fixture.start(&format!("doctor {flags} --device emulator")).succeeds().contains("PROBLEM"));
+    assert!(
+        !fixture
+            .start(&format!("doctor {flags} --device emulator"))
+            .succeeds()
+            .contains("PROBLEM")
+    );
 }
 
 fn port_settings(fixture: &Fixture) -> String {
@@ -174,7 +244,10 @@ fn probe_puts_the_settings_back_even_when_interrupted() {
             eventually(|| fixture.rig.lock().received > 0);
             probe.signal(nix::sys::signal::Signal::SIGTERM);
         }
-        assert_eq!((probe.wait().success(), port_settings(&fixture)), (!is_interrupted, before));
+        assert_eq!(
+            (probe.wait().success(), port_settings(&fixture)),
+            (!is_interrupted, before)
+        );
     }
 }
 
@@ -183,13 +256,18 @@ fn probe_refuses_a_controlling_terminal() {
     let fixture = Fixture::new("gfr128032");
     let session = Running::start(&mut fixture.shell("exec setsid --ctty sleep 600 <>port"));
     eventually(|| std::fs::read_to_string(session.proc_file("comm")).unwrap() == "sleep\n");
-    fixture.start("probe port").fails(75, &["controlling terminal of sleep"]);
+    fixture
+        .start("probe port")
+        .fails(75, &["controlling terminal of sleep"]);
     assert_eq!(fixture.rig.lock().received, 0);
 }
 
 #[test]
 fn probe_does_not_take_a_module_of_122_dots_for_the_oled() {
-    let (fixture, pty) = (Fixture::new("gfa1602"), nix::pty::openpty(None, None).unwrap());
+    let (fixture, pty) = (
+        Fixture::new("gfa1602"),
+        nix::pty::openpty(None, None).unwrap(),
+    );
     let mut master = File::from(pty.master);
     std::thread::spawn(move || {
         let mut heard = [0; 256];
@@ -200,7 +278,10 @@ fn probe_does_not_take_a_module_of_122_dots_for_the_oled() {
         }
     });
     fixture
-        .start(&format!("probe {}", nix::unistd::ttyname(&pty.slave).unwrap().display()))
+        .start(&format!(
+            "probe {}",
+            nix::unistd::ttyname(&pty.slave).unwrap().display()
+        ))
         .fails(69, &["122x32"]);
 }
 
@@ -210,9 +291,13 @@ fn a_report_has_the_status_the_replies_and_the_picture() {
     let _bridge = fixture.bridge("");
     fixture.draw(&written(fixture.model, &["report"]));
     let report = fixture.start("report --socket socket").succeeds();
-    for part in
-        [env!("CARGO_PKG_VERSION"), "at 19200 baud", "128x32", "V1.0", &fixture.screen().art().join("\n")]
-    {
+    for part in [
+        env!("CARGO_PKG_VERSION"),
+        "at 19200 baud",
+        "128x32",
+        "V1.0",
+        &fixture.screen().art().join("\n"),
+    ] {
         assert!(report.contains(part), "{part} is not in {report}");
     }
 }

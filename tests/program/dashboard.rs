@@ -22,7 +22,10 @@ fn start(fixture: &Fixture, pages: &str) -> Running {
 fn walk(fixture: &Fixture, steps: &[(Button, &str)]) {
     for &(button, words) in steps {
         fixture.press(button);
-        eventually_equal(|| Some(rows(fixture)).filter(|rows| !rows.contains(words)), None);
+        eventually_equal(
+            || Some(rows(fixture)).filter(|rows| !rows.contains(words)),
+            None,
+        );
     }
 }
 
@@ -30,14 +33,21 @@ fn walk(fixture: &Fixture, steps: &[(Button, &str)]) {
 fn the_host_name_comes_first_and_pages_turn_by_themselves() {
     on_every_panel("", |fixture, _| {
         let dashboard = fixture.start("dashboard --socket socket");
-        let name: String = nix::unistd::gethostname().unwrap().to_string_lossy().chars().take(8).collect();
+        let name: String = nix::unistd::gethostname()
+            .unwrap()
+            .to_string_lossy()
+            .chars()
+            .take(8)
+            .collect();
         eventually(|| rows(fixture).contains(&name));
         drop(dashboard);
         let _dashboard = start(
             fixture,
             "SECONDS = 0.3\n[[Page]]\nrows = ['{{a}}']\n[[Page]]\nrun = ['printf', '{ip}\\033[2J\\nb']",
         );
-        ["{a}", "{ip}|b", "{a}"].iter().for_each(|page| becomes(fixture, page));
+        ["{a}", "{ip}|b", "{a}"]
+            .iter()
+            .for_each(|page| becomes(fixture, page));
     });
 }
 
@@ -47,7 +57,15 @@ fn keys_step_through_pages_and_an_action_needs_down_and_enter() {
         let fixture = Fixture::new(model.name);
         let (bridge, _dashboard) = (fixture.bridge(""), start(&fixture, ACTIONS));
         becomes(&fixture, "one");
-        walk(&fixture, &[(Up, "three"), (Down, "one"), (Down, "two"), (Enter, ">Wipe")]);
+        walk(
+            &fixture,
+            &[
+                (Up, "three"),
+                (Down, "one"),
+                (Down, "two"),
+                (Enter, ">Wipe"),
+            ],
+        );
         // A held Enter goes round and round, and Up is no way to Yes.
         walk(
             &fixture,
@@ -62,7 +80,10 @@ fn keys_step_through_pages_and_an_action_needs_down_and_enter() {
             ],
         );
         assert!(!fixture.path("wiped").exists());
-        walk(&fixture, &[(Enter, ">No"), (Down, ">Yes"), (Enter, "Wipe|done")]);
+        walk(
+            &fixture,
+            &[(Enter, ">No"), (Down, ">Yes"), (Enter, "Wipe|done")],
+        );
         assert_eq!(
             (bridge.output().as_str(), fixture.path("wiped").exists()),
             ("KEY_UP\nKEY_DOWN\nKEY_DOWN\nKEY_ENTER\n", true)
@@ -86,7 +107,10 @@ fn noise_answers_no_question_and_a_hidden_dashboard_hears_nothing() {
     let fixture = Fixture::new("gfr128032");
     let (_bridge, _dashboard) = (fixture.bridge(""), start(&fixture, ACTIONS));
     becomes(&fixture, "one");
-    walk(&fixture, &[(Enter, ">Wipe"), (Enter, ">No"), (Down, ">Yes")]);
+    walk(
+        &fixture,
+        &[(Enter, ">Wipe"), (Enter, ">No"), (Down, ">Yes")],
+    );
     fixture.rig.lock().board.replies.push_back(b'z');
     eventually(|| rows(&fixture).contains(">No"));
     walk(&fixture, &[(Down, ">Yes")]);
@@ -101,9 +125,20 @@ fn noise_answers_no_question_and_a_hidden_dashboard_hears_nothing() {
 #[test]
 fn the_menu_changes_the_backlight_and_closes_when_left_alone() {
     let fixture = Fixture::new("gfr128064");
-    let (_bridge, _dashboard) = (fixture.bridge(""), start(&fixture, "[[page]]\nrows = 'page'"));
+    let (_bridge, _dashboard) = (
+        fixture.bridge(""),
+        start(&fixture, "[[page]]\nrows = 'page'"),
+    );
     becomes(&fixture, "page");
-    walk(&fixture, &[(Enter, ">Backlight"), (Enter, "Backlight           7"), (Down, "6"), (Down, "5")]);
+    walk(
+        &fixture,
+        &[
+            (Enter, ">Backlight"),
+            (Enter, "Backlight           7"),
+            (Down, "6"),
+            (Down, "5"),
+        ],
+    );
     eventually_equal(|| fixture.rig.lock().board.backlight, 5);
     std::thread::sleep(ms(15_000));
     becomes(&fixture, "page");
@@ -143,22 +178,33 @@ fn a_bad_pages_file_is_refused_with_its_line_and_cause() {
         ("\n[[action]]\nlabel = 'a'", "label and run"),
         ("\nseconds = -1", "seconds"),
     ];
-    cases.iter().for_each(|(pages, cause)| start(&fixture, pages).fails(78, &["pages, line 2", cause]));
+    cases
+        .iter()
+        .for_each(|(pages, cause)| start(&fixture, pages).fails(78, &["pages, line 2", cause]));
 }
 
 #[test]
 fn the_examples_in_the_manual_and_in_the_package_are_valid() {
     let fixture = Fixture::new("gfa1602");
-    let (_bridge, manual) =
-        (fixture.bridge(""), include_str!("../../docs/dashboard.md").split("```toml").nth(1).unwrap());
+    let (_bridge, manual) = (
+        fixture.bridge(""),
+        include_str!("../../docs/dashboard.md")
+            .split("```toml")
+            .nth(1)
+            .unwrap(),
+    );
     let uncommented = include_str!("../../packaging/pages.toml")
         .lines()
         .filter_map(|line| line.strip_prefix('#'))
         .filter(|line| !line.starts_with([' ', '#']));
-    for pages in
-        [manual.split("```").next().unwrap().to_owned(), uncommented.collect::<Vec<_>>().join("\r\n")]
-    {
+    for pages in [
+        manual.split("```").next().unwrap().to_owned(),
+        uncommented.collect::<Vec<_>>().join("\r\n"),
+    ] {
         let dashboard = start(&fixture, &pages);
-        eventually_equal(|| fixture.client().status().unwrap().layer.pid, Some(dashboard.child.id() as i32));
+        eventually_equal(
+            || fixture.client().status().unwrap().layer.pid,
+            Some(dashboard.child.id() as i32),
+        );
     }
 }

@@ -12,7 +12,13 @@ use crate::support::{ms, noise, xrgb};
 fn the_shm_file_may_be_truncated_grown_deleted_and_replaced() {
     let fixture = Fixture::new("gfr128064");
     let (_bridge, size) = (fixture.bridge(""), fixture.model.default_size());
-    let length = || fixture.path("screen").metadata().map(|metadata| metadata.len()).ok();
+    let length = || {
+        fixture
+            .path("screen")
+            .metadata()
+            .map(|metadata| metadata.len())
+            .ok()
+    };
     let full = Some(size.area() as u64 * 4);
     assert_eq!(length(), full);
     fixture.draw(&noise(size, 1));
@@ -21,9 +27,17 @@ fn the_shm_file_may_be_truncated_grown_deleted_and_replaced() {
     fixture.shows(&Bitmap::new(size));
     eventually_equal(length, full);
 
-    fixture.write("screen", [xrgb(&noise(size, 2)), vec![255; 99_999]].concat());
+    fixture.write(
+        "screen",
+        [xrgb(&noise(size, 2)), vec![255; 99_999]].concat(),
+    );
     fixture.shows(&noise(size, 2));
-    File::options().write(true).open(fixture.path("screen")).unwrap().set_len(1 << 30).unwrap();
+    File::options()
+        .write(true)
+        .open(fixture.path("screen"))
+        .unwrap()
+        .set_len(1 << 30)
+        .unwrap();
     eventually_equal(length, full);
 
     fixture.write("new", xrgb(&noise(size, 3)));
@@ -45,7 +59,10 @@ fn a_file_that_nobody_has_open_is_not_polled_and_one_that_somebody_has_is() {
         bridge.sleeps() == before
     };
     eventually(is_asleep);
-    let file = File::options().write(true).open(fixture.path("screen")).unwrap();
+    let file = File::options()
+        .write(true)
+        .open(fixture.path("screen"))
+        .unwrap();
     std::thread::sleep(ms(1000));
     eventually(|| !is_asleep());
     drop(file);
@@ -70,7 +87,9 @@ fn text_is_followed_on_character_and_graphic_panels() {
         assert_eq!(fixture.rig.lock().board.stores, 0);
 
         let huge = File::create(fixture.path("text")).unwrap();
-        huge.set_len(1 << 32).and_then(|()| huge.write_all_at(b"huge\n", 0)).unwrap();
+        huge.set_len(1 << 32)
+            .and_then(|()| huge.write_all_at(b"huge\n", 0))
+            .unwrap();
         fixture.reads(&["huge"]);
         fixture.write("text", "");
         fixture.reads(&[]);
@@ -88,12 +107,21 @@ fn links_are_refused_and_what_they_point_at_is_untouched() {
     nix::unistd::mkfifo(&fixture.path("fifo"), nix::sys::stat::Mode::S_IRWXU).unwrap();
     for flag in ["--source shm:", "--source text:", "--trace ", "--socket "] {
         for name in ["soft", "dangling", "hard", "fifo"] {
-            fixture.start(&fixture.run_words(&format!("{flag}{name}"))).fails(73, &["refusing", name]);
+            fixture
+                .start(&fixture.run_words(&format!("{flag}{name}")))
+                .fails(73, &["refusing", name]);
         }
     }
     assert_eq!(fs::read(fixture.path("precious")).unwrap(), b"secret");
     assert!(
-        fixture.path("precious").metadata().unwrap().permissions().mode() & 0o777 == 0o600
+        fixture
+            .path("precious")
+            .metadata()
+            .unwrap()
+            .permissions()
+            .mode()
+            & 0o777
+            == 0o600
             && !fixture.path("absent").exists()
     );
 }
@@ -108,7 +136,12 @@ fn a_link_put_in_place_of_the_text_is_not_read() {
     symlink("precious", fixture.path("new")).unwrap();
     fs::rename(fixture.path("new"), fixture.path("text")).unwrap();
     eventually(|| bridge.log().contains("symbolic link"));
-    assert!(fixture.start("screenshot --socket socket").succeeds().starts_with("public"));
+    assert!(
+        fixture
+            .start("screenshot --socket socket")
+            .succeeds()
+            .starts_with("public")
+    );
 
     fs::remove_file(fixture.path("text")).unwrap();
     fixture.write("text", "back");

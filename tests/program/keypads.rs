@@ -19,8 +19,16 @@ fn await_answer(fixture: &Fixture) {
 fn an_unknown_key_is_named_and_can_be_mapped() {
     for model in serial_models() {
         let fixture = with_small_letters(model.name);
-        let byte =
-            format!("{:#04x}", fixture.rig.lock().firmware.key(Button::Up).unwrap().to_ascii_lowercase());
+        let byte = format!(
+            "{:#04x}",
+            fixture
+                .rig
+                .lock()
+                .firmware
+                .key(Button::Up)
+                .unwrap()
+                .to_ascii_lowercase()
+        );
         let bridge = fixture.bridge("");
         await_answer(&fixture);
         let pattern = fixture.start("test-pattern --socket socket");
@@ -28,7 +36,12 @@ fn an_unknown_key_is_named_and_can_be_mapped() {
         fixture.rig.lock().press(Button::Up);
         let advice = format!("{byte} = \"KEY_");
         eventually(|| pattern.output().contains(&advice));
-        assert!(fixture.start("status --socket socket").succeeds().contains(&advice));
+        assert!(
+            fixture
+                .start("status --socket socket")
+                .succeeds()
+                .contains(&advice)
+        );
         drop((pattern, bridge));
 
         let run = fixture.run_words("--config panel.toml");
@@ -66,9 +79,16 @@ fn another_reader_of_the_port_is_named_for_as_long_as_it_is_there() {
     let fixture = Fixture::new("gfr128032");
     let reader = Running::start(&mut fixture.shell("exec sleep 600 <port"));
     eventually(|| std::fs::read_to_string(reader.proc_file("comm")).unwrap() == "sleep\n");
-    let (bridge, name) = (fixture.bridge(""), format!("sleep (pid {})", reader.child.id()));
+    let (bridge, name) = (
+        fixture.bridge(""),
+        format!("sleep (pid {})", reader.child.id()),
+    );
     let status = || fixture.start("status --socket socket").succeeds();
-    assert!(bridge.log().contains(&name) && status().contains(&name), "{}", status());
+    assert!(
+        bridge.log().contains(&name) && status().contains(&name),
+        "{}",
+        status()
+    );
     drop(reader);
     eventually(|| !status().contains(&name));
 }
@@ -79,7 +99,9 @@ fn dropped_bytes_show_in_the_test_pattern_and_pace_cures_them() {
         let fixture = Fixture::new("gfr128032");
         fixture.rig.lock().quirks.enabled.push(Quirk::DropsBytes);
         let _bridge = fixture.bridge(&format!("--pace {pace}"));
-        fixture.start("test-pattern --socket socket --keep").succeeds();
+        fixture
+            .start("test-pattern --socket socket --keep")
+            .succeeds();
         // A store waits until the picture has been sent.
         fixture.start("panel --socket socket logo-save").succeeds();
         let meant = fixture.start("screenshot --socket socket").succeeds();

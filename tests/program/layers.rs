@@ -17,14 +17,19 @@ const QUESTION: &str =
 
 fn show_kept(fixture: &Fixture) {
     fixture.write("any.pbm", "P1 1 1 0");
-    fixture.start("show --socket socket --fit stretch any.pbm").succeeds();
+    fixture
+        .start("show --socket socket --fit stretch any.pbm")
+        .succeeds();
     fixture.shows(&Bitmap::from_fn(fixture.model.default_size(), |_, _| true));
 }
 
 fn back_client(fixture: &Fixture, word: &str) -> Client {
     let mut client = fixture.client();
-    let request = format!(r#"{{"command":"text","lines":["{word}"],"layer":"back","program":"clock"}}"#);
-    client.tell(&Request::parse(request.as_bytes()).unwrap()).unwrap();
+    let request =
+        format!(r#"{{"command":"text","lines":["{word}"],"layer":"back","program":"clock"}}"#);
+    client
+        .tell(&Request::parse(request.as_bytes()).unwrap())
+        .unwrap();
     client
 }
 
@@ -42,7 +47,10 @@ fn a_key_dismisses_a_picture_that_hides_a_question_and_does_not_answer_it() {
 
         fixture.rig.lock().press(Button::Enter);
         term.succeeds();
-        assert!(fixture.path("erased").exists() && bridge.output().is_empty(), "{name}");
+        assert!(
+            fixture.path("erased").exists() && bridge.output().is_empty(),
+            "{name}"
+        );
     }
 }
 
@@ -51,7 +59,12 @@ fn writing_the_same_frame_again_removes_a_kept_picture() {
     let fixture = Fixture::new("gfr128064");
     let _bridge = fixture.bridge("");
     let dots = written(fixture.model, &["frame"]);
-    let open = || std::fs::File::options().write(true).open(fixture.path("screen")).unwrap();
+    let open = || {
+        std::fs::File::options()
+            .write(true)
+            .open(fixture.path("screen"))
+            .unwrap()
+    };
     let rename = || {
         fixture.write("new", xrgb(&dots));
         std::fs::rename(fixture.path("new"), fixture.path("screen")).unwrap();
@@ -75,7 +88,10 @@ fn writing_the_same_frame_again_removes_a_kept_picture() {
 fn what_happened_before_a_kept_picture_does_not_remove_it() {
     let fixture = Fixture::new("gfr128064");
     let _bridge = fixture.bridge("");
-    let earlier = std::fs::File::options().write(true).open(fixture.path("screen")).unwrap();
+    let earlier = std::fs::File::options()
+        .write(true)
+        .open(fixture.path("screen"))
+        .unwrap();
     // The bridge gives this file its length back half a second later.
     fixture.write("screen", "");
     show_kept(&fixture);
@@ -101,7 +117,12 @@ fn the_back_layer_is_seen_while_the_source_is_empty_black_or_cleared() {
     let fixture = Fixture::new("gfr128032");
     let bridge = fixture.bridge("");
     let mut back = back_client(&fixture, "behind");
-    back.tell(&Request::Keys { grab: true, report: KeyReport::Mapped, only: None }).unwrap();
+    back.tell(&Request::Keys {
+        grab: true,
+        report: KeyReport::Mapped,
+        only: None,
+    })
+    .unwrap();
     fixture.reads(&["behind"]);
     let status = || fixture.start("status --socket socket").succeeds();
     assert!(status().contains(&format!("back, held by clock (pid {})", std::process::id())));
@@ -112,7 +133,9 @@ fn the_back_layer_is_seen_while_the_source_is_empty_black_or_cleared() {
     fixture.rig.lock().press(Button::Up);
     eventually_equal(|| bridge.output(), "KEY_UP\n".to_owned());
     show_kept(&fixture);
-    assert!(status().contains("front, kept until something else is drawn, from lcdbridge show (pid"));
+    assert!(
+        status().contains("front, kept until something else is drawn, from lcdbridge show (pid")
+    );
 
     fixture.start("clear --socket socket").succeeds();
     fixture.reads(&["behind"]);

@@ -15,10 +15,16 @@ use crate::support::{ms, written};
 fn a_screen_shows_above_the_dashboard_for_as_long_as_its_client_stays() {
     on_every_panel("", |fixture, _| {
         fixture.write("pages", "[[page]]\nrows = 'dashboard'");
-        let (_dashboard, (_server, address)) =
-            (fixture.start("dashboard --socket socket --pages pages"), serve(fixture));
+        let (_dashboard, (_server, address)) = (
+            fixture.start("dashboard --socket socket --pages pages"),
+            serve(fixture),
+        );
         let (mut client, greeting) = Peer::connect(address);
-        let (width, cell) = if fixture.model.is_character { (16, 5) } else { (21, 6) };
+        let (width, cell) = if fixture.model.is_character {
+            (16, 5)
+        } else {
+            (21, 6)
+        };
         let height = fixture.model.default_size().height / 8;
         assert_eq!(
             greeting,
@@ -28,7 +34,11 @@ fn a_screen_shows_above_the_dashboard_for_as_long_as_its_client_stays() {
         );
         becomes(fixture, "dashboard");
         client.add_rows(2);
-        client.0.get_mut().write_all(b"widget_set s 1 1 1 caf\xe9\0widget_set s 2 1 2 caf\xc3").unwrap();
+        client
+            .0
+            .get_mut()
+            .write_all(b"widget_set s 1 1 1 caf\xe9\0widget_set s 2 1 2 caf\xc3")
+            .unwrap();
         client.0.get_mut().write_all(b"\xa9\r\n").unwrap();
         becomes(fixture, "café|café");
         client.send("bye");
@@ -44,7 +54,9 @@ fn reserved_keys_go_to_the_client_and_the_rest_to_the_system() {
     client.add_rows(1);
     client.send("backlight off");
     eventually_equal(|| fixture.rig.lock().board.backlight, 0);
-    [Button::Up, Button::Down].into_iter().for_each(|button| fixture.press(button));
+    [Button::Up, Button::Down]
+        .into_iter()
+        .for_each(|button| fixture.press(button));
     client.await_line("key Up");
     eventually_equal(|| bridge.output(), "KEY_DOWN\n".to_owned());
 
@@ -64,7 +76,9 @@ fn the_backlight_is_off_only_while_the_screen_that_asks_for_it_is_seen() {
         client.add_rows(1);
         client.send("backlight off");
         eventually(|| !is_lit());
-        fixture.start("panel brightness 5 --socket socket").succeeds();
+        fixture
+            .start("panel brightness 5 --socket socket")
+            .succeeds();
         assert!(!is_lit());
 
         drop(bridge);
@@ -103,14 +117,23 @@ fn floods_and_crowds_hold_nobody_up() {
     let ((mut client, _), (mut deaf, _)) = (Peer::connect(address), Peer::connect(address));
     client.add_rows(1);
     let flood =
-        std::thread::spawn(move || while deaf.0.get_mut().write_all(&b"noop\n".repeat(1000)).is_ok() {});
-    let _crowd: Vec<(Peer, String)> = (2..limits::CLIENTS).map(|_| Peer::connect(address)).collect();
+        std::thread::spawn(
+            move || while deaf.0.get_mut().write_all(&b"noop\n".repeat(1000)).is_ok() {},
+        );
+    let _crowd: Vec<(Peer, String)> = (2..limits::CLIENTS)
+        .map(|_| Peer::connect(address))
+        .collect();
     let mut refusal = String::new();
-    TcpStream::connect(address).unwrap().read_to_string(&mut refusal).unwrap();
+    TcpStream::connect(address)
+        .unwrap()
+        .read_to_string(&mut refusal)
+        .unwrap();
     assert_eq!(refusal, "huh? Too many clients\n");
     client.print(&["still here"]);
     becomes(&fixture, "still here");
-    fixture.start(&format!("lcdproc --socket socket --listen {address}")).fails(75, &["in use", "LCDd"]);
+    fixture
+        .start(&format!("lcdproc --socket socket --listen {address}"))
+        .fails(75, &["in use", "LCDd"]);
     drop(server);
     flood.join().unwrap();
 }

@@ -13,17 +13,26 @@ const RED: [u8; 4] = [255, 0, 0, 255];
 const CLEAR: [u8; 4] = [0; 4];
 
 fn shown(fixture: &Fixture, script: &str) -> Bitmap {
-    Running::start(&mut fixture.shell(&script.replace("show", "lcdbridge show --socket socket"))).succeeds();
+    Running::start(&mut fixture.shell(&script.replace("show", "lcdbridge show --socket socket")))
+        .succeeds();
     Bitmap::from_art(
         fixture.model.default_size(),
-        &fixture.client().ask::<Screenshot>(&Request::Screenshot).unwrap().dots,
+        &fixture
+            .client()
+            .ask::<Screenshot>(&Request::Screenshot)
+            .unwrap()
+            .dots,
     )
 }
 
 #[test]
 fn every_mark_that_can_be_seen_against_the_background_survives() {
-    let (yellow, grey, navy, green) =
-        ([255, 230, 0, 255], [190, 190, 190, 255], [0, 0, 110, 255], [0, 130, 0, 255]);
+    let (yellow, grey, navy, green) = (
+        [255, 230, 0, 255],
+        [190, 190, 190, 255],
+        [0, 0, 110, 255],
+        [0, 130, 0, 255],
+    );
     let cases = [
         (WHITE, [RED, BLACK]),
         (CLEAR, [BLACK, RED]),
@@ -43,9 +52,14 @@ fn every_mark_that_can_be_seen_against_the_background_survives() {
                     background
                 })
             };
-            RgbaImage::from_fn(200, 80, pixel).save(fixture.path("marks.png")).unwrap();
+            RgbaImage::from_fn(200, 80, pixel)
+                .save(fixture.path("marks.png"))
+                .unwrap();
             for dither in ["threshold", "ordered", "diffusion"] {
-                let dots = shown(fixture, &format!("show --fit stretch --dither {dither} - <marks.png"));
+                let dots = shown(
+                    fixture,
+                    &format!("show --fit stretch --dither {dither} - <marks.png"),
+                );
                 let lit = |stripe: usize| {
                     (0..64)
                         .filter(|at| {
@@ -58,7 +72,9 @@ fn every_mark_that_can_be_seen_against_the_background_survives() {
                 };
                 let least = if dither == "threshold" { 64 } else { 10 };
                 assert!(
-                    [1, 3].iter().all(|&mark| lit(mark).abs_diff(lit(2)) >= least),
+                    [1, 3]
+                        .iter()
+                        .all(|&mark| lit(mark).abs_diff(lit(2)) >= least),
                     "{marks:?} on {background:?} by {dither}{dots:?}"
                 );
             }
@@ -75,7 +91,10 @@ fn a_thin_line_survives_and_invert_leaves_the_margins_dark() {
         .unwrap();
     let size = fixture.model.default_size();
     assert_eq!(
-        shown(&fixture, "cat line.png | show --dither threshold --invert -"),
+        shown(
+            &fixture,
+            "cat line.png | show --dither threshold --invert -"
+        ),
         Bitmap::from_fn(size, |x, _| x == 48 + 12)
     );
     drop(bridge);
@@ -87,12 +106,21 @@ fn a_thin_line_survives_and_invert_leaves_the_margins_dark() {
 fn a_gif_with_an_empty_frame_plays() {
     let fixture = Fixture::new("gfr128032");
     let _bridge = fixture.bridge("");
-    let frame = |side: u8, data: &[u8]| [b",\0\0\0\0", &[side, 0, side, 0, 0, 2][..], data, b"\0"].concat();
-    let (header, white) =
-        (b"GIF89a\x01\0\x01\0\x80\0\0\0\0\0\xff\xff\xff".to_vec(), frame(1, b"\x02\x4c\x01"));
+    let frame =
+        |side: u8, data: &[u8]| [b",\0\0\0\0", &[side, 0, side, 0, 0, 2][..], data, b"\0"].concat();
+    let (header, white) = (
+        b"GIF89a\x01\0\x01\0\x80\0\0\0\0\0\xff\xff\xff".to_vec(),
+        frame(1, b"\x02\x4c\x01"),
+    );
     for empty in [frame(0, b""), frame(0, b"\x01\x2c")] {
-        fixture.write("empty.gif", [&header[..], &empty, &white, &empty, b";"].concat());
-        assert_eq!(shown(&fixture, "show --loops 1 --fit stretch empty.gif").count_on(), 128 * 32);
+        fixture.write(
+            "empty.gif",
+            [&header[..], &empty, &white, &empty, b";"].concat(),
+        );
+        assert_eq!(
+            shown(&fixture, "show --loops 1 --fit stretch empty.gif").count_on(),
+            128 * 32
+        );
     }
 }
 
@@ -100,9 +128,14 @@ fn a_gif_with_an_empty_frame_plays() {
 fn a_picture_that_does_not_fit_in_memory_is_refused() {
     let fixture = Fixture::new("gfa1602");
     let _bridge = fixture.bridge("");
-    let show = || Running::start(&mut fixture.shell("ulimit -v 200000; lcdbridge show --socket socket vast"));
+    let show = || {
+        Running::start(&mut fixture.shell("ulimit -v 200000; lcdbridge show --socket socket vast"))
+    };
     // The memory is needed before any pixel is read, so a header is enough.
-    for header in [&b"P6 8192 8192 255\n"[..], b"GIF89a\0\x20\0\x20\0\0\0,\0\0\0\0\0\x20\0\x20\0\x02\0;"] {
+    for header in [
+        &b"P6 8192 8192 255\n"[..],
+        b"GIF89a\0\x20\0\x20\0\0\0,\0\0\0\0\0\x20\0\x20\0\x02\0;",
+    ] {
         fixture.write("vast", header);
         show().fails(65, &["memory"]);
     }

@@ -23,7 +23,10 @@ fn read(bytes: impl AsRef<[u8]>) -> Result<Config> {
 fn the_file_reads_the_same_however_it_was_saved() {
     let expected = read(SAMPLE).unwrap();
     assert_eq!(
-        (expected.policy.display.brightness, expected.keymap.key(Scancode::Panel(b'A')).unwrap()),
+        (
+            expected.policy.display.brightness,
+            expected.keymap.key(Scancode::Panel(b'A')).unwrap()
+        ),
         (Some(3), KeyCode::KEY_W)
     );
     let windows = format!("\u{feff}{}", SAMPLE.replace('\n', "\r\n"));
@@ -46,20 +49,33 @@ fn the_file_reads_the_same_however_it_was_saved() {
 #[test]
 fn a_mistake_is_refused_with_its_line_and_the_nearest_valid_choice() {
     for (right, wrong, words) in [
-        ("brightness", "brigthness", ["line 5", "nearest is brightness"]),
+        (
+            "brightness",
+            "brigthness",
+            ["line 5", "nearest is brightness"],
+        ),
         ("= 3", "= 12", ["line 5", "nearest is 7"]),
         ("gfr128032", "gfr12832", ["line 2", "nearest is gfr128032"]),
         ("KEY_W", "KEY_ENTR", ["line 8", "nearest is KEY_ENTER"]),
         ("up =", "upp =", ["line 8", "nearest is up"]),
         ("2.5", "-1", ["line 4", "nearest is 0"]),
-        ("brightness = 3", "baud = 19000", ["line 5", "nearest is 19200"]),
-        ("brightness = 3", "layout = 'pages'", ["line 5", "it is for gfr128064"]),
+        (
+            "brightness = 3",
+            "baud = 19000",
+            ["line 5", "nearest is 19200"],
+        ),
+        (
+            "brightness = 3",
+            "layout = 'pages'",
+            ["line 5", "it is for gfr128064"],
+        ),
         ("brightness = 3", "source = 'shm'", ["line 5", "shm:FILE"]),
         ("\"port\"", "/dev/ttyS1", ["line 3", "key = \"value\""]),
     ] {
         let failure = read(SAMPLE.replace(right, wrong)).unwrap_err();
         assert!(
-            failure.kind == Kind::Settings && words.iter().all(|word| failure.message.contains(word)),
+            failure.kind == Kind::Settings
+                && words.iter().all(|word| failure.message.contains(word)),
             "{failure}"
         );
     }
@@ -67,8 +83,18 @@ fn a_mistake_is_refused_with_its_line_and_the_nearest_valid_choice() {
 
 #[test]
 fn a_vast_or_deep_file_is_refused() {
-    assert!(read(vec![b'#'; 1 << 20]).unwrap_err().message.contains("256 KiB"));
-    assert_eq!(read(format!("model = {}", "[".repeat(100_000))).unwrap_err().kind, Kind::Settings);
+    assert!(
+        read(vec![b'#'; 1 << 20])
+            .unwrap_err()
+            .message
+            .contains("256 KiB")
+    );
+    assert_eq!(
+        read(format!("model = {}", "[".repeat(100_000)))
+            .unwrap_err()
+            .kind,
+        Kind::Settings
+    );
     assert!(Settings::of_file(Path::new("/dev/zero")).resolve().is_err());
 }
 
@@ -87,14 +113,19 @@ fn what_setup_writes_reads_back_the_same() {
     }
     assert_eq!(
         read(settings.to_toml()).unwrap(),
-        Config { name: "panel".into(), ..settings.resolve().unwrap() }
+        Config {
+            name: "panel".into(),
+            ..settings.resolve().unwrap()
+        }
     );
 }
 
 #[test]
 fn the_example_and_the_manual_have_every_setting_and_the_example_is_valid() {
-    let (example, manual) =
-        (include_str!("../../packaging/example.toml"), include_str!("../../docs/settings.md"));
+    let (example, manual) = (
+        include_str!("../../packaging/example.toml"),
+        include_str!("../../docs/settings.md"),
+    );
     let help = Fixture::new("gfa1602").start("run --help").succeeds();
     let flags = help
         .lines()
@@ -102,17 +133,29 @@ fn the_example_and_the_manual_have_every_setting_and_the_example_is_valid() {
         .filter(|&flag| flag != "config");
     let mut count = 0;
     for flag in flags {
-        assert!(manual.contains(&format!("| `{flag}` |")), "{flag} is not in the manual");
-        let line = example
-            .lines()
-            .find_map(|line| line.strip_prefix('#').filter(|line| line.starts_with(&format!("{flag} = "))));
+        assert!(
+            manual.contains(&format!("| `{flag}` |")),
+            "{flag} is not in the manual"
+        );
+        let line = example.lines().find_map(|line| {
+            line.strip_prefix('#')
+                .filter(|line| line.starts_with(&format!("{flag} = ")))
+        });
         let is_valid = |model: &str| {
-            let head = [format!("model = '{model}'\n"), "device = 'port'\n".to_owned()]
-                .into_iter()
-                .filter(|head| !head.starts_with(flag));
+            let head = [
+                format!("model = '{model}'\n"),
+                "device = 'port'\n".to_owned(),
+            ]
+            .into_iter()
+            .filter(|head| !head.starts_with(flag));
             read(head.collect::<String>() + line.unwrap_or("missing")).is_ok()
         };
-        assert!(lcdbridge::models::MODELS.iter().any(|model| is_valid(model.name)), "{flag}: {line:?}");
+        assert!(
+            lcdbridge::models::MODELS
+                .iter()
+                .any(|model| is_valid(model.name)),
+            "{flag}: {line:?}"
+        );
         count += 1;
     }
     assert!(count > 30);
@@ -122,15 +165,27 @@ fn the_example_and_the_manual_have_every_setting_and_the_example_is_valid() {
 fn a_flag_wins_and_exit_codes_follow_sysexits() {
     let fixture = Fixture::new("gfr128032");
     fixture.write("panel.toml", SAMPLE.replace("= 3", "= 99"));
-    fixture.start(&fixture.run_words("--config panel.toml")).fails(78, &["panel.toml, line 5"]);
-    fixture.start(&fixture.run_words("--config absent.toml")).fails(66, &["absent.toml"]);
-    fixture.start(&fixture.run_words("--rotate 45")).fails(64, &["--rotate"]);
-    fixture.start(&fixture.run_words("--no-such-flag")).fails(64, &["--no-such-flag"]);
-    fixture.start(&fixture.run_words("--device panel.toml")).fails(78, &["does not work as a serial port"]);
+    fixture
+        .start(&fixture.run_words("--config panel.toml"))
+        .fails(78, &["panel.toml, line 5"]);
+    fixture
+        .start(&fixture.run_words("--config absent.toml"))
+        .fails(66, &["absent.toml"]);
+    fixture
+        .start(&fixture.run_words("--rotate 45"))
+        .fails(64, &["--rotate"]);
+    fixture
+        .start(&fixture.run_words("--no-such-flag"))
+        .fails(64, &["--no-such-flag"]);
+    fixture
+        .start(&fixture.run_words("--device panel.toml"))
+        .fails(78, &["does not work as a serial port"]);
     fixture
         .start(&fixture.run_words("--model gfe128128 --device chip --pins wr=4,cd=4"))
         .fails(64, &["line 4 of chip is given twice"]);
-    fixture.start("status --socket socket").fails(69, &["no bridge is listening"]);
+    fixture
+        .start("status --socket socket")
+        .fails(69, &["no bridge is listening"]);
 
     let _bridge = fixture.bridge("--config panel.toml --brightness 2");
     crate::support::process::eventually_equal(|| fixture.rig.lock().board.backlight, 2);
@@ -140,10 +195,14 @@ fn a_flag_wins_and_exit_codes_follow_sysexits() {
 fn settings_are_taken_as_people_write_them() {
     let fixture = Fixture::new("gfr128032");
     let _bridge = fixture.serving("run --model GFR128032CA --device port --socket socket --source shm:screen --keys off --backlight off --invert yes");
-    eventually(|| fixture.rig.lock().board.backlight == 0 && fixture.screen().count_on() == 128 * 32);
+    eventually(|| {
+        fixture.rig.lock().board.backlight == 0 && fixture.screen().count_on() == 128 * 32
+    });
 
     fixture.write("spaced.toml", "model =\u{a0}\"gfa1602\"");
-    fixture.start("run --config spaced.toml").fails(78, &["line 1", "no-break space"]);
+    fixture
+        .start("run --config spaced.toml")
+        .fails(78, &["line 1", "no-break space"]);
     for (model, is_near) in [("gfr12832", true), ("banana", false)] {
         let mut refused = fixture.start(&format!("run --model {model} --device port"));
         assert!(

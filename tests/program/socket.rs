@@ -14,8 +14,14 @@ use crate::support::{ms, noise, written};
 
 fn exchange(fixture: &Fixture, lines: &[u8]) -> Vec<Value> {
     let mut stream = UnixStream::connect(fixture.path("socket")).unwrap();
-    stream.write_all(lines).and_then(|()| stream.shutdown(std::net::Shutdown::Write)).unwrap();
-    BufReader::new(stream).lines().map(|line| serde_json::from_str(&line.unwrap()).unwrap()).collect()
+    stream
+        .write_all(lines)
+        .and_then(|()| stream.shutdown(std::net::Shutdown::Write))
+        .unwrap();
+    BufReader::new(stream)
+        .lines()
+        .map(|line| serde_json::from_str(&line.unwrap()).unwrap())
+        .collect()
 }
 
 #[test]
@@ -27,13 +33,25 @@ fn each_line_gets_one_line_back_in_order() {
         b"{\"command\":\"panel\",\"action\":\"model\"}\r\n\n\xff{\n{\"command\":\"status\"}",
     );
     assert_eq!(replies[0], json!({ "ok": true, "bytes": [128, 32] }));
-    assert_eq!((&replies[1]["ok"], &replies[1]["kind"]), (&json!(false), &json!("protocol")));
+    assert_eq!(
+        (&replies[1]["ok"], &replies[1]["kind"]),
+        (&json!(false), &json!("protocol"))
+    );
     assert!(
         replies.len() == 3
             && replies[2]["model"] == "gfr128032"
             && replies[2]["counters"]["bytes_sent"].as_u64() > Some(0)
     );
-    assert_eq!(fixture.path("socket").metadata().unwrap().permissions().mode() & 0o007, 0);
+    assert_eq!(
+        fixture
+            .path("socket")
+            .metadata()
+            .unwrap()
+            .permissions()
+            .mode()
+            & 0o007,
+        0
+    );
 }
 
 #[test]
@@ -41,10 +59,17 @@ fn the_messages_in_the_manual_are_accepted() {
     let fixture = Fixture::new("gfr128032");
     let _bridge = fixture.bridge("");
     let manual = include_str!("../../docs/control.md");
-    let examples: Vec<&str> = manual.split('`').filter(|code| code.starts_with("{\"command\"")).collect();
+    let examples: Vec<&str> = manual
+        .split('`')
+        .filter(|code| code.starts_with("{\"command\""))
+        .collect();
     assert!(examples.len() >= 8);
     for example in examples {
-        assert_eq!(exchange(&fixture, example.as_bytes())[0]["ok"], true, "{example}");
+        assert_eq!(
+            exchange(&fixture, example.as_bytes())[0]["ok"],
+            true,
+            "{example}"
+        );
     }
 }
 
@@ -58,7 +83,13 @@ fn drawing_and_keys_go_on_among_clients_that_stall_flood_and_babble() {
         stream
     };
     let mut listener = fixture.client();
-    listener.tell(&Request::Keys { grab: false, report: KeyReport::Mapped, only: None }).unwrap();
+    listener
+        .tell(&Request::Keys {
+            grab: false,
+            report: KeyReport::Mapped,
+            only: None,
+        })
+        .unwrap();
     let _idle: Vec<UnixStream> = (0..200).map(|_| connect()).collect();
     let mut deaf = connect();
     assert!(
@@ -78,7 +109,13 @@ fn drawing_and_keys_go_on_among_clients_that_stall_flood_and_babble() {
     let status = std::fs::read_to_string(bridge.proc_file("status")).unwrap();
     let kilobytes: u64 = status
         .lines()
-        .find_map(|line| line.strip_prefix("RssAnon:")?.split_whitespace().next()?.parse().ok())
+        .find_map(|line| {
+            line.strip_prefix("RssAnon:")?
+                .split_whitespace()
+                .next()?
+                .parse()
+                .ok()
+        })
         .unwrap();
     assert!(kilobytes < 8000, "{kilobytes} kB");
 }
@@ -107,7 +144,10 @@ fn a_front_layer_lasts_as_long_as_its_connection_or_until_the_source_changes() {
 
     drop(show("kept", true));
     assert_eq!(
-        fixture.start("screenshot --socket socket").succeeds().trim_end(),
+        fixture
+            .start("screenshot --socket socket")
+            .succeeds()
+            .trim_end(),
         written(fixture.model, &["kept"]).art().join("\n")
     );
     fixture.draw(&written(fixture.model, &["drawn"]));

@@ -15,8 +15,16 @@ fn the_pty_has_the_size_of_the_panel() {
     for (model, size) in MODELS.iter().zip(["4 21", "8 21", "16 21", "2 16", "2 16"]) {
         let fixture = Fixture::new(model.name);
         let _bridge = fixture.bridge("");
-        fixture.start("term --socket socket --keep -- sh -c 'stty size; exit 3'").fails(3, &[]);
-        assert!(fixture.start("screenshot --socket socket").succeeds().starts_with(size), "{model:?}");
+        fixture
+            .start("term --socket socket --keep -- sh -c 'stty size; exit 3'")
+            .fails(3, &[]);
+        assert!(
+            fixture
+                .start("screenshot --socket socket")
+                .succeeds()
+                .starts_with(size),
+            "{model:?}"
+        );
     }
 }
 
@@ -49,7 +57,9 @@ fn keys_go_to_the_program_alone_and_come_back_when_it_dies() {
     }
     fixture.rig.lock().press(Button::Enter);
     eventually_equal(|| bridge.output(), "KEY_ENTER\n".to_owned());
-    fixture.start("term --socket socket -- ./no-such-program").fails(127, &["no-such-program"]);
+    fixture
+        .start("term --socket socket -- ./no-such-program")
+        .fails(127, &["no-such-program"]);
 }
 
 #[test]
@@ -57,7 +67,9 @@ fn kept_output_loses_no_row_and_has_no_cursor() {
     let fixture = Fixture::new("gfor1602");
     let _bridge = fixture.bridge("");
     for (text, lines) in [(r"one\ntwo\n", ["one", "two"]), ("one", ["one", ""])] {
-        fixture.start(&format!("term --socket socket --keep -- printf '{text}'")).succeeds();
+        fixture
+            .start(&format!("term --socket socket --keep -- printf '{text}'"))
+            .succeeds();
         fixture.reads(&lines);
     }
 }
@@ -65,10 +77,14 @@ fn kept_output_loses_no_row_and_has_no_cursor() {
 #[test]
 fn standard_input_reaches_the_program_however_late_it_comes() {
     on_every_panel("", |fixture, _| {
-        fixture.write("data", [b"\x03\x04\r".repeat(4000), b"\n\x7f".to_vec()].concat());
+        fixture.write(
+            "data",
+            [b"\x03\x04\r".repeat(4000), b"\n\x7f".to_vec()].concat(),
+        );
         for feed in ["cat data |", "<data", "(sleep 1; cat data) |"] {
-            let script =
-                format!("{feed} lcdbridge term --socket socket --keep -- sh -c 'cmp - data && echo same'");
+            let script = format!(
+                "{feed} lcdbridge term --socket socket --keep -- sh -c 'cmp - data && echo same'"
+            );
             Running::start(&mut fixture.shell(&script)).succeeds();
             becomes(fixture, "same");
         }
@@ -83,7 +99,9 @@ fn a_failed_program_s_message_is_repeated_and_the_bridge_s_font_is_used() {
         .start("term --socket socket -- ls /no/such/folder/with/a/long/name")
         .fails(2, &["/no/such/folder/with/a/long/name"]);
     for (flag, size) in [("", "5 32"), ("--font 6x8", "4 21")] {
-        fixture.start(&format!("term --socket socket --keep {flag} -- stty size")).succeeds();
+        fixture
+            .start(&format!("term --socket socket --keep {flag} -- stty size"))
+            .succeeds();
         becomes(&fixture, size);
     }
 }
@@ -92,10 +110,15 @@ fn a_failed_program_s_message_is_repeated_and_the_bridge_s_font_is_used() {
 fn a_program_that_was_told_to_stop_has_not_failed() {
     let fixture = Fixture::new("gfr128032");
     let _bridge = fixture.bridge("");
-    for (name, trap, expected) in
-        [("dies", "", ""), ("tidies", "trap 'exit 143' TERM", ""), ("fails", "trap 'exit 1' TERM", "fails\n")]
-    {
-        fixture.write(name, format!("exec 2>/dev/null\n{trap}\necho {name}\nwhile :; do sleep 0.1; done"));
+    for (name, trap, expected) in [
+        ("dies", "", ""),
+        ("tidies", "trap 'exit 143' TERM", ""),
+        ("fails", "trap 'exit 1' TERM", "fails\n"),
+    ] {
+        fixture.write(
+            name,
+            format!("exec 2>/dev/null\n{trap}\necho {name}\nwhile :; do sleep 0.1; done"),
+        );
         let mut term = fixture.start(&format!("term --socket socket -- sh {name}"));
         becomes(&fixture, name);
         term.signal(Signal::SIGTERM);

@@ -11,9 +11,9 @@ use crate::support::screens::{becomes, on_every_panel, rows};
 use crate::support::{ms, written};
 
 fn run(fixture: &Fixture, script: &str) -> Running {
-    Running::start(
-        &mut fixture.shell(&format!("print() {{ lcdbridge print --socket socket \"$@\"; }}; {script}")),
-    )
+    Running::start(&mut fixture.shell(&format!(
+        "print() {{ lcdbridge print --socket socket \"$@\"; }}; {script}"
+    )))
 }
 
 #[test]
@@ -29,7 +29,14 @@ fn print_stays_wraps_and_gives_back_what_was_there() {
         run(fixture, "print --seconds 0.1 brief").succeeds();
         becomes(fixture, "Backup|done");
         run(fixture, "print --centre 12345678").succeeds();
-        becomes(fixture, if fixture.model.is_character { "    12345678" } else { "      12345678" });
+        becomes(
+            fixture,
+            if fixture.model.is_character {
+                "    12345678"
+            } else {
+                "      12345678"
+            },
+        );
     });
 }
 
@@ -50,7 +57,10 @@ fn large_letters_are_whole_on_every_kind_of_panel() {
         let screenshot: Screenshot = fixture.client().ask(&Request::Screenshot).unwrap();
         let dots = Bitmap::from_art(fixture.model.default_size(), &screenshot.dots);
         fixture.shows(&dots);
-        assert!(dots.row(0) != 0 && dots.row(13) != 0 && screenshot.lost_letters.is_empty(), "{dots:?}");
+        assert!(
+            dots.row(0) != 0 && dots.row(13) != 0 && screenshot.lost_letters.is_empty(),
+            "{dots:?}"
+        );
     }
 }
 
@@ -60,13 +70,21 @@ fn follow_shows_the_last_lines_of_a_flood_and_keeps_them() {
     let _bridge = fixture.bridge("");
     let mut follower = fixture.start("print --socket socket --follow");
     let mut input = follower.child.stdin.take().unwrap();
-    (0..200).for_each(|_| input.write_all(&b"a line of a log\n".repeat(10_000)).unwrap());
+    (0..200).for_each(|_| {
+        input
+            .write_all(&b"a line of a log\n".repeat(10_000))
+            .unwrap()
+    });
     input.write_all(b"one\ntwo\n").unwrap();
     becomes(&fixture, "one|two");
     let status = std::fs::read_to_string(follower.proc_file("status")).unwrap();
-    let kilobytes = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmRSS:")?.split_whitespace().next()?.parse::<u32>().ok());
+    let kilobytes = status.lines().find_map(|line| {
+        line.strip_prefix("VmRSS:")?
+            .split_whitespace()
+            .next()?
+            .parse::<u32>()
+            .ok()
+    });
     assert!(kilobytes.unwrap() < 30_000, "it has kept much of the 32 MB");
     input.write_all(b"three").unwrap();
     drop(input);
@@ -76,15 +94,25 @@ fn follow_shows_the_last_lines_of_a_flood_and_keeps_them() {
 
 #[test]
 fn a_text_source_shows_the_end_of_a_log_of_any_length() {
-    on_every_panel("--source text:text --rows last --overflow wrap", |fixture, _| {
-        fixture.write("text", "żółć\n".repeat(100_000));
-        writeln!(
-            File::options().append(true).open(fixture.path("text")).unwrap(),
-            "the newest line wraps over"
-        )
-        .unwrap();
-        eventually(|| rows(fixture).replace('|', " ").ends_with("the newest line wraps over"));
-    });
+    on_every_panel(
+        "--source text:text --rows last --overflow wrap",
+        |fixture, _| {
+            fixture.write("text", "żółć\n".repeat(100_000));
+            writeln!(
+                File::options()
+                    .append(true)
+                    .open(fixture.path("text"))
+                    .unwrap(),
+                "the newest line wraps over"
+            )
+            .unwrap();
+            eventually(|| {
+                rows(fixture)
+                    .replace('|', " ")
+                    .ends_with("the newest line wraps over")
+            });
+        },
+    );
 }
 
 #[test]
@@ -140,7 +168,11 @@ fn a_code_page_is_named_or_its_guess_is_said_once() {
     let _bridge = fixture.bridge("--source text:text --charset windows-1250");
     fixture.write("text", b"\xa3\xf3d\x9f");
     fixture.reads(&["Łódź"]);
-    run(&fixture, "printf '\\355\\311\\322' | print --charset koi8-r").succeeds();
+    run(
+        &fixture,
+        "printf '\\355\\311\\322' | print --charset koi8-r",
+    )
+    .succeeds();
     becomes(&fixture, "Мир");
     run(&fixture, "print --charset klingon a").fails(64, &["windows-1250"]);
 }
@@ -150,11 +182,17 @@ fn other_alphabets_are_shown_and_a_lost_letter_is_reported() {
     on_every_panel("", |fixture, _| {
         let lost = || fixture.client().status().unwrap().lost_letters;
         for (text, expected) in [
-            ("'СЕТЬ РАБОТАЕТ' 'ВХОД НА СКЛАДЕ'", "СЕТЬ РАБОТАЕТ|ВХОД НА СКЛАДЕ"),
+            (
+                "'СЕТЬ РАБОТАЕТ' 'ВХОД НА СКЛАДЕ'",
+                "СЕТЬ РАБОТАЕТ|ВХОД НА СКЛАДЕ",
+            ),
             ("'a שלום' 'ひらがな♪⏸⏹'", "a םולש|ﾋﾗｶﾞﾅ♪⏸⏹"),
         ] {
             run(fixture, &format!("print {text}")).succeeds();
-            assert_eq!((rows(fixture), lost()), (expected.to_owned(), String::new()));
+            assert_eq!(
+                (rows(fixture), lost()),
+                (expected.to_owned(), String::new())
+            );
             if !fixture.model.bauds().is_empty() {
                 fixture.reads(&expected.split('|').collect::<Vec<_>>());
             }
@@ -166,8 +204,15 @@ fn other_alphabets_are_shown_and_a_lost_letter_is_reported() {
             ("БДЖИЙЛЦШЮЯ?", "漢")
         };
         assert_eq!((rows(fixture).as_str(), lost().as_str()), expected);
-        assert!(fixture.start("status --socket socket").succeeds().contains(expected.1));
-        fixture.start("screenshot --socket socket").fails(0, &[expected.0, expected.1]);
+        assert!(
+            fixture
+                .start("status --socket socket")
+                .succeeds()
+                .contains(expected.1)
+        );
+        fixture
+            .start("screenshot --socket socket")
+            .fails(0, &[expected.0, expected.1]);
     });
 }
 
@@ -175,7 +220,9 @@ fn other_alphabets_are_shown_and_a_lost_letter_is_reported() {
 fn builtin_text_is_sent_as_letters_with_or_without_stamping() {
     for encoding in ["stamp", "draw-byte"] {
         let fixture = Fixture::new("gfr128032");
-        let _bridge = fixture.bridge(&format!("--font builtin --encoding {encoding} --trace trace"));
+        let _bridge = fixture.bridge(&format!(
+            "--font builtin --encoding {encoding} --trace trace"
+        ));
         // A store waits until the first picture has been sent.
         fixture.start("panel --socket socket logo-save").succeeds();
         for lines in [["Hello", "żółw"], ["Help", "zoo"]] {
@@ -184,9 +231,14 @@ fn builtin_text_is_sent_as_letters_with_or_without_stamping() {
         }
         fixture.draw(&written(fixture.model, &["dots"]));
         let trace = std::fs::read_to_string(fixture.path("trace")).unwrap();
-        let sent: Vec<&str> =
-            trace.lines().filter_map(|line| line.split_once(" TX ")).map(|(_, bytes)| bytes).collect();
-        assert!(sent.join(" ").contains("48 65 6c 6c 6f") && !sent.join(" ").contains("64 6f 74 73"));
+        let sent: Vec<&str> = trace
+            .lines()
+            .filter_map(|line| line.split_once(" TX "))
+            .map(|(_, bytes)| bytes)
+            .collect();
+        assert!(
+            sent.join(" ").contains("48 65 6c 6c 6f") && !sent.join(" ").contains("64 6f 74 73")
+        );
         assert_eq!(fixture.rig.lock().board.violations, [""; 0]);
     }
 }
@@ -214,12 +266,17 @@ fn control_characters_from_outside_never_reach_the_terminal() {
         ("term", "-- NAME"),
     ];
     for (subcommand, rest) in cases {
-        let mut command =
-            fixture.start(&format!("{subcommand} --socket socket {}", rest.replace("NAME", name)));
+        let mut command = fixture.start(&format!(
+            "{subcommand} --socket socket {}",
+            rest.replace("NAME", name)
+        ));
         command.wait();
         let said = command.output() + &command.log();
         assert!(
-            !said.is_empty() && said.chars().all(|character| character == '\n' || !character.is_control()),
+            !said.is_empty()
+                && said
+                    .chars()
+                    .all(|character| character == '\n' || !character.is_control()),
             "{said:?}"
         );
     }

@@ -23,13 +23,27 @@ fn describe(command: &clap::Command, path: &str, lines: &mut Vec<String>) {
         lines.extend(count.takes_values().then(|| format!("{name} VALUE")));
         lines.extend((count.max_values() > 1).then(|| format!("{name} VALUE...")));
         lines.extend(argument.get_short().map(|short| format!("{path} -{short}")));
-        lines.extend(argument.is_required_set().then(|| format!("{name} is required")));
         lines.extend(
-            argument.get_possible_values().iter().map(|value| format!("{name} {}", value.get_name())),
+            argument
+                .is_required_set()
+                .then(|| format!("{name} is required")),
+        );
+        lines.extend(
+            argument
+                .get_possible_values()
+                .iter()
+                .map(|value| format!("{name} {}", value.get_name())),
         );
     }
-    for subcommand in command.get_subcommands().filter(|subcommand| subcommand.get_name() != "help") {
-        describe(subcommand, &format!("{path} {}", subcommand.get_name()), lines);
+    for subcommand in command
+        .get_subcommands()
+        .filter(|subcommand| subcommand.get_name() != "help")
+    {
+        describe(
+            subcommand,
+            &format!("{path} {}", subcommand.get_name()),
+            lines,
+        );
     }
 }
 
@@ -43,21 +57,31 @@ fn every_subcommand_and_flag_is_still_there_and_none_needs_more() {
     assert!(released.len() > 400);
 
     let is_requirement = |line: &str| line.ends_with(" is required");
-    let lost = released.iter().filter(|line| !is_requirement(line) && !today.iter().any(|new| new == *line));
+    let lost = released
+        .iter()
+        .filter(|line| !is_requirement(line) && !today.iter().any(|new| new == *line));
     assert_eq!(lost.collect::<Vec<_>>(), [&""; 0]);
     for line in today.iter().filter(|line| is_requirement(line)) {
         let subcommand = line.split(" -").next().unwrap().split(" <").next().unwrap();
-        assert!(released.contains(&line.as_str()) || !released.contains(&subcommand), "{line}");
+        assert!(
+            released.contains(&line.as_str()) || !released.contains(&subcommand),
+            "{line}"
+        );
     }
 }
 
 #[test]
 fn the_commands_of_the_released_unit_are_accepted() {
     let unit = released_text("lcdbridge@.service").replace("%i", "ttyS1");
-    let commands: Vec<&str> = unit.lines().filter_map(|line| Some(line.split_once("/usr/bin/")?.1)).collect();
+    let commands: Vec<&str> = unit
+        .lines()
+        .filter_map(|line| Some(line.split_once("/usr/bin/")?.1))
+        .collect();
     assert_eq!(commands.len(), 3);
     for command in commands {
-        lcdbridge::cli::definition().try_get_matches_from(command.split(' ')).unwrap();
+        lcdbridge::cli::definition()
+            .try_get_matches_from(command.split(' '))
+            .unwrap();
     }
 }
 
@@ -93,8 +117,15 @@ fn exit_codes() {
 /// Some codes need a broken system to provoke, so these are checked by the name that the socket gives each.
 #[test]
 fn each_kind_of_error_keeps_its_name_and_code() {
-    let names = "usage data no-input unavailable system cannot-create io busy protocol permission settings";
-    for (name, code) in names.split(' ').zip([64, 65, 66, 69, 71, 73, 74, 75, 76, 77, 78]) {
-        assert_eq!(serde_json::from_value::<lcdbridge::failure::Kind>(name.into()).unwrap() as u8, code);
+    let names =
+        "usage data no-input unavailable system cannot-create io busy protocol permission settings";
+    for (name, code) in names
+        .split(' ')
+        .zip([64, 65, 66, 69, 71, 73, 74, 75, 76, 77, 78])
+    {
+        assert_eq!(
+            serde_json::from_value::<lcdbridge::failure::Kind>(name.into()).unwrap() as u8,
+            code
+        );
     }
 }

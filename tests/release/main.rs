@@ -12,7 +12,9 @@ mod socket;
 mod trace;
 
 fn released(name: &str) -> std::path::PathBuf {
-    std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/release/0.1.0").join(name)
+    std::path::Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/release/0.1.0")
+        .join(name)
 }
 
 fn released_text(name: &str) -> String {

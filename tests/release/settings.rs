@@ -18,22 +18,36 @@ use crate::support::process::{Fixture, eventually_equal};
 use crate::support::{grid, noise};
 use crate::{released, released_text};
 
-const FILES: [&str; 6] = ["gfr128032", "gfr128064", "gfe128128", "gfor1602", "gfa1602", "ttyS1"];
+const FILES: [&str; 6] = [
+    "gfr128032",
+    "gfr128064",
+    "gfe128128",
+    "gfor1602",
+    "gfa1602",
+    "ttyS1",
+];
 
 fn read(name: &str) -> Config {
-    Settings::of_file(&released(&format!("{name}.toml"))).resolve().unwrap()
+    Settings::of_file(&released(&format!("{name}.toml")))
+        .resolve()
+        .unwrap()
 }
 
 /// No model takes every key, so it takes several files.
 #[test]
 fn the_files_use_every_key_of_the_release() {
-    let files = FILES.map(|name| format!("\n{}", released_text(&format!("{name}.toml")))).concat();
+    let files = FILES
+        .map(|name| format!("\n{}", released_text(&format!("{name}.toml"))))
+        .concat();
     let command_line = released_text("command-line");
-    let keys =
-        command_line.lines().filter_map(|line| line.strip_prefix("lcdbridge run --")?.strip_suffix(" VALUE"));
+    let keys = command_line.lines().filter_map(|line| {
+        line.strip_prefix("lcdbridge run --")?
+            .strip_suffix(" VALUE")
+    });
     let keys: Vec<&str> = keys.filter(|&key| key != "config").collect();
     assert_eq!(keys.len(), 37);
-    keys.iter().for_each(|key| assert!(files.contains(&format!("\n{key} = ")), "{key}"));
+    keys.iter()
+        .for_each(|key| assert!(files.contains(&format!("\n{key} = ")), "{key}"));
 }
 
 #[test]
@@ -41,38 +55,76 @@ fn each_key_means_what_it_did() {
     let [small, wide, square, oled, i2c, from_setup] = FILES.map(read);
     assert!(!small.options.get(&gfr128032::STAMPS) && !small.console && small.group == Some(0));
     assert_eq!(
-        (small.conversion.dither, small.conversion.threshold, small.conversion.fit),
+        (
+            small.conversion.dither,
+            small.conversion.threshold,
+            small.conversion.fit
+        ),
         (Dither::Ordered, 100, Fit::Crop)
     );
-    assert_eq!((small.policy.idle_after, small.policy.idle_brightness), (Some(Duration::from_secs(120)), 0));
-    assert_eq!(small.policy.repaint_every, Some(Duration::from_millis(2500)));
+    assert_eq!(
+        (small.policy.idle_after, small.policy.idle_brightness),
+        (Some(Duration::from_secs(120)), 0)
+    );
+    assert_eq!(
+        small.policy.repaint_every,
+        Some(Duration::from_millis(2500))
+    );
 
     assert!(!wide.options.get(&gfr128064::HALVES) && !wide.policy.replies);
-    assert_eq!((wide.source, wide.on_exit, wide.keys), (Spec::Vfb, OnExit::Clear, Some(KeyOutput::Off)));
     assert_eq!(
-        (wide.keymap.key(Scancode::Panel(b'A')).unwrap(), wide.keymap.key(Scancode::Panel(b'C')).unwrap()),
+        (wide.source, wide.on_exit, wide.keys),
+        (Spec::Vfb, OnExit::Clear, Some(KeyOutput::Off))
+    );
+    assert_eq!(
+        (
+            wide.keymap.key(Scancode::Panel(b'A')).unwrap(),
+            wide.keymap.key(Scancode::Panel(b'C')).unwrap()
+        ),
         (KeyCode::KEY_F1, KeyCode::KEY_ESC)
     );
 
     assert!(square.options.get(&gfe128128::DOTS_PER_BYTE) == 6 && square.wiring.six_dots);
-    assert_eq!((square.wiring.parport, square.wiring.polls_status), (ParportWiring::Lcd4linux, Some(false)));
-    assert_eq!((square.wiring.pins.len(), &square.wiring.pins[&Pin::ENABLE][..]), (15, "LCD_CE"));
+    assert_eq!(
+        (square.wiring.parport, square.wiring.polls_status),
+        (ParportWiring::Lcd4linux, Some(false))
+    );
+    assert_eq!(
+        (
+            square.wiring.pins.len(),
+            &square.wiring.pins[&Pin::ENABLE][..]
+        ),
+        (15, "LCD_CE")
+    );
     assert_eq!(square.source, Spec::Drm("/dev/dri/card0".into()));
 
     assert_eq!(
-        (oled.screen(), oled.keymap.key(Scancode::Panel(b'C')).unwrap()),
+        (
+            oled.screen(),
+            oled.keymap.key(Scancode::Panel(b'C')).unwrap()
+        ),
         (Size::new(100, 32), KeyCode::KEY_LEFT)
     );
     assert_eq!(oled.source, Spec::Text("text".into()));
 
     assert!(
-        !i2c.options.get(&gfa1602::SUPPLY).is_five_volts() && i2c.policy.display.backlight == Some(false)
+        !i2c.options.get(&gfa1602::SUPPLY).is_five_volts()
+            && i2c.policy.display.backlight == Some(false)
     );
-    assert_eq!(i2c.wiring.side_chip(i2c.model.interface), Some("/dev/gpiochip1".as_ref()));
+    assert_eq!(
+        i2c.wiring.side_chip(i2c.model.interface),
+        Some("/dev/gpiochip1".as_ref())
+    );
     assert_eq!(i2c.source, Spec::Fbdev("/dev/fb1".into()));
 
-    assert_eq!((&from_setup.name[..], from_setup.source, from_setup.keys), ("ttyS1", Spec::Auto, None));
-    assert_eq!(from_setup.policy.repaint_every, Some(Duration::from_secs(30)));
+    assert_eq!(
+        (&from_setup.name[..], from_setup.source, from_setup.keys),
+        ("ttyS1", Spec::Auto, None)
+    );
+    assert_eq!(
+        from_setup.policy.repaint_every,
+        Some(Duration::from_secs(30))
+    );
 }
 
 #[test]
@@ -80,17 +132,27 @@ fn a_bridge_runs_on_the_fullest_file() {
     let fixture = Fixture::new("gfr128032");
     fixture.rig.lock().board.baud = 9600;
     fixture.write("panel.toml", released_text("gfr128032.toml"));
-    let mut bridge = fixture.serving(&format!("run --config panel.toml --group {}", nix::unistd::getegid()));
+    let mut bridge = fixture.serving(&format!(
+        "run --config panel.toml --group {}",
+        nix::unistd::getegid()
+    ));
 
     // Little-endian XRGB8888, top row first, with no header. The fourth byte is not light.
     let mut dots = lcdbridge::frame::Bitmap::new(Size::new(128, 32));
     let corner = noise(Size::new(12, 8), 1);
     (0..8).for_each(|y| dots.set_row(y, corner.row(y)));
-    let is_on = |at: usize| at % 256 >= 128 && at / 256 >= 32 && dots.get(at % 256 - 128, at / 256 - 32);
+    let is_on =
+        |at: usize| at % 256 >= 128 && at / 256 >= 32 && dots.get(at % 256 - 128, at / 256 - 32);
     fixture.write(
         "screen",
         (0..256 * 64)
-            .flat_map(|at| if is_on(at) { [255, 255, 255, 0] } else { [0, 0, 0, 255] })
+            .flat_map(|at| {
+                if is_on(at) {
+                    [255, 255, 255, 0]
+                } else {
+                    [0, 0, 0, 255]
+                }
+            })
             .collect::<Vec<u8>>(),
     );
     let as_mounted = |mut dots: lcdbridge::frame::Bitmap| {
@@ -99,13 +161,19 @@ fn a_bridge_runs_on_the_fullest_file() {
     };
     fixture.shows(&as_mounted(dots));
     let board = fixture.rig.lock().board.clone();
-    assert_eq!((board.backlight, board.contrast, board.key_hold), (3, 9, false));
+    assert_eq!(
+        (board.backlight, board.contrast, board.key_hold),
+        (3, 9, false)
+    );
 
-    [Button::Up, Button::Down].into_iter().for_each(|button| fixture.rig.lock().press(button));
+    [Button::Up, Button::Down]
+        .into_iter()
+        .for_each(|button| fixture.rig.lock().press(button));
     fixture.rig.lock().board.replies.push_back(b'F');
     eventually_equal(|| bridge.output(), "KEY_W\nKEY_ESC\n".to_owned());
 
-    let exit_text = as_mounted(grid(Size::new(128, 32), Font::Small, &["Halted"]).render(Size::new(128, 32)));
+    let exit_text =
+        as_mounted(grid(Size::new(128, 32), Font::Small, &["Halted"]).render(Size::new(128, 32)));
     bridge.signal(Signal::SIGTERM);
     assert!(bridge.wait().success() && fixture.path("trace").exists());
     fixture.shows(&exit_text);

@@ -12,14 +12,16 @@ use crate::support::process::Fixture;
 /// A later release may add fields. `"<type>"` stands for any value of that type.
 fn matches(actual: &Value, expected: &Value) -> bool {
     match expected {
-        Value::Object(fields) => {
-            fields.iter().all(|(name, value)| actual.get(name).is_some_and(|actual| matches(actual, value)))
-        }
+        Value::Object(fields) => fields.iter().all(|(name, value)| {
+            actual
+                .get(name)
+                .is_some_and(|actual| matches(actual, value))
+        }),
         Value::String(kind) if kind == "<string>" => actual.is_string(),
         Value::String(kind) if kind == "<number>" => actual.is_u64(),
-        Value::String(kind) if kind == "<strings>" => {
-            actual.as_array().is_some_and(|rows| !rows.is_empty() && rows.iter().all(Value::is_string))
-        }
+        Value::String(kind) if kind == "<strings>" => actual
+            .as_array()
+            .is_some_and(|rows| !rows.is_empty() && rows.iter().all(Value::is_string)),
         _ => actual == expected,
     }
 }
@@ -29,7 +31,10 @@ fn replay(model: &str) {
     let fixture = Fixture::new(model);
     let _bridge = fixture.bridge("");
     let mut stream = BufReader::new(UnixStream::connect(fixture.path("socket")).unwrap());
-    stream.get_ref().set_read_timeout(Some(crate::support::ms(60_000))).unwrap();
+    stream
+        .get_ref()
+        .set_read_timeout(Some(crate::support::ms(60_000)))
+        .unwrap();
     let mut request = "";
     for line in released_text(&format!("{model}.socket")).lines() {
         match line.split_at(1) {
@@ -40,8 +45,12 @@ fn replay(model: &str) {
             ("<", expected) => {
                 let mut reply = String::new();
                 stream.read_line(&mut reply).unwrap();
-                let [actual, expected] = [&reply, expected].map(|text| serde_json::from_str(text).unwrap());
-                assert!(matches(&actual, &expected), "{request} gave {actual}, not {expected}");
+                let [actual, expected] =
+                    [&reply, expected].map(|text| serde_json::from_str(text).unwrap());
+                assert!(
+                    matches(&actual, &expected),
+                    "{request} gave {actual}, not {expected}"
+                );
             }
             _ => {
                 // No finger presses the same key twice within `debounce`.

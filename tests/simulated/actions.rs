@@ -32,15 +32,30 @@ const ACTIONS: [(&str, &str); 28] = [
     (r#""bytes-save","block":1,"bytes":[1,2,3,4]"#, "0..3."),
     (r#""bytes-read","block":1"#, "0..3."),
     (r#""clear""#, "01234"),
-    (r#""text","column":14,"row":1,"text":"native text""#, "01234"),
-    (r#""text","column":0,"row":0,"text":"x","reverse":true,"overflow":"scroll""#, "01..."),
-    (r#""text","column":0,"row":0,"text":"x","blink":true"#, "..2.."),
+    (
+        r#""text","column":14,"row":1,"text":"native text""#,
+        "01234",
+    ),
+    (
+        r#""text","column":0,"row":0,"text":"x","reverse":true,"overflow":"scroll""#,
+        "01...",
+    ),
+    (
+        r#""text","column":0,"row":0,"text":"x","blink":true"#,
+        "..2..",
+    ),
     (r#""double-height","state":"on""#, "....4"),
     (r#""shift","direction":"left","columns":3"#, "....4"),
-    (r#""cursor","shape":"underline","column":2,"row":1"#, "01234"),
+    (
+        r#""cursor","shape":"underline","column":2,"row":1"#,
+        "01234",
+    ),
     (r#""cursor","shape":"block""#, "..234"),
     (r#""bar","shape":"thin","column":2,"length":11"#, "0..3."),
-    (r#""bar","shape":"horizontal","column":2,"length":30"#, "0..3."),
+    (
+        r#""bar","shape":"horizontal","column":2,"length":30"#,
+        "0..3.",
+    ),
 ];
 
 #[test]
@@ -62,9 +77,13 @@ fn after_any_action_the_next_picture_is_right_and_only_a_store_has_stored() {
             sim.show(&dots);
             sim.run(ms(3500));
             assert_eq!(sim.screen(), dots, "{action} on {model:?}");
-            let is_store =
-                (action.contains("save") || action.contains("restore")) && takers.as_bytes()[place] != b'.';
-            assert_eq!(std::mem::take(&mut sim.rig().board.stores) > 0, is_store, "{action} on {model:?}");
+            let is_store = (action.contains("save") || action.contains("restore"))
+                && takers.as_bytes()[place] != b'.';
+            assert_eq!(
+                std::mem::take(&mut sim.rig().board.stores) > 0,
+                is_store,
+                "{action} on {model:?}"
+            );
             sim.assert_no_violations();
         }
     }
@@ -73,10 +92,14 @@ fn after_any_action_the_next_picture_is_right_and_only_a_store_has_stored() {
 #[test]
 fn native_text_stays_until_the_next_repaint() {
     for model in &MODELS {
-        let (mut sim, dots) = (Sim::repainting(model, ms(10_000)), written(model, &["picture"]));
+        let (mut sim, dots) = (
+            Sim::repainting(model, ms(10_000)),
+            written(model, &["picture"]),
+        );
         sim.draw(&dots);
         sim.action(r#""clear""#).unwrap();
-        sim.action(r#""text","column":0,"row":1,"text":"H""#).unwrap();
+        sim.action(r#""text","column":0,"row":1,"text":"H""#)
+            .unwrap();
         sim.run(ms(8000));
         assert_eq!(sim.screen().count_on(), 17, "{model:?}{:?}", sim.screen());
         sim.run(ms(3000));
@@ -86,34 +109,48 @@ fn native_text_stays_until_the_next_repaint() {
 
 #[test]
 fn what_is_stored_is_the_whole_picture_and_outlasts_the_power() {
-    let (mut sim, logo) = (Sim::new(model("gfr128032")), noise(model("gfr128032").default_size(), 1));
+    let (mut sim, logo) = (
+        Sim::new(model("gfr128032")),
+        noise(model("gfr128032").default_size(), 1),
+    );
     sim.show(&logo);
     sim.action(r#""logo-save""#).unwrap();
-    sim.action(r#""glyph-save","slot":16,"bytes":[255,0,0,0,0,0]"#).unwrap();
+    sim.action(r#""glyph-save","slot":16,"bytes":[255,0,0,0,0,0]"#)
+        .unwrap();
     sim.rig().set_power(true);
     assert_eq!(sim.screen(), logo);
     sim.action(r#""clear""#).unwrap();
-    sim.action(r#""glyph-show","slot":16,"column":0,"row":0"#).unwrap();
+    sim.action(r#""glyph-show","slot":16,"column":0,"row":0"#)
+        .unwrap();
     assert_eq!(sim.screen(), Bitmap::from_art(logo.size(), &["#"; 8]));
 
     let mut sim = Sim::new(model("gfor1602"));
-    sim.action(r#""startup-text-save","lines":["Grüß Gott","booting"]"#).unwrap();
+    sim.action(r#""startup-text-save","lines":["Grüß Gott","booting"]"#)
+        .unwrap();
     sim.rig().set_power(true);
-    assert_eq!(sim.rig().firmware.text(), ["Grüs Gott       ", "booting         "]);
+    assert_eq!(
+        sim.rig().firmware.text(),
+        ["Grüs Gott       ", "booting         "]
+    );
 }
 
 #[test]
 fn a_reply_is_never_a_key_and_a_key_during_a_query_is_never_lost() {
     for name in ["gfr128032", "gfor1602"] {
         let mut sim = Sim::new(model(name));
-        sim.action(r#""bytes-save","block":1,"bytes":[65,66,67,68]"#).unwrap();
+        sim.action(r#""bytes-save","block":1,"bytes":[65,66,67,68]"#)
+            .unwrap();
         for delay in [0, 1, 2, 3, 50, 300] {
             sim.begin(PanelAction::BytesRead { block: 1 });
             sim.run(ms(delay));
             sim.rig().press(Button::Down);
             assert_eq!(sim.outcome().unwrap(), b"ABCD");
             sim.run(ms(200));
-            assert_eq!(std::mem::take(&mut sim.keys), b"B", "{name} after {delay} ms");
+            assert_eq!(
+                std::mem::take(&mut sim.keys),
+                b"B",
+                "{name} after {delay} ms"
+            );
         }
     }
 }
@@ -130,31 +167,47 @@ fn a_bad_value_is_refused_and_nothing_is_sent() {
         (r#""text","column":21,"row":0,"text":"x""#, "0 to 20"),
     ] {
         let failure = sim.action(action).unwrap_err();
-        assert!(failure.kind == Kind::Data && failure.message.contains(cure), "{failure}");
+        assert!(
+            failure.kind == Kind::Data && failure.message.contains(cure),
+            "{failure}"
+        );
     }
     assert_eq!(sim.session.counters.bytes_sent, sent);
 }
 
 #[test]
 fn the_backlight_dims_and_the_oled_sleeps_until_a_key() {
-    for (name, keys) in [("gfr128032", &b"EE"[..]), ("gfr128064", b"EE"), ("gfor1602", b"D")] {
+    for (name, keys) in [
+        ("gfr128032", &b"EE"[..]),
+        ("gfr128064", b"EE"),
+        ("gfor1602", b"D"),
+    ] {
         let model = model(name);
         let mut sim = Sim::with(
             model,
             Options::default(),
-            Policy { idle_after: Some(ms(60_000)), ..Policy::new(model) },
+            Policy {
+                idle_after: Some(ms(60_000)),
+                ..Policy::new(model)
+            },
         );
         let dots = written(model, &["awake"]);
         let is_awake = |sim: &Sim| sim.screen() == dots && { sim.rig().board.backlight == 7 };
         sim.draw(&dots);
         assert!(!sim.run_until(ms(59_000), |sim| !is_awake(sim)));
         sim.run(ms(2000));
-        assert!(!sim.run_until(ms(100_000), is_awake), "{name} sleeps through repaints");
+        assert!(
+            !sim.run_until(ms(100_000), is_awake),
+            "{name} sleeps through repaints"
+        );
         for _ in 0..2 {
             sim.rig().press(Button::Enter);
             sim.run(ms(300));
             assert!(is_awake(&sim));
         }
-        assert_eq!(sim.keys, keys, "only a key that is pressed blind is swallowed");
+        assert_eq!(
+            sim.keys, keys,
+            "only a key that is pressed blind is swallowed"
+        );
     }
 }

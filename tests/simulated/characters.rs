@@ -15,12 +15,16 @@ const BOTH: [&str; 2] = ["gfor1602", "gfa1602"];
 
 /// The module's first row, with `*` for a user character.
 fn first_row(sim: &Sim) -> String {
-    sim.rig().firmware.text()[0].replace('\u{fffc}', "*").trim_end().to_owned()
+    sim.rig().firmware.text()[0]
+        .replace('\u{fffc}', "*")
+        .trim_end()
+        .to_owned()
 }
 
 fn printed(name: &str, line: &str) -> Sim {
     let mut sim = Sim::new(model(name));
-    sim.session.show(Frame::Text(&grid(SCREEN, Font::Character, &[line])), ms(0));
+    sim.session
+        .show(Frame::Text(&grid(SCREEN, Font::Character, &[line])), ms(0));
     sim.settle();
     sim.assert_no_violations();
     sim
@@ -58,14 +62,25 @@ fn slots_go_where_they_help_most() {
     let mut dots = written(model("gfa1602"), &["", "               A"]);
     dots.set(79, 15, true);
     for cell in 0..25 {
-        let pattern = noise(Size::new(5, 8), if cell < 16 { cell as u64 / 2 } else { cell as u64 });
+        let pattern = noise(
+            Size::new(5, 8),
+            if cell < 16 {
+                cell as u64 / 2
+            } else {
+                cell as u64
+            },
+        );
         (0..8).for_each(|y| dots.set_span(cell % 16 * 5, cell / 16 * 8 + y, 5, pattern.span(0, y)));
     }
     for name in BOTH {
         let mut sim = Sim::new(model(name));
         sim.show(&dots);
         sim.settle();
-        assert!((0..8).all(|y| sim.screen().row(y) == dots.row(y)), "{:?}", sim.screen());
+        assert!(
+            (0..8).all(|y| sim.screen().row(y) == dots.row(y)),
+            "{:?}",
+            sim.screen()
+        );
         assert!(sim.rig().firmware.text()[1].ends_with('A'));
     }
 }
@@ -75,10 +90,17 @@ fn cursor_moves_are_weighed_against_rewriting() {
     let cost = |name: &str, after: [&str; 2]| {
         costs(
             model(name),
-            &[written(model(name), &["abcdefghijklmnop", "abcdefghijklmnop"]), written(model(name), &after)],
+            &[
+                written(model(name), &["abcdefghijklmnop", "abcdefghijklmnop"]),
+                written(model(name), &after),
+            ],
         )[0]
     };
-    assert_eq!(cost("gfor1602", ["abcdeXghXjklmnop", "abcdefghijklmnop"]), 5 + 4, "a short gap is rewritten");
+    assert_eq!(
+        cost("gfor1602", ["abcdeXghXjklmnop", "abcdefghijklmnop"]),
+        5 + 4,
+        "a short gap is rewritten"
+    );
     assert_eq!(
         cost("gfor1602", ["abcdXfghijklmnXp", "abcdefghijklmnop"]),
         5 + 1 + 5 + 1,
@@ -89,8 +111,15 @@ fn cursor_moves_are_weighed_against_rewriting() {
         3 + 2,
         "home is cheaper than a move"
     );
-    assert_eq!(cost("gfor1602", ["abcdefghijklmnoX", "Xbcdefghijklmnop"]), 5 + 2, "rows wrap");
-    assert_eq!(cost("gfa1602", ["abcdeXghXjklmnoX", "Xbcdefghijklmnop"]), 4 * 2);
+    assert_eq!(
+        cost("gfor1602", ["abcdefghijklmnoX", "Xbcdefghijklmnop"]),
+        5 + 2,
+        "rows wrap"
+    );
+    assert_eq!(
+        cost("gfa1602", ["abcdeXghXjklmnoX", "Xbcdefghijklmnop"]),
+        4 * 2
+    );
 }
 
 #[test]
@@ -100,7 +129,9 @@ fn no_cell_ever_shows_a_glyph_that_is_not_its_own() {
     let mut old = Bitmap::new(SCREEN);
     let (mut panel, first) = driver_showing(model, &old);
     let mut rig = model.emulate(&Options::default());
-    bytes_of(&first).into_iter().for_each(|byte| rig.deliver(Signal::Serial(byte), ms(0)));
+    bytes_of(&first)
+        .into_iter()
+        .for_each(|byte| rig.deliver(Signal::Serial(byte), ms(0)));
     let cell = |dots: &Bitmap, at: usize| -> [u8; 8] {
         std::array::from_fn(|y| dots.span(at % 16 * 5, at / 16 * 8 + y) >> 3)
     };
@@ -109,7 +140,11 @@ fn no_cell_ever_shows_a_glyph_that_is_not_its_own() {
         for byte in bytes_of(&update(&mut *panel, &new)) {
             rig.deliver(Signal::Serial(byte), ms(0));
             let (screen, text) = (rig.screen(), rig.firmware.text().concat());
-            for (at, _) in text.chars().enumerate().filter(|(_, character)| *character == '\u{fffc}') {
+            for (at, _) in text
+                .chars()
+                .enumerate()
+                .filter(|(_, character)| *character == '\u{fffc}')
+            {
                 assert!(
                     [cell(&old, at), cell(&new, at)].contains(&cell(&screen, at)),
                     "cell {at} of {screen:?}"

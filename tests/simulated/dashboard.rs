@@ -33,19 +33,31 @@ fn interface(name: &str, addresses: &[&str]) -> Interface {
         addresses.iter().flat_map(|text| text.parse()).collect(),
         addresses.iter().flat_map(|text| text.parse()).collect(),
     );
-    Interface { name: name.to_owned(), has_link: !addresses.is_empty(), megabits: None, ipv4, ipv6 }
+    Interface {
+        name: name.to_owned(),
+        has_link: !addresses.is_empty(),
+        megabits: None,
+        ipv4,
+        ipv6,
+    }
 }
 
 fn gateway(address: &str) -> Machine {
-    let (folder, mut machine, mut random) =
-        (tempfile::tempdir().unwrap(), Machine::default(), fastrand::Rng::with_seed(3));
+    let (folder, mut machine, mut random) = (
+        tempfile::tempdir().unwrap(),
+        Machine::default(),
+        fastrand::Rng::with_seed(3),
+    );
     let root = folder.path();
     write(
         root,
         &[
             ("proc/loadavg", "0.52 0.61 0.48 1/200 99"),
             ("proc/uptime", "1054000.5 9.0"),
-            ("proc/net/route", "Iface\tDestination\neth0\t00000000\t0101A8C0"),
+            (
+                "proc/net/route",
+                "Iface\tDestination\neth0\t00000000\t0101A8C0",
+            ),
             (
                 "proc/mdstat",
                 "md1 : active raid1 sda2[0] sdb2[1]\n 9 blocks [2/2] [UU]\n\nmd0 : active raid1 sda1[0]\n 9 blocks [2/1] [U_]",
@@ -66,8 +78,11 @@ fn gateway(address: &str) -> Machine {
         interface("veth7", &[]),
         interface("eth0", &["fe80::1", address, "2001:db8:12:3400::1"]),
     ];
-    (machine.network, machine.sensors, machine.degraded_arrays) =
-        (Network::of(interfaces, root), Sensors::read(root), disks::degraded_arrays(root));
+    (machine.network, machine.sensors, machine.degraded_arrays) = (
+        Network::of(interfaces, root),
+        Sensors::read(root),
+        disks::degraded_arrays(root),
+    );
     let (mut busy, mut bytes) = (0, [0_u64; 2]);
     for sample in 1..140_u64 {
         let wave = |period: f64| (sample as f64 / period).sin() + 1.0;
@@ -79,7 +94,13 @@ fn gateway(address: &str) -> Machine {
         write(
             root,
             &[
-                ("proc/stat", &format!("cpu  {busy} 0 0 {} 0 0 0 0 0 0\ncpu0 1", sample * 100 - busy)),
+                (
+                    "proc/stat",
+                    &format!(
+                        "cpu  {busy} 0 0 {} 0 0 0 0 0 0\ncpu0 1",
+                        sample * 100 - busy
+                    ),
+                ),
                 (
                     "proc/meminfo",
                     &format!(
@@ -87,7 +108,10 @@ fn gateway(address: &str) -> Machine {
                         6_000_000 - sample * 9000
                     ),
                 ),
-                ("proc/net/dev", &format!("  eth0: {} 0 0 0 0 0 0 0 {} 0", bytes[0], bytes[1])),
+                (
+                    "proc/net/dev",
+                    &format!("  eth0: {} 0 0 0 0 0 0 0 {} 0", bytes[0], bytes[1]),
+                ),
             ],
         );
         machine.sample(root, Duration::from_secs(2 * sample));
@@ -95,7 +119,13 @@ fn gateway(address: &str) -> Machine {
     machine.refresh(root);
     (machine.host_name, machine.time, machine.is_synchronised) =
         ("gateway".to_owned(), [2026, 3, 14, 21, 45], Some(true));
-    machine.disks.insert("/".to_owned(), Usage { used: 19 << 30, free: 11 << 30 });
+    machine.disks.insert(
+        "/".to_owned(),
+        Usage {
+            used: 19 << 30,
+            free: 11 << 30,
+        },
+    );
     machine
 }
 
@@ -115,8 +145,11 @@ fn canvases(machine: &Machine, model: &Model, screen: Size) -> Vec<Canvas> {
 }
 
 fn grid_of(canvas: &Canvas) -> TextGrid {
-    let mut view =
-        TextView::new(canvas.dots.size(), Font::for_panel(canvas.is_character, false), Layout::default());
+    let mut view = TextView::new(
+        canvas.dots.size(),
+        Font::for_panel(canvas.is_character, false),
+        Layout::default(),
+    );
     view.set_lines(canvas.page().to_lines(), Duration::ZERO);
     view.set_overlay(canvas.dots.clone());
     view.grid().clone()
@@ -154,14 +187,28 @@ fn every_page_fits_every_panel_and_no_drawing_covers_its_text() {
             );
         }
         let sheet = image::imageops::thumbnail(&sheet, sheet.width() / 3, sheet.height() / 3);
-        sheet.save(format!("{}/dashboard-{}.png", env!("CARGO_TARGET_TMPDIR"), model.name)).unwrap();
+        sheet
+            .save(format!(
+                "{}/dashboard-{}.png",
+                env!("CARGO_TARGET_TMPDIR"),
+                model.name
+            ))
+            .unwrap();
         assert!(pages.len() >= 9);
         for (page, grid) in pages.iter().map(|page| (page, grid_of(page))) {
             let is_covered = |(index, cell): (usize, &lcdbridge::frame::Cell)| {
                 cell.character != ' ' && grid.overlay_at(index) != [0; 8]
             };
-            assert!(!grid.cells().iter().enumerate().any(is_covered), "{:?}", grid.render(page.dots.size()));
-            assert!(page.overhang() == 0 || grid.lines()[1].starts_with("2001:"), "{:?}", page.page().lines);
+            assert!(
+                !grid.cells().iter().enumerate().any(is_covered),
+                "{:?}",
+                grid.render(page.dots.size())
+            );
+            assert!(
+                page.overhang() == 0 || grid.lines()[1].starts_with("2001:"),
+                "{:?}",
+                page.page().lines
+            );
         }
     }
 }
@@ -177,10 +224,17 @@ fn the_qr_code_is_the_address() {
             .find_map(|page| {
                 let dots: Bitmap = grid_of(&page).render(page.dots.size());
                 let level = |x: usize, y: usize| {
-                    if dots.get(x / 4, y / 4) == model(name).has_dark_dots { 0 } else { 255 }
+                    if dots.get(x / 4, y / 4) == model(name).has_dark_dots {
+                        0
+                    } else {
+                        255
+                    }
                 };
                 let mut image = rqrr::PreparedImage::prepare_from_greyscale(512, 512, level);
-                image.detect_grids().first().map(|code| code.decode().unwrap().1)
+                image
+                    .detect_grids()
+                    .first()
+                    .map(|code| code.decode().unwrap().1)
             });
         assert_eq!(decoded.as_deref(), Some(address), "{name}");
     }
@@ -194,9 +248,16 @@ fn a_machine_without_data_and_a_screen_of_any_shape_still_get_pages() {
         ("gfor1602", Size::new(40, 16)),
         ("gfor1602", Size::new(100, 32)),
     ] {
-        assert_eq!(canvases(&Machine::default(), model(name), screen).len(), 2, "the host and the time");
+        assert_eq!(
+            canvases(&Machine::default(), model(name), screen).len(),
+            2,
+            "the host and the time"
+        );
         assert!(
-            canvases(&gateway("10.0.0.1"), model(name), screen)[0].page().lines[1].starts_with("10.0.0.1")
+            canvases(&gateway("10.0.0.1"), model(name), screen)[0]
+                .page()
+                .lines[1]
+                .starts_with("10.0.0.1")
         );
     }
 }
@@ -205,7 +266,9 @@ fn a_machine_without_data_and_a_screen_of_any_shape_still_get_pages() {
 fn a_thousand_interfaces_take_nine_pages() {
     let mut machine = Machine::default();
     machine.network = Network::of(
-        (0..1000).map(|number| interface(&format!("vlan{number}"), &["10.0.0.1"])).collect(),
+        (0..1000)
+            .map(|number| interface(&format!("vlan{number}"), &["10.0.0.1"]))
+            .collect(),
         Path::new("/nowhere"),
     );
     let pages = canvases(&machine, model("gfa1602"), Size::new(80, 16));
@@ -230,19 +293,32 @@ fn only_real_filesystems_count_and_each_once() {
         folder.path(),
         &[(
             "proc/self/mountinfo",
-            &mounts.map(|mount| format!("1 2 8:1 {} rw", mount.replace(" - ", " rw - "))).join("\n"),
+            &mounts
+                .map(|mount| format!("1 2 8:1 {} rw", mount.replace(" - ", " rw - ")))
+                .join("\n"),
         )],
     );
-    assert_eq!(disks::mount_points(folder.path()), ["/", "/tank", "/srv/my disk"]);
+    assert_eq!(
+        disks::mount_points(folder.path()),
+        ["/", "/tank", "/srv/my disk"]
+    );
 }
 
 #[test]
 fn each_kind_of_trouble_is_noticed() {
     let mut machine = gateway("10.0.0.1");
-    machine.disks.insert("/srv".to_owned(), Usage { used: 97, free: 3 });
-    (machine.sensors.temperatures[0].critical, machine.failed_units) =
-        (Some(45.0), vec!["backup.service".to_owned()]);
-    let details: Vec<String> = machine.troubles().into_iter().map(|trouble| trouble.detail).collect();
+    machine
+        .disks
+        .insert("/srv".to_owned(), Usage { used: 97, free: 3 });
+    (
+        machine.sensors.temperatures[0].critical,
+        machine.failed_units,
+    ) = (Some(45.0), vec!["backup.service".to_owned()]);
+    let details: Vec<String> = machine
+        .troubles()
+        .into_iter()
+        .map(|trouble| trouble.detail)
+        .collect();
     assert_eq!(details, ["md0 [U_]", "CPU 47°C", "/srv 97%", "backup"]);
 }
 
@@ -252,7 +328,10 @@ fn every_placeholder_is_documented_and_has_a_figure() {
     machine.host_name = "{ip}".to_owned();
     let filled = |row: &str| Template::parse(row).unwrap().fill(&machine);
     for row in PLACEHOLDERS.map(|(name, _)| format!("{{{name}}}")) {
-        assert!(filled(&row) != "-" && include_str!("../../docs/dashboard.md").contains(&row), "{row}");
+        assert!(
+            filled(&row) != "-" && include_str!("../../docs/dashboard.md").contains(&row),
+            "{row}"
+        );
     }
     assert_eq!(
         filled("{{{hostname}}} {link:eth1} {ip:eth1} {Disk_Free:/} {temperature:nvme} {uptime}"),

@@ -26,7 +26,10 @@ fn noise_a_dot_and_nothing_on_the_gfr128032() {
         dots.set(seed as usize, 9, !dots.get(seed as usize, 9));
         assert_eq!(sim.draw(&dots), 5);
     }
-    assert!(sim.draw(&Bitmap::new(SMALL)) <= 175, "a space for each cell, and the last two columns");
+    assert!(
+        sim.draw(&Bitmap::new(SMALL)) <= 175,
+        "a space for each cell, and the last two columns"
+    );
 }
 
 #[test]
@@ -59,8 +62,10 @@ fn stamping_beats_draw_byte_and_the_greedy_planner() {
     let (mut ours, mut plain) = (0, 0);
     for (name, scene) in SCENES {
         let frames: Vec<Bitmap> = (0..=FRAMES).map(|at| scene(SMALL, at)).collect();
-        let (bytes, greedy) =
-            (costs(model("gfr128032"), &frames).iter().sum::<usize>(), stamps::greedy(&frames));
+        let (bytes, greedy) = (
+            costs(model("gfr128032"), &frames).iter().sum::<usize>(),
+            stamps::greedy(&frames),
+        );
         assert!(bytes <= greedy, "{name}: {bytes} against {greedy}");
         (ours, plain) = (ours + bytes, plain + stamps::draw_byte(&frames));
     }
@@ -84,12 +89,24 @@ fn bus_writes_are_as_few_as_exhaustive_search_finds() {
     let (mut panel, _) = driver_showing(model("gfe128128"), &dots);
     for (case, fewest) in bus::fewest_writes().into_iter().enumerate() {
         for (pointer, fewest) in fewest.into_iter().enumerate() {
-            flip(&mut dots, if pointer < bus::WINDOW { pointer } else { 500 }, 0x40);
+            flip(
+                &mut dots,
+                if pointer < bus::WINDOW { pointer } else { 500 },
+                0x40,
+            );
             update(&mut *panel, &dots);
             (0..bus::WINDOW).for_each(|address| {
-                flip(&mut dots, address, [0, 0x10, 0x03][bus::wrong_bits(case, address)])
+                flip(
+                    &mut dots,
+                    address,
+                    [0, 0x10, 0x03][bus::wrong_bits(case, address)],
+                )
             });
-            assert_eq!(update(&mut *panel, &dots).len(), fewest, "case {case} with the pointer at {pointer}");
+            assert_eq!(
+                update(&mut *panel, &dots).len(),
+                fewest,
+                "case {case} with the pointer at {pointer}"
+            );
         }
     }
 }
@@ -98,8 +115,14 @@ fn bus_writes_are_as_few_as_exhaustive_search_finds() {
 fn bus_writes_never_exceed_a_full_frame_or_the_best_peer() {
     for (name, scene) in SCENES {
         let frames: Vec<Bitmap> = (0..=FRAMES).map(|at| scene(LARGE, at)).collect();
-        for (writes, pair) in costs(model("gfe128128"), &frames).into_iter().zip(frames.windows(2)) {
-            assert!(writes <= bus::best_peer(&pair[0], &pair[1]).min(2053), "{name}: {writes}");
+        for (writes, pair) in costs(model("gfe128128"), &frames)
+            .into_iter()
+            .zip(frames.windows(2))
+        {
+            assert!(
+                writes <= bus::best_peer(&pair[0], &pair[1]).min(2053),
+                "{name}: {writes}"
+            );
         }
     }
 }
@@ -108,12 +131,19 @@ fn bus_writes_never_exceed_a_full_frame_or_the_best_peer() {
 fn scanning_converting_and_planning_allocate_nothing() {
     for model in &MODELS {
         let size = model.default_size();
-        let (mut scanner, mut ops) = (Scanner::new(size, Conversion::default()), Vec::with_capacity(8192));
+        let (mut scanner, mut ops) = (
+            Scanner::new(size, Conversion::default()),
+            Vec::with_capacity(8192),
+        );
         let (mut panel, _) = driver_showing(model, &Bitmap::new(size));
-        let frames: Vec<Vec<u8>> =
-            SCENES.iter().flat_map(|(_, scene)| (0..3).map(|at| xrgb(&scene(size, at)))).collect();
+        let frames: Vec<Vec<u8>> = SCENES
+            .iter()
+            .flat_map(|(_, scene)| (0..3).map(|at| xrgb(&scene(size, at))))
+            .collect();
         let mut send = |pixels: &Vec<u8>| {
-            scanner.scan(Geometry::plain(size, Format::XRGB8888), pixels).unwrap();
+            scanner
+                .scan(Geometry::plain(size, Format::XRGB8888), pixels)
+                .unwrap();
             panel.show(Frame::Dots(scanner.dots()));
             while panel.step(&mut ops) {
                 ops.clear();
@@ -130,7 +160,10 @@ fn scanning_converting_and_planning_allocate_nothing() {
 
 #[test]
 fn builtin_text_never_takes_more_than_one_run_of_letters() {
-    let (model, mut sim) = (model("gfr128032"), crate::support::sim::Sim::new(model("gfr128032")));
+    let (model, mut sim) = (
+        model("gfr128032"),
+        crate::support::sim::Sim::new(model("gfr128032")),
+    );
     let mut before = String::new();
     for at in 0..200 {
         let lines = crate::support::scenes::console(at, 4);
@@ -140,7 +173,8 @@ fn builtin_text_never_takes_more_than_one_run_of_letters() {
             &lines.iter().map(String::as_str).collect::<Vec<_>>(),
         );
         let (sent, after) = (sim.session.counters.bytes_sent, grid.lines().concat());
-        sim.session.show(lcdbridge::frame::Frame::Text(&grid), sim.now);
+        sim.session
+            .show(lcdbridge::frame::Frame::Text(&grid), sim.now);
         sim.settle();
         assert_eq!(sim.screen(), grid.render(model.default_size()));
         let changed: Vec<u64> = (0..)
@@ -149,7 +183,9 @@ fn builtin_text_never_takes_more_than_one_run_of_letters() {
             .map(|(at, _)| at)
             .collect();
         if let [first, .., last] = changed[..] {
-            assert!(sim.session.counters.bytes_sent - sent <= (3 + first).min(5) + last - first + 1);
+            assert!(
+                sim.session.counters.bytes_sent - sent <= (3 + first).min(5) + last - first + 1
+            );
         }
         before = after;
     }

@@ -59,7 +59,10 @@ fn cut_everywhere(model: &'static Model, work: impl Fn(&mut Sim)) {
     };
     let mut whole = prepared();
     work(&mut whole);
-    let (length, last) = (whole.rig().received as usize, written(model, &["no garbage", "stays \\"]));
+    let (length, last) = (
+        whole.rig().received as usize,
+        written(model, &["no garbage", "stays \\"]),
+    );
     for cut in 0..length {
         let mut sim = prepared();
         sim.rig().faults.cut_after = Some(cut);
@@ -80,7 +83,10 @@ fn cut_while_drawing(name: &str) {
     // On the gfr128064, this picture read as commands would store itself and change the baud rate.
     let mut dots = picture(model(name), 1);
     if name == "gfr128064" {
-        b"\x1bS\x01\x1bR0096".iter().enumerate().for_each(|(x, &column)| dots.set_column(100 + x, 7, column));
+        b"\x1bS\x01\x1bR0096"
+            .iter()
+            .enumerate()
+            .for_each(|(x, &column)| dots.set_column(100 + x, 7, column));
     }
     cut_everywhere(model(name), |sim| {
         sim.show(&dots);
@@ -95,7 +101,9 @@ fn killed_at_any_byte_of_a_picture_on_the_serial_panels() {
 
 #[test]
 fn killed_at_any_byte_of_a_picture_on_the_buses() {
-    ["gfa1602", "gfe128128"].into_iter().for_each(cut_while_drawing);
+    ["gfa1602", "gfe128128"]
+        .into_iter()
+        .for_each(cut_while_drawing);
 }
 
 #[test]
@@ -111,7 +119,9 @@ fn recovery_never_completes_a_command_that_stores_or_changes_the_rate() {
         r#""baud","rate":9600"#,
     ];
     serial_models().for_each(|model| {
-        cut_everywhere(model, |sim| actions.iter().for_each(|action| _ = sim.action(action)))
+        cut_everywhere(model, |sim| {
+            actions.iter().for_each(|action| _ = sim.action(action))
+        })
     });
 }
 
@@ -152,9 +162,13 @@ fn a_panel_that_is_still_booting_has_the_picture_by_the_next_repaint() {
 #[test]
 fn a_damaged_byte_is_corrected_by_the_next_repaint() {
     for model in &MODELS {
-        for damage in
-            [Damage::Lose, Damage::Add(0xfe), Damage::Add(0x1b), Damage::Flip(0x01), Damage::Flip(0x80)]
-        {
+        for damage in [
+            Damage::Lose,
+            Damage::Add(0xfe),
+            Damage::Add(0x1b),
+            Damage::Flip(0x01),
+            Damage::Flip(0x80),
+        ] {
             let mut sim = Sim::repainting(model, REPAINT);
             for position in (0..40).chain([100, 1025, 1026, 1027]) {
                 let dots = picture(model, position as u64);
@@ -173,10 +187,16 @@ fn a_damaged_byte_is_corrected_by_the_next_repaint() {
 fn a_byte_lost_from_a_frame_does_not_turn_the_next_into_commands() {
     let model = model("gfr128064");
     let mut hazard = Bitmap::new(Size::new(128, 64));
-    b"\x1bS\x01".iter().enumerate().for_each(|(x, &column)| hazard.set_column(100 + x, 7, column));
+    b"\x1bS\x01"
+        .iter()
+        .enumerate()
+        .for_each(|(x, &column)| hazard.set_column(100 + x, 7, column));
     // This one, read as commands, starts a frame in its own middle, which swallows the next one's header.
     let mut trap = Bitmap::new(hazard.size());
-    b"\x1bG".iter().enumerate().for_each(|(x, &column)| trap.set_column(x, 4, column));
+    b"\x1bG"
+        .iter()
+        .enumerate()
+        .for_each(|(x, &column)| trap.set_column(x, 4, column));
     for position in [0, 1, 2, 500, 1025] {
         let mut sim = Sim::new(model);
         sim.draw(&noise(hazard.size(), 1));
@@ -198,7 +218,10 @@ fn a_panel_left_at_another_rate_is_found_and_left_there() {
             let mut sim = Sim::repainting(model, ms(20_000));
             sim.rig().board.baud = baud;
             sim.draw(&picture(model, 1));
-            assert_eq!((sim.session.baud(), sim.rig().board.baud), (Some(baud), baud));
+            assert_eq!(
+                (sim.session.baud(), sim.rig().board.baud),
+                (Some(baud), baud)
+            );
 
             // After a power cut it may be back at the factory's rate. Its keys then arrive as noise.
             sim.rig().board.baud = model.bauds()[0];
@@ -212,12 +235,18 @@ fn a_panel_left_at_another_rate_is_found_and_left_there() {
 #[test]
 fn a_silent_panel_is_drawn_on_and_not_searched_for_again() {
     for model in serial_models() {
-        let (mut sim, dots) = (Sim::repainting(model, REPAINT), written(model, &["no return wire"]));
+        let (mut sim, dots) = (
+            Sim::repainting(model, REPAINT),
+            written(model, &["no return wire"]),
+        );
         sim.rig().faults.mute = true;
         sim.show(&dots);
         is_right_within(&mut sim, &dots, ms(2000));
         assert_eq!(sim.session.answers(), Some(false));
-        assert!(!sim.run_until(5 * REPAINT, |sim| sim.screen() != dots), "{model:?}");
+        assert!(
+            !sim.run_until(5 * REPAINT, |sim| sim.screen() != dots),
+            "{model:?}"
+        );
     }
 }
 
@@ -244,9 +273,12 @@ fn noise_is_no_burst_of_keys_and_the_keypad_works_after_it() {
     let console = b"\r\nDebian GNU/Linux 12 EDGE-GW ttyS1\r\n\r\nEDGE-GW login: ".repeat(20);
     let static_noise: Vec<u8> = (0..3000).map(|_| random.u8(..)).collect();
     for model in serial_models() {
-        for (rubbish, most) in
-            [(&console[..], 0), (b"ATE0\rAT+GCAP\rAT+CGDCONT?\r", 2), (&static_noise, 1), (&[0; 50], 0)]
-        {
+        for (rubbish, most) in [
+            (&console[..], 0),
+            (b"ATE0\rAT+GCAP\rAT+CGDCONT?\r", 2),
+            (&static_noise, 1),
+            (&[0; 50], 0),
+        ] {
             let mut sim = Sim::new(model);
             sim.draw(&picture(model, 1));
             // A byte at a time is the hardest: the first could be a key.
@@ -276,7 +308,11 @@ fn short_writes_a_stalled_port_and_a_dead_bus_neither_spin_nor_spoil_the_shadow(
             (sim.rig().faults.write_limit, sim.wake_ups) = (Some(0), 0);
             sim.rig().faults.unresponsive = true;
             sim.run(ms(stall));
-            assert!(sim.wake_ups <= stall / 10, "{model:?} woke {} times", sim.wake_ups);
+            assert!(
+                sim.wake_ups <= stall / 10,
+                "{model:?} woke {} times",
+                sim.wake_ups
+            );
             sim.rig().faults = Default::default();
             is_right_within(&mut sim, &dots, ms(2000));
         }
@@ -285,14 +321,18 @@ fn short_writes_a_stalled_port_and_a_dead_bus_neither_spin_nor_spoil_the_shadow(
 
 #[test]
 fn a_dead_bus_is_named_with_its_cure() {
-    for (name, words) in [("gfa1602", "no acknowledge from address 3e"), ("gfe128128", "status-poll = false")]
-    {
+    for (name, words) in [
+        ("gfa1602", "no acknowledge from address 3e"),
+        ("gfe128128", "status-poll = false"),
+    ] {
         let mut sim = Sim::new(model(name));
         sim.rig().faults.unresponsive = true;
         sim.show(&picture(model(name), 1));
         sim.run(ms(1000));
         assert!(
-            sim.session.error().is_some_and(|trouble| trouble.contains(words)),
+            sim.session
+                .error()
+                .is_some_and(|trouble| trouble.contains(words)),
             "{:?}",
             sim.session.error()
         );

@@ -7,10 +7,17 @@ fn random_input_breaks_no_parser() {
     let mut random = fastrand::Rng::with_seed(1);
     for _ in 0..3000 {
         let highest = [4, 40, 127, 255][random.usize(..4)];
-        let data: Vec<u8> = (0..random.usize(..80)).map(|_| random.u8(..=highest)).collect();
-        [fuzzing::replies, fuzzing::socket, fuzzing::text, fuzzing::geometry]
-            .iter()
-            .for_each(|target| target(&data));
+        let data: Vec<u8> = (0..random.usize(..80))
+            .map(|_| random.u8(..=highest))
+            .collect();
+        [
+            fuzzing::replies,
+            fuzzing::socket,
+            fuzzing::text,
+            fuzzing::geometry,
+        ]
+        .iter()
+        .for_each(|target| target(&data));
     }
 }
 

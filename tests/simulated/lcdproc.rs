@@ -27,7 +27,10 @@ impl Talk {
             talk.server.connect(client);
             talk.say(client, "hello\nclient_set name demo");
         }
-        assert_eq!(talk.say(1, "screen_add s\nscreen_set s -heartbeat off"), "listen s");
+        assert_eq!(
+            talk.say(1, "screen_add s\nscreen_set s -heartbeat off"),
+            "listen s"
+        );
         talk
     }
 
@@ -35,8 +38,13 @@ impl Talk {
     fn say(&mut self, client: u64, lines: &str) -> String {
         self.server.receive(client, format!("{lines}\n").as_bytes());
         self.server.advance(self.now);
-        let output = String::from_utf8(std::mem::take(self.server.output(client).unwrap().0)).unwrap();
-        output.lines().filter(|line| *line != "success").collect::<Vec<_>>().join("|")
+        let output =
+            String::from_utf8(std::mem::take(self.server.output(client).unwrap().0)).unwrap();
+        output
+            .lines()
+            .filter(|line| *line != "success")
+            .collect::<Vec<_>>()
+            .join("|")
     }
 
     fn after(&mut self, ticks: u32) -> String {
@@ -79,13 +87,28 @@ fn equals_take_turns_and_an_alert_expires() {
         "nothing moves, so nothing wakes"
     );
     assert_eq!(
-        talk.say(1, "screen_add t\nscreen_set t -duration 8\nscreen_add h\nscreen_set h -priority hidden"),
+        talk.say(
+            1,
+            "screen_add t\nscreen_set t -duration 8\nscreen_add h\nscreen_set h -priority hidden"
+        ),
         ""
     );
-    assert_eq!([31, 1, 8].map(|ticks| talk.after(ticks)), ["", "ignore s|listen t", "ignore t|listen s"]);
-    assert_eq!(talk.say(1, "screen_add a\nscreen_set a -priority alert -timeout 100"), "ignore s|listen a");
-    assert_eq!([99, 1].map(|ticks| talk.after(ticks)), ["", "ignore a|listen s"]);
-    assert_eq!([talk.press("RIGHT"), talk.press("ENTER"), talk.after(1000)], ["ignore s|listen t", "", ""]);
+    assert_eq!(
+        [31, 1, 8].map(|ticks| talk.after(ticks)),
+        ["", "ignore s|listen t", "ignore t|listen s"]
+    );
+    assert_eq!(
+        talk.say(1, "screen_add a\nscreen_set a -priority alert -timeout 100"),
+        "ignore s|listen a"
+    );
+    assert_eq!(
+        [99, 1].map(|ticks| talk.after(ticks)),
+        ["", "ignore a|listen s"]
+    );
+    assert_eq!(
+        [talk.press("RIGHT"), talk.press("ENTER"), talk.after(1000)],
+        ["ignore s|listen t", "", ""]
+    );
     assert_eq!(talk.say(1, "screen_del s\nscreen_del t"), "ignore t");
     assert!(talk.server.view(talk.now).is_none());
 }
@@ -93,9 +116,21 @@ fn equals_take_turns_and_an_alert_expires() {
 #[test]
 fn scrollers_titles_and_frames_move_as_their_speed_says() {
     let cases = [
-        ("scroller", "1 1 4 1 h 2 abcdef", ["abcd", "bcde", "cdef", "cdef", "bcde"]),
-        ("scroller", "1 1 4 1 m -1 abcdef", ["abcd", "cdef", "ef", "  ab", "abcd"]),
-        ("scroller", "1 1 2 2 v 2 abcdef", ["ab|cd", "cd|ef", "cd|ef", "ab|cd", "ab|cd"]),
+        (
+            "scroller",
+            "1 1 4 1 h 2 abcdef",
+            ["abcd", "bcde", "cdef", "cdef", "bcde"],
+        ),
+        (
+            "scroller",
+            "1 1 4 1 m -1 abcdef",
+            ["abcd", "cdef", "ef", "  ab", "abcd"],
+        ),
+        (
+            "scroller",
+            "1 1 2 2 v 2 abcdef",
+            ["ab|cd", "cd|ef", "cd|ef", "ab|cd", "ab|cd"],
+        ),
         ("scroller", "1 1 4 1 h 0 abcdef", ["abcd"; 5]),
         (
             "title",
@@ -108,13 +143,24 @@ fn scrollers_titles_and_frames_move_as_their_speed_says() {
                 "██ 123456789a ██",
             ],
         ),
-        ("frame", "3 2 5 2 3 2 v 4", ["|  one", "|  one", "|  two", "|  two", "|  one"]),
+        (
+            "frame",
+            "3 2 5 2 3 2 v 4",
+            ["|  one", "|  one", "|  two", "|  two", "|  one"],
+        ),
     ];
     for (kind, values, expected) in cases {
         let mut talk = Talk::new("gfor1602");
-        talk.say(1, &format!("widget_add s w {kind}\nwidget_set s w {values}"));
+        talk.say(
+            1,
+            &format!("widget_add s w {kind}\nwidget_set s w {values}"),
+        );
         talk.say(1, "widget_add s a string -in w\nwidget_set s a 1 1 one!\nwidget_add s b string -in w\nwidget_set s b 1 2 two");
-        assert_eq!([(); 5].map(|()| (talk.rows(), talk.after(2)).0), expected, "{kind} {values}");
+        assert_eq!(
+            [(); 5].map(|()| (talk.rows(), talk.after(2)).0),
+            expected,
+            "{kind} {values}"
+        );
     }
 }
 
@@ -129,17 +175,24 @@ fn bars_are_exact_and_every_digit_fits_in_the_slots() {
             Bitmap::from_fn(size, |x, y| y < 7 && (cell..cell + 13).contains(&x))
         );
         assert_eq!(
-            (0..size.height).filter(|&y| dots.get(0, y)).collect::<Vec<_>>(),
+            (0..size.height)
+                .filter(|&y| dots.get(0, y))
+                .collect::<Vec<_>>(),
             (5..16).collect::<Vec<_>>()
         );
 
         talk.say(1, "widget_del s h\nwidget_del s v");
         for digits in [[0, 1, 10, 2, 3], [4, 5, 10, 6, 7], [8, 9, 10, 7, 2]] {
             (1..).step_by(3).zip(digits).for_each(|(x, digit)| {
-                _ = talk.say(1, &format!("widget_add s {x} num\nwidget_set s {x} {x} {digit}"))
+                _ = talk.say(
+                    1,
+                    &format!("widget_add s {x} num\nwidget_set s {x} {x} {digit}"),
+                )
             });
-            let (mut grid, mut sim) =
-                (TextGrid::new(size, Font::for_panel(model.is_character, false)), Sim::new(model));
+            let (mut grid, mut sim) = (
+                TextGrid::new(size, Font::for_panel(model.is_character, false)),
+                Sim::new(model),
+            );
             grid.set_overlay(talk.view().canvas.dots);
             sim.session.show(Frame::Text(&grid), sim.now);
             sim.settle();
@@ -154,7 +207,12 @@ fn the_backlight_of_a_client_beats_that_of_its_screen() {
     talk.say(1, "screen_set s -backlight off");
     assert!(!talk.view().is_lit);
     talk.say(1, "backlight on\nbacklight flash");
-    assert_eq!((0..16).filter(|_| (talk.after(1), !talk.view().is_lit).1).count(), 2);
+    assert_eq!(
+        (0..16)
+            .filter(|_| (talk.after(1), !talk.view().is_lit).1)
+            .count(),
+        2
+    );
 }
 
 #[test]
@@ -169,7 +227,10 @@ fn a_shared_key_follows_the_screen_and_an_exclusive_one_does_not() {
         "huh? That key is reserved"
     );
     assert_eq!(talk.server.taken_keys().unwrap(), ["KEY_UP", "KEY_ESC"]);
-    assert_eq!([talk.press("UP DOWN ESC"), talk.say(2, "")], ["key Up", "key Escape"]);
+    assert_eq!(
+        [talk.press("UP DOWN ESC"), talk.say(2, "")],
+        ["key Up", "key Escape"]
+    );
     talk.server.disconnect(2);
     assert_eq!(talk.server.taken_keys().unwrap(), ["KEY_UP"]);
 }
@@ -178,24 +239,62 @@ fn a_shared_key_follows_the_screen_and_an_exclusive_one_does_not() {
 fn every_type_of_item_can_be_worked_with_four_keys() {
     let cases = [
         ("action -menu_result none", "ENTER", "select i"),
-        ("checkbox -allow_gray true", "ENTER ENTER ENTER", "update i on|update i gray|update i off"),
-        (r"ring -strings a\tb", "ENTER ENTER", "update i 1|update i 0"),
-        ("slider -maxvalue 26", "ENTER UP UP DOWN ENTER", "<|plus i 26|plus i 26|minus i 25|>"),
-        ("numeric -maxvalue 50", "ENTER DOWN ENTER ENTER UP UP ENTER DOWN ENTER", "<|update i 19|>"),
-        ("numeric -minvalue -9 -maxvalue 9", "ENTER UP ENTER UP ENTER", "<|update i -1|>"),
-        ("alpha -minlength 2", "ENTER UP ENTER ENTER ENTER UP UP ENTER ENTER", "<|update i AB|>"),
-        ("ip -value 10.0.0.1", &format!("ENTER UP{}", " ENTER".repeat(12)), "<|update i 110.0.0.1|>"),
-        ("ip -v6 true -value ::1", &format!("ENTER DOWN{}", " ENTER".repeat(32)), "<|update i f000::1|>"),
+        (
+            "checkbox -allow_gray true",
+            "ENTER ENTER ENTER",
+            "update i on|update i gray|update i off",
+        ),
+        (
+            r"ring -strings a\tb",
+            "ENTER ENTER",
+            "update i 1|update i 0",
+        ),
+        (
+            "slider -maxvalue 26",
+            "ENTER UP UP DOWN ENTER",
+            "<|plus i 26|plus i 26|minus i 25|>",
+        ),
+        (
+            "numeric -maxvalue 50",
+            "ENTER DOWN ENTER ENTER UP UP ENTER DOWN ENTER",
+            "<|update i 19|>",
+        ),
+        (
+            "numeric -minvalue -9 -maxvalue 9",
+            "ENTER UP ENTER UP ENTER",
+            "<|update i -1|>",
+        ),
+        (
+            "alpha -minlength 2",
+            "ENTER UP ENTER ENTER ENTER UP UP ENTER ENTER",
+            "<|update i AB|>",
+        ),
+        (
+            "ip -value 10.0.0.1",
+            &format!("ENTER UP{}", " ENTER".repeat(12)),
+            "<|update i 110.0.0.1|>",
+        ),
+        (
+            "ip -v6 true -value ::1",
+            &format!("ENTER DOWN{}", " ENTER".repeat(32)),
+            "<|update i f000::1|>",
+        ),
         ("numeric", "ENTER UP ESC", "<|>"),
         ("menu", "ENTER ENTER LEFT", "<|>"),
     ];
     for (item, keys, events) in cases {
         let mut talk = Talk::new("gfor1602");
-        assert_eq!(talk.say(1, &format!("menu_add_item {{}} i {item} -text Item")), "");
+        assert_eq!(
+            talk.say(1, &format!("menu_add_item {{}} i {item} -text Item")),
+            ""
+        );
         assert_eq!(talk.press("ENTER ENTER"), "ignore s|enter _client_menu_");
-        assert!(talk.rows().starts_with("demo         1/1|>Item") && talk.server.taken_keys().is_none());
-        let expected =
-            events.replace('<', "leave _client_menu_|enter i").replace('>', "leave i|enter _client_menu_");
+        assert!(
+            talk.rows().starts_with("demo         1/1|>Item") && talk.server.taken_keys().is_none()
+        );
+        let expected = events
+            .replace('<', "leave _client_menu_|enter i")
+            .replace('>', "leave i|enter _client_menu_");
         assert_eq!(
             [talk.press(keys), talk.press("ESC ESC")],
             [expected, "leave _client_menu_|listen s".to_owned()],
@@ -225,18 +324,37 @@ fn each_limit_is_refused_and_room_comes_back() {
         (&|n| format!("screen_add n{n}"), limits::SCREENS - 1),
         (&|n| format!("widget_add s {n} string"), limits::WIDGETS),
         (&|n| format!("client_add_key k{n}"), limits::KEYS),
-        (&|n| format!("menu_add_item {{}} {n} action"), limits::MENU_ITEMS),
+        (
+            &|n| format!("menu_add_item {{}} {n} action"),
+            limits::MENU_ITEMS,
+        ),
         (
             &|n| {
                 format!(
                     "widget_add s f{n} frame {}",
-                    if n > 0 { format!("-in f{}", n - 1) } else { String::new() }
+                    if n > 0 {
+                        format!("-in f{}", n - 1)
+                    } else {
+                        String::new()
+                    }
                 )
             },
             limits::NESTING + 1,
         ),
-        (&|n| format!("menu_add_item {{{}}} {} menu", "m".repeat(n), "m".repeat(n + 1)), limits::NESTING + 1),
-        (&|n| format!("widget_add s {n} string\nwidget_set s {n} 1 1 {long}"), limits::MEMORY_BYTES / 8060),
+        (
+            &|n| {
+                format!(
+                    "menu_add_item {{{}}} {} menu",
+                    "m".repeat(n),
+                    "m".repeat(n + 1)
+                )
+            },
+            limits::NESTING + 1,
+        ),
+        (
+            &|n| format!("widget_add s {n} string\nwidget_set s {n} 1 1 {long}"),
+            limits::MEMORY_BYTES / 8060,
+        ),
     ];
     for (command, allowed) in cases {
         let mut talk = Talk::new("gfor1602");
@@ -258,24 +376,47 @@ fn each_limit_is_refused_and_room_comes_back() {
     let mut talk = Talk::new("gfor1602");
     talk.server.receive(1, &b"noop\n".repeat(100_000));
     talk.server.receive(2, &[b'x'; 9000]);
-    assert!(matches!(talk.server.output(1), Some((unread, false)) if unread.len() < limits::UNREAD_BYTES));
+    assert!(
+        matches!(talk.server.output(1), Some((unread, false)) if unread.len() < limits::UNREAD_BYTES)
+    );
     assert!(matches!(talk.server.output(2), Some((_, true))));
 }
 
 #[test]
 fn shuffled_and_damaged_conversations_keep_to_the_protocol() {
     let (lines, mut random) = (
-        include_str!("../support/lcdproc-commands").lines().collect::<Vec<_>>(),
+        include_str!("../support/lcdproc-commands")
+            .lines()
+            .collect::<Vec<_>>(),
         fastrand::Rng::with_seed(15),
     );
-    let odd =
-        ["0", "-1", "2147483647", "99999999999", "-2147483648", "{}", "3", "é\\n", "a", "s", "w", "f", "m"];
+    let odd = [
+        "0",
+        "-1",
+        "2147483647",
+        "99999999999",
+        "-2147483648",
+        "{}",
+        "3",
+        "é\\n",
+        "a",
+        "s",
+        "w",
+        "f",
+        "m",
+    ];
     for _ in 0..300 {
         let mut conversation = String::new();
         for line in lines.iter().chain(&lines) {
             let words: Vec<&str> = line
                 .split(' ')
-                .map(|word| if random.u8(..14) == 0 { odd[random.usize(..odd.len())] } else { word })
+                .map(|word| {
+                    if random.u8(..14) == 0 {
+                        odd[random.usize(..odd.len())]
+                    } else {
+                        word
+                    }
+                })
                 .collect();
             conversation += &match random.u8(..40) {
                 0..6 => format!("!{}\n", random.u64(..)),

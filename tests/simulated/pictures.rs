@@ -61,7 +61,11 @@ fn no_part_of_the_screen_starves() {
             sim.show(&dots);
             sim.run(if name == "gfe128128" { ms(0) } else { ms(1) });
         }
-        assert_eq!(sim.screen().row(size.height - 1), still.row(size.height - 1), "{name}");
+        assert_eq!(
+            sim.screen().row(size.height - 1),
+            still.row(size.height - 1),
+            "{name}"
+        );
     }
 }
 
@@ -73,12 +77,18 @@ fn under_overload_the_line_is_full_but_never_overfull() {
             let mut sim = Sim::with(
                 model,
                 Options::default(),
-                Policy { baud, repaint_every: None, ..Policy::new(model) },
+                Policy {
+                    baud,
+                    repaint_every: None,
+                    ..Policy::new(model)
+                },
             );
             sim.rig().board.baud = baud;
             sim.draw(&Bitmap::new(model.default_size()));
-            let (before, frames) =
-                (sim.rig().received, [1, 2, 3, 4, 5, 6, 7].map(|seed| noise(model.default_size(), seed)));
+            let (before, frames) = (
+                sim.rig().received,
+                [1, 2, 3, 4, 5, 6, 7].map(|seed| noise(model.default_size(), seed)),
+            );
             let mut random = fastrand::Rng::with_seed(1);
             for (index, dots) in frames.iter().cycle().take(1000).enumerate() {
                 let mut dots = dots.clone();
@@ -87,7 +97,10 @@ fn under_overload_the_line_is_full_but_never_overfull() {
                 sim.run(ms(4));
             }
             let used = (sim.rig().received - before) as f64 / (f64::from(baud) / 10.0 * 4.0);
-            assert!((0.97..=1.0).contains(&used), "{name} uses {used} of {baud} baud");
+            assert!(
+                (0.97..=1.0).contains(&used),
+                "{name} uses {used} of {baud} baud"
+            );
             sim.assert_no_violations();
         }
     }
@@ -100,7 +113,11 @@ fn a_repaint_does_not_flash_and_an_idle_session_sleeps() {
         let dots = crate::support::written(model, &["Steady \\~ as", "she goes"]);
         sim.draw(&dots);
         let has_flashed = sim.run_until(ms(11_000), |sim| sim.screen() != dots);
-        assert!(!has_flashed && sim.session.counters.repaints == 2, "{model:?}{:?}", sim.screen());
+        assert!(
+            !has_flashed && sim.session.counters.repaints == 2,
+            "{model:?}{:?}",
+            sim.screen()
+        );
         sim.wake_ups = 0;
         sim.run(ms(3000));
         assert!(sim.wake_ups <= 2, "{model:?} woke {} times", sim.wake_ups);
@@ -111,7 +128,14 @@ fn a_repaint_does_not_flash_and_an_idle_session_sleeps() {
 fn repaints_that_come_faster_than_the_line_still_finish_the_picture() {
     let model = model("gfr128032");
     let variant = Options::default().with("encoding", "draw-byte");
-    let mut sim = Sim::with(model, variant, Policy { repaint_every: Some(ms(100)), ..Policy::new(model) });
+    let mut sim = Sim::with(
+        model,
+        variant,
+        Policy {
+            repaint_every: Some(ms(100)),
+            ..Policy::new(model)
+        },
+    );
     let dots = noise(Size::new(128, 32), 1);
     sim.show(&dots);
     assert!(sim.run_until(ms(4000), |sim| sim.screen() == dots));

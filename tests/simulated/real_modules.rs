@@ -28,11 +28,16 @@ fn slow_commands_never_spoil_the_picture() {
         r#""baud","rate":9600"#,
     ];
     for model in serial_models() {
-        let (mut sim, blank) = (with_quirk(model, Quirk::SlowCommands), Bitmap::new(model.default_size()));
+        let (mut sim, blank) = (
+            with_quirk(model, Quirk::SlowCommands),
+            Bitmap::new(model.default_size()),
+        );
         for (round, action) in actions.iter().enumerate() {
-            for dots in
-                [written(model, &["xxxxxxxxxxxxxxxx"; 8]), blank.clone(), written(model, &["", "after"])]
-            {
+            for dots in [
+                written(model, &["xxxxxxxxxxxxxxxx"; 8]),
+                blank.clone(),
+                written(model, &["", "after"]),
+            ] {
                 sim.draw(&dots);
             }
             let _ = sim.action(action);
@@ -41,7 +46,9 @@ fn slow_commands_never_spoil_the_picture() {
             sim.run(ms(3500));
             assert_eq!(sim.screen(), dots, "{action} on {model:?}");
         }
-        sim.action(r#""clear""#).and_then(|_| sim.action(r#""text","column":0,"row":0,"text":"H""#)).unwrap();
+        sim.action(r#""clear""#)
+            .and_then(|_| sim.action(r#""text","column":0,"row":0,"text":"H""#))
+            .unwrap();
         assert_eq!(sim.screen().count_on(), 17, "{model:?}{:?}", sim.screen());
     }
 }
@@ -50,11 +57,18 @@ fn slow_commands_never_spoil_the_picture() {
 fn the_picture_is_up_within_two_seconds_of_a_slow_boot() {
     for model in serial_models() {
         for start in [0, 1700, 3400, 4100, 4900] {
-            let (mut sim, dots) = (with_quirk(model, Quirk::SlowBoot), written(model, &["awake \\"]));
+            let (mut sim, dots) = (
+                with_quirk(model, Quirk::SlowBoot),
+                written(model, &["awake \\"]),
+            );
             sim.now = ms(start);
             sim.show(&dots);
             sim.run(ms(7000 - start));
-            assert_eq!((sim.screen(), sim.session.answers()), (dots, Some(true)), "{model:?} from {start}");
+            assert_eq!(
+                (sim.screen(), sim.session.answers()),
+                (dots, Some(true)),
+                "{model:?} from {start}"
+            );
         }
     }
 }
@@ -62,11 +76,18 @@ fn the_picture_is_up_within_two_seconds_of_a_slow_boot() {
 #[test]
 fn silence_from_a_panel_that_has_answered_starts_no_search() {
     for model in serial_models() {
-        let (mut sim, dots) = (with_quirk(model, Quirk::MuteAfterBacklight), written(model, &["steady"]));
+        let (mut sim, dots) = (
+            with_quirk(model, Quirk::MuteAfterBacklight),
+            written(model, &["steady"]),
+        );
         sim.draw(&dots);
         let failure = sim.action(r#""firmware""#).unwrap_err();
         assert!(failure.message.contains("answered earlier"), "{failure}");
-        assert!(!sim.run_until(ms(300_000), |sim| sim.screen() != dots), "{model:?}{:?}", sim.screen());
+        assert!(
+            !sim.run_until(ms(300_000), |sim| sim.screen() != dots),
+            "{model:?}{:?}",
+            sim.screen()
+        );
         sim.assert_no_violations();
     }
 }
@@ -75,9 +96,20 @@ fn silence_from_a_panel_that_has_answered_starts_no_search() {
 fn a_lower_pace_cures_dropped_bytes() {
     for model in serial_models() {
         let lines = ["ABCDEFGHIJKLMNOPQRSTU", "\\~▁▂▃▄▅▆0123456789012"];
-        let dots = if model.is_character { written(model, &lines) } else { noise(model.default_size(), 1) };
+        let dots = if model.is_character {
+            written(model, &lines)
+        } else {
+            noise(model.default_size(), 1)
+        };
         let is_right = |pace: u8| {
-            let mut sim = Sim::with(model, Options::default(), Policy { pace, ..Policy::new(model) });
+            let mut sim = Sim::with(
+                model,
+                Options::default(),
+                Policy {
+                    pace,
+                    ..Policy::new(model)
+                },
+            );
             sim.rig().quirks.enabled.push(Quirk::DropsBytes);
             sim.show(&dots);
             sim.settle();
@@ -91,8 +123,15 @@ fn a_lower_pace_cures_dropped_bytes() {
 fn the_oled_is_told_its_size_once_and_only_if_it_is_not_the_factorys() {
     for (size, is_slow, expected) in [("16x2", false, 0), ("20x4", false, 1), ("20x4", true, 1)] {
         let model = model("gfor1602");
-        let mut sim = Sim::with(model, Options::default().with("size", size), Policy::new(model));
-        sim.rig().quirks.enabled.extend(is_slow.then_some(Quirk::SlowBoot));
+        let mut sim = Sim::with(
+            model,
+            Options::default().with("size", size),
+            Policy::new(model),
+        );
+        sim.rig()
+            .quirks
+            .enabled
+            .extend(is_slow.then_some(Quirk::SlowBoot));
         sim.show(&Bitmap::new(sim.size()));
         for is_unplugged in [false, true, false] {
             sim.rig().faults.unplugged = is_unplugged;
@@ -122,7 +161,11 @@ fn idle_is_dim_by_default_and_a_key_that_wakes_a_dark_panel_goes_no_further() {
         assert!((sim.rig().board.backlight == 0) == is_dark && sim.rig().board.backlight < 3);
         sim.rig().press(Button::Enter);
         sim.run(ms(100));
-        assert_eq!((sim.keys.is_empty(), sim.rig().board.backlight), (is_dark, 7), "{name} at {level:?}");
+        assert_eq!(
+            (sim.keys.is_empty(), sim.rig().board.backlight),
+            (is_dark, 7),
+            "{name} at {level:?}"
+        );
     }
 }
 
@@ -130,13 +173,19 @@ fn idle_is_dim_by_default_and_a_key_that_wakes_a_dark_panel_goes_no_further() {
 fn what_is_stored_is_the_newest_picture_even_just_after_a_clear() {
     for (name, save, show) in [
         ("gfr128032", r#""logo-save""#, r#""logo-show""#),
-        ("gfr128064", r#""picture-save","number":1"#, r#""picture-show","number":1"#),
+        (
+            "gfr128064",
+            r#""picture-save","number":1"#,
+            r#""picture-show","number":1"#,
+        ),
     ] {
         let (mut sim, logo) = (Sim::new(model(name)), noise(model(name).default_size(), 1));
         sim.draw(&written(model(name), &["before"]));
         sim.action(r#""clear""#).unwrap();
         sim.show(&logo);
-        [save, r#""clear""#, show].iter().for_each(|action| drop(sim.action(action).unwrap()));
+        [save, r#""clear""#, show]
+            .iter()
+            .for_each(|action| drop(sim.action(action).unwrap()));
         assert_eq!(sim.screen(), logo);
     }
 }
@@ -147,13 +196,23 @@ fn an_action_without_a_picture_leaves_the_screen_alone() {
         let options = Options::default().with("encoding", "draw-byte");
         let mut policy = Policy::new(model);
         policy.display.contrast = model.contrast.as_ref().map(|_| 5);
-        let (mut sim, dots) = (Sim::with(model, options, policy), written(model, &["\\~ stays"]));
+        let (mut sim, dots) = (
+            Sim::with(model, options, policy),
+            written(model, &["\\~ stays"]),
+        );
         sim.draw(&dots);
         sim.restart();
-        sim.action(if model.has_display_switch { r#""display","state":"on""# } else { r#""firmware""# })
-            .unwrap();
+        sim.action(if model.has_display_switch {
+            r#""display","state":"on""#
+        } else {
+            r#""firmware""#
+        })
+        .unwrap();
         assert_eq!(
-            (sim.screen(), policy.display.contrast.map(|_| sim.rig().board.contrast)),
+            (
+                sim.screen(),
+                policy.display.contrast.map(|_| sim.rig().board.contrast)
+            ),
             (dots, policy.display.contrast)
         );
     }
@@ -162,10 +221,15 @@ fn an_action_without_a_picture_leaves_the_screen_alone() {
 #[test]
 fn the_ra6963_prints_from_power_on_in_reverse_and_blinking() {
     let mut sim = Sim::new(model("gfe128128"));
-    sim.action(r#""text","column":0,"row":0,"text":"H""#).unwrap();
+    sim.action(r#""text","column":0,"row":0,"text":"H""#)
+        .unwrap();
     assert_eq!(sim.screen().count_on(), 17);
-    sim.action(r#""text","column":2,"row":1,"text":"  ","reverse":true,"blink":true"#).unwrap();
-    assert_eq!((sim.screen().count_on(), sim.rig().firmware.blinking_cells()), (17 + 2 * 64, 2));
+    sim.action(r#""text","column":2,"row":1,"text":"  ","reverse":true,"blink":true"#)
+        .unwrap();
+    assert_eq!(
+        (sim.screen().count_on(), sim.rig().firmware.blinking_cells()),
+        (17 + 2 * 64, 2)
+    );
     sim.assert_no_violations();
 }
 
@@ -173,11 +237,15 @@ fn the_ra6963_prints_from_power_on_in_reverse_and_blinking() {
 fn the_st7032_doubles_and_shifts_until_the_next_picture() {
     let (model, mut sim) = (model("gfa1602"), Sim::new(model("gfa1602")));
     sim.draw(&written(model, &["tall", "row"]));
-    sim.action(r#""shift","direction":"right","columns":2"#).unwrap();
+    sim.action(r#""shift","direction":"right","columns":2"#)
+        .unwrap();
     let shifted = written(model, &["  tall", "  row"]);
     assert_eq!(sim.screen(), shifted);
     sim.action(r#""double-height","state":"on""#).unwrap();
-    assert_eq!(sim.screen(), Bitmap::from_fn(shifted.size(), |x, y| shifted.get(x, y / 2)));
+    assert_eq!(
+        sim.screen(),
+        Bitmap::from_fn(shifted.size(), |x, y| shifted.get(x, y / 2))
+    );
     sim.show(&written(model, &["next", "one"]));
     sim.run(ms(3000));
     assert_eq!(sim.screen(), written(model, &["next", "one"]));
@@ -187,7 +255,10 @@ fn the_st7032_doubles_and_shifts_until_the_next_picture() {
 #[test]
 fn timed_writes_to_the_ra6963_do_without_bit_set_and_reset() {
     for (polls_status, writes) in [(true, 4), (false, 5)] {
-        let (mut sim, mut dots) = (Sim::new(model("gfe128128")), noise(model("gfe128128").default_size(), 1));
+        let (mut sim, mut dots) = (
+            Sim::new(model("gfe128128")),
+            noise(model("gfe128128").default_size(), 1),
+        );
         sim.polls_status = polls_status;
         sim.restart();
         sim.draw(&dots);
@@ -207,8 +278,14 @@ fn a_repaint_ends_reverse_mode_on_the_gfr128064() {
 fn a_bouncing_key_is_one_stroke_and_a_quick_second_press_is_two() {
     for model in serial_models() {
         for (debounce, strokes) in [(15, 2), (0, 4)] {
-            let mut sim =
-                Sim::with(model, Options::default(), Policy { debounce: ms(debounce), ..Policy::new(model) });
+            let mut sim = Sim::with(
+                model,
+                Options::default(),
+                Policy {
+                    debounce: ms(debounce),
+                    ..Policy::new(model)
+                },
+            );
             sim.rig().quirks.enabled.push(Quirk::BouncingKeys);
             sim.draw(&written(model, &["keys"]));
             for _ in 0..2 {

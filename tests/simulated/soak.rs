@@ -28,7 +28,8 @@ impl Soak {
         for _ in 0..self.random.usize(1..4) {
             self.dots = showable(self.sim.model, self.sim.size(), &mut self.random);
             self.sim.show(&self.dots);
-            self.sim.run(ms(self.random.u64(..400) >> self.random.u32(..9)));
+            self.sim
+                .run(ms(self.random.u64(..400) >> self.random.u32(..9)));
         }
     }
 
@@ -36,7 +37,8 @@ impl Soak {
     fn type_for_a_while(&mut self) {
         let mut typed = Vec::new();
         for _ in 0..self.random.usize(..4) {
-            let button = [Button::Up, Button::Down, Button::Left, Button::Enter][self.random.usize(..4)];
+            let button =
+                [Button::Up, Button::Down, Button::Left, Button::Enter][self.random.usize(..4)];
             typed.extend(self.sim.rig().firmware.key(button));
             self.sim.rig().press(button);
             self.sim.run(ms(30));
@@ -47,7 +49,10 @@ impl Soak {
     }
 
     fn suffer(&mut self, kind: u8) {
-        let (position, byte) = (self.random.usize(..1200) >> self.random.u32(..8), self.random.u8(..));
+        let (position, byte) = (
+            self.random.usize(..1200) >> self.random.u32(..8),
+            self.random.u8(..),
+        );
         let mut rig = self.sim.rig();
         match kind {
             0 => rig.faults.unplugged = true,
@@ -56,7 +61,10 @@ impl Soak {
             3 => rig.faults.unresponsive = true,
             4 => rig.faults.mute = true,
             5 => rig.faults.echo = true,
-            6 => rig.board.replies.extend((0..position).map(|_| self.random.u8(..))),
+            6 => rig
+                .board
+                .replies
+                .extend((0..position).map(|_| self.random.u8(..))),
             7 => rig.set_power(false),
             8 => rig.faults.damage = Some((position, Damage::Lose)),
             9 => rig.faults.damage = Some((position, Damage::Add(byte))),
@@ -70,7 +78,8 @@ impl Soak {
         }
         drop(rig);
         self.draw_for_a_while();
-        self.sim.run(ms(self.random.u64(..6000) >> self.random.u32(..6)));
+        self.sim
+            .run(ms(self.random.u64(..6000) >> self.random.u32(..6)));
         if kind == 1 {
             self.sim.restart();
             self.sim.show(&self.dots);
@@ -89,28 +98,52 @@ impl Soak {
         // A search for the baud rate may be under way, and a repaint begun that the fault spoilt.
         self.sim.run(ms(REPAINT_MILLISECONDS + 2500));
         self.sim.settle();
-        assert_eq!(self.sim.screen(), self.dots, "{:?} after fault {number}, of kind {kind}", self.sim.model);
+        assert_eq!(
+            self.sim.screen(),
+            self.dots,
+            "{:?} after fault {number}, of kind {kind}",
+            self.sim.model
+        );
 
-        let (keys, stores) =
-            (std::mem::take(&mut self.sim.keys).len(), std::mem::take(&mut self.sim.rig().board.stores));
+        let (keys, stores) = (
+            std::mem::take(&mut self.sim.keys).len(),
+            std::mem::take(&mut self.sim.rig().board.stores),
+        );
         assert!(
             keys <= if kind == 5 || kind == 6 { 2 } else { 0 },
             "{keys} keys from fault {number}, of kind {kind}"
         );
-        assert!(stores == 0 || kind >= 7, "a store from fault {number}, of kind {kind}");
-        (self.keys_invented, self.stray_stores) = (self.keys_invented + keys, self.stray_stores + stores);
+        assert!(
+            stores == 0 || kind >= 7,
+            "a store from fault {number}, of kind {kind}"
+        );
+        (self.keys_invented, self.stray_stores) =
+            (self.keys_invented + keys, self.stray_stores + stores);
         self.sim.rig().board.violations = Vec::new();
     }
 }
 
 fn soak(name: &str) {
-    let (faults, sim) = (setting("SOAK_FAULTS", 300), Sim::repainting(model(name), ms(REPAINT_MILLISECONDS)));
-    let (dots, random) = (Bitmap::new(sim.size()), fastrand::Rng::with_seed(setting("SOAK_SEED", 1)));
-    let mut soak = Soak { sim, random, dots, stray_stores: 0, keys_invented: 0 };
+    let (faults, sim) = (
+        setting("SOAK_FAULTS", 300),
+        Sim::repainting(model(name), ms(REPAINT_MILLISECONDS)),
+    );
+    let (dots, random) = (
+        Bitmap::new(sim.size()),
+        fastrand::Rng::with_seed(setting("SOAK_SEED", 1)),
+    );
+    let mut soak = Soak {
+        sim,
+        random,
+        dots,
+        stray_stores: 0,
+        keys_invented: 0,
+    };
     soak.sim.draw(&soak.dots);
     (0..faults / 3).for_each(|number| soak.round(number));
-    let growth = allocation_counter::measure(|| (faults / 3..faults).for_each(|number| soak.round(number)))
-        .bytes_current;
+    let growth =
+        allocation_counter::measure(|| (faults / 3..faults).for_each(|number| soak.round(number)))
+            .bytes_current;
     let hours = soak.sim.now.as_secs_f64() / 3600.0;
     println!(
         "{name}: {faults} faults in {hours:.1} h; {} keys invented, {} stray stores, heap {growth:+} bytes",

@@ -10,15 +10,19 @@ use crate::support::{model, ms, noise};
 fn one_dot_overtakes_a_repaint_at_any_moment() {
     for name in ["gfr128032", "gfor1602"] {
         let mut sim = Sim::new(model(name));
-        let picture =
-            |is_on: bool| full_with_dot(model(name).default_size(), model(name).is_character, is_on);
+        let picture = |is_on: bool| {
+            full_with_dot(model(name).default_size(), model(name).is_character, is_on)
+        };
         sim.draw(&picture(false));
         for round in 0..150 {
             sim.session.repaint();
             sim.run(ms(round));
             let dots = picture(round % 2 == 0);
             sim.show(&dots);
-            assert!(sim.run_until(ms(25), |sim| sim.screen() == dots), "{name}, {round} ms into the repaint");
+            assert!(
+                sim.run_until(ms(25), |sim| sim.screen() == dots),
+                "{name}, {round} ms into the repaint"
+            );
             sim.settle();
         }
     }
@@ -38,12 +42,21 @@ fn a_repaint_finishes_under_constant_change() {
             let busy = if model(name).is_character {
                 crate::support::written(
                     model(name),
-                    &[&format!("{:016x}", seed.wrapping_mul(0x9e37_79b9_7f4a_7c15))],
+                    &[&format!(
+                        "{:016x}",
+                        seed.wrapping_mul(0x9e37_79b9_7f4a_7c15)
+                    )],
                 )
             } else {
                 noise(size, seed)
             };
-            Bitmap::from_fn(size, |x, y| if y < size.height / 2 { busy.get(x, y) } else { still.get(x, y) })
+            Bitmap::from_fn(size, |x, y| {
+                if y < size.height / 2 {
+                    busy.get(x, y)
+                } else {
+                    still.get(x, y)
+                }
+            })
         };
         sim.draw(&frame(0));
         sim.rig().set_power(true);
@@ -62,7 +75,10 @@ fn a_repaint_finishes_under_constant_change() {
 
 #[test]
 fn a_highlight_overtakes_a_busy_area_which_is_not_starved() {
-    for (name, scene) in SCENES.into_iter().filter(|(name, _)| ["graph", "video", "noise"].contains(name)) {
+    for (name, scene) in SCENES
+        .into_iter()
+        .filter(|(name, _)| ["graph", "video", "noise"].contains(name))
+    {
         let (mut sim, size) = (Sim::new(model("gfr128032")), Size::new(128, 32));
         // The line is never idle, not even at the start.
         let (mut frame, mut worst) = (0, ms(0));
@@ -77,10 +93,15 @@ fn a_highlight_overtakes_a_busy_area_which_is_not_starved() {
                     false
                 });
             }
-            worst = if chosen == 0 { worst } else { worst.max(shown_at.unwrap() - start) };
+            worst = if chosen == 0 {
+                worst
+            } else {
+                worst.max(shown_at.unwrap() - start)
+            };
             let has_changed = |cell: usize| {
                 (0..8).any(|y| {
-                    sim.screen().span(MENU_WIDTH + cell % 15 * 6, cell / 15 * 8 + y)
+                    sim.screen()
+                        .span(MENU_WIDTH + cell % 15 * 6, cell / 15 * 8 + y)
                         != before.span(MENU_WIDTH + cell % 15 * 6, cell / 15 * 8 + y)
                 })
             };

@@ -44,21 +44,36 @@ pub fn replies(mut data: &[u8]) {
                 decoder.receive(bytes, now);
             }
         }
-        assert!(decoder.keys.len() <= keys_heard && decoder.keys.iter().all(|key| b"ABCDE".contains(key)));
+        assert!(
+            decoder.keys.len() <= keys_heard
+                && decoder.keys.iter().all(|key| b"ABCDE".contains(key))
+        );
     }
 }
 
 /// A request survives being written and read again, and an action that a driver accepts is one that the
 /// module accepts, and stores something only if it says so.
 pub fn socket(data: &[u8]) {
-    let Ok(request) = Request::parse(data) else { return };
-    assert_eq!(Request::parse(&serde_json::to_vec(&request).unwrap()).as_ref(), Ok(&request));
-    let Request::Panel(action) = request else { return };
+    let Ok(request) = Request::parse(data) else {
+        return;
+    };
+    assert_eq!(
+        Request::parse(&serde_json::to_vec(&request).unwrap()).as_ref(),
+        Ok(&request)
+    );
+    let Request::Panel(action) = request else {
+        return;
+    };
     for model in &MODELS {
         let (mut ops, mut rig) = (Vec::new(), model.emulate(&Options::default()));
-        if (model.driver)(&Options::default()).perform(&action, &mut ops).is_ok() && !model.bauds().is_empty()
+        if (model.driver)(&Options::default())
+            .perform(&action, &mut ops)
+            .is_ok()
+            && !model.bauds().is_empty()
         {
-            bytes_of(&ops).into_iter().for_each(|byte| rig.deliver(Signal::Serial(byte), Duration::ZERO));
+            bytes_of(&ops)
+                .into_iter()
+                .for_each(|byte| rig.deliver(Signal::Serial(byte), Duration::ZERO));
             assert_eq!(
                 (rig.board.violations, rig.board.stores > 0),
                 (vec![], action.is_store()),
@@ -70,28 +85,55 @@ pub fn socket(data: &[u8]) {
 
 /// Whatever the file holds, the OLED is sent nothing but what paints.
 pub fn text(data: &[u8]) {
-    let model = MODELS.iter().find(|model| model.name == "gfor1602").unwrap();
-    let overflow = [Overflow::Clip, Overflow::Wrap, Overflow::Scroll, Overflow::Auto][data.len() % 4];
-    let layout = Layout { overflow, large: data.len() % 5 == 4, ..Layout::default() };
+    let model = MODELS
+        .iter()
+        .find(|model| model.name == "gfor1602")
+        .unwrap();
+    let overflow = [
+        Overflow::Clip,
+        Overflow::Wrap,
+        Overflow::Scroll,
+        Overflow::Auto,
+    ][data.len() % 4];
+    let layout = Layout {
+        overflow,
+        large: data.len() % 5 == 4,
+        ..Layout::default()
+    };
     let mut view = TextView::new(model.default_size(), Font::Character, layout);
     view.set_lines(
-        lines::parse(lines::split(&decode::to_string(data))).collect::<Vec<_>>().into_iter(),
+        lines::parse(lines::split(&decode::to_string(data)))
+            .collect::<Vec<_>>()
+            .into_iter(),
         Duration::ZERO,
     );
     view.advance(view.due().unwrap_or_default());
     let grid = view.grid();
     assert!(grid.cells().iter().all(|cell| !cell.character.is_control()));
 
-    let (mut panel, mut ops, mut rig) =
-        ((model.driver)(&Options::default()), Vec::new(), model.emulate(&Options::default()));
+    let (mut panel, mut ops, mut rig) = (
+        (model.driver)(&Options::default()),
+        Vec::new(),
+        model.emulate(&Options::default()),
+    );
     panel.show(Frame::Text(grid));
     while panel.step(&mut ops) {}
     let bytes = bytes_of(&ops);
-    assert!(bytes.windows(2).all(|pair| pair[0] != 0xfe || b"GHN".contains(&pair[1])));
-    bytes.into_iter().for_each(|byte| rig.deliver(Signal::Serial(byte), Duration::ZERO));
+    assert!(
+        bytes
+            .windows(2)
+            .all(|pair| pair[0] != 0xfe || b"GHN".contains(&pair[1]))
+    );
+    bytes
+        .into_iter()
+        .for_each(|byte| rig.deliver(Signal::Serial(byte), Duration::ZERO));
     assert!(
         rig.board.violations.is_empty()
-            && !rig.firmware.text().concat().contains(char::REPLACEMENT_CHARACTER)
+            && !rig
+                .firmware
+                .text()
+                .concat()
+                .contains(char::REPLACEMENT_CHARACTER)
     );
 }
 
@@ -99,19 +141,30 @@ pub fn text(data: &[u8]) {
 /// protocol has, and the picture fits the panel.
 pub fn lcdproc(data: &[u8]) {
     let model = &MODELS[data.len() % MODELS.len()];
-    let (mut server, mut now, mut clients) =
-        (Server::new(model.default_size(), model.is_character), Duration::ZERO, [1, 2]);
+    let (mut server, mut now, mut clients) = (
+        Server::new(model.default_size(), model.is_character),
+        Duration::ZERO,
+        [1, 2],
+    );
     let greet = |server: &mut Server, client: u64| {
         server.connect(client);
         server.receive(client, b"hello\nclient_set name n\nscreen_add s\nwidget_add s f frame\nwidget_add s w scroller -in f\nmenu_add_item {} m menu\n");
     };
-    clients.iter().for_each(|&client| greet(&mut server, client));
+    clients
+        .iter()
+        .for_each(|&client| greet(&mut server, client));
     for line in data.split_inclusive(|&byte| byte == b'\n') {
         match line {
             [b'!', keys @ ..] => keys.iter().for_each(|key| {
                 server.press(
-                    ["KEY_UP", "KEY_DOWN", "KEY_LEFT", "KEY_RIGHT", "KEY_ENTER", "KEY_ESC"]
-                        [usize::from(key % 6)],
+                    [
+                        "KEY_UP",
+                        "KEY_DOWN",
+                        "KEY_LEFT",
+                        "KEY_RIGHT",
+                        "KEY_ENTER",
+                        "KEY_ESC",
+                    ][usize::from(key % 6)],
                 )
             }),
             [b'@', ticks @ ..] => now += Duration::from_millis(125) * ticks.len() as u32,
@@ -129,7 +182,14 @@ pub fn lcdproc(data: &[u8]) {
                 view.moves_at.is_none_or(|due| due > now)
                     && view.canvas.page().lines.len() == view.canvas.size.height
             );
-            assert!(view.canvas.page().lines.concat().chars().all(|character| !character.is_control()));
+            assert!(
+                view.canvas
+                    .page()
+                    .lines
+                    .concat()
+                    .chars()
+                    .all(|character| !character.is_control())
+            );
         }
         let output = std::mem::take(server.output(clients[0]).unwrap().0);
         let starts = [
@@ -145,7 +205,10 @@ pub fn lcdproc(data: &[u8]) {
         ];
         assert!(
             output.is_empty()
-                || output.ends_with(b"\n") && starts.iter().any(|start| output.starts_with(start.as_bytes()))
+                || output.ends_with(b"\n")
+                    && starts
+                        .iter()
+                        .any(|start| output.starts_with(start.as_bytes()))
         );
     }
 }
@@ -198,7 +261,10 @@ pub fn geometry(data: &[u8]) {
             rows: number() as usize,
             view: region(&mut number),
         };
-        let _ = scanner.scan(geometry, &Strict(number() as usize % (1 << 14) * 64, number() as u8));
+        let _ = scanner.scan(
+            geometry,
+            &Strict(number() as usize % (1 << 14) * 64, number() as u8),
+        );
         assert_eq!(scanner.dots().size(), screen);
     }
 }

@@ -7,8 +7,12 @@ use super::process::{Fixture, Running, eventually};
 
 pub fn serve(fixture: &Fixture) -> (Running, SocketAddr) {
     let server = fixture.start("lcdproc --socket socket --listen 127.0.0.1:0");
-    let address =
-        || server.log().lines().find_map(|line| line.strip_prefix("lcdbridge: listening on ")?.parse().ok());
+    let address = || {
+        server
+            .log()
+            .lines()
+            .find_map(|line| line.strip_prefix("lcdbridge: listening on ")?.parse().ok())
+    };
     eventually(|| address().is_some());
     let address = address().unwrap();
     (server, address)
@@ -20,7 +24,11 @@ impl Peer {
     /// Returns it with the greeting.
     pub fn connect(address: SocketAddr) -> (Self, String) {
         let mut stream = None;
-        eventually(|| TcpStream::connect(address).map(|connected| stream = Some(connected)).is_ok());
+        eventually(|| {
+            TcpStream::connect(address)
+                .map(|connected| stream = Some(connected))
+                .is_ok()
+        });
         let mut peer = Self(BufReader::new(stream.unwrap()));
         peer.0
             .get_ref()
@@ -33,12 +41,18 @@ impl Peer {
     }
 
     pub fn send(&mut self, lines: &str) {
-        self.0.get_mut().write_all(format!("{lines}\n").as_bytes()).unwrap();
+        self.0
+            .get_mut()
+            .write_all(format!("{lines}\n").as_bytes())
+            .unwrap();
     }
 
     pub fn line(&mut self) -> String {
         let mut line = String::new();
-        assert!(self.0.read_line(&mut line).unwrap() > 0, "the server hung up");
+        assert!(
+            self.0.read_line(&mut line).unwrap() > 0,
+            "the server hung up"
+        );
         line.trim_end().to_owned()
     }
 
@@ -56,8 +70,9 @@ impl Peer {
     }
 
     pub fn print(&mut self, lines: &[impl AsRef<str>]) {
-        let commands =
-            (1..).zip(lines).map(|(row, line)| format!("widget_set s {row} 1 {row} \"{}\"", line.as_ref()));
+        let commands = (1..)
+            .zip(lines)
+            .map(|(row, line)| format!("widget_set s {row} 1 {row} \"{}\"", line.as_ref()));
         self.send(&commands.collect::<Vec<_>>().join("\n"));
     }
 }

@@ -36,26 +36,49 @@ pub fn noise(size: Size, seed: u64) -> Bitmap {
 
 pub fn grid(size: Size, font: Font, lines: &[&str]) -> TextGrid {
     let mut grid = TextGrid::new(size, font);
-    lines.iter().enumerate().for_each(|(row, line)| grid.print(0, row, line, false));
+    lines
+        .iter()
+        .enumerate()
+        .for_each(|(row, line)| grid.print(0, row, line, false));
     grid
 }
 
 /// `lines` as they look on `model`.
 pub fn written(model: &Model, lines: &[&str]) -> Bitmap {
-    grid(model.default_size(), Font::for_panel(model.is_character, false), lines).render(model.default_size())
+    grid(
+        model.default_size(),
+        Font::for_panel(model.is_character, false),
+        lines,
+    )
+    .render(model.default_size())
 }
 
 /// A random picture that `model` can show dot for dot.
 pub fn showable(model: &Model, size: Size, random: &mut fastrand::Rng) -> Bitmap {
     if !model.is_character {
-        let mut dots = if random.u8(..4) == 0 { noise(size, random.u64(..)) } else { Bitmap::new(size) };
+        let mut dots = if random.u8(..4) == 0 {
+            noise(size, random.u64(..))
+        } else {
+            Bitmap::new(size)
+        };
         for _ in 0..random.usize(..8) {
             let (x, y) = (random.usize(..size.width), random.usize(..size.height));
             match random.u8(..4) {
-                0 => dots.fill(x, y, Size::new(random.usize(..80), random.usize(..24)), random.bool()),
-                1 => Font::Regular.print(&mut dots, x / 6 * 6, y / 8 * 8, &random.u32(..).to_string()),
-                2 => (x..x + random.usize(..9))
-                    .for_each(|x| dots.set_column(x, y / 8, [0xfd, 0xfe, 0x1b, 0x41][random.usize(..4)])),
+                0 => dots.fill(
+                    x,
+                    y,
+                    Size::new(random.usize(..80), random.usize(..24)),
+                    random.bool(),
+                ),
+                1 => Font::Regular.print(
+                    &mut dots,
+                    x / 6 * 6,
+                    y / 8 * 8,
+                    &random.u32(..).to_string(),
+                ),
+                2 => (x..x + random.usize(..9)).for_each(|x| {
+                    dots.set_column(x, y / 8, [0xfd, 0xfe, 0x1b, 0x41][random.usize(..4)])
+                }),
                 _ => dots.set(x, y, true),
             }
         }
@@ -65,8 +88,14 @@ pub fn showable(model: &Model, size: Size, random: &mut fastrand::Rng) -> Bitmap
     let specials: Vec<char> = random.choose_multiple("\\~ß▁▂▃▄▅▆▇▌▐┌┐└┘".chars(), 8);
     let mut text = TextGrid::new(size, Font::Character);
     for index in 0..text.size().area() {
-        let character = [' ', random.alphanumeric(), specials[random.usize(..8)]][random.usize(..3)];
-        text.print(index % text.size().width, index / text.size().width, &character.to_string(), false);
+        let character =
+            [' ', random.alphanumeric(), specials[random.usize(..8)]][random.usize(..3)];
+        text.print(
+            index % text.size().width,
+            index / text.size().width,
+            &character.to_string(),
+            false,
+        );
     }
     text.render(size)
 }
@@ -74,6 +103,12 @@ pub fn showable(model: &Model, size: Size, random: &mut fastrand::Rng) -> Bitmap
 pub fn xrgb(dots: &Bitmap) -> Vec<u8> {
     let Size { width, height } = dots.size();
     (0..width * height)
-        .flat_map(|at| if dots.get(at % width, at / width) { [255, 255, 255, 0] } else { [0; 4] })
+        .flat_map(|at| {
+            if dots.get(at % width, at / width) {
+                [255, 255, 255, 0]
+            } else {
+                [0; 4]
+            }
+        })
         .collect()
 }

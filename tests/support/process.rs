@@ -20,7 +20,9 @@ pub const PROGRAM: &str = env!("CARGO_BIN_EXE_lcdbridge");
 
 /// Only a test that is failing waits this long. `TEST_TIMEOUT`, in seconds, makes it fail sooner.
 fn timeout() -> Duration {
-    Duration::from_secs(std::env::var("TEST_TIMEOUT").map_or(60, |seconds| seconds.parse().unwrap()))
+    Duration::from_secs(
+        std::env::var("TEST_TIMEOUT").map_or(60, |seconds| seconds.parse().unwrap()),
+    )
 }
 
 #[track_caller]
@@ -51,7 +53,12 @@ impl Running {
         let folder = tempfile::tempdir().unwrap();
         let file = |name: &str| File::create(folder.path().join(name)).unwrap();
         Self {
-            child: command.stdin(Stdio::piped()).stdout(file("out")).stderr(file("err")).spawn().unwrap(),
+            child: command
+                .stdin(Stdio::piped())
+                .stdout(file("out"))
+                .stderr(file("err"))
+                .spawn()
+                .unwrap(),
             folder,
         }
     }
@@ -85,7 +92,10 @@ impl Running {
     pub fn fails(mut self, code: i32, words: &[&str]) {
         assert_eq!(self.wait().code(), Some(code), "{}", self.log());
         let said = self.output() + &self.log();
-        assert!(words.iter().all(|word| said.contains(word)), "{words:?} are not all in: {said}");
+        assert!(
+            words.iter().all(|word| said.contains(word)),
+            "{words:?} are not all in: {said}"
+        );
     }
 
     /// How often it has gone to sleep.
@@ -93,7 +103,12 @@ impl Running {
         let status = fs::read_to_string(self.proc_file("status")).unwrap();
         status
             .lines()
-            .find_map(|line| line.strip_prefix("voluntary_ctxt_switches:")?.trim().parse().ok())
+            .find_map(|line| {
+                line.strip_prefix("voluntary_ctxt_switches:")?
+                    .trim()
+                    .parse()
+                    .ok()
+            })
             .unwrap()
     }
 
@@ -124,7 +139,12 @@ impl Fixture {
     pub fn new(model: &str) -> Self {
         let model = super::model(model);
         let rig = SharedRig::new(model.emulate(&Options::default()));
-        let mut fixture = Self { model, rig, folder: tempfile::tempdir().unwrap(), pty: None };
+        let mut fixture = Self {
+            model,
+            rig,
+            folder: tempfile::tempdir().unwrap(),
+            pty: None,
+        };
         fixture.plug();
         fixture
     }
@@ -158,16 +178,26 @@ impl Fixture {
 
     /// A shell script in the folder, for which `lcdbridge` is the program under test.
     pub fn shell(&self, script: &str) -> Command {
-        let path =
-            format!("{}:{}", Path::new(PROGRAM).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let path = format!(
+            "{}:{}",
+            Path::new(PROGRAM).parent().unwrap().display(),
+            std::env::var("PATH").unwrap()
+        );
         let mut command = Command::new("sh");
-        command.args(["-c", script]).current_dir(self.folder.path()).env("PATH", path);
+        command
+            .args(["-c", script])
+            .current_dir(self.folder.path())
+            .env("PATH", path);
         command
     }
 
     /// The words of a `run` that touches nothing outside the folder.
     pub fn run_words(&self, more: &str) -> String {
-        let device = if self.model.bauds().is_empty() { "emulator" } else { "port" };
+        let device = if self.model.bauds().is_empty() {
+            "emulator"
+        } else {
+            "port"
+        };
         format!(
             "run --model {} --device {device} --socket socket --source shm:screen --keys stdout {more}",
             self.model.name
@@ -181,7 +211,11 @@ impl Fixture {
     /// Starts a bridge and waits until it answers on `socket`.
     pub fn serving(&self, words: &str) -> Running {
         let bridge = self.start(words);
-        eventually(|| Client::connect(&self.path("socket")).and_then(|mut client| client.status()).is_ok());
+        eventually(|| {
+            Client::connect(&self.path("socket"))
+                .and_then(|mut client| client.status())
+                .is_ok()
+        });
         bridge
     }
 

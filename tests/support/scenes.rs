@@ -17,7 +17,9 @@ pub const SCENES: [(&str, Scene); 10] = [
     ("graph", graph),
     ("progress", progress),
     ("dots", dots),
-    ("console", |size, at| text(size, &console(at, size.height / 8))),
+    ("console", |size, at| {
+        text(size, &console(at, size.height / 8))
+    }),
     ("video", video),
     ("noise", |size, at| noise(size, at as u64)),
 ];
@@ -27,17 +29,33 @@ fn random(seed: usize) -> fastrand::Rng {
 }
 
 pub fn text(size: Size, lines: &[String]) -> Bitmap {
-    grid(size, Font::Regular, &lines.iter().map(String::as_str).collect::<Vec<_>>()).render(size)
+    grid(
+        size,
+        Font::Regular,
+        &lines.iter().map(String::as_str).collect::<Vec<_>>(),
+    )
+    .render(size)
 }
 
 pub fn clock(at: usize) -> Vec<String> {
     let seconds = 9 * 3600 + 59 * 60 + at;
-    vec!["gateway".into(), format!("Time {:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)]
+    vec![
+        "gateway".into(),
+        format!(
+            "Time {:02}:{:02}:{:02}",
+            seconds / 3600,
+            seconds / 60 % 60,
+            seconds % 60
+        ),
+    ]
 }
 
 pub fn counters(at: usize) -> Vec<String> {
-    let total =
-        |seed: usize, most: usize| (0..=at).map(|step| random(seed + step).usize(..most)).sum::<usize>();
+    let total = |seed: usize, most: usize| {
+        (0..=at)
+            .map(|step| random(seed + step).usize(..most))
+            .sum::<usize>()
+    };
     vec![
         format!("RX {:>9} kB", total(1000, 9000)),
         format!("TX {:>9} kB", total(2000, 400)),
@@ -48,21 +66,33 @@ pub fn counters(at: usize) -> Vec<String> {
 
 pub fn console(at: usize, rows: usize) -> Vec<String> {
     let words = [
-        "eth0:", "link", "up", "down", "dhcp", "lease", "ok", "sshd", "login", "root", "disk", "sda1", "ntp",
-        "sync",
+        "eth0:", "link", "up", "down", "dhcp", "lease", "ok", "sshd", "login", "root", "disk",
+        "sda1", "ntp", "sync",
     ];
     let line = |number: usize| {
         let mut random = random(number);
         format!(
             "[{number:03}] {}",
-            (0..3).map(|_| words[random.usize(..words.len())]).collect::<Vec<_>>().join(" ")
+            (0..3)
+                .map(|_| words[random.usize(..words.len())])
+                .collect::<Vec<_>>()
+                .join(" ")
         )
     };
     (at..at + rows).map(line).collect()
 }
 
 fn menu(size: Size, at: usize) -> Bitmap {
-    let items = ["Network", "Storage", "Services", "Firewall", "Display", "Reboot", "Shut down", "About"];
+    let items = [
+        "Network",
+        "Storage",
+        "Services",
+        "Firewall",
+        "Display",
+        "Reboot",
+        "Shut down",
+        "About",
+    ];
     let mut screen = TextGrid::new(size, Font::Regular);
     let (rows, chosen) = (screen.size().height, (at % 14).min(14 - at % 14));
     let first = chosen / rows * rows;
@@ -75,8 +105,9 @@ fn menu(size: Size, at: usize) -> Bitmap {
 /// Moves by two dots a frame, and so is never in step with the cells for long.
 fn marquee(size: Size, at: usize) -> Bitmap {
     let mut screen = text(size, &["Notice".into()]);
-    let message: Vec<char> =
-        "Backup finished at 03:12 with 2 warnings. Next run on Sunday. ".chars().collect();
+    let message: Vec<char> = "Backup finished at 03:12 with 2 warnings. Next run on Sunday. "
+        .chars()
+        .collect();
     for x in 0..size.width {
         let position = x + 2 * at;
         let glyph = Font::Regular.nearest(message[position / 6 % message.len()]);
@@ -89,7 +120,10 @@ fn graph(size: Size, at: usize) -> Bitmap {
     let mut screen = text(size, &["eth0 traffic".into()]);
     for x in 0..size.width {
         let time = (x + at) as f64;
-        let level = 0.4 + 0.25 * (time / 11.0).sin() + 0.1 * (time / 3.7).cos() + 0.15 * random(x + at).f64();
+        let level = 0.4
+            + 0.25 * (time / 11.0).sin()
+            + 0.1 * (time / 3.7).cos()
+            + 0.15 * random(x + at).f64();
         let height = (level * (size.height - 8) as f64) as usize;
         screen.fill(x, size.height - height, Size::new(1, height), true);
     }
@@ -108,7 +142,11 @@ fn progress(size: Size, at: usize) -> Bitmap {
 fn dots(size: Size, at: usize) -> Bitmap {
     let mut screen = Bitmap::new(size);
     for mut random in (at * 5..(at + 12) * 5).map(random) {
-        screen.set(random.usize(..size.width), random.usize(..size.height), true);
+        screen.set(
+            random.usize(..size.width),
+            random.usize(..size.height),
+            true,
+        );
     }
     screen
 }
@@ -116,14 +154,22 @@ fn dots(size: Size, at: usize) -> Bitmap {
 /// A lit ball that bounces in front of a still gradient.
 fn video(size: Size, at: usize) -> Bitmap {
     let (width, height, time) = (size.width as f64, size.height as f64, at as f64);
-    let (across, down) =
-        (width * (0.5 + 0.4 * (time / 13.0).sin()), height * (0.5 + 0.3 * (time / 5.0).cos()));
+    let (across, down) = (
+        width * (0.5 + 0.4 * (time / 13.0).sin()),
+        height * (0.5 + 0.3 * (time / 5.0).cos()),
+    );
     let level = |index: usize| {
         let (x, y) = ((index % size.width) as f64, (index / size.width) as f64);
         let glow = 1.0 - (x - across).hypot(y - down) / (height * 0.7);
         (255.0 * glow.max(0.3 * y / height)) as u8
     };
-    let mut scanner = Scanner::new(size, Conversion { dither: Dither::Ordered, ..Conversion::default() });
+    let mut scanner = Scanner::new(
+        size,
+        Conversion {
+            dither: Dither::Ordered,
+            ..Conversion::default()
+        },
+    );
     scanner
         .scan(
             Geometry::plain(size, Format::packed(8, [(0, 8); 3])),
@@ -141,7 +187,13 @@ pub fn menu_beside(busy: &Bitmap, chosen: usize) -> Bitmap {
         .enumerate()
         .for_each(|(row, item)| menu.print(0, row, item, row == chosen % 4));
     let menu = menu.render(busy.size());
-    Bitmap::from_fn(busy.size(), |x, y| if x < MENU_WIDTH { menu.get(x, y) } else { busy.get(x, y) })
+    Bitmap::from_fn(busy.size(), |x, y| {
+        if x < MENU_WIDTH {
+            menu.get(x, y)
+        } else {
+            busy.get(x, y)
+        }
+    })
 }
 
 pub const MENU_WIDTH: usize = 36;
@@ -153,7 +205,12 @@ pub fn has_same_menu(first: &Bitmap, second: &Bitmap) -> bool {
 /// A picture whose repaint takes as long as any can, with one dot on or off.
 pub fn full_with_dot(size: Size, is_character: bool, is_on: bool) -> Bitmap {
     let mut dots = if is_character {
-        grid(size, Font::Character, &["▁▂▃▄▅▆▇ ABCDEFGH", "IJKLMNOPQRSTUVW"]).render(size)
+        grid(
+            size,
+            Font::Character,
+            &["▁▂▃▄▅▆▇ ABCDEFGH", "IJKLMNOPQRSTUVW"],
+        )
+        .render(size)
     } else {
         noise(size, 1)
     };

@@ -8,8 +8,12 @@ use super::process::{Fixture, Running, eventually_equal};
 /// The rows that have anything on them, joined by `|`.
 pub fn rows(fixture: &Fixture) -> String {
     let screenshot: Screenshot = fixture.client().ask(&Request::Screenshot).unwrap();
-    let rows: Vec<String> =
-        screenshot.lines.unwrap_or_default().iter().map(|row| row.trim_end().to_owned()).collect();
+    let rows: Vec<String> = screenshot
+        .lines
+        .unwrap_or_default()
+        .iter()
+        .map(|row| row.trim_end().to_owned())
+        .collect();
     rows.join("|").trim_end_matches('|').to_owned()
 }
 

@@ -32,11 +32,25 @@ pub struct Sim {
 impl Sim {
     /// Without periodic repaints, which would hide a wrong shadow.
     pub fn new(model: &'static Model) -> Self {
-        Self::with(model, Options::default(), Policy { repaint_every: None, ..Policy::new(model) })
+        Self::with(
+            model,
+            Options::default(),
+            Policy {
+                repaint_every: None,
+                ..Policy::new(model)
+            },
+        )
     }
 
     pub fn repainting(model: &'static Model, every: Duration) -> Self {
-        Self::with(model, Options::default(), Policy { repaint_every: Some(every), ..Policy::new(model) })
+        Self::with(
+            model,
+            Options::default(),
+            Policy {
+                repaint_every: Some(every),
+                ..Policy::new(model)
+            },
+        )
     }
 
     pub fn with(model: &'static Model, options: Options, policy: Policy) -> Self {
@@ -64,7 +78,8 @@ impl Sim {
 
     /// A new bridge on the same panel.
     pub fn restart(&mut self) {
-        let connect = emulated::connector(self.shared.clone(), self.model.interface, self.polls_status);
+        let connect =
+            emulated::connector(self.shared.clone(), self.model.interface, self.polls_status);
         self.now += ms(150);
         self.rig().advance(self.now);
         self.rig().faults.cut_after = None;
@@ -108,8 +123,10 @@ impl Sim {
                 return false;
             }
             let wait = due.unwrap_or(end).saturating_sub(self.now);
-            self.now =
-                end.min(self.now + ms(wait.as_micros().div_ceil(1000) as u64).max(Duration::from_micros(20)));
+            self.now = end.min(
+                self.now
+                    + ms(wait.as_micros().div_ceil(1000) as u64).max(Duration::from_micros(20)),
+            );
         }
     }
 
@@ -118,8 +135,13 @@ impl Sim {
     }
 
     pub fn settle(&mut self) {
-        let is_idle = |sim: &Self| sim.session.is_connected() && sim.session.is_settled(sim.now + ms(20));
-        assert!(self.run_until(ms(30_000), is_idle), "{:?} never settles", self.model);
+        let is_idle =
+            |sim: &Self| sim.session.is_connected() && sim.session.is_settled(sim.now + ms(20));
+        assert!(
+            self.run_until(ms(30_000), is_idle),
+            "{:?} never settles",
+            self.model
+        );
         self.run(ms(25));
     }
 
@@ -152,11 +174,19 @@ impl Sim {
     pub fn assert_no_violations(&self) {
         let rig = self.rig();
         assert_eq!(
-            (&rig.board.violations[..], rig.board.bytes_while_busy, rig.board.stores),
+            (
+                &rig.board.violations[..],
+                rig.board.bytes_while_busy,
+                rig.board.stores
+            ),
             (&[][..], 0, 0),
             "{:?}",
             self.model
         );
-        assert!(rig.deepest_queue <= ms(20), "{:?} were queued", rig.deepest_queue);
+        assert!(
+            rig.deepest_queue <= ms(20),
+            "{:?} were queued",
+            rig.deepest_queue
+        );
     }
 }

@@ -20,17 +20,24 @@ pub struct EmbeddedBridge(JoinHandle<Result<()>>);
 
 impl EmbeddedBridge {
     /// It has no socket and no keypad, and no source unless that is a file. With a `rig`, that is its panel.
-    pub fn start<const N: usize>(mut config: Config, rig: Option<SharedRig>) -> Result<(Self, [Client; N])> {
+    pub fn start<const N: usize>(
+        mut config: Config,
+        rig: Option<SharedRig>,
+    ) -> Result<(Self, [Client; N])> {
         let pair = |_: usize| {
             UnixStream::pair().and_then(|(ours, theirs)| {
-                theirs.set_nonblocking(true).map(|()| (Client::over(ours), theirs))
+                theirs
+                    .set_nonblocking(true)
+                    .map(|()| (Client::over(ours), theirs))
             })
         };
         let (ours, theirs): (Vec<Client>, Vec<UnixStream>) = (0..N)
             .map(pair)
             .collect::<std::io::Result<_>>()
             .or_fail(Kind::System, "cannot make a socket pair")?;
-        let ours = ours.try_into().map_err(|_| Kind::System.because("cannot make a socket pair"))?;
+        let ours = ours
+            .try_into()
+            .map_err(|_| Kind::System.because("cannot make a socket pair"))?;
         config.policy.waits = false;
         let serve = move || {
             let connect = rig.map_or_else(
@@ -59,6 +66,8 @@ impl EmbeddedBridge {
 
     /// Waits until everything has reached the panel. The clients must have hung up.
     pub fn join(self) -> Result<()> {
-        self.0.join().unwrap_or_else(|_| Err(Kind::System.because("the bridge's thread failed")))
+        self.0
+            .join()
+            .unwrap_or_else(|_| Err(Kind::System.because("the bridge's thread failed")))
     }
 }

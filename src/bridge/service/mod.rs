@@ -31,7 +31,8 @@ pub fn serve(config: Config, reload: impl Fn() -> Result<Config>) -> Result<()> 
     // Signals are caught from before the first change to the kernel until after the last is undone.
     let mut signals = Signals::set().or_fail(Kind::System, "cannot catch signals")?;
     let mut changes = privileged::recall(&config.name).inherited();
-    let outcome = start(config, &mut changes).and_then(|mut daemon| run(&mut daemon, &mut signals, reload));
+    let outcome =
+        start(config, &mut changes).and_then(|mut daemon| run(&mut daemon, &mut signals, reload));
     changes.undo();
     outcome
 }
@@ -52,7 +53,11 @@ fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<Daemon> {
     } else {
         ""
     };
-    log::info!("{} on {} shows {origin}{hint}", config.model.name, config.wiring.device.display());
+    log::info!(
+        "{} on {} shows {origin}{hint}",
+        config.model.name,
+        config.wiring.device.display()
+    );
     daemon.attach(source, screen)?;
     daemon.connect()?;
     daemon.restore_layers();
@@ -63,8 +68,12 @@ fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<Daemon> {
 
 /// Two devices may have the same file name. The second bridge then adds a number to its own name.
 fn bind_usual_socket(config: &mut Config) -> Result<Socket> {
-    let bind =
-        |config: &Config| Socket::bind(&runtime::folder(&config.name)?.join(runtime::SOCKET), config.group());
+    let bind = |config: &Config| {
+        Socket::bind(
+            &runtime::folder(&config.name)?.join(runtime::SOCKET),
+            config.group(),
+        )
+    };
     let (name, mut number) = (config.name.clone(), 1);
     loop {
         match bind(config) {
@@ -81,8 +90,15 @@ fn notify(states: &[NotifyState<'_>]) {
     }
 }
 
-fn run(daemon: &mut Daemon, signals: &mut Signals, reload: impl Fn() -> Result<Config>) -> Result<()> {
-    signals.descriptors().into_iter().try_for_each(|descriptor| daemon.watch(descriptor))?;
+fn run(
+    daemon: &mut Daemon,
+    signals: &mut Signals,
+    reload: impl Fn() -> Result<Config>,
+) -> Result<()> {
+    signals
+        .descriptors()
+        .into_iter()
+        .try_for_each(|descriptor| daemon.watch(descriptor))?;
     let watchdog = sd_notify::watchdog_enabled().map(|limit| limit / 3);
     let mut watchdog_due = watchdog;
     crate::sys::heap::trim();
@@ -104,7 +120,11 @@ fn run(daemon: &mut Daemon, signals: &mut Signals, reload: impl Fn() -> Result<C
                 notify(&[NotifyState::Stopping]);
                 daemon.save_layers();
                 let has_exit_picture = daemon.shut_down();
-                return daemon.finish(if has_exit_picture { EXIT_PICTURE } else { LAST_PICTURE });
+                return daemon.finish(if has_exit_picture {
+                    EXIT_PICTURE
+                } else {
+                    LAST_PICTURE
+                });
             }
         }
         daemon.wake_session();
@@ -118,7 +138,11 @@ fn apply_settings(daemon: &mut Daemon, mut new: Config) -> Result<()> {
         return Err(Kind::Settings.because(format!("a change of {name} takes a restart")));
     }
     if (new.keys, &new.keymap, &new.input)
-        != (daemon.config.keys, &daemon.config.keymap, &daemon.config.input)
+        != (
+            daemon.config.keys,
+            &daemon.config.keymap,
+            &daemon.config.input,
+        )
     {
         daemon.keys.open_output(&new)?;
     }
@@ -129,7 +153,8 @@ fn apply_settings(daemon: &mut Daemon, mut new: Config) -> Result<()> {
     let old = std::mem::replace(&mut daemon.config, new);
     let (new, now) = (&daemon.config, daemon.now());
     daemon.session.set_policy(new.policy);
-    if (&old.options, &old.wiring, old.policy.baud) != (&new.options, &new.wiring, new.policy.baud) {
+    if (&old.options, &old.wiring, old.policy.baud) != (&new.options, &new.wiring, new.policy.baud)
+    {
         daemon.session.rewire(&new.options, connector(new), now);
     }
     let canvas = daemon.canvas();

@@ -23,7 +23,10 @@ fn record_of(name: &str) -> PathBuf {
 }
 
 pub(super) fn recall(name: &str) -> Changes {
-    fs::read(record_of(name)).ok().and_then(|record| serde_json::from_slice(&record).ok()).unwrap_or_default()
+    fs::read(record_of(name))
+        .ok()
+        .and_then(|record| serde_json::from_slice(&record).ok())
+        .unwrap_or_default()
 }
 
 fn record(name: &str, changes: &Changes) -> Result<()> {
@@ -38,14 +41,20 @@ fn record(name: &str, changes: &Changes) -> Result<()> {
         fs::write(&path, serde_json::to_vec(changes)?)?;
         fs::set_permissions(&path, Permissions::from_mode(0o644))
     };
-    write().or_fail(Kind::CannotCreate, format_args!("cannot write {}", path.display()))
+    write().or_fail(
+        Kind::CannotCreate,
+        format_args!("cannot write {}", path.display()),
+    )
 }
 
 /// Adds to the record of an earlier start, so that a crash in between loses nothing.
 pub fn prepare(config: &Config) -> Result<()> {
     let has_keypad = config.wants_uinput();
-    for module in
-        config.wiring.module(config.model.interface).into_iter().chain(has_keypad.then_some("uinput"))
+    for module in config
+        .wiring
+        .module(config.model.interface)
+        .into_iter()
+        .chain(has_keypad.then_some("uinput"))
     {
         kernel::modprobe(&[module]).unwrap_or_else(|reason| log::warn!("{reason}"));
     }
@@ -57,35 +66,49 @@ pub fn prepare(config: &Config) -> Result<()> {
     lend_devices(&config.name, config.devices());
     // The bridge itself cannot see other users' processes.
     let port = Some(&config.wiring.device).filter(|_| !config.model.bauds().is_empty());
-    port.and_then(|port| port_conflict(port)).iter().for_each(|conflict| log::warn!("{conflict}"));
+    port.and_then(|port| port_conflict(port))
+        .iter()
+        .for_each(|conflict| log::warn!("{conflict}"));
     prepared
 }
 
 fn lend_devices<'a>(name: &str, devices: impl IntoIterator<Item = &'a Path>) {
-    kernel::lend_devices(name, devices)
-        .unwrap_or_else(|error| log::warn!("cannot change the owner of the panel's devices: {error}"));
+    kernel::lend_devices(name, devices).unwrap_or_else(|error| {
+        log::warn!("cannot change the owner of the panel's devices: {error}")
+    });
 }
 
 /// Lends the bridge the devices that its settings now name, and tells it to read them again. If they are bad, it is
 /// the bridge that says so.
 pub fn reload(config: Result<Config>, pid: i32) -> Result<()> {
-    config.iter().for_each(|config| lend_devices(&config.name, config.devices()));
+    config
+        .iter()
+        .for_each(|config| lend_devices(&config.name, config.devices()));
     kill(Pid::from_raw(pid), Signal::SIGHUP).or_fail(Kind::Unavailable, "cannot signal the bridge")
 }
 
 /// Whether systemd is stopping the bridge only in order to start it again, as it also does for an upgrade.
 fn is_restarting(name: &str) -> bool {
     let jobs = Command::new("systemctl")
-        .args(["list-jobs", "--no-legend", "--full", &format!("lcdbridge@{name}.service")])
+        .args([
+            "list-jobs",
+            "--no-legend",
+            "--full",
+            &format!("lcdbridge@{name}.service"),
+        ])
         .output();
     jobs.is_ok_and(|jobs| {
-        String::from_utf8_lossy(&jobs.stdout).split_whitespace().any(|word| word.ends_with("restart"))
+        String::from_utf8_lossy(&jobs.stdout)
+            .split_whitespace()
+            .any(|word| word.ends_with("restart"))
     })
 }
 
 /// After a crash and during a restart, the screen stays as it is, picture and all.
 pub fn restore(name: &str) -> Result<()> {
-    if std::env::var("SERVICE_RESULT").is_ok_and(|result| result != "success") || is_restarting(name) {
+    if std::env::var("SERVICE_RESULT").is_ok_and(|result| result != "success")
+        || is_restarting(name)
+    {
         return Ok(());
     }
     lend_devices(name, []);

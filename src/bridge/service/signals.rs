@@ -28,13 +28,21 @@ pub(super) struct Signals {
 impl Signals {
     pub(super) fn set() -> io::Result<Self> {
         let (read, write) = UnixStream::pair()?;
-        let signals =
-            SignalDelivery::with_pipe(read, write, SignalOnly, [SIGTERM, SIGINT, SIGQUIT, SIGHUP, SIGCONT])?;
-        let clock =
-            TimerFd::new(ClockId::CLOCK_REALTIME, TimerFlags::TFD_NONBLOCK | TimerFlags::TFD_CLOEXEC)?;
+        let signals = SignalDelivery::with_pipe(
+            read,
+            write,
+            SignalOnly,
+            [SIGTERM, SIGINT, SIGQUIT, SIGHUP, SIGCONT],
+        )?;
+        let clock = TimerFd::new(
+            ClockId::CLOCK_REALTIME,
+            TimerFlags::TFD_NONBLOCK | TimerFlags::TFD_CLOEXEC,
+        )?;
         let never = Expiration::OneShot(TimeSpec::new(libc::time_t::MAX, 0));
-        clock
-            .set(never, TimerSetTimeFlags::TFD_TIMER_ABSTIME | TimerSetTimeFlags::TFD_TIMER_CANCEL_ON_SET)?;
+        clock.set(
+            never,
+            TimerSetTimeFlags::TFD_TIMER_ABSTIME | TimerSetTimeFlags::TFD_TIMER_CANCEL_ON_SET,
+        )?;
         Ok(Self { signals, clock })
     }
 

@@ -42,7 +42,10 @@ pub(super) struct ActionQueue<T> {
 
 impl<T> ActionQueue<T> {
     pub(super) fn new() -> Self {
-        Self { waiting: VecDeque::new(), in_flight: None }
+        Self {
+            waiting: VecDeque::new(),
+            in_flight: None,
+        }
     }
 
     /// Gives the ticket back if the queue is full.
@@ -60,7 +63,12 @@ impl<T> ActionQueue<T> {
 
     /// Its bytes have been put in the transmit queue.
     pub(super) fn begin(&mut self, exchange: Exchange<T>, expects_reply: bool) {
-        self.in_flight = Some(InFlight { exchange, expects_reply, attempt: 1, deadline: None });
+        self.in_flight = Some(InFlight {
+            exchange,
+            expects_reply,
+            attempt: 1,
+            deadline: None,
+        });
     }
 
     pub(super) fn is_in_flight(&self) -> bool {
@@ -68,7 +76,9 @@ impl<T> ActionQueue<T> {
     }
 
     pub(super) fn is_sending(&self) -> bool {
-        self.in_flight.as_ref().is_some_and(|in_flight| in_flight.deadline.is_none())
+        self.in_flight
+            .as_ref()
+            .is_some_and(|in_flight| in_flight.deadline.is_none())
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -89,15 +99,22 @@ impl<T> ActionQueue<T> {
         let in_flight = self.in_flight.as_mut()?;
         let (action, timeout) = match &in_flight.exchange {
             Exchange::Ping => (None, PING_TIMEOUT),
-            Exchange::Action(_, action) if in_flight.expects_reply => (Some(action), ACTION_TIMEOUT),
+            Exchange::Action(_, action) if in_flight.expects_reply => {
+                (Some(action), ACTION_TIMEOUT)
+            }
             Exchange::Action(_, action) => (Some(action), Duration::ZERO),
         };
-        in_flight.deadline = in_flight.deadline.or(sent_at.map(|sent_at| sent_at.max(now) + timeout));
+        in_flight.deadline = in_flight
+            .deadline
+            .or(sent_at.map(|sent_at| sent_at.max(now) + timeout));
         if !decoder.is_answered() && in_flight.deadline.is_none_or(|deadline| now < deadline) {
             return None;
         }
-        let result =
-            if in_flight.expects_reply { decoder.finish_query(now) } else { QueryResult::Answer(Vec::new()) };
+        let result = if in_flight.expects_reply {
+            decoder.finish_query(now)
+        } else {
+            QueryResult::Answer(Vec::new())
+        };
         let is_worth_repeating =
             result == QueryResult::Unclear || result == QueryResult::Silence && action.is_some();
         if is_worth_repeating && in_flight.attempt < MAX_ATTEMPTS {
@@ -105,16 +122,27 @@ impl<T> ActionQueue<T> {
             return Some(Progress::Repeat(action.cloned()));
         }
         decoder.cancel();
-        let reply = if let QueryResult::Answer(bytes) = result { Some(bytes) } else { None };
-        self.in_flight.take().map(|in_flight| Progress::Ended(in_flight.exchange, reply))
+        let reply = if let QueryResult::Answer(bytes) = result {
+            Some(bytes)
+        } else {
+            None
+        };
+        self.in_flight
+            .take()
+            .map(|in_flight| Progress::Ended(in_flight.exchange, reply))
     }
 
     /// Empties the queue, and returns the ticket of every action, begun or not.
     pub(super) fn drain(&mut self) -> impl Iterator<Item = T> {
-        let begun = self.in_flight.take().and_then(|in_flight| match in_flight.exchange {
-            Exchange::Action(ticket, _) => Some(ticket),
-            Exchange::Ping => None,
-        });
-        begun.into_iter().chain(self.waiting.drain(..).map(|(ticket, _)| ticket))
+        let begun = self
+            .in_flight
+            .take()
+            .and_then(|in_flight| match in_flight.exchange {
+                Exchange::Action(ticket, _) => Some(ticket),
+                Exchange::Ping => None,
+            });
+        begun
+            .into_iter()
+            .chain(self.waiting.drain(..).map(|(ticket, _)| ticket))
     }
 }

@@ -15,7 +15,12 @@ pub(super) struct BaudSearch {
 
 impl BaudSearch {
     pub(super) fn new(rates: &'static [u32], baud: u32) -> Self {
-        Self { rates, baud, attempt: None, reasons: 0 }
+        Self {
+            rates,
+            baud,
+            attempt: None,
+            reasons: 0,
+        }
     }
 
     pub(super) fn begin(&mut self) {
@@ -58,8 +63,9 @@ impl BaudSearch {
             self.attempt = self.rate().and(self.attempt);
         } else if has_seen_noise {
             self.reasons = self.reasons.saturating_add(1);
-            self.attempt =
-                (self.reasons.is_power_of_two() || self.reasons.is_multiple_of(LONGEST_PAUSE)).then_some(1);
+            self.attempt = (self.reasons.is_power_of_two()
+                || self.reasons.is_multiple_of(LONGEST_PAUSE))
+            .then_some(1);
         }
     }
 }

@@ -23,7 +23,13 @@ pub(super) struct Connection {
 
 impl Connection {
     pub(super) fn new(connect: Connector) -> Self {
-        Self { connect, link: None, opened_at: None, retry_at: None, error: LoggedError::default() }
+        Self {
+            connect,
+            link: None,
+            opened_at: None,
+            retry_at: None,
+            error: LoggedError::default(),
+        }
     }
 
     /// Closes the link, so that it is opened at once in another way.
@@ -60,7 +66,10 @@ impl Connection {
     /// Forgets the last error once the link has carried everything or has stayed open for a while. A link that
     /// opens but never works is then logged once, and not at every attempt.
     pub(super) fn note_progress(&mut self, has_sent_all: bool, now: Time) {
-        let is_proven = has_sent_all || self.opened_at.is_some_and(|since| now >= since + PROVEN_AFTER);
+        let is_proven = has_sent_all
+            || self
+                .opened_at
+                .is_some_and(|since| now >= since + PROVEN_AFTER);
         if is_proven && self.error.clear() {
             log::info!("the panel is back");
         }

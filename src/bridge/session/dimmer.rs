@@ -23,7 +23,12 @@ pub(super) struct IdleDimmer {
 
 impl IdleDimmer {
     pub(super) fn new(model: &'static Model, policy: &Policy, now: Time) -> Self {
-        let Policy { display: wanted, idle_after, idle_brightness, .. } = *policy;
+        let Policy {
+            display: wanted,
+            idle_after,
+            idle_brightness,
+            ..
+        } = *policy;
         Self {
             model,
             wanted,
@@ -49,14 +54,19 @@ impl IdleDimmer {
     /// When the panel is to be dimmed, or `now` if it is to be woken.
     pub(super) fn changes_at(&self, now: Time) -> Option<Time> {
         let dim_at = self.idle_after.map(|after| self.last_activity + after);
-        if self.is_idle { dim_at.is_none_or(|dim_at| now < dim_at).then_some(now) } else { dim_at }
+        if self.is_idle {
+            dim_at.is_none_or(|dim_at| now < dim_at).then_some(now)
+        } else {
+            dim_at
+        }
     }
 
     /// Dims or wakes the panel if that is due, and says whether it did.
     pub(super) fn update(&mut self, now: Time) -> bool {
         let is_due = self.changes_at(now).is_some_and(|due| due <= now);
         self.is_idle ^= is_due;
-        std::mem::replace(&mut self.was_layer_dark, self.is_layer_dark) != self.is_layer_dark || is_due
+        std::mem::replace(&mut self.was_layer_dark, self.is_layer_dark) != self.is_layer_dark
+            || is_due
     }
 
     pub(super) fn is_idle(&self) -> bool {
@@ -69,7 +79,9 @@ impl IdleDimmer {
             _ if settings.display_on == Some(false) => true,
             Backlight::None => false,
             _ if settings.backlight == Some(false) => true,
-            Backlight::Dimmable { dimmest } => settings.brightness.is_some_and(|level| level < dimmest),
+            Backlight::Dimmable { dimmest } => {
+                settings.brightness.is_some_and(|level| level < dimmest)
+            }
             Backlight::Pin => false,
         };
         is_dark(self.settings()) && !is_dark(self.under_layer(self.wanted))
@@ -80,14 +92,23 @@ impl IdleDimmer {
         let unchanged = DisplaySettings::default();
         let idle = match self.model.backlight {
             _ if !self.is_idle => unchanged,
-            Backlight::None => DisplaySettings { display_on: Some(false), ..unchanged },
+            Backlight::None => DisplaySettings {
+                display_on: Some(false),
+                ..unchanged
+            },
             Backlight::Dimmable { .. } if self.idle_brightness > 0 => {
-                let level = self.idle_brightness.min(self.wanted.brightness.unwrap_or(u8::MAX));
-                DisplaySettings { brightness: Some(level), ..unchanged }
+                let level = self
+                    .idle_brightness
+                    .min(self.wanted.brightness.unwrap_or(u8::MAX));
+                DisplaySettings {
+                    brightness: Some(level),
+                    ..unchanged
+                }
             }
-            Backlight::Dimmable { .. } | Backlight::Pin => {
-                DisplaySettings { backlight: Some(false), ..unchanged }
-            }
+            Backlight::Dimmable { .. } | Backlight::Pin => DisplaySettings {
+                backlight: Some(false),
+                ..unchanged
+            },
         };
         self.under_layer(idle.or(self.wanted))
     }
@@ -95,7 +116,14 @@ impl IdleDimmer {
     /// `settings`, with the backlight off if the layer that is seen asks for that.
     pub(super) fn under_layer(&self, settings: DisplaySettings) -> DisplaySettings {
         let is_off = self.is_layer_dark && self.model.backlight != Backlight::None;
-        DisplaySettings { backlight: if is_off { Some(false) } else { settings.backlight }, ..settings }
+        DisplaySettings {
+            backlight: if is_off {
+                Some(false)
+            } else {
+                settings.backlight
+            },
+            ..settings
+        }
     }
 
     pub(super) fn change(&mut self, changed: DisplaySettings) {
@@ -103,13 +131,19 @@ impl IdleDimmer {
     }
 
     /// The display settings that `action` changes, or `None` if it is another kind of action.
-    pub(super) fn changed_by(&self, action: &PanelAction) -> Result<Option<DisplaySettings>, Refusal> {
+    pub(super) fn changed_by(
+        &self,
+        action: &PanelAction,
+    ) -> Result<Option<DisplaySettings>, Refusal> {
         let (model, mut changed) = (self.model, DisplaySettings::default());
         match *action {
             PanelAction::Backlight { state } if model.backlight != Backlight::None => {
-                (changed.backlight, changed.brightness) = (Some(state == Switch::On), self.wanted.brightness);
+                (changed.backlight, changed.brightness) =
+                    (Some(state == Switch::On), self.wanted.brightness);
             }
-            PanelAction::Brightness { level } if matches!(model.backlight, Backlight::Dimmable { .. }) => {
+            PanelAction::Brightness { level }
+                if matches!(model.backlight, Backlight::Dimmable { .. }) =>
+            {
                 changed.brightness = Some(Refusal::unless_within("brightness", level, BRIGHTNESS)?);
                 changed.backlight = Some(true);
             }

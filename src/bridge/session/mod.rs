@@ -124,7 +124,13 @@ impl<T> Session<T> {
 
     /// Takes these bytes for keys, as well as those in the model's datasheet.
     pub fn set_key_bytes(&mut self, bytes: impl Iterator<Item = u8>) {
-        self.decoder.set_key_bytes(self.model.buttons.iter().map(|button| button.byte).chain(bytes));
+        self.decoder.set_key_bytes(
+            self.model
+                .buttons
+                .iter()
+                .map(|button| button.byte)
+                .chain(bytes),
+        );
     }
 
     /// A key has been pressed. It becomes an event unless it is a bounce or only wakes a dark panel.
@@ -201,7 +207,8 @@ impl<T> Session<T> {
             || !self.actions.is_empty()
             || self.search.attempt().is_some()
             || self.pings.is_busy();
-        self.connection.link.is_none() || !is_busy && self.tx.ops.is_empty() && now >= self.tx.drained_at()
+        self.connection.link.is_none()
+            || !is_busy && self.tx.ops.is_empty() && now >= self.tx.drained_at()
     }
 
     pub fn descriptor(&self) -> Option<BorrowedFd<'_>> {
@@ -230,7 +237,11 @@ impl<T> Session<T> {
 
     /// Does a short piece of whatever is due, and returns when to be called again if nothing comes first.
     pub fn advance(&mut self, now: Time) -> Option<Time> {
-        let outcome = if self.connection.link.is_some() { self.transfer(now) } else { self.connect(now) };
+        let outcome = if self.connection.link.is_some() {
+            self.transfer(now)
+        } else {
+            self.connect(now)
+        };
         self.trace.flush();
         outcome.unwrap_or_else(|failure| Some(self.handle_failure(failure, now)))
     }
@@ -244,7 +255,12 @@ impl<T> Session<T> {
         }
         self.connection.open(self.search.baud, now)?;
         self.tx = TxQueue::new(self.baud(), self.policy.pace);
-        self.panel.set_status_readable(self.connection.link.as_ref().is_some_and(|link| link.reads_status()));
+        self.panel.set_status_readable(
+            self.connection
+                .link
+                .as_ref()
+                .is_some_and(|link| link.reads_status()),
+        );
         if self.schedule.has_picture() {
             self.panel.start(&mut self.tx.ops);
         }
@@ -284,7 +300,11 @@ impl<T> Session<T> {
         self.decoder.cancel();
         self.search.abandon();
         self.pings.cancel();
-        self.events.extend(self.actions.drain().map(|ticket| Event::Done(ticket, Err(reason.clone()))));
+        self.events.extend(
+            self.actions
+                .drain()
+                .map(|ticket| Event::Done(ticket, Err(reason.clone()))),
+        );
     }
 
     fn transfer(&mut self, now: Time) -> Result<Option<Time>> {
@@ -292,25 +312,46 @@ impl<T> Session<T> {
         self.poll_exchange(now);
         self.pass_on_keys(now);
         // A repaint is queued a step at a time, so that a change has little to wait for.
-        let room = self.tx.room(now).min(if self.panel.is_only_repainting() { 1 } else { usize::MAX });
+        let room = self.tx.room(now).min(if self.panel.is_only_repainting() {
+            1
+        } else {
+            usize::MAX
+        });
         while self.tx.ops.len() < room && self.queue_next(now) {}
         let is_sending = !self.tx.ops.is_empty();
-        let Some(link) = self.connection.link.as_deref_mut() else { return Ok(Some(now)) };
-        self.counters.bytes_sent += self.tx.pump(link, now, &mut self.trace, &mut self.decoder)? as u64;
+        let Some(link) = self.connection.link.as_deref_mut() else {
+            return Ok(Some(now));
+        };
+        self.counters.bytes_sent +=
+            self.tx
+                .pump(link, now, &mut self.trace, &mut self.decoder)? as u64;
         let next_poll = link.next_poll();
-        self.connection.note_progress(!is_sending && !self.schedule.is_drawing(), now);
+        self.connection
+            .note_progress(!is_sending && !self.schedule.is_drawing(), now);
 
         // Whatever falls due while the line is full has to wait for the line anyway.
         let is_full = is_sending || now < self.tx.ready_at();
-        let next_work = if is_full { Some(self.tx.ready_at().max(now)) } else { self.next_timer(now) };
-        Ok([next_work, self.actions.deadline(), next_poll, has_more_input.then_some(now)]
-            .into_iter()
-            .flatten()
-            .min())
+        let next_work = if is_full {
+            Some(self.tx.ready_at().max(now))
+        } else {
+            self.next_timer(now)
+        };
+        Ok([
+            next_work,
+            self.actions.deadline(),
+            next_poll,
+            has_more_input.then_some(now),
+        ]
+        .into_iter()
+        .flatten()
+        .min())
     }
 
     fn next_timer(&self, now: Time) -> Option<Time> {
-        let dimming = self.dimmer.changes_at(now).filter(|_| self.schedule.has_picture());
+        let dimming = self
+            .dimmer
+            .changes_at(now)
+            .filter(|_| self.schedule.has_picture());
         [self.schedule.due_at(), self.pings.due(), dimming]
             .into_iter()
             .flatten()
@@ -321,7 +362,11 @@ impl<T> Session<T> {
     /// Says whether there may be more to read.
     fn receive(&mut self, now: Time) -> Result<bool> {
         let mut buffer = [0; 256];
-        let count = self.connection.link.as_mut().map_or(Ok(0), |link| link.receive(&mut buffer, now))?;
+        let count = self
+            .connection
+            .link
+            .as_mut()
+            .map_or(Ok(0), |link| link.receive(&mut buffer, now))?;
         if count > 0 {
             self.counters.bytes_received += count as u64;
             self.trace.record("RX", buffer[..count].iter().copied());
@@ -338,7 +383,10 @@ impl<T> Session<T> {
             self.press(Scancode::Panel(byte), now);
         }
         for byte in self.decoder.take_unknown() {
-            if self.debouncer.accepts(Scancode::Panel(byte), self.policy.debounce, now) {
+            if self
+                .debouncer
+                .accepts(Scancode::Panel(byte), self.policy.debounce, now)
+            {
                 self.events.push(Event::UnknownByte(byte));
             }
         }
@@ -347,7 +395,10 @@ impl<T> Session<T> {
     /// Queues the most urgent work: the search for the baud rate, a repaint, dimming, an action, or more of the
     /// picture. Returns false if there is none.
     fn queue_next(&mut self, now: Time) -> bool {
-        let (is_searching, is_free) = (self.search.attempt().is_some(), !self.actions.is_in_flight());
+        let (is_searching, is_free) = (
+            self.search.attempt().is_some(),
+            !self.actions.is_in_flight(),
+        );
         if self.actions.is_sending() || is_searching && !is_free {
             return false;
         }
@@ -371,13 +422,23 @@ impl<T> Session<T> {
 
     /// Says whether the panel can be pinged.
     fn queue_ping(&mut self) -> bool {
-        let expected = self.policy.replies.then(|| self.panel.ping(&mut self.tx.ops)).flatten();
-        expected.map(|expected| self.decoder.expect(expected)).is_some()
+        let expected = self
+            .policy
+            .replies
+            .then(|| self.panel.ping(&mut self.tx.ops))
+            .flatten();
+        expected
+            .map(|expected| self.decoder.expect(expected))
+            .is_some()
     }
 
     /// Pings the panel at the next baud rate.
     fn queue_search(&mut self) {
-        if let Some(rate) = self.search.rate().filter(|_| self.search.attempt() > Some(0)) {
+        if let Some(rate) = self
+            .search
+            .rate()
+            .filter(|_| self.search.attempt() > Some(0))
+        {
             let ops = &mut self.tx.ops;
             ops.push(Op::Baud(rate));
             let before = ops.len();
@@ -386,11 +447,18 @@ impl<T> Session<T> {
                 ops.truncate(before);
             }
         }
-        if self.queue_ping() { self.actions.begin(Exchange::Ping, true) } else { self.search.abandon() }
+        if self.queue_ping() {
+            self.actions.begin(Exchange::Ping, true)
+        } else {
+            self.search.abandon()
+        }
     }
 
     fn queue_refresh(&mut self, may_ping: bool, now: Time) -> bool {
-        match self.schedule.take_need(may_ping, self.counters.bytes_sent, now) {
+        match self
+            .schedule
+            .take_need(may_ping, self.counters.bytes_sent, now)
+        {
             Need::Nothing => return false,
             Need::Refresh => {}
             Need::Repaint => {
@@ -402,19 +470,24 @@ impl<T> Session<T> {
             }
         }
         let is_listening = self.pings.answers() != Some(false);
-        if self.was_set_up.is_none_or(|was_listening| is_listening && !was_listening) {
+        if self
+            .was_set_up
+            .is_none_or(|was_listening| is_listening && !was_listening)
+        {
             self.panel.set_up_once(&mut self.tx.ops);
             self.was_set_up = Some(is_listening);
         }
         self.panel.refresh(&mut self.tx.ops);
-        self.panel.apply_settings(&self.dimmer.settings(), &mut self.tx.ops);
+        self.panel
+            .apply_settings(&self.dimmer.settings(), &mut self.tx.ops);
         true
     }
 
     fn queue_dimming(&mut self, now: Time) -> bool {
         let has_changed = self.schedule.has_picture() && self.dimmer.update(now);
         if has_changed {
-            self.panel.apply_settings(&self.dimmer.settings(), &mut self.tx.ops);
+            self.panel
+                .apply_settings(&self.dimmer.settings(), &mut self.tx.ops);
         }
         has_changed
     }
@@ -423,8 +496,8 @@ impl<T> Session<T> {
         if !self.schedule.is_drawing() {
             return false;
         }
-        let is_new_frame =
-            std::mem::replace(&mut self.last_frame_drawn, self.counters.frames) != self.counters.frames;
+        let is_new_frame = std::mem::replace(&mut self.last_frame_drawn, self.counters.frames)
+            != self.counters.frames;
         let has_drawn = self.panel.step(&mut self.tx.ops);
         self.counters.frames_sent += u64::from(is_new_frame && has_drawn);
         if !has_drawn {
@@ -434,7 +507,9 @@ impl<T> Session<T> {
     }
 
     fn queue_action(&mut self, now: Time) -> bool {
-        let Some((ticket, action)) = self.actions.pop() else { return false };
+        let Some((ticket, action)) = self.actions.pop() else {
+            return false;
+        };
         if action.needs_picture() {
             self.schedule.end_pause_for_new_picture();
             self.queue_refresh(false, now);
@@ -446,13 +521,21 @@ impl<T> Session<T> {
                 if self.tx.ops[before..].iter().any(|op| op.is_long_wait()) {
                     self.pings.slow_command_sent(now);
                 }
-                self.actions.begin(Exchange::Action(ticket, action), expects_reply);
+                self.actions
+                    .begin(Exchange::Action(ticket, action), expects_reply);
             }
             Err(refusal) => {
                 self.tx.ops.truncate(before);
-                let kind = if refusal == Refusal::Unsupported { Kind::Unavailable } else { Kind::Data };
-                let failure =
-                    kind.because(format!("{} on the {}: {refusal}", action.name(), self.model.name));
+                let kind = if refusal == Refusal::Unsupported {
+                    Kind::Unavailable
+                } else {
+                    Kind::Data
+                };
+                let failure = kind.because(format!(
+                    "{} on the {}: {refusal}",
+                    action.name(),
+                    self.model.name
+                ));
                 self.events.push(Event::Done(ticket, Err(failure)));
             }
         }
@@ -464,7 +547,8 @@ impl<T> Session<T> {
         if let Some(changed) = self.dimmer.changed_by(action)? {
             self.dimmer.change(changed);
             self.dimmer.note_activity(now);
-            self.panel.apply_settings(&self.dimmer.under_layer(changed), &mut self.tx.ops);
+            self.panel
+                .apply_settings(&self.dimmer.under_layer(changed), &mut self.tx.ops);
             return Ok(false);
         }
         let effect = self.panel.perform(action, &mut self.tx.ops)?;
@@ -479,7 +563,8 @@ impl<T> Session<T> {
                 self.resync_panel();
                 self.was_set_up = None;
                 // A reset may have put the factory's rate back.
-                if self.policy.replies && self.baud().is_some() && !self.search.is_at_factory_rate() {
+                if self.policy.replies && self.baud().is_some() && !self.search.is_at_factory_rate()
+                {
                     self.search.begin();
                 }
             }

@@ -24,7 +24,11 @@ pub(super) struct PingSchedule {
 impl PingSchedule {
     /// Whether it answered its last ping; `None` until it has had one.
     pub(super) fn answers(&self) -> Option<bool> {
-        if self.silent_since.is_some() { Some(false) } else { self.has_ever_answered.then_some(true) }
+        if self.silent_since.is_some() {
+            Some(false)
+        } else {
+            self.has_ever_answered.then_some(true)
+        }
     }
 
     pub(super) fn has_ever_answered(&self) -> bool {
@@ -65,7 +69,11 @@ impl PingSchedule {
         let may_be_booting = now < *self.silent_since.get_or_insert(now) + BOOT_TIME
             || !self.has_ever_answered && !self.has_sent_key;
         self.busy_until.take_if(|until| now >= *until);
-        self.due = if self.is_busy() { Some(now) } else { may_be_booting.then_some(now + GENTLE_INTERVAL) };
+        self.due = if self.is_busy() {
+            Some(now)
+        } else {
+            may_be_booting.then_some(now + GENTLE_INTERVAL)
+        };
     }
 
     /// A key shows that a panel which has never answered is awake, so it need not be pinged. Says whether that is news.

@@ -112,8 +112,15 @@ impl RepaintSchedule {
     }
 
     pub(super) fn due_at(&self) -> Option<Time> {
-        let end_of_pause = self.paused_since.filter(|_| self.is_dirty).map(|since| since + SHORTEST_PAUSE);
-        [self.due, end_of_pause].into_iter().flatten().min().filter(|_| self.has_picture)
+        let end_of_pause = self
+            .paused_since
+            .filter(|_| self.is_dirty)
+            .map(|since| since + SHORTEST_PAUSE);
+        [self.due, end_of_pause]
+            .into_iter()
+            .flatten()
+            .min()
+            .filter(|_| self.has_picture)
     }
 
     /// A repaint may finish before the next begins. Otherwise, on a slow line, none would ever finish.
@@ -127,7 +134,10 @@ impl RepaintSchedule {
         if self.need == Need::Nothing && may_ping && self.is_due(bytes_sent, now) {
             self.need = Need::Repaint;
         }
-        if !self.has_picture || self.need == Need::Nothing || self.need == Need::Repaint && !may_ping {
+        if !self.has_picture
+            || self.need == Need::Nothing
+            || self.need == Need::Repaint && !may_ping
+        {
             return Need::Nothing;
         }
         (self.is_dirty, self.paused_since) = (true, None);

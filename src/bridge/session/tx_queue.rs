@@ -45,21 +45,34 @@ impl TxQueue {
     }
 
     fn pace(&self) -> Option<Duration> {
-        self.baud.map(|baud| byte_time(baud) * 100 / self.pace_percent.into())
+        self.baud
+            .map(|baud| byte_time(baud) * 100 / self.pace_percent.into())
     }
 
     fn scaled(&self, level: Duration) -> Duration {
-        if self.pace_percent < FULL_PACE { level / SLOW_DIVISOR } else { level }
+        if self.pace_percent < FULL_PACE {
+            level / SLOW_DIVISOR
+        } else {
+            level
+        }
     }
 
     /// When more can be handed over.
     pub(super) fn ready_at(&self) -> Time {
-        self.quiet_until.max(self.free_at.saturating_sub(self.scaled(LOW)))
+        self.quiet_until
+            .max(self.free_at.saturating_sub(self.scaled(LOW)))
     }
 
     /// When all that was handed over has happened.
     pub(super) fn drained_at(&self) -> Time {
-        self.quiet_until.max(self.free_at + if self.baud.is_some() { ADAPTER_DELAY } else { Duration::ZERO })
+        self.quiet_until.max(
+            self.free_at
+                + if self.baud.is_some() {
+                    ADAPTER_DELAY
+                } else {
+                    Duration::ZERO
+                },
+        )
     }
 
     /// The bytes that can be handed over now.
@@ -82,11 +95,14 @@ impl TxQueue {
         trace: &mut Trace,
         decoder: &mut InputDecoder,
     ) -> Result<usize> {
-        let Some(&op) = self.ops.first().filter(|_| now >= self.ready_at()) else { return Ok(0) };
+        let Some(&op) = self.ops.first().filter(|_| now >= self.ready_at()) else {
+            return Ok(0);
+        };
         match op {
             _ if op.byte().is_some() => return self.send(link, now, trace, decoder),
             Op::Wait { milliseconds } => {
-                self.quiet_until = self.free_at.max(now) + Duration::from_millis(milliseconds.into())
+                self.quiet_until =
+                    self.free_at.max(now) + Duration::from_millis(milliseconds.into())
             }
             Op::Baud(_) if now < self.drained_at() => {
                 self.quiet_until = self.drained_at();
@@ -111,9 +127,20 @@ impl TxQueue {
     ) -> Result<usize> {
         // Drivers under-report what they hold, so a count is believed only if it is more than we calculated.
         let pace = self.pace().unwrap_or_default();
-        self.free_at = self.free_at.max(now + (pace * link.queued() as u32).min(STALLED));
-        let count = self.ops.iter().take(self.room(now)).take_while(|op| op.byte().is_some()).count();
-        let taken = if count == 0 { 0 } else { link.send(&self.ops[..count], now, trace)? };
+        self.free_at = self
+            .free_at
+            .max(now + (pace * link.queued() as u32).min(STALLED));
+        let count = self
+            .ops
+            .iter()
+            .take(self.room(now))
+            .take_while(|op| op.byte().is_some())
+            .count();
+        let taken = if count == 0 {
+            0
+        } else {
+            link.send(&self.ops[..count], now, trace)?
+        };
         if taken == 0 {
             self.quiet_until = now + if count == 0 { Duration::ZERO } else { RETRY };
             let has_stalled = now >= *self.refused_since.get_or_insert(now) + STALLED;

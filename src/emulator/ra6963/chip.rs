@@ -41,7 +41,16 @@ struct Registers {
 impl Registers {
     /// A reset switches the display off and ends auto mode. The rest is undefined until it is set.
     fn undefined() -> Self {
-        let (text, graphic) = (Page { home: 0x135, columns: 9 }, Page { home: 0x7e1, columns: 27 });
+        let (text, graphic) = (
+            Page {
+                home: 0x135,
+                columns: 9,
+            },
+            Page {
+                home: 0x7e1,
+                columns: 27,
+            },
+        );
         Self {
             pointer: 0x5a5,
             cursor: [3, 4],
@@ -64,8 +73,14 @@ pub(super) struct Chip {
 impl Chip {
     pub(super) fn new(dots_per_byte: usize) -> Self {
         // Memory comes up holding anything.
-        let memory = (0..MEMORY).map(|address| ((address * 167) >> 2) as u8).collect();
-        Self { dots_per_byte, memory, registers: Registers::undefined() }
+        let memory = (0..MEMORY)
+            .map(|address| ((address * 167) >> 2) as u8)
+            .collect();
+        Self {
+            dots_per_byte,
+            memory,
+            registers: Registers::undefined(),
+        }
     }
 
     pub(super) fn reset(&mut self) {
@@ -101,7 +116,11 @@ impl Chip {
     }
 
     pub(super) fn read(&mut self, board: &mut Board) -> u8 {
-        if self.registers.auto == Auto::Read { *self.cell(1, board) } else { self.registers.read_latch }
+        if self.registers.auto == Auto::Read {
+            *self.cell(1, board)
+        } else {
+            self.registers.read_latch
+        }
     }
 
     pub(super) fn command(&mut self, command: u8, board: &mut Board) {
@@ -129,14 +148,18 @@ impl Chip {
             0b0100_0001 => registers.text.columns = first.into(),
             0b0100_0010 => registers.graphic.home = word,
             0b0100_0011 => registers.graphic.columns = first.into(),
-            0b1000_0000..=0b1000_1111 if matches!(command & 7, 0 | 1 | 3 | 4) => registers.mode = command,
+            0b1000_0000..=0b1000_1111 if matches!(command & 7, 0 | 1 | 3 | 4) => {
+                registers.mode = command
+            }
             0b1001_0000..=0b1001_1111 => registers.display = command,
             0b1010_0000..=0b1010_0111 => registers.cursor_lines = usize::from(command & 7) + 1,
             0b1011_0000 => registers.auto = Auto::Write,
             0b1011_0001 => registers.auto = Auto::Read,
             0b1011_0010 => registers.auto = Auto::Off,
             0b1100_0000 | 0b1100_0010 | 0b1100_0100 => *self.cell(step, board) = last,
-            0b1100_0001 | 0b1100_0011 | 0b1100_0101 => self.registers.read_latch = *self.cell(step, board),
+            0b1100_0001 | 0b1100_0011 | 0b1100_0101 => {
+                self.registers.read_latch = *self.cell(step, board)
+            }
             0b1110_0000 | 0b1110_1000 => self.peek(command & 8 != 0),
             0b1111_0000..=0b1111_0111 => *self.cell(0, board) &= !(1 << (command & 7)),
             0b1111_1000.. => *self.cell(0, board) |= 1 << (command & 7),
@@ -146,8 +169,14 @@ impl Chip {
 
     /// Screen peek reads what is displayed at the pointer; screen copy stores the rest of that row.
     fn peek(&mut self, copies: bool) {
-        let Registers { graphic: Page { home, columns }, pointer, .. } = self.registers;
-        let place = pointer.checked_sub(home).filter(|&place| place < columns * SIDE);
+        let Registers {
+            graphic: Page { home, columns },
+            pointer,
+            ..
+        } = self.registers;
+        let place = pointer
+            .checked_sub(home)
+            .filter(|&place| place < columns * SIDE);
         self.registers.peek_failed = place.is_none();
         let Some(place) = place else { return };
         self.registers.read_latch = self.displayed(place % columns, place / columns);
@@ -164,7 +193,8 @@ impl Chip {
     fn text_dots(&self, column: usize, y: usize) -> u8 {
         let registers = &self.registers;
         let code = self.at(registers.text, column, y / 8);
-        let is_cursor = registers.display & 2 != 0 && registers.cursor.map(usize::from) == [column, y / 8];
+        let is_cursor =
+            registers.display & 2 != 0 && registers.cursor.map(usize::from) == [column, y / 8];
         if is_cursor && 8 - y % 8 <= registers.cursor_lines {
             0xff
         } else if code >= 0x80 || registers.mode & 8 != 0 {
@@ -175,7 +205,12 @@ impl Chip {
     }
 
     fn displayed(&self, column: usize, y: usize) -> u8 {
-        let Registers { display, mode, graphic, .. } = self.registers;
+        let Registers {
+            display,
+            mode,
+            graphic,
+            ..
+        } = self.registers;
         let text = (display & 4 != 0).then(|| self.text_dots(column, y));
         let dots = (display & 8 != 0).then(|| self.at(graphic, column, y));
         match (text, dots, mode & 7) {
@@ -192,9 +227,14 @@ impl Chip {
     }
 
     pub(super) fn blinking_cells(&self) -> usize {
-        let Registers { display, mode, graphic, .. } = self.registers;
-        let cells =
-            (0..SIDE / 8).flat_map(|row| (0..SIDE / self.dots_per_byte).map(move |column| (column, row)));
+        let Registers {
+            display,
+            mode,
+            graphic,
+            ..
+        } = self.registers;
+        let cells = (0..SIDE / 8)
+            .flat_map(|row| (0..SIDE / self.dots_per_byte).map(move |column| (column, row)));
         cells
             .filter(|&(column, row)| {
                 mode & 7 == 4 && display & 12 == 12 && self.at(graphic, column, row) & 8 != 0
@@ -204,8 +244,15 @@ impl Chip {
 
     pub(super) fn screen(&self) -> Bitmap {
         let (mut screen, width) = (Bitmap::new(Size::new(SIDE, SIDE)), self.dots_per_byte);
-        for (y, column) in (0..SIDE).flat_map(|y| (0..SIDE.div_ceil(width)).map(move |column| (y, column))) {
-            screen.set_span(column * width, y, width, self.displayed(column, y) << (8 - width));
+        for (y, column) in
+            (0..SIDE).flat_map(|y| (0..SIDE.div_ceil(width)).map(move |column| (y, column)))
+        {
+            screen.set_span(
+                column * width,
+                y,
+                width,
+                self.displayed(column, y) << (8 - width),
+            );
         }
         screen
     }

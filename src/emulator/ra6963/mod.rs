@@ -29,7 +29,14 @@ pub struct Pins {
 }
 
 impl Pins {
-    pub const IDLE: Self = Self { wr: true, rd: true, ce: true, cd: true, rst: true, data: None };
+    pub const IDLE: Self = Self {
+        wr: true,
+        rd: true,
+        ce: true,
+        cd: true,
+        rst: true,
+        data: None,
+    };
 
     fn writes(self) -> bool {
         !self.wr && !self.ce
@@ -63,7 +70,11 @@ pub struct Ra6963 {
 impl Ra6963 {
     /// FS high gives 6 dots a byte, and low 8.
     pub fn new(dots_per_byte: usize) -> Self {
-        Self { chip: Chip::new(dots_per_byte), pins: Pins::IDLE, edges: Edges::default() }
+        Self {
+            chip: Chip::new(dots_per_byte),
+            pins: Pins::IDLE,
+            edges: Edges::default(),
+        }
     }
 
     fn check_edges(&mut self, old: Pins, new: Pins, now: Duration, board: &mut Board) {
@@ -74,23 +85,51 @@ impl Ra6963 {
         if new.data != old.data {
             self.edges.data = now;
         }
-        let (begins, ends) = (new.strobes() && !old.strobes(), old.strobes() && !new.strobes());
+        let (begins, ends) = (
+            new.strobes() && !old.strobes(),
+            old.strobes() && !new.strobes(),
+        );
         let latches = old.writes() && !new.writes();
         let faults = [
             (new.writes() && new.reads(), "/RD and /WR are low together"),
-            (new.data.is_some() && (new.reads() || old.reads()), "both sides drive the data bus"),
-            (old.strobes() && new.cd != old.cd, "C/D changes during a strobe"),
-            (begins && since(self.edges.select) < SELECT_SETUP, "a strobe comes too soon after C/D"),
-            (ends && since(self.edges.strobe) < STROBE, "a strobe is too short"),
-            (latches && old.data.is_none(), "a write with nothing on the data bus"),
-            (latches && since(self.edges.data) < DATA_SETUP, "/WR rises too soon after the data"),
             (
-                new.data != old.data && self.edges.latch.is_some_and(|then| since(then) < DATA_HOLD),
+                new.data.is_some() && (new.reads() || old.reads()),
+                "both sides drive the data bus",
+            ),
+            (
+                old.strobes() && new.cd != old.cd,
+                "C/D changes during a strobe",
+            ),
+            (
+                begins && since(self.edges.select) < SELECT_SETUP,
+                "a strobe comes too soon after C/D",
+            ),
+            (
+                ends && since(self.edges.strobe) < STROBE,
+                "a strobe is too short",
+            ),
+            (
+                latches && old.data.is_none(),
+                "a write with nothing on the data bus",
+            ),
+            (
+                latches && since(self.edges.data) < DATA_SETUP,
+                "/WR rises too soon after the data",
+            ),
+            (
+                new.data != old.data
+                    && self.edges.latch.is_some_and(|then| since(then) < DATA_HOLD),
                 "the data is not held after /WR",
             ),
-            (new.rst && !old.rst && since(self.edges.reset) < RESET_PULSE, "the reset pulse is too short"),
+            (
+                new.rst && !old.rst && since(self.edges.reset) < RESET_PULSE,
+                "the reset pulse is too short",
+            ),
         ];
-        faults.into_iter().filter(|(applies, _)| *applies).for_each(|(_, fault)| board.flag(fault));
+        faults
+            .into_iter()
+            .filter(|(applies, _)| *applies)
+            .for_each(|(_, fault)| board.flag(fault));
         if begins {
             self.edges.strobe = now;
         }
@@ -109,13 +148,20 @@ impl Firmware for Ra6963 {
             board.check_ready(now);
             (board.busy_until, self.edges.latch) = (now + BYTE, Some(now));
             let byte = old.data.unwrap_or(0xff);
-            if old.cd { self.chip.command(byte, board) } else { self.chip.write(byte, board) }
+            if old.cd {
+                self.chip.command(byte, board)
+            } else {
+                self.chip.write(byte, board)
+            }
         }
         if !new.reads() {
             board.bus = None;
         } else if !old.reads() {
-            board.bus =
-                Some(if new.cd { self.chip.status(now >= board.busy_until) } else { self.chip.read(board) });
+            board.bus = Some(if new.cd {
+                self.chip.status(now >= board.busy_until)
+            } else {
+                self.chip.read(board)
+            });
         }
     }
 

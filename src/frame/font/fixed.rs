@@ -20,16 +20,22 @@ pub(super) fn small(character: char) -> Option<Glyph> {
 /// the 6x13 font has Armenian and Georgian.
 pub(super) fn regular(character: char) -> Option<Glyph> {
     let is_other_alphabet = ('\u{370}'..='\u{5ff}').contains(&character);
-    let best = is_other_alphabet.then(|| shortened(&MONO_6X10, character)).flatten();
-    best.or_else(|| rows_of(&MONO_5X8, character).map(glyph_of)).or_else(|| shortened(&MONO_6X13, character))
+    let best = is_other_alphabet
+        .then(|| shortened(&MONO_6X10, character))
+        .flatten();
+    best.or_else(|| rows_of(&MONO_5X8, character).map(glyph_of))
+        .or_else(|| shortened(&MONO_6X13, character))
 }
 
 /// ASCII text in bold letters of 8x13 dots.
 pub fn bold(text: &str) -> Bitmap {
-    let rows =
-        |character: char| rows_of(&FONT_8X13_BOLD, character).or_else(|| rows_of(&FONT_8X13_BOLD, '?'));
+    let rows = |character: char| {
+        rows_of(&FONT_8X13_BOLD, character).or_else(|| rows_of(&FONT_8X13_BOLD, '?'))
+    };
     let letters: Vec<Vec<u8>> = text.chars().filter_map(rows).collect();
-    Bitmap::from_fn(Size::new(letters.len() * 8, 13), |x, y| letters[x / 8][y] << (x % 8) & 0x80 != 0)
+    Bitmap::from_fn(Size::new(letters.len() * 8, 13), |x, y| {
+        letters[x / 8][y] << (x % 8) & 0x80 != 0
+    })
 }
 
 fn glyph_of(rows: Vec<u8>) -> Glyph {
@@ -39,7 +45,10 @@ fn glyph_of(rows: Vec<u8>) -> Glyph {
 /// A taller font's letter, without the rows that are most like their neighbours.
 fn shortened(font: &MonoFont<'_>, character: char) -> Option<Glyph> {
     let mut rows = rows_of(font, character)?;
-    let descender = rows.split_off(font.baseline as usize + 1).into_iter().rfind(|&row| row != 0);
+    let descender = rows
+        .split_off(font.baseline as usize + 1)
+        .into_iter()
+        .rfind(|&row| row != 0);
     while rows.len() > ASCENT {
         let difference = |&y: &usize| (rows[y] ^ if y == 0 { 0 } else { rows[y - 1] }).count_ones();
         rows.remove((0..rows.len()).min_by_key(difference)?);
@@ -56,8 +65,16 @@ fn rows_of(font: &MonoFont<'_>, character: char) -> Option<Vec<u8>> {
     }
     let cell = font.character_size;
     let per_row = font.image.size().width / cell.width;
-    let corner = Point::new((index % per_row * cell.width) as i32, (index / per_row * cell.height) as i32);
-    let is_on = |x: i32, y: i32| font.image.pixel(corner + Point::new(x, y)).is_some_and(|dot| dot.is_on());
-    let row = |y: i32| (0..cell.width as i32).fold(0, |row, x| row | u8::from(is_on(x, y)) << (7 - x));
+    let corner = Point::new(
+        (index % per_row * cell.width) as i32,
+        (index / per_row * cell.height) as i32,
+    );
+    let is_on = |x: i32, y: i32| {
+        font.image
+            .pixel(corner + Point::new(x, y))
+            .is_some_and(|dot| dot.is_on())
+    };
+    let row =
+        |y: i32| (0..cell.width as i32).fold(0, |row, x| row | u8::from(is_on(x, y)) << (7 - x));
     Some((0..cell.height as i32).map(row).collect())
 }

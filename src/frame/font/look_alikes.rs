@@ -14,7 +14,12 @@ pub fn twin(character: char) -> char {
     if character.is_ascii() {
         return character;
     }
-    let pairs = || TWINS.chars().step_by(2).zip(TWINS.chars().skip(1).step_by(2));
+    let pairs = || {
+        TWINS
+            .chars()
+            .step_by(2)
+            .zip(TWINS.chars().skip(1).step_by(2))
+    };
     pairs()
         .find(|&(listed, _)| listed == character)
         .map(|(_, twin)| twin)
@@ -31,7 +36,11 @@ pub fn half_width(character: char) -> impl Iterator<Item = char> {
         '\u{3000}'..='\u{30fc}' | '！'..='～' => Some(character),
         _ => None,
     };
-    wide.into_iter().nfkd().map(|part| ('｡'..='ﾟ').find(|narrow| narrow.nfkd().eq([part])).unwrap_or(part))
+    wide.into_iter().nfkd().map(|part| {
+        ('｡'..='ﾟ')
+            .find(|narrow| narrow.nfkd().eq([part]))
+            .unwrap_or(part)
+    })
 }
 
 /// Rough likenesses that Unicode's own decompositions do not give.
@@ -83,13 +92,19 @@ const LOOK_ALIKES: &[(&str, char)] = &[
 /// character modules lack.
 pub fn plain_letter(character: char) -> char {
     let character = twin(character);
-    if let Some(&(_, plain)) = LOOK_ALIKES.iter().find(|(group, _)| group.contains(character)) {
+    if let Some(&(_, plain)) = LOOK_ALIKES
+        .iter()
+        .find(|(group, _)| group.contains(character))
+    {
         return plain;
     }
     match character {
         '\u{2500}'..='\u{257f}' => '+',
         '\u{2580}'..='\u{259f}' => '#',
         _ if character.is_whitespace() => ' ',
-        _ => character.nfkd().find(|part| matches!(part, '!'..='[' | ']'..='}')).unwrap_or('?'),
+        _ => character
+            .nfkd()
+            .find(|part| matches!(part, '!'..='[' | ']'..='}'))
+            .unwrap_or('?'),
     }
 }

@@ -43,7 +43,10 @@ impl Font {
     }
 
     pub const fn cells_on(self, screen: Size) -> Size {
-        Size::new(screen.width / self.cell().width, screen.height / self.cell().height)
+        Size::new(
+            screen.width / self.cell().width,
+            screen.height / self.cell().height,
+        )
     }
 
     /// `None` if the font cannot draw it.
@@ -60,7 +63,9 @@ impl Font {
     }
 
     pub fn nearest(self, character: char) -> Glyph {
-        self.glyph(character).or_else(|| self.glyph(plain_letter(character))).unwrap_or_default()
+        self.glyph(character)
+            .or_else(|| self.glyph(plain_letter(character)))
+            .unwrap_or_default()
     }
 
     pub fn draw(self, dots: &mut Bitmap, left: usize, top: usize, glyph: Glyph) {
@@ -72,7 +77,12 @@ impl Font {
 
     pub fn print(self, dots: &mut Bitmap, left: usize, top: usize, text: &str) {
         for (index, character) in text.chars().enumerate() {
-            self.draw(dots, left + index * self.cell().width, top, self.nearest(character));
+            self.draw(
+                dots,
+                left + index * self.cell().width,
+                top,
+                self.nearest(character),
+            );
         }
     }
 }
@@ -87,7 +97,13 @@ fn small_symbol(character: char) -> Option<Glyph> {
         '✓' => 0o11562,
         _ => return None,
     };
-    Some(std::array::from_fn(|y| if y < 5 { ((rows >> (12 - 3 * y) & 7) as u8) << 5 } else { 0 }))
+    Some(std::array::from_fn(|y| {
+        if y < 5 {
+            ((rows >> (12 - 3 * y) & 7) as u8) << 5
+        } else {
+            0
+        }
+    }))
 }
 
 #[cfg(test)]
@@ -95,7 +111,10 @@ mod tests {
     use super::*;
 
     fn art(font: Font, text: &str) -> Vec<String> {
-        let mut dots = Bitmap::new(Size::new(font.cell().width * text.chars().count(), font.cell().height));
+        let mut dots = Bitmap::new(Size::new(
+            font.cell().width * text.chars().count(),
+            font.cell().height,
+        ));
         font.print(&mut dots, 0, 0, text);
         dots.art()
     }
@@ -118,7 +137,10 @@ mod tests {
     #[test]
     fn no_printable_character_vanishes() {
         for font in [Font::Regular, Font::Small, Font::Character] {
-            for character in ('!'..='~').chain('®'..='ž').chain('─'..='▟').chain("Ωжｱ漢😀…".chars())
+            for character in ('!'..='~')
+                .chain('®'..='ž')
+                .chain('─'..='▟')
+                .chain("Ωжｱ漢😀…".chars())
             {
                 assert_ne!(font.nearest(character), [0; 8], "{character} in {font:?}");
             }
@@ -128,9 +150,11 @@ mod tests {
     #[test]
     fn the_alphabets_of_europe_are_drawn() {
         let letters = "ğışțőűłąėīŋħġðþŵơ ЖЩЫЭЮЯєґђљњћџўъ ΞΨΩάώζ אש ♪⏸⏹▶";
-        for (font, more) in
-            [(Font::Regular, "Հայերեն ქართული әқңөұ ｱあ"), (Font::Character, "Հ ქ"), (Font::Small, "")]
-        {
+        for (font, more) in [
+            (Font::Regular, "Հայերեն ქართული әқңөұ ｱあ"),
+            (Font::Character, "Հ ქ"),
+            (Font::Small, ""),
+        ] {
             for character in letters
                 .chars()
                 .chain(more.chars())
@@ -146,6 +170,12 @@ mod tests {
 
     #[test]
     fn plain_letters() {
-        assert_eq!("ŠłẞＡ\u{a0}漢".chars().map(plain_letter).collect::<String>(), "Sl?A ?");
+        assert_eq!(
+            "ŠłẞＡ\u{a0}漢"
+                .chars()
+                .map(plain_letter)
+                .collect::<String>(),
+            "Sl?A ?"
+        );
     }
 }

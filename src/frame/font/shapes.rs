@@ -24,8 +24,11 @@ pub(super) fn glyph(character: char, cell: Size) -> Option<Glyph> {
     if !('─'..='▟').contains(&character) && !BANDS[1..].contains(&character) {
         return None;
     }
-    let row =
-        |y: usize| (0..cell.width).fold(0, |row, x| row | u8::from(is_on(character, cell, x, y)) << (7 - x));
+    let row = |y: usize| {
+        (0..cell.width).fold(0, |row, x| {
+            row | u8::from(is_on(character, cell, x, y)) << (7 - x)
+        })
+    };
     let glyph: Glyph = std::array::from_fn(|y| if y < cell.height { row(y) } else { 0 });
     (glyph != Glyph::default()).then_some(glyph)
 }
@@ -43,14 +46,21 @@ fn is_on(character: char, Size { width, height }: Size, x: usize, y: usize) -> b
         '▒' => (x + y).is_multiple_of(2),
         '▓' => !is_on('░', Size { width, height }, x, y),
         '🬂'..='🬹' => {
-            BANDS.iter().position(|&block| block == character).unwrap_or(0) >> ((3 * y + 1) / height).min(2)
+            BANDS
+                .iter()
+                .position(|&block| block == character)
+                .unwrap_or(0)
+                >> ((3 * y + 1) / height).min(2)
                 & 1
                 == 1
         }
         '▔' => y == 0,
         '▕' => x == width - 1,
         '▖'..='▟' => {
-            QUADRANTS[after('▖')] >> (usize::from(x >= width / 2) + 2 * usize::from(y >= height / 2)) & 1 == 1
+            QUADRANTS[after('▖')]
+                >> (usize::from(x >= width / 2) + 2 * usize::from(y >= height / 2))
+                & 1
+                == 1
         }
         _ => {
             let has = |arm: &str| arm.contains(character);

@@ -60,9 +60,16 @@ pub(super) struct GlyphChooser {
 
 impl GlyphChooser {
     pub(super) fn new(grid: Size, rom: &'static Rom) -> Self {
-        let shape =
-            |character: char| Some((rom.code(character)?, Pattern::of(Font::Character.glyph(character)?)));
-        let shapes = (' '..='~').chain("¥→←█".chars()).filter_map(shape).collect();
+        let shape = |character: char| {
+            Some((
+                rom.code(character)?,
+                Pattern::of(Font::Character.glyph(character)?),
+            ))
+        };
+        let shapes = (' '..='~')
+            .chain("¥→←█".chars())
+            .filter_map(shape)
+            .collect();
         Self {
             grid,
             rom,
@@ -85,33 +92,56 @@ impl GlyphChooser {
             let (left, top) = (index % self.grid.width * 5, index / self.grid.width * 8);
             self.cells[index] = match frame {
                 Frame::Text(text) => self.for_text(text, index),
-                Frame::Dots(dots) => self.for_dots(std::array::from_fn(|y| dots.span(left, top + y))),
+                Frame::Dots(dots) => {
+                    self.for_dots(std::array::from_fn(|y| dots.span(left, top + y)))
+                }
             };
         }
         self.choose();
     }
 
     fn for_text(&self, text: &TextGrid, index: usize) -> CellChoice {
-        let (cell, overlay) =
-            (text.cells().get(index).copied().unwrap_or(Cell::BLANK), text.overlay_at(index));
+        let (cell, overlay) = (
+            text.cells().get(index).copied().unwrap_or(Cell::BLANK),
+            text.overlay_at(index),
+        );
         if overlay != Glyph::default() {
             let glyph = cell.glyph(Font::Character);
             return self.for_dots(std::array::from_fn(|y| glyph[y] | overlay[y]));
         }
-        let is_missing =
-            self.rom.code(cell.character).is_none() && Font::Character.glyph(cell.character).is_some();
+        let is_missing = self.rom.code(cell.character).is_none()
+            && Font::Character.glyph(cell.character).is_some();
         let error = MISSING_LETTER * u32::from(is_missing)
             + MISSING_CURSOR * u32::from(cell.cursor)
             + u32::from(cell.reverse);
-        let ideal = if error > 0 { Pattern::of(cell.glyph(Font::Character)) } else { Pattern::default() };
-        CellChoice { nearest: self.rom.nearest(cell.character), pattern: None, ideal, error, is_letter: true }
+        let ideal = if error > 0 {
+            Pattern::of(cell.glyph(Font::Character))
+        } else {
+            Pattern::default()
+        };
+        CellChoice {
+            nearest: self.rom.nearest(cell.character),
+            pattern: None,
+            ideal,
+            error,
+            is_letter: true,
+        }
     }
 
     fn for_dots(&self, dots: Glyph) -> CellChoice {
         let ideal = Pattern::of(dots);
-        let errors = self.shapes.iter().map(|&(code, shape)| (shape.dots_apart(ideal), code));
+        let errors = self
+            .shapes
+            .iter()
+            .map(|&(code, shape)| (shape.dots_apart(ideal), code));
         let (error, nearest) = errors.min().unwrap_or((0, b' '));
-        CellChoice { nearest, pattern: None, ideal, error, is_letter: false }
+        CellChoice {
+            nearest,
+            pattern: None,
+            ideal,
+            error,
+            is_letter: false,
+        }
     }
 
     /// Fills the slots one by one, each with the pattern that improves the screen most. For example, a bar of
@@ -124,12 +154,25 @@ impl GlyphChooser {
         self.chosen.clear();
         while self.chosen.len() < SLOTS {
             let gain = |&pattern: &Pattern| -> u32 {
-                self.cells.iter().map(|choice| choice.error.saturating_sub(error(pattern, choice))).sum()
+                self.cells
+                    .iter()
+                    .map(|choice| choice.error.saturating_sub(error(pattern, choice)))
+                    .sum()
             };
-            let candidates =
-                self.cells.iter().rev().filter(|choice| choice.error > 0).map(|choice| choice.ideal);
-            let Some(pattern) = candidates.max_by_key(gain) else { return };
-            for choice in self.cells.iter_mut().filter(|choice| error(pattern, choice) < choice.error) {
+            let candidates = self
+                .cells
+                .iter()
+                .rev()
+                .filter(|choice| choice.error > 0)
+                .map(|choice| choice.ideal);
+            let Some(pattern) = candidates.max_by_key(gain) else {
+                return;
+            };
+            for choice in self
+                .cells
+                .iter_mut()
+                .filter(|choice| error(pattern, choice) < choice.error)
+            {
                 (choice.pattern, choice.error) = (Some(pattern), error(pattern, choice));
             }
             self.chosen.push(pattern);

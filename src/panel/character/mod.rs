@@ -76,8 +76,12 @@ pub struct CharacterPlanner {
 impl CharacterPlanner {
     pub fn new(screen: Size, rom: &'static Rom, first_code: u8) -> Self {
         let grid = Font::Character.cells_on(screen);
-        let blank =
-            Cell { shown: Code::Rom(b' '), is_trusted: false, wanted: Code::Rom(b' '), fallback: b' ' };
+        let blank = Cell {
+            shown: Code::Rom(b' '),
+            is_trusted: false,
+            wanted: Code::Rom(b' '),
+            fallback: b' ',
+        };
         Self {
             grid,
             first_code,
@@ -105,8 +109,12 @@ impl CharacterPlanner {
     }
 
     pub fn invalidate(&mut self) {
-        self.cells.iter_mut().for_each(|cell| cell.is_trusted = false);
-        self.slots.iter_mut().for_each(|slot| slot.is_trusted = false);
+        self.cells
+            .iter_mut()
+            .for_each(|cell| cell.is_trusted = false);
+        self.slots
+            .iter_mut()
+            .for_each(|slot| slot.is_trusted = false);
         (self.cursor, self.sweep) = (None, 0);
     }
 
@@ -115,8 +123,10 @@ impl CharacterPlanner {
         let chosen = self.chooser.chosen();
         for index in 0..SLOTS {
             let holds = self.slots[index].holds;
-            let is_kept =
-                chosen.contains(&holds) && self.slots[..index].iter().all(|slot| slot.wanted != Some(holds));
+            let is_kept = chosen.contains(&holds)
+                && self.slots[..index]
+                    .iter()
+                    .all(|slot| slot.wanted != Some(holds));
             self.slots[index].wanted = is_kept.then_some(holds);
         }
         for &pattern in chosen {
@@ -143,16 +153,29 @@ impl CharacterPlanner {
     }
 
     fn slot_for(&self, pattern: Pattern) -> Option<usize> {
-        self.slots.iter().position(|slot| slot.wanted == Some(pattern))
+        self.slots
+            .iter()
+            .position(|slot| slot.wanted == Some(pattern))
     }
 
     /// Ranks the slots that `pattern` could take. Best is the one with the fewest cells that would have to be
     /// rewritten; of equals, one that holds no glyph which might be wanted again.
     fn replacement_cost(&self, slot: usize, pattern: Pattern) -> (i32, bool) {
-        let users =
-            self.cells.iter().zip(self.chooser.cells()).filter(|(cell, _)| cell.shown == Code::Slot(slot));
+        let users = self
+            .cells
+            .iter()
+            .zip(self.chooser.cells())
+            .filter(|(cell, _)| cell.shown == Code::Slot(slot));
         (
-            users.map(|(_, choice)| if choice.pattern == Some(pattern) { -1 } else { 1 }).sum(),
+            users
+                .map(|(_, choice)| {
+                    if choice.pattern == Some(pattern) {
+                        -1
+                    } else {
+                        1
+                    }
+                })
+                .sum(),
             self.slots[slot].is_trusted,
         )
     }
@@ -178,7 +201,10 @@ impl CharacterPlanner {
     }
 
     fn repaint_next<D: CommandSet>(&mut self, out: &mut Ops) -> bool {
-        if let Some((number, slot)) = (0..).zip(&mut self.slots).find(|(_, slot)| slot.needs_repaint()) {
+        if let Some((number, slot)) = (0..)
+            .zip(&mut self.slots)
+            .find(|(_, slot)| slot.needs_repaint())
+        {
             D::define(number, slot.holds.rows(), out);
             (slot.is_trusted, self.cursor) = (true, None);
             return true;
@@ -217,7 +243,10 @@ impl CharacterPlanner {
             !self.cells[index].is_trusted && self.steps_ahead.is_none()
                 || self.cells[index].shown != self.cells[index].wanted
         };
-        let Some(index) = (self.sweep..self.cells.len()).chain(0..self.sweep).find(is_wrong) else {
+        let Some(index) = (self.sweep..self.cells.len())
+            .chain(0..self.sweep)
+            .find(is_wrong)
+        else {
             return false;
         };
         self.write::<D>(index, out);
@@ -228,21 +257,31 @@ impl CharacterPlanner {
     /// Gets to cell `index` by the cheapest mix of moving and rewriting, and writes it.
     fn write<D: CommandSet>(&mut self, index: usize, out: &mut Ops) {
         let columns = self.grid.width;
-        let leads_here = |start: &usize| *start <= index && (D::WRAPS || start / columns == index / columns);
+        let leads_here =
+            |start: &usize| *start <= index && (D::WRAPS || start / columns == index / columns);
         let ways = [
             self.cursor.map(|cursor| (cursor, 0)),
             Some((index, D::seek_cost(index))),
             Some((0, D::seek_cost(0))),
         ];
-        let usable = ways.into_iter().flatten().filter(|(start, _)| leads_here(start));
+        let usable = ways
+            .into_iter()
+            .flatten()
+            .filter(|(start, _)| leads_here(start));
         let cheapest = usable.min_by_key(|&(start, seek)| (seek + index - start, index - start));
         let start = cheapest.map_or(index, |(start, _)| start);
         if self.cursor != Some(start) {
             D::seek([(start % columns) as u8, (start / columns) as u8], out);
         }
         for at in start..=index {
-            let Cell { wanted, fallback, .. } = self.cells[at];
-            let shown = if self.is_about_to_change(wanted) { Code::Rom(fallback) } else { wanted };
+            let Cell {
+                wanted, fallback, ..
+            } = self.cells[at];
+            let shown = if self.is_about_to_change(wanted) {
+                Code::Rom(fallback)
+            } else {
+                wanted
+            };
             out.push(Op::Data(match shown {
                 Code::Rom(code) => code,
                 Code::Slot(slot) => self.first_code + slot as u8,
@@ -250,7 +289,7 @@ impl CharacterPlanner {
             (self.cells[at].shown, self.cells[at].is_trusted) = (shown, true);
         }
         let next = index + 1;
-        self.cursor =
-            (next < self.cells.len() && (D::WRAPS || !next.is_multiple_of(columns))).then_some(next);
+        self.cursor = (next < self.cells.len() && (D::WRAPS || !next.is_multiple_of(columns)))
+            .then_some(next);
     }
 }

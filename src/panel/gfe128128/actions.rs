@@ -1,8 +1,8 @@
 //! The chip's own text page and cursor.
 
 use super::{
-    AUTO_RESET, AUTO_WRITE, DISPLAY_TEXT_AND_ATTRIBUTES, Gfe128128, SET_GRAPHIC_AREA, SET_GRAPHIC_HOME,
-    SET_POINTER, SIZE, send,
+    AUTO_RESET, AUTO_WRITE, DISPLAY_TEXT_AND_ATTRIBUTES, Gfe128128, SET_GRAPHIC_AREA,
+    SET_GRAPHIC_HOME, SET_POINTER, SIZE, send,
 };
 use crate::action::{CursorShape, Overflow, PanelAction};
 use crate::frame::Size;
@@ -27,7 +27,11 @@ const CURSOR_OF_ONE_LINE: u8 = 0xa0;
 const CURSOR_OF_EIGHT_LINES: u8 = 0xa7;
 
 impl Gfe128128 {
-    pub(super) fn carry_out(&mut self, action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal> {
+    pub(super) fn carry_out(
+        &mut self,
+        action: &PanelAction,
+        out: &mut Ops,
+    ) -> Result<Effect, Refusal> {
         let cells = Size::new(SIZE.width / self.dots_per_byte, ROWS);
         match *action {
             PanelAction::Reset => return Ok(Effect::Restarted),
@@ -35,25 +39,49 @@ impl Gfe128128 {
                 self.has_text_page = false;
                 self.open_text_page(out);
             }
-            PanelAction::Text { column, row, ref text, reverse, blink, overflow: Overflow::Wrap } => {
+            PanelAction::Text {
+                column,
+                row,
+                ref text,
+                reverse,
+                blink,
+                overflow: Overflow::Wrap,
+            } => {
                 let [column, row] = refusal::cell(column, row, cells)?;
                 let start = usize::from(row) * self.row_bytes() + usize::from(column);
                 let codes = refusal::text(text, refusal::ascii)?;
                 self.open_text_page(out);
                 // The character generator starts at space.
-                let codes = codes.iter().map(|code| code - b' ').take(ROWS * self.row_bytes() - start);
+                let codes = codes
+                    .iter()
+                    .map(|code| code - b' ')
+                    .take(ROWS * self.row_bytes() - start);
                 let attribute = if reverse { REVERSE } else { 0 } | if blink { BLINK } else { 0 };
-                write_memory(out, ATTRIBUTE_PAGE + start, std::iter::repeat_n(attribute, codes.len()));
+                write_memory(
+                    out,
+                    ATTRIBUTE_PAGE + start,
+                    std::iter::repeat_n(attribute, codes.len()),
+                );
                 write_memory(out, TEXT_PAGE + start, codes);
             }
             PanelAction::Cursor { shape, column, row } => {
                 let position = u16::from_le_bytes(refusal::cell(column, row, cells)?);
                 self.open_text_page(out);
                 send(out, SET_CURSOR, position.into());
-                let pattern =
-                    if shape == CursorShape::Block { CURSOR_OF_EIGHT_LINES } else { CURSOR_OF_ONE_LINE };
-                let mode = if shape == CursorShape::Off { 0 } else { CURSOR_ON };
-                out.extend([Op::Command(pattern), Op::Command(DISPLAY_TEXT_AND_ATTRIBUTES | mode)]);
+                let pattern = if shape == CursorShape::Block {
+                    CURSOR_OF_EIGHT_LINES
+                } else {
+                    CURSOR_OF_ONE_LINE
+                };
+                let mode = if shape == CursorShape::Off {
+                    0
+                } else {
+                    CURSOR_ON
+                };
+                out.extend([
+                    Op::Command(pattern),
+                    Op::Command(DISPLAY_TEXT_AND_ATTRIBUTES | mode),
+                ]);
             }
             _ => return Err(Refusal::Unsupported),
         }

@@ -95,7 +95,11 @@ impl Gfe128128 {
     }
 
     fn switch_display(&self, out: &mut Ops) {
-        let shown = if self.has_text_page { DISPLAY_TEXT_AND_ATTRIBUTES } else { DISPLAY_GRAPHICS };
+        let shown = if self.has_text_page {
+            DISPLAY_TEXT_AND_ATTRIBUTES
+        } else {
+            DISPLAY_GRAPHICS
+        };
         out.push(Op::Command(if self.is_on { shown } else { DISPLAY_OFF }));
     }
 
@@ -116,10 +120,16 @@ impl Gfe128128 {
             return self.burst(walk, out);
         }
         (from..to).for_each(|address| self.write(address, WRITE_AND_ADVANCE, out));
-        (to + 1..=from).rev().for_each(|address| self.write(address, WRITE_AND_RETREAT, out));
+        (to + 1..=from)
+            .rev()
+            .for_each(|address| self.write(address, WRITE_AND_RETREAT, out));
         let difference = self.shadow[to] ^ self.target[to];
         if self.may_set_bits && self.is_trusted && difference.is_power_of_two() {
-            let command = if self.target[to] & difference == 0 { RESET_BIT } else { SET_BIT };
+            let command = if self.target[to] & difference == 0 {
+                RESET_BIT
+            } else {
+                SET_BIT
+            };
             out.push(Op::Command(command | difference.ilog2() as u8));
             self.shadow[to] = self.target[to];
         } else {
@@ -147,7 +157,11 @@ impl Gfe128128 {
 
 /// Operands go first, low byte first.
 fn send(out: &mut Ops, command: u8, operand: usize) {
-    out.extend([Op::Data(operand as u8), Op::Data((operand >> 8) as u8), Op::Command(command)]);
+    out.extend([
+        Op::Data(operand as u8),
+        Op::Data((operand >> 8) as u8),
+        Op::Command(command),
+    ]);
 }
 
 impl Panel for Gfe128128 {
@@ -171,7 +185,10 @@ impl Panel for Gfe128128 {
         self.select_picture(out);
         (self.is_trusted, self.has_text_page, self.pointer) = (false, false, None);
         self.walks.clear();
-        self.walks.push(Walk { from: 0, to: self.target.len() - 1 });
+        self.walks.push(Walk {
+            from: 0,
+            to: self.target.len() - 1,
+        });
     }
 
     fn apply_settings(&mut self, settings: &DisplaySettings, out: &mut Ops) {
@@ -200,9 +217,17 @@ impl Panel for Gfe128128 {
 
     fn step(&mut self, out: &mut Ops) -> bool {
         if self.walks.is_empty() && self.shadow != self.target {
-            self.planner.plan(&self.shadow, &self.target, self.pointer, self.may_set_bits, &mut self.walks);
+            self.planner.plan(
+                &self.shadow,
+                &self.target,
+                self.pointer,
+                self.may_set_bits,
+                &mut self.walks,
+            );
         }
-        let Some(walk) = self.walks.pop() else { return false };
+        let Some(walk) = self.walks.pop() else {
+            return false;
+        };
         let rest = self.walk(walk, out);
         self.walks.extend(rest);
         if self.walks.is_empty() {

@@ -37,7 +37,9 @@ pub(super) struct Planner {
 
 impl Planner {
     pub(super) fn new(length: usize) -> Self {
-        Self { best: vec![(0, None); length + 1] }
+        Self {
+            best: vec![(0, None); length + 1],
+        }
     }
 
     /// Fills `walks`, last first.
@@ -49,9 +51,19 @@ impl Planner {
         may_set_bits: bool,
         walks: &mut Vec<Walk>,
     ) {
-        let entry = |address: usize| if pointer == Some(address) { 0 } else { SET_POINTER };
+        let entry = |address: usize| {
+            if pointer == Some(address) {
+                0
+            } else {
+                SET_POINTER
+            }
+        };
         let last_write = |address: usize| {
-            if may_set_bits && (shadow[address] ^ target[address]).is_power_of_two() { BIT } else { BYTE }
+            if may_set_bits && (shadow[address] ^ target[address]).is_power_of_two() {
+                BIT
+            } else {
+                BYTE
+            }
         };
         // The best start for a burst so far: its cost less its address, and that address.
         let mut opening = (i32::MAX / 2, 0);
@@ -71,11 +83,23 @@ impl Planner {
             };
             offer(best[at].0 + entry(at) + last_write(at), at, at);
             if at > 0 {
-                offer(best[at - 1].0 + entry(at - 1) + BYTE + last_write(at), at - 1, at);
+                offer(
+                    best[at - 1].0 + entry(at - 1) + BYTE + last_write(at),
+                    at - 1,
+                    at,
+                );
             }
-            let reach = if pointer == Some(at) { LONGEST_RETREAT } else { 2 };
+            let reach = if pointer == Some(at) {
+                LONGEST_RETREAT
+            } else {
+                2
+            };
             for (to, (below, _)) in best[..at].iter().enumerate().rev().take(reach - 1) {
-                offer(below + entry(at) + BYTE * (at - to) as i32 + last_write(to), at, to);
+                offer(
+                    below + entry(at) + BYTE * (at - to) as i32 + last_write(to),
+                    at,
+                    to,
+                );
             }
             offer(opening.0 + at as i32 + 1 + BURST, opening.1, at);
             self.best[at + 1] = choice;
@@ -85,10 +109,14 @@ impl Planner {
         let mut end = target.len();
         while end > 0 {
             walks.extend(self.best[end].1);
-            end = self.best[end].1.map_or(end - 1, |walk| walk.from.min(walk.to));
+            end = self.best[end]
+                .1
+                .map_or(end - 1, |walk| walk.from.min(walk.to));
         }
         // The walk that counted on the pointer must go before anything moves it.
-        if let Some(first) = walks.iter().position(|walk| pointer.is_some_and(|address| walk.covers(address)))
+        if let Some(first) = walks
+            .iter()
+            .position(|walk| pointer.is_some_and(|address| walk.covers(address)))
         {
             walks[first..].rotate_left(1);
         }

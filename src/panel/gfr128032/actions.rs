@@ -24,10 +24,16 @@ pub(super) fn perform(action: &PanelAction, out: &mut Ops) -> Result<Effect, Ref
         PanelAction::LogoSave => store(out, SAVE_LOGO, &[]),
         PanelAction::LogoRestore => store(out, RESTORE_LOGO, &[]),
         PanelAction::Clear => {
-            [SCROLL_OFF, INVERSE_OFF].into_iter().for_each(|mode| send(out, mode, &[]));
+            [SCROLL_OFF, INVERSE_OFF]
+                .into_iter()
+                .for_each(|mode| send(out, mode, &[]));
             framed::print_spaces(out, CELLS);
             // No character reaches the last two columns of dots.
-            (0..4).for_each(|row| [126, 127].into_iter().for_each(|x| tile::draw_byte(x, row, 0, out)));
+            (0..4).for_each(|row| {
+                [126, 127]
+                    .into_iter()
+                    .for_each(|x| tile::draw_byte(x, row, 0, out))
+            });
         }
         PanelAction::LogoShow => {
             send(out, SHOW_LOGO, &[]);
@@ -44,39 +50,103 @@ pub(super) fn perform(action: &PanelAction, out: &mut Ops) -> Result<Effect, Ref
         }
         PanelAction::BytesSave { block, ref bytes } => {
             let block = Refusal::unless_within("block", block, 1..=BLOCKS)?;
-            store(out, framed::SAVE_BYTES, &[&[block], framed::parameters(bytes, 4)?, &[0, 0]].concat());
+            store(
+                out,
+                framed::SAVE_BYTES,
+                &[&[block], framed::parameters(bytes, 4)?, &[0, 0]].concat(),
+            );
         }
-        PanelAction::Text { column, row, ref text, reverse, blink: false, overflow } => {
-            send(out, if overflow == Overflow::Stay { framed::WRAP_OFF } else { framed::WRAP_ON }, &[]);
-            send(out, if overflow == Overflow::Scroll { SCROLL_ON } else { SCROLL_OFF }, &[]);
+        PanelAction::Text {
+            column,
+            row,
+            ref text,
+            reverse,
+            blink: false,
+            overflow,
+        } => {
+            send(
+                out,
+                if overflow == Overflow::Stay {
+                    framed::WRAP_OFF
+                } else {
+                    framed::WRAP_ON
+                },
+                &[],
+            );
+            send(
+                out,
+                if overflow == Overflow::Scroll {
+                    SCROLL_ON
+                } else {
+                    SCROLL_OFF
+                },
+                &[],
+            );
             send(out, if reverse { INVERSE_ON } else { INVERSE_OFF }, &[]);
             framed::go_to(out, refusal::cell(column, row, CELLS)?);
             push_data(out, &refusal::text(text, refusal::ascii)?);
         }
-        PanelAction::Cursor { shape: CursorShape::Off, .. } => send(out, framed::UNDERLINE_OFF, &[]),
-        PanelAction::Cursor { shape: CursorShape::Underline, column, row } => {
-            send(out, framed::UNDERLINE_ON, &refusal::cell(column, row, CELLS)?);
+        PanelAction::Cursor {
+            shape: CursorShape::Off,
+            ..
+        } => send(out, framed::UNDERLINE_OFF, &[]),
+        PanelAction::Cursor {
+            shape: CursorShape::Underline,
+            column,
+            row,
+        } => {
+            send(
+                out,
+                framed::UNDERLINE_ON,
+                &refusal::cell(column, row, CELLS)?,
+            );
         }
-        PanelAction::Bar { shape, column, length, row, erase } => {
+        PanelAction::Bar {
+            shape,
+            column,
+            length,
+            row,
+            erase,
+        } => {
             let [column, row] = refusal::cell(column, row, CELLS)?;
             if shape == BarShape::Horizontal {
                 let length = Refusal::unless_within("length", length, 0..=128)?;
                 send(
                     out,
-                    if erase { ERASE_LEVEL_BAR } else { framed::DRAW_LEVEL_BAR },
+                    if erase {
+                        ERASE_LEVEL_BAR
+                    } else {
+                        framed::DRAW_LEVEL_BAR
+                    },
                     &[column, row, length],
                 );
             } else {
                 let length = Refusal::unless_within("length", length, 0..=32)?;
-                send(out, if shape == BarShape::Thin { framed::THIN_BARS } else { framed::WIDE_BARS }, &[]);
                 send(
                     out,
-                    if erase { framed::ERASE_UPRIGHT_BAR } else { framed::DRAW_UPRIGHT_BAR },
+                    if shape == BarShape::Thin {
+                        framed::THIN_BARS
+                    } else {
+                        framed::WIDE_BARS
+                    },
+                    &[],
+                );
+                send(
+                    out,
+                    if erase {
+                        framed::ERASE_UPRIGHT_BAR
+                    } else {
+                        framed::DRAW_UPRIGHT_BAR
+                    },
                     &[column, length],
                 );
             }
         }
         _ => return framed::perform(action, &BAUD_CODES, BLOCKS, out),
     }
-    Ok(if action.is_store() { Effect::None } else { Effect::Drew })
+    Ok(if action.is_store() {
+        Effect::None
+    } else {
+        Effect::Drew
+    })
 }

@@ -13,7 +13,9 @@ use self::plan::{Move, PanelState, Planner};
 use self::slots::Slots;
 use self::tile::{PLACES, Place, Tile};
 use self::urgency::{Urgency, places_where};
-use super::{Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Refusal, dots_of, framed};
+use super::{
+    Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Refusal, dots_of, framed,
+};
 use crate::action::PanelAction;
 use crate::frame::font::twin;
 use crate::frame::{Frame, Size};
@@ -87,12 +89,16 @@ impl Gfr128032 {
     fn plan(&mut self) {
         let wrong = places_where(|place| self.shadow[place] != self.target[place]);
         // Letters take a byte each, so any number of them is soon sent.
-        let is_drawn = |tile: Tile| tile.letter().is_none() && !(self.is_text && tile == Tile::BLANK);
-        let is_slow = (wrong & places_where(|place| is_drawn(self.target[place]))).count_ones() >= MANY;
+        let is_drawn =
+            |tile: Tile| tile.letter().is_none() && !(self.is_text && tile == Tile::BLANK);
+        let is_slow =
+            (wrong & places_where(|place| is_drawn(self.target[place]))).count_ones() >= MANY;
         let urgent = match self.has_completed {
-            true => {
-                self.urgency.choose(wrong, is_slow || self.resume.is_some(), self.trusted.contains(&false))
-            }
+            true => self.urgency.choose(
+                wrong,
+                is_slow || self.resume.is_some(),
+                self.trusted.contains(&false),
+            ),
             false => 0,
         };
         self.is_urgent = urgent != 0;
@@ -101,18 +107,33 @@ impl Gfr128032 {
         let now = PanelState {
             target: &self.target,
             shadow: &std::array::from_fn(|place| {
-                if is_put_off(place) { self.target[place] } else { self.shadow[place] }
+                if is_put_off(place) {
+                    self.target[place]
+                } else {
+                    self.shadow[place]
+                }
             }),
-            trusted: if self.is_urgent { &[true; PLACES] } else { &self.trusted },
+            trusted: if self.is_urgent {
+                &[true; PLACES]
+            } else {
+                &self.trusted
+            },
             slots: self.stamps.then_some(&self.slots),
             prints: self.stamps || self.is_text,
-            first: self.resume.filter(|_| !self.is_urgent).or(self.cursor).unwrap_or(Place::HOME),
+            first: self
+                .resume
+                .filter(|_| !self.is_urgent)
+                .or(self.cursor)
+                .unwrap_or(Place::HOME),
             cursor: self.cursor,
             inverse: self.inverse,
         };
         let cost = self.planner.plan(now, &mut self.moves);
         // Starting at the cursor saves one move, but may break a long run of letters in two.
-        let from_home = PanelState { first: Place::HOME, ..now };
+        let from_home = PanelState {
+            first: Place::HOME,
+            ..now
+        };
         let has_choice = self.is_text && self.resume.is_none() && now.first != Place::HOME;
         if has_choice && self.planner.cost(from_home) < cost {
             self.planner.plan(from_home, &mut self.moves);
@@ -121,8 +142,10 @@ impl Gfr128032 {
     }
 
     fn stamp(&mut self, place: Place, glyph: Tile, out: &mut Ops) {
-        let (slot, is_loaded) =
-            self.slots.claim(glyph, self.moves.iter().rev().filter_map(|(_, next)| next.glyph()));
+        let (slot, is_loaded) = self.slots.claim(
+            glyph,
+            self.moves.iter().rev().filter_map(|(_, next)| next.glyph()),
+        );
         if !is_loaded {
             framed::define_glyph(out, slot, &glyph.columns());
         }
@@ -170,7 +193,12 @@ impl Panel for Gfr128032 {
     }
 
     fn refresh(&mut self, out: &mut Ops) {
-        for mode in [framed::WRAP_ON, SCROLL_OFF, INVERSE_OFF, framed::UNDERLINE_OFF] {
+        for mode in [
+            framed::WRAP_ON,
+            SCROLL_OFF,
+            INVERSE_OFF,
+            framed::UNDERLINE_OFF,
+        ] {
             framed::send(out, mode, &[]);
         }
         self.trusted.fill(false);
@@ -195,7 +223,9 @@ impl Panel for Gfr128032 {
         let dots = dots_of(frame, SIZE);
         self.is_text = matches!(frame, Frame::Text(_));
         let letter = |place: Place| {
-            let (Frame::Text(grid), [column, row]) = (frame, place.cell()) else { return None };
+            let (Frame::Text(grid), [column, row]) = (frame, place.cell()) else {
+                return None;
+            };
             let cell = grid.bare_letter(column.into(), row.into())?;
             u8::try_from(twin(cell.character))
                 .ok()
@@ -230,7 +260,9 @@ impl Panel for Gfr128032 {
         let is_believed = self.trusted[place.0] || self.is_urgent;
         tile::patch(
             place,
-            chosen.leaves().or(is_believed.then_some(self.shadow[place.0])),
+            chosen
+                .leaves()
+                .or(is_believed.then_some(self.shadow[place.0])),
             self.target[place.0],
             out,
         );
@@ -240,7 +272,8 @@ impl Panel for Gfr128032 {
         if !self.is_urgent {
             self.resume = self.moves.last().map(|&(place, _)| place);
         }
-        self.outdated = self.urgency.note_move(self.is_urgent) || self.is_urgent && self.moves.is_empty();
+        self.outdated =
+            self.urgency.note_move(self.is_urgent) || self.is_urgent && self.moves.is_empty();
         true
     }
 

@@ -27,13 +27,20 @@ pub(super) enum Move {
 
 impl Move {
     pub(super) fn glyph(self) -> Option<Tile> {
-        if let Self::Stamp(glyph) = self { Some(glyph) } else { None }
+        if let Self::Stamp(glyph) = self {
+            Some(glyph)
+        } else {
+            None
+        }
     }
 
     /// What it puts in the cell.
     pub(super) fn leaves(self) -> Option<Tile> {
         match self {
-            Self::Letter { code: b' ', inverse } => Some(if inverse { Tile::SOLID } else { Tile::BLANK }),
+            Self::Letter {
+                code: b' ',
+                inverse,
+            } => Some(if inverse { Tile::SOLID } else { Tile::BLANK }),
             Self::Letter { code, inverse } => Some(Tile::of_letter(code, inverse)),
             _ => self.glyph(),
         }
@@ -114,12 +121,24 @@ impl Planner {
 
     fn price_places(&mut self, now: PanelState<'_>) {
         for (index, &wanted) in now.target.iter().enumerate() {
-            self.patch[index] =
-                patch_cost(Place(index), now.trusted[index].then_some(now.shadow[index]), wanted);
-            let own = (DEFINE_COST + stamp_cost(wanted.sendable(), wanted), wanted.sendable());
-            let cached =
-                now.slots.into_iter().flat_map(Slots::loaded).map(|glyph| (stamp_cost(glyph, wanted), glyph));
-            self.stamp[index] = cached.fold(own, |best, other| if other.0 < best.0 { other } else { best });
+            self.patch[index] = patch_cost(
+                Place(index),
+                now.trusted[index].then_some(now.shadow[index]),
+                wanted,
+            );
+            let own = (
+                DEFINE_COST + stamp_cost(wanted.sendable(), wanted),
+                wanted.sendable(),
+            );
+            let cached = now
+                .slots
+                .into_iter()
+                .flat_map(Slots::loaded)
+                .map(|glyph| (stamp_cost(glyph, wanted), glyph));
+            self.stamp[index] = cached.fold(
+                own,
+                |best, other| if other.0 < best.0 { other } else { best },
+            );
         }
     }
 
@@ -128,9 +147,13 @@ impl Planner {
         if now.slots.is_none() {
             return;
         }
-        let cells =
-            || (0..PLACES).filter(|&index| !Place(index).is_edge() && now.target[index].letter().is_none());
-        for glyph in cells().filter(|&index| self.patch[index] > 0).map(|index| now.target[index].sendable())
+        let cells = || {
+            (0..PLACES)
+                .filter(|&index| !Place(index).is_edge() && now.target[index].letter().is_none())
+        };
+        for glyph in cells()
+            .filter(|&index| self.patch[index] > 0)
+            .map(|index| now.target[index].sendable())
         {
             let gains = |&index: &usize| stamp_cost(glyph, now.target[index]) < self.stamp[index].0;
             if !self.shared.contains(&(glyph, true)) && cells().filter(gains).nth(1).is_some() {
@@ -154,17 +177,27 @@ impl Planner {
 
     /// The cost with the shared definitions, and the state in which the trail ends.
     fn shortest_path(&mut self, now: PanelState<'_>) -> (u32, State) {
-        let shared = || self.shared.iter().filter(|(_, chosen)| *chosen).map(|&(glyph, _)| glyph);
+        let shared = || {
+            self.shared
+                .iter()
+                .filter(|(_, chosen)| *chosen)
+                .map(|&(glyph, _)| glyph)
+        };
         let mut costs = [NEVER; 4];
-        let at_cell = if now.cursor == Some(now.first) { AT_CELL } else { 0 };
+        let at_cell = if now.cursor == Some(now.first) {
+            AT_CELL
+        } else {
+            0
+        };
         costs[at_cell | if now.inverse { INVERSE } else { 0 }] = 0;
 
         for (turn, trail) in self.trail.iter_mut().enumerate() {
             let place = now.place(turn);
             let wanted = now.target[place.0];
             let offers = shared().map(|glyph| (stamp_cost(glyph, wanted), glyph));
-            let (price, glyph) =
-                offers.fold(self.stamp[place.0], |best, other| if other.0 < best.0 { other } else { best });
+            let (price, glyph) = offers.fold(self.stamp[place.0], |best, other| {
+                if other.0 < best.0 { other } else { best }
+            });
             let mut next = [NEVER; 4];
             for (state, &cost) in costs.iter().enumerate().filter(|(_, cost)| **cost < NEVER) {
                 let mut offer = |after: State, cost: u32, chosen: Move| {
@@ -173,7 +206,11 @@ impl Planner {
                     }
                 };
                 offer(
-                    if place.is_edge() { state } else { state & INVERSE },
+                    if place.is_edge() {
+                        state
+                    } else {
+                        state & INVERSE
+                    },
                     cost + self.patch[place.0],
                     Move::Patch,
                 );
@@ -181,21 +218,36 @@ impl Planner {
                     continue;
                 }
                 let is_there = state & AT_CELL != 0 && (place != Place::HOME || turn == 0);
-                let cost = cost + if is_there { 0 } else { go_to_cost(place.0) as u32 };
+                let cost = cost
+                    + if is_there {
+                        0
+                    } else {
+                        go_to_cost(place.0) as u32
+                    };
                 for inverse in [false, true] {
                     let mode = if inverse { INVERSE } else { 0 };
-                    let cost = cost + if state & INVERSE == mode { 0 } else { MODE_COST };
+                    let cost = cost
+                        + if state & INVERSE == mode {
+                            0
+                        } else {
+                            MODE_COST
+                        };
                     match wanted.letter() {
-                        Some((code, wanted)) if wanted == inverse => {
-                            offer(AT_CELL | mode, cost + PRINT_COST, Move::Letter { code, inverse })
-                        }
+                        Some((code, wanted)) if wanted == inverse => offer(
+                            AT_CELL | mode,
+                            cost + PRINT_COST,
+                            Move::Letter { code, inverse },
+                        ),
                         Some(_) => {}
                         None => {
                             let space = if inverse { Tile::SOLID } else { Tile::BLANK };
                             offer(
                                 AT_CELL | mode,
                                 cost + stamp_cost(space, wanted),
-                                Move::Letter { code: b' ', inverse },
+                                Move::Letter {
+                                    code: b' ',
+                                    inverse,
+                                },
                             );
                         }
                     }

@@ -18,7 +18,12 @@ pub(super) struct Slots {
 
 impl Default for Slots {
     fn default() -> Self {
-        Self { glyphs: [None; COUNT], last_used: [0; COUNT], stamps: 0, popularity: [0; 1024] }
+        Self {
+            glyphs: [None; COUNT],
+            last_used: [0; COUNT],
+            stamps: 0,
+            popularity: [0; 1024],
+        }
     }
 }
 
@@ -33,7 +38,11 @@ impl Slots {
 
     /// The code to print for `glyph`, and whether the panel has it already.
     /// `upcoming` is what the rest of the frame will stamp, in order.
-    pub(super) fn claim(&mut self, glyph: Tile, upcoming: impl Iterator<Item = Tile> + Clone) -> (u8, bool) {
+    pub(super) fn claim(
+        &mut self,
+        glyph: Tile,
+        upcoming: impl Iterator<Item = Tile> + Clone,
+    ) -> (u8, bool) {
         let found = self.glyphs.iter().position(|&held| held == Some(glyph));
         let slot = found.unwrap_or_else(|| self.victim(upcoming));
         self.stamps += 1;
@@ -49,8 +58,15 @@ impl Slots {
     fn victim(&self, upcoming: impl Iterator<Item = Tile> + Clone) -> usize {
         let worth = |&slot: &usize| {
             self.glyphs[slot].map(|held| {
-                let next_use = upcoming.clone().position(|glyph| glyph == held).unwrap_or(usize::MAX);
-                (Reverse(next_use), self.popularity[bucket(held)], self.last_used[slot])
+                let next_use = upcoming
+                    .clone()
+                    .position(|glyph| glyph == held)
+                    .unwrap_or(usize::MAX);
+                (
+                    Reverse(next_use),
+                    self.popularity[bucket(held)],
+                    self.last_used[slot],
+                )
             })
         };
         (0..COUNT).min_by_key(worth).unwrap_or(0)

@@ -32,7 +32,9 @@ impl Place {
 
     /// Where the cursor goes after printing here. Nothing relies on what it does after the last cell.
     pub(super) fn next_cell(self) -> Option<Self> {
-        (self.0 + 1..PLACES).map(Self).find(|place| !place.is_edge())
+        (self.0 + 1..PLACES)
+            .map(Self)
+            .find(|place| !place.is_edge())
     }
 
     fn left(self) -> usize {
@@ -54,7 +56,8 @@ impl Tile {
     pub(super) const SOLID: Self = Self((1 << 48) - 1);
 
     pub(super) fn cut(dots: &Bitmap, place: Place) -> Self {
-        let column = |x: usize| u64::from(dots.column(place.left() + x, place.0 / PER_ROW)) << (8 * x);
+        let column =
+            |x: usize| u64::from(dots.column(place.left() + x, place.0 / PER_ROW)) << (8 * x);
         Self((0..place.width()).map(column).sum())
     }
 
@@ -93,9 +96,17 @@ fn dots_cost(shown: Option<u8>, wanted: u8) -> u32 {
     shown.map_or(u32::MAX, |shown| (shown ^ wanted).count_ones() * DOT_COST)
 }
 
-fn column_pairs(place: Place, shown: Option<Tile>, wanted: Tile) -> impl Iterator<Item = (Option<u8>, u8)> {
-    let (shown, wanted) =
-        (shown.filter(|shown| shown.letter().is_none()).map(Tile::columns), wanted.columns());
+fn column_pairs(
+    place: Place,
+    shown: Option<Tile>,
+    wanted: Tile,
+) -> impl Iterator<Item = (Option<u8>, u8)> {
+    let (shown, wanted) = (
+        shown
+            .filter(|shown| shown.letter().is_none())
+            .map(Tile::columns),
+        wanted.columns(),
+    );
     (0..place.width()).map(move |x| (shown.map(|columns| columns[x]), wanted[x]))
 }
 
@@ -120,14 +131,20 @@ pub(super) fn patch(place: Place, shown: Option<Tile>, wanted: Tile, out: &mut O
     }
     let [_, row] = place.cell();
     for (x, (shown, wanted)) in (place.left() as u8..).zip(column_pairs(place, shown, wanted)) {
-        let shown = shown.filter(|_| dots_cost(shown, wanted) < redraw_cost(wanted)).unwrap_or_else(|| {
-            draw_byte(x, row, sendable(wanted), out);
-            sendable(wanted)
-        });
+        let shown = shown
+            .filter(|_| dots_cost(shown, wanted) < redraw_cost(wanted))
+            .unwrap_or_else(|| {
+                draw_byte(x, row, sendable(wanted), out);
+                sendable(wanted)
+            });
         for bit in (0..8).filter(|bit| (shown ^ wanted) >> bit & 1 == 1) {
             framed::send(
                 out,
-                if wanted >> bit & 1 == 1 { PUT_PIXEL } else { CLEAR_PIXEL },
+                if wanted >> bit & 1 == 1 {
+                    PUT_PIXEL
+                } else {
+                    CLEAR_PIXEL
+                },
                 &[x, row * 8 + bit],
             );
         }

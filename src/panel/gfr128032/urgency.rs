@@ -14,7 +14,9 @@ const EARNED: u8 = 3;
 pub(super) type Places = u128;
 
 pub(super) fn places_where(holds: impl Fn(usize) -> bool) -> Places {
-    (0..PLACES).filter(|&place| holds(place)).fold(0, |places, place| places | 1 << place)
+    (0..PLACES)
+        .filter(|&place| holds(place))
+        .fold(0, |places, place| places | 1 << place)
 }
 
 pub(super) struct Urgency {
@@ -25,24 +27,31 @@ pub(super) struct Urgency {
 
 impl Urgency {
     pub(super) fn new() -> Self {
-        Self { history: [0; PLACES], credit: MOST_CREDIT }
+        Self {
+            history: [0; PLACES],
+            credit: MOST_CREDIT,
+        }
     }
 
     pub(super) fn note_frame(&mut self, changed: Places) {
         self.history
             .iter_mut()
             .enumerate()
-            .for_each(|(place, history)| *history = *history << 1 | u128::from(changed >> place & 1 == 1));
+            .for_each(|(place, history)| {
+                *history = *history << 1 | u128::from(changed >> place & 1 == 1)
+            });
     }
 
     /// Of the places that are `wrong`, those that go first. The line `is_busy` with a large or an unfinished frame.
     pub(super) fn choose(&self, wrong: Places, is_busy: bool, is_repainting: bool) -> Places {
-        let activity = |place: usize| (wrong >> place & 1 == 1).then(|| self.history[place].count_ones());
+        let activity =
+            |place: usize| (wrong >> place & 1 == 1).then(|| self.history[place].count_ones());
         let busiest = (0..PLACES).filter_map(activity).max().unwrap_or(0);
         let quiet = places_where(|place| {
             // A place that also changed within three frames before its last change is part of something that moves.
-            let is_moving =
-                self.history[place].unbounded_shr(self.history[place].trailing_zeros()) & 0b1110 != 0;
+            let is_moving = self.history[place].unbounded_shr(self.history[place].trailing_zeros())
+                & 0b1110
+                != 0;
             !is_moving && activity(place).is_some_and(|activity| 4 * activity <= busiest)
         });
         match quiet {
@@ -56,8 +65,11 @@ impl Urgency {
     /// Says whether `choose` might now answer differently.
     pub(super) fn note_move(&mut self, was_urgent: bool) -> bool {
         let had_credit = self.credit > 0;
-        self.credit =
-            if was_urgent { self.credit.saturating_sub(1) } else { MOST_CREDIT.min(self.credit + EARNED) };
+        self.credit = if was_urgent {
+            self.credit.saturating_sub(1)
+        } else {
+            MOST_CREDIT.min(self.credit + EARNED)
+        };
         had_credit != (self.credit > 0)
     }
 

@@ -36,19 +36,33 @@ fn gauge_row(share: f64) -> Row {
 }
 
 fn uptime(machine: &Machine) -> String {
-    machine.uptime.map(|uptime| format!("up {}", figures::uptime(uptime))).unwrap_or_default()
+    machine
+        .uptime
+        .map(|uptime| format!("up {}", figures::uptime(uptime)))
+        .unwrap_or_default()
 }
 
 fn card<'a>(icon: Icon, title: &str, note: &str) -> Card<'a> {
-    Card { icon: Some(icon), title: Some(row(title, note)), ..Card::default() }
+    Card {
+        icon: Some(icon),
+        title: Some(row(title, note)),
+        ..Card::default()
+    }
 }
 
 /// As many pages as `rows` take.
 fn list<'a>(canvas: &Canvas, icon: Icon, title: Row, rows: Vec<Row>) -> Vec<Card<'a>> {
-    let room = canvas.size.height.saturating_sub(Shape::of(canvas).list_start()).max(1);
+    let room = canvas
+        .size
+        .height
+        .saturating_sub(Shape::of(canvas).list_start())
+        .max(1);
     rows.chunks(room)
         .take(MAX_PAGES)
-        .map(|rows| Card { details: rows.to_vec(), ..card(icon, &title[0], &title[1]) })
+        .map(|rows| Card {
+            details: rows.to_vec(),
+            ..card(icon, &title[0], &title[1])
+        })
         .collect()
 }
 
@@ -56,7 +70,10 @@ fn list<'a>(canvas: &Canvas, icon: Icon, title: Row, rows: Vec<Row>) -> Vec<Card
 fn wrap_address(address: &str, width: usize) -> Vec<Row> {
     let mut rows: Vec<Row> = Vec::new();
     for part in address.split_inclusive(['.', ':']) {
-        match rows.last_mut().filter(|[text, _]| text.len() + part.len() <= width) {
+        match rows
+            .last_mut()
+            .filter(|[text, _]| text.len() + part.len() <= width)
+        {
             Some([text, _]) => *text += part,
             None => rows.push(row(part, "")),
         }
@@ -65,10 +82,17 @@ fn wrap_address(address: &str, width: usize) -> Vec<Row> {
 }
 
 fn host<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
-    let (address, shape) = (machine.network.address().map(|address| address.to_string()), Shape::of(canvas));
+    let (address, shape) = (
+        machine.network.address().map(|address| address.to_string()),
+        Shape::of(canvas),
+    );
     let text = address.clone().unwrap_or_else(|| "no address".to_owned());
-    let interface =
-        machine.network.interfaces.first().map(|interface| interface.name.as_str()).unwrap_or_default();
+    let interface = machine
+        .network
+        .interfaces
+        .first()
+        .map(|interface| interface.name.as_str())
+        .unwrap_or_default();
     let summary = row(interface, uptime(machine));
     let mut first = Card {
         brief: Some([row(&machine.host_name, ""), row(&text, "")]),
@@ -77,14 +101,22 @@ fn host<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
     };
     match text.len() <= LONGEST_BOLD {
         true => {
-            (first.figure, first.qr_code) = (text.clone(), address.clone().filter(|_| shape == Shape::Square))
+            (first.figure, first.qr_code) = (
+                text.clone(),
+                address.clone().filter(|_| shape == Shape::Square),
+            )
         }
         false if shape == Shape::Text => {}
         false => first.details = [wrap_address(&text, canvas.size.width), first.details].concat(),
     }
-    let has_own_page =
-        address.is_some() && first.qr_code.is_none() && matches!(shape, Shape::Half | Shape::Square);
-    let details = if shape == Shape::Half { wrap_address(&text, 10) } else { Vec::new() };
+    let has_own_page = address.is_some()
+        && first.qr_code.is_none()
+        && matches!(shape, Shape::Half | Shape::Square);
+    let details = if shape == Shape::Half {
+        wrap_address(&text, 10)
+    } else {
+        Vec::new()
+    };
     [first]
         .into_iter()
         .chain(has_own_page.then(|| Card {
@@ -110,11 +142,24 @@ fn network<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
             .iter()
             .map(ToString::to_string)
             .chain(ipv6.map(|(_, address)| address.to_string()));
-        let width = if Shape::of(canvas) == Shape::Text { usize::MAX } else { canvas.size.width };
-        let mut rows: Vec<Row> = addresses.flat_map(|address| wrap_address(&address, width)).collect();
-        rows.extend(
-            rows.is_empty().then(|| row(if interface.has_link { "no address" } else { "no link" }, "")),
-        );
+        let width = if Shape::of(canvas) == Shape::Text {
+            usize::MAX
+        } else {
+            canvas.size.width
+        };
+        let mut rows: Vec<Row> = addresses
+            .flat_map(|address| wrap_address(&address, width))
+            .collect();
+        rows.extend(rows.is_empty().then(|| {
+            row(
+                if interface.has_link {
+                    "no address"
+                } else {
+                    "no link"
+                },
+                "",
+            )
+        }));
         let heading = row(&interface.name, figures::link(interface));
         if matches!(Shape::of(canvas), Shape::Text | Shape::Strip) {
             cards.extend(list(canvas, graphics::NETWORK, heading, rows));
@@ -122,13 +167,18 @@ fn network<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
         }
         // A tall screen has several interfaces on a page, with an empty row between them.
         rows.insert(0, heading);
-        match together.last_mut().filter(|page| page.len() + 1 + rows.len() <= room) {
+        match together
+            .last_mut()
+            .filter(|page| page.len() + 1 + rows.len() <= room)
+        {
             Some(page) => page.extend([Row::default()].into_iter().chain(rows)),
             None => together.push(rows),
         }
     }
     cards.extend(
-        together.into_iter().flat_map(|rows| list(canvas, graphics::NETWORK, row("Network", ""), rows)),
+        together
+            .into_iter()
+            .flat_map(|rows| list(canvas, graphics::NETWORK, row("Network", ""), rows)),
     );
     let others = &machine.network.interfaces[machine.network.interfaces.len().min(MAX_SHOWN)..];
     if !others.is_empty() {
@@ -137,18 +187,29 @@ fn network<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
             canvas,
             graphics::NETWORK,
             row("More interfaces", ""),
-            vec![row(format!("{up} up"), format!("{} down", others.len() - up))],
+            vec![row(
+                format!("{up} up"),
+                format!("{} down", others.len() - up),
+            )],
         ));
     }
     cards
 }
 
 fn processor<'a>(machine: &'a Machine, _: &Canvas) -> Vec<Card<'a>> {
-    let Some(share) = machine.processor.latest() else { return Vec::new() };
-    let [now, five, fifteen] = machine
-        .load
-        .unwrap_or_default()
-        .map(|load| format!("{load:.0$}", if load < 9.995 { 2 } else { usize::from(load < 99.95) }));
+    let Some(share) = machine.processor.latest() else {
+        return Vec::new();
+    };
+    let [now, five, fifteen] = machine.load.unwrap_or_default().map(|load| {
+        format!(
+            "{load:.0$}",
+            if load < 9.995 {
+                2
+            } else {
+                usize::from(load < 99.95)
+            }
+        )
+    });
     vec![Card {
         figure: percent(share),
         gauge: Some(share),
@@ -161,19 +222,32 @@ fn processor<'a>(machine: &'a Machine, _: &Canvas) -> Vec<Card<'a>> {
 }
 
 fn memory<'a>(machine: &'a Machine, _: &Canvas) -> Vec<Card<'a>> {
-    let Some(memory) = machine.memory else { return Vec::new() };
-    let swap = machine.swap.map(|swap| row("Swap", format!("{} of {}", size(swap.used), size(swap.total()))));
+    let Some(memory) = machine.memory else {
+        return Vec::new();
+    };
+    let swap = machine.swap.map(|swap| {
+        row(
+            "Swap",
+            format!("{} of {}", size(swap.used), size(swap.total())),
+        )
+    });
     vec![Card {
         figure: percent(memory.share()),
         gauge: Some(memory.share()),
         graphs: vec![&machine.memory_history],
         full_scale: Some(1.0),
-        details: [row("Used", format!("{} of {}", size(memory.used), size(memory.total())))]
-            .into_iter()
-            .chain(swap)
-            .collect(),
+        details: [row(
+            "Used",
+            format!("{} of {}", size(memory.used), size(memory.total())),
+        )]
+        .into_iter()
+        .chain(swap)
+        .collect(),
         brief: Some([
-            row("Memory", format!("{}/{}", size(memory.used), size(memory.total()))),
+            row(
+                "Memory",
+                format!("{}/{}", size(memory.used), size(memory.total())),
+            ),
             gauge_row(memory.share()),
         ]),
         ..card(graphics::MEMORY, "Memory", "")
@@ -187,10 +261,16 @@ fn disks<'a>(machine: &'a Machine, _: &Canvas) -> Vec<Card<'a>> {
             figure: percent(usage.share()),
             gauge: Some(usage.share()),
             details: vec![
-                row("Free", format!("{} of {}", size(usage.free), size(usage.total()))),
+                row(
+                    "Free",
+                    format!("{} of {}", size(usage.free), size(usage.total())),
+                ),
                 row("Used", size(usage.used)),
             ],
-            brief: Some([row(name, format!("{} free", size(usage.free))), gauge_row(usage.share())]),
+            brief: Some([
+                row(name, format!("{} free", size(usage.free))),
+                gauge_row(usage.share()),
+            ]),
             ..card(graphics::DISK, name, "")
         }
     });
@@ -199,17 +279,27 @@ fn disks<'a>(machine: &'a Machine, _: &Canvas) -> Vec<Card<'a>> {
 
 fn sensors<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
     let sensors = &machine.sensors;
-    let temperatures =
-        sensors.temperatures.iter().map(|sensor| row(&sensor.label, format!("{:.0}°C", sensor.celsius)));
+    let temperatures = sensors
+        .temperatures
+        .iter()
+        .map(|sensor| row(&sensor.label, format!("{:.0}°C", sensor.celsius)));
     let rows: Vec<Row> = temperatures
-        .chain(sensors.fans.iter().map(|(label, speed)| row(label, format!("{speed} rpm"))))
+        .chain(
+            sensors
+                .fans
+                .iter()
+                .map(|(label, speed)| row(label, format!("{speed} rpm"))),
+        )
         .collect();
     match (Shape::of(canvas), &sensors.temperatures[..]) {
         // These rows explain themselves, and a title would take half the screen.
         (Shape::Text, _) => rows
             .chunks(canvas.size.height)
             .take(MAX_PAGES)
-            .map(|rows| Card { details: rows.to_vec(), ..Card::default() })
+            .map(|rows| Card {
+                details: rows.to_vec(),
+                ..Card::default()
+            })
             .collect(),
         (_, [only]) if rows.len() <= 2 => vec![Card {
             figure: format!("{:.0}°", only.celsius),
@@ -230,7 +320,8 @@ fn sensors<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
                 page.details.push(row);
                 if let Some(sensor) = temperatures.get(index) {
                     page.row_gauges.push((page.details.len(), sensor.share()));
-                    page.details.extend(vec![Row::default(); 1 + usize::from(is_roomy)]);
+                    page.details
+                        .extend(vec![Row::default(); 1 + usize::from(is_roomy)]);
                 }
             }
             vec![page]
@@ -240,17 +331,32 @@ fn sensors<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
 }
 
 fn traffic<'a>(machine: &'a Machine, _: &Canvas) -> Vec<Card<'a>> {
-    let cards = machine.network.shown().filter(|interface| interface.has_link).filter_map(|interface| {
-        let [received, sent] = &machine.traffic.get(&interface.name)?.rates;
-        let [down, up] = [received, sent].map(|rates| rate(rates.latest().unwrap_or(0.0)));
-        let peak = received.0.iter().chain(&sent.0).copied().fold(0.0, f64::max);
-        Some(Card {
-            graphs: vec![sent, received],
-            details: vec![row(format!("↓{down}"), format!("↑{up}")), row("Peak", rate(peak))],
-            brief: Some([row(&interface.name, format!("in {down:>7}")), row("", format!("out {up:>7}"))]),
-            ..card(graphics::TRAFFIC, "Traffic", &interface.name)
-        })
-    });
+    let cards = machine
+        .network
+        .shown()
+        .filter(|interface| interface.has_link)
+        .filter_map(|interface| {
+            let [received, sent] = &machine.traffic.get(&interface.name)?.rates;
+            let [down, up] = [received, sent].map(|rates| rate(rates.latest().unwrap_or(0.0)));
+            let peak = received
+                .0
+                .iter()
+                .chain(&sent.0)
+                .copied()
+                .fold(0.0, f64::max);
+            Some(Card {
+                graphs: vec![sent, received],
+                details: vec![
+                    row(format!("↓{down}"), format!("↑{up}")),
+                    row("Peak", rate(peak)),
+                ],
+                brief: Some([
+                    row(&interface.name, format!("in {down:>7}")),
+                    row("", format!("out {up:>7}")),
+                ]),
+                ..card(graphics::TRAFFIC, "Traffic", &interface.name)
+            })
+        });
     cards.collect()
 }
 
@@ -268,19 +374,33 @@ fn time<'a>(machine: &'a Machine, _: &Canvas) -> Vec<Card<'a>> {
 /// A page for each kind of trouble.
 pub fn trouble<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
     let troubles = machine.troubles();
-    let cards = troubles.chunk_by(|first, second| first.what == second.what).flat_map(|alike| {
-        let title = if Shape::of(canvas) == Shape::Text {
-            format!("! {}", alike[0].what)
-        } else {
-            alike[0].what.to_owned()
-        };
-        let count = if alike.len() > 1 { alike.len().to_string() } else { String::new() };
-        list(
-            canvas,
-            graphics::WARNING,
-            row(title, count),
-            alike.iter().map(|trouble| row(&trouble.detail, "")).collect(),
-        )
-    });
-    cards.map(|card| Card { is_alarm: true, ..card }).collect()
+    let cards = troubles
+        .chunk_by(|first, second| first.what == second.what)
+        .flat_map(|alike| {
+            let title = if Shape::of(canvas) == Shape::Text {
+                format!("! {}", alike[0].what)
+            } else {
+                alike[0].what.to_owned()
+            };
+            let count = if alike.len() > 1 {
+                alike.len().to_string()
+            } else {
+                String::new()
+            };
+            list(
+                canvas,
+                graphics::WARNING,
+                row(title, count),
+                alike
+                    .iter()
+                    .map(|trouble| row(&trouble.detail, ""))
+                    .collect(),
+            )
+        });
+    cards
+        .map(|card| Card {
+            is_alarm: true,
+            ..card
+        })
+        .collect()
 }

@@ -58,12 +58,18 @@ impl Shape {
 
     /// The row at which a list begins.
     pub fn list_start(self) -> usize {
-        if matches!(self, Self::Text | Self::Strip) { 1 } else { 2 }
+        if matches!(self, Self::Text | Self::Strip) {
+            1
+        } else {
+            2
+        }
     }
 }
 
 fn draw_rows(canvas: &mut Canvas, first: usize, rows: &[Row]) {
-    (first..canvas.size.height).zip(rows).for_each(|(y, [left, right])| _ = canvas.spread(y, left, right));
+    (first..canvas.size.height)
+        .zip(rows)
+        .for_each(|(y, [left, right])| _ = canvas.spread(y, left, right));
 }
 
 impl Card<'_> {
@@ -82,7 +88,9 @@ impl Card<'_> {
                         graphics::qr_code(&mut canvas.dots, (20, 30), 87, code, has_dark_dots);
                         draw_rows(canvas, 15, &self.details);
                     }
-                    _ if shape == Shape::Text || self.figure.is_empty() && self.graphs.is_empty() => {
+                    _ if shape == Shape::Text
+                        || self.figure.is_empty() && self.graphs.is_empty() =>
+                    {
                         self.draw_list(canvas, shape)
                     }
                     _ => self.draw_figures(canvas, shape),
@@ -103,7 +111,10 @@ impl Card<'_> {
     /// A title that has to scroll does without its icon.
     fn draw_title(&self, canvas: &mut Canvas, [title, note]: &Row, shape: Shape) {
         let length = title.chars().count() + note.chars().count() + usize::from(!note.is_empty());
-        let Some(icon) = self.icon.filter(|_| shape != Shape::Text && length + 2 <= canvas.size.width) else {
+        let Some(icon) = self
+            .icon
+            .filter(|_| shape != Shape::Text && length + 2 <= canvas.size.width)
+        else {
             canvas.spread(0, title, note);
             return;
         };
@@ -125,19 +136,25 @@ impl Card<'_> {
             .filter(|_| self.is_alarm)
             .map(|icon| graphics::large_icon(icon, shape == Shape::Square));
         if let Some(icon) = large_icon.filter(|icon| {
-            first > 1 && first + icon.size().height / 8 + 1 + self.details.len() <= canvas.size.height
+            first > 1
+                && first + icon.size().height / 8 + 1 + self.details.len() <= canvas.size.height
         }) {
             first += usize::from(shape == Shape::Square);
-            canvas.dots.draw((128 - icon.size().width) / 2, first * 8 - 2, &icon);
+            canvas
+                .dots
+                .draw((128 - icon.size().width) / 2, first * 8 - 2, &icon);
             first += icon.size().height / 8 + 1;
-            let centred: Vec<Row> =
-                self.details.iter().map(|[text, _]| [format!("{text:^21}"), String::new()]).collect();
+            let centred: Vec<Row> = self
+                .details
+                .iter()
+                .map(|[text, _]| [format!("{text:^21}"), String::new()])
+                .collect();
             return draw_rows(canvas, first, &centred);
         }
         draw_rows(canvas, first, &self.details);
-        self.row_gauges
-            .iter()
-            .for_each(|&(row, share)| canvas.gauge_in_row(first + row, 0..canvas.size.width, share));
+        self.row_gauges.iter().for_each(|&(row, share)| {
+            canvas.gauge_in_row(first + row, 0..canvas.size.width, share)
+        });
     }
 
     fn draw_beside_code(&self, canvas: &mut Canvas, code: &str, has_dark_dots: bool) {
@@ -165,15 +182,25 @@ impl Card<'_> {
         } else if !self.figure.is_empty() {
             let figure = graphics::large(
                 &self.figure,
-                shape == Shape::Square || shape == Shape::Half && is_alone && self.details.len() < 2,
+                shape == Shape::Square
+                    || shape == Shape::Half && is_alone && self.details.len() < 2,
             );
             let Size { width, height } = figure.size();
-            let is_centred =
-                is_alone || shape == Shape::Square || shape == Shape::Half && self.graphs.is_empty();
+            let is_centred = is_alone
+                || shape == Shape::Square
+                || shape == Shape::Half && self.graphs.is_empty();
             top += if shape == Shape::Square { 4 } else { 0 };
             canvas.dots.draw(
-                if is_centred { (128 - width) / 2 } else { 48 - width.min(48) },
-                if is_alone { (top + bottom - height) / 2 } else { top },
+                if is_centred {
+                    (128 - width) / 2
+                } else {
+                    48 - width.min(48)
+                },
+                if is_alone {
+                    (top + bottom - height) / 2
+                } else {
+                    top
+                },
                 &figure,
             );
             match shape {
@@ -182,7 +209,10 @@ impl Card<'_> {
                 _ => {}
             }
         }
-        if let Some(share) = self.gauge.filter(|_| shape != Shape::Strip || self.graphs.is_empty()) {
+        if let Some(share) = self
+            .gauge
+            .filter(|_| shape != Shape::Strip || self.graphs.is_empty())
+        {
             let (x, y, height) = match (shape, self.graphs.is_empty()) {
                 (Shape::Half, false) => (52, top + 2, 10),
                 (Shape::Half, true) => (0, top + 18, 12),
@@ -192,6 +222,12 @@ impl Card<'_> {
             canvas.gauge(x, y, Size::new(128 - x, height), share);
             top += 17;
         }
-        graphics::graphs(&mut canvas.dots, left, top..bottom, &self.graphs, self.full_scale);
+        graphics::graphs(
+            &mut canvas.dots,
+            left,
+            top..bottom,
+            &self.graphs,
+            self.full_scale,
+        );
     }
 }

@@ -80,12 +80,18 @@ impl Collector {
     }
 
     pub fn perform(&mut self, command: Command, now: Duration) {
-        self.jobs.keep_running(Job::Action, Duration::ZERO, now, move || Reading::Action(command.perform()));
+        self.jobs
+            .keep_running(Job::Action, Duration::ZERO, now, move || {
+                Reading::Action(command.perform())
+            });
     }
 
     /// Returns when to be called again.
     pub fn advance(&mut self, contents: &[Content], is_visible: bool, now: Duration) -> Duration {
-        self.jobs.take_results().into_iter().for_each(|reading| self.take_in(reading, now));
+        self.jobs
+            .take_results()
+            .into_iter()
+            .for_each(|reading| self.take_in(reading, now));
         if now >= self.sample_due {
             self.sample_due = now + SAMPLE_EVERY;
             self.machine.sample(root(), now);
@@ -94,21 +100,31 @@ impl Collector {
                 self.start_readers(now);
             }
         }
-        let commands_due =
-            contents.iter().enumerate().filter(|_| is_visible).filter_map(|(number, content)| {
-                let Content::Output(command, interval) = content else { return None };
+        let commands_due = contents
+            .iter()
+            .enumerate()
+            .filter(|_| is_visible)
+            .filter_map(|(number, content)| {
+                let Content::Output(command, interval) = content else {
+                    return None;
+                };
                 let command = command.clone();
-                self.jobs.keep_running(Job::Page(number), *interval, now, move || {
-                    Reading::Page(number, command.output())
-                })
+                self.jobs
+                    .keep_running(Job::Page(number), *interval, now, move || {
+                        Reading::Page(number, command.output())
+                    })
             });
         commands_due.fold(self.sample_due, Duration::min)
     }
 
     fn start_readers(&mut self, now: Duration) {
         let jobs = &mut self.jobs;
-        jobs.keep_running(Job::Network, NETWORK_EVERY, now, || Reading::Network(Network::read(root())));
-        jobs.keep_running(Job::Sensors, SLOW_FIGURES_EVERY, now, || Reading::Sensors(Sensors::read(root())));
+        jobs.keep_running(Job::Network, NETWORK_EVERY, now, || {
+            Reading::Network(Network::read(root()))
+        });
+        jobs.keep_running(Job::Sensors, SLOW_FIGURES_EVERY, now, || {
+            Reading::Sensors(Sensors::read(root()))
+        });
         jobs.keep_running(Job::Units, SLOW_FIGURES_EVERY, now, || {
             Reading::Units(units::failed_units(root()).unwrap_or_default())
         });
@@ -126,12 +142,14 @@ impl Collector {
             Reading::Storage(points, degraded) => {
                 machine.degraded_arrays = degraded;
                 machine.disks.retain(|point, _| points.contains(point));
-                self.jobs.retain(|job| !matches!(job, Job::Disk(point) if !points.contains(point)));
+                self.jobs
+                    .retain(|job| !matches!(job, Job::Disk(point) if !points.contains(point)));
                 for point in points {
-                    self.jobs.keep_running(Job::Disk(point.clone()), Duration::ZERO, now, || {
-                        let usage = disks::usage(Path::new(&point));
-                        Reading::Disk(point, usage)
-                    });
+                    self.jobs
+                        .keep_running(Job::Disk(point.clone()), Duration::ZERO, now, || {
+                            let usage = disks::usage(Path::new(&point));
+                            Reading::Disk(point, usage)
+                        });
                 }
             }
             Reading::Disk(point, usage) => machine.disks.extend(usage.map(|usage| (point, usage))),

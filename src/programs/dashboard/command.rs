@@ -40,8 +40,15 @@ impl Command {
 
     fn run(&self, output: Stdio, errors: Stdio) -> Outcome {
         let mut command = process::Command::new(&self.words[0]);
-        command.args(&self.words[1..]).stdin(Stdio::null()).stdout(output).stderr(errors).process_group(0);
-        let mut child = command.spawn().map_err(|error| format!("cannot run: {}", error.kind()))?;
+        command
+            .args(&self.words[1..])
+            .stdin(Stdio::null())
+            .stdout(output)
+            .stderr(errors)
+            .process_group(0);
+        let mut child = command
+            .spawn()
+            .map_err(|error| format!("cannot run: {}", error.kind()))?;
         let mut output = Vec::new();
         let ending = self.watch(&mut child, &mut output).inspect_err(|_| {
             let _ = killpg(Pid::from_raw(child.id() as i32), Signal::SIGKILL);
@@ -58,11 +65,24 @@ impl Command {
         let (start, mut pipe, mut buffer) = (Instant::now(), child.stdout.take(), [0; 4096]);
         while start.elapsed() < self.timeout {
             let ending = child.try_wait().map_err(|_| "lost")?;
-            let mut watched: Vec<PollFd<'_>> =
-                pipe.iter().map(|pipe| PollFd::new(pipe.as_fd(), PollFlags::POLLIN)).collect();
-            let is_readable =
-                poll(&mut watched, if ending.is_some() { 0 } else { CHECK_EVERY_MILLISECONDS }) == Ok(1);
-            match (pipe.as_mut().filter(|_| is_readable).map(|pipe| pipe.read(&mut buffer)), ending) {
+            let mut watched: Vec<PollFd<'_>> = pipe
+                .iter()
+                .map(|pipe| PollFd::new(pipe.as_fd(), PollFlags::POLLIN))
+                .collect();
+            let is_readable = poll(
+                &mut watched,
+                if ending.is_some() {
+                    0
+                } else {
+                    CHECK_EVERY_MILLISECONDS
+                },
+            ) == Ok(1);
+            match (
+                pipe.as_mut()
+                    .filter(|_| is_readable)
+                    .map(|pipe| pipe.read(&mut buffer)),
+                ending,
+            ) {
                 (Some(Ok(count @ 1..)), _) if output.len() + count > MAX_OUTPUT => {
                     return Err("too much output");
                 }

@@ -16,7 +16,11 @@ fn scaled(mut amount: f64, step: f64, units: [&str; 6]) -> String {
     while amount >= 999.5 && unit + 1 < units.len() {
         (amount, unit) = (amount / step, unit + 1);
     }
-    format!("{amount:.0$}{1}", usize::from(amount < 9.95 && unit > 0), units[unit])
+    format!(
+        "{amount:.0$}{1}",
+        usize::from(amount < 9.95 && unit > 0),
+        units[unit]
+    )
 }
 
 pub fn size(bytes: u64) -> String {
@@ -24,7 +28,11 @@ pub fn size(bytes: u64) -> String {
 }
 
 pub fn rate(bits: f64) -> String {
-    scaled(bits, 1000.0, ["b/s", "kb/s", "Mb/s", "Gb/s", "Tb/s", "Pb/s"])
+    scaled(
+        bits,
+        1000.0,
+        ["b/s", "kb/s", "Mb/s", "Gb/s", "Tb/s", "Pb/s"],
+    )
 }
 
 pub fn percent(share: f64) -> String {
@@ -53,26 +61,43 @@ pub fn time(machine: &Machine) -> String {
 }
 
 pub fn date(machine: &Machine) -> String {
-    format!("{}-{:02}-{:02}", machine.time[0], machine.time[1], machine.time[2])
+    format!(
+        "{}-{:02}-{:02}",
+        machine.time[0], machine.time[1], machine.time[2]
+    )
 }
 
 pub fn synchronised(machine: &Machine) -> Option<String> {
-    machine
-        .is_synchronised
-        .map(|is_synchronised| if is_synchronised { "synced" } else { "not synced" }.to_owned())
+    machine.is_synchronised.map(|is_synchronised| {
+        if is_synchronised {
+            "synced"
+        } else {
+            "not synced"
+        }
+        .to_owned()
+    })
 }
 
 /// An empty name stands for the main interface.
 fn interface<'a>(machine: &'a Machine, name: &str) -> Option<&'a Interface> {
-    machine.network.interfaces.iter().find(|interface| name.is_empty() || interface.name == name)
+    machine
+        .network
+        .interfaces
+        .iter()
+        .find(|interface| name.is_empty() || interface.name == name)
 }
 
 fn traffic(machine: &Machine, name: &str, way: usize) -> Option<String> {
-    machine.traffic.get(&interface(machine, name)?.name)?.rates[way].latest().map(rate)
+    machine.traffic.get(&interface(machine, name)?.name)?.rates[way]
+        .latest()
+        .map(rate)
 }
 
 fn disk(machine: &Machine, path: &str) -> Option<Usage> {
-    machine.disks.get(if path.is_empty() { "/" } else { path }).copied()
+    machine
+        .disks
+        .get(if path.is_empty() { "/" } else { path })
+        .copied()
 }
 
 fn temperature(machine: &Machine, label: &str) -> Option<String> {
@@ -81,7 +106,10 @@ fn temperature(machine: &Machine, label: &str) -> Option<String> {
         .temperatures
         .iter()
         .filter(|sensor| label.is_empty() || sensor.label.eq_ignore_ascii_case(label));
-    named.map(|sensor| sensor.celsius).reduce(f64::max).map(|celsius| format!("{celsius:.0}°C"))
+    named
+        .map(|sensor| sensor.celsius)
+        .reduce(f64::max)
+        .map(|celsius| format!("{celsius:.0}°C"))
 }
 
 /// It is given what follows the colon in a placeholder such as `{ip:eth1}`.
@@ -89,24 +117,48 @@ type Figure = fn(&Machine, &str) -> Option<String>;
 
 pub const PLACEHOLDERS: [(&str, Figure); 26] = [
     ("hostname", |machine, _| Some(machine.host_name.clone())),
-    ("interface", |machine, name| Some(interface(machine, name)?.name.clone())),
-    ("ip", |machine, name| Some(interface(machine, name)?.address()?.to_string())),
-    ("ipv4", |machine, name| Some(interface(machine, name)?.ipv4.first()?.to_string())),
-    ("ipv6", |machine, name| Some(interface(machine, name)?.ipv6.first()?.to_string())),
+    ("interface", |machine, name| {
+        Some(interface(machine, name)?.name.clone())
+    }),
+    ("ip", |machine, name| {
+        Some(interface(machine, name)?.address()?.to_string())
+    }),
+    ("ipv4", |machine, name| {
+        Some(interface(machine, name)?.ipv4.first()?.to_string())
+    }),
+    ("ipv6", |machine, name| {
+        Some(interface(machine, name)?.ipv6.first()?.to_string())
+    }),
     ("link", |machine, name| interface(machine, name).map(link)),
     ("in", |machine, name| traffic(machine, name, 0)),
     ("out", |machine, name| traffic(machine, name, 1)),
     ("cpu", |machine, _| machine.processor.latest().map(percent)),
-    ("load", |machine, _| Some(format!("{:.2}", machine.load?[0]))),
-    ("load5", |machine, _| Some(format!("{:.2}", machine.load?[1]))),
-    ("load15", |machine, _| Some(format!("{:.2}", machine.load?[2]))),
-    ("memory", |machine, _| Some(percent(machine.memory?.share()))),
+    ("load", |machine, _| {
+        Some(format!("{:.2}", machine.load?[0]))
+    }),
+    ("load5", |machine, _| {
+        Some(format!("{:.2}", machine.load?[1]))
+    }),
+    ("load15", |machine, _| {
+        Some(format!("{:.2}", machine.load?[2]))
+    }),
+    ("memory", |machine, _| {
+        Some(percent(machine.memory?.share()))
+    }),
     ("memory-used", |machine, _| Some(size(machine.memory?.used))),
-    ("memory-total", |machine, _| Some(size(machine.memory?.total()))),
+    ("memory-total", |machine, _| {
+        Some(size(machine.memory?.total()))
+    }),
     ("swap", |machine, _| Some(percent(machine.swap?.share()))),
-    ("disk", |machine, path| Some(percent(disk(machine, path)?.share()))),
-    ("disk-free", |machine, path| Some(size(disk(machine, path)?.free))),
-    ("disk-total", |machine, path| Some(size(disk(machine, path)?.total()))),
+    ("disk", |machine, path| {
+        Some(percent(disk(machine, path)?.share()))
+    }),
+    ("disk-free", |machine, path| {
+        Some(size(disk(machine, path)?.free))
+    }),
+    ("disk-total", |machine, path| {
+        Some(size(disk(machine, path)?.total()))
+    }),
     ("temperature", temperature),
     ("fan", |machine, label| {
         Some(
@@ -128,7 +180,9 @@ pub const PLACEHOLDERS: [(&str, Figure); 26] = [
             machine
                 .troubles()
                 .first()
-                .map_or("OK".to_owned(), |trouble| format!("{}: {}", trouble.what, trouble.detail)),
+                .map_or("OK".to_owned(), |trouble| {
+                    format!("{}: {}", trouble.what, trouble.detail)
+                }),
         )
     }),
 ];
@@ -159,12 +213,22 @@ impl Template {
                 .ok_or("a brace has no partner; for a plain one, write it twice")?;
             let (name, argument) = inside.split_once(':').unwrap_or((inside, ""));
             let name = name.trim().to_lowercase().replace('_', "-");
-            let (_, figure) = PLACEHOLDERS.iter().find(|(known, _)| *known == name).ok_or_else(|| {
-                let names = PLACEHOLDERS.map(|(name, _)| name.to_owned());
-                let hint = format!("use {}", names.join(", "));
-                format!("there is no placeholder {}{}", quoted(&name), suggestion_or(&name, names, &hint))
-            })?;
-            pieces.extend([Piece::Text(text.to_owned()), Piece::Figure(*figure, argument.trim().to_owned())]);
+            let (_, figure) = PLACEHOLDERS
+                .iter()
+                .find(|(known, _)| *known == name)
+                .ok_or_else(|| {
+                    let names = PLACEHOLDERS.map(|(name, _)| name.to_owned());
+                    let hint = format!("use {}", names.join(", "));
+                    format!(
+                        "there is no placeholder {}{}",
+                        quoted(&name),
+                        suggestion_or(&name, names, &hint)
+                    )
+                })?;
+            pieces.extend([
+                Piece::Text(text.to_owned()),
+                Piece::Figure(*figure, argument.trim().to_owned()),
+            ]);
             row = rest;
         }
         pieces.push(Piece::Text(row.to_owned()));

@@ -24,7 +24,12 @@ impl<K: Clone + Eq + Hash + Send + 'static, T: Send + 'static> Jobs<K, T> {
         let (write, read) = UnixStream::pair()?;
         read.set_nonblocking(true)?;
         let (sender, results) = channel();
-        Ok(Self { started: HashMap::new(), sender, results, wake: (write.into(), read) })
+        Ok(Self {
+            started: HashMap::new(),
+            sender,
+            results,
+            wake: (write.into(), read),
+        })
     }
 
     pub fn descriptor(&self) -> BorrowedFd<'_> {
@@ -46,21 +51,25 @@ impl<K: Clone + Eq + Hash + Send + 'static, T: Send + 'static> Jobs<K, T> {
             _ => {}
         }
         let (results, wake, own_key) = (self.sender.clone(), Arc::clone(&self.wake.0), key.clone());
-        let thread = std::thread::Builder::new()
-            .spawn(move || results.send((own_key, work())).is_ok() && (&*wake).write_all(&[0]).is_ok());
+        let thread = std::thread::Builder::new().spawn(move || {
+            results.send((own_key, work())).is_ok() && (&*wake).write_all(&[0]).is_ok()
+        });
         self.started.insert(key, (now, thread.is_ok()));
         None
     }
 
     /// Forgets the jobs that will not be started again.
     pub fn retain(&mut self, is_wanted: impl Fn(&K) -> bool) {
-        self.started.retain(|key, (_, is_running)| *is_running || is_wanted(key));
+        self.started
+            .retain(|key, (_, is_running)| *is_running || is_wanted(key));
     }
 
     pub fn take_results(&mut self) -> Vec<T> {
         while self.wake.1.read(&mut [0; 64]).is_ok_and(|count| count > 0) {}
         let ended = |(key, result): (K, T)| {
-            self.started.entry(key).and_modify(|(_, is_running)| *is_running = false);
+            self.started
+                .entry(key)
+                .and_modify(|(_, is_running)| *is_running = false);
             result
         };
         self.results.try_iter().map(ended).collect()

@@ -39,8 +39,19 @@ pub struct DashboardMenu {
 }
 
 fn slider(label: &str, range: RangeInclusive<u8>, value: u8) -> Item<Id> {
-    let number = Number { value: value.into(), least: (*range.start()).into(), most: (*range.end()).into() };
-    Item::new(label, Value::Slider { number, step: 1, labels: Default::default() })
+    let number = Number {
+        value: value.into(),
+        least: (*range.start()).into(),
+        most: (*range.end()).into(),
+    };
+    Item::new(
+        label,
+        Value::Slider {
+            number,
+            step: 1,
+            labels: Default::default(),
+        },
+    )
 }
 
 impl DashboardMenu {
@@ -57,12 +68,18 @@ impl DashboardMenu {
             menu.add(
                 &Id::Question(number),
                 Id::No(number),
-                Item { next: Some(Jump::Close), ..Item::new("No", Value::Action) },
+                Item {
+                    next: Some(Jump::Close),
+                    ..Item::new("No", Value::Action)
+                },
             );
             menu.add(
                 &Id::Question(number),
                 Id::Yes(number),
-                Item { next: Some(Jump::Quit), ..Item::new("Yes", Value::Action) },
+                Item {
+                    next: Some(Jump::Quit),
+                    ..Item::new("Yes", Value::Action)
+                },
             );
         }
         match (model.backlight, status.backlight) {
@@ -82,22 +99,39 @@ impl DashboardMenu {
                 menu.add(
                     &Id::Top,
                     Id::Backlight,
-                    Item::new("Backlight", Value::Checkbox { state, allows_gray: false }),
+                    Item::new(
+                        "Backlight",
+                        Value::Checkbox {
+                            state,
+                            allows_gray: false,
+                        },
+                    ),
                 );
             }
             (_, None) => {}
         }
         if let Some(range) = model.contrast.clone() {
             let middle = range.start().midpoint(*range.end());
-            menu.add(&Id::Top, Id::Contrast, slider("Contrast", range, status.contrast.unwrap_or(middle)));
+            menu.add(
+                &Id::Top,
+                Id::Contrast,
+                slider("Contrast", range, status.contrast.unwrap_or(middle)),
+            );
         }
         menu.go_to(Some(Id::Top));
-        (!menu.is_empty(&Id::Top)).then_some(Self { menu, last_key: now })
+        (!menu.is_empty(&Id::Top)).then_some(Self {
+            menu,
+            last_key: now,
+        })
     }
 
     /// When it closes if it is left alone. That has passed if it is closed already.
     pub fn closes_at(&self) -> Duration {
-        if self.menu.open_item().is_some() { self.last_key + CLOSE_AFTER } else { Duration::ZERO }
+        if self.menu.open_item().is_some() {
+            self.last_key + CLOSE_AFTER
+        } else {
+            Duration::ZERO
+        }
     }
 
     pub fn draw(&self, canvas: &mut Canvas) {
@@ -106,28 +140,35 @@ impl DashboardMenu {
 
     /// `None` is a byte that is no key. That, or a key that comes too fast, takes a question back to No.
     pub fn press(&mut self, key: Option<Key>, now: Duration) -> Option<Choice> {
-        let is_noise = key.is_none() || now < std::mem::replace(&mut self.last_key, now) + FASTEST_FINGER;
+        let is_noise =
+            key.is_none() || now < std::mem::replace(&mut self.last_key, now) + FASTEST_FINGER;
         match self.menu.open_item() {
             Some(&Id::Question(number)) if is_noise => self.menu.go_to(Some(Id::No(number))),
             _ => self.menu.press(key?),
         }
         let events = std::mem::take(&mut self.menu.events);
-        events.into_iter().find_map(|(event, id)| match (event, id, &self.menu.item(&id)?.value) {
-            (Event::Select, Id::Yes(number), _) => Some(Choice::Action(number)),
-            (Event::Update, _, Value::Checkbox { state, .. }) => {
-                Some(Choice::Panel(PanelAction::Backlight {
-                    state: if *state == Check::On { Switch::On } else { Switch::Off },
-                }))
-            }
-            (Event::Plus | Event::Minus, _, Value::Slider { number, .. }) => {
-                let level = u8::try_from(number.value).ok()?;
-                Some(Choice::Panel(if id == Id::Contrast {
-                    PanelAction::Contrast { level }
-                } else {
-                    PanelAction::Brightness { level }
-                }))
-            }
-            _ => None,
-        })
+        events.into_iter().find_map(
+            |(event, id)| match (event, id, &self.menu.item(&id)?.value) {
+                (Event::Select, Id::Yes(number), _) => Some(Choice::Action(number)),
+                (Event::Update, _, Value::Checkbox { state, .. }) => {
+                    Some(Choice::Panel(PanelAction::Backlight {
+                        state: if *state == Check::On {
+                            Switch::On
+                        } else {
+                            Switch::Off
+                        },
+                    }))
+                }
+                (Event::Plus | Event::Minus, _, Value::Slider { number, .. }) => {
+                    let level = u8::try_from(number.value).ok()?;
+                    Some(Choice::Panel(if id == Id::Contrast {
+                        PanelAction::Contrast { level }
+                    } else {
+                        PanelAction::Brightness { level }
+                    }))
+                }
+                _ => None,
+            },
+        )
     }
 }

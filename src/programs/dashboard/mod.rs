@@ -42,7 +42,13 @@ impl Dashboard {
         let usual = panel
             .map(|name| Path::new(settings::FOLDER).join(format!("pages/{name}.toml")))
             .filter(|file| file.exists());
-        let pages = self.pages.or(usual).as_deref().map(Pages::read).transpose()?.unwrap_or_default();
+        let pages = self
+            .pages
+            .or(usual)
+            .as_deref()
+            .map(Pages::read)
+            .transpose()?
+            .unwrap_or_default();
         Ok(|client: ReconnectingClient| Session::new(pages, client)?.run())
     }
 }

@@ -46,7 +46,10 @@ impl Default for Pages {
     fn default() -> Self {
         Self {
             page_time: Some(PAGE_TIME),
-            contents: BUILT_IN.iter().map(|&(_, builder)| Content::BuiltIn(builder)).collect(),
+            contents: BUILT_IN
+                .iter()
+                .map(|&(_, builder)| Content::BuiltIn(builder))
+                .collect(),
             actions: Vec::new(),
         }
     }
@@ -57,21 +60,33 @@ impl Pages {
     pub fn read(path: &Path) -> Result<Self> {
         let file = TomlFile::read(path)?;
         let (document, reader, usual) = (file.parse()?, Reader(&file), Self::default());
-        let [page_time, pages, actions] = reader.fields(&document, ["seconds", "page", "action"])?;
-        let contents: Vec<Content> = list(pages).map(|page| reader.page(page)).collect::<Result<_>>()?;
+        let [page_time, pages, actions] =
+            reader.fields(&document, ["seconds", "page", "action"])?;
+        let contents: Vec<Content> = list(pages)
+            .map(|page| reader.page(page))
+            .collect::<Result<_>>()?;
         Ok(Self {
             page_time: page_time.map_or(Ok(usual.page_time), |time| reader.seconds(time))?,
-            contents: if contents.is_empty() { usual.contents } else { contents },
-            actions: list(actions).map(|action| reader.action(action)).collect::<Result<_>>()?,
+            contents: if contents.is_empty() {
+                usual.contents
+            } else {
+                contents
+            },
+            actions: list(actions)
+                .map(|action| reader.action(action))
+                .collect::<Result<_>>()?,
         })
     }
 }
 
 /// One value stands for a list of one.
 fn list<'a>(value: Option<&'a Value<'a>>) -> impl Iterator<Item = &'a Value<'a>> {
-    value
-        .into_iter()
-        .flat_map(|value| value.get_ref().as_array().map_or(std::slice::from_ref(value), |array| array))
+    value.into_iter().flat_map(|value| {
+        value
+            .get_ref()
+            .as_array()
+            .map_or(std::slice::from_ref(value), |array| array)
+    })
 }
 
 struct Reader<'a>(&'a TomlFile);
@@ -92,19 +107,25 @@ impl Reader<'_> {
             let index = choice(key.get_ref(), names.into_iter().zip(0_usize..))
                 .map_err(|reason| self.refuse(key, reason))?;
             if values[index].replace(value).is_some() {
-                return Err(
-                    self.refuse(key, format!("{} is given twice, in two spellings; use one", key.get_ref()))
-                );
+                return Err(self.refuse(
+                    key,
+                    format!(
+                        "{} is given twice, in two spellings; use one",
+                        key.get_ref()
+                    ),
+                ));
             }
         }
         Ok(values)
     }
 
     fn table<'a>(&self, value: &'a Value<'a>, heading: &str) -> Result<&'a DeTable<'a>> {
-        value
-            .get_ref()
-            .as_table()
-            .ok_or_else(|| self.refuse(value, format!("begin each {heading} with a line [[{heading}]]")))
+        value.get_ref().as_table().ok_or_else(|| {
+            self.refuse(
+                value,
+                format!("begin each {heading} with a line [[{heading}]]"),
+            )
+        })
     }
 
     fn text(&self, value: &Value<'_>) -> Result<String> {
@@ -122,13 +143,19 @@ impl Reader<'_> {
 
     fn time_or(&self, value: Option<&Value<'_>>, usual: Duration) -> Result<Duration> {
         value.map_or(Ok(usual), |value| {
-            self.seconds(value)?.ok_or_else(|| self.refuse(value, "give a number of seconds above 0"))
+            self.seconds(value)?
+                .ok_or_else(|| self.refuse(value, "give a number of seconds above 0"))
         })
     }
 
     fn command(&self, run: &Value<'_>, timeout: Duration) -> Result<Command> {
-        let words: Vec<String> = list(Some(run)).map(|word| self.text(word)).collect::<Result<_>>()?;
-        let is_one_line = run.get_ref().as_str().is_some_and(|line| line.contains(' '));
+        let words: Vec<String> = list(Some(run))
+            .map(|word| self.text(word))
+            .collect::<Result<_>>()?;
+        let is_one_line = run
+            .get_ref()
+            .as_str()
+            .is_some_and(|line| line.contains(' '));
         if is_one_line || words.first().is_none_or(String::is_empty) {
             return Err(self.refuse(run, r#"give the program and its arguments as a list, such as run = ["sh", "-c", "df | tail -n 1"]"#));
         }
@@ -136,7 +163,10 @@ impl Reader<'_> {
     }
 
     fn page(&self, page: &Value<'_>) -> Result<Content> {
-        match self.fields(self.table(page, "page")?, ["builtin", "rows", "run", "interval", "timeout"])? {
+        match self.fields(
+            self.table(page, "page")?,
+            ["builtin", "rows", "run", "interval", "timeout"],
+        )? {
             [Some(name), None, None, None, None] => choice(&self.text(name)?, BUILT_IN)
                 .map(Content::BuiltIn)
                 .map_err(|reason| self.refuse(name, reason)),
@@ -144,14 +174,19 @@ impl Reader<'_> {
                 let template = |row: &Value<'_>| {
                     Template::parse(&self.text(row)?).map_err(|reason| self.refuse(row, reason))
                 };
-                list(rows).map(template).collect::<Result<_>>().map(Content::Rows)
+                list(rows)
+                    .map(template)
+                    .collect::<Result<_>>()
+                    .map(Content::Rows)
             }
             [None, None, Some(run), interval, timeout] => Ok(Content::Output(
                 self.command(run, self.time_or(timeout, PAGE_TIMEOUT)?)?,
                 self.time_or(interval, INTERVAL)?,
             )),
-            _ => Err(self
-                .refuse(page, "give a page one of rows, builtin and run; interval and timeout go with run")),
+            _ => Err(self.refuse(
+                page,
+                "give a page one of rows, builtin and run; interval and timeout go with run",
+            )),
         }
     }
 

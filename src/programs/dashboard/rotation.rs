@@ -25,7 +25,11 @@ pub struct Rotation {
 impl Rotation {
     /// Its number among all pages, of which those about trouble come last.
     pub fn index(&self) -> usize {
-        if self.is_on_trouble { self.counts.usual + self.trouble } else { self.usual }
+        if self.is_on_trouble {
+            self.counts.usual + self.trouble
+        } else {
+            self.usual
+        }
     }
 
     /// New trouble comes to the front at once.
@@ -34,7 +38,10 @@ impl Rotation {
             (self.is_on_trouble, self.trouble, self.shown_at) = (true, 0, now);
         }
         self.is_on_trouble &= counts.trouble > 0;
-        (self.usual, self.trouble) = (self.usual % counts.usual.max(1), self.trouble % counts.trouble.max(1));
+        (self.usual, self.trouble) = (
+            self.usual % counts.usual.max(1),
+            self.trouble % counts.trouble.max(1),
+        );
         self.counts = counts;
     }
 
@@ -62,7 +69,8 @@ impl Rotation {
 
     /// When the page turns, if it is to stay for `page_time`.
     pub fn due(&self, page_time: Duration) -> Option<Duration> {
-        (self.counts.usual + self.counts.trouble > 1).then(|| self.held_until.max(self.shown_at + page_time))
+        (self.counts.usual + self.counts.trouble > 1)
+            .then(|| self.held_until.max(self.shown_at + page_time))
     }
 
     pub fn turn(&mut self, now: Duration) {
@@ -83,19 +91,41 @@ mod tests {
     #[test]
     fn trouble_comes_at_once_and_then_every_other_page() {
         let (mut rotation, now) = (Rotation::default(), Duration::ZERO);
-        rotation.set_counts(Counts { usual: 3, trouble: 2 }, now);
+        rotation.set_counts(
+            Counts {
+                usual: 3,
+                trouble: 2,
+            },
+            now,
+        );
         let pages = [(); 8].map(|()| (rotation.index(), rotation.turn(now)).0);
         assert_eq!(pages, [3, 0, 4, 1, 3, 2, 4, 0]);
-        rotation.set_counts(Counts { usual: 3, trouble: 0 }, now);
+        rotation.set_counts(
+            Counts {
+                usual: 3,
+                trouble: 0,
+            },
+            now,
+        );
         assert_eq!(rotation.index(), 1);
     }
 
     #[test]
     fn keys_wrap_round_and_hold_the_page() {
         let (mut rotation, second) = (Rotation::default(), Duration::from_secs(1));
-        rotation.set_counts(Counts { usual: 3, trouble: 0 }, second);
+        rotation.set_counts(
+            Counts {
+                usual: 3,
+                trouble: 0,
+            },
+            second,
+        );
         assert_eq!(
-            [false, true, true].map(|is_forward| (rotation.step(is_forward, second), rotation.index()).1),
+            [false, true, true].map(|is_forward| (
+                rotation.step(is_forward, second),
+                rotation.index()
+            )
+                .1),
             [2, 0, 1]
         );
         assert_eq!(rotation.due(5 * second), Some(31 * second));

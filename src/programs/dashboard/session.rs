@@ -40,14 +40,18 @@ pub struct Session {
 }
 
 fn plain_card<'a>(rows: impl IntoIterator<Item = String>) -> Card<'a> {
-    Card { details: rows.into_iter().map(|row| [row, String::new()]).collect(), ..Card::default() }
+    Card {
+        details: rows.into_iter().map(|row| [row, String::new()]).collect(),
+        ..Card::default()
+    }
 }
 
 /// Escape sequences in the output are dropped, and none is obeyed.
 fn output_card<'a>(command: &Command, outcome: Option<&Outcome>, rows: usize) -> Card<'a> {
     match outcome {
         Some(Ok(output)) if !output.trim_ascii().is_empty() => plain_card(
-            lines::parse(decode::to_string(output).lines().take(rows)).map(|line| lines::text_of(&line)),
+            lines::parse(decode::to_string(output).lines().take(rows))
+                .map(|line| lines::text_of(&line)),
         ),
         Some(Ok(_)) => plain_card([command.name(), "no output"].map(str::to_owned)),
         Some(Err(reason)) => plain_card([command.name(), reason].map(str::to_owned)),
@@ -74,15 +78,22 @@ impl Session {
         let mut was_visible = true;
         loop {
             let now = self.start.elapsed();
-            let mut due = self.collector.advance(&self.pages.contents, was_visible, now);
+            let mut due = self
+                .collector
+                .advance(&self.pages.contents, was_visible, now);
             self.follow_mode(now);
             if was_visible {
                 due = self.draw(now)?.map_or(due, |turn| turn.min(due));
             }
             let grab = matches!(self.mode, Mode::Menu(_));
-            self.client.claim_keys(Request::Keys { grab, report: KeyReport::All, only: None })?;
+            self.client.claim_keys(Request::Keys {
+                grab,
+                report: KeyReport::All,
+                only: None,
+            })?;
             if self.client.is_visible() == was_visible {
-                self.client.wait(&[self.collector.descriptor()], Some(self.start + due));
+                self.client
+                    .wait(&[self.collector.descriptor()], Some(self.start + due));
             }
             while let Some(key) = self.client.take_key()? {
                 self.press(Key::of_evdev(&key))?;
@@ -121,7 +132,9 @@ impl Session {
     fn press(&mut self, key: Option<Key>) -> Result<()> {
         let now = self.start.elapsed();
         match (&mut self.mode, key) {
-            (Mode::Pages, Some(Key::Up | Key::Down)) => self.rotation.step(key == Some(Key::Down), now),
+            (Mode::Pages, Some(Key::Up | Key::Down)) => {
+                self.rotation.step(key == Some(Key::Down), now)
+            }
             (Mode::Pages, Some(Key::Enter)) => {
                 self.client.update_status()?;
                 self.mode = DashboardMenu::open(&self.pages.actions, self.client.status(), now)
@@ -150,7 +163,10 @@ impl Session {
 
     /// Returns when what it has drawn will change by itself.
     fn draw(&mut self, now: Duration) -> Result<Option<Duration>> {
-        let mut canvas = Canvas::new(self.client.status().screen(), self.client.status().is_character);
+        let mut canvas = Canvas::new(
+            self.client.status().screen(),
+            self.client.status().is_character,
+        );
         let mut due = self.mode_ends_at();
         let notice = |number: usize, words: &str| {
             plain_card([self.pages.actions[number].label.clone(), words.to_owned()])
@@ -162,30 +178,50 @@ impl Session {
             Mode::Pages => {
                 self.draw_page(&mut canvas, now);
                 let scrolling = scroll_time(canvas.overhang()).min(LONGEST_PAGE);
-                due = self.pages.page_time.and_then(|time| self.rotation.due(time.max(scrolling)));
+                due = self
+                    .pages
+                    .page_time
+                    .and_then(|time| self.rotation.due(time.max(scrolling)));
                 if due.is_some_and(|due| now >= due) {
                     self.rotation.turn(now);
                     return self.draw(now);
                 }
             }
         }
-        self.client
-            .show(Request::Text { page: canvas.page(), placement: Placement::back("dashboard", 0) })?;
+        self.client.show(Request::Text {
+            page: canvas.page(),
+            placement: Placement::back("dashboard", 0),
+        })?;
         Ok(due)
     }
 
     fn draw_page(&mut self, canvas: &mut Canvas, now: Duration) {
         let (machine, outputs) = (&self.collector.machine, &self.collector.outputs);
-        let usual = self.pages.contents.iter().enumerate().flat_map(|(number, content)| match content {
-            Content::BuiltIn(builder) => builder(machine, canvas),
-            Content::Rows(rows) => vec![plain_card(rows.iter().map(|row| row.fill(machine)))],
-            Content::Output(command, _) => {
-                vec![output_card(command, outputs.get(&number), canvas.size.height)]
-            }
-        });
+        let usual = self
+            .pages
+            .contents
+            .iter()
+            .enumerate()
+            .flat_map(|(number, content)| match content {
+                Content::BuiltIn(builder) => builder(machine, canvas),
+                Content::Rows(rows) => vec![plain_card(rows.iter().map(|row| row.fill(machine)))],
+                Content::Output(command, _) => {
+                    vec![output_card(
+                        command,
+                        outputs.get(&number),
+                        canvas.size.height,
+                    )]
+                }
+            });
         let (usual, trouble): (Vec<Card<'_>>, Vec<Card<'_>>) =
             (usual.collect(), builtin::trouble(machine, canvas));
-        self.rotation.set_counts(Counts { usual: usual.len(), trouble: trouble.len() }, now);
+        self.rotation.set_counts(
+            Counts {
+                usual: usual.len(),
+                trouble: trouble.len(),
+            },
+            now,
+        );
         let has_dark_dots =
             Model::named(&self.client.status().model).is_some_and(|model| model.has_dark_dots);
         usual

@@ -63,22 +63,36 @@ impl Driver {
         let colours = [std::array::from_fn(|index| index as u16 * 0x101); 4];
         stand_ins.describe(&mode, &mode::fixed(&mode, memory_size))?;
         let memory = VideoMemory::open(&stand_ins.device, shm, size, palette_of(&colours))?;
-        Ok(Self { memory, bridge, memory_size, mode, colours })
+        Ok(Self {
+            memory,
+            bridge,
+            memory_size,
+            mode,
+            colours,
+        })
     }
 
-    pub(super) fn ioctl(&mut self, call: &Call, caller: &Caller, stand_ins: &StandIns) -> Result<(), Errno> {
+    pub(super) fn ioctl(
+        &mut self,
+        call: &Call,
+        caller: &Caller,
+        stand_ins: &StandIns,
+    ) -> Result<(), Errno> {
         self.memory.grow(self.memory_size).map_err(errno_of)?;
         let argument = call.argument;
         match call.request {
             fbdev::GET_MODE => caller.write(argument, bytes_of(&self.mode)),
-            fbdev::GET_FIXED => {
-                caller.write(argument, &mode::fixed(&self.mode, self.memory_size).to_bytes(call.abi.word))
-            }
+            fbdev::GET_FIXED => caller.write(
+                argument,
+                &mode::fixed(&self.mode, self.memory_size).to_bytes(call.abi.word),
+            ),
             fbdev::PUT_MODE => {
                 let mode = mode::checked(caller.read(argument)?, &self.mode, self.memory_size)?;
                 if !mode::is_test(&mode) {
                     self.set_mode(mode)?;
-                    stand_ins.describe(&mode, &mode::fixed(&mode, self.memory_size)).map_err(errno_of)?;
+                    stand_ins
+                        .describe(&mode, &mode::fixed(&mode, self.memory_size))
+                        .map_err(errno_of)?;
                 }
                 caller.write(argument, bytes_of(&mode))
             }
@@ -95,13 +109,21 @@ impl Driver {
 
     fn set_mode(&mut self, mode: Mode) -> Result<(), Errno> {
         self.mode = mode;
-        self.memory.set_geometry(geometry(&mode, &mode::fixed(&mode, self.memory_size))).map_err(errno_of)
+        self.memory
+            .set_geometry(geometry(&mode, &mode::fixed(&mode, self.memory_size)))
+            .map_err(errno_of)
     }
 
     fn blank(&mut self, is_blanked: bool) -> Result<(), Errno> {
         let placement = Placement::front("exec, whose program has blanked the screen", false);
-        let request =
-            if is_blanked { Request::Show { dots: Vec::new(), placement } } else { Request::Release };
+        let request = if is_blanked {
+            Request::Show {
+                dots: Vec::new(),
+                placement,
+            }
+        } else {
+            Request::Release
+        };
         self.bridge.show(request).map_err(|_| Errno::EIO)
     }
 
@@ -112,7 +134,8 @@ impl Driver {
         for (index, channel) in self.colours.iter_mut().enumerate() {
             let mut pointer = [0; 8];
             caller.read_into(
-                call.argument.saturating_add((8 + index * call.abi.word) as u64),
+                call.argument
+                    .saturating_add((8 + index * call.abi.word) as u64),
                 &mut pointer[..call.abi.word],
             )?;
             let levels = channel.get_mut(entries.clone()).ok_or(Errno::EINVAL)?;

@@ -62,22 +62,38 @@ pub struct Exec {
 impl Exec {
     pub fn run(self, client: ReconnectingClient) -> Result<()> {
         let status = client.status().clone();
-        let Some(size) =
-            status.source_width.zip(status.source_height).map(|(width, height)| Size::new(width, height))
+        let Some(size) = status
+            .source_width
+            .zip(status.source_height)
+            .map(|(width, height)| Size::new(width, height))
         else {
             let source = status.source;
             return Err(Kind::Unavailable.because(format!("the bridge's source, {source}, has no framebuffer; set `source` to shm:FILE, or use `lcdbridge term`")));
         };
-        let doing = format_args!("cannot draw on {}; join the group that owns it", status.path.display());
+        let doing = format_args!(
+            "cannot draw on {}; join the group that owns it",
+            status.path.display()
+        );
         // Opening it would count as drawing.
-        access(&status.path, AccessFlags::R_OK | AccessFlags::W_OK).or_fail(Kind::Unavailable, doing)?;
+        access(&status.path, AccessFlags::R_OK | AccessFlags::W_OK)
+            .or_fail(Kind::Unavailable, doing)?;
 
         let is_shm = status.source == "shm";
-        let given = std::env::var_os("FRAMEBUFFER").map(PathBuf::from).filter(|name| name.is_absolute());
-        let name = if is_shm { given.unwrap_or(DEVICE.into()) } else { status.path.clone() };
+        let given = std::env::var_os("FRAMEBUFFER")
+            .map(PathBuf::from)
+            .filter(|name| name.is_absolute());
+        let name = if is_shm {
+            given.unwrap_or(DEVICE.into())
+        } else {
+            status.path.clone()
+        };
         let mut command = Command::new(&self.program[0]);
         command.args(&self.program[1..]).env("FRAMEBUFFER", &name);
-        if !is_shm && name.canonicalize().is_ok_and(|name| name == Path::new(DEVICE)) {
+        if !is_shm
+            && name
+                .canonicalize()
+                .is_ok_and(|name| name == Path::new(DEVICE))
+        {
             std::process::exit(super::cannot_start(&self.program[0], &command.exec()));
         }
 
@@ -86,22 +102,35 @@ impl Exec {
             .thread_swap_mask(SigmaskHow::SIG_BLOCK)
             .or_fail(Kind::System, "cannot catch signals")?;
         let doing = "cannot make the framebuffer's files; set TMPDIR to a folder of yours";
-        let mut stand_ins =
-            if is_shm { StandIns::for_shm(&status.path) } else { StandIns::for_device(&status.path) }
-                .or_fail(Kind::CannotCreate, doing)?;
-        stand_ins
-            .device_names
-            .extend(Some(name).filter(|name| is_shm && name != Path::new(DEVICE) && *name != status.path));
+        let mut stand_ins = if is_shm {
+            StandIns::for_shm(&status.path)
+        } else {
+            StandIns::for_device(&status.path)
+        }
+        .or_fail(Kind::CannotCreate, doing)?;
+        stand_ins.device_names.extend(
+            Some(name).filter(|name| is_shm && name != Path::new(DEVICE) && *name != status.path),
+        );
         let driver = is_shm
             .then(|| Driver::new(&stand_ins, &status.path, size, client))
             .transpose()
             .or_fail(Kind::CannotCreate, doing)?;
 
-        let (ours, theirs) = UnixStream::pair().or_fail(Kind::System, "cannot make a socket pair")?;
-        if process::fork().or_fail(Kind::System, "cannot start the supervisor")?.is_child() {
+        let (ours, theirs) =
+            UnixStream::pair().or_fail(Kind::System, "cannot make a socket pair")?;
+        if process::fork()
+            .or_fail(Kind::System, "cannot start the supervisor")?
+            .is_child()
+        {
             drop(ours);
             let supervised = self.redirect(&stand_ins).and_then(|redirection| {
-                Supervisor { stand_ins, redirection, driver, parent: Some(theirs) }.run(command, mask)
+                Supervisor {
+                    stand_ins,
+                    redirection,
+                    driver,
+                    parent: Some(theirs),
+                }
+                .run(command, mask)
             });
             std::process::exit(supervised.map_or_else(|error| report_refusal(&error), |()| 0));
         }
@@ -132,8 +161,10 @@ impl Exec {
 fn relay_signals(mut supervisor: UnixStream, passed_on: &SigSet) -> io::Result<ExitStatus> {
     let signals = SignalFd::with_flags(passed_on, SfdFlags::SFD_NONBLOCK)?;
     loop {
-        let mut watched = [supervisor.as_fd(), signals.as_fd()].map(|fd| PollFd::new(fd, PollFlags::POLLIN));
-        let has_ended = poll(&mut watched, PollTimeout::NONE).is_ok() && watched[0].any() == Some(true);
+        let mut watched =
+            [supervisor.as_fd(), signals.as_fd()].map(|fd| PollFd::new(fd, PollFlags::POLLIN));
+        let has_ended =
+            poll(&mut watched, PollTimeout::NONE).is_ok() && watched[0].any() == Some(true);
         if has_ended {
             let mut report = [0_i32; 2];
             supervisor.read_exact(bytemuck::bytes_of_mut(&mut report))?;
@@ -147,7 +178,10 @@ fn relay_signals(mut supervisor: UnixStream, passed_on: &SigSet) -> io::Result<E
             return Ok(ExitStatus::from_raw(status));
         }
         // The terminal signals the whole group, so the program has had those already.
-        if let Some(signal) = signals.read_signal()?.filter(|signal| signal.ssi_code != libc::SI_KERNEL) {
+        if let Some(signal) = signals
+            .read_signal()?
+            .filter(|signal| signal.ssi_code != libc::SI_KERNEL)
+        {
             let _ = supervisor.write_all(&[signal.ssi_signo as u8]);
         }
     }

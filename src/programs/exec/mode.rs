@@ -20,9 +20,18 @@ pub(super) fn memory_size(native: Size) -> usize {
 /// The mode whose memory is laid out as the shm file is.
 pub(super) fn native(size: Size) -> Mode {
     let (xres, yres) = (size.width as u32, size.height as u32);
-    let mode =
-        Mode { xres, yres, xres_virtual: xres, yres_virtual: yres, bits_per_pixel: 32, ..Mode::default() };
-    Mode { fields: fields_for(&mode), ..mode }
+    let mode = Mode {
+        xres,
+        yres,
+        xres_virtual: xres,
+        yres_virtual: yres,
+        bits_per_pixel: 32,
+        ..Mode::default()
+    };
+    Mode {
+        fields: fields_for(&mode),
+        ..mode
+    }
 }
 
 /// Rows are padded to 32 bits.
@@ -61,11 +70,19 @@ fn fields_for(request: &Mode) -> [Field; 4] {
         ],
         _ => &[[(16, 8), (8, 8), (0, 8)], [(0, 8), (8, 8), (16, 8)]],
     };
-    let [red, green, blue] =
-        *layouts.iter().find(|&&layout| layout == [red, green, blue]).unwrap_or(&layouts[0]);
+    let [red, green, blue] = *layouts
+        .iter()
+        .find(|&&layout| layout == [red, green, blue])
+        .unwrap_or(&layouts[0]);
     let used = red.1 + green.1 + blue.1;
     let fills_the_rest = alpha.0 == used && used.saturating_add(alpha.1) == request.bits_per_pixel;
-    [red, green, blue, if fills_the_rest { alpha } else { (0, 0) }].map(|(offset, length)| Field {
+    [
+        red,
+        green,
+        blue,
+        if fills_the_rest { alpha } else { (0, 0) },
+    ]
+    .map(|(offset, length)| Field {
         offset,
         length,
         msb_right: 0,
@@ -80,10 +97,17 @@ pub(super) fn is_test(request: &Mode) -> bool {
 /// The mode that `request` gives, which is what the program is handed back. The visible size stays that of
 /// `current`. Another is refused, but a program that only asks what it would get, as SDL does, is told.
 pub(super) fn checked(request: Mode, current: &Mode, memory_size: usize) -> Result<Mode, Errno> {
-    let request = match is_test(&request) && (request.xres, request.yres) != (current.xres, current.yres) {
-        true => Mode { xres: current.xres, yres: current.yres, xres_virtual: 0, yres_virtual: 0, ..request },
-        false => request,
-    };
+    let request =
+        match is_test(&request) && (request.xres, request.yres) != (current.xres, current.yres) {
+            true => Mode {
+                xres: current.xres,
+                yres: current.yres,
+                xres_virtual: 0,
+                yres_virtual: 0,
+                ..request
+            },
+            false => request,
+        };
     let is_known = matches!(request.bits_per_pixel, 1 | 8 | 15 | 16 | 24 | 32)
         && request.nonstd == 0
         && request.rotate == 0
@@ -93,13 +117,21 @@ pub(super) fn checked(request: Mode, current: &Mode, memory_size: usize) -> Resu
     }
     let wraps = request.vmode & Y_WRAP != 0;
     let mode = Mode {
-        xres_virtual: request.xres_virtual.max(request.xres.saturating_add(request.xoffset)),
-        yres_virtual: request.yres_virtual.max(request.yres.saturating_add(if wraps {
-            0
+        xres_virtual: request
+            .xres_virtual
+            .max(request.xres.saturating_add(request.xoffset)),
+        yres_virtual: request
+            .yres_virtual
+            .max(
+                request
+                    .yres
+                    .saturating_add(if wraps { 0 } else { request.yoffset }),
+            ),
+        bits_per_pixel: if request.bits_per_pixel == 15 {
+            16
         } else {
-            request.yoffset
-        })),
-        bits_per_pixel: if request.bits_per_pixel == 15 { 16 } else { request.bits_per_pixel },
+            request.bits_per_pixel
+        },
         fields: fields_for(&request),
         ..request
     };
@@ -111,10 +143,20 @@ pub(super) fn checked(request: Mode, current: &Mode, memory_size: usize) -> Resu
 
 /// `mode` with the offsets of `request`.
 pub(super) fn panned(mode: Mode, request: &Mode) -> Result<Mode, Errno> {
-    let &Mode { xoffset, yoffset, vmode, .. } = request;
+    let &Mode {
+        xoffset,
+        yoffset,
+        vmode,
+        ..
+    } = request;
     let last_row = mode.yres_virtual - if vmode & Y_WRAP != 0 { 1 } else { mode.yres };
     if xoffset > mode.xres_virtual - mode.xres || yoffset > last_row {
         return Err(Errno::EINVAL);
     }
-    Ok(Mode { xoffset, yoffset, vmode: mode.vmode & !Y_WRAP | vmode & Y_WRAP, ..mode })
+    Ok(Mode {
+        xoffset,
+        yoffset,
+        vmode: mode.vmode & !Y_WRAP | vmode & Y_WRAP,
+        ..mode
+    })
 }

@@ -51,18 +51,34 @@ impl Namespace {
             fs::write("/proc/self/gid_map", format!("{group} {group} 1"))?;
         }
         // The machine's later mounts come in, and ours do not go out.
-        mount(NOTHING, "/", NOTHING, MsFlags::MS_REC | MsFlags::MS_SLAVE, NOTHING)?;
+        mount(
+            NOTHING,
+            "/",
+            NOTHING,
+            MsFlags::MS_REC | MsFlags::MS_SLAVE,
+            NOTHING,
+        )?;
 
-        let missing: Vec<&PathBuf> = stand_ins.device_names.iter().filter(|name| !name.exists()).collect();
-        let devices = (!missing.is_empty()).then(|| mirror_devices(&missing)).transpose()?;
-        stand_ins.device_names.iter().try_for_each(|name| bind(&stand_ins.device, name))?;
+        let missing: Vec<&PathBuf> = stand_ins
+            .device_names
+            .iter()
+            .filter(|name| !name.exists())
+            .collect();
+        let devices = (!missing.is_empty())
+            .then(|| mirror_devices(&missing))
+            .transpose()?;
+        stand_ins
+            .device_names
+            .iter()
+            .try_for_each(|name| bind(&stand_ins.device, name))?;
         link_in_sysfs(&link_target)?;
         // Nothing can be added to /proc, so a kernel without framebuffers stays without this file.
         if Path::new(PROC).exists() {
             bind(&stand_ins.proc_file(), Path::new(PROC))?;
         }
-        if let Some(directory) =
-            directory.ok().filter(|path| path.starts_with("/dev") || path.starts_with("/sys"))
+        if let Some(directory) = directory
+            .ok()
+            .filter(|path| path.starts_with("/dev") || path.starts_with("/sys"))
         {
             std::env::set_current_dir(directory)?;
         }
@@ -76,8 +92,15 @@ impl Namespace {
 
     /// Adds the devices that have been plugged in to the copy of /dev, and removes those that have gone.
     pub(super) fn follow_devices(&self) {
-        let Some((mirror, watch)) = &self.devices else { return };
-        for name in watch.read_events().into_iter().flatten().filter_map(|event| event.name) {
+        let Some((mirror, watch)) = &self.devices else {
+            return;
+        };
+        for name in watch
+            .read_events()
+            .into_iter()
+            .flatten()
+            .filter_map(|event| event.name)
+        {
             if !mirror.own_names.contains(&name) {
                 mirror.remove(&name);
                 // It fails if the device is the one that has gone.
@@ -88,7 +111,13 @@ impl Namespace {
 }
 
 fn bind(source: &Path, target: &Path) -> io::Result<()> {
-    Ok(mount(Some(source), target, NOTHING, MsFlags::MS_BIND | MsFlags::MS_REC, NOTHING)?)
+    Ok(mount(
+        Some(source),
+        target,
+        NOTHING,
+        MsFlags::MS_BIND | MsFlags::MS_REC,
+        NOTHING,
+    )?)
 }
 
 /// Makes a place in /dev for each of the `missing` names.
@@ -99,24 +128,37 @@ fn mirror_devices(missing: &[&PathBuf]) -> io::Result<(Mirror, Inotify)> {
         return Err(Errno::ENOENT.into());
     }
     let watch = Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC)?;
-    watch.add_watch(devices, AddWatchFlags::IN_CREATE | AddWatchFlags::IN_DELETE | AddWatchFlags::IN_MOVE)?;
+    watch.add_watch(
+        devices,
+        AddWatchFlags::IN_CREATE | AddWatchFlags::IN_DELETE | AddWatchFlags::IN_MOVE,
+    )?;
     let mirror = Mirror::cover(
         devices,
-        missing.iter().filter_map(|name| name.file_name()).map(OsStr::to_owned).collect(),
+        missing
+            .iter()
+            .filter_map(|name| name.file_name())
+            .map(OsStr::to_owned)
+            .collect(),
     )?;
-    missing.iter().try_for_each(|name| File::create_new(name).map(drop))?;
+    missing
+        .iter()
+        .try_for_each(|name| File::create_new(name).map(drop))?;
     Ok((mirror, watch))
 }
 
 fn link_in_sysfs(target: &Path) -> io::Result<()> {
     let link = Path::new(SYSFS);
     let mut parents = link.ancestors().skip(1).zip(link.ancestors());
-    let Some((folder, child)) =
-        parents.find(|(folder, _)| folder.exists()).filter(|(folder, _)| folder.starts_with("/sys"))
+    let Some((folder, child)) = parents
+        .find(|(folder, _)| folder.exists())
+        .filter(|(folder, _)| folder.starts_with("/sys"))
     else {
         return Ok(());
     };
-    Mirror::cover(folder, child.file_name().into_iter().map(OsStr::to_owned).collect())?;
+    Mirror::cover(
+        folder,
+        child.file_name().into_iter().map(OsStr::to_owned).collect(),
+    )?;
     link.parent().map_or(Ok(()), fs::create_dir_all)?;
     symlink(target, link)
 }
@@ -131,15 +173,33 @@ struct Mirror {
 
 impl Mirror {
     fn cover(path: &Path, own_names: Vec<OsString>) -> io::Result<Self> {
-        let mirror = Self { path: path.to_owned(), real: File::open(path)?, own_names };
+        let mirror = Self {
+            path: path.to_owned(),
+            real: File::open(path)?,
+            own_names,
+        };
         // Without root the tmpfs belongs to the user, who could not write to the real folder either.
-        let mode = if geteuid().is_root() { "mode=755" } else { "mode=555" };
-        mount(Some("tmpfs"), path, Some("tmpfs"), MsFlags::MS_NOSUID, Some(mode))?;
+        let mode = if geteuid().is_root() {
+            "mode=755"
+        } else {
+            "mode=555"
+        };
+        mount(
+            Some("tmpfs"),
+            path,
+            Some("tmpfs"),
+            MsFlags::MS_NOSUID,
+            Some(mode),
+        )?;
         for entry in fs::read_dir(mirror.real_path())? {
             let name = entry?.file_name();
             if !mirror.own_names.contains(&name) {
                 mirror.add(&name).or_else(|error| {
-                    if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) }
+                    if error.kind() == io::ErrorKind::NotFound {
+                        Ok(())
+                    } else {
+                        Err(error)
+                    }
                 })?;
             }
         }

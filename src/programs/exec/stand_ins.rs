@@ -26,13 +26,24 @@ pub(super) struct StandIns {
 impl StandIns {
     fn new(name: &str, device: Option<&Path>) -> io::Result<Self> {
         // Video memory should not be written back to a disk, which may be an SD card.
-        let create = |parent: PathBuf| tempfile::Builder::new().prefix("lcdbridge-exec-").tempdir_in(parent);
+        let create = |parent: PathBuf| {
+            tempfile::Builder::new()
+                .prefix("lcdbridge-exec-")
+                .tempdir_in(parent)
+        };
         let folder = create("/dev/shm".into()).or_else(|_| create(std::env::temp_dir()))?;
         fs::set_permissions(folder.path(), Permissions::from_mode(0o755))?;
         let device = device.map_or_else(|| folder.path().join("fb0"), Path::to_owned);
-        let stand_ins = Self { device, device_names: vec![DEVICE.into()], folder };
+        let stand_ins = Self {
+            device,
+            device_names: vec![DEVICE.into()],
+            folder,
+        };
         let real = fs::read_to_string(PROC).unwrap_or_default();
-        let others: String = real.split_inclusive('\n').filter(|line| !line.starts_with("0 ")).collect();
+        let others: String = real
+            .split_inclusive('\n')
+            .filter(|line| !line.starts_with("0 "))
+            .collect();
         write_read_only(&stand_ins.proc_file(), &format!("0 {name}\n{others}"))?;
         make_folder(&stand_ins.graphics_class())?;
         Ok(stand_ins)
@@ -40,8 +51,13 @@ impl StandIns {
 
     /// For a framebuffer of the kernel's, which describes itself.
     pub(super) fn for_device(device: &Path) -> io::Result<Self> {
-        let real = sysfs_folder(device).ok_or(io::ErrorKind::NotFound)?.canonicalize()?;
-        let stand_ins = Self::new(fs::read_to_string(real.join("name"))?.trim_end(), Some(device))?;
+        let real = sysfs_folder(device)
+            .ok_or(io::ErrorKind::NotFound)?
+            .canonicalize()?;
+        let stand_ins = Self::new(
+            fs::read_to_string(real.join("name"))?.trim_end(),
+            Some(device),
+        )?;
         symlink(real, stand_ins.sysfs_link()).map(|()| stand_ins)
     }
 
@@ -84,7 +100,10 @@ impl StandIns {
         let attributes = [
             ("name", "lcdbridge".to_owned()),
             ("dev", "29:0".to_owned()),
-            ("virtual_size", format!("{},{}", mode.xres_virtual, mode.yres_virtual)),
+            (
+                "virtual_size",
+                format!("{},{}", mode.xres_virtual, mode.yres_virtual),
+            ),
             ("bits_per_pixel", mode.bits_per_pixel.to_string()),
             ("stride", fixed.line_length.to_string()),
             ("modes", mode_name.clone()),

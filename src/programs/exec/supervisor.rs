@@ -59,14 +59,16 @@ impl Supervisor {
         // Orphans must stay our descendants, or we may not read their memory.
         nix::sys::prctl::set_child_subreaper(true)?;
         let (program, listener) = self.spawn(command, mask)?;
-        let children = SignalFd::with_flags(&SigSet::from(Signal::SIGCHLD), SfdFlags::SFD_NONBLOCK)?;
+        let children =
+            SignalFd::with_flags(&SigSet::from(Signal::SIGCHLD), SfdFlags::SFD_NONBLOCK)?;
         // Whoever reads the program's output must not be kept waiting by us.
         let null = File::options().read(true).write(true).open("/dev/null")?;
         nix::unistd::dup2_stdin(&null)
             .and(nix::unistd::dup2_stdout(&null))
             .and(nix::unistd::dup2_stderr(&null))?;
 
-        let (mut next_refresh, mut next_sync, mut synced_at) = (Instant::now(), None, Instant::now());
+        let (mut next_refresh, mut next_sync, mut synced_at) =
+            (Instant::now(), None, Instant::now());
         let mut awaiting_vsync: Vec<Call> = Vec::new();
         loop {
             let watches_memory = synced_at.elapsed() >= SYNC_SPACING;
@@ -75,7 +77,14 @@ impl Supervisor {
                 (!watches_memory).then(|| synced_at + SYNC_SPACING),
                 awaiting_vsync.first().map(|_| next_refresh),
             ];
-            let [has_call, has_child, has_signal, has_device, has_drawn, has_shared] = self.wait(
+            let [
+                has_call,
+                has_child,
+                has_signal,
+                has_device,
+                has_drawn,
+                has_shared,
+            ] = self.wait(
                 listener.as_ref(),
                 &children,
                 watches_memory,
@@ -87,9 +96,15 @@ impl Supervisor {
             }
             if let Some(late) = Instant::now().checked_duration_since(next_refresh) {
                 listener.iter().for_each(|listener| {
-                    awaiting_vsync.drain(..).for_each(|call| listener.answer(&call, Some(Ok(()))))
+                    awaiting_vsync
+                        .drain(..)
+                        .for_each(|call| listener.answer(&call, Some(Ok(()))))
                 });
-                next_refresh = if late < REFRESH { next_refresh } else { Instant::now() } + REFRESH;
+                next_refresh = if late < REFRESH {
+                    next_refresh
+                } else {
+                    Instant::now()
+                } + REFRESH;
             }
             if let Some(listener) = listener.as_ref().filter(|_| has_call) {
                 awaiting_vsync.extend(self.answer(listener));
@@ -117,10 +132,14 @@ impl Supervisor {
             if theirs.read_exact(&mut [0]).is_err() {
                 std::process::exit(Kind::Unavailable as i32);
             }
-            let listener =
-                if is_traced || !ioctls.is_empty() { seccomp::install(ioctls, is_traced) } else { Ok(None) };
-            let sent =
-                listener.and_then(|listener| listener.map_or(Ok(()), |listener| listener.send_over(&theirs)));
+            let listener = if is_traced || !ioctls.is_empty() {
+                seccomp::install(ioctls, is_traced)
+            } else {
+                Ok(None)
+            };
+            let sent = listener.and_then(|listener| {
+                listener.map_or(Ok(()), |listener| listener.send_over(&theirs))
+            });
             drop(theirs);
             std::process::exit(match sent.and_then(|()| Ok(mask.thread_set_mask()?)) {
                 Ok(()) => {
@@ -146,9 +165,16 @@ impl Supervisor {
         watches_memory: bool,
         deadline: Option<Instant>,
     ) -> [bool; 6] {
-        let (memory, bridge) =
-            self.driver.as_mut().map(|driver| (driver.memory.descriptors(), &mut driver.bridge)).unzip();
-        let [own, shared] = [0, 1].map(|index| memory.filter(|_| watches_memory).map(|memory| memory[index]));
+        let (memory, bridge) = self
+            .driver
+            .as_mut()
+            .map(|driver| (driver.memory.descriptors(), &mut driver.bridge))
+            .unzip();
+        let [own, shared] = [0, 1].map(|index| {
+            memory
+                .filter(|_| watches_memory)
+                .map(|memory| memory[index])
+        });
         let devices = if let Redirection::Namespace(namespace) = &self.redirection {
             namespace.descriptor()
         } else {
@@ -168,11 +194,15 @@ impl Supervisor {
             let _ = bridge.take_key();
             PollTimeout::ZERO
         });
-        let mut watched: Vec<PollFd<'_>> =
-            descriptors.into_iter().map(|fd| PollFd::new(fd, PollFlags::POLLIN)).collect();
+        let mut watched: Vec<PollFd<'_>> = descriptors
+            .into_iter()
+            .map(|fd| PollFd::new(fd, PollFlags::POLLIN))
+            .collect();
         let _ = poll(&mut watched, timeout);
-        let mut ready =
-            watched.iter().map(|fd| fd.revents().is_some_and(|events| events.contains(PollFlags::POLLIN)));
+        let mut ready = watched.iter().map(|fd| {
+            fd.revents()
+                .is_some_and(|events| events.contains(PollFlags::POLLIN))
+        });
         all.map(|descriptor| descriptor.is_some() && ready.next() == Some(true))
     }
 
@@ -188,8 +218,13 @@ impl Supervisor {
     fn answer(&mut self, listener: &Listener) -> Option<Call> {
         let call = listener.receive().ok()?;
         let caller = Caller::new(call.thread);
-        let file = caller.file(call.descriptor).filter(|_| listener.is_waiting(&call));
-        let driver = self.driver.as_mut().filter(|driver| file.is_some_and(|file| driver.memory.is(&file)));
+        let file = caller
+            .file(call.descriptor)
+            .filter(|_| listener.is_waiting(&call));
+        let driver = self
+            .driver
+            .as_mut()
+            .filter(|driver| file.is_some_and(|file| driver.memory.is(&file)));
         let outcome = driver.map(|driver| driver.ioctl(&call, &caller, &self.stand_ins));
         if call.request == fbdev::WAIT_FOR_VSYNC && outcome == Some(Ok(())) {
             return Some(call);
@@ -201,7 +236,8 @@ impl Supervisor {
     fn pass_on_signal(&mut self, program: Pid) {
         // A parent that has gone was killed outright, and so is the program.
         let mut number = [Signal::SIGKILL as u8];
-        self.parent.take_if(|parent| parent.read_exact(&mut number).is_err());
+        self.parent
+            .take_if(|parent| parent.read_exact(&mut number).is_err());
         let _ = kill(program, Signal::try_from(i32::from(number[0])).ok());
     }
 
@@ -217,12 +253,13 @@ impl Supervisor {
                     tracer.handle(Thread(pid), stop, &self.stand_ins)
                 }
                 (None, redirection) if pid as i32 == program.as_raw() => {
-                    let has_killed = matches!(redirection, Redirection::Tracer(tracer) if tracer.has_killed);
+                    let has_killed =
+                        matches!(redirection, Redirection::Tracer(tracer) if tracer.has_killed);
                     // The last picture is in the shm file before anyone learns that the program has ended.
                     self.sync();
-                    self.parent
-                        .take()
-                        .map(|mut parent| parent.write_all(bytemuck::bytes_of(&[status, has_killed.into()])));
+                    self.parent.take().map(|mut parent| {
+                        parent.write_all(bytemuck::bytes_of(&[status, has_killed.into()]))
+                    });
                 }
                 _ => {}
             }

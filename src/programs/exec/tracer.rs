@@ -37,7 +37,9 @@ pub(super) struct Tracer {
 impl Tracer {
     pub(super) fn handle(&mut self, thread: Thread, stop: Stop, stand_ins: &StandIns) {
         match (stop, self.saved.remove(&thread)) {
-            (Stop::CallExit, Some(saved)) => _ = thread.set_register(saved.abi, saved.register, saved.value),
+            (Stop::CallExit, Some(saved)) => {
+                _ = thread.set_register(saved.abi, saved.register, saved.value)
+            }
             (Stop::CallEntry, _) => {
                 let redirected = match thread.system_call() {
                     Ok(call) => redirect(thread, &call, stand_ins),
@@ -64,32 +66,48 @@ impl Tracer {
 }
 
 /// It is an error if the call may name the framebuffer, but cannot be read or changed.
-fn redirect(thread: Thread, call: &SystemCall, stand_ins: &StandIns) -> Result<Option<Saved>, Errno> {
+fn redirect(
+    thread: Thread,
+    call: &SystemCall,
+    stand_ins: &StandIns,
+) -> Result<Option<Saved>, Errno> {
     // A 32-bit tracer cannot reach a 64-bit program's registers.
     if call.abi.word > size_of::<usize>() {
         return Err(Errno::EPERM);
     }
-    let Some((index, usage)) = call.abi.path_argument(call.number) else { return Ok(None) };
+    let Some((index, usage)) = call.abi.path_argument(call.number) else {
+        return Ok(None);
+    };
     let (caller, mut bytes) = (Caller::new(thread.0), [0; libc::PATH_MAX as usize]);
     let length = match caller.read_some(call.arguments[index], &mut bytes) {
         Err(Errno::EFAULT | Errno::ESRCH) => return Ok(None),
         length => length?,
     };
-    let path =
-        Path::new(OsStr::from_bytes(bytes[..length].split(|&byte| byte == 0).next().unwrap_or_default()));
+    let path = Path::new(OsStr::from_bytes(
+        bytes[..length]
+            .split(|&byte| byte == 0)
+            .next()
+            .unwrap_or_default(),
+    ));
     let start = match call.arguments[0] as i32 {
         directory if index == 1 && directory != libc::AT_FDCWD => {
             format!("/proc/{}/fd/{directory}", thread.0)
         }
         _ => format!("/proc/{}/cwd", thread.0),
     };
-    let Some(replacement) = replacement(path, Path::new(&start), usage, stand_ins) else { return Ok(None) };
+    let Some(replacement) = replacement(path, Path::new(&start), usage, stand_ins) else {
+        return Ok(None);
+    };
 
     let replacement = [replacement.as_os_str().as_bytes(), &[0]].concat();
-    let address = call.stack_pointer.saturating_sub(RED_ZONE + replacement.len() as u64);
+    let address = call
+        .stack_pointer
+        .saturating_sub(RED_ZONE + replacement.len() as u64);
     let register = call.abi.argument_registers[index];
     caller.write(address, &replacement)?;
-    thread.set_register(call.abi, register, address).map_err(|_| Errno::EPERM)?;
+    thread
+        .set_register(call.abi, register, address)
+        .map_err(|_| Errno::EPERM)?;
     Ok((register != call.abi.result_register).then_some(Saved {
         abi: call.abi,
         register,
@@ -103,7 +121,11 @@ fn replacement(path: &Path, start: &Path, usage: PathUse, stand_ins: &StandIns) 
     let is_named = |ours: &Path| {
         ours.file_name() == Some(name)
             && (path == ours
-                || start.join(path).parent().and_then(|folder| folder.canonicalize().ok()).as_deref()
+                || start
+                    .join(path)
+                    .parent()
+                    .and_then(|folder| folder.canonicalize().ok())
+                    .as_deref()
                     == ours.parent())
     };
     // Any other name for the machine's own first framebuffer, such as a link to it, is ours too.
@@ -113,10 +135,16 @@ fn replacement(path: &Path, start: &Path, usage: PathUse, stand_ins: &StandIns) 
             real.file_type().is_char_device() && real.rdev() == libc::makedev(FRAMEBUFFER_MAJOR, 0)
         })
     };
-    if stand_ins.device_names.iter().any(|ours| is_named(ours)) || usage == PathUse::Open && is_real() {
+    if stand_ins.device_names.iter().any(|ours| is_named(ours))
+        || usage == PathUse::Open && is_real()
+    {
         // To `stat`, it should look like the character device that it stands for.
         let is_disguised = usage == PathUse::Stat && stand_ins.device.is_file();
-        return Some(if is_disguised { "/dev/zero".into() } else { stand_ins.device.clone() });
+        return Some(if is_disguised {
+            "/dev/zero".into()
+        } else {
+            stand_ins.device.clone()
+        });
     }
     let class = Path::new(SYSFS).parent()?;
     match path.strip_prefix(SYSFS) {

@@ -35,13 +35,22 @@ struct WatchedFile {
 
 impl WatchedFile {
     fn open(path: &Path) -> io::Result<Self> {
-        let (file, mut notifier) = (File::open(path)?, Notifier::new().map_err(io::Error::other)?);
+        let (file, mut notifier) = (
+            File::open(path)?,
+            Notifier::new().map_err(io::Error::other)?,
+        );
         notifier.watch_contents(&file)?;
-        Ok(Self { path: path.to_owned(), file, notifier })
+        Ok(Self {
+            path: path.to_owned(),
+            file,
+            notifier,
+        })
     }
 
     fn is(&self, other: &Metadata) -> bool {
-        self.file.metadata().is_ok_and(|own| (own.dev(), own.ino()) == (other.dev(), other.ino()))
+        self.file
+            .metadata()
+            .is_ok_and(|own| (own.dev(), own.ino()) == (other.dev(), other.ino()))
     }
 
     /// Says whether a program has written to it.
@@ -52,7 +61,10 @@ impl WatchedFile {
     }
 
     fn change(&mut self, change: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
-        let outcome = File::options().write(true).open(&self.path).and_then(|file| change(&file));
+        let outcome = File::options()
+            .write(true)
+            .open(&self.path)
+            .and_then(|file| change(&file));
         self.notifier.ignore_own_write();
         outcome
     }
@@ -79,7 +91,12 @@ pub(super) struct VideoMemory {
 
 impl VideoMemory {
     /// It starts in the layout of the shm file, and with its picture.
-    pub(super) fn open(memory: &Path, shm: &Path, size: Size, palette: Palette) -> io::Result<Self> {
+    pub(super) fn open(
+        memory: &Path,
+        shm: &Path,
+        size: Size,
+        palette: Palette,
+    ) -> io::Result<Self> {
         let (shm, mut pixels) = (WatchedFile::open(shm)?, vec![0; size.area()]);
         shm.file.read_at(cast_slice_mut(&mut pixels), 0)?;
         let bytes: Vec<u8> = cast_slice(&pixels).to_vec();
@@ -105,7 +122,10 @@ impl VideoMemory {
 
     /// Each becomes readable when `sync` has work to do.
     pub(super) fn descriptors(&self) -> [BorrowedFd<'_>; 2] {
-        [self.memory.notifier.descriptor(), self.shm.notifier.descriptor()]
+        [
+            self.memory.notifier.descriptor(),
+            self.shm.notifier.descriptor(),
+        ]
     }
 
     /// When to `sync` again, for the writes that nothing reports.
@@ -141,7 +161,11 @@ impl VideoMemory {
             self.is_stale |= geometry.view != old.view;
             return self.sync();
         }
-        let black = if matches!(geometry.format, Format::Mono { .. }) { 0xff } else { 0 };
+        let black = if matches!(geometry.format, Format::Mono { .. }) {
+            0xff
+        } else {
+            0
+        };
         self.bytes = vec![black; geometry.stride * geometry.rows];
         if self.has_shm_layout() {
             self.bytes[..self.size.area() * 4].copy_from_slice(cast_slice(&self.pixels));
@@ -150,7 +174,10 @@ impl VideoMemory {
     }
 
     fn has_shm_layout(&self) -> bool {
-        Geometry { rows: self.size.height, ..self.geometry } == Geometry::plain(self.size, Format::XRGB8888)
+        Geometry {
+            rows: self.size.height,
+            ..self.geometry
+        } == Geometry::plain(self.size, Format::XRGB8888)
     }
 
     /// Copies what the program has drawn to the shm file, and what others have drawn there to the program.
@@ -160,7 +187,12 @@ impl VideoMemory {
         self.memory.file.read_at(&mut bytes, 0)?;
         let has_changed = std::mem::replace(&mut self.bytes, bytes) != self.bytes;
         self.check_length()?;
-        if self.shm.path.metadata().is_ok_and(|named| !self.shm.is(&named)) {
+        if self
+            .shm
+            .path
+            .metadata()
+            .is_ok_and(|named| !self.shm.is(&named))
+        {
             self.shm = WatchedFile::open(&self.shm.path)?;
         }
         let has_drawn = std::mem::take(&mut self.is_stale) || has_changed;
@@ -180,13 +212,22 @@ impl VideoMemory {
         self.shm.file.read_at(cast_slice_mut(&mut shared), 0)?;
         // Programs that share the screen each change only their own pixels. One in another mode has all of it.
         let is_shared = self.has_shm_layout();
-        let choose = |at: usize| if is_shared && own[at] == self.pixels[at] { shared[at] } else { own[at] };
+        let choose = |at: usize| {
+            if is_shared && own[at] == self.pixels[at] {
+                shared[at]
+            } else {
+                own[at]
+            }
+        };
         self.pixels = (0..own.len()).map(choose).collect();
 
         // Writing even one unchanged pixel tells the bridge that the program has drawn.
         if let Some(span) = changed_span(&shared, &self.pixels).or(was_written.then_some(0..1)) {
             self.shm.change(|file| {
-                file.write_all_at(cast_slice(&self.pixels[span.clone()]), span.start as u64 * 4)
+                file.write_all_at(
+                    cast_slice(&self.pixels[span.clone()]),
+                    span.start as u64 * 4,
+                )
             })?;
         }
         if own == self.pixels || self.short.is_some() {
@@ -194,14 +235,17 @@ impl VideoMemory {
             return Ok(());
         }
         self.bytes[..own.len() * 4].copy_from_slice(cast_slice(&self.pixels));
-        let rows = (0..)
-            .step_by(self.size.width)
-            .zip(own.chunks(self.size.width).zip(self.pixels.chunks(self.size.width)));
+        let rows = (0..).step_by(self.size.width).zip(
+            own.chunks(self.size.width)
+                .zip(self.pixels.chunks(self.size.width)),
+        );
         let mut spans = rows.filter_map(|(start, (old, new))| {
             changed_span(old, new).map(|span| (start + span.start, &new[span]))
         });
         self.memory.change(|file| {
-            spans.try_for_each(|(start, pixels)| file.write_all_at(cast_slice(pixels), start as u64 * 4))
+            spans.try_for_each(|(start, pixels)| {
+                file.write_all_at(cast_slice(pixels), start as u64 * 4)
+            })
         })
     }
 
@@ -212,7 +256,10 @@ impl VideoMemory {
         if length > self.length + MAX_EXCESS {
             return self.memory.change(|file| file.set_len(self.length));
         }
-        if self.short.is_some_and(|(_, since)| since.elapsed() >= RESTORE_AFTER) {
+        if self
+            .short
+            .is_some_and(|(_, since)| since.elapsed() >= RESTORE_AFTER)
+        {
             self.restore_length()
         } else {
             Ok(())
@@ -226,7 +273,10 @@ impl VideoMemory {
             return Ok(());
         }
         let lost = self.bytes.get(length as usize..).unwrap_or_default();
-        self.memory.change(|file| file.write_all_at(lost, length).and_then(|()| file.set_len(self.length)))
+        self.memory.change(|file| {
+            file.write_all_at(lost, length)
+                .and_then(|()| file.set_len(self.length))
+        })
     }
 }
 

@@ -31,7 +31,12 @@ impl Connections {
         let epoll = Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC)?;
         listener.set_nonblocking(true)?;
         epoll.add(&listener, EpollEvent::new(EpollFlags::EPOLLIN, LISTENER))?;
-        Ok(Self { listener, epoll, open: HashMap::new(), last_number: LISTENER })
+        Ok(Self {
+            listener,
+            epoll,
+            open: HashMap::new(),
+            last_number: LISTENER,
+        })
     }
 
     /// It is readable while `receive` has work.
@@ -41,16 +46,29 @@ impl Connections {
 
     /// Returns the clients that have sent something or have gone.
     pub fn receive(&mut self, server: &mut Server) -> Vec<u64> {
-        let (mut events, mut buffer, mut heard) =
-            ([EpollEvent::empty(); limits::CLIENTS + 1], [0; READ_SIZE], Vec::new());
-        let count = self.epoll.wait(&mut events, EpollTimeout::ZERO).unwrap_or(0);
+        let (mut events, mut buffer, mut heard) = (
+            [EpollEvent::empty(); limits::CLIENTS + 1],
+            [0; READ_SIZE],
+            Vec::new(),
+        );
+        let count = self
+            .epoll
+            .wait(&mut events, EpollTimeout::ZERO)
+            .unwrap_or(0);
         for number in events[..count].iter().map(EpollEvent::data) {
-            match self.open.get_mut(&number).map(|connection| connection.stream.read(&mut buffer)) {
+            match self
+                .open
+                .get_mut(&number)
+                .map(|connection| connection.stream.read(&mut buffer))
+            {
                 None => self
                     .accept(server)
                     .unwrap_or_else(|error| log::debug!("cannot take a connection: {error}")),
                 Some(Err(error))
-                    if matches!(error.kind(), io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted) =>
+                    if matches!(
+                        error.kind(),
+                        io::ErrorKind::WouldBlock | io::ErrorKind::Interrupted
+                    ) =>
                 {
                     continue;
                 }
@@ -64,15 +82,26 @@ impl Connections {
 
     fn accept(&mut self, server: &mut Server) -> io::Result<()> {
         let (mut stream, _) = self.listener.accept()?;
-        stream.set_nonblocking(true).and_then(|()| stream.set_nodelay(true))?;
+        stream
+            .set_nonblocking(true)
+            .and_then(|()| stream.set_nodelay(true))?;
         if self.open.len() == limits::CLIENTS {
             return stream.write_all(b"huh? Too many clients\n");
         }
         // Otherwise a client whose machine has gone would keep its screen for ever.
         nix::sys::socket::setsockopt(&stream, nix::sys::socket::sockopt::KeepAlive, &true)?;
         self.last_number += 1;
-        self.epoll.add(&stream, EpollEvent::new(EpollFlags::EPOLLIN, self.last_number))?;
-        self.open.insert(self.last_number, Connection { stream, awaits_room: false });
+        self.epoll.add(
+            &stream,
+            EpollEvent::new(EpollFlags::EPOLLIN, self.last_number),
+        )?;
+        self.open.insert(
+            self.last_number,
+            Connection {
+                stream,
+                awaits_room: false,
+            },
+        );
         server.connect(self.last_number);
         Ok(())
     }
@@ -86,21 +115,33 @@ impl Connections {
     pub fn flush(&mut self, server: &mut Server) -> bool {
         let mut finished = Vec::new();
         for (&number, connection) in &mut self.open {
-            let Some((output, is_closed)) = server.output(number) else { continue };
+            let Some((output, is_closed)) = server.output(number) else {
+                continue;
+            };
             // After an error the connection reads as ended, which is when it is closed.
-            let written = if output.is_empty() { 0 } else { connection.stream.write(output).unwrap_or(0) };
+            let written = if output.is_empty() {
+                0
+            } else {
+                connection.stream.write(output).unwrap_or(0)
+            };
             output.drain(..written);
-            if std::mem::replace(&mut connection.awaits_room, !output.is_empty()) != connection.awaits_room {
+            if std::mem::replace(&mut connection.awaits_room, !output.is_empty())
+                != connection.awaits_room
+            {
                 let flags = if connection.awaits_room {
                     EpollFlags::EPOLLIN | EpollFlags::EPOLLOUT
                 } else {
                     EpollFlags::EPOLLIN
                 };
-                let _ = self.epoll.modify(&connection.stream, &mut EpollEvent::new(flags, number));
+                let _ = self
+                    .epoll
+                    .modify(&connection.stream, &mut EpollEvent::new(flags, number));
             }
             finished.extend(is_closed.then_some(number));
         }
-        finished.iter().for_each(|&number| self.close(number, server));
+        finished
+            .iter()
+            .for_each(|&number| self.close(number, server));
         !finished.is_empty()
     }
 }

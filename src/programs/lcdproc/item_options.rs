@@ -6,24 +6,45 @@ use crate::programs::ui::item::{Alpha, Check, Item, Jump, Number, Value};
 /// The longest word that can be entered.
 const LONGEST_ALPHA: usize = 256;
 const BAD_VALUE: Refusal = "Could not interpret the value";
-const CHECKS: [(&str, Check); 3] = [("off", Check::Off), ("on", Check::On), ("gray", Check::Gray)];
+const CHECKS: [(&str, Check); 3] = [
+    ("off", Check::Off),
+    ("on", Check::On),
+    ("gray", Check::Gray),
+];
 
 pub fn check_name(state: Check) -> &'static str {
-    CHECKS.iter().find(|(_, listed)| *listed == state).map_or("", |(name, _)| name)
+    CHECKS
+        .iter()
+        .find(|(_, listed)| *listed == state)
+        .map_or("", |(name, _)| name)
 }
 
 pub fn value_of_type(name: &str) -> Result<Value, Refusal> {
     Ok(match name {
         "menu" => Value::Menu { wraps: true },
         "action" => Value::Action,
-        "checkbox" => Value::Checkbox { state: Check::Off, allows_gray: false },
-        "ring" => Value::Ring { choices: Vec::new(), chosen: 0 },
+        "checkbox" => Value::Checkbox {
+            state: Check::Off,
+            allows_gray: false,
+        },
+        "ring" => Value::Ring {
+            choices: Vec::new(),
+            chosen: 0,
+        },
         "slider" => Value::Slider {
-            number: Number { value: 25, least: 0, most: 100 },
+            number: Number {
+                value: 25,
+                least: 0,
+                most: 100,
+            },
             step: 1,
             labels: Default::default(),
         },
-        "numeric" => Value::Numeric(Number { value: 0, least: 0, most: 100 }),
+        "numeric" => Value::Numeric(Number {
+            value: 0,
+            least: 0,
+            most: 100,
+        }),
         "alpha" => Value::Alpha(Alpha {
             text: String::new(),
             shortest: 0,
@@ -34,7 +55,10 @@ pub fn value_of_type(name: &str) -> Result<Value, Refusal> {
             allows_digits: true,
             also_allowed: "-./".to_owned(),
         }),
-        "ip" => Value::Address { text: "192.168.1.245".to_owned(), is_v6: false },
+        "ip" => Value::Address {
+            text: "192.168.1.245".to_owned(),
+            is_v6: false,
+        },
         _ => return Err("Invalid menu item type"),
     })
 }
@@ -42,7 +66,10 @@ pub fn value_of_type(name: &str) -> Result<Value, Refusal> {
 /// Roughly its bytes of memory.
 pub fn memory_use<K>(item: &Item<K>) -> usize {
     let more = match &item.value {
-        Value::Ring { choices, .. } => choices.iter().map(|choice| size_of::<String>() + choice.len()).sum(),
+        Value::Ring { choices, .. } => choices
+            .iter()
+            .map(|choice| size_of::<String>() + choice.len())
+            .sum(),
         Value::Slider { labels, .. } => labels[0].len() + labels[1].len(),
         // The keypad can lengthen a word, but not by much.
         Value::Alpha(alpha) => alpha.also_allowed.len() + LONGEST_ALPHA,
@@ -52,7 +79,9 @@ pub fn memory_use<K>(item: &Item<K>) -> usize {
 }
 
 fn integer(word: &str) -> Result<i32, Refusal> {
-    let hex = word.strip_prefix("0x").map(|digits| i32::from_str_radix(digits, 16));
+    let hex = word
+        .strip_prefix("0x")
+        .map(|digits| i32::from_str_radix(digits, 16));
     hex.unwrap_or_else(|| word.parse()).or(Err(BAD_VALUE))
 }
 
@@ -72,10 +101,17 @@ pub fn set<K: Clone>(
     find: impl Fn(&str) -> Option<K>,
 ) -> Result<(), Refusal> {
     let jump = || {
-        let special = [("_close_", Jump::Close), ("_quit_", Jump::Quit), ("_none_", Jump::Stay)]
-            .into_iter()
-            .find(|(name, _)| *name == word);
-        special.map(|(_, jump)| jump).or_else(|| find(word).map(Jump::To)).ok_or("Cannot find that item")
+        let special = [
+            ("_close_", Jump::Close),
+            ("_quit_", Jump::Quit),
+            ("_none_", Jump::Stay),
+        ]
+        .into_iter()
+        .find(|(name, _)| *name == word);
+        special
+            .map(|(_, jump)| jump)
+            .or_else(|| find(word).map(Jump::To))
+            .ok_or("Cannot find that item")
     };
     let short_text = |most: usize| text(word).chars().take(most).collect::<String>();
     match (option, &mut item.value) {
@@ -98,9 +134,15 @@ pub fn set<K: Clone>(
         ("-strings", Value::Ring { choices, .. }) => {
             *choices = text(word).split('\t').map(str::to_owned).collect()
         }
-        ("-value", Value::Slider { number, .. } | Value::Numeric(number)) => number.value = integer(word)?,
-        ("-minvalue", Value::Slider { number, .. } | Value::Numeric(number)) => number.least = integer(word)?,
-        ("-maxvalue", Value::Slider { number, .. } | Value::Numeric(number)) => number.most = integer(word)?,
+        ("-value", Value::Slider { number, .. } | Value::Numeric(number)) => {
+            number.value = integer(word)?
+        }
+        ("-minvalue", Value::Slider { number, .. } | Value::Numeric(number)) => {
+            number.least = integer(word)?
+        }
+        ("-maxvalue", Value::Slider { number, .. } | Value::Numeric(number)) => {
+            number.most = integer(word)?
+        }
         ("-stepsize", Value::Slider { step, .. }) => *step = integer(word)?,
         ("-mintext", Value::Slider { labels, .. }) => labels[0] = text(word),
         ("-maxtext", Value::Slider { labels, .. }) => labels[1] = text(word),

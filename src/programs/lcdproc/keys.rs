@@ -19,46 +19,80 @@ pub fn name_of(evdev: &str) -> String {
         name => name
             .chars()
             .enumerate()
-            .map(|(at, letter)| if at == 0 { letter } else { letter.to_ascii_lowercase() })
+            .map(|(at, letter)| {
+                if at == 0 {
+                    letter
+                } else {
+                    letter.to_ascii_lowercase()
+                }
+            })
             .collect(),
     }
 }
 
 fn evdev_name_of(name: &str) -> Option<String> {
-    let evdev =
-        format!("KEY_{}", if name == "Escape" { "ESC".to_owned() } else { name.to_ascii_uppercase() });
+    let evdev = format!(
+        "KEY_{}",
+        if name == "Escape" {
+            "ESC".to_owned()
+        } else {
+            name.to_ascii_uppercase()
+        }
+    );
     (name_of(&evdev) == name && crate::keypad::key_named(&evdev).is_some()).then_some(evdev)
 }
 
 impl Keys {
     pub fn reserve(&mut self, client: u64, name: &str, is_exclusive: bool) -> Result<(), Refusal> {
         let name = limits::checked_name(name)?;
-        if self.0.iter().any(|claim| claim.name == name && (claim.is_exclusive || is_exclusive)) {
+        if self
+            .0
+            .iter()
+            .any(|claim| claim.name == name && (claim.is_exclusive || is_exclusive))
+        {
             return Err("That key is reserved");
         }
-        if !self.0.iter().any(|claim| claim.client == client && claim.name == name) {
-            limits::check(self.0.iter().filter(|claim| claim.client == client).count(), limits::KEYS)?;
-            self.0.push(Claim { client, name: name.to_owned(), is_exclusive });
+        if !self
+            .0
+            .iter()
+            .any(|claim| claim.client == client && claim.name == name)
+        {
+            limits::check(
+                self.0.iter().filter(|claim| claim.client == client).count(),
+                limits::KEYS,
+            )?;
+            self.0.push(Claim {
+                client,
+                name: name.to_owned(),
+                is_exclusive,
+            });
         }
         Ok(())
     }
 
     /// Without a name, all of the client's keys.
     pub fn release(&mut self, client: u64, name: Option<&str>) {
-        self.0.retain(|claim| claim.client != client || name.is_some_and(|name| claim.name != name));
+        self.0
+            .retain(|claim| claim.client != client || name.is_some_and(|name| claim.name != name));
     }
 
     /// The claims that hold while a screen of the client `shown` is up.
     fn in_force(&self, shown: Option<u64>) -> impl Iterator<Item = &Claim> {
-        self.0.iter().filter(move |claim| claim.is_exclusive || Some(claim.client) == shown)
+        self.0
+            .iter()
+            .filter(move |claim| claim.is_exclusive || Some(claim.client) == shown)
     }
 
     pub fn holder(&self, name: &str, shown: Option<u64>) -> Option<u64> {
-        self.in_force(shown).find(|claim| claim.name == name).map(|claim| claim.client)
+        self.in_force(shown)
+            .find(|claim| claim.name == name)
+            .map(|claim| claim.client)
     }
 
     /// The evdev names of the keys that must not go on to the system.
     pub fn taken(&self, shown: Option<u64>) -> Vec<String> {
-        self.in_force(shown).filter_map(|claim| evdev_name_of(&claim.name)).collect()
+        self.in_force(shown)
+            .filter_map(|claim| evdev_name_of(&claim.name))
+            .collect()
     }
 }

@@ -21,10 +21,16 @@ pub const UNREAD_BYTES: usize = 256 << 10;
 pub const OUT_OF_ROOM: Refusal = "This client has reached its limit";
 
 pub fn checked_name(name: &str) -> Result<&str, Refusal> {
-    Some(name).filter(|name| name.chars().count() <= NAME_BYTES).ok_or("The name is too long")
+    Some(name)
+        .filter(|name| name.chars().count() <= NAME_BYTES)
+        .ok_or("The name is too long")
 }
 
 /// Refuses to add one more to `count` if that has reached `limit`.
 pub fn check(count: usize, limit: usize) -> Result<(), Refusal> {
-    if count < limit { Ok(()) } else { Err(OUT_OF_ROOM) }
+    if count < limit {
+        Ok(())
+    } else {
+        Err(OUT_OF_ROOM)
+    }
 }

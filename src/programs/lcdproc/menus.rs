@@ -21,7 +21,10 @@ fn top() -> Id {
 }
 
 fn id_of(client: u64, word: &str) -> Id {
-    (client, if word.is_empty() { OWN_MENU } else { word }.to_owned())
+    (
+        client,
+        if word.is_empty() { OWN_MENU } else { word }.to_owned(),
+    )
 }
 
 fn event_name(event: Event) -> &'static str {
@@ -48,7 +51,10 @@ pub struct Menus {
 
 impl Menus {
     pub fn new() -> Self {
-        Self { menu: Menu::new(top(), "Menu"), usage: HashMap::new() }
+        Self {
+            menu: Menu::new(top(), "Menu"),
+            usage: HashMap::new(),
+        }
     }
 
     pub fn is_open(&self) -> bool {
@@ -63,7 +69,9 @@ impl Menus {
     }
 
     fn find(&self, client: u64, word: &str) -> Result<Id, Refusal> {
-        Some(id_of(client, word)).filter(|id| self.menu.item(id).is_some()).ok_or(UNKNOWN_ITEM)
+        Some(id_of(client, word))
+            .filter(|id| self.menu.item(id).is_some())
+            .ok_or(UNKNOWN_ITEM)
     }
 
     pub fn command(
@@ -74,16 +82,23 @@ impl Menus {
         words: &[&str],
     ) -> Result<(), Refusal> {
         match (command, words) {
-            ("menu_add_item", &[parent, id, kind, ref rest @ ..]) => {
-                self.add(client, name.ok_or("Give the client a name first")?, parent, id, kind, rest)
-            }
+            ("menu_add_item", &[parent, id, kind, ref rest @ ..]) => self.add(
+                client,
+                name.ok_or("Give the client a name first")?,
+                parent,
+                id,
+                kind,
+                rest,
+            ),
             ("menu_set_item", &[_, id, ref options @ ..]) if !options.is_empty() => {
                 self.set(&self.find(client, id)?, options)
             }
             ("menu_del_item", &[_, id]) => self.find(client, id).map(|id| self.remove(&id)),
             ("menu_goto", &[id, ref previous @ ..]) if previous.len() < 2 => {
                 let id = self.find(client, id)?;
-                previous.iter().try_for_each(|previous| self.set(&id, &["-prev", previous]))?;
+                previous
+                    .iter()
+                    .try_for_each(|previous| self.set(&id, &["-prev", previous]))?;
                 self.menu.go_to(Some(id));
                 Ok(())
             }
@@ -105,10 +120,21 @@ impl Menus {
         kind: &str,
         rest: &[&str],
     ) -> Result<(), Refusal> {
-        let (value, own_menu, id) =
-            (value_of_type(kind)?, id_of(client, ""), id_of(client, limits::checked_name(id)?));
-        let parent = if parent.is_empty() { own_menu.clone() } else { self.find(client, parent)? };
-        if self.menu.item(&parent).is_some_and(|parent| !matches!(parent.value, Value::Menu { .. })) {
+        let (value, own_menu, id) = (
+            value_of_type(kind)?,
+            id_of(client, ""),
+            id_of(client, limits::checked_name(id)?),
+        );
+        let parent = if parent.is_empty() {
+            own_menu.clone()
+        } else {
+            self.find(client, parent)?
+        };
+        if self
+            .menu
+            .item(&parent)
+            .is_some_and(|parent| !matches!(parent.value, Value::Menu { .. }))
+        {
             return Err("That is not a menu");
         } else if id == own_menu || self.menu.item(&id).is_some() {
             return Err("That id is in use");
@@ -117,14 +143,24 @@ impl Menus {
             .split_first()
             .filter(|(label, _)| !label.starts_with('-'))
             .map_or(("", rest), |(label, options)| (label, options));
-        let (item, usage) = (Item::new(&text(label), value), self.usage.entry(client).or_default());
+        let (item, usage) = (
+            Item::new(&text(label), value),
+            self.usage.entry(client).or_default(),
+        );
         limits::check(usage.items, limits::MENU_ITEMS)?;
         limits::check(usage.memory_use + memory_use(&item), limits::MEMORY_BYTES)?;
         // The parent may be `NESTING` menus deep, not counting the top menu and the client's own.
         limits::check(self.menu.ancestry(&parent).count(), limits::NESTING + 3)?;
-        *usage = Usage { items: usage.items + 1, memory_use: usage.memory_use + memory_use(&item) };
+        *usage = Usage {
+            items: usage.items + 1,
+            memory_use: usage.memory_use + memory_use(&item),
+        };
         if self.menu.item(&own_menu).is_none() {
-            self.menu.add(&top(), own_menu, Item::new(&text(name), Value::Menu { wraps: true }));
+            self.menu.add(
+                &top(),
+                own_menu,
+                Item::new(&text(name), Value::Menu { wraps: true }),
+            );
         }
         self.menu.add(&parent, id.clone(), item);
         self.set(&id, options)
@@ -141,7 +177,10 @@ impl Menus {
             }));
         }
         if let Some(usage) = self.usage.get_mut(&id.0).filter(|_| id.1 != OWN_MENU) {
-            limits::check(usage.memory_use + memory_use(&item) - before, limits::MEMORY_BYTES)?;
+            limits::check(
+                usage.memory_use + memory_use(&item) - before,
+                limits::MEMORY_BYTES,
+            )?;
             usage.memory_use = usage.memory_use + memory_use(&item) - before;
         }
         self.menu.replace(id, item);
@@ -149,9 +188,17 @@ impl Menus {
     }
 
     fn remove(&mut self, id: &Id) {
-        for (_, item) in self.menu.remove(id).into_iter().filter(|(id, _)| id.1 != OWN_MENU) {
+        for (_, item) in self
+            .menu
+            .remove(id)
+            .into_iter()
+            .filter(|(id, _)| id.1 != OWN_MENU)
+        {
             self.usage.entry(id.0).and_modify(|usage| {
-                *usage = Usage { items: usage.items - 1, memory_use: usage.memory_use - memory_use(&item) }
+                *usage = Usage {
+                    items: usage.items - 1,
+                    memory_use: usage.memory_use - memory_use(&item),
+                }
             });
         }
         let own_menu = id_of(id.0, "");
@@ -179,12 +226,17 @@ impl Menus {
                 _ if matches!(event, Event::Enter | Event::Leave) => String::new(),
                 Some(Value::Checkbox { state, .. }) => format!(" {}", check_name(*state)),
                 Some(Value::Ring { chosen, .. }) => format!(" {chosen}"),
-                Some(Value::Slider { number, .. } | Value::Numeric(number)) => format!(" {}", number.value),
+                Some(Value::Slider { number, .. } | Value::Numeric(number)) => {
+                    format!(" {}", number.value)
+                }
                 Some(Value::Alpha(alpha)) => format!(" {}", word_of(&alpha.text)),
                 Some(Value::Address { text, .. }) => format!(" {text}"),
                 _ => String::new(),
             };
-            (id.0, format!("menuevent {} {}{value}", event_name(event), id.1))
+            (
+                id.0,
+                format!("menuevent {} {}{value}", event_name(event), id.1),
+            )
         });
         lines.collect()
     }

@@ -81,12 +81,21 @@ impl Lcdproc {
         let given = activation::take_listener()
             .inspect(|listener| listener.local_addr().into_iter().for_each(warn_if_exposed));
         let listener = given.map_or_else(|| bind(self.address.listen), Ok)?;
-        listener.local_addr().iter().for_each(|address| log::info!("listening on {address}"));
-        let connections = Connections::new(listener).or_fail(Kind::System, "cannot watch the port")?;
+        listener
+            .local_addr()
+            .iter()
+            .for_each(|address| log::info!("listening on {address}"));
+        let connections =
+            Connections::new(listener).or_fail(Kind::System, "cannot watch the port")?;
         Ok(move |bridge: ReconnectingClient| {
             let mut server = Server::new(bridge.status().screen(), bridge.status().is_character);
             server.allows_heartbeat = !self.no_heartbeat;
-            Session { server, connections, bridge }.run()
+            Session {
+                server,
+                connections,
+                bridge,
+            }
+            .run()
         })
     }
 }
@@ -99,7 +108,8 @@ struct Session {
 
 impl Session {
     fn run(mut self) -> Result<()> {
-        let (start, mut bursts, mut due) = (Instant::now(), Bursts::default(), Some(Duration::ZERO));
+        let (start, mut bursts, mut due) =
+            (Instant::now(), Bursts::default(), Some(Duration::ZERO));
         self.bridge.watch()?;
         loop {
             let was_visible = self.bridge.is_visible();
@@ -122,7 +132,9 @@ impl Session {
             if bursts.take_ended(now) || has_key || was_visible != self.bridge.is_visible() {
                 due = Some(now);
             }
-            if due.is_some_and(|due| due <= now) && bursts.holds_until(self.server.shown_client()).is_none() {
+            if due.is_some_and(|due| due <= now)
+                && bursts.holds_until(self.server.shown_client()).is_none()
+            {
                 due = self.update(now, has_key && !was_visible)?;
             }
             if self.connections.flush(&mut self.server) {
@@ -134,10 +146,16 @@ impl Session {
     /// Brings the panel up to date, and returns when to do so again.
     fn update(&mut self, now: Duration, was_key_unseen: bool) -> Result<Option<Duration>> {
         let (turn, view) = (self.server.advance(now), self.server.view(now));
-        self.bridge.show(view.as_ref().map_or(Request::Release, |view| Request::Text {
-            page: view.canvas.page(),
-            placement: Placement { dark: !view.is_lit, ..Placement::back("lcdproc", PRIORITY) },
-        }))?;
+        self.bridge.show(
+            view.as_ref()
+                .map_or(Request::Release, |view| Request::Text {
+                    page: view.canvas.page(),
+                    placement: Placement {
+                        dark: !view.is_lit,
+                        ..Placement::back("lcdproc", PRIORITY)
+                    },
+                }),
+        )?;
         // That key was meant for the program that is in front of us.
         if was_key_unseen && !self.bridge.is_visible() {
             self.server.close_menu();
@@ -149,6 +167,9 @@ impl Session {
             only: self.server.taken_keys(),
         })?;
         let view = view.filter(|_| self.bridge.is_visible());
-        Ok([turn, view.and_then(|view| view.moves_at)].into_iter().flatten().min())
+        Ok([turn, view.and_then(|view| view.moves_at)]
+            .into_iter()
+            .flatten()
+            .min())
     }
 }

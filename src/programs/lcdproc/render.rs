@@ -40,13 +40,20 @@ fn back_and_forth(step: u64, most: usize) -> usize {
 
 impl<'a> Renderer<'a> {
     pub fn new(canvas: &'a mut Canvas, tick: u64) -> Self {
-        Self { canvas, tick, due: None }
+        Self {
+            canvas,
+            tick,
+            due: None,
+        }
     }
 
     /// How many steps something that moves at `speed` has taken.
     fn steps(&mut self, speed: i32) -> u64 {
-        let (ticks, steps) =
-            if speed > 0 { (speed.unsigned_abs().into(), 1) } else { (1, u64::from(speed.unsigned_abs())) };
+        let (ticks, steps) = if speed > 0 {
+            (speed.unsigned_abs().into(), 1)
+        } else {
+            (1, u64::from(speed.unsigned_abs()))
+        };
         if steps > 0 {
             let next = (self.tick / ticks + 1) * ticks;
             self.due = Some(self.due.map_or(next, |due| due.min(next)));
@@ -55,36 +62,55 @@ impl<'a> Renderer<'a> {
     }
 
     pub fn draw(&mut self, screen: &Screen, has_heartbeat: bool) {
-        let (width, height) = (self.canvas.size.width as i64, self.canvas.size.height as i64);
-        let speed = (screen.duration / screen.height.max(1) as u64).clamp(1, i32::MAX as u64) as i32;
+        let (width, height) = (
+            self.canvas.size.width as i64,
+            self.canvas.size.height as i64,
+        );
+        let speed =
+            (screen.duration / screen.height.max(1) as u64).clamp(1, i32::MAX as u64) as i32;
         let whole = self.scrolled(
-            Window { origin: [0; 2], top: 0, right: width, bottom: height },
+            Window {
+                origin: [0; 2],
+                top: 0,
+                right: width,
+                bottom: height,
+            },
             i64::from(screen.height) - height,
             speed,
         );
         let mut widgets: Vec<&Placed> = screen.widgets.values().collect();
         widgets.sort_unstable_by_key(|placed| &placed.path);
         let mut windows: HashMap<&[u64], Window> = HashMap::from([(&[][..], whole)]);
-        for Placed { path, widget } in
-            widgets.into_iter().filter(|placed| placed.widget.left > 0 && placed.widget.top > 0)
+        for Placed { path, widget } in widgets
+            .into_iter()
+            .filter(|placed| placed.widget.left > 0 && placed.widget.top > 0)
         {
-            let Some(&window) = windows.get(&path[..path.len() - 1]) else { continue };
+            let Some(&window) = windows.get(&path[..path.len() - 1]) else {
+                continue;
+            };
             match widget.kind {
                 Kind::Frame => _ = windows.insert(path, self.frame(window, widget)),
                 _ => self.widget(window, widget),
             }
         }
         if has_heartbeat {
-            let heart = if self.steps(HEARTBEAT_TICKS).is_multiple_of(2) { "♥" } else { "♡" };
+            let heart = if self.steps(HEARTBEAT_TICKS).is_multiple_of(2) {
+                "♥"
+            } else {
+                "♡"
+            };
             self.canvas.print(self.canvas.size.width - 1, 0, heart);
         }
         let [column, row] = screen.cursor_at;
         match screen.cursor {
             Cursor::Off => {}
             Cursor::Underline => self.canvas.cursor = Some([column, row]),
-            Cursor::Block => {
-                self.canvas.cells_mut(row).get_mut(column).into_iter().for_each(|cell| cell.reverse = true)
-            }
+            Cursor::Block => self
+                .canvas
+                .cells_mut(row)
+                .get_mut(column)
+                .into_iter()
+                .for_each(|cell| cell.reverse = true),
         }
     }
 
@@ -95,7 +121,10 @@ impl<'a> Renderer<'a> {
         } else {
             0
         };
-        Window { origin: [window.origin[0], window.origin[1] - offset as i64], ..window }
+        Window {
+            origin: [window.origin[0], window.origin[1] - offset as i64],
+            ..window
+        }
     }
 
     fn frame(&mut self, outer: Window, frame: &Widget) -> Window {
@@ -110,29 +139,47 @@ impl<'a> Renderer<'a> {
         };
         self.scrolled(
             window,
-            if frame.direction == Direction::Vertical { i64::from(frame.amount) - (bottom - top) } else { 0 },
+            if frame.direction == Direction::Vertical {
+                i64::from(frame.amount) - (bottom - top)
+            } else {
+                0
+            },
             frame.speed,
         )
     }
 
     fn widget(&mut self, window: Window, widget: &Widget) {
-        let (x, y) =
-            (window.origin[0] + i64::from(widget.left) - 1, window.origin[1] + i64::from(widget.top) - 1);
-        let (cell, length) =
-            (self.canvas.cell, usize::try_from(widget.amount).unwrap_or(0).min(Bitmap::LIMIT));
+        let (x, y) = (
+            window.origin[0] + i64::from(widget.left) - 1,
+            window.origin[1] + i64::from(widget.top) - 1,
+        );
+        let (cell, length) = (
+            self.canvas.cell,
+            usize::try_from(widget.amount)
+                .unwrap_or(0)
+                .min(Bitmap::LIMIT),
+        );
         match widget.kind {
             Kind::String | Kind::Icon => self.put(window, x, y, &widget.text),
             Kind::Title => self.title(window, x, y, &widget.text),
             Kind::Scroller => self.scroller(window, x, y, widget),
             // A dot panel has no gaps between its cells, so a bar leaves one.
-            Kind::Hbar => self.paint(window, x, y, Size::new(length.div_ceil(cell.width), 1), |x, y| {
-                x < length && (y < 7 || cell.width == 5)
-            }),
+            Kind::Hbar => self.paint(
+                window,
+                x,
+                y,
+                Size::new(length.div_ceil(cell.width), 1),
+                |x, y| x < length && (y < 7 || cell.width == 5),
+            ),
             Kind::Vbar => {
                 let rows = length.div_ceil(cell.height);
-                self.paint(window, x, y + 1 - rows as i64, Size::new(1, rows), |x, y| {
-                    x < 5 && rows * cell.height - y <= length
-                });
+                self.paint(
+                    window,
+                    x,
+                    y + 1 - rows as i64,
+                    Size::new(1, rows),
+                    |x, y| x < 5 && rows * cell.height - y <= length,
+                );
             }
             Kind::Num => self.digit(window, x, y, length),
             Kind::Frame => {}
@@ -141,19 +188,38 @@ impl<'a> Renderer<'a> {
 
     fn put(&mut self, window: Window, x: i64, y: i64, cells: &[Cell]) {
         if (window.top..window.bottom).contains(&y) && x < window.right {
-            self.canvas.put(x as usize, y as usize, &cells[..cells.len().min((window.right - x) as usize)]);
+            self.canvas.put(
+                x as usize,
+                y as usize,
+                &cells[..cells.len().min((window.right - x) as usize)],
+            );
         }
     }
 
     /// Fills `cells` with dots. `is_on` counts from their top left corner.
-    fn paint(&mut self, window: Window, x: i64, y: i64, cells: Size, is_on: impl Fn(usize, usize) -> bool) {
-        let (cell, columns) = (self.canvas.cell, (window.right - x).clamp(0, cells.width as i64) as usize);
-        for row in (y.max(window.top)..window.bottom.min(y + cells.height as i64)).filter(|_| columns > 0) {
+    fn paint(
+        &mut self,
+        window: Window,
+        x: i64,
+        y: i64,
+        cells: Size,
+        is_on: impl Fn(usize, usize) -> bool,
+    ) {
+        let (cell, columns) = (
+            self.canvas.cell,
+            (window.right - x).clamp(0, cells.width as i64) as usize,
+        );
+        for row in
+            (y.max(window.top)..window.bottom.min(y + cells.height as i64)).filter(|_| columns > 0)
+        {
             self.put(window, x, row, &vec![Cell::BLANK; columns]);
-            let dots = Bitmap::from_fn(Size::new(columns * cell.width, cell.height), |across, down| {
-                is_on(across, (row - y) as usize * cell.height + down)
-            });
-            self.canvas.dots.draw(x as usize * cell.width, row as usize * cell.height, &dots);
+            let dots = Bitmap::from_fn(
+                Size::new(columns * cell.width, cell.height),
+                |across, down| is_on(across, (row - y) as usize * cell.height + down),
+            );
+            self.canvas
+                .dots
+                .draw(x as usize * cell.width, row as usize * cell.height, &dots);
         }
     }
 
@@ -165,7 +231,10 @@ impl<'a> Renderer<'a> {
         } else {
             0
         };
-        let (block, seen) = (Cell::plain('█'), text.iter().copied().skip(offset).take(room));
+        let (block, seen) = (
+            Cell::plain('█'),
+            text.iter().copied().skip(offset).take(room),
+        );
         let cells = [block, block, Cell::BLANK]
             .into_iter()
             .chain(seen)
@@ -175,10 +244,14 @@ impl<'a> Renderer<'a> {
     }
 
     fn scroller(&mut self, window: Window, x: i64, y: i64, scroller: &Widget) {
-        let extent =
-            |first: i32, last: i32| usize::try_from(i64::from(last) - i64::from(first) + 1).unwrap_or(0);
-        let (text, width, height) =
-            (&scroller.text, extent(scroller.left, scroller.right), extent(scroller.top, scroller.bottom));
+        let extent = |first: i32, last: i32| {
+            usize::try_from(i64::from(last) - i64::from(first) + 1).unwrap_or(0)
+        };
+        let (text, width, height) = (
+            &scroller.text,
+            extent(scroller.left, scroller.right),
+            extent(scroller.top, scroller.bottom),
+        );
         if width == 0 || x >= window.right || y >= window.bottom {
             return;
         }
@@ -190,12 +263,28 @@ impl<'a> Renderer<'a> {
             }
             Direction::Marquee => {
                 let offset = self.steps(scroller.speed) % (text.len() + width / 2) as u64;
-                let ring = text.iter().copied().chain(std::iter::repeat_n(Cell::BLANK, width / 2)).cycle();
-                self.put(window, x, y, &ring.skip(offset as usize).take(width).collect::<Vec<Cell>>());
+                let ring = text
+                    .iter()
+                    .copied()
+                    .chain(std::iter::repeat_n(Cell::BLANK, width / 2))
+                    .cycle();
+                self.put(
+                    window,
+                    x,
+                    y,
+                    &ring
+                        .skip(offset as usize)
+                        .take(width)
+                        .collect::<Vec<Cell>>(),
+                );
             }
             Direction::Vertical => {
                 let hidden = text.len().div_ceil(width).saturating_sub(height);
-                let offset = if hidden > 0 { back_and_forth(self.steps(scroller.speed), hidden) } else { 0 };
+                let offset = if hidden > 0 {
+                    back_and_forth(self.steps(scroller.speed), hidden)
+                } else {
+                    0
+                };
                 (y..)
                     .zip(text.chunks(width).skip(offset).take(height))
                     .for_each(|(y, row)| self.put(window, x, y, row));
@@ -205,22 +294,39 @@ impl<'a> Renderer<'a> {
 
     /// 10 is a colon. On a character module the strokes fill whole cells, so that a few user characters are enough.
     fn digit(&mut self, window: Window, x: i64, y: i64, digit: usize) {
-        let (rows, is_character) =
-            (if self.canvas.size.height < 4 { 2 } else { 4 }, self.canvas.is_character);
-        let (width, height, stroke) = if is_character { (15, rows * 8, 5) } else { (16, rows * 8 - 1, 4) };
-        let (bar, middle) = (if is_character { 3 } else { 4 }, height / 2 + if is_character { 0 } else { 3 });
+        let (rows, is_character) = (
+            if self.canvas.size.height < 4 { 2 } else { 4 },
+            self.canvas.is_character,
+        );
+        let (width, height, stroke) = if is_character {
+            (15, rows * 8, 5)
+        } else {
+            (16, rows * 8 - 1, 4)
+        };
+        let (bar, middle) = (
+            if is_character { 3 } else { 4 },
+            height / 2 + if is_character { 0 } else { 3 },
+        );
         if digit == 10 {
             let is_spot = |y: usize| {
-                [height / 3, height * 2 / 3].iter().any(|centre| (centre - 1..centre + bar - 2).contains(&y))
+                [height / 3, height * 2 / 3]
+                    .iter()
+                    .any(|centre| (centre - 1..centre + bar - 2).contains(&y))
             };
             self.paint(window, x, y, Size::new(1, rows), |x, y| {
                 (1..if is_character { 3 } else { 4 }).contains(&x) && is_spot(y)
             });
         }
-        let Some(segments) = SEGMENTS.get(digit) else { return };
+        let Some(segments) = SEGMENTS.get(digit) else {
+            return;
+        };
         let is_on = |x: usize, y: usize| {
-            let (is_left, is_right, is_upper, is_lower) =
-                (x < stroke, x + stroke >= width, y < middle, y + bar >= middle);
+            let (is_left, is_right, is_upper, is_lower) = (
+                x < stroke,
+                x + stroke >= width,
+                y < middle,
+                y + bar >= middle,
+            );
             let parts = [
                 y < bar,
                 is_upper && is_lower,
@@ -232,7 +338,10 @@ impl<'a> Renderer<'a> {
             ];
             x < width
                 && y < height
-                && parts.iter().zip(*segments).any(|(&is_there, &segment)| is_there && segment == b'#')
+                && parts
+                    .iter()
+                    .zip(*segments)
+                    .any(|(&is_there, &segment)| is_there && segment == b'#')
         };
         // A corner is a dot that has a gap both beside it and above or below it.
         let is_corner = |x: usize, y: usize| {

@@ -49,7 +49,10 @@ pub struct Backlight {
 impl Backlight {
     pub fn changed_by(self, word: &str) -> Result<Self, Refusal> {
         let steady = |is_on: Option<bool>| Self { is_on, blink: None };
-        let blinking = |blink: (u64, u64)| Self { is_on: self.is_on.or(Some(true)), blink: Some(blink) };
+        let blinking = |blink: (u64, u64)| Self {
+            is_on: self.is_on.or(Some(true)),
+            blink: Some(blink),
+        };
         let choices = [
             ("open", steady(None)),
             ("on", steady(Some(true))),
@@ -118,14 +121,25 @@ impl Screen {
     /// Whether `name` is an option, and so is followed by a value.
     pub fn has_option(name: &str) -> bool {
         [
-            "name", "wid", "hgt", "priority", "duration", "timeout", "heartbeat", "backlight", "cursor",
-            "cursor_x", "cursor_y",
+            "name",
+            "wid",
+            "hgt",
+            "priority",
+            "duration",
+            "timeout",
+            "heartbeat",
+            "backlight",
+            "cursor",
+            "cursor_x",
+            "cursor_y",
         ]
         .contains(&name)
     }
 
     pub fn set_option(&mut self, name: &str, value: &str, panel: Size) -> Result<(), Refusal> {
-        let positive = u64::try_from(number(value)).ok().filter(|&amount| amount > 0);
+        let positive = u64::try_from(number(value))
+            .ok()
+            .filter(|&amount| amount > 0);
         let place = |most: usize| {
             positive
                 .filter(|&place| place <= most as u64)
@@ -137,8 +151,9 @@ impl Screen {
             "duration" => self.duration = positive.unwrap_or(self.duration),
             "timeout" => self.timeout = positive.or(self.timeout),
             "heartbeat" => {
-                self.has_heartbeat = one_of(value, &[("on", true), ("open", true), ("off", false)], "")
-                    .unwrap_or(self.has_heartbeat)
+                self.has_heartbeat =
+                    one_of(value, &[("on", true), ("open", true), ("off", false)], "")
+                        .unwrap_or(self.has_heartbeat)
             }
             "backlight" => self.backlight = self.backlight.changed_by(value)?,
             "cursor" => {
@@ -175,7 +190,10 @@ impl Screen {
         if !self.widgets.contains_key(id) {
             self.next_number += 1;
             path.push(self.next_number);
-            let placed = Placed { path, widget: Widget::of(kind) };
+            let placed = Placed {
+                path,
+                widget: Widget::of(kind),
+            };
             self.memory_use += id.len() + placed.widget.memory_use();
             self.widgets.insert(id.to_owned(), placed);
         }
@@ -199,9 +217,12 @@ impl Screen {
         let (id, gone) = self.widgets.remove_entry(id).ok_or(UNKNOWN_WIDGET)?;
         self.memory_use -= id.len() + gone.widget.memory_use();
         if gone.widget.kind == Kind::Frame {
-            let contents = self.widgets.extract_if(|_, placed| placed.path.starts_with(&gone.path));
-            self.memory_use -=
-                contents.map(|(id, placed)| id.len() + placed.widget.memory_use()).sum::<usize>();
+            let contents = self
+                .widgets
+                .extract_if(|_, placed| placed.path.starts_with(&gone.path));
+            self.memory_use -= contents
+                .map(|(id, placed)| id.len() + placed.widget.memory_use())
+                .sum::<usize>();
         }
         Ok(())
     }

@@ -62,7 +62,11 @@ impl Screens {
 
     /// When the shown screen expires or gives way.
     pub fn due(&self) -> Option<u64> {
-        let expiry = self.current()?.timeout.zip(self.shown).map(|(left, shown)| shown.counted_to + left);
+        let expiry = self
+            .current()?
+            .timeout
+            .zip(self.shown)
+            .map(|(left, shown)| shown.counted_to + left);
         [expiry, self.turn_ends()].into_iter().flatten().min()
     }
 
@@ -78,20 +82,35 @@ impl Screens {
     /// The screen that should be shown now.
     pub fn choose(&mut self, tick: u64) -> Option<u64> {
         let (candidates, last_shown) = (self.candidates(), self.last_shown);
-        let next = || candidates.iter().find(|&&number| number > last_shown).or(candidates.first());
-        let chosen =
-            match self.step_forward.take().or(self.turn_ends().filter(|&end| tick >= end).map(|_| true)) {
-                _ if !self.all.contains_key(&last_shown) => next(),
-                _ if !candidates.contains(&last_shown) => candidates.first(),
-                Some(true) => next(),
-                Some(false) => candidates.iter().rfind(|&&number| number < last_shown).or(candidates.last()),
-                None => Some(&last_shown),
-            };
+        let next = || {
+            candidates
+                .iter()
+                .find(|&&number| number > last_shown)
+                .or(candidates.first())
+        };
+        let chosen = match self
+            .step_forward
+            .take()
+            .or(self.turn_ends().filter(|&end| tick >= end).map(|_| true))
+        {
+            _ if !self.all.contains_key(&last_shown) => next(),
+            _ if !candidates.contains(&last_shown) => candidates.first(),
+            Some(true) => next(),
+            Some(false) => candidates
+                .iter()
+                .rfind(|&&number| number < last_shown)
+                .or(candidates.last()),
+            None => Some(&last_shown),
+        };
         chosen.copied()
     }
 
     pub fn show(&mut self, number: Option<u64>, tick: u64) {
-        self.shown = number.map(|number| Shown { number, since: tick, counted_to: tick });
+        self.shown = number.map(|number| Shown {
+            number,
+            since: tick,
+            counted_to: tick,
+        });
         self.last_shown = number.unwrap_or(self.last_shown);
     }
 }

@@ -81,7 +81,9 @@ impl Server {
 
     /// What waits to be sent to a client, and whether to hang up afterwards.
     pub fn output(&mut self, number: u64) -> Option<(&mut Vec<u8>, bool)> {
-        self.clients.get_mut(&number).map(|client| (&mut client.output, client.is_closed))
+        self.clients
+            .get_mut(&number)
+            .map(|client| (&mut client.output, client.is_closed))
     }
 
     /// The client whose screen is shown.
@@ -91,19 +93,29 @@ impl Server {
 
     /// Whether the client has sent part of a line.
     pub fn is_in_mid_line(&self, number: u64) -> bool {
-        self.clients.get(&number).is_some_and(|client| !client.input.is_empty())
+        self.clients
+            .get(&number)
+            .is_some_and(|client| !client.input.is_empty())
     }
 
     pub fn receive(&mut self, number: u64, bytes: &[u8]) {
         for piece in bytes.split_inclusive(|byte| b"\n\r\0".contains(byte)) {
-            let Some(client) = self.clients.get_mut(&number).filter(|client| !client.is_closed) else {
+            let Some(client) = self
+                .clients
+                .get_mut(&number)
+                .filter(|client| !client.is_closed)
+            else {
                 return;
             };
             client.input.extend(piece);
             if client.input.len() > limits::LINE_BYTES {
                 client.reply(Err("The line is too long"));
                 client.is_closed = true;
-            } else if client.input.pop_if(|last| b"\n\r\0".contains(last)).is_some() {
+            } else if client
+                .input
+                .pop_if(|last| b"\n\r\0".contains(last))
+                .is_some()
+            {
                 let words = words::split(&std::mem::take(&mut client.input));
                 self.answer(number, words);
             }
@@ -111,16 +123,28 @@ impl Server {
     }
 
     fn send(&mut self, number: u64, line: &str) {
-        self.clients.get_mut(&number).into_iter().for_each(|client| client.send(line));
+        self.clients
+            .get_mut(&number)
+            .into_iter()
+            .for_each(|client| client.send(line));
     }
 
     fn send_menu_events(&mut self) {
-        self.menus.take_events().into_iter().for_each(|(client, line)| self.send(client, &line));
+        self.menus
+            .take_events()
+            .into_iter()
+            .for_each(|(client, line)| self.send(client, &line));
     }
 
     fn answer(&mut self, number: u64, words: Result<Vec<String>, Refusal>) {
-        let Some(mut client) = self.clients.remove(&number) else { return };
-        match words.as_ref().map(|words| words.iter().map(String::as_str).collect::<Vec<&str>>()).as_deref() {
+        let Some(mut client) = self.clients.remove(&number) else {
+            return;
+        };
+        match words
+            .as_ref()
+            .map(|words| words.iter().map(String::as_str).collect::<Vec<&str>>())
+            .as_deref()
+        {
             Err(refusal) => client.reply(Err(refusal)),
             Ok([]) => {}
             Ok(["hello", ..]) => {
@@ -142,7 +166,11 @@ impl Server {
                 let outcome = self.command(number, &mut client, command, words);
                 // LCDd sends the events that a command causes before its reply.
                 for (owner, line) in self.menus.take_events() {
-                    if owner == number { client.send(&line) } else { self.send(owner, &line) }
+                    if owner == number {
+                        client.send(&line)
+                    } else {
+                        self.send(owner, &line)
+                    }
                 }
                 client.reply(outcome);
             }
@@ -166,7 +194,11 @@ impl Server {
                 let mode = first
                     .starts_with('-')
                     .then(|| {
-                        words::one_of(first, &[("-shared", false), ("-exclusively", true)], "Invalid option")
+                        words::one_of(
+                            first,
+                            &[("-shared", false), ("-exclusively", true)],
+                            "Invalid option",
+                        )
                     })
                     .transpose()?;
                 let outcomes = if mode.is_some() { rest } else { words }
@@ -175,15 +207,19 @@ impl Server {
                 // Each is tried, even after one is refused.
                 return outcomes.collect::<Vec<_>>().into_iter().collect();
             }
-            ("client_del_key", [_, ..]) => {
-                words.iter().for_each(|name| self.keys.release(number, Some(name)))
-            }
+            ("client_del_key", [_, ..]) => words
+                .iter()
+                .for_each(|name| self.keys.release(number, Some(name))),
             ("backlight", &[mode]) => {
-                client.backlight = client.backlight.changed_by(mode).unwrap_or(client.backlight)
+                client.backlight = client
+                    .backlight
+                    .changed_by(mode)
+                    .unwrap_or(client.backlight)
             }
             ("output", &["on" | "off"]) | ("sleep", [_]) => {}
             ("output", &[pins]) => {
-                _ = words::coordinate(pins.trim_start_matches('-')).or(Err("Invalid output state"))?
+                _ = words::coordinate(pins.trim_start_matches('-'))
+                    .or(Err("Invalid output state"))?
             }
             ("screen_add", &[id]) => {
                 limits::check(client.screens.len(), limits::SCREENS)
@@ -193,7 +229,9 @@ impl Server {
                 }
                 let screen = Screen::new(number, id);
                 client.memory_use += screen.memory_use;
-                client.screens.insert(id.to_owned(), self.screens.add(screen));
+                client
+                    .screens
+                    .insert(id.to_owned(), self.screens.add(screen));
             }
             ("screen_del", &[id]) => {
                 self.delete_screen(client, *client.screens.get(id).ok_or(UNKNOWN_SCREEN)?)
@@ -214,8 +252,13 @@ impl Server {
                 )?;
                 client.memory_use = client.memory_use + screen.memory_use - before;
             }
-            ("menu_add_item" | "menu_set_item" | "menu_del_item" | "menu_goto" | "menu_set_main", _) => {
-                return self.menus.command(number, client.name.as_deref(), command, words);
+            (
+                "menu_add_item" | "menu_set_item" | "menu_del_item" | "menu_goto" | "menu_set_main",
+                _,
+            ) => {
+                return self
+                    .menus
+                    .command(number, client.name.as_deref(), command, words);
             }
             _ => return Err("Invalid command, or wrong arguments for it"),
         }
@@ -225,10 +268,17 @@ impl Server {
     /// Each option has a reply of its own.
     fn set_screen(&mut self, client: &mut Client, id: &str, options: &[&str]) {
         let (size, mut words) = (self.canvas().size, options.iter());
-        let Some(screen) = client.screens.get(id).and_then(|screen| self.screens.all.get_mut(screen)) else {
+        let Some(screen) = client
+            .screens
+            .get(id)
+            .and_then(|screen| self.screens.all.get_mut(screen))
+        else {
             return client.reply(Err(UNKNOWN_SCREEN));
         };
-        while let Some(name) = words.next().map(|word| word.strip_prefix('-').unwrap_or(word)) {
+        while let Some(name) = words
+            .next()
+            .map(|word| word.strip_prefix('-').unwrap_or(word))
+        {
             let value = if Screen::has_option(name) {
                 words.next().ok_or("The option lacks its value")
             } else {
@@ -239,10 +289,17 @@ impl Server {
     }
 
     fn delete_screen(&mut self, client: &mut Client, number: u64) {
-        let Some(screen) = self.screens.all.remove(&number) else { return };
+        let Some(screen) = self.screens.all.remove(&number) else {
+            return;
+        };
         client.screens.remove(&screen.id);
         client.memory_use -= screen.memory_use;
-        if self.screens.shown.take_if(|shown| shown.number == number).is_some() {
+        if self
+            .screens
+            .shown
+            .take_if(|shown| shown.number == number)
+            .is_some()
+        {
             client.send(&format!("ignore {}", screen.id));
         }
     }
@@ -254,7 +311,9 @@ impl Server {
             // The menu could not be worked if a client kept one of its keys.
             (_, Some(key)) if self.menus.is_open() => self.menus.menu.press(key),
             (Some(client), _) => self.send(client, &format!("key {name}")),
-            (None, Some(Key::Left | Key::Right)) => self.screens.step_forward = Some(key == Some(Key::Right)),
+            (None, Some(Key::Left | Key::Right)) => {
+                self.screens.step_forward = Some(key == Some(Key::Right))
+            }
             (None, Some(Key::Escape)) => _ = self.menus.open(),
             (None, Some(Key::Enter)) => {
                 self.screens.is_held ^= !self.menus.open() && self.screens.shown.is_some()
@@ -296,8 +355,10 @@ impl Server {
     }
 
     fn tell_shown_client(&mut self, word: &str) {
-        if let Some((client, line)) =
-            self.screens.current().map(|screen| (screen.client, format!("{word} {}", screen.id)))
+        if let Some((client, line)) = self
+            .screens
+            .current()
+            .map(|screen| (screen.client, format!("{word} {}", screen.id)))
         {
             self.send(client, &line);
         }
@@ -308,7 +369,11 @@ impl Server {
         let mut canvas = self.canvas();
         if self.menus.is_open() {
             self.menus.menu.draw(&mut canvas);
-            return Some(View { canvas, is_lit: true, moves_at: None });
+            return Some(View {
+                canvas,
+                is_lit: true,
+                moves_at: None,
+            });
         }
         let (screen, since) = (self.screens.current()?, self.screens.shown?.since);
         let tick = tick_of(now).saturating_sub(since);
@@ -317,13 +382,22 @@ impl Server {
         let light = Some(self.clients.get(&screen.client)?.backlight)
             .filter(|light| light.is_on.is_some())
             .unwrap_or(screen.backlight);
-        let is_inverted = light.blink.is_some_and(|(ticks, period)| tick % period >= period - ticks);
-        let blinks_at = light
+        let is_inverted = light
             .blink
-            .map(|(ticks, period)| tick - tick % period + period - if is_inverted { 0 } else { ticks });
-        let moves_at =
-            [renderer.due, blinks_at].into_iter().flatten().min().map(|tick| time_of(since + tick));
-        Some(View { canvas, is_lit: light.is_on.unwrap_or(true) != is_inverted, moves_at })
+            .is_some_and(|(ticks, period)| tick % period >= period - ticks);
+        let blinks_at = light.blink.map(|(ticks, period)| {
+            tick - tick % period + period - if is_inverted { 0 } else { ticks }
+        });
+        let moves_at = [renderer.due, blinks_at]
+            .into_iter()
+            .flatten()
+            .min()
+            .map(|tick| time_of(since + tick));
+        Some(View {
+            canvas,
+            is_lit: light.is_on.unwrap_or(true) != is_inverted,
+            moves_at,
+        })
     }
 }
 
@@ -343,7 +417,11 @@ fn change_widget(
             if room == 0 {
                 return Err(limits::OUT_OF_ROOM);
             }
-            screen.add_widget(limits::checked_name(id)?, Kind::named(kind)?, rest.get(2).copied())
+            screen.add_widget(
+                limits::checked_name(id)?,
+                Kind::named(kind)?,
+                rest.get(2).copied(),
+            )
         }
         _ => Err(WRONG_COUNT),
     }

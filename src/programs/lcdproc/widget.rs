@@ -89,17 +89,27 @@ fn cells_of(word: &str) -> Line {
 }
 
 fn direction(word: &str, allowed: &str) -> Result<Direction, Refusal> {
-    let letter = word.get(..1).filter(|letter| allowed.contains(letter)).unwrap_or_default();
+    let letter = word
+        .get(..1)
+        .filter(|letter| allowed.contains(letter))
+        .unwrap_or_default();
     one_of(
         letter,
-        &[("h", Direction::Horizontal), ("v", Direction::Vertical), ("m", Direction::Marquee)],
+        &[
+            ("h", Direction::Horizontal),
+            ("v", Direction::Vertical),
+            ("m", Direction::Marquee),
+        ],
         "Invalid direction",
     )
 }
 
 impl Widget {
     pub fn of(kind: Kind) -> Self {
-        Self { kind, ..Self::default() }
+        Self {
+            kind,
+            ..Self::default()
+        }
     }
 
     /// Roughly its bytes of memory.
@@ -110,7 +120,11 @@ impl Widget {
     /// The same kind of widget with these values.
     pub fn with(&self, values: &[&str]) -> Result<Self, Refusal> {
         let at = |x: &str, y: &str| {
-            Ok::<Self, Refusal>(Self { left: coordinate(x)?, top: coordinate(y)?, ..Self::of(self.kind) })
+            Ok::<Self, Refusal>(Self {
+                left: coordinate(x)?,
+                top: coordinate(y)?,
+                ..Self::of(self.kind)
+            })
         };
         let within = |[left, top, right, bottom]: [&str; 4]| {
             Ok::<Self, Refusal>(Self {
@@ -120,16 +134,26 @@ impl Widget {
             })
         };
         Ok(match (self.kind, values) {
-            (Kind::String, &[x, y, text]) => Self { text: cells_of(text), ..at(x, y)? },
-            (Kind::Title, &[text]) => Self { text: cells_of(text), ..at("1", "1")? },
-            (Kind::Hbar | Kind::Vbar, &[x, y, dots]) => Self { amount: number(dots), ..at(x, y)? },
+            (Kind::String, &[x, y, text]) => Self {
+                text: cells_of(text),
+                ..at(x, y)?
+            },
+            (Kind::Title, &[text]) => Self {
+                text: cells_of(text),
+                ..at("1", "1")?
+            },
+            (Kind::Hbar | Kind::Vbar, &[x, y, dots]) => Self {
+                amount: number(dots),
+                ..at(x, y)?
+            },
             (Kind::Icon, &[x, y, name]) => Self {
                 text: lines::plain(one_of(&name.to_uppercase(), &ICONS, "Invalid icon name")?),
                 ..at(x, y)?
             },
-            (Kind::Num, &[x, digit]) => {
-                Self { amount: coordinate(digit).or(Err("Invalid number"))?, ..at(x, "1")? }
-            }
+            (Kind::Num, &[x, digit]) => Self {
+                amount: coordinate(digit).or(Err("Invalid number"))?,
+                ..at(x, "1")?
+            },
             (Kind::Scroller, &[left, top, right, bottom, way, speed, text]) => Self {
                 direction: direction(way, "hvm")?,
                 speed: number(speed),

@@ -56,19 +56,31 @@ pub fn text(word: &str) -> String {
 /// The number that the word begins with, or 0. Clients send such things as `12.5`.
 pub fn number(word: &str) -> i32 {
     let word = word.trim_start();
-    let digits = word.strip_prefix(['-', '+']).unwrap_or(word).chars().map_while(|digit| digit.to_digit(10));
-    let size = digits.fold(0_i32, |size, digit| size.saturating_mul(10).saturating_add_unsigned(digit));
+    let digits = word
+        .strip_prefix(['-', '+'])
+        .unwrap_or(word)
+        .chars()
+        .map_while(|digit| digit.to_digit(10));
+    let size = digits.fold(0_i32, |size, digit| {
+        size.saturating_mul(10).saturating_add_unsigned(digit)
+    });
     if word.starts_with('-') { -size } else { size }
 }
 
 /// A number that may not be negative.
 pub fn coordinate(word: &str) -> Result<i32, Refusal> {
-    word.starts_with(|first: char| first.is_ascii_digit()).then(|| number(word)).ok_or("Invalid coordinates")
+    word.starts_with(|first: char| first.is_ascii_digit())
+        .then(|| number(word))
+        .ok_or("Invalid coordinates")
 }
 
 /// The value that is listed for `word`.
 pub fn one_of<T: Copy>(word: &str, choices: &[(&str, T)], refusal: Refusal) -> Result<T, Refusal> {
-    choices.iter().find(|(name, _)| *name == word).map(|&(_, value)| value).ok_or(refusal)
+    choices
+        .iter()
+        .find(|(name, _)| *name == word)
+        .map(|&(_, value)| value)
+        .ok_or(refusal)
 }
 
 #[cfg(test)]
@@ -77,16 +89,25 @@ mod tests {
 
     #[test]
     fn quotes_and_escapes() {
-        assert_eq!(split(br#"a	"b {c" {d "e} "" f\ g\t"#).unwrap(), ["a", "b {c", "d \"e", "", "f g\t"]);
+        assert_eq!(
+            split(br#"a	"b {c" {d "e} "" f\ g\t"#).unwrap(),
+            ["a", "b {c", "d \"e", "", "f g\t"]
+        );
         assert!(
-            split(b"a {b").is_err() && split(&b"a ".repeat(39)).is_ok() && split(&b"a ".repeat(40)).is_err()
+            split(b"a {b").is_err()
+                && split(&b"a ".repeat(39)).is_ok()
+                && split(&b"a ".repeat(40)).is_err()
         );
     }
 
     #[test]
     fn text_is_utf8_where_it_can_be() {
         assert_eq!(
-            split(b"caf\xe9 caf\xc3\xa9").unwrap().iter().map(|word| text(word)).collect::<Vec<_>>(),
+            split(b"caf\xe9 caf\xc3\xa9")
+                .unwrap()
+                .iter()
+                .map(|word| text(word))
+                .collect::<Vec<_>>(),
             ["café"; 2]
         );
     }

@@ -23,10 +23,20 @@ fn check_size(width: u32, height: u32) -> io::Result<()> {
 /// The decoder loses its place after a frame that has no data at all, so each such frame is given a byte.
 fn with_data_in_every_frame(bytes: &[u8]) -> Vec<u8> {
     let byte = |at: usize| bytes.get(at).map_or(0, |&byte| usize::from(byte));
-    let palette = |flags: usize| if flags & 0x80 == 0 { 0 } else { 6 << (flags & 7) };
+    let palette = |flags: usize| {
+        if flags & 0x80 == 0 {
+            0
+        } else {
+            6 << (flags & 7)
+        }
+    };
     let (mut mended, mut copied, mut at) = (Vec::new(), 0, 13 + palette(byte(10)));
     while let Some(&kind @ (b'!' | b',')) = bytes.get(at) {
-        at += if kind == b'!' { 2 } else { 11 + palette(byte(at + 9)) };
+        at += if kind == b'!' {
+            2
+        } else {
+            11 + palette(byte(at + 9))
+        };
         if kind == b',' && bytes.get(at) == Some(&0) {
             mended.extend([&bytes[std::mem::replace(&mut copied, at)..at], &[1, 0]].concat());
         }
@@ -53,10 +63,13 @@ pub(super) fn decode(bytes: &[u8], mut show: impl FnMut(&RgbaImage, Duration)) -
             // A file that lacks its end is played as far as it goes.
             Ok(None) | Err(_) if count > 0 => break,
             outcome => {
-                return Err(outcome.err().map_or(io::Error::other("it has no frame"), io::Error::other));
+                return Err(outcome
+                    .err()
+                    .map_or(io::Error::other("it has no frame"), io::Error::other));
             }
         };
-        let [left, top, width, height] = [frame.left, frame.top, frame.width, frame.height].map(u32::from);
+        let [left, top, width, height] =
+            [frame.left, frame.top, frame.width, frame.height].map(u32::from);
         check_size(width, height)?;
         if canvas.is_empty() {
             canvas = RgbaImage::new(width, height);
@@ -70,12 +83,23 @@ pub(super) fn decode(bytes: &[u8], mut show: impl FnMut(&RgbaImage, Duration)) -
         let mut pixels = RgbaImage::new(width, height);
         // An empty frame only passes time.
         if !pixels.is_empty() {
-            decoder.read_into_buffer(&mut pixels).map_err(io::Error::other)?;
+            decoder
+                .read_into_buffer(&mut pixels)
+                .map_err(io::Error::other)?;
         }
         let before = (frame.dispose == DisposalMethod::Previous).then(|| canvas.clone());
-        paint(&mut canvas, (left, top), &pixels, |pixel| (pixel[3] > 0).then_some(pixel));
+        paint(&mut canvas, (left, top), &pixels, |pixel| {
+            (pixel[3] > 0).then_some(pixel)
+        });
         // Files count on browsers' taking a very short delay for a tenth of a second.
-        show(&canvas, Duration::from_millis(if frame.delay < 2 { 100 } else { 10 * u64::from(frame.delay) }));
+        show(
+            &canvas,
+            Duration::from_millis(if frame.delay < 2 {
+                100
+            } else {
+                10 * u64::from(frame.delay)
+            }),
+        );
         if frame.dispose == DisposalMethod::Background {
             paint(&mut canvas, (left, top), &pixels, |_| Some(Rgba([0; 4])));
         }
@@ -94,7 +118,10 @@ fn paint(
     colour: impl Fn(Rgba<u8>) -> Option<Rgba<u8>>,
 ) {
     for (x, y, &pixel) in frame.enumerate_pixels() {
-        if let Some((place, colour)) = canvas.get_pixel_mut_checked(left + x, top + y).zip(colour(pixel)) {
+        if let Some((place, colour)) = canvas
+            .get_pixel_mut_checked(left + x, top + y)
+            .zip(colour(pixel))
+        {
             *place = colour;
         }
     }

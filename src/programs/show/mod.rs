@@ -55,27 +55,34 @@ impl Show {
             true => Box::new(io::stdin()),
             // Merely opening a device can do something.
             false
-                if self
-                    .picture
-                    .metadata()
-                    .is_ok_and(|metadata| !metadata.is_file() && !metadata.file_type().is_fifo()) =>
+                if self.picture.metadata().is_ok_and(|metadata| {
+                    !metadata.is_file() && !metadata.file_type().is_fifo()
+                }) =>
             {
-                return Err(Kind::Data.because(format!("{name} is not a plain file; give a picture")));
+                return Err(
+                    Kind::Data.because(format!("{name} is not a plain file; give a picture"))
+                );
             }
             false => Box::new(File::open(&self.picture).or_fail(Kind::NoInput, &doing)?),
         };
-        file.take(LARGEST_FILE + 1).read_to_end(&mut bytes).or_fail(Kind::NoInput, &doing)?;
+        file.take(LARGEST_FILE + 1)
+            .read_to_end(&mut bytes)
+            .or_fail(Kind::NoInput, &doing)?;
         if bytes.len() as u64 > LARGEST_FILE {
-            return Err(Kind::Data.because(format!("{name} is larger than 128 MiB; make a smaller copy")));
+            return Err(Kind::Data.because(format!(
+                "{name} is larger than 128 MiB; make a smaller copy"
+            )));
         }
         Ok(bytes)
     }
 
     fn decode(&self, bytes: &[u8], screen: Size) -> ImageResult<Animation> {
-        let convert =
-            |picture: RgbaImage| contrast::to_dots(picture, screen, self.dither, self.fit, self.invert);
+        let convert = |picture: RgbaImage| {
+            contrast::to_dots(picture, screen, self.dither, self.fit, self.invert)
+        };
         let crop = (self.fit == Fit::Crop).then_some(screen);
-        let format = image::guess_format(bytes).or_else(|_| ImageFormat::from_path(&self.picture))?;
+        let format =
+            image::guess_format(bytes).or_else(|_| ImageFormat::from_path(&self.picture))?;
         if format != ImageFormat::Gif {
             return Ok(Animation {
                 frames: vec![(convert(still::decode(bytes, format, crop)?), Duration::ZERO)],
@@ -83,9 +90,17 @@ impl Show {
             });
         }
         let mut frames = Vec::new();
-        let loops =
-            gif::decode(bytes, |canvas, delay| frames.push((convert(still::reduced(canvas, crop)), delay)))?;
-        Ok(Animation { loops: if frames.len() > 1 { self.loops.unwrap_or(loops) } else { 1 }, frames })
+        let loops = gif::decode(bytes, |canvas, delay| {
+            frames.push((convert(still::reduced(canvas, crop)), delay))
+        })?;
+        Ok(Animation {
+            loops: if frames.len() > 1 {
+                self.loops.unwrap_or(loops)
+            } else {
+                1
+            },
+            frames,
+        })
     }
 
     pub fn run(self, client: Client) -> Result<()> {
@@ -99,10 +114,13 @@ impl Show {
             dots: dots.art(),
             placement: Placement::front("show", keep),
         };
-        let Some((last, _)) = animation.frames.last() else { return Ok(()) };
+        let Some((last, _)) = animation.frames.last() else {
+            return Ok(());
+        };
         let mut due = Instant::now();
-        for (dots, delay) in
-            (0..animation.loops).flat_map(|_| &animation.frames).filter(|_| animation.frames.len() > 1)
+        for (dots, delay) in (0..animation.loops)
+            .flat_map(|_| &animation.frames)
+            .filter(|_| animation.frames.len() > 1)
         {
             client.sleep_until(due)?;
             client.show(request(dots, false))?;

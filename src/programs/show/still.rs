@@ -3,8 +3,8 @@
 use std::io::{self, Cursor};
 
 use image::{
-    DynamicImage, GenericImageView, ImageDecoder, ImageFormat, ImageReader, ImageResult, Limits, Rgba,
-    RgbaImage,
+    DynamicImage, GenericImageView, ImageDecoder, ImageFormat, ImageReader, ImageResult, Limits,
+    Rgba, RgbaImage,
 };
 
 use crate::frame::Size;
@@ -19,7 +19,8 @@ const SPARE_MEMORY: u64 = 24 << 20;
 /// An allocation that fails aborts the program, so the memory is asked for beforehand in a way that can fail.
 pub(super) fn check_memory(bytes: u64) -> io::Result<()> {
     let (wanted, mut trial) = (bytes + SPARE_MEMORY, Vec::<u8>::new());
-    let is_there = usize::try_from(wanted).is_ok_and(|wanted| trial.try_reserve_exact(wanted).is_ok());
+    let is_there =
+        usize::try_from(wanted).is_ok_and(|wanted| trial.try_reserve_exact(wanted).is_ok());
     std::hint::black_box(trial);
     is_there.then_some(()).ok_or_else(|| {
         io::Error::other(format!(
@@ -30,10 +31,20 @@ pub(super) fn check_memory(bytes: u64) -> io::Result<()> {
 }
 
 /// With `crop`, only that much of the top left corner is kept.
-pub(super) fn decode(bytes: &[u8], format: ImageFormat, crop: Option<Size>) -> ImageResult<RgbaImage> {
-    let (mut reader, mut limits) = (ImageReader::with_format(Cursor::new(bytes), format), Limits::default());
-    (limits.max_image_width, limits.max_image_height, limits.max_alloc) =
-        (Some(LARGEST_SIDE), Some(LARGEST_SIDE), Some(MAX_MEMORY));
+pub(super) fn decode(
+    bytes: &[u8],
+    format: ImageFormat,
+    crop: Option<Size>,
+) -> ImageResult<RgbaImage> {
+    let (mut reader, mut limits) = (
+        ImageReader::with_format(Cursor::new(bytes), format),
+        Limits::default(),
+    );
+    (
+        limits.max_image_width,
+        limits.max_image_height,
+        limits.max_alloc,
+    ) = (Some(LARGEST_SIDE), Some(LARGEST_SIDE), Some(MAX_MEMORY));
     reader.limits(limits.clone());
     let mut decoder = reader.into_decoder()?;
     limits.reserve(decoder.total_bytes())?;
@@ -54,22 +65,42 @@ pub(super) fn decode(bytes: &[u8], format: ImageFormat, crop: Option<Size>) -> I
 }
 
 /// Averages squares of pixels, each by how opaque it is.
-pub(super) fn reduced(picture: &impl GenericImageView<Pixel = Rgba<u8>>, crop: Option<Size>) -> RgbaImage {
+pub(super) fn reduced(
+    picture: &impl GenericImageView<Pixel = Rgba<u8>>,
+    crop: Option<Size>,
+) -> RgbaImage {
     let (width, height) = picture.dimensions();
-    let (width, height) =
-        crop.map_or((width, height), |crop| (width.min(crop.width as u32), height.min(crop.height as u32)));
+    let (width, height) = crop.map_or((width, height), |crop| {
+        (width.min(crop.width as u32), height.min(crop.height as u32))
+    });
     let side = width.max(height).div_ceil(WORKING_SIDE).max(1);
-    RgbaImage::from_fn(width.div_ceil(side), height.div_ceil(side), |column, row| {
-        let (mut sums, mut count) = ([0_u32; 4], 0);
-        for y in row * side..height.min((row + 1) * side) {
-            for x in column * side..width.min((column + 1) * side) {
-                let [red, green, blue, alpha] = picture.get_pixel(x, y).0.map(u32::from);
-                sums =
-                    [sums[0] + red * alpha, sums[1] + green * alpha, sums[2] + blue * alpha, sums[3] + alpha];
-                count += 1;
+    RgbaImage::from_fn(
+        width.div_ceil(side),
+        height.div_ceil(side),
+        |column, row| {
+            let (mut sums, mut count) = ([0_u32; 4], 0);
+            for y in row * side..height.min((row + 1) * side) {
+                for x in column * side..width.min((column + 1) * side) {
+                    let [red, green, blue, alpha] = picture.get_pixel(x, y).0.map(u32::from);
+                    sums = [
+                        sums[0] + red * alpha,
+                        sums[1] + green * alpha,
+                        sums[2] + blue * alpha,
+                        sums[3] + alpha,
+                    ];
+                    count += 1;
+                }
             }
-        }
-        let weight = sums[3].max(1);
-        Rgba([sums[0] / weight, sums[1] / weight, sums[2] / weight, sums[3] / count].map(|level| level as u8))
-    })
+            let weight = sums[3].max(1);
+            Rgba(
+                [
+                    sums[0] / weight,
+                    sums[1] / weight,
+                    sums[2] / weight,
+                    sums[3] / count,
+                ]
+                .map(|level| level as u8),
+            )
+        },
+    )
 }

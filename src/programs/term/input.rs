@@ -31,9 +31,15 @@ pub(super) enum Input {
 impl Input {
     pub(super) fn of_this_process() -> Self {
         let input = io::stdin();
-        match input.as_fd().try_clone_to_owned().and_then(|own| File::from(own).metadata()) {
+        match input
+            .as_fd()
+            .try_clone_to_owned()
+            .and_then(|own| File::from(own).metadata())
+        {
             Ok(metadata) if metadata.file_type().is_char_device() => Self::None,
-            Ok(_) if is_ready(input.as_fd(), PollFlags::POLLIN, FIRST_BYTE_MILLISECONDS) => Self::Data,
+            Ok(_) if is_ready(input.as_fd(), PollFlags::POLLIN, FIRST_BYTE_MILLISECONDS) => {
+                Self::Data
+            }
             Ok(_) => Self::SilentPipe,
             Err(_) => Self::None,
         }
@@ -53,14 +59,19 @@ pub(super) fn type_into(mut pty: File) -> io::Result<()> {
         let mut typed = buffer[..count].to_vec();
         if modes.local_flags.contains(LocalFlags::ICANON) {
             let quoted = |byte: u8| {
-                (byte.is_ascii_control() && byte != b'\n').then_some(LITERAL_NEXT).into_iter().chain([byte])
+                (byte.is_ascii_control() && byte != b'\n')
+                    .then_some(LITERAL_NEXT)
+                    .into_iter()
+                    .chain([byte])
             };
             typed = typed.into_iter().flat_map(quoted).collect();
             // After part of a line this passes that part on. On its own, it ends the input.
             typed.extend((typed.last() != Some(&b'\n')).then_some(END_OF_FILE));
         }
         while !typed.is_empty() {
-            match is_ready(pty.as_fd(), PollFlags::POLLOUT, PollTimeout::NONE).then(|| pty.write(&typed)) {
+            match is_ready(pty.as_fd(), PollFlags::POLLOUT, PollTimeout::NONE)
+                .then(|| pty.write(&typed))
+            {
                 Some(Ok(written)) => drop(typed.drain(..written)),
                 Some(Err(error)) if error.kind() != io::ErrorKind::WouldBlock => return Err(error),
                 _ => {}

@@ -58,7 +58,9 @@ fn repeat_on_stderr(output: &[u8]) {
         .map(|line| lines::text_of(&line))
         .filter(|line| !line.trim().is_empty())
         .collect();
-    shown[shown.len().saturating_sub(LAST_LINES)..].iter().for_each(say_to_stderr);
+    shown[shown.len().saturating_sub(LAST_LINES)..]
+        .iter()
+        .for_each(say_to_stderr);
 }
 
 /// A program that catches the signal to tidy up exits with 128 more than its number, as a shell does.
@@ -68,18 +70,30 @@ fn was_ended_by(exit: ExitStatus, signal: Signal) -> bool {
 
 impl Term {
     fn spawn(&self, cells: Size) -> io::Result<(File, Child)> {
-        let size =
-            Winsize { ws_row: cells.height as u16, ws_col: cells.width as u16, ws_xpixel: 0, ws_ypixel: 0 };
+        let size = Winsize {
+            ws_row: cells.height as u16,
+            ws_col: cells.width as u16,
+            ws_xpixel: 0,
+            ws_ypixel: 0,
+        };
         let pty = tty::open_pty(Some(&size))?;
         let input = Input::of_this_process();
         let mut command = Command::new(&self.program[0]);
         command
             .args(&self.program[1..])
-            .stdin(if input == Input::Data { Stdio::inherit() } else { pty.slave.try_clone()?.into() })
+            .stdin(if input == Input::Data {
+                Stdio::inherit()
+            } else {
+                pty.slave.try_clone()?.into()
+            })
             .stdout(pty.slave.try_clone()?)
             .stderr(pty.slave);
         // A terminal without colours, so that programs mark things with reverse video.
-        command.env("TERM", "vt220").env_remove("COLUMNS").env_remove("LINES").env_remove("COLORTERM");
+        command
+            .env("TERM", "vt220")
+            .env_remove("COLUMNS")
+            .env_remove("LINES")
+            .env_remove("COLORTERM");
         if std::env::var_os("LANG").is_none() {
             command.env("LANG", "C.UTF-8");
         }
@@ -95,37 +109,47 @@ impl Term {
     /// Returns how the program ended.
     pub fn run(self, mut client: ReconnectingClient) -> Result<ExitStatus> {
         let status = client.status();
-        let font = self
-            .font
-            .as_ref()
-            .map_or(status.text_font(), |cell| Font::for_panel(status.is_character, cell == "4x6"));
+        let font = self.font.as_ref().map_or(status.text_font(), |cell| {
+            Font::for_panel(status.is_character, cell == "4x6")
+        });
         let (small, cells) = (font == Font::Small, font.cells_on(status.screen()));
         let catch = || {
             let (read, write) = UnixStream::pair()?;
-            SignalDelivery::with_pipe(read, write, SignalOnly, [SIGCHLD, SIGTERM, SIGINT, SIGQUIT, SIGHUP])
+            SignalDelivery::with_pipe(
+                read,
+                write,
+                SignalOnly,
+                [SIGCHLD, SIGTERM, SIGINT, SIGQUIT, SIGHUP],
+            )
         };
         let mut signals = catch().or_fail(Kind::System, "cannot catch signals")?;
         let mut screen = Screen::new(cells);
         let request = |screen: &Screen, keep: bool| {
             let page = screen.page();
             Request::Text {
-                page: Page { small, cursor: page.cursor.filter(|_| !keep), ..page },
+                page: Page {
+                    small,
+                    cursor: page.cursor.filter(|_| !keep),
+                    ..page
+                },
                 placement: Placement::front("term", keep),
             }
         };
         // The layer comes before the keys, so that the program gets none while it is not seen.
         client.show(request(&screen, false))?;
         client.listen(true, KeyReport::Mapped)?;
-        let (mut pty, mut child) = self
-            .spawn(cells)
-            .unwrap_or_else(|error| std::process::exit(super::cannot_start(&self.program[0], &error)));
+        let (mut pty, mut child) = self.spawn(cells).unwrap_or_else(|error| {
+            std::process::exit(super::cannot_start(&self.program[0], &error))
+        });
 
         let (mut is_open, mut unshown_since, mut last_output) = (true, None::<Instant>, Vec::new());
         let mut last_signal = None;
         loop {
             let watched = [signals.get_read().as_fd(), pty.as_fd()];
-            let is_quiet = !client
-                .wait(&watched[..1 + usize::from(is_open)], unshown_since.map(|_| Instant::now() + SETTLE));
+            let is_quiet = !client.wait(
+                &watched[..1 + usize::from(is_open)],
+                unshown_since.map(|_| Instant::now() + SETTLE),
+            );
             for signal in signals
                 .pending()
                 .filter(|&signal| signal != SIGCHLD)
@@ -134,7 +158,9 @@ impl Term {
                 let _ = killpg(Pid::from_raw(child.id() as i32), signal);
                 last_signal = Some(signal);
             }
-            let exit = child.try_wait().or_fail(Kind::System, "cannot wait for the program")?;
+            let exit = child
+                .try_wait()
+                .or_fail(Kind::System, "cannot wait for the program")?;
             // Once the program has exited, everything that it wrote is read at once.
             for _ in 0..if exit.is_some() { 64 } else { 1 } {
                 let mut buffer = [0; 4096];
@@ -145,11 +171,15 @@ impl Term {
                         last_output.extend(&buffer[..count]);
                         last_output.drain(..last_output.len().saturating_sub(LAST_BYTES));
                     }
-                    outcome => is_open = outcome.is_err_and(|error| error.raw_os_error() != Some(libc::EIO)),
+                    outcome => {
+                        is_open =
+                            outcome.is_err_and(|error| error.raw_os_error() != Some(libc::EIO))
+                    }
                 }
             }
             if let Some(exit) = exit {
-                if !exit.success() && !last_signal.is_some_and(|signal| was_ended_by(exit, signal)) {
+                if !exit.success() && !last_signal.is_some_and(|signal| was_ended_by(exit, signal))
+                {
                     repeat_on_stderr(&last_output);
                 }
                 let outcome = if self.keep {
@@ -159,7 +189,10 @@ impl Term {
                 };
                 return outcome.map(|()| exit);
             }
-            if unshown_since.take_if(|since| is_quiet || since.elapsed() >= LONGEST_WAIT).is_some() {
+            if unshown_since
+                .take_if(|since| is_quiet || since.elapsed() >= LONGEST_WAIT)
+                .is_some()
+            {
                 client.show(request(&screen, false))?;
             }
             // A program that does not read its keys loses them, as on any terminal.

@@ -38,7 +38,14 @@ impl vt100::Callbacks for Reports {
     ) {
         if (first, letter) == (None, 'n') && parameters == [[6]] {
             let (row, column) = screen.cursor_position();
-            self.0.extend(format!("\x1b[{};{}R", row + 1, column.min(screen.size().1.get() - 1) + 1).bytes());
+            self.0.extend(
+                format!(
+                    "\x1b[{};{}R",
+                    row + 1,
+                    column.min(screen.size().1.get() - 1) + 1
+                )
+                .bytes(),
+            );
         }
     }
 }
@@ -56,11 +63,17 @@ pub(super) struct Screen {
 fn shows_nothing(bytes: &[u8]) -> bool {
     const LONGEST: usize = 64;
     let is_mode = |sequence: &[u8]| {
-        let parameters =
-            sequence.iter().take_while(|&&byte| byte == b'[' || (b'0'..=b'?').contains(&byte)).count();
+        let parameters = sequence
+            .iter()
+            .take_while(|&&byte| byte == b'[' || (b'0'..=b'?').contains(&byte))
+            .count();
         matches!(sequence[parameters..], [] | [b'm' | b'h' | b'l'])
     };
-    let bytes: Vec<u8> = bytes.iter().copied().filter(|&byte| byte != b'\r').collect();
+    let bytes: Vec<u8> = bytes
+        .iter()
+        .copied()
+        .filter(|&byte| byte != b'\r')
+        .collect();
     let mut pieces = bytes.split(|&byte| byte == ESC);
     bytes.len() < LONGEST && pieces.next() == Some(&[]) && pieces.all(is_mode)
 }
@@ -68,8 +81,13 @@ fn shows_nothing(bytes: &[u8]) -> bool {
 /// A wide character takes two cells. Kana has its voicing mark in the second.
 fn character_at(screen: &vt100::Screen, row: u16, column: u16) -> char {
     let letter = |column: u16| screen.cell(row, column)?.contents().nfc().next();
-    match screen.cell(row, column).is_some_and(vt100::Cell::is_wide_continuation) {
-        true => letter(column.saturating_sub(1)).and_then(|letter| half_width(letter).nth(1)).unwrap_or(' '),
+    match screen
+        .cell(row, column)
+        .is_some_and(vt100::Cell::is_wide_continuation)
+    {
+        true => letter(column.saturating_sub(1))
+            .and_then(|letter| half_width(letter).nth(1))
+            .unwrap_or(' '),
         false => letter(column).unwrap_or(' '),
     }
 }
@@ -77,9 +95,19 @@ fn character_at(screen: &vt100::Screen, row: u16, column: u16) -> char {
 impl Screen {
     pub(super) fn new(cells: Size) -> Self {
         let count = |cells: usize| NonZero::new(cells as u16).unwrap_or(NonZero::<u16>::MIN);
-        let parser =
-            vt100::Parser::new_with_callbacks(count(cells.height), count(cells.width), 0, Reports::default());
-        Self { parser, state: State::Text, draws_lines: [false; 2], active_set: 0, held: Vec::new() }
+        let parser = vt100::Parser::new_with_callbacks(
+            count(cells.height),
+            count(cells.width),
+            0,
+            Reports::default(),
+        );
+        Self {
+            parser,
+            state: State::Text,
+            draws_lines: [false; 2],
+            active_set: 0,
+            held: Vec::new(),
+        }
     }
 
     /// Returns what the terminal says back.
@@ -88,17 +116,27 @@ impl Screen {
         for &byte in bytes {
             match (std::mem::take(&mut self.state), byte) {
                 (_, ESC) => self.state = State::Escape,
-                (State::Escape, b'(' | b')') => self.state = State::Designate(usize::from(byte - b'(')),
+                (State::Escape, b'(' | b')') => {
+                    self.state = State::Designate(usize::from(byte - b'('))
+                }
                 (State::Escape, b'D') => plain.push(b'\n'),
                 (State::Escape, b'E') => plain.extend(b"\r\n"),
                 (State::Escape, _) => {
                     plain.extend([ESC, byte]);
-                    self.state = if byte == b'[' { State::Sequence } else { State::Text };
+                    self.state = if byte == b'[' {
+                        State::Sequence
+                    } else {
+                        State::Text
+                    };
                 }
                 (State::Designate(set), _) => self.draws_lines[set] = byte == b'0',
                 (State::Sequence, _) => {
                     plain.push(byte);
-                    self.state = if byte < b'@' { State::Sequence } else { State::Text };
+                    self.state = if byte < b'@' {
+                        State::Sequence
+                    } else {
+                        State::Text
+                    };
                 }
                 (State::Text, 0x0e | 0x0f) => self.active_set = usize::from(byte == 0x0e),
                 (State::Text, b'`'..=b'~') if self.draws_lines[self.active_set] => {
@@ -114,8 +152,10 @@ impl Screen {
                 (State::Text, _) => plain.push(byte),
             }
         }
-        let last_newline =
-            plain.iter().rposition(|&byte| byte == b'\n').filter(|&at| shows_nothing(&plain[at + 1..]));
+        let last_newline = plain
+            .iter()
+            .rposition(|&byte| byte == b'\n')
+            .filter(|&at| shows_nothing(&plain[at + 1..]));
         let (body, end) = plain.split_at(last_newline.unwrap_or(plain.len()));
         self.parser.process(body);
         let screen = self.parser.screen();
@@ -132,13 +172,19 @@ impl Screen {
         let screen = self.parser.screen();
         let (rows, columns) = (screen.size().0.get(), screen.size().1.get());
         let rows_of = |mark: &dyn Fn(u16, u16) -> char| {
-            (0..rows).map(|row| (0..columns).map(|column| mark(row, column)).collect()).collect()
+            (0..rows)
+                .map(|row| (0..columns).map(|column| mark(row, column)).collect())
+                .collect()
         };
         let (row, column) = screen.cursor_position();
         Page {
             lines: rows_of(&|row, column| character_at(screen, row, column)),
             reverse: rows_of(&|row, column| {
-                if screen.cell(row, column).is_some_and(vt100::Cell::inverse) { '#' } else { '.' }
+                if screen.cell(row, column).is_some_and(vt100::Cell::inverse) {
+                    '#'
+                } else {
+                    '.'
+                }
             }),
             cursor: (!screen.hide_cursor() && self.held.is_empty())
                 .then_some([column.min(columns - 1).into(), row.into()]),
@@ -149,7 +195,14 @@ impl Screen {
     /// What the key with this evdev name sends.
     pub(super) fn bytes_of(&self, key: &str) -> String {
         let arrow = |letter: char| {
-            format!("\x1b{}{letter}", if self.parser.screen().application_cursor() { 'O' } else { '[' })
+            format!(
+                "\x1b{}{letter}",
+                if self.parser.screen().application_cursor() {
+                    'O'
+                } else {
+                    '['
+                }
+            )
         };
         let text = match key.trim_start_matches("KEY_") {
             "UP" => return arrow('A'),
@@ -201,7 +254,10 @@ mod tests {
             let mut screen = Screen::new(Size::new(3, 2));
             screen.feed(&output[..cut]);
             screen.feed(&output[cut..]);
-            assert_eq!((screen.page().lines.join("|"), screen.page().cursor), ("one|two".to_owned(), None));
+            assert_eq!(
+                (screen.page().lines.join("|"), screen.page().cursor),
+                ("one|two".to_owned(), None)
+            );
             screen.feed(b"x");
             assert_eq!(screen.page().lines, ["two", "x  "]);
         }
@@ -209,6 +265,9 @@ mod tests {
 
     #[test]
     fn reports_the_cursor() {
-        assert_eq!(Screen::new(Size::new(5, 2)).feed(b"ab\x1b[6n"), b"\x1b[1;3R");
+        assert_eq!(
+            Screen::new(Size::new(5, 2)).feed(b"ab\x1b[6n"),
+            b"\x1b[1;3R"
+        );
     }
 }

@@ -23,13 +23,27 @@ impl Canvas {
         let font = Font::for_panel(is_character, false);
         let size = font.cells_on(screen);
         let lines = vec![vec![Cell::BLANK; size.width]; size.height];
-        Self { is_character, size, cell: font.cell(), dots: Bitmap::new(screen), cursor: None, lines }
+        Self {
+            is_character,
+            size,
+            cell: font.cell(),
+            dots: Bitmap::new(screen),
+            cursor: None,
+            lines,
+        }
     }
 
     /// Replaces whatever was in these cells, dots too. What runs past the edge is cut.
     pub fn put(&mut self, column: usize, row: usize, cells: &[Cell]) {
-        let Some(line) = self.lines.get_mut(row) else { return };
-        let count = line.iter_mut().skip(column).zip(cells).map(|(place, cell)| *place = *cell).count();
+        let Some(line) = self.lines.get_mut(row) else {
+            return;
+        };
+        let count = line
+            .iter_mut()
+            .skip(column)
+            .zip(cells)
+            .map(|(place, cell)| *place = *cell)
+            .count();
         if count > 0 {
             self.dots.fill(
                 column * self.cell.width,
@@ -57,7 +71,10 @@ impl Canvas {
             .saturating_sub(start + right.len())
             .max(usize::from(start > 0 && !right.is_empty()));
         cells.extend(std::iter::repeat_n(Cell::BLANK, gap).chain(right));
-        self.lines.get_mut(row).into_iter().for_each(|line| line.clone_from(&cells));
+        self.lines
+            .get_mut(row)
+            .into_iter()
+            .for_each(|line| line.clone_from(&cells));
         start..start + gap
     }
 
@@ -69,14 +86,29 @@ impl Canvas {
     pub fn gauge(&mut self, left: usize, top: usize, size: Size, share: f64) {
         let filled = |width: usize| (share.clamp(0.0, 1.0) * width as f64).round() as usize;
         if self.is_character || size.height < 6 {
-            self.dots.fill(left, top + size.height.saturating_sub(1), Size::new(size.width, 1), true);
-            return self.dots.fill(left, top, Size::new(filled(size.width), size.height), true);
+            self.dots.fill(
+                left,
+                top + size.height.saturating_sub(1),
+                Size::new(size.width, 1),
+                true,
+            );
+            return self
+                .dots
+                .fill(left, top, Size::new(filled(size.width), size.height), true);
         }
         let (width, height) = (size.width.saturating_sub(2), size.height - 2);
-        self.dots.fill(left + 1, top, Size::new(width, size.height), true);
-        self.dots.fill(left, top + 1, Size::new(size.width, height), true);
-        self.dots.fill(left + 1, top + 1, Size::new(width, height), false);
-        self.dots.fill(left + 2, top + 2, Size::new(filled(width.saturating_sub(2)), height - 2), true);
+        self.dots
+            .fill(left + 1, top, Size::new(width, size.height), true);
+        self.dots
+            .fill(left, top + 1, Size::new(size.width, height), true);
+        self.dots
+            .fill(left + 1, top + 1, Size::new(width, height), false);
+        self.dots.fill(
+            left + 2,
+            top + 2,
+            Size::new(filled(width.saturating_sub(2)), height - 2),
+            true,
+        );
     }
 
     /// A gauge that fills these columns of a row of text.
@@ -85,20 +117,38 @@ impl Canvas {
         self.gauge(
             columns.start * width,
             row * height + usize::from(self.is_character),
-            Size::new(columns.len() * width, height - 1 - usize::from(self.is_character)),
+            Size::new(
+                columns.len() * width,
+                height - 1 - usize::from(self.is_character),
+            ),
             share,
         );
     }
 
     /// How many cells of the longest row are out of sight.
     pub fn overhang(&self) -> usize {
-        self.lines.iter().map(|line| line.len().saturating_sub(self.size.width)).max().unwrap_or(0)
+        self.lines
+            .iter()
+            .map(|line| line.len().saturating_sub(self.size.width))
+            .max()
+            .unwrap_or(0)
     }
 
     pub fn page(&self) -> Page {
-        let layout =
-            (self.overhang() > 0).then_some(Layout { overflow: Overflow::Scroll, ..Layout::default() });
-        let dots = if self.dots.count_on() > 0 { self.dots.art() } else { Vec::new() };
-        Page { layout, dots, cursor: self.cursor, ..Page::of_lines(&self.lines) }
+        let layout = (self.overhang() > 0).then_some(Layout {
+            overflow: Overflow::Scroll,
+            ..Layout::default()
+        });
+        let dots = if self.dots.count_on() > 0 {
+            self.dots.art()
+        } else {
+            Vec::new()
+        };
+        Page {
+            layout,
+            dots,
+            cursor: self.cursor,
+            ..Page::of_lines(&self.lines)
+        }
     }
 }

@@ -58,7 +58,12 @@ impl Editor {
                     format!("{:0digits$}", number.value)
                 }
             }
-            Value::Alpha(alpha) => alpha.text.chars().chain([END]).take(alpha.longest.max(1)).collect(),
+            Value::Alpha(alpha) => alpha
+                .text
+                .chars()
+                .chain([END])
+                .take(alpha.longest.max(1))
+                .collect(),
             Value::Address { text, is_v6: false } => ipv4(text)
                 .unwrap_or(Ipv4Addr::UNSPECIFIED)
                 .octets()
@@ -72,21 +77,38 @@ impl Editor {
                 .join(":"),
             _ => return None,
         };
-        Some(Self { characters: text.chars().collect(), position: 0, error: None })
+        Some(Self {
+            characters: text.chars().collect(),
+            position: 0,
+            error: None,
+        })
     }
 
     /// A password shows only the character that is being chosen.
     pub(super) fn text(&self, value: &Value) -> String {
-        let mask = if let Value::Alpha(alpha) = value { alpha.mask } else { None };
-        let shown =
-            |(at, &character): (usize, &char)| mask.filter(|_| at != self.position).unwrap_or(character);
-        self.characters.iter().take_while(|&&character| character != END).enumerate().map(shown).collect()
+        let mask = if let Value::Alpha(alpha) = value {
+            alpha.mask
+        } else {
+            None
+        };
+        let shown = |(at, &character): (usize, &char)| {
+            mask.filter(|_| at != self.position).unwrap_or(character)
+        };
+        self.characters
+            .iter()
+            .take_while(|&&character| character != END)
+            .enumerate()
+            .map(shown)
+            .collect()
     }
 
     pub(super) fn change(&mut self, value: &Value, is_up: bool) {
         let place = &mut self.characters[self.position];
         let all = alphabet(value, *place);
-        let index = all.iter().position(|character| character == place).unwrap_or(0);
+        let index = all
+            .iter()
+            .position(|character| character == place)
+            .unwrap_or(0);
         *place = all[(index + if is_up { 1 } else { all.len() - 1 }) % all.len()];
         self.error = None;
     }
@@ -114,11 +136,17 @@ impl Editor {
 
     /// Stores what was entered if it is valid, and says whether it was.
     pub(super) fn finish(&mut self, value: &mut Value) -> bool {
-        let entered: String = self.characters.iter().take_while(|&&character| character != END).collect();
+        let entered: String = self
+            .characters
+            .iter()
+            .take_while(|&&character| character != END)
+            .collect();
         self.error = match value {
             Value::Numeric(number) => {
-                let valid =
-                    entered.parse().ok().filter(|entered| (number.least..=number.most).contains(entered));
+                let valid = entered
+                    .parse()
+                    .ok()
+                    .filter(|entered| (number.least..=number.most).contains(entered));
                 valid
                     .map(|valid| number.value = valid)
                     .ok_or(format!("Use {} to {}", number.least, number.most))
@@ -130,11 +158,17 @@ impl Editor {
                 .err(),
             Value::Address { text, is_v6 } => {
                 let valid = if *is_v6 {
-                    entered.parse::<Ipv6Addr>().ok().map(|valid| valid.to_string())
+                    entered
+                        .parse::<Ipv6Addr>()
+                        .ok()
+                        .map(|valid| valid.to_string())
                 } else {
                     ipv4(&entered).map(|valid| valid.to_string())
                 };
-                valid.map(|valid| *text = valid).ok_or("Not an address".to_owned()).err()
+                valid
+                    .map(|valid| *text = valid)
+                    .ok_or("Not an address".to_owned())
+                    .err()
             }
             _ => None,
         };

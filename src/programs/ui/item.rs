@@ -23,7 +23,13 @@ pub struct Item<K> {
 
 impl<K> Item<K> {
     pub fn new(text: &str, value: Value) -> Self {
-        Self { text: text.to_owned(), is_hidden: false, previous: None, next: None, value }
+        Self {
+            text: text.to_owned(),
+            is_hidden: false,
+            previous: None,
+            next: None,
+            value,
+        }
     }
 }
 
@@ -58,7 +64,10 @@ pub enum Value {
 impl Value {
     /// Whether Enter gives it the whole screen.
     pub fn has_page(&self) -> bool {
-        !matches!(self, Self::Action | Self::Checkbox { .. } | Self::Ring { .. })
+        !matches!(
+            self,
+            Self::Action | Self::Checkbox { .. } | Self::Ring { .. }
+        )
     }
 }
 

@@ -68,21 +68,43 @@ pub struct Menu<K> {
 
 impl<K: Clone + Eq + Hash> Menu<K> {
     pub fn new(top: K, title: &str) -> Self {
-        let node =
-            Node { item: Item::new(title, Value::Menu { wraps: true }), parent: None, children: Vec::new() };
-        Self { nodes: HashMap::from([(top.clone(), node)]), top, open: None, events: Vec::new() }
+        let node = Node {
+            item: Item::new(title, Value::Menu { wraps: true }),
+            parent: None,
+            children: Vec::new(),
+        };
+        Self {
+            nodes: HashMap::from([(top.clone(), node)]),
+            top,
+            open: None,
+            events: Vec::new(),
+        }
     }
 
     /// `id` must be new.
     pub fn add(&mut self, parent: &K, id: K, item: Item<K>) {
-        self.nodes.get_mut(parent).into_iter().for_each(|parent| parent.children.push(id.clone()));
-        self.nodes.insert(id, Node { item, parent: Some(parent.clone()), children: Vec::new() });
+        self.nodes
+            .get_mut(parent)
+            .into_iter()
+            .for_each(|parent| parent.children.push(id.clone()));
+        self.nodes.insert(
+            id,
+            Node {
+                item,
+                parent: Some(parent.clone()),
+                children: Vec::new(),
+            },
+        );
     }
 
     /// Removes an item and all that is in it, and returns them.
     pub fn remove(&mut self, id: &K) -> Vec<(K, Item<K>)> {
         let parent = self.nodes.get(id).and_then(|node| node.parent.clone());
-        if self.open.as_ref().is_some_and(|open| self.ancestry(&open.id).any(|above| above == id)) {
+        if self
+            .open
+            .as_ref()
+            .is_some_and(|open| self.ancestry(&open.id).any(|above| above == id))
+        {
             self.go_to(parent.clone());
         }
         parent
@@ -103,8 +125,13 @@ impl<K: Clone + Eq + Hash> Menu<K> {
 
     /// If the item is being edited, that starts again from the new one.
     pub fn replace(&mut self, id: &K, item: Item<K>) {
-        let Some(node) = self.nodes.get_mut(id) else { return };
-        if let Some(open) = self.open.as_mut().filter(|open| open.id == *id && node.item.value != item.value)
+        let Some(node) = self.nodes.get_mut(id) else {
+            return;
+        };
+        if let Some(open) = self
+            .open
+            .as_mut()
+            .filter(|open| open.id == *id && node.item.value != item.value)
         {
             open.editor = Editor::of(&item.value);
         }
@@ -117,7 +144,9 @@ impl<K: Clone + Eq + Hash> Menu<K> {
     }
 
     pub fn is_empty(&self, id: &K) -> bool {
-        self.nodes.get(id).is_none_or(|node| node.children.is_empty())
+        self.nodes
+            .get(id)
+            .is_none_or(|node| node.children.is_empty())
     }
 
     /// The item that has the screen.
@@ -127,12 +156,19 @@ impl<K: Clone + Eq + Hash> Menu<K> {
 
     /// The visible items of the open menu, and which of them is chosen.
     pub(super) fn choices(&self) -> (Vec<&K>, usize) {
-        let children =
-            self.open.iter().filter_map(|open| self.nodes.get(&open.id)).flat_map(|node| &node.children);
-        let visible: Vec<&K> =
-            children.filter(|child| self.item(child).is_some_and(|item| !item.is_hidden)).collect();
+        let children = self
+            .open
+            .iter()
+            .filter_map(|open| self.nodes.get(&open.id))
+            .flat_map(|node| &node.children);
+        let visible: Vec<&K> = children
+            .filter(|child| self.item(child).is_some_and(|item| !item.is_hidden))
+            .collect();
         let chosen = self.open.as_ref().and_then(|open| open.chosen.as_ref());
-        let index = visible.iter().position(|&child| Some(child) == chosen).unwrap_or(0);
+        let index = visible
+            .iter()
+            .position(|&child| Some(child) == chosen)
+            .unwrap_or(0);
         (visible, index)
     }
 
@@ -142,14 +178,25 @@ impl<K: Clone + Eq + Hash> Menu<K> {
         self.open = target.and_then(|id| {
             let node = self.nodes.get(&id)?;
             Some(match node.item.value.has_page() {
-                true => Open { id, chosen: old.clone(), editor: Editor::of(&node.item.value) },
-                false => Open { id: node.parent.clone()?, chosen: Some(id), editor: None },
+                true => Open {
+                    id,
+                    chosen: old.clone(),
+                    editor: Editor::of(&node.item.value),
+                },
+                false => Open {
+                    id: node.parent.clone()?,
+                    chosen: Some(id),
+                    editor: None,
+                },
             })
         });
         let new = self.open_item().cloned();
         if old != new {
-            self.events
-                .extend(old.map(|id| (Event::Leave, id)).into_iter().chain(new.map(|id| (Event::Enter, id))));
+            self.events.extend(
+                old.map(|id| (Event::Leave, id))
+                    .into_iter()
+                    .chain(new.map(|id| (Event::Enter, id))),
+            );
         }
     }
 
@@ -164,7 +211,9 @@ impl<K: Clone + Eq + Hash> Menu<K> {
     }
 
     pub fn press(&mut self, key: Key) {
-        let Some(id) = self.open_item().cloned() else { return };
+        let Some(id) = self.open_item().cloned() else {
+            return;
+        };
         let jump = match self.item(&id).map(|item| &item.value) {
             Some(&Value::Menu { wraps }) => self.press_in_menu(&id, key, wraps),
             _ => self.press_in_page(id, key),
@@ -174,11 +223,16 @@ impl<K: Clone + Eq + Hash> Menu<K> {
 
     fn press_in_menu(&mut self, id: &K, key: Key, wraps: bool) -> Option<Jump<K>> {
         let (choices, index) = self.choices();
-        let (last, chosen) = (choices.len().saturating_sub(1), choices.get(index).copied().cloned());
+        let (last, chosen) = (
+            choices.len().saturating_sub(1),
+            choices.get(index).copied().cloned(),
+        );
         let moved = match key {
             Key::Left | Key::Escape => {
                 // An item without a page may have a way back of its own, as a step of a wizard does.
-                let own = chosen.and_then(|chosen| self.item(&chosen)).filter(|item| !item.value.has_page());
+                let own = chosen
+                    .and_then(|chosen| self.item(&chosen))
+                    .filter(|item| !item.value.has_page());
                 return own
                     .into_iter()
                     .chain(self.item(id))
@@ -221,8 +275,10 @@ impl<K: Clone + Eq + Hash> Menu<K> {
 
     fn press_in_page(&mut self, id: K, key: Key) -> Option<Jump<K>> {
         let item = &mut self.nodes.get_mut(&id)?.item;
-        let (back, onward) =
-            (item.previous.clone().or(Some(Jump::Close)), item.next.clone().or(Some(Jump::Close)));
+        let (back, onward) = (
+            item.previous.clone().or(Some(Jump::Close)),
+            item.next.clone().or(Some(Jump::Close)),
+        );
         match (&mut item.value, &mut self.open.as_mut()?.editor, key) {
             (_, _, Key::Escape) | (_, None, Key::Left) => return back,
             (_, None, Key::Enter) => return onward,
@@ -232,7 +288,11 @@ impl<K: Clone + Eq + Hash> Menu<K> {
                 } else {
                     (Event::Plus, *step)
                 };
-                number.value = number.value.saturating_add(step).min(number.most).max(number.least);
+                number.value = number
+                    .value
+                    .saturating_add(step)
+                    .min(number.most)
+                    .max(number.least);
                 self.events.push((event, id));
             }
             (value, Some(editor), Key::Up | Key::Down) => editor.change(value, key == Key::Up),

@@ -12,12 +12,22 @@ fn summary(value: &Value) -> String {
     match value {
         Value::Menu { wraps: true } => "→".to_owned(),
         Value::Menu { wraps: false } | Value::Action => String::new(),
-        Value::Checkbox { state: Check::Off, .. } => "[ ]".to_owned(),
-        Value::Checkbox { state: Check::On, .. } => "[x]".to_owned(),
-        Value::Checkbox { state: Check::Gray, .. } => "[-]".to_owned(),
+        Value::Checkbox {
+            state: Check::Off, ..
+        } => "[ ]".to_owned(),
+        Value::Checkbox {
+            state: Check::On, ..
+        } => "[x]".to_owned(),
+        Value::Checkbox {
+            state: Check::Gray, ..
+        } => "[-]".to_owned(),
         Value::Ring { choices, chosen } => choices.get(*chosen).cloned().unwrap_or_default(),
         Value::Slider { number, .. } | Value::Numeric(number) => number.value.to_string(),
-        Value::Alpha(alpha) => alpha.text.chars().map(|character| alpha.mask.unwrap_or(character)).collect(),
+        Value::Alpha(alpha) => alpha
+            .text
+            .chars()
+            .map(|character| alpha.mask.unwrap_or(character))
+            .collect(),
         Value::Address { text, .. } => text.clone(),
     }
 }
@@ -26,7 +36,10 @@ fn shortened(text: &str, room: usize) -> String {
     if text.chars().count() <= room {
         text.to_owned()
     } else {
-        text.chars().take(room.saturating_sub(1)).chain(['…']).collect()
+        text.chars()
+            .take(room.saturating_sub(1))
+            .chain(['…'])
+            .collect()
     }
 }
 
@@ -35,17 +48,27 @@ fn draw_title(canvas: &mut Canvas, title: &str, note: &str) -> usize {
     let has_room = title.chars().count() + note.chars().count() < canvas.size.width;
     let gap = canvas.spread(0, title, if has_room { note } else { "" });
     if !canvas.is_character && canvas.overhang() == 0 {
-        canvas.dots.fill(gap.start * 6 + 3, 3, Size::new((gap.len() * 6).saturating_sub(7), 1), true);
+        canvas.dots.fill(
+            gap.start * 6 + 3,
+            3,
+            Size::new((gap.len() * 6).saturating_sub(7), 1),
+            true,
+        );
     }
     if canvas.size.height > 4 { 2 } else { 1 }
 }
 
 fn draw_slider(canvas: &mut Canvas, title: &str, number: Number, labels: &[String; 2]) {
-    let row = draw_title(canvas, title, &number.value.to_string()).max((canvas.size.height - 1) / 2);
+    let row =
+        draw_title(canvas, title, &number.value.to_string()).max((canvas.size.height - 1) / 2);
     let share = (f64::from(number.value) - f64::from(number.least))
         / (f64::from(number.most) - f64::from(number.least)).max(1.0);
-    let [least, most] = [0, 1]
-        .map(|end| shortened(&labels[end], canvas.size.width / if canvas.size.height > 2 { 2 } else { 4 }));
+    let [least, most] = [0, 1].map(|end| {
+        shortened(
+            &labels[end],
+            canvas.size.width / if canvas.size.height > 2 { 2 } else { 4 },
+        )
+    });
     let columns = match canvas.size.height > 2 {
         true => {
             canvas.spread(row + 1, &least, &most);
@@ -58,22 +81,39 @@ fn draw_slider(canvas: &mut Canvas, title: &str, number: Number, labels: &[Strin
 
 fn draw_editor<K>(canvas: &mut Canvas, item: &Item<K>, editor: &Editor) {
     let width = canvas.size.width;
-    let row = draw_title(canvas, &shortened(editor.error.as_ref().unwrap_or(&item.text), width), "")
-        .max((canvas.size.height - 1) / 2);
+    let row = draw_title(
+        canvas,
+        &shortened(editor.error.as_ref().unwrap_or(&item.text), width),
+        "",
+    )
+    .max((canvas.size.height - 1) / 2);
     let hidden = (editor.position + 1).saturating_sub(width);
-    canvas.print(0, row, &editor.text(&item.value).chars().skip(hidden).collect::<String>());
+    canvas.print(
+        0,
+        row,
+        &editor
+            .text(&item.value)
+            .chars()
+            .skip(hidden)
+            .collect::<String>(),
+    );
     canvas.cursor = Some([editor.position - hidden, row]);
 }
 
 impl<K: Clone + Eq + Hash> Menu<K> {
     pub fn draw(&self, canvas: &mut Canvas) {
-        let Some((open, item)) = self.open.as_ref().and_then(|open| Some((open, self.item(&open.id)?)))
+        let Some((open, item)) = self
+            .open
+            .as_ref()
+            .and_then(|open| Some((open, self.item(&open.id)?)))
         else {
             return;
         };
         match (&item.value, &open.editor) {
             (_, Some(editor)) => draw_editor(canvas, item, editor),
-            (Value::Slider { number, labels, .. }, _) => draw_slider(canvas, &item.text, *number, labels),
+            (Value::Slider { number, labels, .. }, _) => {
+                draw_slider(canvas, &item.text, *number, labels)
+            }
             _ => self.draw_list(canvas, &item.text),
         }
     }
@@ -81,9 +121,20 @@ impl<K: Clone + Eq + Hash> Menu<K> {
     /// It turns by whole pages, so that most keys change only two rows.
     fn draw_list(&self, canvas: &mut Canvas, title: &str) {
         let (choices, chosen) = self.choices();
-        let top = draw_title(canvas, title, &format!("{}/{}", choices.len().min(chosen + 1), choices.len()));
-        let (rows, width) = (canvas.size.height.saturating_sub(top).max(1), canvas.size.width);
-        let items = choices.iter().filter_map(|id| self.item(id)).enumerate().skip(chosen / rows * rows);
+        let top = draw_title(
+            canvas,
+            title,
+            &format!("{}/{}", choices.len().min(chosen + 1), choices.len()),
+        );
+        let (rows, width) = (
+            canvas.size.height.saturating_sub(top).max(1),
+            canvas.size.width,
+        );
+        let items = choices
+            .iter()
+            .filter_map(|id| self.item(id))
+            .enumerate()
+            .skip(chosen / rows * rows);
         for (row, (index, item)) in (top..top + rows).zip(items) {
             let summary = summary(&item.value);
             // A question's mark belongs to its title.
@@ -94,15 +145,23 @@ impl<K: Clone + Eq + Hash> Menu<K> {
             };
             if index != chosen {
                 // Only the chosen row scrolls.
-                let summary =
-                    shortened(&summary, width.saturating_sub(text.chars().count() + 2).max(width / 4));
-                let room = width.saturating_sub(summary.chars().count() + usize::from(!summary.is_empty()));
+                let summary = shortened(
+                    &summary,
+                    width
+                        .saturating_sub(text.chars().count() + 2)
+                        .max(width / 4),
+                );
+                let room = width
+                    .saturating_sub(summary.chars().count() + usize::from(!summary.is_empty()));
                 canvas.spread(row, &shortened(&format!(" {text}"), room), &summary);
                 continue;
             }
             canvas.spread(row, &format!(">{text}"), &summary);
             let can_reverse = !canvas.is_character;
-            canvas.cells_mut(row).iter_mut().for_each(|cell| cell.reverse = can_reverse);
+            canvas
+                .cells_mut(row)
+                .iter_mut()
+                .for_each(|cell| cell.reverse = can_reverse);
         }
     }
 }

@@ -18,16 +18,33 @@ pub fn fewest_writes() -> Vec<[usize; WINDOW + 1]> {
     best[0].iter_mut().for_each(|modes| modes[0] = 0);
     let mut has_improved = true;
     while std::mem::take(&mut has_improved) {
-        for (case, pointer) in (0..CASES).flat_map(|case| (0..=WINDOW).map(move |pointer| (case, pointer))) {
-            let mut normal =
-                best[case].iter().map(|modes| modes[0] + 3).min().unwrap().min(best[case][pointer][1] + 1);
+        for (case, pointer) in
+            (0..CASES).flat_map(|case| (0..=WINDOW).map(move |pointer| (case, pointer)))
+        {
+            let mut normal = best[case]
+                .iter()
+                .map(|modes| modes[0] + 3)
+                .min()
+                .unwrap()
+                .min(best[case][pointer][1] + 1);
             let mut auto = best[case][pointer][0] + 1;
             if pointer < WINDOW {
                 let unit = 3_usize.pow(pointer as u32);
                 let written = case - wrong_bits(case, pointer) * unit;
-                let moves = [pointer + 1, pointer, pointer.checked_sub(1).unwrap_or(WINDOW)];
-                normal = moves.iter().map(|&next| best[written][next][0] + 2).fold(normal, usize::min);
-                normal = if written < case { normal.min(best[case - unit][pointer][0] + 1) } else { normal };
+                let moves = [
+                    pointer + 1,
+                    pointer,
+                    pointer.checked_sub(1).unwrap_or(WINDOW),
+                ];
+                normal = moves
+                    .iter()
+                    .map(|&next| best[written][next][0] + 2)
+                    .fold(normal, usize::min);
+                normal = if written < case {
+                    normal.min(best[case - unit][pointer][0] + 1)
+                } else {
+                    normal
+                };
                 auto = auto.min(best[written][pointer + 1][1] + 1);
             }
             let old = best[case][pointer];
@@ -35,18 +52,24 @@ pub fn fewest_writes() -> Vec<[usize; WINDOW + 1]> {
             has_improved |= best[case][pointer] != old;
         }
     }
-    best.into_iter().map(|pointers| pointers.map(|modes| modes[0])).collect()
+    best.into_iter()
+        .map(|pointers| pointers.map(|modes| modes[0]))
+        .collect()
 }
 
 /// The best of u8g2, LCDproc's glcd, lcd4linux and graphlcd. A run costs 5 and its bytes, or 5 if it is one
 /// byte, which flatters those that would burst it.
 pub fn best_peer(old: &Bitmap, new: &Bitmap) -> usize {
-    let changed: Vec<usize> =
-        (0..2048).filter(|at| old.span(at % 16 * 8, at / 16) != new.span(at % 16 * 8, at / 16)).collect();
+    let changed: Vec<usize> = (0..2048)
+        .filter(|at| old.span(at % 16 * 8, at / 16) != new.span(at % 16 * 8, at / 16))
+        .collect();
     let cost = |joins: fn(usize, usize) -> bool| -> usize {
-        let lengths =
-            changed.chunk_by(|&left, &right| joins(left, right)).map(|run| run[run.len() - 1] - run[0] + 1);
-        lengths.map(|length| if length == 1 { 5 } else { 5 + length }).sum()
+        let lengths = changed
+            .chunk_by(|&left, &right| joins(left, right))
+            .map(|run| run[run.len() - 1] - run[0] + 1);
+        lengths
+            .map(|length| if length == 1 { 5 } else { 5 + length })
+            .sum()
     };
     let u8g2 = 128 * (5 + 16);
     let glcd = cost(|left, right| left / 16 == right / 16);

@@ -29,6 +29,11 @@ pub fn costs(model: &Model, frames: &[Bitmap]) -> Vec<usize> {
     let (mut panel, _) = driver_showing(model, &frames[0]);
     frames[1..]
         .iter()
-        .map(|dots| update(&mut *panel, dots).iter().filter_map(|op| op.byte()).count())
+        .map(|dots| {
+            update(&mut *panel, dots)
+                .iter()
+                .filter_map(|op| op.byte())
+                .count()
+        })
         .collect()
 }

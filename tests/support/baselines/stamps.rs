@@ -18,7 +18,9 @@ fn tile(dots: &Bitmap, cell: usize) -> Tile {
 fn mend(old: &[u8], new: &[u8]) -> usize {
     old.iter()
         .zip(new)
-        .map(|(old, new)| (5 * (old ^ new).count_ones() as usize).min(if *new == 0xfd { 15 } else { 10 }))
+        .map(|(old, new)| {
+            (5 * (old ^ new).count_ones() as usize).min(if *new == 0xfd { 15 } else { 10 })
+        })
         .sum()
 }
 
@@ -32,7 +34,9 @@ fn go_to(cell: usize) -> usize {
 
 pub fn draw_byte(frames: &[Bitmap]) -> usize {
     let changed = |pair: &[Bitmap]| {
-        (0..512).filter(|at| pair[0].column(at % 128, at / 128) != pair[1].column(at % 128, at / 128)).count()
+        (0..512)
+            .filter(|at| pair[0].column(at % 128, at / 128) != pair[1].column(at % 128, at / 128))
+            .count()
     };
     10 * frames.windows(2).map(changed).sum::<usize>()
 }
@@ -42,16 +46,31 @@ pub fn draw_byte(frames: &[Bitmap]) -> usize {
 pub fn greedy(frames: &[Bitmap]) -> usize {
     let (mut cache, mut cursor, mut total) = (Vec::<Tile>::new(), None, 0);
     let blank = Bitmap::new(frames[0].size());
-    for (index, (old, new)) in std::iter::once(&blank).chain(frames).zip(frames).enumerate() {
+    for (index, (old, new)) in std::iter::once(&blank)
+        .chain(frames)
+        .zip(frames)
+        .enumerate()
+    {
         let mut cost: usize = (0..8)
-            .map(|at| mend(&[old.column(126 + at % 2, at / 2)], &[new.column(126 + at % 2, at / 2)]))
+            .map(|at| {
+                mend(
+                    &[old.column(126 + at % 2, at / 2)],
+                    &[new.column(126 + at % 2, at / 2)],
+                )
+            })
             .sum();
         for cell in 0..84 {
             let (wanted, glyph) = (tile(new, cell), sendable(tile(new, cell)));
             let patch = mend(&tile(old, cell), &wanted);
-            let define = if glyph == [0; 6] || cache.contains(&glyph) { 0 } else { 10 };
-            let stamp =
-                if cursor == Some(cell) { 0 } else { go_to(cell) } + define + 1 + mend(&glyph, &wanted);
+            let define = if glyph == [0; 6] || cache.contains(&glyph) {
+                0
+            } else {
+                10
+            };
+            let stamp = if cursor == Some(cell) { 0 } else { go_to(cell) }
+                + define
+                + 1
+                + mend(&glyph, &wanted);
             cost += patch.min(stamp);
             if stamp <= patch {
                 cursor = Some(cell + 1);
@@ -71,7 +90,11 @@ pub fn greedy(frames: &[Bitmap]) -> usize {
 fn state_after(mut bytes: &[u8]) -> (Vec<Tile>, Option<usize>, bool) {
     let (mut slots, mut cursor, mut inverse) = ([None; 17], None, false);
     while let Some(&first) = bytes.first() {
-        let length = if first == 0xfe { bytes.iter().position(|&byte| byte == 0xfd).unwrap() + 1 } else { 1 };
+        let length = if first == 0xfe {
+            bytes.iter().position(|&byte| byte == 0xfd).unwrap() + 1
+        } else {
+            1
+        };
         match bytes[..length] {
             [_] => cursor = cursor.map(|cell| cell + 1),
             [_, b'H' | b'X', _] => cursor = Some(0),
@@ -95,13 +118,25 @@ fn cheapest(
     new: [Tile; CELLS],
     (cached, cursor, inverse): (Vec<Tile>, Option<usize>, bool),
 ) -> usize {
-    let triples = new.into_iter().flat_map(|a| new.into_iter().flat_map(move |b| new.map(|c| (a, b, c))));
+    let triples = new
+        .into_iter()
+        .flat_map(|a| new.into_iter().flat_map(move |b| new.map(|c| (a, b, c))));
     let votes: HashSet<Tile> = triples
-        .map(|(a, b, c)| sendable(std::array::from_fn(|x| a[x] & b[x] | a[x] & c[x] | b[x] & c[x])))
+        .map(|(a, b, c)| {
+            sendable(std::array::from_fn(|x| {
+                a[x] & b[x] | a[x] & c[x] | b[x] & c[x]
+            }))
+        })
         .collect();
     let glyphs: Vec<Tile> = votes.into_iter().collect();
-    let at = cursor.and_then(|cursor| cursor.checked_sub(first)).unwrap_or(CELLS).min(CELLS);
-    let (mut queue, mut seen) = (BinaryHeap::from([Reverse((0, 0_u32, at, inverse, 0_u32))]), HashSet::new());
+    let at = cursor
+        .and_then(|cursor| cursor.checked_sub(first))
+        .unwrap_or(CELLS)
+        .min(CELLS);
+    let (mut queue, mut seen) = (
+        BinaryHeap::from([Reverse((0, 0_u32, at, inverse, 0_u32))]),
+        HashSet::new(),
+    );
     while let Some(Reverse((cost, done, at, inverse, defined))) = queue.pop() {
         if done.count_ones() as usize == CELLS {
             return cost;
@@ -111,7 +146,13 @@ fn cheapest(
         }
         queue.push(Reverse((cost + 3, done, at, !inverse, defined)));
         for cell in 0..CELLS {
-            queue.push(Reverse((cost + go_to(first + cell), done, cell, inverse, defined)));
+            queue.push(Reverse((
+                cost + go_to(first + cell),
+                done,
+                cell,
+                inverse,
+                defined,
+            )));
             queue.push(Reverse((
                 cost + mend(&old[cell], &new[cell]),
                 done | 1 << cell,
@@ -126,10 +167,13 @@ fn cheapest(
                 .copied()
                 .chain([[if inverse { 0xff } else { 0 }; 6]])
                 .map(|glyph| (glyph, 0, 0));
-            let own = glyphs
-                .iter()
-                .enumerate()
-                .map(|(index, &glyph)| (glyph, 1 << index, if defined >> index & 1 == 1 { 0 } else { 10 }));
+            let own = glyphs.iter().enumerate().map(|(index, &glyph)| {
+                (
+                    glyph,
+                    1 << index,
+                    if defined >> index & 1 == 1 { 0 } else { 10 },
+                )
+            });
             for (glyph, bit, define) in free.chain(own) {
                 queue.push(Reverse((
                     cost + define + 1 + mend(&glyph, &new[at]),
@@ -154,8 +198,11 @@ pub fn against_exhaustive_search(count: u64) -> (usize, usize) {
             .collect();
         let first = [0, 7, 18][random.usize(..3)];
         let mut pick = |like: Option<Tile>| {
-            let mut tile = like.filter(|_| random.bool()).unwrap_or(pool[random.usize(..pool.len())]);
-            (0..[0, 0, 1, 2][random.usize(..4)]).for_each(|_| tile[random.usize(..6)] ^= 1 << random.u8(..8));
+            let mut tile = like
+                .filter(|_| random.bool())
+                .unwrap_or(pool[random.usize(..pool.len())]);
+            (0..[0, 0, 1, 2][random.usize(..4)])
+                .for_each(|_| tile[random.usize(..6)] ^= 1 << random.u8(..8));
             tile
         };
         let old: [Tile; CELLS] = std::array::from_fn(|_| pick(None));
@@ -175,7 +222,10 @@ pub fn against_exhaustive_search(count: u64) -> (usize, usize) {
         )
     };
     (0..count).map(solve).fold((0, 0), |sum, (ours, best)| {
-        assert!(ours >= best, "the search has missed something: {ours} against {best}");
+        assert!(
+            ours >= best,
+            "the search has missed something: {ours} against {best}"
+        );
         (sum.0 + ours, sum.1 + best)
     })
 }

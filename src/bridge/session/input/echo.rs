@@ -21,12 +21,17 @@ pub(super) struct EchoCanceller {
 impl EchoCanceller {
     pub(super) fn note_sent(&mut self, bytes: impl Iterator<Item = u8>, gone_at: Time) {
         self.expire(gone_at.saturating_sub(LATEST));
-        self.expected_back.extend(bytes.map(|byte| (byte, gone_at + LATEST)));
+        self.expected_back
+            .extend(bytes.map(|byte| (byte, gone_at + LATEST)));
     }
 
     /// A byte that never came back shows that the echo has ended.
     fn expire(&mut self, now: Time) {
-        while self.expected_back.front().is_some_and(|&(_, latest)| latest < now) {
+        while self
+            .expected_back
+            .front()
+            .is_some_and(|&(_, latest)| latest < now)
+        {
             self.expected_back.pop_front();
             self.is_echoing = false;
         }
@@ -40,19 +45,28 @@ impl EchoCanceller {
             self.last_heard.rotate_left(1);
             self.last_heard[PROOF - 1] = byte;
             if !self.is_echoing && !self.last_heard.iter().all(|byte| key_bytes.contains(byte)) {
-                let is_ours =
-                    |window: &[(u8, Time)]| window.iter().map(|&(byte, _)| byte).eq(self.last_heard);
-                is_found |= self.expected_back.make_contiguous().windows(PROOF).any(is_ours);
+                let is_ours = |window: &[(u8, Time)]| {
+                    window.iter().map(|&(byte, _)| byte).eq(self.last_heard)
+                };
+                is_found |= self
+                    .expected_back
+                    .make_contiguous()
+                    .windows(PROOF)
+                    .any(is_ours);
                 self.is_echoing = is_found;
             }
         }
         if self.is_echoing {
             heard.retain(|&byte| {
-                let position =
-                    self.expected_back.iter().position(|&(expected_back, _)| expected_back == byte);
+                let position = self
+                    .expected_back
+                    .iter()
+                    .position(|&(expected_back, _)| expected_back == byte);
                 // An ordinary byte shows that the echoes before it were lost. A key's byte may be a real key, so it does not.
                 match position {
-                    Some(position) if key_bytes.contains(&byte) => _ = self.expected_back.remove(position),
+                    Some(position) if key_bytes.contains(&byte) => {
+                        _ = self.expected_back.remove(position)
+                    }
                     Some(position) => drop(self.expected_back.drain(..=position)),
                     None => {}
                 }

@@ -85,15 +85,20 @@ impl InputDecoder {
             }),
             Some(ExpectedReply::Bytes(_)) => {
                 let room = MAX_COLLECTED - self.collected.len();
-                self.collected.extend(self.batch.drain(..room.min(self.batch.len())));
+                self.collected
+                    .extend(self.batch.drain(..room.min(self.batch.len())));
             }
             None => {}
         }
-        self.noise.filter(&self.batch, &self.key_bytes, now, &mut self.keys);
+        self.noise
+            .filter(&self.batch, &self.key_bytes, now, &mut self.keys);
     }
 
     fn non_keys(&self) -> impl Iterator<Item = u8> {
-        self.collected.iter().copied().filter(|byte| !self.key_bytes.contains(byte))
+        self.collected
+            .iter()
+            .copied()
+            .filter(|byte| !self.key_bytes.contains(byte))
     }
 
     /// Whether the reply is certainly all here.
@@ -118,8 +123,13 @@ impl InputDecoder {
         match (self.expected.take(), reply) {
             (_, Some(reply)) => {
                 self.unclear.push(heard);
-                for rest in self.unclear.drain(..).filter_map(|heard| without(heard, &reply)) {
-                    self.noise.filter(&rest, &self.key_bytes, now, &mut self.keys);
+                for rest in self
+                    .unclear
+                    .drain(..)
+                    .filter_map(|heard| without(heard, &reply))
+                {
+                    self.noise
+                        .filter(&rest, &self.key_bytes, now, &mut self.keys);
                 }
                 QueryResult::Answer(reply)
             }
@@ -129,7 +139,8 @@ impl InputDecoder {
             }
             // One byte is a key pressed on a panel that did not answer; several are a damaged reply.
             (Some(ExpectedReply::Bytes(_)), None) if heard.len() == 1 => {
-                self.noise.filter(&heard, &self.key_bytes, now, &mut self.keys);
+                self.noise
+                    .filter(&heard, &self.key_bytes, now, &mut self.keys);
                 QueryResult::Silence
             }
             _ => QueryResult::Silence,
@@ -145,7 +156,10 @@ impl InputDecoder {
 
 /// What is left of `heard` without `reply`, which is taken to be in one piece if it can be.
 fn without(mut heard: Vec<u8>, reply: &[u8]) -> Option<Vec<u8>> {
-    let mut from = heard.windows(reply.len().max(1)).position(|window| window == reply).unwrap_or(0);
+    let mut from = heard
+        .windows(reply.len().max(1))
+        .position(|window| window == reply)
+        .unwrap_or(0);
     for byte in reply {
         from += heard[from..].iter().position(|other| other == byte)?;
         heard.remove(from);
@@ -172,7 +186,10 @@ mod tests {
         decoder.receive(b"\x80A", ms(0));
         assert_eq!(decoder.keys, b"A");
         decoder.receive(b"\x20", ms(1));
-        assert_eq!(decoder.finish_query(ms(1)), QueryResult::Answer(vec![0x80, 0x20]));
+        assert_eq!(
+            decoder.finish_query(ms(1)),
+            QueryResult::Answer(vec![0x80, 0x20])
+        );
     }
 
     #[test]
@@ -180,7 +197,10 @@ mod tests {
         let mut decoder = decoder();
         decoder.expect(ExpectedReply::Bytes(4));
         decoder.receive(b"ABCD", ms(0));
-        assert_eq!(decoder.finish_query(ms(500)), QueryResult::Answer(b"ABCD".to_vec()));
+        assert_eq!(
+            decoder.finish_query(ms(500)),
+            QueryResult::Answer(b"ABCD".to_vec())
+        );
         assert_eq!(decoder.keys, b"");
     }
 
@@ -193,7 +213,10 @@ mod tests {
             assert_eq!(decoder.finish_query(ms(500)), QueryResult::Unclear);
             decoder.expect(ExpectedReply::Bytes(4));
             decoder.receive(b"ABCD", ms(510));
-            assert_eq!(decoder.finish_query(ms(1000)), QueryResult::Answer(b"ABCD".to_vec()));
+            assert_eq!(
+                decoder.finish_query(ms(1000)),
+                QueryResult::Answer(b"ABCD".to_vec())
+            );
             assert_eq!(decoder.keys, b"E");
         }
     }
@@ -207,9 +230,13 @@ mod tests {
 
     #[test]
     fn chatter_is_no_key_and_keys_work_again_after_it() {
-        for noise in
-            [&b"AT\r"[..], b"ATE0 V1", b"Debian GNU/Linux 12 BACKUP ttyS1", b"\0\0\0\0A\0", &[b'A'; 200]]
-        {
+        for noise in [
+            &b"AT\r"[..],
+            b"ATE0 V1",
+            b"Debian GNU/Linux 12 BACKUP ttyS1",
+            b"\0\0\0\0A\0",
+            &[b'A'; 200],
+        ] {
             let mut decoder = decoder();
             decoder.receive(noise, ms(0));
             decoder.receive(b"B", ms(20));

@@ -39,20 +39,36 @@ pub fn mount_points(root: &Path) -> Vec<String> {
     let mounts = mountinfo.lines().filter_map(|line| {
         let (mount, filesystem) = line.split_once(" - ")?;
         let (mut mount, mut filesystem) = (mount.split(' ').skip(3), filesystem.split(' '));
-        let (folder, point, kind, source) =
-            (mount.next()?, mount.next()?, filesystem.next()?, filesystem.next()?);
-        let is_real =
-            (source.starts_with("/dev/") || POOLS.contains(&kind)) && (folder == "/" || kind == "btrfs");
+        let (folder, point, kind, source) = (
+            mount.next()?,
+            mount.next()?,
+            filesystem.next()?,
+            filesystem.next()?,
+        );
+        let is_real = (source.starts_with("/dev/") || POOLS.contains(&kind))
+            && (folder == "/" || kind == "btrfs");
         // The datasets of a pool share its room.
-        let volume = if kind == "zfs" { source.split('/').next()? } else { source };
+        let volume = if kind == "zfs" {
+            source.split('/').next()?
+        } else {
+            source
+        };
         ((is_real || point == "/") && !IMAGES.contains(&kind)).then_some((point, volume))
     });
-    let (mut mounts, mut seen): (Vec<(&str, &str)>, HashSet<&str>) = (mounts.collect(), HashSet::new());
+    let (mut mounts, mut seen): (Vec<(&str, &str)>, HashSet<&str>) =
+        (mounts.collect(), HashSet::new());
     mounts.sort_by_key(|(point, _)| point.len());
     let unescaped = |point: &str| {
-        [("\\040", " "), ("\\011", "\t"), ("\\012", "\n"), ("\\134", "\\")]
-            .iter()
-            .fold(point.to_owned(), |point, (code, plain)| point.replace(code, plain))
+        [
+            ("\\040", " "),
+            ("\\011", "\t"),
+            ("\\012", "\n"),
+            ("\\134", "\\"),
+        ]
+        .iter()
+        .fold(point.to_owned(), |point, (code, plain)| {
+            point.replace(code, plain)
+        })
     };
     mounts
         .into_iter()
@@ -65,7 +81,8 @@ pub fn mount_points(root: &Path) -> Vec<String> {
 /// It may never return, if the disk is failing. As for `df`, the room that is kept for root does not count.
 pub fn usage(mount_point: &Path) -> Option<Usage> {
     let disk = nix::sys::statvfs::statvfs(mount_point).ok()?;
-    let bytes = |blocks: u128| u64::try_from(blocks * u128::from(disk.fragment_size())).unwrap_or(u64::MAX);
+    let bytes =
+        |blocks: u128| u64::try_from(blocks * u128::from(disk.fragment_size())).unwrap_or(u64::MAX);
     Usage::of(
         bytes(disk.blocks().saturating_sub(disk.blocks_free()).into()),
         bytes(disk.blocks_available().into()),
@@ -76,9 +93,14 @@ pub fn usage(mount_point: &Path) -> Option<Usage> {
 pub fn degraded_arrays(root: &Path) -> Vec<String> {
     let (mdstat, mut array, mut degraded) = (read(root, "proc/mdstat"), "", Vec::new());
     for line in mdstat.lines() {
-        array = line.split_once(" : ").filter(|_| line.starts_with("md")).map_or(array, |(name, _)| name);
+        array = line
+            .split_once(" : ")
+            .filter(|_| line.starts_with("md"))
+            .map_or(array, |(name, _)| name);
         let members = line.split(' ').find(|word| {
-            word.contains('_') && word.starts_with('[') && word.chars().all(|mark| "[U_]".contains(mark))
+            word.contains('_')
+                && word.starts_with('[')
+                && word.chars().all(|mark| "[U_]".contains(mark))
         });
         degraded.extend(members.map(|members| format!("{array} {members}")));
     }

@@ -68,7 +68,9 @@ pub struct Machine {
 
 /// Nothing, if it cannot be read.
 fn read(root: &Path, file: impl AsRef<Path>) -> String {
-    String::from_utf8_lossy(&fs::read(root.join(file)).unwrap_or_default()).trim_end().to_owned()
+    String::from_utf8_lossy(&fs::read(root.join(file)).unwrap_or_default())
+        .trim_end()
+        .to_owned()
 }
 
 impl Machine {
@@ -76,14 +78,19 @@ impl Machine {
     pub fn sample(&mut self, root: &Path, now: Duration) {
         let stat = read(root, "proc/stat");
         // User, nice, system, idle, waiting, interrupts, soft interrupts and stolen.
-        let ticks: Vec<u64> =
-            stat.split_whitespace().skip(1).take(8).map_while(|ticks| ticks.parse().ok()).collect();
+        let ticks: Vec<u64> = stat
+            .split_whitespace()
+            .skip(1)
+            .take(8)
+            .map_while(|ticks| ticks.parse().ok())
+            .collect();
         let total: u64 = ticks.iter().sum();
         let busy = total - ticks.iter().skip(3).take(2).sum::<u64>();
         let (old_busy, old_total) = std::mem::replace(&mut self.processor_ticks, (busy, total));
         if !ticks.is_empty() {
             self.processor.push(
-                (busy.saturating_sub(old_busy) as f64 / total.saturating_sub(old_total).max(1) as f64)
+                (busy.saturating_sub(old_busy) as f64
+                    / total.saturating_sub(old_total).max(1) as f64)
                     .min(1.0),
             );
         }
@@ -92,38 +99,71 @@ impl Machine {
         let bytes = |name: &str| {
             meminfo
                 .lines()
-                .find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse::<u64>().ok())
+                .find_map(|line| {
+                    line.strip_prefix(name)?
+                        .split_whitespace()
+                        .next()?
+                        .parse::<u64>()
+                        .ok()
+                })
                 .map(|kilobytes| kilobytes << 10)
         };
-        let usage =
-            |total: &str, free: &str| Usage::of(bytes(total)?.saturating_sub(bytes(free)?), bytes(free)?);
-        (self.memory, self.swap) = (usage("MemTotal:", "MemAvailable:"), usage("SwapTotal:", "SwapFree:"));
-        self.memory.iter().for_each(|memory| self.memory_history.push(memory.share()));
-        network::sample_traffic(&read(root, "proc/net/dev"), &self.network, &mut self.traffic, now);
+        let usage = |total: &str, free: &str| {
+            Usage::of(bytes(total)?.saturating_sub(bytes(free)?), bytes(free)?)
+        };
+        (self.memory, self.swap) = (
+            usage("MemTotal:", "MemAvailable:"),
+            usage("SwapTotal:", "SwapFree:"),
+        );
+        self.memory
+            .iter()
+            .for_each(|memory| self.memory_history.push(memory.share()));
+        network::sample_traffic(
+            &read(root, "proc/net/dev"),
+            &self.network,
+            &mut self.traffic,
+            now,
+        );
     }
 
     /// Reads the figures that have no history and that never make the reader wait.
     pub fn refresh(&mut self, root: &Path) {
         let numbers = |file: &str| {
-            read(root, file).split_whitespace().map_while(|number| number.parse().ok()).collect::<Vec<f64>>()
+            read(root, file)
+                .split_whitespace()
+                .map_while(|number| number.parse().ok())
+                .collect::<Vec<f64>>()
         };
-        self.host_name = nix::unistd::gethostname().unwrap_or_default().to_string_lossy().into_owned();
+        self.host_name = nix::unistd::gethostname()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into_owned();
         self.load = numbers("proc/loadavg").first_chunk().copied();
-        self.uptime =
-            numbers("proc/uptime").first().and_then(|&seconds| Duration::try_from_secs_f64(seconds).ok());
+        self.uptime = numbers("proc/uptime")
+            .first()
+            .and_then(|&seconds| Duration::try_from_secs_f64(seconds).ok());
         (self.time, self.is_synchronised) = (clock::local_time(), clock::is_synchronised());
     }
 
     /// The worst first.
     pub fn troubles(&self) -> Vec<Trouble> {
-        let arrays =
-            self.degraded_arrays.iter().map(|array| Trouble { what: "RAID degraded", detail: array.clone() });
-        let hot = self.sensors.temperatures.iter().filter(|sensor| sensor.is_critical());
+        let arrays = self.degraded_arrays.iter().map(|array| Trouble {
+            what: "RAID degraded",
+            detail: array.clone(),
+        });
+        let hot = self
+            .sensors
+            .temperatures
+            .iter()
+            .filter(|sensor| sensor.is_critical());
         let hot = hot.map(|sensor| Trouble {
             what: "Too hot",
             detail: format!("{} {:.0}°C", sensor.label, sensor.celsius),
         });
-        let full = self.disks.iter().filter(|(_, usage)| usage.share() >= NEARLY_FULL);
+        let full = self
+            .disks
+            .iter()
+            .filter(|(_, usage)| usage.share() >= NEARLY_FULL);
         let full = full.map(|(path, usage)| Trouble {
             what: "Disk full",
             detail: format!("{path} {:.0}%", usage.share() * 100.0),

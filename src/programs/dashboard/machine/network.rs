@@ -24,8 +24,15 @@ pub struct Interface {
 impl Interface {
     /// The address to give to someone who wants to reach the machine.
     pub fn address(&self) -> Option<IpAddr> {
-        let global = self.ipv6.iter().find(|address| !address.is_unicast_link_local());
-        self.ipv4.first().copied().map(IpAddr::from).or(global.copied().map(IpAddr::from))
+        let global = self
+            .ipv6
+            .iter()
+            .find(|address| !address.is_unicast_link_local());
+        self.ipv4
+            .first()
+            .copied()
+            .map(IpAddr::from)
+            .or(global.copied().map(IpAddr::from))
     }
 }
 
@@ -45,12 +52,21 @@ impl Network {
         {
             // An alias such as eth0:1 is one more address of eth0.
             let name = entry.interface_name.split(':').next().unwrap_or_default();
-            let interface = all
-                .entry(name.to_owned())
-                .or_insert_with(|| Interface { name: name.to_owned(), ..Interface::default() });
+            let interface = all.entry(name.to_owned()).or_insert_with(|| Interface {
+                name: name.to_owned(),
+                ..Interface::default()
+            });
             interface.has_link |= entry.flags.contains(InterfaceFlags::IFF_RUNNING);
-            interface.ipv4.extend(entry.address.and_then(|address| Some(address.as_sockaddr_in()?.ip())));
-            interface.ipv6.extend(entry.address.and_then(|address| Some(address.as_sockaddr_in6()?.ip())));
+            interface.ipv4.extend(
+                entry
+                    .address
+                    .and_then(|address| Some(address.as_sockaddr_in()?.ip())),
+            );
+            interface.ipv6.extend(
+                entry
+                    .address
+                    .and_then(|address| Some(address.as_sockaddr_in6()?.ip())),
+            );
         }
         Self::of(all.into_values().collect(), root)
     }
@@ -63,7 +79,8 @@ impl Network {
             .filter_map(|route| route.split_once('\t'))
             .find(|(_, rest)| rest.starts_with("00000000"))
             .map(|(name, _)| name);
-        let is_hardware = |interface: &Interface| folder.join(&interface.name).join("device").exists();
+        let is_hardware =
+            |interface: &Interface| folder.join(&interface.name).join("device").exists();
         interfaces.retain(|interface| interface.address().is_some() || is_hardware(interface));
         interfaces.sort_by_cached_key(|it| {
             (
@@ -74,8 +91,10 @@ impl Network {
             )
         });
         for interface in interfaces.iter_mut().take(MAX_SHOWN) {
-            interface.megabits =
-                read(&folder, format!("{}/speed", interface.name)).parse().ok().filter(|&speed| speed > 0);
+            interface.megabits = read(&folder, format!("{}/speed", interface.name))
+                .parse()
+                .ok()
+                .filter(|&speed| speed > 0);
             interface.ipv6.sort_by_key(Ipv6Addr::is_unicast_link_local);
         }
         Self { interfaces }
@@ -113,12 +132,23 @@ pub(super) fn sample_traffic(
         .filter(|(name, _)| is_shown(name))
     {
         let bytes = [0, 8].map(|index| {
-            fields.split_whitespace().nth(index).and_then(|count| count.parse().ok()).unwrap_or(0)
+            fields
+                .split_whitespace()
+                .nth(index)
+                .and_then(|count| count.parse().ok())
+                .unwrap_or(0)
         });
         let traffic = all.entry(name.to_owned()).or_default();
-        if let Some((before, then)) = traffic.last.replace((bytes, now)).filter(|(_, then)| now > *then) {
+        if let Some((before, then)) = traffic
+            .last
+            .replace((bytes, now))
+            .filter(|(_, then)| now > *then)
+        {
             for (way, rates) in traffic.rates.iter_mut().enumerate() {
-                rates.push(bytes[way].saturating_sub(before[way]) as f64 * 8.0 / (now - then).as_secs_f64());
+                rates.push(
+                    bytes[way].saturating_sub(before[way]) as f64 * 8.0
+                        / (now - then).as_secs_f64(),
+                );
             }
         }
     }

@@ -14,7 +14,8 @@ pub struct Temperature {
 
 impl Temperature {
     pub fn is_critical(&self) -> bool {
-        self.critical.is_some_and(|critical| self.celsius >= critical)
+        self.critical
+            .is_some_and(|critical| self.celsius >= critical)
     }
 
     /// Of its critical level, or of 100 °C if it has none.
@@ -32,8 +33,12 @@ pub struct Sensors {
 }
 
 fn sorted(folder: &Path) -> Vec<PathBuf> {
-    let mut paths: Vec<PathBuf> =
-        fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    let mut paths: Vec<PathBuf> = fs::read_dir(folder)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path())
+        .collect();
     paths.sort();
     paths
 }
@@ -61,44 +66,64 @@ impl Sensors {
     /// Some chips take a second to answer.
     pub fn read(root: &Path) -> Self {
         let mut sensors = Self::default();
-        sorted(&root.join("sys/class/hwmon")).iter().for_each(|chip| sensors.read_chip(chip));
+        sorted(&root.join("sys/class/hwmon"))
+            .iter()
+            .for_each(|chip| sensors.read_chip(chip));
         if sensors.temperatures.is_empty() {
             let zone = |zone: PathBuf| {
-                let trip = (0..8).find(|trip| read(&zone, format!("trip_point_{trip}_type")) == "critical");
-                let critical = trip.and_then(|trip| celsius(&zone, &format!("trip_point_{trip}_temp")));
+                let trip = (0..8)
+                    .find(|trip| read(&zone, format!("trip_point_{trip}_type")) == "critical");
+                let critical =
+                    trip.and_then(|trip| celsius(&zone, &format!("trip_point_{trip}_temp")));
                 Some(Temperature {
                     label: plain_name(&read(&zone, "type")).to_owned(),
                     celsius: celsius(&zone, "temp")?,
                     critical,
                 })
             };
-            sensors.temperatures.extend(sorted(&root.join("sys/class/thermal")).into_iter().filter_map(zone));
+            sensors.temperatures.extend(
+                sorted(&root.join("sys/class/thermal"))
+                    .into_iter()
+                    .filter_map(zone),
+            );
         }
         sensors
     }
 
     fn read_chip(&mut self, chip: &Path) {
         let (files, driver, mut temperatures) = (sorted(chip), read(chip, "name"), Vec::new());
-        for input in files.iter().filter_map(|file| file.file_name()?.to_str()?.strip_suffix("_input")) {
+        for input in files
+            .iter()
+            .filter_map(|file| file.file_name()?.to_str()?.strip_suffix("_input"))
+        {
             if input.starts_with("temp") {
-                let critical = celsius(chip, &format!("{input}_crit")).filter(|&critical| critical > 0.0);
+                let critical =
+                    celsius(chip, &format!("{input}_crit")).filter(|&critical| critical > 0.0);
                 let label = plain_name(&driver).to_owned();
-                temperatures.extend(celsius(chip, &format!("{input}_input")).map(|celsius| Temperature {
-                    label,
-                    celsius,
-                    critical,
+                temperatures.extend(celsius(chip, &format!("{input}_input")).map(|celsius| {
+                    Temperature {
+                        label,
+                        celsius,
+                        critical,
+                    }
                 }));
             } else if let Some(number) = input.strip_prefix("fan") {
-                let label = Some(read(chip, format!("{input}_label"))).filter(|label| !label.is_empty());
-                let speed = read(chip, format!("{input}_input")).parse().ok().filter(|&speed| speed > 0);
-                self.fans
-                    .extend(speed.map(|speed| (label.unwrap_or_else(|| format!("Fan {number}")), speed)));
+                let label =
+                    Some(read(chip, format!("{input}_label"))).filter(|label| !label.is_empty());
+                let speed = read(chip, format!("{input}_input"))
+                    .parse()
+                    .ok()
+                    .filter(|&speed| speed > 0);
+                self.fans.extend(
+                    speed.map(|speed| (label.unwrap_or_else(|| format!("Fan {number}")), speed)),
+                );
             }
         }
-        self.temperatures.extend(
-            temperatures
-                .into_iter()
-                .max_by(|a, b| a.is_critical().cmp(&b.is_critical()).then(a.celsius.total_cmp(&b.celsius))),
-        );
+        self.temperatures
+            .extend(temperatures.into_iter().max_by(|a, b| {
+                a.is_critical()
+                    .cmp(&b.is_critical())
+                    .then(a.celsius.total_cmp(&b.celsius))
+            }));
     }
 }

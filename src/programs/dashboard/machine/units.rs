@@ -31,8 +31,12 @@ fn call(
     word: Option<&str>,
 ) -> Vec<u8> {
     let mut fields = Vec::new();
-    for (code, kind, value) in [(1, b'o', path), (6, b's', service), (2, b's', interface), (3, b's', member)]
-    {
+    for (code, kind, value) in [
+        (1, b'o', path),
+        (6, b's', service),
+        (2, b's', interface),
+        (3, b's', member),
+    ] {
         align(&mut fields, 8);
         fields.extend([code, 1, kind, 0].into_iter().chain(string(value)));
     }
@@ -46,7 +50,13 @@ fn call(
     }
     let lengths = [body.len() as u32, serial, fields.len() as u32].map(u32::to_le_bytes);
     align(&mut fields, 8);
-    [&[b'l', METHOD_CALL, 0, 1], lengths.as_flattened(), &fields, &body].concat()
+    [
+        &[b'l', METHOD_CALL, 0, 1],
+        lengths.as_flattened(),
+        &fields,
+        &body,
+    ]
+    .concat()
 }
 
 fn number_at(bytes: &[u8], at: usize) -> Option<usize> {
@@ -58,7 +68,8 @@ fn read_reply(bus: &mut impl Read) -> io::Result<Vec<u8>> {
     loop {
         let mut header = [0; 16];
         bus.read_exact(&mut header)?;
-        let lengths = [12, 4].map(|at| number_at(&header, at).filter(|&length| length < LARGEST_MESSAGE));
+        let lengths =
+            [12, 4].map(|at| number_at(&header, at).filter(|&length| length < LARGEST_MESSAGE));
         let ([Some(fields), Some(body)], [b'l', kind, ..]) = (lengths, header) else {
             return Err(io::ErrorKind::InvalidData.into());
         };
@@ -78,9 +89,15 @@ fn names_in(body: &[u8]) -> Option<Vec<String>> {
         at = at.next_multiple_of(8);
         for (index, kind) in UNIT.chars().enumerate() {
             let start = at.next_multiple_of(4) + 4;
-            let text =
-                if kind == 'u' { None } else { Some(body.get(start..)?.get(..number_at(body, start - 4)?)?) };
-            names.extend(text.filter(|_| index == 0).map(|name| String::from_utf8_lossy(name).into_owned()));
+            let text = if kind == 'u' {
+                None
+            } else {
+                Some(body.get(start..)?.get(..number_at(body, start - 4)?)?)
+            };
+            names.extend(
+                text.filter(|_| index == 0)
+                    .map(|name| String::from_utf8_lossy(name).into_owned()),
+            );
             at = start + text.map_or(0, |text| text.len() + 1);
         }
     }
@@ -90,13 +107,22 @@ fn names_in(body: &[u8]) -> Option<Vec<String>> {
 pub fn failed_units(root: &Path) -> io::Result<Vec<String>> {
     let mut bus = UnixStream::connect(root.join("run/dbus/system_bus_socket"))?;
     bus.set_read_timeout(Some(TIMEOUT))?;
-    let user: String =
-        nix::unistd::geteuid().to_string().bytes().map(|digit| format!("{digit:02x}")).collect();
+    let user: String = nix::unistd::geteuid()
+        .to_string()
+        .bytes()
+        .map(|digit| format!("{digit:02x}"))
+        .collect();
     bus.write_all(format!("\0AUTH EXTERNAL {user}\r\n").as_bytes())?;
     let mut replies = BufReader::new(bus.try_clone()?);
     replies.skip_until(b'\n')?;
-    let hello =
-        call(1, "/org/freedesktop/DBus", "org.freedesktop.DBus", "org.freedesktop.DBus", "Hello", None);
+    let hello = call(
+        1,
+        "/org/freedesktop/DBus",
+        "org.freedesktop.DBus",
+        "org.freedesktop.DBus",
+        "Hello",
+        None,
+    );
     let list = call(
         2,
         "/org/freedesktop/systemd1",
