@@ -8,7 +8,8 @@ use crate::support::scenes::{FRAMES, SCENES};
 use crate::{chart, heading, row};
 
 pub fn run() {
-    let (small, large) = (model("gfr128032"), model("gfe128128"));
+    let small = model("gfr128032");
+    let large = model("gfe128128");
     let columns = [
         "scene",
         "`gfr128032` bytes",
@@ -19,20 +20,19 @@ pub fn run() {
         "best peer (modelled)",
     ];
     heading("Bytes and bus writes a frame", &columns);
-    let (mut rows, mut worse) = (Vec::new(), 0);
+    let mut rows = Vec::new();
+    let mut worse = 0;
     for (name, scene) in SCENES {
         let [narrow, square] = [small, large].map(|model| {
             (0..=FRAMES)
                 .map(|at| scene(model.default_size(), at))
                 .collect::<Vec<Bitmap>>()
         });
-        let (writes, peer) = (
-            costs(large, &square),
-            square
-                .windows(2)
-                .map(|pair| bus::best_peer(&pair[0], &pair[1]))
-                .collect::<Vec<usize>>(),
-        );
+        let writes = costs(large, &square);
+        let peer = square
+            .windows(2)
+            .map(|pair| bus::best_peer(&pair[0], &pair[1]))
+            .collect::<Vec<usize>>();
         worse += writes
             .iter()
             .zip(&peer)

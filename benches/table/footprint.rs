@@ -29,10 +29,8 @@ const CASES: [(&str, Case); 8] = [
     (
         "the bridge and `lcdbridge lcdproc`, with a still screen",
         |fixture| {
-            let (bridge, (server, address)) = (
-                fixture.bridge("--font builtin"),
-                crate::support::lcdproc::serve(fixture),
-            );
+            let bridge = fixture.bridge("--font builtin");
+            let (server, address) = crate::support::lcdproc::serve(fixture);
             (
                 vec![bridge, server],
                 Some(Box::new(text_client(fixture, address))),

@@ -26,11 +26,9 @@ struct Tap {
 
 impl Tap {
     fn new(name: &str) -> Self {
-        let (mut fixture, pty, (sender, arrivals)) = (
-            Fixture::new(name),
-            nix::pty::openpty(None, None).unwrap(),
-            channel(),
-        );
+        let mut fixture = Fixture::new(name);
+        let pty = nix::pty::openpty(None, None).unwrap();
+        let (sender, arrivals) = channel();
         fixture.unplug();
         std::os::unix::fs::symlink(
             nix::unistd::ttyname(&pty.slave).unwrap(),
@@ -87,10 +85,8 @@ impl Tap {
 
 fn our_draws() {
     let tap = Tap::new("gfr128032");
-    let (_bridge, size) = (
-        tap.fixture.bridge("--repaint-every 0 --replies=false"),
-        tap.fixture.model.default_size(),
-    );
+    let _bridge = tap.fixture.bridge("--repaint-every 0 --replies=false");
+    let size = tap.fixture.model.default_size();
     let screen = Screen::of(&tap.fixture);
     report(
         "draw to first byte, by `write`",
@@ -149,12 +145,10 @@ fn our_keys() {
         tap.keys(b'A', || drop(events.next())),
     );
 
-    let (screen, frames) = (
-        Screen::of(&tap.fixture),
-        (0..800)
-            .map(|seed| noise(tap.fixture.model.default_size(), seed))
-            .collect::<Vec<Bitmap>>(),
-    );
+    let screen = Screen::of(&tap.fixture);
+    let frames = (0..800)
+        .map(|seed| noise(tap.fixture.model.default_size(), seed))
+        .collect::<Vec<Bitmap>>();
     let flood = std::thread::spawn(move || {
         for dots in frames {
             screen.draw(&dots);

@@ -13,7 +13,8 @@ use crate::{heading, millis, row};
 
 /// The worst of the queue that the bridge's own trace implies.
 fn deepest_queue(trace: &str, baud: u32) -> Duration {
-    let (mut free_at, mut deepest) = (Duration::ZERO, Duration::ZERO);
+    let mut free_at = Duration::ZERO;
+    let mut deepest = Duration::ZERO;
     for words in trace
         .lines()
         .map(|line| line.split(' ').collect::<Vec<&str>>())
@@ -29,11 +30,9 @@ fn deepest_queue(trace: &str, baud: u32) -> Duration {
 fn overload(name: &str) {
     let fixture = Fixture::new(name);
     let _bridge = fixture.bridge("--repaint-every 0 --trace trace");
-    let (screen, baud, mut random) = (
-        Screen::of(&fixture),
-        fixture.model.bauds()[0],
-        fastrand::Rng::with_seed(1),
-    );
+    let screen = Screen::of(&fixture);
+    let baud = fixture.model.bauds()[0];
+    let mut random = fastrand::Rng::with_seed(1);
     let mut picture = || -> Bitmap {
         let [top, bottom] =
             [0, 1].map(|_| (0..16).map(|_| random.alphanumeric()).collect::<String>());
@@ -57,7 +56,8 @@ fn overload(name: &str) {
     };
     received_when_quiet(&fixture, ms(400));
     flood(ms(300));
-    let (before, start) = (fixture.rig.lock().received, Instant::now());
+    let before = fixture.rig.lock().received;
+    let start = Instant::now();
     flood(ms(8000));
     let bytes = (fixture.rig.lock().received - before) as f64 / start.elapsed().as_secs_f64();
 
@@ -99,10 +99,8 @@ pub fn run() {
 
     let fixture = Fixture::new("gfr128064");
     let bridge = fixture.bridge("--screen-size 1920x1080");
-    let (screen, frames) = (
-        Screen::of(&fixture),
-        [40, 200].map(|level| vec![level; 1920 * 1080 * 4]),
-    );
+    let screen = Screen::of(&fixture);
+    let frames = [40, 200].map(|level| vec![level; 1920 * 1080 * 4]);
     let [_, processor] = load(&[bridge], || {
         for pixels in frames.iter().cycle().take(250) {
             screen.draw_pixels(pixels);

@@ -45,17 +45,13 @@ fn time(rounds: usize, mut work: impl FnMut(usize)) -> (Duration, u64) {
 
 /// Shows `frames` in turn on `panel`.
 fn pipeline(panel: &str, source: Size, frames: &[Vec<u8>], rounds: usize) -> (Duration, u64) {
-    let (screen, frames) = (
-        model(panel).default_size(),
-        frames
-            .iter()
-            .map(|pixels| mapped(pixels))
-            .collect::<Vec<Mapped>>(),
-    );
-    let (mut scanner, mut ops) = (
-        Scanner::new(screen, Conversion::default()),
-        Vec::with_capacity(8192),
-    );
+    let screen = model(panel).default_size();
+    let frames = frames
+        .iter()
+        .map(|pixels| mapped(pixels))
+        .collect::<Vec<Mapped>>();
+    let mut scanner = Scanner::new(screen, Conversion::default());
+    let mut ops = Vec::with_capacity(8192);
     let (mut panel, _) = driver_showing(model(panel), &Bitmap::new(screen));
     time(rounds, |round| {
         if scanner
@@ -85,7 +81,8 @@ pub fn run() {
             &allocations,
         ])
     };
-    let (square, narrow) = (Size::new(128, 128), Size::new(128, 32));
+    let square = Size::new(128, 128);
+    let narrow = Size::new(128, 32);
     let frames = [1, 2].map(|seed| xrgb(&noise(square, seed)));
     let twin = frames[0].clone();
     report(

@@ -17,11 +17,10 @@ use crate::{heading, median, millis, report, row};
 
 fn during_repaints(name: &str) {
     let fixture = Fixture::new(name);
-    let (_bridge, mut random) = (
-        fixture.bridge("--repaint-every 0.1"),
-        fastrand::Rng::with_seed(1),
-    );
-    let (screen, model) = (Screen::of(&fixture), fixture.model);
+    let _bridge = fixture.bridge("--repaint-every 0.1");
+    let mut random = fastrand::Rng::with_seed(1);
+    let screen = Screen::of(&fixture);
+    let model = fixture.model;
     let mut time = |round: usize| {
         let dots = full_with_dot(
             model.default_size(),
@@ -41,16 +40,14 @@ fn during_repaints(name: &str) {
 }
 
 fn beside_a_busy_area(name: &str) {
-    let (fixture, chosen) = (Fixture::new("gfr128032"), AtomicUsize::new(0));
-    let (_bridge, size) = (fixture.bridge(""), fixture.model.default_size());
-    let (screen, scene) = (
-        Screen::of(&fixture),
-        SCENES.iter().find(|(scene, _)| *scene == name).unwrap().1,
-    );
-    let (frames, (sender, drawn)) = (
-        (0..200).map(|at| scene(size, at)).collect::<Vec<Bitmap>>(),
-        std::sync::mpsc::channel(),
-    );
+    let fixture = Fixture::new("gfr128032");
+    let chosen = AtomicUsize::new(0);
+    let _bridge = fixture.bridge("");
+    let size = fixture.model.default_size();
+    let screen = Screen::of(&fixture);
+    let scene = SCENES.iter().find(|(scene, _)| *scene == name).unwrap().1;
+    let frames = (0..200).map(|at| scene(size, at)).collect::<Vec<Bitmap>>();
+    let (sender, drawn) = std::sync::mpsc::channel();
     let times = std::thread::scope(|scope| {
         scope.spawn(|| {
             for (frame, item) in frames
@@ -114,7 +111,8 @@ fn start_up() {
     );
     for model in &MODELS {
         let dots = full_with_dot(model.default_size(), model.is_character, true);
-        let (mut driver, mut ops) = ((model.driver)(&Default::default()), Vec::new());
+        let mut driver = (model.driver)(&Default::default());
+        let mut ops = Vec::new();
         driver.show(Frame::Dots(&dots));
         while driver.step(&mut ops) {}
         let wire = model
@@ -124,7 +122,8 @@ fn start_up() {
         let time = |_| {
             let fixture = Fixture::new(model.name);
             fixture.write("screen", xrgb(&dots));
-            let (words, start) = (fixture.run_words("--trace trace"), Instant::now());
+            let words = fixture.run_words("--trace trace");
+            let start = Instant::now();
             let _bridge = Running::start(
                 Command::new(PROGRAM)
                     .args(words.split_whitespace())
@@ -133,7 +132,8 @@ fn start_up() {
             if let Interface::Serial { .. } = model.interface {
                 return await_true(|| fixture.screen() == dots) - start;
             }
-            let (mut length, mut grown_at) = (0, start);
+            let mut length = 0;
+            let mut grown_at = start;
             while start.elapsed() < Duration::from_secs(1) {
                 let now = fixture
                     .path("trace")

@@ -7,7 +7,8 @@ use crate::link;
 use crate::settings::Config;
 
 pub(super) fn connector(config: &Config) -> Connector {
-    let (interface, wiring) = (config.model.interface, config.wiring.clone());
+    let interface = config.model.interface;
+    let wiring = config.wiring.clone();
     if config.is_emulated() {
         let rig = SharedRig::new(config.model.emulate(&config.options));
         return emulated::connector(rig, interface, wiring.polls_status.unwrap_or(true));

@@ -400,9 +400,11 @@ impl Daemon {
     /// Shows what is to stay on the panel after exit, and says whether that is a new picture.
     pub(super) fn shut_down(&mut self) -> bool {
         // From here on nothing may change the picture.
-        (self.poller, self.layers) = (None, LayerStack::default());
+        self.poller = None;
+        self.layers = LayerStack::default();
         self.server.close();
-        let (config, now) = (&self.config, self.now());
+        let config = &self.config;
+        let now = self.now();
         if let Some(text) = &config.exit_text {
             let mut view = TextView::new(config.screen(), config.font, config.layout);
             view.set_lines(

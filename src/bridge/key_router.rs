@@ -115,7 +115,8 @@ mod tests {
 
     #[test]
     fn a_hidden_front_client_gets_no_key_and_neither_does_the_system() {
-        let (mut layers, mut router) = (LayerStack::default(), KeyRouter::default());
+        let mut layers = LayerStack::default();
+        let mut router = KeyRouter::default();
         put(&mut layers, 1, "");
         router.add(ClientId(1), true, None, KeyReport::Mapped);
         assert_eq!(router.route("KEY_UP", &layers), route(&[1], false, false));
@@ -127,7 +128,8 @@ mod tests {
 
     #[test]
     fn a_back_client_hears_keys_only_while_the_source_is_empty() {
-        let (mut layers, mut router) = (LayerStack::default(), KeyRouter::default());
+        let mut layers = LayerStack::default();
+        let mut router = KeyRouter::default();
         put(&mut layers, 1, r#""layer":"back""#);
         router.add(ClientId(1), false, None, KeyReport::Mapped);
         assert_eq!(router.route("KEY_UP", &layers), route(&[1], true, false));
@@ -143,7 +145,8 @@ mod tests {
 
     #[test]
     fn a_grab_of_some_keys_leaves_the_others_to_the_system_and_the_back_layer() {
-        let (mut layers, mut router) = (LayerStack::default(), KeyRouter::default());
+        let mut layers = LayerStack::default();
+        let mut router = KeyRouter::default();
         put(&mut layers, 1, r#""layer":"back""#);
         router.add(ClientId(1), false, None, KeyReport::Mapped);
         router.add(
@@ -158,7 +161,8 @@ mod tests {
 
     #[test]
     fn a_grab_without_a_layer_always_gets_the_key() {
-        let (mut layers, mut router) = (LayerStack::default(), KeyRouter::default());
+        let mut layers = LayerStack::default();
+        let mut router = KeyRouter::default();
         router.add(ClientId(1), true, None, KeyReport::Mapped);
         put(&mut layers, 2, "");
         router.add(ClientId(2), true, None, KeyReport::Mapped);

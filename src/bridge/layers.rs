@@ -201,10 +201,8 @@ pub(super) mod tests {
 
     pub(in crate::bridge) fn put(stack: &mut LayerStack, number: u64, placement: &str) {
         let placement: Placement = serde_json::from_str(&format!("{{{placement}}}")).unwrap();
-        let (client, picture) = (
-            ClientId(number),
-            Picture::of_dots(&[], Size::new(1, 1)).unwrap(),
-        );
+        let client = ClientId(number);
+        let picture = Picture::of_dots(&[], Size::new(1, 1)).unwrap();
         let pid = Some(number as i32);
         if placement.keep {
             stack.remove(client);
@@ -228,7 +226,8 @@ pub(super) mod tests {
 
     #[test]
     fn the_back_shows_once_the_source_has_been_black_for_three_seconds() {
-        let (mut stack, second) = (LayerStack::default(), Time::from_secs(1));
+        let mut stack = LayerStack::default();
+        let second = Time::from_secs(1);
         put(&mut stack, 1, r#""layer":"back","priority":1"#);
         put(&mut stack, 2, r#""layer":"back""#);
         stack.source_drawn(true, Time::ZERO);

@@ -177,7 +177,8 @@ impl Daemon {
             .as_mut()
             .and_then(PortUsers::conflict)
             .map(str::to_owned);
-        let (config, session) = (&self.config, &self.session);
+        let config = &self.config;
+        let session = &self.session;
         let display = session.wanted_settings();
         let origin = self.poller.as_ref().map(|poller| poller.source.origin());
         let size = origin.as_ref().and_then(|origin| origin.size);

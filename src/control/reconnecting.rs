@@ -20,7 +20,8 @@ pub fn wait_for_bridge<T>(
     limit: Option<Duration>,
     mut attempt: impl FnMut() -> Result<T>,
 ) -> Result<T> {
-    let (start, mut has_logged) = (Instant::now(), false);
+    let start = Instant::now();
+    let mut has_logged = false;
     loop {
         match attempt() {
             Err(failure)
@@ -50,7 +51,8 @@ pub struct ReconnectingClient {
 
 impl ReconnectingClient {
     pub fn new(mut client: Client) -> Result<Self> {
-        let (status, socket) = (client.status()?, client.socket().map(PathBuf::from));
+        let status = client.status()?;
+        let socket = client.socket().map(PathBuf::from);
         Ok(Self {
             status,
             socket,

@@ -43,7 +43,8 @@ pub fn folder(name: &str) -> Result<PathBuf> {
     {
         return Ok(made_for_us);
     }
-    let (base, cure) = (own_base(), "give `socket` and `source` paths of your own");
+    let base = own_base();
+    let cure = "give `socket` and `source` paths of your own";
     for folder in [&base, &base.join(name)] {
         let doing = format_args!("cannot make {}; {cure}", folder.display());
         DirBuilder::new()

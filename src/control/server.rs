@@ -172,7 +172,8 @@ impl Server {
 
 impl Connection {
     fn new(id: ClientId, stream: UnixStream) -> Self {
-        let (input, output) = (Vec::new(), Vec::new());
+        let input = Vec::new();
+        let output = Vec::new();
         Self {
             id,
             stream,
@@ -236,7 +237,10 @@ impl Connection {
     fn read(&mut self) {
         let mut buffer = [0; READ_SIZE];
         match self.stream.read(&mut buffer) {
-            Ok(0) => (self.has_ended, self.may_have_input) = (true, false),
+            Ok(0) => {
+                self.has_ended = true;
+                self.may_have_input = false;
+            }
             Ok(count) => self.input.extend(&buffer[..count]),
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => self.may_have_input = false,
             Err(error) => self.is_broken |= error.kind() != io::ErrorKind::Interrupted,

@@ -112,9 +112,11 @@ impl Emulate {
         if !viewer.is_live() {
             say(&title);
         }
-        let (mut saved, mut last_violation) = (None, String::new());
+        let mut saved = None;
+        let mut last_violation = String::new();
         loop {
-            let (has_quit, view) = (viewer.has_quit(), View::of(&rig));
+            let has_quit = viewer.has_quit();
+            let view = View::of(&rig);
             if let Some(png) = self
                 .png
                 .as_deref()

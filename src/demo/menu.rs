@@ -152,10 +152,8 @@ impl Menu {
         time: Duration,
     ) -> Bitmap {
         let mut dots = grid.render(self.screen);
-        let (width, height) = (
-            grid.size().width * self.font.cell().width - left,
-            self.screen.height.saturating_sub(top + 1),
-        );
+        let width = grid.size().width * self.font.cell().width - left;
+        let height = self.screen.height.saturating_sub(top + 1);
         for x in 0..width {
             let level = match ITEMS[self.chosen] {
                 "Wave" => wave((time.as_millis() / 100) as f64 + x as f64 - width as f64),

@@ -75,10 +75,8 @@ fn key_of(button: Button) -> String {
 
 fn traffic(before: Counters, after: Counters, time: Duration) -> String {
     let rate = |before: u64, after: u64| (after - before) as f64 / time.as_secs_f64().max(0.001);
-    let (bytes, frames) = (
-        rate(before.bytes_sent, after.bytes_sent),
-        rate(before.frames_sent, after.frames_sent),
-    );
+    let bytes = rate(before.bytes_sent, after.bytes_sent);
+    let frames = rate(before.frames_sent, after.frames_sent);
     format!(
         "{} bytes sent, {bytes:.0} a second; {frames:.1} frames a second; {} keys",
         after.bytes_sent, after.keys
@@ -114,7 +112,8 @@ impl Demo {
         );
         let screen = folder.path().join("screen");
         let file = File::create(&screen).or_fail(Kind::CannotCreate, screen.display())?;
-        (config.source, config.trace) = (Spec::Shm(screen), self.trace.clone());
+        config.source = Spec::Shm(screen);
+        config.trace = self.trace.clone();
 
         let (bridge_thread, [mut client, spare]) =
             EmbeddedBridge::start(config, (!is_serial).then(|| rig.clone()))?;
@@ -171,7 +170,8 @@ impl Demo {
         // With nobody at the keys, one press shows that they work.
         let mut scripted = (!viewer.is_live() && !self.dashboard).then_some(Button::Down);
         let start = Instant::now();
-        let (mut mark, mut figures) = ((start, Counters::default()), String::new());
+        let mut mark = (start, Counters::default());
+        let mut figures = String::new();
         while !viewer.has_quit() && start.elapsed().as_secs_f64() < seconds {
             if !self.dashboard {
                 draw(screen, &menu.draw(start.elapsed()))?;

@@ -81,9 +81,11 @@ impl Appearance {
         const MARGIN: usize = 5;
         const BEZEL: usize = 2 * PITCH;
         let extent = self.extent(screen.size(), MARGIN);
-        let (width, height) = (extent.width * PITCH, extent.height * PITCH);
+        let width = extent.width * PITCH;
+        let height = extent.height * PITCH;
         RgbImage::from_fn(width as u32, height as u32, |x, y| {
-            let (x, y) = (x as usize, y as usize);
+            let x = x as usize;
+            let y = y as usize;
             Rgb(if x.min(y).min(width - 1 - x).min(height - 1 - y) < BEZEL {
                 [34, 34, 38]
             } else if x % PITCH == PITCH - 1 || y % PITCH == PITCH - 1 {
@@ -143,7 +145,8 @@ impl Appearance {
             return Err(needed);
         }
         let line = |y: usize| {
-            let (mut line, mut pen) = (String::new(), None);
+            let mut line = String::new();
+            let mut pen = None;
             for (ink, paper, character) in
                 (0..extent.width).step_by(block.width).map(|x| cell(x, y))
             {

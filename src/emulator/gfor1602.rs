@@ -112,16 +112,15 @@ impl Gfor1602 {
         state.memory[state.row][state.column] = Content::Code(code);
         state.column += 1;
         if state.column >= self.layout.width {
-            (state.column, state.row) = (
-                0,
-                (state.row + usize::from(state.wraps)) % self.layout.height,
-            );
+            state.column = 0;
+            state.row = (state.row + usize::from(state.wraps)) % self.layout.height;
         }
     }
 
     fn move_to(&mut self, column: u8, row: u8, board: &mut Board) {
         if board.allows("column", column, 0, 19) && board.allows("row", row, 0, 3) {
-            (self.state.column, self.state.row) = (column.into(), row.into());
+            self.state.column = column.into();
+            self.state.row = row.into();
         }
     }
 
@@ -153,7 +152,10 @@ impl Gfor1602 {
                 state.block |= opcode == 0x59;
                 self.move_to(column, row, board);
             }
-            [0x48] => (state.column, state.row) = (0, 0),
+            [0x48] => {
+                state.column = 0;
+                state.row = 0;
+            }
             [0x4b] => state.underline = false,
             [0x5a] => state.block = false,
             [0x4c] => state.column = (state.column + self.layout.width - 1) % self.layout.width,
@@ -177,11 +179,14 @@ impl Gfor1602 {
                 }
             }
             [0x58] => {
-                (state.memory, state.column, state.row) = (Volatile::default().memory, 0, 0);
+                state.memory = Volatile::default().memory;
+                state.column = 0;
+                state.row = 0;
                 board.has_begun_slow_command = true;
             }
             [opcode @ (0x42 | 0x46)] => {
-                (state.is_on, board.has_had_backlight_command) = (opcode == 0x42, true)
+                state.is_on = opcode == 0x42;
+                board.has_had_backlight_command = true;
             }
             [0x4e, code, ref rows @ ..] if board.allows("character", code, 1, 8) => {
                 state.characters[usize::from(code - 1)].copy_from_slice(rows);
@@ -264,7 +269,9 @@ impl Firmware for Gfor1602 {
                 .zip(codes)
                 .for_each(|(cell, &code)| *cell = Content::Code(code));
         }
-        (board.backlight, board.contrast, board.key_hold) = (7, 8, false);
+        board.backlight = 7;
+        board.contrast = 8;
+        board.key_hold = false;
     }
 
     fn screen(&self) -> Bitmap {

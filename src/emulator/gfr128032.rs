@@ -69,10 +69,8 @@ fn allows_cell(board: &mut Board, column: u8, row: u8) -> bool {
 
 impl Gfr128032 {
     fn print(&mut self, code: u8, board: &mut Board) {
-        let (left, page) = (
-            usize::from(self.state.column) * 6,
-            usize::from(self.state.row),
-        );
+        let left = usize::from(self.state.column) * 6;
+        let page = usize::from(self.state.row);
         match code {
             1..=16 => {
                 for (x, dots) in (left..).zip(self.state.characters[usize::from(code - 1)]) {
@@ -107,9 +105,13 @@ impl Gfr128032 {
             [opcode @ (b'Q' | b'R')] => state.scrolls = opcode == b'Q',
             [opcode @ (b'f' | b'g')] => state.inverse = opcode == b'f',
             [b'G', column, row] if allows_cell(board, column, row) => {
-                (state.column, state.row) = (column, row)
+                state.column = column;
+                state.row = row;
             }
-            [b'H'] => (state.column, state.row) = (0, 0),
+            [b'H'] => {
+                state.column = 0;
+                state.row = 0;
+            }
             [b'J', column, row] if allows_cell(board, column, row) => {
                 state.underline = Some((column, row))
             }
@@ -178,15 +180,22 @@ impl Gfr128032 {
             [b'V'] => self.boot(board),
             [b'X'] => {
                 self.screen.clear();
-                (self.state.column, self.state.row) = (0, 0);
-                (board.busy_until, board.has_begun_slow_command) =
-                    (now + Duration::from_millis(20), true);
+                self.state.column = 0;
+                self.state.row = 0;
+                board.busy_until = now + Duration::from_millis(20);
+                board.has_begun_slow_command = true;
             }
             [b'h', contrast] if board.allows("contrast", contrast, 0, 28) => {
                 board.contrast = contrast
             }
-            [b'9', 32] => (board.baud, board.has_begun_slow_command) = (9600, true),
-            [b'9', 15] => (board.baud, board.has_begun_slow_command) = (19200, true),
+            [b'9', 32] => {
+                board.baud = 9600;
+                board.has_begun_slow_command = true;
+            }
+            [b'9', 15] => {
+                board.baud = 19200;
+                board.has_begun_slow_command = true;
+            }
             [b'9', speed] => board.flag(format!("there is no speed {speed:02x}")),
             [b'B'] => board.set_backlight(7),
             [b'F'] => board.set_backlight(0),
@@ -199,7 +208,10 @@ impl Gfr128032 {
 
     fn memory_command(&mut self, command: &[u8], board: &mut Board) {
         match *command {
-            [b'i'] => (self.screen, board.has_begun_slow_command) = (self.logo.clone(), true),
+            [b'i'] => {
+                self.screen = self.logo.clone();
+                board.has_begun_slow_command = true;
+            }
             [opcode @ (b'j' | b'k')] => {
                 self.logo = if opcode == b'j' {
                     self.screen.clone()
@@ -257,7 +269,9 @@ impl Firmware for Gfr128032 {
             ..Volatile::default()
         };
         self.screen = self.logo.clone();
-        (board.backlight, board.contrast, board.key_hold) = (7, 14, false);
+        board.backlight = 7;
+        board.contrast = 14;
+        board.key_hold = false;
     }
 
     fn screen(&self) -> Bitmap {

@@ -50,7 +50,8 @@ impl Gfr128064 {
 
     fn download(&mut self, count: usize, dots: u8) {
         let width = if self.halves { 64 } else { 128 };
-        let (strip, within) = (count / width, count % width);
+        let strip = count / width;
+        let within = count % width;
         self.screen
             .set_column(strip / 8 * width + within, strip % 8, dots);
         self.state.download = (count < 1023).then_some(count + 1);
@@ -94,11 +95,16 @@ impl Gfr128064 {
             0x08 => state.column = state.column.saturating_sub(1),
             0x09 => state.column = LAST_COLUMN.min(state.column + 1),
             0x0a => self.down(),
-            0x0b => (state.column, state.row) = (0, 0),
+            0x0b => {
+                state.column = 0;
+                state.row = 0;
+            }
             0x0c => {
-                (state.column, state.row) = (0, 0);
+                state.column = 0;
+                state.row = 0;
                 self.screen.clear();
-                (board.busy_until, board.has_begun_slow_command) = (now + SLOW, true);
+                board.busy_until = now + SLOW;
+                board.has_begun_slow_command = true;
             }
             0x0d => state.column = 0,
             0x18 => self
@@ -130,9 +136,13 @@ impl Gfr128064 {
             [b'[', b'L'] => state.column = 0,
             [b'[', b'A'] => state.row = state.row.saturating_sub(1),
             [b'[', b'R'] => state.column = LAST_COLUMN,
-            [b'[', b'K'] => (state.column, state.row) = (LAST_COLUMN, LAST_ROW),
+            [b'[', b'K'] => {
+                state.column = LAST_COLUMN;
+                state.row = LAST_ROW;
+            }
             [b'l', column @ 0..=15, row @ 0..=7] => {
-                (state.column, state.row) = (column.into(), row.into())
+                state.column = column.into();
+                state.row = row.into();
             }
             [b'@'] => {
                 *state = Volatile::default();
@@ -147,8 +157,8 @@ impl Gfr128064 {
                 board.busy_until = now + SLOW;
             }
             [b'P', layer @ 1..=16] => {
-                (self.screen, board.has_begun_slow_command) =
-                    (self.layers[usize::from(layer - 1)].clone(), true)
+                self.screen = self.layers[usize::from(layer - 1)].clone();
+                board.has_begun_slow_command = true;
             }
             [b'B', level] if level <= self.brightest => board.set_backlight(
                 ((u16::from(level) * 7 + u16::from(self.brightest / 2)) / u16::from(self.brightest))
@@ -190,7 +200,8 @@ impl Firmware for Gfr128064 {
         };
         self.screen.clear();
         Font::Regular.print(&mut self.screen, 10, 28, "GFR128064 emulator");
-        (board.backlight, board.key_hold) = (7, true);
+        board.backlight = 7;
+        board.key_hold = true;
     }
 
     fn screen(&self) -> Bitmap {

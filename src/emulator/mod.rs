@@ -108,7 +108,8 @@ impl Board {
     }
 
     fn set_backlight(&mut self, level: u8) {
-        (self.backlight, self.has_had_backlight_command) = (level, true);
+        self.backlight = level;
+        self.has_had_backlight_command = true;
     }
 
     fn check_ready(&mut self, now: Duration) {

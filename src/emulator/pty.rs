@@ -85,7 +85,8 @@ impl Ends {
         if self.closes.read_events().is_ok() {
             tty::share(&self.slave)?;
         }
-        let (baud, now) = (tty::baud(&self.slave)?.max(50), start.elapsed());
+        let baud = tty::baud(&self.slave)?.max(50);
+        let now = start.elapsed();
         let mut buffer = [0; 64];
         let mut rig = rig.lock();
         rig.advance(now);

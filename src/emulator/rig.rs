@@ -183,10 +183,8 @@ impl Rig {
         if self.faults.mute {
             self.board.replies.clear();
         }
-        let (count, is_tuned) = (
-            buffer.len().min(self.board.replies.len()),
-            baud == self.board.baud,
-        );
+        let count = buffer.len().min(self.board.replies.len());
+        let is_tuned = baud == self.board.baud;
         for (place, byte) in buffer.iter_mut().zip(self.board.replies.drain(..count)) {
             *place = if is_tuned { byte } else { garble(byte) };
         }

@@ -99,12 +99,17 @@ impl St7032 {
             (0, _) => board.flag("there is no instruction 00"),
             (1..=3, _) => {
                 if byte == 1 {
-                    (self.display, self.increments) = ([b' '; 2 * LINE], true);
+                    self.display = [b' '; 2 * LINE];
+                    self.increments = true;
                 }
-                (self.counter, self.shift) = (Counter::Display(0), 0);
+                self.counter = Counter::Display(0);
+                self.shift = 0;
                 return SLOW;
             }
-            (0x04..=0x07, _) => (self.increments, self.shifts_on_write) = (bit(1), bit(0)),
+            (0x04..=0x07, _) => {
+                self.increments = bit(1);
+                self.shifts_on_write = bit(0);
+            }
             (0x08..=0x0f, _) => self.switches = byte & 7,
             (0x10..=0x1f, false) if bit(3) => self.slide(!bit(2)),
             (0x10..=0x1f, false) => self.advance(bit(2)),
@@ -115,7 +120,9 @@ impl St7032 {
                         "function set {byte:02x} has the test bit, four bits, or two tall lines"
                     ));
                 }
-                (self.two_lines, self.double_height, self.extended) = (bit(3), bit(2), bit(0));
+                self.two_lines = bit(3);
+                self.double_height = bit(2);
+                self.extended = bit(0);
             }
             (0x40..=0x7f, false) => self.counter = Counter::Pattern(usize::from(byte & 0x3f)),
             (0x40..=0x4f, true) => self.counter = Counter::Icon,
@@ -196,7 +203,8 @@ impl Firmware for St7032 {
 
     fn boot(&mut self, board: &mut Board) {
         *self = Self::new(self.five_volts);
-        (board.backlight, board.contrast) = (7, 0x20);
+        board.backlight = 7;
+        board.contrast = 0x20;
     }
 
     fn screen(&self) -> Bitmap {

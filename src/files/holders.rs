@@ -67,7 +67,8 @@ pub fn port_conflict(port: &Path) -> Option<String> {
         .into_iter()
         .filter(|holder| !holder.starts_with("lcdbridge "))
         .collect();
-    let (name, names) = (port.display(), others.join(", "));
+    let name = port.display();
+    let names = others.join(", ");
     (!others.is_empty()).then(|| {
         format!("{name} is also open in {names}, which steals keys and replies; stop that")
     })

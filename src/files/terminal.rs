@@ -14,7 +14,8 @@ pub fn terminal_in_use(device: &Path) -> Option<String> {
         .ok()
         .filter(|metadata| metadata.file_type().is_char_device())?
         .rdev();
-    let (name, port) = (device.display(), real.file_name()?.to_string_lossy());
+    let name = device.display();
+    let port = real.file_name()?.to_string_lossy();
     // The virtual terminals, /dev/tty and /dev/console.
     if matches!(
         (libc::major(number), libc::minor(number)),

@@ -183,7 +183,8 @@ impl Bitmap {
                     (at / 2).wrapping_sub(1)
                 }
             };
-            let (beside, above) = (self.get(towards(x), y / 2), self.get(x / 2, towards(y)));
+            let beside = self.get(towards(x), y / 2);
+            let above = self.get(x / 2, towards(y));
             self.get(x / 2, y / 2) || beside && above && !self.get(towards(x), towards(y))
         })
     }

@@ -65,7 +65,8 @@ impl Halftone {
 
     fn diffuse(&mut self, levels: &[u8]) -> u128 {
         let owed = std::mem::replace(&mut self.carried, [0; Bitmap::LIMIT + 2]);
-        let (mut dots, mut error) = (0, 0);
+        let mut dots = 0;
+        let mut error = 0;
         for (x, &level) in levels.iter().enumerate() {
             let wanted = i32::from(level) + ((owed[x + 1] + 7 * error + 8) >> 4);
             let on = wanted >= 128;

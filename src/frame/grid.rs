@@ -94,10 +94,8 @@ impl TextGrid {
     /// The overlay's dots in the cell of this number.
     pub fn overlay_at(&self, index: usize) -> Glyph {
         let Size { width, height } = self.font.cell();
-        let (left, top) = (
-            index % self.size.width * width,
-            index / self.size.width * height,
-        );
+        let left = index % self.size.width * width;
+        let top = index / self.size.width * height;
         let row = |dots: &Bitmap, y: usize| {
             if y < height {
                 dots.span(left, top + y) & !(0xff >> width)
@@ -198,7 +196,8 @@ impl TextGrid {
         let mut dots = Bitmap::new(screen);
         let Size { width, height } = self.font.cell();
         for (index, cell) in self.cells.iter().enumerate() {
-            let (column, row) = (index % self.size.width, index / self.size.width);
+            let column = index % self.size.width;
+            let row = index / self.size.width;
             self.font.draw(
                 &mut dots,
                 column * width,
@@ -207,10 +206,8 @@ impl TextGrid {
             );
         }
         if self.is_doubled {
-            let (large, margin) = (
-                dots.doubled(),
-                screen.width.saturating_sub(2 * width * self.size.width) / 2,
-            );
+            let large = dots.doubled();
+            let margin = screen.width.saturating_sub(2 * width * self.size.width) / 2;
             (0..screen.height).for_each(|y| dots.set_row(y, large.row(y) >> margin));
         }
         self.overlay()

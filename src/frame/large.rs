@@ -11,10 +11,8 @@ const DIGITS: [u16; 10] = [
 
 /// The columns of a letter that is five dots high, each from the top.
 fn columns(character: char) -> Vec<[bool; 5]> {
-    let (glyph, digit) = (
-        Font::Small.nearest(character),
-        character.to_digit(10).map(|digit| DIGITS[digit as usize]),
-    );
+    let glyph = Font::Small.nearest(character);
+    let digit = character.to_digit(10).map(|digit| DIGITS[digit as usize]);
     let is_on = |x: usize, y: usize| {
         digit.map_or(glyph[y] << x & 0x80 != 0, |rows| {
             rows >> (14 - 3 * y - x) & 1 == 1

@@ -216,7 +216,8 @@ impl TextView {
                     } else {
                         wanted.min(spare)
                     };
-                    (*allowed, spare) = (*allowed + given, spare - given);
+                    *allowed = *allowed + given;
+                    spare = spare - given;
                 }
             }
         }
@@ -256,7 +257,8 @@ impl TextView {
 
     /// Draws the rows as they are at `now`, and says whether that changes the picture.
     pub fn advance(&mut self, now: Duration) -> bool {
-        let (before, width) = (self.grid.clone(), self.grid.size().width);
+        let before = self.grid.clone();
+        let width = self.grid.size().width;
         self.drawn_at = now;
         self.grid.clear();
         for (y, row) in self.rows.iter().enumerate() {
@@ -337,10 +339,8 @@ fn reorder(cells: &mut [Cell], is_right_to_left: bool) {
             Level::ltr()
         }),
     );
-    let (levels, logical) = (
-        paragraph.reordered_levels_per_char(0..text.len()),
-        cells.to_vec(),
-    );
+    let levels = paragraph.reordered_levels_per_char(0..text.len());
+    let logical = cells.to_vec();
     for (cell, from) in cells
         .iter_mut()
         .zip(ParagraphBidiInfo::reorder_visual(&levels))

@@ -76,7 +76,9 @@ fn takes_a_cell(character: char) -> bool {
 }
 
 fn parse_line(text: &str, reverse: &mut bool) -> Line {
-    let (mut line, mut column, mut characters) = (Line::new(), 0, narrowed(text).peekable());
+    let mut line = Line::new();
+    let mut column = 0;
+    let mut characters = narrowed(text).peekable();
     while let Some(character) = characters.next() {
         match character {
             '\x1b' => match read_escape(&mut characters) {

@@ -237,7 +237,8 @@ impl Geometry {
         if width == 0 || height == 0 {
             return Err(GeometryError::Region(whole));
         }
-        let (left, top) = (self.view.left + region.left, self.view.top + region.top);
+        let left = self.view.left + region.left;
+        let top = self.view.top + region.top;
         self.view = Region {
             left,
             top,

@@ -29,10 +29,8 @@ impl Fit {
                 let width = (picture.width * screen.height + picture.height / 2) / picture.height;
                 let height = (picture.height * screen.width + picture.width / 2) / picture.width;
                 let size = Size::new(width.clamp(1, screen.width), height.clamp(1, screen.height));
-                let (left, top) = (
-                    (screen.width - size.width) / 2,
-                    (screen.height - size.height) / 2,
-                );
+                let left = (screen.width - size.width) / 2;
+                let top = (screen.height - size.height) / 2;
                 (picture, Region { left, top, size })
             }
         }
@@ -51,8 +49,10 @@ struct Span {
 
 impl Span {
     fn new(index: usize, inputs: usize, outputs: usize) -> Self {
-        let (start, end) = (index * inputs, (index + 1) * inputs);
-        let (first, last) = (start / outputs, (end - 1) / outputs);
+        let start = index * inputs;
+        let end = (index + 1) * inputs;
+        let first = start / outputs;
+        let last = (end - 1) / outputs;
         Self {
             first,
             last,
@@ -67,7 +67,8 @@ pub(super) fn resize_row(input: &[u8], output: &mut [u8]) {
     if input.len() == output.len() {
         return output.copy_from_slice(input);
     }
-    let (inputs, outputs) = (input.len(), output.len());
+    let inputs = input.len();
+    let outputs = output.len();
     for (index, level) in output.iter_mut().enumerate() {
         let Span {
             first,

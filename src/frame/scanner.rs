@@ -135,7 +135,8 @@ impl Scanner {
         {
             return false;
         }
-        let (mut white, height) = (0, geometry.view.size.height);
+        let mut white = 0;
+        let height = geometry.view.size.height;
         for y in (0..SAMPLED_ROWS).map(|sample| (2 * sample + 1) * height / (2 * SAMPLED_ROWS)) {
             let row = &self.copy[y * geometry.row_bytes()..][..geometry.row_bytes()];
             geometry.format.levels(
@@ -165,12 +166,10 @@ impl Scanner {
     /// Returns a bit for each row of dots that it affects.
     fn convert_row(&mut self, y: usize, geometry: Geometry, place: Region) -> u128 {
         let row = &self.copy[y * geometry.row_bytes()..][..geometry.row_bytes()];
-        let (format, skip, palette, levels) = (
-            geometry.format,
-            geometry.skip(),
-            &self.palette,
-            &mut self.levels,
-        );
+        let format = geometry.format;
+        let skip = geometry.skip();
+        let palette = &self.palette;
+        let levels = &mut self.levels;
         match self.conversion.dither {
             Dither::Threshold if self.is_light => {
                 format.levels(row, skip, palette, weakest_channel, levels)
@@ -182,7 +181,8 @@ impl Scanner {
             levels,
             &mut self.narrowed[y * place.size.width..][..place.size.width],
         );
-        let (inputs, outputs) = (geometry.view.size.height, place.size.height);
+        let inputs = geometry.view.size.height;
+        let outputs = place.size.height;
         (y * outputs / inputs..((y + 1) * outputs).div_ceil(inputs))
             .fold(0, |dirty, row| dirty | 1 << row)
     }
@@ -294,10 +294,8 @@ mod tests {
     #[test]
     fn a_new_palette_changes_unchanged_pixels() {
         let size = Size::new(2, 1);
-        let (mut scanner, geometry) = (
-            Scanner::new(size, Conversion::default()),
-            Geometry::plain(size, Format::Indexed),
-        );
+        let mut scanner = Scanner::new(size, Conversion::default());
+        let geometry = Geometry::plain(size, Format::Indexed);
         let pixels = vec![0, 1];
         scanner.scan(geometry, &pixels).unwrap();
         assert_eq!(scanner.scan(geometry, &pixels), Ok(false));

@@ -9,7 +9,8 @@ pub fn to_xrgb(
 ) -> Result<Vec<u32>, GeometryError> {
     geometry.check(memory.len())?;
     let view = geometry.view.size;
-    let (mut pixels, mut levels) = (vec![0; view.area()], vec![0; view.width]);
+    let mut pixels = vec![0; view.area()];
+    let mut levels = vec![0; view.width];
     for (y, row) in pixels.chunks_exact_mut(view.width).enumerate() {
         let bytes = &memory[geometry.row_offset(y)..][..geometry.row_bytes()];
         if geometry.format == Format::XRGB8888 {

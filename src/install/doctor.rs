@@ -110,7 +110,8 @@ impl Report {
     }
 
     fn device(&mut self, config: &Config, has_bridge: bool) {
-        let (device, name) = (&config.wiring.device, config.wiring.device.display());
+        let device = &config.wiring.device;
+        let name = config.wiring.device.display();
         let module = config
             .wiring
             .module(config.model.interface)
@@ -144,10 +145,8 @@ impl Report {
 
     fn other_users(&mut self, device: &Path) {
         let real = device.canonicalize().unwrap_or_default();
-        let (name, port) = (
-            device.display(),
-            real.file_name().unwrap_or_default().to_string_lossy(),
-        );
+        let name = device.display();
+        let port = real.file_name().unwrap_or_default().to_string_lossy();
         let other_users: Vec<String> = holders(device)
             .into_iter()
             .filter(|holder| !holder.starts_with("lcdbridge "))
@@ -194,10 +193,8 @@ impl Report {
     }
 
     fn virtual_screen(&mut self, kind: VirtualScreen) {
-        let (name, cure) = (
-            kind.name(),
-            "set `source = \"auto\"` and use `lcdbridge exec`",
-        );
+        let name = kind.name();
+        let cure = "set `source = \"auto\"` and use `lcdbridge exec`";
         if self.check(
             kind.is_available(),
             format_args!("this kernel has {name}"),

@@ -141,10 +141,8 @@ fn lcdproc(config: &Config, address: SocketAddr) -> Result<()> {
 impl Program {
     /// A unit has another PATH than the user's shell.
     fn find(&self) -> Result<PathBuf> {
-        let (name, path) = (
-            Path::new(&self.program[0]),
-            std::env::var_os("PATH").unwrap_or_default(),
-        );
+        let name = Path::new(&self.program[0]);
+        let path = std::env::var_os("PATH").unwrap_or_default();
         let places: Vec<PathBuf> = if name.components().count() > 1 {
             vec![name.into()]
         } else {
@@ -176,12 +174,11 @@ impl Program {
             .filter(|label| !["dashboard", "lcdproc"].contains(&label.as_str()));
         let label = label
             .ok_or_else(|| Kind::Usage.because("give the program another name with --label"))?;
-        let (unit, user) = (
-            program_unit(&label),
-            self.user
-                .or(std::env::var("SUDO_USER").ok())
-                .unwrap_or_else(|| "root".to_owned()),
-        );
+        let unit = program_unit(&label);
+        let user = self
+            .user
+            .or(std::env::var("SUDO_USER").ok())
+            .unwrap_or_else(|| "root".to_owned());
         let user = User::from_name(&user).ok().flatten().ok_or_else(|| {
             Kind::Usage.because(format!("there is no user {user}; correct --user"))
         })?;
@@ -200,10 +197,8 @@ impl Program {
             .chain([file.into()])
             .chain(self.program.into_iter().skip(1))
             .collect();
-        let (group, folder) = (
-            config.group().unwrap_or(user.gid.as_raw()),
-            std::env::current_dir().unwrap_or_else(|_| "/".into()),
-        );
+        let group = config.group().unwrap_or(user.gid.as_raw());
+        let folder = std::env::current_dir().unwrap_or_else(|_| "/".into());
         write(
             &path,
             &unit_file::for_program(&config.name, user.uid.as_raw(), group, &folder, &arguments),

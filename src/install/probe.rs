@@ -192,7 +192,8 @@ pub fn probe(device: &Path) -> Result<(&'static Model, u32)> {
         ..Wiring::default()
     };
     // If the settings cannot be read, neither can the port be opened, which says why.
-    let (signals, saved) = (DeferredSignals::new()?, SavedModes::of(device).ok());
+    let signals = DeferredSignals::new()?;
+    let saved = SavedModes::of(device).ok();
     let link = link::open(Interface::Serial { bauds: &[] }, &wiring, rates[0])?;
     let mut port = Port {
         link,
@@ -235,7 +236,8 @@ fn is_pty(device: &Path) -> bool {
 
 impl Probe {
     pub fn run(self) -> Result<()> {
-        let (mut is_found, mut last_failure) = (false, None);
+        let mut is_found = false;
+        let mut last_failure = None;
         for port in self.ports.iter().chain(&self.device) {
             match probe(port) {
                 Ok((model, baud)) => {

@@ -187,7 +187,8 @@ fn load_module(settings: &Settings) -> Result<()> {
 
 /// Without a terminal, or without an answer in time, the answer is no.
 fn confirms(question: &str) -> bool {
-    let (input, mut answer) = (std::io::stdin(), String::new());
+    let input = std::io::stdin();
+    let mut answer = String::new();
     input.is_terminal()
         && say(format_args!("{question} [y/N]"))
         && is_ready(input.as_fd(), PollFlags::POLLIN, QUESTION_MILLISECONDS)

@@ -52,7 +52,8 @@ impl Identity {
             .collect();
         let get = |name: &str| properties.get(name).copied().unwrap_or_default();
         let same = |name: &str| format!("ENV{{{name}}}==\"{}\"", get(name));
-        let (is_usb, is_input) = (get("ID_BUS") == "usb", get("SUBSYSTEM") == "input");
+        let is_usb = get("ID_BUS") == "usb";
+        let is_input = get("SUBSYSTEM") == "input";
         let describe =
             "SUBSYSTEMS==\"usb\", IMPORT{builtin}=\"usb_id\", IMPORT{builtin}=\"path_id\"";
         let kind = format!(

@@ -38,7 +38,8 @@ impl Device {
     /// Keeps other bridges from taking this framebuffer while it is open.
     pub(super) fn lock(&self) -> Result<()> {
         self.file.try_lock().map_err(|_| {
-            let (name, holder) = (self.path.display(), holders_or_unknown(&self.path));
+            let name = self.path.display();
+let holder = holders_or_unknown(&self.path);
             Kind::Busy.because(format!("{name} is in use by {holder}; stop that, or share it with `source = \"fbdev:{name}\"` and `region`"))
         })
     }
@@ -63,7 +64,8 @@ impl Device {
             self.path.display()
         );
         let old = fbdev::mode(&self.file).or_fail(Kind::Io, &doing)?;
-        let (xres, yres) = (size.width as u32, size.height as u32);
+        let xres = size.width as u32;
+        let yres = size.height as u32;
         if (old.xres, old.yres, old.bits_per_pixel) == (xres, yres, 32) {
             return Ok(None);
         }

@@ -207,7 +207,8 @@ impl Changes {
         let (Some((path, mode)), driver) = (self.mode.take(), self.mode_driver.take()) else {
             return Ok(());
         };
-        let (device, name) = (Device::open(&path)?, path.display());
+        let device = Device::open(&path)?;
+        let name = path.display();
         // Release 0.1.0 recorded no driver, but changed the mode of virtual screens alone.
         if !sysfs::is_virtual(device.number)
             || driver.is_some_and(|driver| driver != sysfs::name_of(device.number))
@@ -238,7 +239,8 @@ impl Changes {
         let mut console = self.console.clone();
         console.note_binding();
         modprobe(arguments).map_err(missing)?;
-        (self.console, self.size) = (console, None);
+        self.console = console;
+        self.size = None;
         self.has_loaded_vfb |= module == "vfb";
         wait_for_node(find).ok_or_else(|| missing("its module made no device".to_owned()))
     }

@@ -29,7 +29,8 @@ impl NoiseFilter {
             return;
         }
         if now >= self.run_ends {
-            (self.strays, self.plausible_at) = (0, now);
+            self.strays = 0;
+            self.plausible_at = now;
         }
         let found = || bytes.iter().filter(|byte| key_bytes.contains(byte));
         let count = found().count();

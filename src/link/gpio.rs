@@ -65,7 +65,8 @@ pub(super) fn open_chip(path: &Path) -> Result<Chip> {
 }
 
 fn find_line(chip: &Chip, pin: Pin, line: &str) -> Result<Offset> {
-    let (device, name) = (chip.path().display(), pin.name());
+    let device = chip.path().display();
+    let name = pin.name();
     let info = line.parse().map_or_else(
         |_| chip.find_line_info(line),
         |offset| chip.line_info(offset).ok(),
@@ -116,7 +117,8 @@ impl Gpio {
         for (&pin, line) in pins {
             let offset = find_line(chip, pin, line)?;
             if let Some((other, _)) = lines.iter().find(|(_, taken)| *taken == offset) {
-                let (first, second) = (other.name(), pin.name());
+                let first = other.name();
+                let second = pin.name();
                 return Err(Kind::Settings.because(format!(
                     "line {offset} of {device} is given twice, for {first} and {second}; correct `pins`"
                 )));

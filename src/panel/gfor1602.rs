@@ -67,10 +67,8 @@ pub struct Gfor1602 {
 impl Gfor1602 {
     pub fn new(options: &Options) -> Self {
         let (size, select_size) = options.get(&SIZE);
-        let (select_size, first_glyph) = (
-            (size != Options::default().get(&SIZE).0).then_some(select_size),
-            options.get(&FIRST_GLYPH),
-        );
+        let select_size = (size != Options::default().get(&SIZE).0).then_some(select_size);
+        let first_glyph = options.get(&FIRST_GLYPH);
         Self {
             select_size,
             first_glyph,

@@ -144,7 +144,8 @@ impl Panel for Gfr128064 {
             self.resync(out);
         }
         send_frame(out, &self.target);
-        (self.shadow, self.is_resynced) = (Some(self.target), false);
+        self.shadow = Some(self.target);
+        self.is_resynced = false;
         true
     }
 

@@ -120,7 +120,8 @@ impl Print {
         if decoded.is_guess && !std::mem::replace(&mut self.has_warned, true) {
             log::warn!("the text {GUESS_ADVICE} --charset");
         }
-        let (layout, font) = (self.layout(), client.status().text_font());
+        let layout = self.layout();
+        let font = client.status().text_font();
         let capacity = TextView::new(client.status().screen(), font, layout).capacity();
         if !self.follow
             && lines::split(&decoded.text)
@@ -176,8 +177,11 @@ impl Print {
 
     /// Returns the last lines, when the input or the time has run out.
     fn follow(&mut self, client: &mut ReconnectingClient, end: Option<Instant>) -> Result<Vec<u8>> {
-        let (input, mut tail, mut buffer) = (io::stdin(), Tail::default(), vec![0; 64 << 10]);
-        let (mut shown_at, mut due) = (None::<Instant>, None::<Instant>);
+        let input = io::stdin();
+        let mut tail = Tail::default();
+        let mut buffer = vec![0; 64 << 10];
+        let mut shown_at = None::<Instant>;
+        let mut due = None::<Instant>;
         while end.is_none_or(|end| Instant::now() < end) {
             if client.wait_for(input.as_fd(), [due, end].into_iter().flatten().min())? {
                 match nix::unistd::read(&input, &mut buffer)

@@ -111,7 +111,8 @@ fn lines(cells: Size, caption: &str) -> Vec<String> {
 }
 
 fn pattern(status: &Status, caption: &str, keep: bool) -> Request {
-    let (screen, placement) = (status.screen(), Placement::front("test-pattern", keep));
+    let screen = status.screen();
+    let placement = Placement::front("test-pattern", keep);
     match status.is_character {
         true => Request::Text {
             page: Page {

@@ -13,14 +13,13 @@ use crate::failure::{Kind, Result};
 
 pub(super) fn read(path: &Path) -> Result<Vec<Entry>> {
     let file = TomlFile::read(path)?;
-    let (document, place) = (file.parse()?, |span: Range<usize>| file.place(span));
+    let document = file.parse()?;
+    let place = |span: Range<usize>| file.place(span);
     let mut entries: Vec<Entry> = Vec::new();
     for (written, value) in &document {
         let key = table::named(written.get_ref()).ok_or_else(|| {
-            let (name, names) = (
-                written.get_ref(),
-                table::all().map(|key| key.name.to_owned()),
-            );
+            let name = written.get_ref();
+            let names = table::all().map(|key| key.name.to_owned());
             let cure = suggestion_or(name, names, "`lcdbridge run --help` lists them");
             Kind::Settings.because(format!(
                 "{}: there is no setting {}{cure}",

@@ -154,8 +154,9 @@ impl Settings {
         if let Some(((first, line), (second, _))) =
             pairs.find(|(first, second)| first.0 < second.0 && first.1 == second.1)
         {
-            let (device, first, second) =
-                (config.wiring.device.display(), first.name(), second.name());
+            let device = config.wiring.device.display();
+            let first = first.name();
+            let second = second.name();
             return Err(needed("pins", "")?.refuse(format!(
                 "line {line} of {device} is given twice, for {first} and {second}; give each its own"
             )));

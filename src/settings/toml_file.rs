@@ -19,7 +19,8 @@ pub struct TomlFile {
 
 impl TomlFile {
     pub fn read(path: &Path) -> Result<Self> {
-        let (name, mut bytes) = (path.display(), Vec::new());
+        let name = path.display();
+        let mut bytes = Vec::new();
         let doing = format!("cannot read the settings in {name}");
         let metadata = path.metadata().or_fail(Kind::NoInput, &doing)?;
         if !metadata.is_file() || metadata.len() > LARGEST {

@@ -207,7 +207,8 @@ impl Source for Drm {
             .iter()
             .filter_map(|&crtc| self.card.get_crtc(crtc).ok())
             .find_map(|crtc| {
-                let ((left, top), (width, height)) = (crtc.position(), crtc.mode()?.size());
+                let (left, top) = crtc.position();
+                let (width, height) = crtc.mode()?.size();
                 Some((
                     crtc.framebuffer()?,
                     Region {

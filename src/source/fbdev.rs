@@ -69,7 +69,8 @@ impl Device {
     }
 
     fn scan(&mut self, canvas: &mut Canvas, path: &Path) -> io::Result<Result<bool>> {
-        let (mode, fixed) = (fbdev::mode(&self.file)?, fbdev::fixed(&self.file)?);
+        let mode = fbdev::mode(&self.file)?;
+        let fixed = fbdev::fixed(&self.file)?;
         self.blanked = self.blanking.reason();
         if self.blanked.is_some() {
             return Ok(Ok(canvas.scanner.blank()));

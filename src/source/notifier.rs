@@ -102,7 +102,9 @@ impl Notifier {
         let before = (self.was_opened, self.was_written);
         self.mark_readable();
         self.read_events();
-        (self.was_opened, self.was_written, self.is_readable) = (before.0, before.1, true);
+        self.was_opened = before.0;
+        self.was_written = before.1;
+        self.is_readable = true;
     }
 
     /// Whether a program has written since this was last asked.

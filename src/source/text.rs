@@ -58,7 +58,8 @@ fn read(
 ) -> io::Result<Decoded> {
     let length = file.metadata()?.len();
     let head = read_at(file, 0, length)?;
-    let (utf16, is_whole) = (decode::utf16_of(&head), length <= MAX_BYTES);
+    let utf16 = decode::utf16_of(&head);
+    let is_whole = length <= MAX_BYTES;
     if !is_whole {
         // An even offset keeps UTF-16 in step. Otherwise the first bytes may be the end of a character.
         let tail = read_at(file, (length - MAX_BYTES).next_multiple_of(2), MAX_BYTES)?;
@@ -124,14 +125,12 @@ impl Text {
             .take()
             .filter(|old| old.extent.0 >= extent.0)
             .map_or(now, |old| old.since);
-        (self.pending, self.is_unread) = (
-            Some(Pending {
-                lines,
-                extent,
-                since,
-            }),
-            false,
-        );
+        self.pending = Some(Pending {
+            lines,
+            extent,
+            since,
+        });
+        self.is_unread = false;
         Ok(())
     }
 }
@@ -162,7 +161,8 @@ impl Source for Text {
     }
 
     fn invalidate(&mut self) {
-        (self.is_unread, self.shown) = (true, (0, false));
+        self.is_unread = true;
+        self.shown = (0, false);
     }
 
     fn notifier(&mut self) -> Option<&mut Notifier> {

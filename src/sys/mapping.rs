@@ -27,7 +27,8 @@ thread_local! {
 /// Puts zeros in place of a mapping whose pages have gone, so that the read can finish.
 extern "C" fn on_bus_error(_: libc::c_int, info: *mut libc::siginfo_t, _: *mut libc::c_void) {
     GUARDED.with(|guarded| {
-        let (start, length) = (guarded.start.load(SeqCst), guarded.length.load(SeqCst));
+        let start = guarded.start.load(SeqCst);
+        let length = guarded.length.load(SeqCst);
         let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_FIXED;
         // SAFETY: the kernel passes a valid `info`. The range replaced is exactly that of a live `Mapping`,
         // to which no reference exists. Both calls are plain system calls, and so safe in a handler.

@@ -58,7 +58,8 @@ impl Thread {
     ///
     /// `data` must be what `request` takes, and if it is an address, valid for that.
     unsafe fn request(self, request: u32, address: usize, data: usize) -> io::Result<()> {
-        let (request, thread) = (request as usize, self.0 as usize);
+        let request = request as usize;
+        let thread = self.0 as usize;
         // SAFETY: the caller vouches for the arguments.
         super::checked(
             unsafe { libc::syscall(libc::SYS_ptrace, request, thread, address, data) }

@@ -164,7 +164,8 @@ impl Listener {
 
     /// `None` if the other end closed without sending one.
     pub fn receive_from(socket: &UnixStream) -> io::Result<Option<Self>> {
-        let (mut space, mut byte) = (nix::cmsg_space!(RawFd), [0]);
+        let mut space = nix::cmsg_space!(RawFd);
+        let mut byte = [0];
         let mut buffers = [IoSliceMut::new(&mut byte)];
         let message = recvmsg::<()>(
             socket.as_raw_fd(),

@@ -54,7 +54,8 @@ pub fn set_baud(tty: impl AsFd, baud: u32) -> io::Result<()> {
     };
     let mut modes = modes(&tty)?;
     modes.c_cflag = modes.c_cflag & !(libc::CBAUD | libc::CIBAUD) | code;
-    (modes.c_ispeed, modes.c_ospeed) = (baud, baud);
+    modes.c_ispeed = baud;
+    modes.c_ospeed = baud;
     // SAFETY: TCSETS2 reads a `termios2`.
     unsafe { ioctl(tty, libc::TCSETS2 as u32, &mut modes) }
 }

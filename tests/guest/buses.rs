@@ -82,7 +82,8 @@ fn replay_gpio(trace: &str, dots_per_byte: usize) -> Rig {
     let mut rig = model("gfe128128").emulate(
         &Options::default().with("dots-per-byte", if dots_per_byte == 6 { "6" } else { "8" }),
     );
-    let (mut levels, mut is_output) = ([true; 16], [false; 16]);
+    let mut levels = [true; 16];
+    let mut is_output = [false; 16];
     for (index, (time, event, words)) in events(trace).enumerate() {
         // The chip's first line has a number that is a multiple of 16.
         let line = words[0].parse::<usize>().unwrap() % 16;
@@ -114,7 +115,8 @@ fn replay_gpio(trace: &str, dots_per_byte: usize) -> Rig {
 
 #[test]
 fn gpio() {
-    let (guest, [first, second]) = (Guest::boot("6.1", "gfe128128"), two_pictures());
+    let guest = Guest::boot("6.1", "gfe128128");
+    let [first, second] = two_pictures();
     guest.sh(GPIO_CHIP);
     let by_number = "--pins data=0,1,2,3,4,5,6,7,wr=8,ce=LCD_CE,cd=11,fs=13 --dots-per-byte 6";
     for (flags, dots_per_byte, is_polled) in [("", 8, true), (by_number, 6, false)] {
@@ -263,7 +265,8 @@ fn parallel_port() {
             [&first, &second],
         );
         let mut rig = model("gfe128128").emulate(&Options::default());
-        let (mut registers, mut has_begun) = ([0_u8; 8], false);
+        let mut registers = [0_u8; 8];
+        let mut has_begun = false;
         for (index, line) in guest.read("port")[start..].lines().enumerate() {
             let number = |name: &str| {
                 u8::from_str_radix(&line.split_once(name).unwrap().1[..2], 16).unwrap()

@@ -59,10 +59,8 @@ fn serve_panel(listener: UnixListener, rig: SharedRig) {
 
 fn wire(folder: &TempDir, socket: &str, name: &str) -> SharedRig {
     let rig = SharedRig::new(model(name).emulate(&Options::default()));
-    let (listener, shared) = (
-        UnixListener::bind(folder.path().join(socket)).unwrap(),
-        rig.clone(),
-    );
+    let listener = UnixListener::bind(folder.path().join(socket)).unwrap();
+    let shared = rig.clone();
     std::thread::spawn(move || serve_panel(listener, shared));
     rig
 }
@@ -182,7 +180,8 @@ impl Guest {
     }
 
     fn hear(&self) -> String {
-        let (mut line, start) = (String::new(), Instant::now());
+        let mut line = String::new();
+        let start = Instant::now();
         while self.agent.borrow_mut().read_line(&mut line).is_err() {
             assert!(
                 start.elapsed().as_secs() < 180 && !self.console().contains("Kernel panic"),
@@ -239,7 +238,8 @@ impl Guest {
         let number = self.scripts.replace(self.scripts.get() + 1);
         self.write(&format!("{number}.sh"), script);
         writeln!(self.agent.borrow_mut().get_mut(), "{number}").unwrap();
-        let (start, status) = (Instant::now(), self.hear().parse().unwrap());
+        let start = Instant::now();
+        let status = self.hear().parse().unwrap();
         println!(
             "{:5.1} s: {}",
             start.elapsed().as_secs_f64(),

@@ -35,11 +35,9 @@ fn replies(peer: &mut Peer, command: &str) -> Vec<String> {
 }
 
 fn both_servers(fixture: &Fixture) -> ([Running; 3], [Peer; 2]) {
-    let (bridge, (ours, our_address), (theirs, their_address)) = (
-        fixture.bridge(""),
-        serve(fixture),
-        lcdd_with(fixture, "text", "Size=21x4"),
-    );
+    let bridge = fixture.bridge("");
+    let (ours, our_address) = serve(fixture);
+    let (theirs, their_address) = lcdd_with(fixture, "text", "Size=21x4");
     (
         [bridge, ours, theirs],
         [our_address, their_address].map(|address| Peer::connect(address).0),
@@ -280,7 +278,8 @@ fn clients_in_perl_and_python() {
 fn lcdexec_is_worked_by_each_keypad() {
     for model in crate::support::serial_models() {
         let fixture = Fixture::new(model.name);
-        let (_bridge, (_server, address)) = (fixture.bridge(""), serve(&fixture));
+        let _bridge = fixture.bridge("");
+        let (_server, address) = serve(&fixture);
         fixture.write("lcdexec.conf", "[lcdexec]\nDisplayName=Tools\n[MainMenu]\nEntry=Fan\nEntry=Run\n[Run]\nDisplayName=Run\nExec=\"echo done >ran\"\nFeedback=yes\n\
             [Fan]\nDisplayName=Fan\nExec=true\nParameter=SPEED\nParameter=MODE\n\
             [SPEED]\nDisplayName=Speed\nType=Slider\nValue=5\nMinValue=0\nMaxValue=9\n[MODE]\nDisplayName=Mode\nType=Ring\nString=quiet\nString=loud\n");

@@ -203,7 +203,8 @@ fn from_install_to_purge() {
     keeps_the_picture_over_a_restart(&guest);
     takes_a_second_panel_on_usb(&guest);
 
-    let (pid, settings) = (main_pid(&guest), guest.sh("cat /etc/lcdbridge/ttyS1.toml"));
+    let pid = main_pid(&guest);
+    let settings = guest.sh("cat /etc/lcdbridge/ttyS1.toml");
     guest.sh(
         "dpkg-deb -R lcdbridge.deb /tmp/next; sed -i 's/^Version: .*/&+1/' /tmp/next/DEBIAN/control
               dpkg-deb -Znone -b /tmp/next /tmp/next.deb; dpkg -i /tmp/next.deb",

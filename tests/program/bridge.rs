@@ -102,7 +102,8 @@ fn rotation_inversion_and_the_key_map() {
 
 #[test]
 fn two_panels_share_one_screen() {
-    let (left, right) = (Fixture::new("gfr128032"), Fixture::new("gfr128064"));
+    let left = Fixture::new("gfr128032");
+    let right = Fixture::new("gfr128064");
     let source = format!(
         "--screen-size 256x64 --source shm:{}",
         left.path("screen").display()

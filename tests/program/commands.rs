@@ -30,7 +30,8 @@ fn picture(dots: &Bitmap, scale: u32) -> DynamicImage {
 #[test]
 fn show_reads_each_format_and_screenshot_gives_it_back() {
     let fixture = Fixture::new("gfr128064");
-    let (_bridge, size) = (fixture.bridge(""), fixture.model.default_size());
+    let _bridge = fixture.bridge("");
+    let size = fixture.model.default_size();
     for (seed, name) in (0..).zip(["a.png", "a.jpg", "a.bmp", "a.gif"]) {
         let dots = noise(size, seed);
         picture(&dots, 8)
@@ -239,7 +240,8 @@ fn probe_puts_the_settings_back_even_when_interrupted() {
     for (model, is_interrupted) in [("gfr128064", false), ("gfa1602", true)] {
         let fixture = Fixture::new(model);
         Running::start(&mut fixture.shell("stty -F port 4800 icanon icrnl")).succeeds();
-        let (before, mut probe) = (port_settings(&fixture), fixture.start("probe port"));
+        let before = port_settings(&fixture);
+        let mut probe = fixture.start("probe port");
         if is_interrupted {
             eventually(|| fixture.rig.lock().received > 0);
             probe.signal(nix::sys::signal::Signal::SIGTERM);
@@ -264,10 +266,8 @@ fn probe_refuses_a_controlling_terminal() {
 
 #[test]
 fn probe_does_not_take_a_module_of_122_dots_for_the_oled() {
-    let (fixture, pty) = (
-        Fixture::new("gfa1602"),
-        nix::pty::openpty(None, None).unwrap(),
-    );
+    let fixture = Fixture::new("gfa1602");
+    let pty = nix::pty::openpty(None, None).unwrap();
     let mut master = File::from(pty.master);
     std::thread::spawn(move || {
         let mut heard = [0; 256];

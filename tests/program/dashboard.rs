@@ -55,7 +55,8 @@ fn the_host_name_comes_first_and_pages_turn_by_themselves() {
 fn keys_step_through_pages_and_an_action_needs_down_and_enter() {
     for model in serial_models() {
         let fixture = Fixture::new(model.name);
-        let (bridge, _dashboard) = (fixture.bridge(""), start(&fixture, ACTIONS));
+        let bridge = fixture.bridge("");
+        let _dashboard = start(&fixture, ACTIONS);
         becomes(&fixture, "one");
         walk(
             &fixture,
@@ -105,7 +106,8 @@ fn keys_step_through_pages_and_an_action_needs_down_and_enter() {
 #[test]
 fn noise_answers_no_question_and_a_hidden_dashboard_hears_nothing() {
     let fixture = Fixture::new("gfr128032");
-    let (_bridge, _dashboard) = (fixture.bridge(""), start(&fixture, ACTIONS));
+    let _bridge = fixture.bridge("");
+    let _dashboard = start(&fixture, ACTIONS);
     becomes(&fixture, "one");
     walk(
         &fixture,
@@ -125,10 +127,8 @@ fn noise_answers_no_question_and_a_hidden_dashboard_hears_nothing() {
 #[test]
 fn the_menu_changes_the_backlight_and_closes_when_left_alone() {
     let fixture = Fixture::new("gfr128064");
-    let (_bridge, _dashboard) = (
-        fixture.bridge(""),
-        start(&fixture, "[[page]]\nrows = 'page'"),
-    );
+    let _bridge = fixture.bridge("");
+    let _dashboard = start(&fixture, "[[page]]\nrows = 'page'");
     becomes(&fixture, "page");
     walk(
         &fixture,
@@ -149,7 +149,8 @@ fn a_command_that_hangs_fails_or_floods_spoils_only_its_own_page() {
     let fixture = Fixture::new("gfor1602");
     let pages = "seconds = 0\npage = [{ run = ['sleep', '30'], timeout = 600 }, { run = ['sleep', '30'], timeout = 0.1 }, { run = 'false' },\n\
         { run = ['yes'] }, { run = ['./absent'] }, { run = ['sh', '-c', 'echo >>runs; wc -l <runs'], interval = 0.1 }]";
-    let (_bridge, _dashboard) = (fixture.bridge(""), start(&fixture, pages));
+    let _bridge = fixture.bridge("");
+    let _dashboard = start(&fixture, pages);
     becomes(&fixture, "sleep|running...");
     walk(
         &fixture,
@@ -186,13 +187,11 @@ fn a_bad_pages_file_is_refused_with_its_line_and_cause() {
 #[test]
 fn the_examples_in_the_manual_and_in_the_package_are_valid() {
     let fixture = Fixture::new("gfa1602");
-    let (_bridge, manual) = (
-        fixture.bridge(""),
-        include_str!("../../docs/dashboard.md")
-            .split("```toml")
-            .nth(1)
-            .unwrap(),
-    );
+    let _bridge = fixture.bridge("");
+    let manual = include_str!("../../docs/dashboard.md")
+        .split("```toml")
+        .nth(1)
+        .unwrap();
     let uncommented = include_str!("../../packaging/pages.toml")
         .lines()
         .filter_map(|line| line.strip_prefix('#'))

@@ -35,7 +35,8 @@ fn as_client(name: &str, client: impl Fn(File, &Bitmap)) {
         return client(screen, &noise(SIZE, seed.parse().unwrap()));
     }
     let fixture = Fixture::new("gfr128064");
-    let (_bridge, program) = (fixture.bridge(""), std::env::current_exe().unwrap());
+    let _bridge = fixture.bridge("");
+    let program = std::env::current_exe().unwrap();
     for (seed, exec) in (1..).zip(BOTH_WAYS) {
         fixture
             .start(&format!(
@@ -76,10 +77,8 @@ fn the_ioctls_and_sysfs_describe_the_screen() {
     as_client(
         "the_ioctls_and_sysfs_describe_the_screen",
         |screen, dots| {
-            let (mode, fixed) = (
-                fbdev::mode(&screen).unwrap(),
-                fbdev::fixed(&screen).unwrap(),
-            );
+            let mode = fbdev::mode(&screen).unwrap();
+            let fixed = fbdev::fixed(&screen).unwrap();
             assert!(
                 fixed.id.starts_with(b"lcdbridge")
                     && u64::from(fixed.smem_len) == screen.metadata().unwrap().len()
@@ -175,7 +174,8 @@ fn every_depth_is_shown() {
         let mono = (0..1024)
             .map(|at| !dots.span(at % 16 * 8, at / 16).reverse_bits())
             .collect();
-        let (grey, rgb) = (pixels(dots, &[255], &[0]), pixels(dots, &[255; 3], &[0; 3]));
+        let grey = pixels(dots, &[255], &[0]);
+        let rgb = pixels(dots, &[255; 3], &[0; 3]);
         for (bits_per_pixel, bytes) in [(1, mono), (8, grey), (24, rgb)] {
             let mode = Mode {
                 bits_per_pixel,
@@ -274,7 +274,8 @@ fn a_shell_can_read_the_screen_and_overwrite_part_of_it() {
 #[test]
 fn children_have_the_screen_even_when_they_outlive_the_program() {
     let fixture = Fixture::new("gfr128064");
-    let (_bridge, size) = (fixture.bridge(""), fixture.model.default_size());
+    let _bridge = fixture.bridge("");
+    let size = fixture.model.default_size();
     (1..=2).for_each(|seed| fixture.write(&seed.to_string(), xrgb(&noise(size, seed))));
     // The name is in the test's own folder, so that even a broken `exec` writes to no real screen.
     let script = r#"test -c "$FRAMEBUFFER" || exit; cat 1 >"$FRAMEBUFFER"; (until [ -e go ]; do sleep 0.1; done; cat 2 >./fb) & echo other >file"#;

@@ -11,7 +11,8 @@ use crate::support::{ms, noise, xrgb};
 #[test]
 fn the_shm_file_may_be_truncated_grown_deleted_and_replaced() {
     let fixture = Fixture::new("gfr128064");
-    let (_bridge, size) = (fixture.bridge(""), fixture.model.default_size());
+    let _bridge = fixture.bridge("");
+    let size = fixture.model.default_size();
     let length = || {
         fixture
             .path("screen")

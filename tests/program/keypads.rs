@@ -79,10 +79,8 @@ fn another_reader_of_the_port_is_named_for_as_long_as_it_is_there() {
     let fixture = Fixture::new("gfr128032");
     let reader = Running::start(&mut fixture.shell("exec sleep 600 <port"));
     eventually(|| std::fs::read_to_string(reader.proc_file("comm")).unwrap() == "sleep\n");
-    let (bridge, name) = (
-        fixture.bridge(""),
-        format!("sleep (pid {})", reader.child.id()),
-    );
+    let bridge = fixture.bridge("");
+    let name = format!("sleep (pid {})", reader.child.id());
     let status = || fixture.start("status --socket socket").succeeds();
     assert!(
         bridge.log().contains(&name) && status().contains(&name),

@@ -159,10 +159,8 @@ fn clear_leaves_every_dot_off_even_with_invert() {
 #[test]
 fn long_running_clients_wait_for_the_bridge_and_outlive_it() {
     let fixture = Fixture::new("gfr128032");
-    let (term, keys) = (
-        fixture.start(&QUESTION.replace("term", "term --wait")),
-        fixture.start("keys --socket socket --wait"),
-    );
+    let term = fixture.start(&QUESTION.replace("term", "term --wait"));
+    let keys = fixture.start("keys --socket socket --wait");
     eventually(|| term.log().contains("waiting") && keys.log().contains("waiting"));
     for signal in [Signal::SIGTERM, Signal::SIGKILL] {
         let mut bridge = fixture.bridge("");

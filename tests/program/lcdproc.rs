@@ -15,10 +15,8 @@ use crate::support::{ms, written};
 fn a_screen_shows_above_the_dashboard_for_as_long_as_its_client_stays() {
     on_every_panel("", |fixture, _| {
         fixture.write("pages", "[[page]]\nrows = 'dashboard'");
-        let (_dashboard, (_server, address)) = (
-            fixture.start("dashboard --socket socket --pages pages"),
-            serve(fixture),
-        );
+        let _dashboard = fixture.start("dashboard --socket socket --pages pages");
+        let (_server, address) = serve(fixture);
         let (mut client, greeting) = Peer::connect(address);
         let (width, cell) = if fixture.model.is_character {
             (16, 5)
@@ -49,7 +47,8 @@ fn a_screen_shows_above_the_dashboard_for_as_long_as_its_client_stays() {
 #[test]
 fn reserved_keys_go_to_the_client_and_the_rest_to_the_system() {
     let fixture = Fixture::new("gfr128032");
-    let (bridge, (server, address)) = (fixture.bridge(""), serve(&fixture));
+    let bridge = fixture.bridge("");
+    let (server, address) = serve(&fixture);
     let (mut client, _) = Peer::connect(address);
     client.add_rows(1);
     client.send("backlight off");
@@ -71,7 +70,8 @@ fn the_backlight_is_off_only_while_the_screen_that_asks_for_it_is_seen() {
     for model in ["gfr128032", "gfr128064"] {
         let fixture = Fixture::new(model);
         let is_lit = || fixture.rig.lock().board.backlight != 0;
-        let (bridge, (server, address)) = (fixture.bridge(""), serve(&fixture));
+        let bridge = fixture.bridge("");
+        let (server, address) = serve(&fixture);
         let (mut client, _) = Peer::connect(address);
         client.add_rows(1);
         client.send("backlight off");
@@ -94,7 +94,8 @@ fn the_backlight_is_off_only_while_the_screen_that_asks_for_it_is_seen() {
 #[test]
 fn clients_outlive_the_bridge_and_a_burst_is_one_frame() {
     let fixture = Fixture::new("gfor1602");
-    let (bridge, (_server, address)) = (fixture.bridge(""), serve(&fixture));
+    let bridge = fixture.bridge("");
+    let (_server, address) = serve(&fixture);
     let (mut client, _) = Peer::connect(address);
     client.add_rows(2);
     drop(bridge);
@@ -113,8 +114,10 @@ fn clients_outlive_the_bridge_and_a_burst_is_one_frame() {
 #[test]
 fn floods_and_crowds_hold_nobody_up() {
     let fixture = Fixture::new("gfa1602");
-    let (_bridge, (server, address)) = (fixture.bridge(""), serve(&fixture));
-    let ((mut client, _), (mut deaf, _)) = (Peer::connect(address), Peer::connect(address));
+    let _bridge = fixture.bridge("");
+    let (server, address) = serve(&fixture);
+    let (mut client, _) = Peer::connect(address);
+    let (mut deaf, _) = Peer::connect(address);
     client.add_rows(1);
     let flood =
         std::thread::spawn(

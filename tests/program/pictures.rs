@@ -27,12 +27,10 @@ fn shown(fixture: &Fixture, script: &str) -> Bitmap {
 
 #[test]
 fn every_mark_that_can_be_seen_against_the_background_survives() {
-    let (yellow, grey, navy, green) = (
-        [255, 230, 0, 255],
-        [190, 190, 190, 255],
-        [0, 0, 110, 255],
-        [0, 130, 0, 255],
-    );
+    let yellow = [255, 230, 0, 255];
+    let grey = [190, 190, 190, 255];
+    let navy = [0, 0, 110, 255];
+    let green = [0, 130, 0, 255];
     let cases = [
         (WHITE, [RED, BLACK]),
         (CLEAR, [BLACK, RED]),
@@ -108,10 +106,8 @@ fn a_gif_with_an_empty_frame_plays() {
     let _bridge = fixture.bridge("");
     let frame =
         |side: u8, data: &[u8]| [b",\0\0\0\0", &[side, 0, side, 0, 0, 2][..], data, b"\0"].concat();
-    let (header, white) = (
-        b"GIF89a\x01\0\x01\0\x80\0\0\0\0\0\xff\xff\xff".to_vec(),
-        frame(1, b"\x02\x4c\x01"),
-    );
+    let header = b"GIF89a\x01\0\x01\0\x80\0\0\0\0\0\xff\xff\xff".to_vec();
+    let white = frame(1, b"\x02\x4c\x01");
     for empty in [frame(0, b""), frame(0, b"\x01\x2c")] {
         fixture.write(
             "empty.gif",

@@ -122,10 +122,8 @@ fn what_setup_writes_reads_back_the_same() {
 
 #[test]
 fn the_example_and_the_manual_have_every_setting_and_the_example_is_valid() {
-    let (example, manual) = (
-        include_str!("../../packaging/example.toml"),
-        include_str!("../../docs/settings.md"),
-    );
+    let example = include_str!("../../packaging/example.toml");
+    let manual = include_str!("../../docs/settings.md");
     let help = Fixture::new("gfa1602").start("run --help").succeeds();
     let flags = help
         .lines()

@@ -97,7 +97,8 @@ fn drawing_and_keys_go_on_among_clients_that_stall_flood_and_babble() {
         "a client that does not read is not read from"
     );
 
-    let (mut endless, mut refusal) = (connect(), Vec::new());
+    let mut endless = connect();
+    let mut refusal = Vec::new();
     assert!(endless.write_all(&vec![b'['; 50 << 20]).is_err());
     let _ = endless.read_to_end(&mut refusal);
     assert!(String::from_utf8_lossy(&refusal).contains("longer than 65536"));
@@ -136,7 +137,8 @@ fn a_front_layer_lasts_as_long_as_its_connection_or_until_the_source_changes() {
         client
     };
     fixture.draw(&written(fixture.model, &["source"]));
-    let (lower, upper) = (show("lower", false), show("upper", false));
+    let lower = show("lower", false);
+    let upper = show("upper", false);
     drop(upper);
     fixture.reads(&["lower"]);
     drop(lower);

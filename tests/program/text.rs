@@ -145,7 +145,8 @@ fn a_row_does_not_blink_while_its_writer_is_busy() {
     becomes(&fixture, "cpu 1|mem 1");
     eventually(|| fixture.client().status().unwrap().layer.name == "source");
     let frames = || fixture.client().status().unwrap().counters.frames;
-    let (before, mut file) = (frames(), File::create(fixture.path("text")).unwrap());
+    let before = frames();
+    let mut file = File::create(fixture.path("text")).unwrap();
     writeln!(file, "cpu 2").unwrap();
     std::thread::sleep(ms(100));
     writeln!(file, "mem 2").unwrap();

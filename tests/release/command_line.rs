@@ -49,7 +49,8 @@ fn describe(command: &clap::Command, path: &str, lines: &mut Vec<String>) {
 
 #[test]
 fn every_subcommand_and_flag_is_still_there_and_none_needs_more() {
-    let (mut command, mut today) = (lcdbridge::cli::definition(), Vec::new());
+    let mut command = lcdbridge::cli::definition();
+    let mut today = Vec::new();
     command.build();
     describe(&command, "lcdbridge", &mut today);
     let text = released_text("command-line");

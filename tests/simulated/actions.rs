@@ -92,10 +92,8 @@ fn after_any_action_the_next_picture_is_right_and_only_a_store_has_stored() {
 #[test]
 fn native_text_stays_until_the_next_repaint() {
     for model in &MODELS {
-        let (mut sim, dots) = (
-            Sim::repainting(model, ms(10_000)),
-            written(model, &["picture"]),
-        );
+        let mut sim = Sim::repainting(model, ms(10_000));
+        let dots = written(model, &["picture"]);
         sim.draw(&dots);
         sim.action(r#""clear""#).unwrap();
         sim.action(r#""text","column":0,"row":1,"text":"H""#)
@@ -109,10 +107,8 @@ fn native_text_stays_until_the_next_repaint() {
 
 #[test]
 fn what_is_stored_is_the_whole_picture_and_outlasts_the_power() {
-    let (mut sim, logo) = (
-        Sim::new(model("gfr128032")),
-        noise(model("gfr128032").default_size(), 1),
-    );
+    let mut sim = Sim::new(model("gfr128032"));
+    let logo = noise(model("gfr128032").default_size(), 1);
     sim.show(&logo);
     sim.action(r#""logo-save""#).unwrap();
     sim.action(r#""glyph-save","slot":16,"bytes":[255,0,0,0,0,0]"#)

@@ -139,7 +139,8 @@ fn no_cell_ever_shows_a_glyph_that_is_not_its_own() {
         let new = crate::support::showable(model, SCREEN, &mut random);
         for byte in bytes_of(&update(&mut *panel, &new)) {
             rig.deliver(Signal::Serial(byte), ms(0));
-            let (screen, text) = (rig.screen(), rig.firmware.text().concat());
+            let screen = rig.screen();
+            let text = rig.firmware.text().concat();
             for (at, _) in text
                 .chars()
                 .enumerate()

@@ -29,10 +29,8 @@ fn write(root: &Path, files: &[(&str, &str)]) {
 }
 
 fn interface(name: &str, addresses: &[&str]) -> Interface {
-    let (ipv4, ipv6) = (
-        addresses.iter().flat_map(|text| text.parse()).collect(),
-        addresses.iter().flat_map(|text| text.parse()).collect(),
-    );
+    let ipv4 = addresses.iter().flat_map(|text| text.parse()).collect();
+    let ipv6 = addresses.iter().flat_map(|text| text.parse()).collect();
     Interface {
         name: name.to_owned(),
         has_link: !addresses.is_empty(),
@@ -43,11 +41,9 @@ fn interface(name: &str, addresses: &[&str]) -> Interface {
 }
 
 fn gateway(address: &str) -> Machine {
-    let (folder, mut machine, mut random) = (
-        tempfile::tempdir().unwrap(),
-        Machine::default(),
-        fastrand::Rng::with_seed(3),
-    );
+    let folder = tempfile::tempdir().unwrap();
+    let mut machine = Machine::default();
+    let mut random = fastrand::Rng::with_seed(3);
     let root = folder.path();
     write(
         root,
@@ -78,12 +74,11 @@ fn gateway(address: &str) -> Machine {
         interface("veth7", &[]),
         interface("eth0", &["fe80::1", address, "2001:db8:12:3400::1"]),
     ];
-    (machine.network, machine.sensors, machine.degraded_arrays) = (
-        Network::of(interfaces, root),
-        Sensors::read(root),
-        disks::degraded_arrays(root),
-    );
-    let (mut busy, mut bytes) = (0, [0_u64; 2]);
+    machine.network = Network::of(interfaces, root);
+    machine.sensors = Sensors::read(root);
+    machine.degraded_arrays = disks::degraded_arrays(root);
+    let mut busy = 0;
+    let mut bytes = [0_u64; 2];
     for sample in 1..140_u64 {
         let wave = |period: f64| (sample as f64 / period).sin() + 1.0;
         busy += (8.0 + 22.0 * wave(9.0) * wave(23.0) / 2.0) as u64 + random.u64(..12);
@@ -117,8 +112,9 @@ fn gateway(address: &str) -> Machine {
         machine.sample(root, Duration::from_secs(2 * sample));
     }
     machine.refresh(root);
-    (machine.host_name, machine.time, machine.is_synchronised) =
-        ("gateway".to_owned(), [2026, 3, 14, 21, 45], Some(true));
+    machine.host_name = "gateway".to_owned();
+    machine.time = [2026, 3, 14, 21, 45];
+    machine.is_synchronised = Some(true);
     machine.disks.insert(
         "/".to_owned(),
         Usage {
@@ -157,7 +153,8 @@ fn grid_of(canvas: &Canvas) -> TextGrid {
 
 /// The page on the emulated module, which must show it dot for dot.
 fn photograph(model: &'static Model, canvas: &Canvas) -> RgbImage {
-    let (mut sim, grid) = (Sim::new(model), grid_of(canvas));
+    let mut sim = Sim::new(model);
+    let grid = grid_of(canvas);
     sim.session.show(Frame::Text(&grid), sim.now);
     sim.settle();
     assert_eq!(sim.screen(), grid.render(model.default_size()));
@@ -172,7 +169,8 @@ fn every_page_fits_every_panel_and_no_drawing_covers_its_text() {
     for model in &MODELS {
         let pages = canvases(&machine, model, model.default_size());
         let photographs: Vec<RgbImage> = pages.iter().map(|page| photograph(model, page)).collect();
-        let ((width, height), across) = (photographs[0].dimensions(), 4);
+        let (width, height) = photographs[0].dimensions();
+        let across = 4;
         let mut sheet = RgbImage::from_pixel(
             width * across,
             height * (pages.len() as u32).div_ceil(across),
@@ -310,10 +308,8 @@ fn each_kind_of_trouble_is_noticed() {
     machine
         .disks
         .insert("/srv".to_owned(), Usage { used: 97, free: 3 });
-    (
-        machine.sensors.temperatures[0].critical,
-        machine.failed_units,
-    ) = (Some(45.0), vec!["backup.service".to_owned()]);
+    machine.sensors.temperatures[0].critical = Some(45.0);
+    machine.failed_units = vec!["backup.service".to_owned()];
     let details: Vec<String> = machine
         .troubles()
         .into_iter()

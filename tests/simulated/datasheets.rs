@@ -52,7 +52,8 @@ fn put_pixel_and_draw_byte() {
 
 #[test]
 fn both_layouts_of_a_graphic() {
-    let (model, dots) = (model("gfr128064"), one_dot(Size::new(128, 64), 70, 19));
+    let model = model("gfr128064");
+    let dots = one_dot(Size::new(128, 64), 70, 19);
     for (layout, offset) in [("halves", 512 + 2 * 64 + 6), ("pages", 2 * 128 + 70)] {
         let bytes = bytes_of(&update(
             &mut *(model.driver)(&Options::default().with("layout", layout)),
@@ -110,10 +111,8 @@ fn actions_are_the_commands_of_the_tables() {
         ),
     ];
     for &(name, action, expected) in cases {
-        let (mut ops, action) = (
-            Vec::new(),
-            serde_json::from_str(&format!("{{\"action\":{action}}}")).unwrap(),
-        );
+        let mut ops = Vec::new();
+        let action = serde_json::from_str(&format!("{{\"action\":{action}}}")).unwrap();
         (model(name).driver)(&Options::default())
             .perform(&action, &mut ops)
             .unwrap();
@@ -142,7 +141,8 @@ fn the_st7032_starts_without_its_booster_unless_told() {
 #[test]
 fn the_ra6963_is_set_up_and_filled_before_it_is_switched_on() {
     let model = model("gfe128128");
-    let (mut panel, mut ops) = ((model.driver)(&Options::default()), Vec::new());
+    let mut panel = (model.driver)(&Options::default());
+    let mut ops = Vec::new();
     panel.start(&mut ops);
     panel.refresh(&mut ops);
     panel.apply_settings(

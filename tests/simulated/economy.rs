@@ -36,7 +36,8 @@ fn noise_a_dot_and_nothing_on_the_gfr128032() {
 fn draw_byte_encoding_neither_defines_nor_prints() {
     let model = model("gfr128032");
     let variant = Options::default().with("encoding", "draw-byte");
-    let (mut panel, mut ops) = ((model.driver)(&variant), Vec::new());
+    let mut panel = (model.driver)(&variant);
+    let mut ops = Vec::new();
     panel.resync(&mut ops);
     ops.extend(update(&mut *panel, &noise(SMALL, 1)));
     let bytes = bytes_of(&ops);
@@ -51,7 +52,8 @@ fn draw_byte_encoding_neither_defines_nor_prints() {
 #[test]
 fn an_unchanged_frame_costs_nothing_on_any_panel() {
     for model in &MODELS {
-        let (mut sim, dots) = (Sim::new(model), written(model, &["same \\ again"]));
+        let mut sim = Sim::new(model);
+        let dots = written(model, &["same \\ again"]);
         assert!(sim.draw(&dots) > 0);
         assert_eq!(sim.draw(&dots), 0, "{model:?}");
     }
@@ -59,15 +61,15 @@ fn an_unchanged_frame_costs_nothing_on_any_panel() {
 
 #[test]
 fn stamping_beats_draw_byte_and_the_greedy_planner() {
-    let (mut ours, mut plain) = (0, 0);
+    let mut ours = 0;
+    let mut plain = 0;
     for (name, scene) in SCENES {
         let frames: Vec<Bitmap> = (0..=FRAMES).map(|at| scene(SMALL, at)).collect();
-        let (bytes, greedy) = (
-            costs(model("gfr128032"), &frames).iter().sum::<usize>(),
-            stamps::greedy(&frames),
-        );
+        let bytes = costs(model("gfr128032"), &frames).iter().sum::<usize>();
+        let greedy = stamps::greedy(&frames);
         assert!(bytes <= greedy, "{name}: {bytes} against {greedy}");
-        (ours, plain) = (ours + bytes, plain + stamps::draw_byte(&frames));
+        ours = ours + bytes;
+        plain = plain + stamps::draw_byte(&frames);
     }
     assert!(plain as f64 >= 5.5 * ours as f64, "{ours} against {plain}");
 }
@@ -82,7 +84,8 @@ fn stamping_is_within_three_percent_of_exhaustive_search() {
 fn bus_writes_are_as_few_as_exhaustive_search_finds() {
     // The window runs across the end of a row.
     let flip = |dots: &mut Bitmap, address: usize, bits: u8| {
-        let (x, y) = ((28 + address) % 16 * 8, (28 + address) / 16);
+        let x = (28 + address) % 16 * 8;
+        let y = (28 + address) / 16;
         dots.set_span(x, y, 8, dots.span(x, y) ^ bits);
     };
     let mut dots = Bitmap::new(LARGE);
@@ -131,10 +134,8 @@ fn bus_writes_never_exceed_a_full_frame_or_the_best_peer() {
 fn scanning_converting_and_planning_allocate_nothing() {
     for model in &MODELS {
         let size = model.default_size();
-        let (mut scanner, mut ops) = (
-            Scanner::new(size, Conversion::default()),
-            Vec::with_capacity(8192),
-        );
+        let mut scanner = Scanner::new(size, Conversion::default());
+        let mut ops = Vec::with_capacity(8192);
         let (mut panel, _) = driver_showing(model, &Bitmap::new(size));
         let frames: Vec<Vec<u8>> = SCENES
             .iter()
@@ -172,7 +173,8 @@ fn builtin_text_never_takes_more_than_one_run_of_letters() {
             lcdbridge::frame::font::Font::Regular,
             &lines.iter().map(String::as_str).collect::<Vec<_>>(),
         );
-        let (sent, after) = (sim.session.counters.bytes_sent, grid.lines().concat());
+        let sent = sim.session.counters.bytes_sent;
+        let after = grid.lines().concat();
         sim.session
             .show(lcdbridge::frame::Frame::Text(&grid), sim.now);
         sim.settle();

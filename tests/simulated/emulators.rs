@@ -50,7 +50,8 @@ fn serial_mistakes_are_flagged() {
 fn text_wraps_and_scrolls_as_the_modes_say() {
     let last_cell = b"\xfeX\xfd\xfeG\x14\x03\xfdab";
     let shown = |modes: &[u8]| after("gfr128032", &[modes, last_cell].concat()).screen();
-    let (model, a) = (model("gfr128032"), format!("{:>21}", "a"));
+    let model = model("gfr128032");
+    let a = format!("{:>21}", "a");
     assert_eq!(
         shown(b""),
         written(model, &["", "", "", &format!("b{:>20}", "a")])

@@ -59,10 +59,8 @@ fn cut_everywhere(model: &'static Model, work: impl Fn(&mut Sim)) {
     };
     let mut whole = prepared();
     work(&mut whole);
-    let (length, last) = (
-        whole.rig().received as usize,
-        written(model, &["no garbage", "stays \\"]),
-    );
+    let length = whole.rig().received as usize;
+    let last = written(model, &["no garbage", "stays \\"]);
     for cut in 0..length {
         let mut sim = prepared();
         sim.rig().faults.cut_after = Some(cut);
@@ -128,7 +126,8 @@ fn recovery_never_completes_a_command_that_stores_or_changes_the_rate() {
 #[test]
 fn after_a_silent_loss_of_power_everything_is_back_by_the_next_repaint() {
     for model in &MODELS {
-        let (mut sim, dots) = (Sim::repainting(model, REPAINT), picture(model, 1));
+        let mut sim = Sim::repainting(model, REPAINT);
+        let dots = picture(model, 1);
         sim.draw(&dots);
         [r#""brightness","level":2"#, r#""contrast","level":3"#]
             .iter()
@@ -149,7 +148,8 @@ fn after_a_silent_loss_of_power_everything_is_back_by_the_next_repaint() {
 fn a_panel_that_is_still_booting_has_the_picture_by_the_next_repaint() {
     for model in &MODELS {
         for booting in [5, 150, 400, 1500, 3000] {
-            let (mut sim, dots) = (Sim::repainting(model, REPAINT), picture(model, 1));
+            let mut sim = Sim::repainting(model, REPAINT);
+            let dots = picture(model, 1);
             sim.rig().set_power(false);
             sim.show(&dots);
             sim.run(ms(booting));
@@ -235,10 +235,8 @@ fn a_panel_left_at_another_rate_is_found_and_left_there() {
 #[test]
 fn a_silent_panel_is_drawn_on_and_not_searched_for_again() {
     for model in serial_models() {
-        let (mut sim, dots) = (
-            Sim::repainting(model, REPAINT),
-            written(model, &["no return wire"]),
-        );
+        let mut sim = Sim::repainting(model, REPAINT);
+        let dots = written(model, &["no return wire"]);
         sim.rig().faults.mute = true;
         sim.show(&dots);
         is_right_within(&mut sim, &dots, ms(2000));
@@ -305,7 +303,8 @@ fn short_writes_a_stalled_port_and_a_dead_bus_neither_spin_nor_spoil_the_shadow(
             let dots = picture(model, seed);
             sim.show(&dots);
             sim.run(ms(0));
-            (sim.rig().faults.write_limit, sim.wake_ups) = (Some(0), 0);
+            sim.rig().faults.write_limit = Some(0);
+            sim.wake_ups = 0;
             sim.rig().faults.unresponsive = true;
             sim.run(ms(stall));
             assert!(

@@ -167,9 +167,11 @@ fn scrollers_titles_and_frames_move_as_their_speed_says() {
 #[test]
 fn bars_are_exact_and_every_digit_fits_in_the_slots() {
     for model in &MODELS {
-        let (mut talk, size) = (Talk::new(model.name), model.default_size());
+        let mut talk = Talk::new(model.name);
+        let size = model.default_size();
         talk.say(1, "widget_add s h hbar\nwidget_set s h 2 1 13\nwidget_add s v vbar\nwidget_set s v 1 2 11");
-        let (dots, cell) = (talk.view().canvas.dots, talk.view().canvas.cell.width);
+        let dots = talk.view().canvas.dots;
+        let cell = talk.view().canvas.cell.width;
         assert_eq!(
             Bitmap::from_fn(size, |x, y| y < 7 && dots.get(x, y) && x >= cell),
             Bitmap::from_fn(size, |x, y| y < 7 && (cell..cell + 13).contains(&x))
@@ -189,10 +191,8 @@ fn bars_are_exact_and_every_digit_fits_in_the_slots() {
                     &format!("widget_add s {x} num\nwidget_set s {x} {x} {digit}"),
                 )
             });
-            let (mut grid, mut sim) = (
-                TextGrid::new(size, Font::for_panel(model.is_character, false)),
-                Sim::new(model),
-            );
+            let mut grid = TextGrid::new(size, Font::for_panel(model.is_character, false));
+            let mut sim = Sim::new(model);
             grid.set_overlay(talk.view().canvas.dots);
             sim.session.show(Frame::Text(&grid), sim.now);
             sim.settle();
@@ -384,12 +384,10 @@ fn each_limit_is_refused_and_room_comes_back() {
 
 #[test]
 fn shuffled_and_damaged_conversations_keep_to_the_protocol() {
-    let (lines, mut random) = (
-        include_str!("../support/lcdproc-commands")
-            .lines()
-            .collect::<Vec<_>>(),
-        fastrand::Rng::with_seed(15),
-    );
+    let lines = include_str!("../support/lcdproc-commands")
+        .lines()
+        .collect::<Vec<_>>();
+    let mut random = fastrand::Rng::with_seed(15);
     let odd = [
         "0",
         "-1",

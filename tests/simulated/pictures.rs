@@ -52,7 +52,8 @@ proptest! {
 #[test]
 fn no_part_of_the_screen_starves() {
     for name in ["gfr128032", "gfr128064", "gfe128128"] {
-        let (mut sim, size) = (Sim::new(model(name)), model(name).default_size());
+        let mut sim = Sim::new(model(name));
+        let size = model(name).default_size();
         let still = noise(size, 0);
         sim.draw(&Bitmap::new(size));
         for frame in 1..800 {
@@ -85,10 +86,8 @@ fn under_overload_the_line_is_full_but_never_overfull() {
             );
             sim.rig().board.baud = baud;
             sim.draw(&Bitmap::new(model.default_size()));
-            let (before, frames) = (
-                sim.rig().received,
-                [1, 2, 3, 4, 5, 6, 7].map(|seed| noise(model.default_size(), seed)),
-            );
+            let before = sim.rig().received;
+            let frames = [1, 2, 3, 4, 5, 6, 7].map(|seed| noise(model.default_size(), seed));
             let mut random = fastrand::Rng::with_seed(1);
             for (index, dots) in frames.iter().cycle().take(1000).enumerate() {
                 let mut dots = dots.clone();

@@ -28,10 +28,8 @@ fn slow_commands_never_spoil_the_picture() {
         r#""baud","rate":9600"#,
     ];
     for model in serial_models() {
-        let (mut sim, blank) = (
-            with_quirk(model, Quirk::SlowCommands),
-            Bitmap::new(model.default_size()),
-        );
+        let mut sim = with_quirk(model, Quirk::SlowCommands);
+        let blank = Bitmap::new(model.default_size());
         for (round, action) in actions.iter().enumerate() {
             for dots in [
                 written(model, &["xxxxxxxxxxxxxxxx"; 8]),
@@ -57,10 +55,8 @@ fn slow_commands_never_spoil_the_picture() {
 fn the_picture_is_up_within_two_seconds_of_a_slow_boot() {
     for model in serial_models() {
         for start in [0, 1700, 3400, 4100, 4900] {
-            let (mut sim, dots) = (
-                with_quirk(model, Quirk::SlowBoot),
-                written(model, &["awake \\"]),
-            );
+            let mut sim = with_quirk(model, Quirk::SlowBoot);
+            let dots = written(model, &["awake \\"]);
             sim.now = ms(start);
             sim.show(&dots);
             sim.run(ms(7000 - start));
@@ -76,10 +72,8 @@ fn the_picture_is_up_within_two_seconds_of_a_slow_boot() {
 #[test]
 fn silence_from_a_panel_that_has_answered_starts_no_search() {
     for model in serial_models() {
-        let (mut sim, dots) = (
-            with_quirk(model, Quirk::MuteAfterBacklight),
-            written(model, &["steady"]),
-        );
+        let mut sim = with_quirk(model, Quirk::MuteAfterBacklight);
+        let dots = written(model, &["steady"]);
         sim.draw(&dots);
         let failure = sim.action(r#""firmware""#).unwrap_err();
         assert!(failure.message.contains("answered earlier"), "{failure}");
@@ -179,7 +173,8 @@ fn what_is_stored_is_the_newest_picture_even_just_after_a_clear() {
             r#""picture-show","number":1"#,
         ),
     ] {
-        let (mut sim, logo) = (Sim::new(model(name)), noise(model(name).default_size(), 1));
+        let mut sim = Sim::new(model(name));
+        let logo = noise(model(name).default_size(), 1);
         sim.draw(&written(model(name), &["before"]));
         sim.action(r#""clear""#).unwrap();
         sim.show(&logo);
@@ -196,10 +191,8 @@ fn an_action_without_a_picture_leaves_the_screen_alone() {
         let options = Options::default().with("encoding", "draw-byte");
         let mut policy = Policy::new(model);
         policy.display.contrast = model.contrast.as_ref().map(|_| 5);
-        let (mut sim, dots) = (
-            Sim::with(model, options, policy),
-            written(model, &["\\~ stays"]),
-        );
+        let mut sim = Sim::with(model, options, policy);
+        let dots = written(model, &["\\~ stays"]);
         sim.draw(&dots);
         sim.restart();
         sim.action(if model.has_display_switch {
@@ -255,10 +248,8 @@ fn the_st7032_doubles_and_shifts_until_the_next_picture() {
 #[test]
 fn timed_writes_to_the_ra6963_do_without_bit_set_and_reset() {
     for (polls_status, writes) in [(true, 4), (false, 5)] {
-        let (mut sim, mut dots) = (
-            Sim::new(model("gfe128128")),
-            noise(model("gfe128128").default_size(), 1),
-        );
+        let mut sim = Sim::new(model("gfe128128"));
+        let mut dots = noise(model("gfe128128").default_size(), 1);
         sim.polls_status = polls_status;
         sim.restart();
         sim.draw(&dots);

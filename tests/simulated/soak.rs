@@ -49,10 +49,8 @@ impl Soak {
     }
 
     fn suffer(&mut self, kind: u8) {
-        let (position, byte) = (
-            self.random.usize(..1200) >> self.random.u32(..8),
-            self.random.u8(..),
-        );
+        let position = self.random.usize(..1200) >> self.random.u32(..8);
+        let byte = self.random.u8(..);
         let mut rig = self.sim.rig();
         match kind {
             0 => rig.faults.unplugged = true,
@@ -105,10 +103,8 @@ impl Soak {
             self.sim.model
         );
 
-        let (keys, stores) = (
-            std::mem::take(&mut self.sim.keys).len(),
-            std::mem::take(&mut self.sim.rig().board.stores),
-        );
+        let keys = std::mem::take(&mut self.sim.keys).len();
+        let stores = std::mem::take(&mut self.sim.rig().board.stores);
         assert!(
             keys <= if kind == 5 || kind == 6 { 2 } else { 0 },
             "{keys} keys from fault {number}, of kind {kind}"
@@ -117,21 +113,17 @@ impl Soak {
             stores == 0 || kind >= 7,
             "a store from fault {number}, of kind {kind}"
         );
-        (self.keys_invented, self.stray_stores) =
-            (self.keys_invented + keys, self.stray_stores + stores);
+        self.keys_invented = self.keys_invented + keys;
+        self.stray_stores = self.stray_stores + stores;
         self.sim.rig().board.violations = Vec::new();
     }
 }
 
 fn soak(name: &str) {
-    let (faults, sim) = (
-        setting("SOAK_FAULTS", 300),
-        Sim::repainting(model(name), ms(REPAINT_MILLISECONDS)),
-    );
-    let (dots, random) = (
-        Bitmap::new(sim.size()),
-        fastrand::Rng::with_seed(setting("SOAK_SEED", 1)),
-    );
+    let faults = setting("SOAK_FAULTS", 300);
+    let sim = Sim::repainting(model(name), ms(REPAINT_MILLISECONDS));
+    let dots = Bitmap::new(sim.size());
+    let random = fastrand::Rng::with_seed(setting("SOAK_SEED", 1));
     let mut soak = Soak {
         sim,
         random,

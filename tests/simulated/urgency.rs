@@ -31,7 +31,8 @@ fn one_dot_overtakes_a_repaint_at_any_moment() {
 #[test]
 fn a_repaint_finishes_under_constant_change() {
     for name in ["gfr128032", "gfor1602"] {
-        let (mut sim, size) = (Sim::new(model(name)), model(name).default_size());
+        let mut sim = Sim::new(model(name));
+        let size = model(name).default_size();
         let still = full_with_dot(size, false, false);
         let still = if model(name).is_character {
             crate::support::written(model(name), &["", "\\ stays as it is"])
@@ -79,11 +80,15 @@ fn a_highlight_overtakes_a_busy_area_which_is_not_starved() {
         .into_iter()
         .filter(|(name, _)| ["graph", "video", "noise"].contains(name))
     {
-        let (mut sim, size) = (Sim::new(model("gfr128032")), Size::new(128, 32));
+        let mut sim = Sim::new(model("gfr128032"));
+        let size = Size::new(128, 32);
         // The line is never idle, not even at the start.
-        let (mut frame, mut worst) = (0, ms(0));
+        let mut frame = 0;
+        let mut worst = ms(0);
         for chosen in 0..40 {
-            let (start, before, mut shown_at) = (sim.now, sim.screen(), None);
+            let start = sim.now;
+            let before = sim.screen();
+            let mut shown_at = None;
             for _ in 0..if chosen == 0 { 45 } else { 15 + chosen % 7 } {
                 frame += 1;
                 let dots = menu_beside(&scene(size, frame), chosen);

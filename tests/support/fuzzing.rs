@@ -18,8 +18,10 @@ use lcdbridge::wire::bytes_of;
 
 /// No key comes out that did not go in, and an answer is as long as its expected says.
 pub fn replies(mut data: &[u8]) {
-    let (mut decoder, mut now, mut length, mut keys_heard) =
-        (InputDecoder::new(*b"ABCDE"), Duration::ZERO, 0, 0);
+    let mut decoder = InputDecoder::new(*b"ABCDE");
+    let mut now = Duration::ZERO;
+    let mut length = 0;
+    let mut keys_heard = 0;
     while let [action, rest @ ..] = data {
         let (bytes, rest) = rest.split_at(usize::from(action >> 3).min(rest.len()));
         data = rest;
@@ -65,7 +67,8 @@ pub fn socket(data: &[u8]) {
         return;
     };
     for model in &MODELS {
-        let (mut ops, mut rig) = (Vec::new(), model.emulate(&Options::default()));
+        let mut ops = Vec::new();
+        let mut rig = model.emulate(&Options::default());
         if (model.driver)(&Options::default())
             .perform(&action, &mut ops)
             .is_ok()
@@ -111,11 +114,9 @@ pub fn text(data: &[u8]) {
     let grid = view.grid();
     assert!(grid.cells().iter().all(|cell| !cell.character.is_control()));
 
-    let (mut panel, mut ops, mut rig) = (
-        (model.driver)(&Options::default()),
-        Vec::new(),
-        model.emulate(&Options::default()),
-    );
+    let mut panel = (model.driver)(&Options::default());
+    let mut ops = Vec::new();
+    let mut rig = model.emulate(&Options::default());
     panel.show(Frame::Text(grid));
     while panel.step(&mut ops) {}
     let bytes = bytes_of(&ops);
@@ -141,11 +142,9 @@ pub fn text(data: &[u8]) {
 /// protocol has, and the picture fits the panel.
 pub fn lcdproc(data: &[u8]) {
     let model = &MODELS[data.len() % MODELS.len()];
-    let (mut server, mut now, mut clients) = (
-        Server::new(model.default_size(), model.is_character),
-        Duration::ZERO,
-        [1, 2],
-    );
+    let mut server = Server::new(model.default_size(), model.is_character);
+    let mut now = Duration::ZERO;
+    let mut clients = [1, 2];
     let greet = |server: &mut Server, client: u64| {
         server.connect(client);
         server.receive(client, b"hello\nclient_set name n\nscreen_add s\nwidget_add s f frame\nwidget_add s w scroller -in f\nmenu_add_item {} m menu\n");

@@ -62,7 +62,8 @@ pub fn showable(model: &Model, size: Size, random: &mut fastrand::Rng) -> Bitmap
             Bitmap::new(size)
         };
         for _ in 0..random.usize(..8) {
-            let (x, y) = (random.usize(..size.width), random.usize(..size.height));
+            let x = random.usize(..size.width);
+            let y = random.usize(..size.height);
             match random.u8(..4) {
                 0 => dots.fill(
                     x,

@@ -94,7 +94,8 @@ fn menu(size: Size, at: usize) -> Bitmap {
         "About",
     ];
     let mut screen = TextGrid::new(size, Font::Regular);
-    let (rows, chosen) = (screen.size().height, (at % 14).min(14 - at % 14));
+    let rows = screen.size().height;
+    let chosen = (at % 14).min(14 - at % 14);
     let first = chosen / rows * rows;
     for (row, item) in items.iter().skip(first).enumerate() {
         screen.print(0, row, &format!(" {item:<20}"), first + row == chosen);
@@ -153,13 +154,14 @@ fn dots(size: Size, at: usize) -> Bitmap {
 
 /// A lit ball that bounces in front of a still gradient.
 fn video(size: Size, at: usize) -> Bitmap {
-    let (width, height, time) = (size.width as f64, size.height as f64, at as f64);
-    let (across, down) = (
-        width * (0.5 + 0.4 * (time / 13.0).sin()),
-        height * (0.5 + 0.3 * (time / 5.0).cos()),
-    );
+    let width = size.width as f64;
+    let height = size.height as f64;
+    let time = at as f64;
+    let across = width * (0.5 + 0.4 * (time / 13.0).sin());
+    let down = height * (0.5 + 0.3 * (time / 5.0).cos());
     let level = |index: usize| {
-        let (x, y) = ((index % size.width) as f64, (index / size.width) as f64);
+        let x = (index % size.width) as f64;
+        let y = (index / size.width) as f64;
         let glow = 1.0 - (x - across).hypot(y - down) / (height * 0.7);
         (255.0 * glow.max(0.3 * y / height)) as u8
     };

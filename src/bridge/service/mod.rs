@@ -74,7 +74,8 @@ fn bind_usual_socket(config: &mut Config) -> Result<Socket> {
             config.group(),
         )
     };
-    let (name, mut number) = (config.name.clone(), 1);
+    let name = config.name.clone();
+    let mut number = 1;
     loop {
         match bind(config) {
             Err(failure) if failure.kind == Kind::Busy => number += 1,
@@ -151,7 +152,8 @@ fn apply_settings(daemon: &mut Daemon, mut new: Config) -> Result<()> {
     }
     daemon.session.set_key_bytes(new.keymap.panel_bytes());
     let old = std::mem::replace(&mut daemon.config, new);
-    let (new, now) = (&daemon.config, daemon.now());
+    let new = &daemon.config;
+    let now = daemon.now();
     daemon.session.set_policy(new.policy);
     if (&old.options, &old.wiring, old.policy.baud) != (&new.options, &new.wiring, new.policy.baud)
     {

@@ -118,7 +118,8 @@ impl<T> ActionQueue<T> {
         let is_worth_repeating =
             result == QueryResult::Unclear || result == QueryResult::Silence && action.is_some();
         if is_worth_repeating && in_flight.attempt < MAX_ATTEMPTS {
-            (in_flight.attempt, in_flight.deadline) = (in_flight.attempt + 1, None);
+            in_flight.attempt = in_flight.attempt + 1;
+            in_flight.deadline = None;
             return Some(Progress::Repeat(action.cloned()));
         }
         decoder.cancel();

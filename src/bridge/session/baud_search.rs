@@ -53,7 +53,8 @@ impl BaudSearch {
             );
             self.baud = rate;
         }
-        (self.attempt, self.reasons) = (None, 0);
+        self.attempt = None;
+        self.reasons = 0;
     }
 
     /// Silence alone begins no search. Noise does, because it may be keys or replies at another rate.

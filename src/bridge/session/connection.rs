@@ -34,7 +34,9 @@ impl Connection {
 
     /// Closes the link, so that it is opened at once in another way.
     pub(super) fn replace(&mut self, connect: Connector, now: Time) {
-        (self.connect, self.link, self.retry_at) = (connect, None, Some(now));
+        self.connect = connect;
+        self.link = None;
+        self.retry_at = Some(now);
     }
 
     /// Whether the link has never been opened and has never failed.

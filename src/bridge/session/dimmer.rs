@@ -43,8 +43,9 @@ impl IdleDimmer {
 
     /// Settings that panel actions have changed go back to the policy's.
     pub(super) fn set_policy(&mut self, policy: &Policy) {
-        (self.wanted, self.idle_after, self.idle_brightness) =
-            (policy.display, policy.idle_after, policy.idle_brightness);
+        self.wanted = policy.display;
+        self.idle_after = policy.idle_after;
+        self.idle_brightness = policy.idle_brightness;
     }
 
     pub(super) fn note_activity(&mut self, now: Time) {
@@ -135,11 +136,12 @@ impl IdleDimmer {
         &self,
         action: &PanelAction,
     ) -> Result<Option<DisplaySettings>, Refusal> {
-        let (model, mut changed) = (self.model, DisplaySettings::default());
+        let model = self.model;
+        let mut changed = DisplaySettings::default();
         match *action {
             PanelAction::Backlight { state } if model.backlight != Backlight::None => {
-                (changed.backlight, changed.brightness) =
-                    (Some(state == Switch::On), self.wanted.brightness);
+                changed.backlight = Some(state == Switch::On);
+                changed.brightness = self.wanted.brightness;
             }
             PanelAction::Brightness { level }
                 if matches!(model.backlight, Backlight::Dimmable { .. }) =>

@@ -395,10 +395,8 @@ impl<T> Session<T> {
     /// Queues the most urgent work: the search for the baud rate, a repaint, dimming, an action, or more of the
     /// picture. Returns false if there is none.
     fn queue_next(&mut self, now: Time) -> bool {
-        let (is_searching, is_free) = (
-            self.search.attempt().is_some(),
-            !self.actions.is_in_flight(),
-        );
+        let is_searching = self.search.attempt().is_some();
+        let is_free = !self.actions.is_in_flight();
         if self.actions.is_sending() || is_searching && !is_free {
             return false;
         }
@@ -599,7 +597,8 @@ impl<T> Session<T> {
     }
 
     fn end_ping(&mut self, was_answered: bool, now: Time) {
-        let (attempt, has_seen_noise) = (self.search.attempt(), self.decoder.take_noise());
+        let attempt = self.search.attempt();
+        let has_seen_noise = self.decoder.take_noise();
         if was_answered {
             self.search.answered();
             if self.pings.answered() {

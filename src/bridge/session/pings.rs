@@ -50,12 +50,14 @@ impl PingSchedule {
 
     pub(super) fn slow_command_sent(&mut self, now: Time) {
         if self.answers() == Some(true) {
-            (self.due, self.busy_until) = (Some(now), Some(now + LONGEST_COMMAND));
+            self.due = Some(now);
+            self.busy_until = Some(now + LONGEST_COMMAND);
         }
     }
 
     pub(super) fn cancel(&mut self) {
-        (self.due, self.busy_until) = (None, None);
+        self.due = None;
+        self.busy_until = None;
     }
 
     /// Says whether it had been silent, and so may have missed what was sent meanwhile.

@@ -79,17 +79,20 @@ impl RepaintSchedule {
     }
 
     pub(super) fn picture_completed(&mut self) {
-        (self.is_dirty, self.complete_by) = (false, 0);
+        self.is_dirty = false;
+        self.complete_by = 0;
     }
 
     /// The panel has forgotten everything, and its parser has just been resynchronised.
     pub(super) fn panel_restarted(&mut self) {
-        (self.need, self.paused_since) = (Need::Refresh, None);
+        self.need = Need::Refresh;
+        self.paused_since = None;
     }
 
     /// A panel action has drawn on the screen.
     pub(super) fn pause(&mut self, now: Time) {
-        (self.paused_since, self.is_dirty) = (Some(now), false);
+        self.paused_since = Some(now);
+        self.is_dirty = false;
         self.due = self.interval.map(|interval| now + interval);
     }
 
@@ -108,7 +111,9 @@ impl RepaintSchedule {
 
     /// Nothing more is drawn until there is a new picture.
     pub(super) fn stop(&mut self) {
-        (self.has_picture, self.is_dirty, self.need) = (false, false, Need::Nothing);
+        self.has_picture = false;
+        self.is_dirty = false;
+        self.need = Need::Nothing;
     }
 
     pub(super) fn due_at(&self) -> Option<Time> {
@@ -140,7 +145,8 @@ impl RepaintSchedule {
         {
             return Need::Nothing;
         }
-        (self.is_dirty, self.paused_since) = (true, None);
+        self.is_dirty = true;
+        self.paused_since = None;
         self.complete_by = bytes_sent + LONGEST_PICTURE;
         self.due = self.interval.map(|interval| now + interval);
         std::mem::replace(&mut self.need, Need::Nothing)

@@ -41,16 +41,14 @@ struct Registers {
 impl Registers {
     /// A reset switches the display off and ends auto mode. The rest is undefined until it is set.
     fn undefined() -> Self {
-        let (text, graphic) = (
-            Page {
-                home: 0x135,
-                columns: 9,
-            },
-            Page {
-                home: 0x7e1,
-                columns: 27,
-            },
-        );
+        let text = Page {
+            home: 0x135,
+            columns: 9,
+        };
+        let graphic = Page {
+            home: 0x7e1,
+            columns: 27,
+        };
         Self {
             pointer: 0x5a5,
             cursor: [3, 4],
@@ -243,7 +241,8 @@ impl Chip {
     }
 
     pub(super) fn screen(&self) -> Bitmap {
-        let (mut screen, width) = (Bitmap::new(Size::new(SIDE, SIDE)), self.dots_per_byte);
+        let mut screen = Bitmap::new(Size::new(SIDE, SIDE));
+        let width = self.dots_per_byte;
         for (y, column) in
             (0..SIDE).flat_map(|y| (0..SIDE.div_ceil(width)).map(move |column| (y, column)))
         {

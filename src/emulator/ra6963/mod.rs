@@ -85,10 +85,8 @@ impl Ra6963 {
         if new.data != old.data {
             self.edges.data = now;
         }
-        let (begins, ends) = (
-            new.strobes() && !old.strobes(),
-            old.strobes() && !new.strobes(),
-        );
+        let begins = new.strobes() && !old.strobes();
+        let ends = old.strobes() && !new.strobes();
         let latches = old.writes() && !new.writes();
         let faults = [
             (new.writes() && new.reads(), "/RD and /WR are low together"),
@@ -146,7 +144,8 @@ impl Firmware for Ra6963 {
             self.chip.reset();
         } else if new.rst && old.writes() && !new.writes() {
             board.check_ready(now);
-            (board.busy_until, self.edges.latch) = (now + BYTE, Some(now));
+            board.busy_until = now + BYTE;
+            self.edges.latch = Some(now);
             let byte = old.data.unwrap_or(0xff);
             if old.cd {
                 self.chip.command(byte, board)

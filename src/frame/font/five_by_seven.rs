@@ -258,7 +258,8 @@ fn listed(character: char) -> Option<u64> {
 
 fn accented(character: char) -> Option<u64> {
     let mut parts = character.nfd();
-    let (letter, mark) = (parts.next()?, parts.next()?);
+    let letter = parts.next()?;
+    let mark = parts.next()?;
     let letter = listed(if letter == 'i' { 'ı' } else { letter })
         .filter(|columns| columns & TOP_TWO_ROWS == 0)?;
     ACCENTS

@@ -36,7 +36,8 @@ pub(super) fn glyph(character: char, cell: Size) -> Option<Glyph> {
 fn is_on(character: char, Size { width, height }: Size, x: usize, y: usize) -> bool {
     let eighths = |count: usize, of: usize| ((count * of + 4) / 8).max(1);
     let after = |first: char| character as usize - first as usize;
-    let (middle_x, middle_y) = ((width - 1) / 2, (height - 1) / 2);
+    let middle_x = (width - 1) / 2;
+    let middle_y = (height - 1) / 2;
     match character {
         '▀' => y < height / 2,
         '▁'..='█' => height - y <= eighths(after('▀'), height),

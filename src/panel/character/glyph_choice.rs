@@ -89,7 +89,8 @@ impl GlyphChooser {
 
     pub(super) fn read(&mut self, frame: Frame<'_>) {
         for index in 0..self.cells.len() {
-            let (left, top) = (index % self.grid.width * 5, index / self.grid.width * 8);
+            let left = index % self.grid.width * 5;
+            let top = index / self.grid.width * 8;
             self.cells[index] = match frame {
                 Frame::Text(text) => self.for_text(text, index),
                 Frame::Dots(dots) => {
@@ -101,10 +102,8 @@ impl GlyphChooser {
     }
 
     fn for_text(&self, text: &TextGrid, index: usize) -> CellChoice {
-        let (cell, overlay) = (
-            text.cells().get(index).copied().unwrap_or(Cell::BLANK),
-            text.overlay_at(index),
-        );
+        let cell = text.cells().get(index).copied().unwrap_or(Cell::BLANK);
+        let overlay = text.overlay_at(index);
         if overlay != Glyph::default() {
             let glyph = cell.glyph(Font::Character);
             return self.for_dots(std::array::from_fn(|y| glyph[y] | overlay[y]));
@@ -173,7 +172,8 @@ impl GlyphChooser {
                 .iter_mut()
                 .filter(|choice| error(pattern, choice) < choice.error)
             {
-                (choice.pattern, choice.error) = (Some(pattern), error(pattern, choice));
+                choice.pattern = Some(pattern);
+                choice.error = error(pattern, choice);
             }
             self.chosen.push(pattern);
         }

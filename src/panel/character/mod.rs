@@ -115,7 +115,8 @@ impl CharacterPlanner {
         self.slots
             .iter_mut()
             .for_each(|slot| slot.is_trusted = false);
-        (self.cursor, self.sweep) = (None, 0);
+        self.cursor = None;
+        self.sweep = 0;
     }
 
     pub fn show(&mut self, frame: Frame<'_>) {
@@ -206,7 +207,8 @@ impl CharacterPlanner {
             .find(|(_, slot)| slot.needs_repaint())
         {
             D::define(number, slot.holds.rows(), out);
-            (slot.is_trusted, self.cursor) = (true, None);
+            slot.is_trusted = true;
+            self.cursor = None;
             return true;
         }
         let next = self.cells.iter().position(|cell| !cell.is_trusted);
@@ -227,7 +229,10 @@ impl CharacterPlanner {
         for (number, slot) in (0..).zip(&mut self.slots) {
             if let Some(pattern) = slot.wanted.filter(|_| slot.is_due()) {
                 D::define(number, pattern.rows(), out);
-                (slot.holds, slot.is_trusted, self.cursor, self.sweep) = (pattern, true, None, 0);
+                slot.holds = pattern;
+                slot.is_trusted = true;
+                self.cursor = None;
+                self.sweep = 0;
             }
         }
         while self.write_next::<D>(out) {}
@@ -286,7 +291,8 @@ impl CharacterPlanner {
                 Code::Rom(code) => code,
                 Code::Slot(slot) => self.first_code + slot as u8,
             }));
-            (self.cells[at].shown, self.cells[at].is_trusted) = (shown, true);
+            self.cells[at].shown = shown;
+            self.cells[at].is_trusted = true;
         }
         let next = index + 1;
         self.cursor = (next < self.cells.len() && (D::WRAPS || !next.is_multiple_of(columns)))

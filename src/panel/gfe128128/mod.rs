@@ -167,7 +167,8 @@ fn send(out: &mut Ops, command: u8, operand: usize) {
 impl Panel for Gfe128128 {
     fn resync(&mut self, out: &mut Ops) {
         out.push(Op::BlindCommand(AUTO_RESET));
-        (self.is_bursting, self.pointer) = (false, None);
+        self.is_bursting = false;
+        self.pointer = None;
     }
 
     fn set_status_readable(&mut self, is_readable: bool) {
@@ -183,7 +184,9 @@ impl Panel for Gfe128128 {
     fn refresh(&mut self, out: &mut Ops) {
         self.end_burst(out);
         self.select_picture(out);
-        (self.is_trusted, self.has_text_page, self.pointer) = (false, false, None);
+        self.is_trusted = false;
+        self.has_text_page = false;
+        self.pointer = None;
         self.walks.clear();
         self.walks.push(Walk {
             from: 0,
@@ -207,7 +210,9 @@ impl Panel for Gfe128128 {
     }
 
     fn show(&mut self, frame: Frame<'_>) {
-        let (dots, width, row_bytes) = (dots_of(frame, SIZE), self.dots_per_byte, self.row_bytes());
+        let dots = dots_of(frame, SIZE);
+        let width = self.dots_per_byte;
+        let row_bytes = self.row_bytes();
         for (y, row) in self.target.chunks_exact_mut(row_bytes).enumerate() {
             row.iter_mut()
                 .enumerate()

@@ -189,7 +189,9 @@ impl Panel for Gfr128032 {
 
     fn start(&mut self, _out: &mut Ops) {
         self.shadow.fill(Tile::BLANK);
-        (self.resume, self.has_completed, self.outdated) = (None, false, true);
+        self.resume = None;
+        self.has_completed = false;
+        self.outdated = true;
     }
 
     fn refresh(&mut self, out: &mut Ops) {
@@ -203,7 +205,9 @@ impl Panel for Gfr128032 {
         }
         self.trusted.fill(false);
         self.slots.forget();
-        (self.cursor, self.inverse, self.outdated) = (None, false, true);
+        self.cursor = None;
+        self.inverse = false;
+        self.outdated = true;
     }
 
     fn apply_settings(&mut self, settings: &DisplaySettings, out: &mut Ops) {

@@ -110,7 +110,8 @@ impl Planner {
         let (cost, mut state) = self.search(now);
         moves.clear();
         for turn in (0..PLACES).rev() {
-            let (place, (before, chosen)) = (now.place(turn), self.trail[turn][state]);
+            let place = now.place(turn);
+            let (before, chosen) = self.trail[turn][state];
             if chosen != Move::Patch || self.patch[place.0] > 0 {
                 moves.push((place, chosen));
             }
@@ -167,7 +168,8 @@ impl Planner {
                 self.shared[index].1 ^= true;
                 let cost = self.shortest_path(now).0;
                 if cost < best {
-                    (best, improved) = (cost, true);
+                    best = cost;
+                    improved = true;
                 } else {
                     self.shared[index].1 ^= true;
                 }
@@ -202,7 +204,8 @@ impl Planner {
             for (state, &cost) in costs.iter().enumerate().filter(|(_, cost)| **cost < NEVER) {
                 let mut offer = |after: State, cost: u32, chosen: Move| {
                     if cost < next[after] {
-                        (next[after], trail[after]) = (cost, (state, chosen));
+                        next[after] = cost;
+                        trail[after] = (state, chosen);
                     }
                 };
                 offer(

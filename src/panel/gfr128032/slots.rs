@@ -46,7 +46,8 @@ impl Slots {
         let found = self.glyphs.iter().position(|&held| held == Some(glyph));
         let slot = found.unwrap_or_else(|| self.victim(upcoming));
         self.stamps += 1;
-        (self.glyphs[slot], self.last_used[slot]) = (Some(glyph), self.stamps);
+        self.glyphs[slot] = Some(glyph);
+        self.last_used[slot] = self.stamps;
         self.popularity[bucket(glyph)] = self.popularity[bucket(glyph)].saturating_add(1);
         if self.stamps.is_multiple_of(HALF_LIFE) {
             self.popularity.iter_mut().for_each(|count| *count /= 2);

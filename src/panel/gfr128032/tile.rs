@@ -101,12 +101,10 @@ fn column_pairs(
     shown: Option<Tile>,
     wanted: Tile,
 ) -> impl Iterator<Item = (Option<u8>, u8)> {
-    let (shown, wanted) = (
-        shown
-            .filter(|shown| shown.letter().is_none())
-            .map(Tile::columns),
-        wanted.columns(),
-    );
+    let shown = shown
+        .filter(|shown| shown.letter().is_none())
+        .map(Tile::columns);
+    let wanted = wanted.columns();
     (0..place.width()).map(move |x| (shown.map(|columns| columns[x]), wanted[x]))
 }
 

@@ -82,10 +82,8 @@ fn wrap_address(address: &str, width: usize) -> Vec<Row> {
 }
 
 fn host<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
-    let (address, shape) = (
-        machine.network.address().map(|address| address.to_string()),
-        Shape::of(canvas),
-    );
+    let address = machine.network.address().map(|address| address.to_string());
+    let shape = Shape::of(canvas);
     let text = address.clone().unwrap_or_else(|| "no address".to_owned());
     let interface = machine
         .network
@@ -101,10 +99,8 @@ fn host<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
     };
     match text.len() <= LONGEST_BOLD {
         true => {
-            (first.figure, first.qr_code) = (
-                text.clone(),
-                address.clone().filter(|_| shape == Shape::Square),
-            )
+            first.figure = text.clone();
+            first.qr_code = address.clone().filter(|_| shape == Shape::Square);
         }
         false if shape == Shape::Text => {}
         false => first.details = [wrap_address(&text, canvas.size.width), first.details].concat(),
@@ -128,7 +124,8 @@ fn host<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
 }
 
 fn network<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
-    let (mut cards, mut together): (Vec<Card<'a>>, Vec<Vec<Row>>) = (Vec::new(), Vec::new());
+    let mut cards: Vec<Card<'a>> = Vec::new();
+    let mut together: Vec<Vec<Row>> = Vec::new();
     let room = canvas.size.height.saturating_sub(2);
     for interface in machine.network.shown() {
         // Every interface has a link-local address, which tells nobody anything if there is another.
@@ -312,10 +309,8 @@ fn sensors<'a>(machine: &'a Machine, canvas: &Canvas) -> Vec<Card<'a>> {
                 && !rows.is_empty()
                 && 2 + rows.len() + temperatures.len() <= canvas.size.height =>
         {
-            let (mut page, is_roomy) = (
-                card(graphics::THERMOMETER, "Sensors", ""),
-                2 + rows.len() + 2 * temperatures.len() <= canvas.size.height,
-            );
+            let mut page = card(graphics::THERMOMETER, "Sensors", "");
+            let is_roomy = 2 + rows.len() + 2 * temperatures.len() <= canvas.size.height;
             for (index, row) in rows.into_iter().enumerate() {
                 page.details.push(row);
                 if let Some(sensor) = temperatures.get(index) {

@@ -171,10 +171,8 @@ impl Card<'_> {
         };
         let first_detail = canvas.size.height - self.details.len().min(most);
         draw_rows(canvas, first_detail, &self.details);
-        let (mut top, bottom) = (
-            if shape == Shape::Strip { 9 } else { 13 },
-            first_detail * 8 - if shape == Shape::Strip { 1 } else { 3 },
-        );
+        let mut top = if shape == Shape::Strip { 9 } else { 13 };
+        let bottom = first_detail * 8 - if shape == Shape::Strip { 1 } else { 3 };
         let is_alone = self.gauge.is_none() && self.graphs.is_empty();
         let mut left = 0;
         if self.figure.chars().count() > 5 {

@@ -62,7 +62,9 @@ impl Command {
     }
 
     fn watch(&self, child: &mut Child, output: &mut Vec<u8>) -> Result<ExitStatus, &'static str> {
-        let (start, mut pipe, mut buffer) = (Instant::now(), child.stdout.take(), [0; 4096]);
+        let start = Instant::now();
+        let mut pipe = child.stdout.take();
+        let mut buffer = [0; 4096];
         while start.elapsed() < self.timeout {
             let ending = child.try_wait().map_err(|_| "lost")?;
             let mut watched: Vec<PollFd<'_>> = pipe

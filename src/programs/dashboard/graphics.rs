@@ -67,7 +67,8 @@ pub fn graphs(
     if histories.is_empty() || rows.len() < 3 {
         return;
     }
-    let (width, height) = (dots.size().width - left, (rows.len() - 1) / histories.len());
+    let width = dots.size().width - left;
+    let height = (rows.len() - 1) / histories.len();
     let baseline = rows.start + height;
     let recent = |history: &&History| {
         history

@@ -50,7 +50,9 @@ impl<K: Clone + Eq + Hash + Send + 'static, T: Send + 'static> Jobs<K, T> {
             Some(&(started, false)) if now < started + interval => return Some(started + interval),
             _ => {}
         }
-        let (results, wake, own_key) = (self.sender.clone(), Arc::clone(&self.wake.0), key.clone());
+        let results = self.sender.clone();
+        let wake = Arc::clone(&self.wake.0);
+        let own_key = key.clone();
         let thread = std::thread::Builder::new().spawn(move || {
             results.send((own_key, work())).is_ok() && (&*wake).write_all(&[0]).is_ok()
         });

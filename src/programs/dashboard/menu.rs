@@ -57,7 +57,8 @@ fn slider(label: &str, range: RangeInclusive<u8>, value: u8) -> Item<Id> {
 impl DashboardMenu {
     /// `None` if there would be nothing in it.
     pub fn open(actions: &[Action], status: &Status, now: Duration) -> Option<Self> {
-        let (mut menu, model) = (Menu::new(Id::Top, "Menu"), Model::named(&status.model)?);
+        let mut menu = Menu::new(Id::Top, "Menu");
+        let model = Model::named(&status.model)?;
         for (number, action) in actions.iter().enumerate() {
             // It does not wrap, so that only Down leads to Yes.
             menu.add(

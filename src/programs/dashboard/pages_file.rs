@@ -59,7 +59,9 @@ impl Pages {
     /// A file without pages keeps the built-in ones.
     pub fn read(path: &Path) -> Result<Self> {
         let file = TomlFile::read(path)?;
-        let (document, reader, usual) = (file.parse()?, Reader(&file), Self::default());
+        let document = file.parse()?;
+        let reader = Reader(&file);
+        let usual = Self::default();
         let [page_time, pages, actions] =
             reader.fields(&document, ["seconds", "page", "action"])?;
         let contents: Vec<Content> = list(pages)

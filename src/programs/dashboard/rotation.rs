@@ -35,13 +35,13 @@ impl Rotation {
     /// New trouble comes to the front at once.
     pub fn set_counts(&mut self, counts: Counts, now: Duration) {
         if counts.trouble > self.counts.trouble {
-            (self.is_on_trouble, self.trouble, self.shown_at) = (true, 0, now);
+            self.is_on_trouble = true;
+            self.trouble = 0;
+            self.shown_at = now;
         }
         self.is_on_trouble &= counts.trouble > 0;
-        (self.usual, self.trouble) = (
-            self.usual % counts.usual.max(1),
-            self.trouble % counts.trouble.max(1),
-        );
+        self.usual = self.usual % counts.usual.max(1);
+        self.trouble = self.trouble % counts.trouble.max(1);
         self.counts = counts;
     }
 
@@ -64,7 +64,8 @@ impl Rotation {
         } else {
             self.usual = index
         }
-        (self.shown_at, self.held_until) = (now, now + HOLD);
+        self.shown_at = now;
+        self.held_until = now + HOLD;
     }
 
     /// When the page turns, if it is to stay for `page_time`.
@@ -90,7 +91,8 @@ mod tests {
 
     #[test]
     fn trouble_comes_at_once_and_then_every_other_page() {
-        let (mut rotation, now) = (Rotation::default(), Duration::ZERO);
+        let mut rotation = Rotation::default();
+        let now = Duration::ZERO;
         rotation.set_counts(
             Counts {
                 usual: 3,
@@ -112,7 +114,8 @@ mod tests {
 
     #[test]
     fn keys_wrap_round_and_hold_the_page() {
-        let (mut rotation, second) = (Rotation::default(), Duration::from_secs(1));
+        let mut rotation = Rotation::default();
+        let second = Duration::from_secs(1);
         rotation.set_counts(
             Counts {
                 usual: 3,

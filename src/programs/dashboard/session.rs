@@ -196,7 +196,8 @@ impl Session {
     }
 
     fn draw_page(&mut self, canvas: &mut Canvas, now: Duration) {
-        let (machine, outputs) = (&self.collector.machine, &self.collector.outputs);
+        let machine = &self.collector.machine;
+        let outputs = &self.collector.outputs;
         let usual = self
             .pages
             .contents
@@ -213,8 +214,8 @@ impl Session {
                     )]
                 }
             });
-        let (usual, trouble): (Vec<Card<'_>>, Vec<Card<'_>>) =
-            (usual.collect(), builtin::trouble(machine, canvas));
+        let usual: Vec<Card<'_>> = usual.collect();
+        let trouble: Vec<Card<'_>> = builtin::trouble(machine, canvas);
         self.rotation.set_counts(
             Counts {
                 usual: usual.len(),

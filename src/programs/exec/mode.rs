@@ -19,7 +19,8 @@ pub(super) fn memory_size(native: Size) -> usize {
 
 /// The mode whose memory is laid out as the shm file is.
 pub(super) fn native(size: Size) -> Mode {
-    let (xres, yres) = (size.width as u32, size.height as u32);
+    let xres = size.width as u32;
+    let yres = size.height as u32;
     let mode = Mode {
         xres,
         yres,

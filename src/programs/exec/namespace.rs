@@ -44,7 +44,8 @@ impl Namespace {
         let link_target = fs::read_link(stand_ins.sysfs_link())?;
         let directory = std::env::current_dir();
         if unshare(CloneFlags::CLONE_NEWNS).is_err() {
-            let (user, group) = (geteuid(), getegid());
+            let user = geteuid();
+            let group = getegid();
             unshare(CloneFlags::CLONE_NEWUSER | CloneFlags::CLONE_NEWNS)?;
             fs::write("/proc/self/setgroups", "deny")?;
             fs::write("/proc/self/uid_map", format!("{user} {user} 1"))?;
@@ -211,7 +212,8 @@ impl Mirror {
     }
 
     fn add(&self, name: &OsStr) -> io::Result<()> {
-        let (source, target) = (self.real_path().join(name), self.path.join(name));
+        let source = self.real_path().join(name);
+        let target = self.path.join(name);
         let kind = source.symlink_metadata()?.file_type();
         if kind.is_symlink() {
             return symlink(fs::read_link(source)?, target);

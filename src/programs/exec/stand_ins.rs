@@ -63,7 +63,8 @@ impl StandIns {
 
     /// The video memory is open to the same users as `shm` is, in case the program changes its user.
     pub(super) fn for_shm(shm: &Path) -> io::Result<Self> {
-        let (stand_ins, metadata) = (Self::new("lcdbridge", None)?, shm.metadata()?);
+        let stand_ins = Self::new("lcdbridge", None)?;
+        let metadata = shm.metadata()?;
         let memory = File::create_new(&stand_ins.device)?;
         let has_group = std::os::unix::fs::fchown(&memory, None, Some(metadata.gid())).is_ok();
         memory.set_permissions(Permissions::from_mode(

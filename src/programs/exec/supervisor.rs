@@ -67,8 +67,9 @@ impl Supervisor {
             .and(nix::unistd::dup2_stdout(&null))
             .and(nix::unistd::dup2_stderr(&null))?;
 
-        let (mut next_refresh, mut next_sync, mut synced_at) =
-            (Instant::now(), None, Instant::now());
+        let mut next_refresh = Instant::now();
+        let mut next_sync = None;
+        let mut synced_at = Instant::now();
         let mut awaiting_vsync: Vec<Call> = Vec::new();
         loop {
             let watches_memory = synced_at.elapsed() >= SYNC_SPACING;
@@ -92,7 +93,8 @@ impl Supervisor {
             );
 
             if has_drawn || has_shared || next_sync.is_some_and(|due| Instant::now() >= due) {
-                (next_sync, synced_at) = (self.sync(), Instant::now());
+                next_sync = self.sync();
+                synced_at = Instant::now();
             }
             if let Some(late) = Instant::now().checked_duration_since(next_refresh) {
                 listener.iter().for_each(|listener| {

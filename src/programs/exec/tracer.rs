@@ -78,7 +78,8 @@ fn redirect(
     let Some((index, usage)) = call.abi.path_argument(call.number) else {
         return Ok(None);
     };
-    let (caller, mut bytes) = (Caller::new(thread.0), [0; libc::PATH_MAX as usize]);
+    let caller = Caller::new(thread.0);
+    let mut bytes = [0; libc::PATH_MAX as usize];
     let length = match caller.read_some(call.arguments[index], &mut bytes) {
         Err(Errno::EFAULT | Errno::ESRCH) => return Ok(None),
         length => length?,

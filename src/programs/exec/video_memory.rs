@@ -35,10 +35,8 @@ struct WatchedFile {
 
 impl WatchedFile {
     fn open(path: &Path) -> io::Result<Self> {
-        let (file, mut notifier) = (
-            File::open(path)?,
-            Notifier::new().map_err(io::Error::other)?,
-        );
+        let file = File::open(path)?;
+        let mut notifier = Notifier::new().map_err(io::Error::other)?;
         notifier.watch_contents(&file)?;
         Ok(Self {
             path: path.to_owned(),
@@ -97,7 +95,8 @@ impl VideoMemory {
         size: Size,
         palette: Palette,
     ) -> io::Result<Self> {
-        let (shm, mut pixels) = (WatchedFile::open(shm)?, vec![0; size.area()]);
+        let shm = WatchedFile::open(shm)?;
+        let mut pixels = vec![0; size.area()];
         shm.file.read_at(cast_slice_mut(&mut pixels), 0)?;
         let bytes: Vec<u8> = cast_slice(&pixels).to_vec();
         std::fs::write(memory, &bytes)?;

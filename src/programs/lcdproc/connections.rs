@@ -46,11 +46,9 @@ impl Connections {
 
     /// Returns the clients that have sent something or have gone.
     pub fn receive(&mut self, server: &mut Server) -> Vec<u64> {
-        let (mut events, mut buffer, mut heard) = (
-            [EpollEvent::empty(); limits::CLIENTS + 1],
-            [0; READ_SIZE],
-            Vec::new(),
-        );
+        let mut events = [EpollEvent::empty(); limits::CLIENTS + 1];
+        let mut buffer = [0; READ_SIZE];
+        let mut heard = Vec::new();
         let count = self
             .epoll
             .wait(&mut events, EpollTimeout::ZERO)

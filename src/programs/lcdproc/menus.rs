@@ -120,11 +120,9 @@ impl Menus {
         kind: &str,
         rest: &[&str],
     ) -> Result<(), Refusal> {
-        let (value, own_menu, id) = (
-            value_of_type(kind)?,
-            id_of(client, ""),
-            id_of(client, limits::checked_name(id)?),
-        );
+        let value = value_of_type(kind)?;
+        let own_menu = id_of(client, "");
+        let id = id_of(client, limits::checked_name(id)?);
         let parent = if parent.is_empty() {
             own_menu.clone()
         } else {
@@ -143,10 +141,8 @@ impl Menus {
             .split_first()
             .filter(|(label, _)| !label.starts_with('-'))
             .map_or(("", rest), |(label, options)| (label, options));
-        let (item, usage) = (
-            Item::new(&text(label), value),
-            self.usage.entry(client).or_default(),
-        );
+        let item = Item::new(&text(label), value);
+        let usage = self.usage.entry(client).or_default();
         limits::check(usage.items, limits::MENU_ITEMS)?;
         limits::check(usage.memory_use + memory_use(&item), limits::MEMORY_BYTES)?;
         // The parent may be `NESTING` menus deep, not counting the top menu and the client's own.
@@ -168,7 +164,8 @@ impl Menus {
 
     /// A bad option is refused, and the good ones beside it still count.
     fn set(&mut self, id: &Id, options: &[&str]) -> Result<(), Refusal> {
-        let (mut item, mut outcome) = (self.menu.item(id).ok_or(UNKNOWN_ITEM)?.clone(), Ok(()));
+        let mut item = self.menu.item(id).ok_or(UNKNOWN_ITEM)?.clone();
+        let mut outcome = Ok(());
         let before = memory_use(&item);
         for pair in options.chunks(2) {
             let word = pair.get(1).ok_or("An option lacks its value");

@@ -108,8 +108,9 @@ struct Session {
 
 impl Session {
     fn run(mut self) -> Result<()> {
-        let (start, mut bursts, mut due) =
-            (Instant::now(), Bursts::default(), Some(Duration::ZERO));
+        let start = Instant::now();
+        let mut bursts = Bursts::default();
+        let mut due = Some(Duration::ZERO);
         self.bridge.watch()?;
         loop {
             let was_visible = self.bridge.is_visible();
@@ -145,7 +146,8 @@ impl Session {
 
     /// Brings the panel up to date, and returns when to do so again.
     fn update(&mut self, now: Duration, was_key_unseen: bool) -> Result<Option<Duration>> {
-        let (turn, view) = (self.server.advance(now), self.server.view(now));
+        let turn = self.server.advance(now);
+        let view = self.server.view(now);
         self.bridge.show(
             view.as_ref()
                 .map_or(Request::Release, |view| Request::Text {

@@ -62,10 +62,8 @@ impl<'a> Renderer<'a> {
     }
 
     pub fn draw(&mut self, screen: &Screen, has_heartbeat: bool) {
-        let (width, height) = (
-            self.canvas.size.width as i64,
-            self.canvas.size.height as i64,
-        );
+        let width = self.canvas.size.width as i64;
+        let height = self.canvas.size.height as i64;
         let speed =
             (screen.duration / screen.height.max(1) as u64).clamp(1, i32::MAX as u64) as i32;
         let whole = self.scrolled(
@@ -149,16 +147,12 @@ impl<'a> Renderer<'a> {
     }
 
     fn widget(&mut self, window: Window, widget: &Widget) {
-        let (x, y) = (
-            window.origin[0] + i64::from(widget.left) - 1,
-            window.origin[1] + i64::from(widget.top) - 1,
-        );
-        let (cell, length) = (
-            self.canvas.cell,
-            usize::try_from(widget.amount)
-                .unwrap_or(0)
-                .min(Bitmap::LIMIT),
-        );
+        let x = window.origin[0] + i64::from(widget.left) - 1;
+        let y = window.origin[1] + i64::from(widget.top) - 1;
+        let cell = self.canvas.cell;
+        let length = usize::try_from(widget.amount)
+            .unwrap_or(0)
+            .min(Bitmap::LIMIT);
         match widget.kind {
             Kind::String | Kind::Icon => self.put(window, x, y, &widget.text),
             Kind::Title => self.title(window, x, y, &widget.text),
@@ -205,10 +199,8 @@ impl<'a> Renderer<'a> {
         cells: Size,
         is_on: impl Fn(usize, usize) -> bool,
     ) {
-        let (cell, columns) = (
-            self.canvas.cell,
-            (window.right - x).clamp(0, cells.width as i64) as usize,
-        );
+        let cell = self.canvas.cell;
+        let columns = (window.right - x).clamp(0, cells.width as i64) as usize;
         for row in
             (y.max(window.top)..window.bottom.min(y + cells.height as i64)).filter(|_| columns > 0)
         {
@@ -231,10 +223,8 @@ impl<'a> Renderer<'a> {
         } else {
             0
         };
-        let (block, seen) = (
-            Cell::plain('█'),
-            text.iter().copied().skip(offset).take(room),
-        );
+        let block = Cell::plain('█');
+        let seen = text.iter().copied().skip(offset).take(room);
         let cells = [block, block, Cell::BLANK]
             .into_iter()
             .chain(seen)
@@ -247,11 +237,9 @@ impl<'a> Renderer<'a> {
         let extent = |first: i32, last: i32| {
             usize::try_from(i64::from(last) - i64::from(first) + 1).unwrap_or(0)
         };
-        let (text, width, height) = (
-            &scroller.text,
-            extent(scroller.left, scroller.right),
-            extent(scroller.top, scroller.bottom),
-        );
+        let text = &scroller.text;
+        let width = extent(scroller.left, scroller.right);
+        let height = extent(scroller.top, scroller.bottom);
         if width == 0 || x >= window.right || y >= window.bottom {
             return;
         }
@@ -294,19 +282,15 @@ impl<'a> Renderer<'a> {
 
     /// 10 is a colon. On a character module the strokes fill whole cells, so that a few user characters are enough.
     fn digit(&mut self, window: Window, x: i64, y: i64, digit: usize) {
-        let (rows, is_character) = (
-            if self.canvas.size.height < 4 { 2 } else { 4 },
-            self.canvas.is_character,
-        );
+        let rows = if self.canvas.size.height < 4 { 2 } else { 4 };
+        let is_character = self.canvas.is_character;
         let (width, height, stroke) = if is_character {
             (15, rows * 8, 5)
         } else {
             (16, rows * 8 - 1, 4)
         };
-        let (bar, middle) = (
-            if is_character { 3 } else { 4 },
-            height / 2 + if is_character { 0 } else { 3 },
-        );
+        let bar = if is_character { 3 } else { 4 };
+        let middle = height / 2 + if is_character { 0 } else { 3 };
         if digit == 10 {
             let is_spot = |y: usize| {
                 [height / 3, height * 2 / 3]
@@ -321,12 +305,10 @@ impl<'a> Renderer<'a> {
             return;
         };
         let is_on = |x: usize, y: usize| {
-            let (is_left, is_right, is_upper, is_lower) = (
-                x < stroke,
-                x + stroke >= width,
-                y < middle,
-                y + bar >= middle,
-            );
+            let is_left = x < stroke;
+            let is_right = x + stroke >= width;
+            let is_upper = y < middle;
+            let is_lower = y + bar >= middle;
             let parts = [
                 y < bar,
                 is_upper && is_lower,

@@ -81,7 +81,8 @@ impl Screens {
 
     /// The screen that should be shown now.
     pub fn choose(&mut self, tick: u64) -> Option<u64> {
-        let (candidates, last_shown) = (self.candidates(), self.last_shown);
+        let candidates = self.candidates();
+        let last_shown = self.last_shown;
         let next = || {
             candidates
                 .iter()

@@ -267,7 +267,8 @@ impl Server {
 
     /// Each option has a reply of its own.
     fn set_screen(&mut self, client: &mut Client, id: &str, options: &[&str]) {
-        let (size, mut words) = (self.canvas().size, options.iter());
+        let size = self.canvas().size;
+        let mut words = options.iter();
         let Some(screen) = client
             .screens
             .get(id)
@@ -306,7 +307,8 @@ impl Server {
 
     /// Takes a key by its evdev name.
     pub fn press(&mut self, evdev: &str) {
-        let (name, key) = (keys::name_of(evdev), Key::of_evdev(evdev));
+        let name = keys::name_of(evdev);
+        let key = Key::of_evdev(evdev);
         match (self.keys.holder(&name, self.shown_client()), key) {
             // The menu could not be worked if a client kept one of its keys.
             (_, Some(key)) if self.menus.is_open() => self.menus.menu.press(key),
@@ -375,7 +377,8 @@ impl Server {
                 moves_at: None,
             });
         }
-        let (screen, since) = (self.screens.current()?, self.screens.shown?.since);
+        let screen = self.screens.current()?;
+        let since = self.screens.shown?.since;
         let tick = tick_of(now).saturating_sub(since);
         let mut renderer = Renderer::new(&mut canvas, tick);
         renderer.draw(screen, screen.has_heartbeat && self.allows_heartbeat);

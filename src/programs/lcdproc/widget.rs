@@ -161,7 +161,8 @@ impl Widget {
                 ..within([left, top, right, bottom])?
             },
             (Kind::Frame, &[left, top, right, bottom, width, height, way, speed]) => {
-                let (_, amount) = (coordinate(width)?, coordinate(height)?);
+                let _ = coordinate(width)?;
+                let amount = coordinate(height)?;
                 Self {
                     amount,
                     direction: direction(way, "hv")?,

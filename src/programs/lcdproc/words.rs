@@ -10,8 +10,10 @@ pub type Refusal = &'static str;
 pub const WRONG_COUNT: Refusal = "Wrong number of arguments";
 
 pub fn split(line: &[u8]) -> Result<Vec<String>, Refusal> {
-    let (mut words, mut word, mut closing, mut bytes) =
-        (Vec::new(), String::new(), None, line.iter().copied());
+    let mut words = Vec::new();
+    let mut word = String::new();
+    let mut closing = None;
+    let mut bytes = line.iter().copied();
     while let Some(byte) = bytes.next() {
         match (byte, closing) {
             (b'\\', _) => word.push(match bytes.next().ok_or("The line ends in a backslash")? {

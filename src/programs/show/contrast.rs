@@ -72,7 +72,8 @@ fn flatten(picture: &mut RgbaImage) -> Option<Colour> {
 
 /// The colour of most of the border. A photograph has none.
 fn background_of(picture: &RgbaImage) -> Option<Colour> {
-    let (right, bottom) = (picture.width() - 1, picture.height() - 1);
+    let right = picture.width() - 1;
+    let bottom = picture.height() - 1;
     let border = picture
         .enumerate_pixels()
         .filter(|&(x, y, _)| x == 0 || y == 0 || x == right || y == bottom);
@@ -113,7 +114,8 @@ fn faintest_mark(picture: &RgbaImage, background: Colour) -> u8 {
                 .all(|&other| other <= at(x, y).saturating_add(SAME)),
         );
     }
-    let (enough, mut so_far) = (counts.iter().sum::<usize>() / 200, 0);
+    let enough = counts.iter().sum::<usize>() / 200;
+    let mut so_far = 0;
     (0..=255)
         .find(|&level: &u8| {
             so_far += counts[usize::from(level)];
@@ -135,10 +137,8 @@ fn levels(picture: &RgbaImage, background: Option<Colour>, dither: Dither) -> Ve
             })
             .collect();
     };
-    let (shade, faintest) = (
-        luma(background),
-        u16::from(faintest_mark(picture, background)),
-    );
+    let shade = luma(background);
+    let faintest = u16::from(faintest_mark(picture, background));
     let level = |colour: Colour| match (dither, distance(colour, background)) {
         (Dither::Threshold, distance) => (u16::from(distance.saturating_sub(SAME)) * 255
             / (faintest - u16::from(SAME)))
@@ -162,10 +162,8 @@ fn with_thin_lines(scan: impl Fn(u8) -> Bitmap) -> Bitmap {
     let bands = [THIN_LINE, 2 * THIN_LINE, 4 * THIN_LINE, 6 * THIN_LINE, 128].map(scan);
     let ink = |x: usize, y: usize| bands.iter().filter(|band| band.get(x, y)).count();
     Bitmap::from_fn(bands[0].size(), |x, y| {
-        let (across, down) = (
-            [ink(x.wrapping_sub(1), y), ink(x + 1, y)],
-            [ink(x, y.wrapping_sub(1)), ink(x, y + 1)],
-        );
+        let across = [ink(x.wrapping_sub(1), y), ink(x + 1, y)];
+        let down = [ink(x, y.wrapping_sub(1)), ink(x, y + 1)];
         // The tip of a solid shape is no line.
         let is_tip = |along: [usize; 2]| along.contains(&0) && along.contains(&bands.len());
         let is_ridge = |[before, after]: [usize; 2], along: [usize; 2]| {

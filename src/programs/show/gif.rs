@@ -30,7 +30,9 @@ fn with_data_in_every_frame(bytes: &[u8]) -> Vec<u8> {
             6 << (flags & 7)
         }
     };
-    let (mut mended, mut copied, mut at) = (Vec::new(), 0, 13 + palette(byte(10)));
+    let mut mended = Vec::new();
+    let mut copied = 0;
+    let mut at = 13 + palette(byte(10));
     while let Some(&kind @ (b'!' | b',')) = bytes.get(at) {
         at += if kind == b'!' {
             2
@@ -54,9 +56,11 @@ pub(super) fn decode(bytes: &[u8], mut show: impl FnMut(&RgbaImage, Duration)) -
     let mut options = DecodeOptions::new();
     options.set_color_output(ColorOutput::RGBA);
     let mut decoder = options.read_info(&bytes[..]).map_err(io::Error::other)?;
-    let (width, height) = (u32::from(decoder.width()), u32::from(decoder.height()));
+    let width = u32::from(decoder.width());
+    let height = u32::from(decoder.height());
     check_size(width, height)?;
-    let (mut canvas, mut count) = (RgbaImage::new(width, height), 0);
+    let mut canvas = RgbaImage::new(width, height);
+    let mut count = 0;
     loop {
         let frame = match decoder.next_frame_info() {
             Ok(Some(frame)) => frame.clone(),

@@ -49,7 +49,8 @@ struct Animation {
 
 impl Show {
     fn read(&self) -> Result<Vec<u8>> {
-        let (name, mut bytes) = (self.picture.display(), Vec::new());
+        let name = self.picture.display();
+        let mut bytes = Vec::new();
         let doing = format!("cannot read {name}");
         let file: Box<dyn Read> = match self.picture.as_os_str() == "-" {
             true => Box::new(io::stdin()),

@@ -18,7 +18,8 @@ const SPARE_MEMORY: u64 = 24 << 20;
 
 /// An allocation that fails aborts the program, so the memory is asked for beforehand in a way that can fail.
 pub(super) fn check_memory(bytes: u64) -> io::Result<()> {
-    let (wanted, mut trial) = (bytes + SPARE_MEMORY, Vec::<u8>::new());
+    let wanted = bytes + SPARE_MEMORY;
+    let mut trial = Vec::<u8>::new();
     let is_there =
         usize::try_from(wanted).is_ok_and(|wanted| trial.try_reserve_exact(wanted).is_ok());
     std::hint::black_box(trial);
@@ -36,15 +37,11 @@ pub(super) fn decode(
     format: ImageFormat,
     crop: Option<Size>,
 ) -> ImageResult<RgbaImage> {
-    let (mut reader, mut limits) = (
-        ImageReader::with_format(Cursor::new(bytes), format),
-        Limits::default(),
-    );
-    (
-        limits.max_image_width,
-        limits.max_image_height,
-        limits.max_alloc,
-    ) = (Some(LARGEST_SIDE), Some(LARGEST_SIDE), Some(MAX_MEMORY));
+    let mut reader = ImageReader::with_format(Cursor::new(bytes), format);
+    let mut limits = Limits::default();
+    limits.max_image_width = Some(LARGEST_SIDE);
+    limits.max_image_height = Some(LARGEST_SIDE);
+    limits.max_alloc = Some(MAX_MEMORY);
     reader.limits(limits.clone());
     let mut decoder = reader.into_decoder()?;
     limits.reserve(decoder.total_bytes())?;
@@ -78,7 +75,8 @@ pub(super) fn reduced(
         width.div_ceil(side),
         height.div_ceil(side),
         |column, row| {
-            let (mut sums, mut count) = ([0_u32; 4], 0);
+            let mut sums = [0_u32; 4];
+            let mut count = 0;
             for y in row * side..height.min((row + 1) * side) {
                 for x in column * side..width.min((column + 1) * side) {
                     let [red, green, blue, alpha] = picture.get_pixel(x, y).0.map(u32::from);

@@ -48,7 +48,8 @@ impl Input {
 
 /// Types standard input into `pty` until it ends, so that the program reads the same bytes and they are not echoed.
 pub(super) fn type_into(mut pty: File) -> io::Result<()> {
-    let (mut buffer, mut has_typed) = ([0; PIECE], false);
+    let mut buffer = [0; PIECE];
+    let mut has_typed = false;
     loop {
         let count = io::stdin().read(&mut buffer)?;
         let mut modes = tcgetattr(&pty)?;

@@ -98,7 +98,8 @@ impl Term {
             command.env("LANG", "C.UTF-8");
         }
         process::adopt_terminal(&mut command);
-        let (pty, child) = (File::from(pty.master), command.spawn()?);
+        let pty = File::from(pty.master);
+        let child = command.spawn()?;
         if input == Input::SilentPipe {
             let pty = pty.try_clone()?;
             std::thread::spawn(|| input::type_into(pty));
@@ -112,7 +113,8 @@ impl Term {
         let font = self.font.as_ref().map_or(status.text_font(), |cell| {
             Font::for_panel(status.is_character, cell == "4x6")
         });
-        let (small, cells) = (font == Font::Small, font.cells_on(status.screen()));
+        let small = font == Font::Small;
+        let cells = font.cells_on(status.screen());
         let catch = || {
             let (read, write) = UnixStream::pair()?;
             SignalDelivery::with_pipe(
@@ -142,7 +144,9 @@ impl Term {
             std::process::exit(super::cannot_start(&self.program[0], &error))
         });
 
-        let (mut is_open, mut unshown_since, mut last_output) = (true, None::<Instant>, Vec::new());
+        let mut is_open = true;
+        let mut unshown_since = None::<Instant>;
+        let mut last_output = Vec::new();
         let mut last_signal = None;
         loop {
             let watched = [signals.get_read().as_fd(), pty.as_fd()];

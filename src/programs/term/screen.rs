@@ -170,7 +170,8 @@ impl Screen {
 
     pub(super) fn page(&self) -> Page {
         let screen = self.parser.screen();
-        let (rows, columns) = (screen.size().0.get(), screen.size().1.get());
+        let rows = screen.size().0.get();
+        let columns = screen.size().1.get();
         let rows_of = |mark: &dyn Fn(u16, u16) -> char| {
             (0..rows)
                 .map(|row| (0..columns).map(|column| mark(row, column)).collect())

@@ -63,7 +63,8 @@ impl Canvas {
 
     /// Fills a row with a text at each end. If they do not fit, the row scrolls. Returns the columns between them.
     pub fn spread(&mut self, row: usize, left: &str, right: &str) -> std::ops::Range<usize> {
-        let (mut cells, right) = (lines::plain(left), lines::plain(right));
+        let mut cells = lines::plain(left);
+        let right = lines::plain(right);
         let start = cells.len();
         let gap = self
             .size
@@ -96,7 +97,8 @@ impl Canvas {
                 .dots
                 .fill(left, top, Size::new(filled(size.width), size.height), true);
         }
-        let (width, height) = (size.width.saturating_sub(2), size.height - 2);
+        let width = size.width.saturating_sub(2);
+        let height = size.height - 2;
         self.dots
             .fill(left + 1, top, Size::new(width, size.height), true);
         self.dots

@@ -111,7 +111,8 @@ impl<K: Clone + Eq + Hash> Menu<K> {
             .and_then(|parent| self.nodes.get_mut(&parent))
             .into_iter()
             .for_each(|parent| parent.children.retain(|child| child != id));
-        let (mut waiting, mut removed) = (vec![id.clone()], Vec::new());
+        let mut waiting = vec![id.clone()];
+        let mut removed = Vec::new();
         while let Some((id, node)) = waiting.pop().and_then(|id| self.nodes.remove_entry(&id)) {
             waiting.extend(node.children);
             removed.push((id, node.item));
@@ -223,10 +224,8 @@ impl<K: Clone + Eq + Hash> Menu<K> {
 
     fn press_in_menu(&mut self, id: &K, key: Key, wraps: bool) -> Option<Jump<K>> {
         let (choices, index) = self.choices();
-        let (last, chosen) = (
-            choices.len().saturating_sub(1),
-            choices.get(index).copied().cloned(),
-        );
+        let last = choices.len().saturating_sub(1);
+        let chosen = choices.get(index).copied().cloned();
         let moved = match key {
             Key::Left | Key::Escape => {
                 // An item without a page may have a way back of its own, as a step of a wizard does.
@@ -275,10 +274,8 @@ impl<K: Clone + Eq + Hash> Menu<K> {
 
     fn press_in_page(&mut self, id: K, key: Key) -> Option<Jump<K>> {
         let item = &mut self.nodes.get_mut(&id)?.item;
-        let (back, onward) = (
-            item.previous.clone().or(Some(Jump::Close)),
-            item.next.clone().or(Some(Jump::Close)),
-        );
+        let back = item.previous.clone().or(Some(Jump::Close));
+        let onward = item.next.clone().or(Some(Jump::Close));
         match (&mut item.value, &mut self.open.as_mut()?.editor, key) {
             (_, _, Key::Escape) | (_, None, Key::Left) => return back,
             (_, None, Key::Enter) => return onward,

@@ -126,10 +126,8 @@ impl<K: Clone + Eq + Hash> Menu<K> {
             title,
             &format!("{}/{}", choices.len().min(chosen + 1), choices.len()),
         );
-        let (rows, width) = (
-            canvas.size.height.saturating_sub(top).max(1),
-            canvas.size.width,
-        );
+        let rows = canvas.size.height.saturating_sub(top).max(1);
+        let width = canvas.size.width;
         let items = choices
             .iter()
             .filter_map(|id| self.item(id))

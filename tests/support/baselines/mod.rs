@@ -11,7 +11,8 @@ use lcdbridge::wire::Ops;
 
 /// A driver that has painted `first`, and all that it sent to do so.
 pub fn driver_showing(model: &Model, first: &Bitmap) -> (Box<dyn Panel>, Ops) {
-    let (mut panel, mut ops) = ((model.driver)(&Options::default()), Ops::new());
+    let mut panel = (model.driver)(&Options::default());
+    let mut ops = Ops::new();
     panel.refresh(&mut ops);
     ops.extend(update(&mut *panel, first));
     (panel, ops)

@@ -44,7 +44,9 @@ pub fn draw_byte(frames: &[Bitmap]) -> usize {
 /// Takes each changed cell in turn and patches or stamps it, whichever is cheaper there and then. It has
 /// line wrap, spaces, and a cache that drops the least recently used glyph.
 pub fn greedy(frames: &[Bitmap]) -> usize {
-    let (mut cache, mut cursor, mut total) = (Vec::<Tile>::new(), None, 0);
+    let mut cache = Vec::<Tile>::new();
+    let mut cursor = None;
+    let mut total = 0;
     let blank = Bitmap::new(frames[0].size());
     for (index, (old, new)) in std::iter::once(&blank)
         .chain(frames)
@@ -60,7 +62,8 @@ pub fn greedy(frames: &[Bitmap]) -> usize {
             })
             .sum();
         for cell in 0..84 {
-            let (wanted, glyph) = (tile(new, cell), sendable(tile(new, cell)));
+            let wanted = tile(new, cell);
+            let glyph = sendable(tile(new, cell));
             let patch = mend(&tile(old, cell), &wanted);
             let define = if glyph == [0; 6] || cache.contains(&glyph) {
                 0
@@ -88,7 +91,9 @@ pub fn greedy(frames: &[Bitmap]) -> usize {
 
 /// The slots, cursor and inverse mode that `bytes` leave behind.
 fn state_after(mut bytes: &[u8]) -> (Vec<Tile>, Option<usize>, bool) {
-    let (mut slots, mut cursor, mut inverse) = ([None; 17], None, false);
+    let mut slots = [None; 17];
+    let mut cursor = None;
+    let mut inverse = false;
     while let Some(&first) = bytes.first() {
         let length = if first == 0xfe {
             bytes.iter().position(|&byte| byte == 0xfd).unwrap() + 1
@@ -133,10 +138,8 @@ fn cheapest(
         .and_then(|cursor| cursor.checked_sub(first))
         .unwrap_or(CELLS)
         .min(CELLS);
-    let (mut queue, mut seen) = (
-        BinaryHeap::from([Reverse((0, 0_u32, at, inverse, 0_u32))]),
-        HashSet::new(),
-    );
+    let mut queue = BinaryHeap::from([Reverse((0, 0_u32, at, inverse, 0_u32))]);
+    let mut seen = HashSet::new();
     while let Some(Reverse((cost, done, at, inverse, defined))) = queue.pop() {
         if done.count_ones() as usize == CELLS {
             return cost;

@@ -38,13 +38,12 @@ pub fn mount_points(root: &Path) -> Vec<String> {
     let mountinfo = read(root, "proc/self/mountinfo");
     let mounts = mountinfo.lines().filter_map(|line| {
         let (mount, filesystem) = line.split_once(" - ")?;
-        let (mut mount, mut filesystem) = (mount.split(' ').skip(3), filesystem.split(' '));
-        let (folder, point, kind, source) = (
-            mount.next()?,
-            mount.next()?,
-            filesystem.next()?,
-            filesystem.next()?,
-        );
+        let mut mount = mount.split(' ').skip(3);
+        let mut filesystem = filesystem.split(' ');
+        let folder = mount.next()?;
+        let point = mount.next()?;
+        let kind = filesystem.next()?;
+        let source = filesystem.next()?;
         let is_real = (source.starts_with("/dev/") || POOLS.contains(&kind))
             && (folder == "/" || kind == "btrfs");
         // The datasets of a pool share its room.
@@ -55,8 +54,8 @@ pub fn mount_points(root: &Path) -> Vec<String> {
         };
         ((is_real || point == "/") && !IMAGES.contains(&kind)).then_some((point, volume))
     });
-    let (mut mounts, mut seen): (Vec<(&str, &str)>, HashSet<&str>) =
-        (mounts.collect(), HashSet::new());
+    let mut mounts: Vec<(&str, &str)> = mounts.collect();
+    let mut seen: HashSet<&str> = HashSet::new();
     mounts.sort_by_key(|(point, _)| point.len());
     let unescaped = |point: &str| {
         [
@@ -91,7 +90,9 @@ pub fn usage(mount_point: &Path) -> Option<Usage> {
 
 /// Each as its name and its members, such as `md0 [U_]`.
 pub fn degraded_arrays(root: &Path) -> Vec<String> {
-    let (mdstat, mut array, mut degraded) = (read(root, "proc/mdstat"), "", Vec::new());
+    let mdstat = read(root, "proc/mdstat");
+    let mut array = "";
+    let mut degraded = Vec::new();
     for line in mdstat.lines() {
         array = line
             .split_once(" : ")

@@ -111,10 +111,8 @@ impl Machine {
         let usage = |total: &str, free: &str| {
             Usage::of(bytes(total)?.saturating_sub(bytes(free)?), bytes(free)?)
         };
-        (self.memory, self.swap) = (
-            usage("MemTotal:", "MemAvailable:"),
-            usage("SwapTotal:", "SwapFree:"),
-        );
+        self.memory = usage("MemTotal:", "MemAvailable:");
+        self.swap = usage("SwapTotal:", "SwapFree:");
         self.memory
             .iter()
             .for_each(|memory| self.memory_history.push(memory.share()));
@@ -142,7 +140,8 @@ impl Machine {
         self.uptime = numbers("proc/uptime")
             .first()
             .and_then(|&seconds| Duration::try_from_secs_f64(seconds).ok());
-        (self.time, self.is_synchronised) = (clock::local_time(), clock::is_synchronised());
+        self.time = clock::local_time();
+        self.is_synchronised = clock::is_synchronised();
     }
 
     /// The worst first.

@@ -73,7 +73,8 @@ impl Network {
 
     /// Leaves out virtual interfaces without an address, such as those of containers.
     pub fn of(mut interfaces: Vec<Interface>, root: &Path) -> Self {
-        let (routes, folder) = (read(root, "proc/net/route"), root.join("sys/class/net"));
+        let routes = read(root, "proc/net/route");
+        let folder = root.join("sys/class/net");
         let default = routes
             .lines()
             .filter_map(|route| route.split_once('\t'))

@@ -91,7 +91,9 @@ impl Sensors {
     }
 
     fn read_chip(&mut self, chip: &Path) {
-        let (files, driver, mut temperatures) = (sorted(chip), read(chip, "name"), Vec::new());
+        let files = sorted(chip);
+        let driver = read(chip, "name");
+        let mut temperatures = Vec::new();
         for input in files
             .iter()
             .filter_map(|file| file.file_name()?.to_str()?.strip_suffix("_input"))

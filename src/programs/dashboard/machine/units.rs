@@ -84,7 +84,8 @@ fn read_reply(bus: &mut impl Read) -> io::Result<Vec<u8>> {
 }
 
 fn names_in(body: &[u8]) -> Option<Vec<String>> {
-    let (mut at, mut names): (usize, Vec<String>) = (8, Vec::new());
+    let mut at: usize = 8;
+    let mut names: Vec<String> = Vec::new();
     while at < body.len() {
         at = at.next_multiple_of(8);
         for (index, kind) in UNIT.chars().enumerate() {
