@@ -10,9 +10,10 @@ use crate::failure::{Context, Kind, Result};
 use crate::output::say;
 
 pub(super) fn require_root(command: &str) -> Result<()> {
-    match nix::unistd::geteuid().is_root() {
-        true => Ok(()),
-        false => Err(Kind::Permission.because(format!("{command} writes to /etc; run it as root"))),
+    if nix::unistd::geteuid().is_root() {
+        Ok(())
+    } else {
+        Err(Kind::Permission.because(format!("{command} writes to /etc; run it as root")))
     }
 }
 

@@ -85,16 +85,17 @@ pub fn lend_devices<'a>(
         .filter(is_needed)
         .collect();
     if now != before {
-        match now.is_empty() {
-            true => fs::remove_file(rules_of(bridge))?,
-            false => fs::create_dir_all(RULES).and_then(|()| {
+        if now.is_empty() {
+            fs::remove_file(rules_of(bridge))?
+        } else {
+            fs::create_dir_all(RULES).and_then(|()| {
                 fs::write(
                     rules_of(bridge),
                     now.iter()
                         .filter_map(|device| rule(device))
                         .collect::<String>(),
                 )
-            })?,
+            })?
         }
         udevadm(&["control", "--reload"]);
     }

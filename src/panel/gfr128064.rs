@@ -130,9 +130,12 @@ impl Panel for Gfr128064 {
 
     fn show(&mut self, frame: Frame<'_>) {
         let dots = dots_of(frame, SIZE);
-        self.target = std::array::from_fn(|at| match self.halves {
-            true => dots.column(at / 512 * 64 + at % 64, at % 512 / 64),
-            false => dots.column(at % 128, at / 128),
+        self.target = std::array::from_fn(|at| {
+            if self.halves {
+                dots.column(at / 512 * 64 + at % 64, at % 512 / 64)
+            } else {
+                dots.column(at % 128, at / 128)
+            }
         });
     }
 

@@ -113,18 +113,19 @@ fn lines(cells: Size, caption: &str) -> Vec<String> {
 fn pattern(status: &Status, caption: &str, keep: bool) -> Request {
     let screen = status.screen();
     let placement = Placement::front("test-pattern", keep);
-    match status.is_character {
-        true => Request::Text {
+    if status.is_character {
+        Request::Text {
             page: Page {
                 lines: lines(Font::Character.cells_on(screen), caption),
                 ..Page::default()
             },
             placement,
-        },
-        false => Request::Show {
+        }
+    } else {
+        Request::Show {
             dots: dots(screen, caption).art(),
             placement,
-        },
+        }
     }
 }
 
@@ -138,11 +139,10 @@ pub fn leave_pattern(client: ReconnectingClient) -> Result<()> {
 
 fn explain(status: &Status) {
     let model = Model::named(&status.model);
-    say(match status.is_character {
-        true => "The panel should show a mark in each corner, and its size beside äß\\~.",
-        false => {
-            "The panel should show an unbroken frame, LEFT and RIGHT at their sides, and the alphabet in order."
-        }
+    say(if status.is_character {
+        "The panel should show a mark in each corner, and its size beside äß\\~."
+    } else {
+        "The panel should show an unbroken frame, LEFT and RIGHT at their sides, and the alphabet in order."
     });
     for (_, symptom) in SYMPTOMS
         .iter()

@@ -274,9 +274,10 @@ impl<T> Session<T> {
 
     /// Assumes nothing about the panel's state.
     fn resync_panel(&mut self) {
-        match self.schedule.has_picture() {
-            true => self.panel.resync(&mut self.tx.ops),
-            false => self.panel.attach(&self.dimmer.settings(), &mut self.tx.ops),
+        if self.schedule.has_picture() {
+            self.panel.resync(&mut self.tx.ops)
+        } else {
+            self.panel.attach(&self.dimmer.settings(), &mut self.tx.ops)
         }
         self.schedule.panel_restarted();
     }

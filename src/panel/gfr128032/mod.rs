@@ -93,13 +93,14 @@ impl Gfr128032 {
             |tile: Tile| tile.letter().is_none() && !(self.is_text && tile == Tile::BLANK);
         let is_slow =
             (wrong & places_where(|place| is_drawn(self.target[place]))).count_ones() >= MANY;
-        let urgent = match self.has_completed {
-            true => self.urgency.choose(
+        let urgent = if self.has_completed {
+            self.urgency.choose(
                 wrong,
                 is_slow || self.resume.is_some(),
                 self.trusted.contains(&false),
-            ),
-            false => 0,
+            )
+        } else {
+            0
         };
         self.is_urgent = urgent != 0;
         // An urgent plan is made as if every other place were right already.

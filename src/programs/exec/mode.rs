@@ -99,15 +99,16 @@ pub(super) fn is_test(request: &Mode) -> bool {
 /// `current`. Another is refused, but a program that only asks what it would get, as SDL does, is told.
 pub(super) fn checked(request: Mode, current: &Mode, memory_size: usize) -> Result<Mode, Errno> {
     let request =
-        match is_test(&request) && (request.xres, request.yres) != (current.xres, current.yres) {
-            true => Mode {
+        if is_test(&request) && (request.xres, request.yres) != (current.xres, current.yres) {
+            Mode {
                 xres: current.xres,
                 yres: current.yres,
                 xres_virtual: 0,
                 yres_virtual: 0,
                 ..request
-            },
-            false => request,
+            }
+        } else {
+            request
         };
     let is_known = matches!(request.bits_per_pixel, 1 | 8 | 15 | 16 | 24 | 32)
         && request.nonstd == 0

@@ -203,9 +203,10 @@ impl VideoMemory {
     }
 
     fn exchange_pixels(&mut self, has_drawn: bool, was_written: bool) -> io::Result<()> {
-        let own = match has_drawn {
-            true => to_xrgb(self.geometry, &self.bytes, &self.palette).map_err(io::Error::other)?,
-            false => self.pixels.clone(),
+        let own = if has_drawn {
+            to_xrgb(self.geometry, &self.bytes, &self.palette).map_err(io::Error::other)?
+        } else {
+            self.pixels.clone()
         };
         let mut shared = self.pixels.clone();
         self.shm.file.read_at(cast_slice_mut(&mut shared), 0)?;

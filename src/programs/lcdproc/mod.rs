@@ -67,10 +67,11 @@ fn warn_if_exposed(address: SocketAddr) {
 pub fn bind(address: SocketAddr) -> Result<TcpListener> {
     warn_if_exposed(address);
     match TcpListener::bind(address) {
-        Err(error) if error.kind() == io::ErrorKind::AddrInUse => Err(Kind::Busy.because(match is_running("LCDd") {
-            true => format!("{address} is in use, and LCDd is running; stop it with `systemctl disable --now lcdproc`, or choose another --listen"),
-            false => format!("{address} is in use; stop the LCDd or other server that has it, or choose another --listen"),
-        })),
+        Err(error) if error.kind() == io::ErrorKind::AddrInUse => Err(Kind::Busy.because(if is_running("LCDd") {
+format!("{address} is in use, and LCDd is running; stop it with `systemctl disable --now lcdproc`, or choose another --listen")
+} else {
+format!("{address} is in use; stop the LCDd or other server that has it, or choose another --listen")
+})),
         outcome => outcome.or_fail(Kind::Unavailable, format_args!("cannot listen on {address}; correct --listen")),
     }
 }

@@ -81,14 +81,15 @@ fn shows_nothing(bytes: &[u8]) -> bool {
 /// A wide character takes two cells. Kana has its voicing mark in the second.
 fn character_at(screen: &vt100::Screen, row: u16, column: u16) -> char {
     let letter = |column: u16| screen.cell(row, column)?.contents().nfc().next();
-    match screen
+    if screen
         .cell(row, column)
         .is_some_and(vt100::Cell::is_wide_continuation)
     {
-        true => letter(column.saturating_sub(1))
+        letter(column.saturating_sub(1))
             .and_then(|letter| half_width(letter).nth(1))
-            .unwrap_or(' '),
-        false => letter(column).unwrap_or(' '),
+            .unwrap_or(' ')
+    } else {
+        letter(column).unwrap_or(' ')
     }
 }
 

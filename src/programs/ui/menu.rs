@@ -178,17 +178,18 @@ impl<K: Clone + Eq + Hash> Menu<K> {
         let old = self.open.take().map(|open| open.id);
         self.open = target.and_then(|id| {
             let node = self.nodes.get(&id)?;
-            Some(match node.item.value.has_page() {
-                true => Open {
+            Some(if node.item.value.has_page() {
+                Open {
                     id,
                     chosen: old.clone(),
                     editor: Editor::of(&node.item.value),
-                },
-                false => Open {
+                }
+            } else {
+                Open {
                     id: node.parent.clone()?,
                     chosen: Some(id),
                     editor: None,
-                },
+                }
             })
         });
         let new = self.open_item().cloned();

@@ -69,12 +69,11 @@ fn draw_slider(canvas: &mut Canvas, title: &str, number: Number, labels: &[Strin
             canvas.size.width / if canvas.size.height > 2 { 2 } else { 4 },
         )
     });
-    let columns = match canvas.size.height > 2 {
-        true => {
-            canvas.spread(row + 1, &least, &most);
-            0..canvas.size.width
-        }
-        false => canvas.spread(row, &least, &most),
+    let columns = if canvas.size.height > 2 {
+        canvas.spread(row + 1, &least, &most);
+        0..canvas.size.width
+    } else {
+        canvas.spread(row, &least, &most)
     };
     canvas.gauge_in_row(row, columns, share);
 }
