@@ -76,8 +76,10 @@ fn main() {
         ("footprint", footprint::run),
         ("scaling", scaling::run),
     ];
-    parts
+    for (_, run) in parts
         .iter()
         .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|word| word == name))
-        .for_each(|(_, run)| run());
+    {
+        run();
+    }
 }

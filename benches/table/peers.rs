@@ -50,7 +50,9 @@ fn bytes_a_screen(fixture: &Fixture, mut print: impl FnMut(&[String])) -> Vec<f6
     let measure = |(_, scene): (&str, Scene)| {
         show(scene(0));
         let before = received_when_quiet(fixture, ms(300));
-        (1..=SCREENS).for_each(|at| show(scene(at)));
+        for at in 1..=SCREENS {
+            show(scene(at));
+        }
         (received_when_quiet(fixture, ms(300)) - before) as f64 / SCREENS as f64
     };
     TEXTS.map(measure).to_vec()

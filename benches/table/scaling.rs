@@ -23,13 +23,13 @@ fn lcdproc(clients: usize, widgets: usize) {
     for client in 1..=clients as u64 {
         server.connect(client);
         server.receive(client, b"hello\nscreen_add s\n");
-        (0..widgets).for_each(|id| {
+        for id in 0..widgets {
             server.receive(
                 client,
                 format!("widget_add s {id} string\nwidget_set s {id} 1 2 {{some text}}\n")
                     .as_bytes(),
-            )
-        });
+            );
+        }
         server.advance(Duration::ZERO);
         black_box(server.view(Duration::ZERO));
     }

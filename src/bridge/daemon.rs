@@ -384,10 +384,9 @@ impl Daemon {
             return Ok(());
         };
         if is_readable {
-            input
-                .read(self.session.repeats_keys())
-                .into_iter()
-                .for_each(|scancode| self.session.press(scancode, now));
+            for scancode in input.read(self.session.repeats_keys()) {
+                self.session.press(scancode, now);
+            }
             return self.advance_session();
         }
         if let Some(descriptor) = input.connect(now) {

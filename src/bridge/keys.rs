@@ -131,8 +131,9 @@ impl Keys {
                 KeyReport::All => key.map(name_of).or(unmapped.map(byte_name)),
                 KeyReport::Bytes => byte.map(byte_name),
             };
-            name.into_iter()
-                .for_each(|key| server.notify(client, &Stroke { key }));
+            if let Some(key) = name {
+                server.notify(client, &Stroke { key });
+            }
         }
         key.is_some() && route.dismisses_kept_layer
     }

@@ -135,9 +135,9 @@ impl LayerStack {
     /// Says whether the client had a layer.
     pub(super) fn remove(&mut self, client: ClientId) -> bool {
         let had_layer = self.depth_of(client).is_some();
-        [&mut self.front, &mut self.back]
-            .into_iter()
-            .for_each(|layers| layers.retain(|layer| layer.client != Some(client)));
+        for layers in [&mut self.front, &mut self.back] {
+            layers.retain(|layer| layer.client != Some(client));
+        }
         had_layer
     }
 
@@ -262,9 +262,9 @@ pub(super) mod tests {
     #[test]
     fn a_client_that_draws_again_stays_below_a_later_one() {
         let mut stack = LayerStack::default();
-        [1, 2, 1]
-            .into_iter()
-            .for_each(|client| put(&mut stack, client, ""));
+        for client in [1, 2, 1] {
+            put(&mut stack, client, "");
+        }
         assert_eq!(seen(&stack), "2");
     }
 }

@@ -27,10 +27,9 @@ impl Picture {
             }
             None => {
                 let mut grid = TextGrid::new(screen, font);
-                page.to_lines()
-                    .take(grid.size().height)
-                    .enumerate()
-                    .for_each(|(row, line)| grid.put(0, row, &line));
+                for (row, line) in page.to_lines().take(grid.size().height).enumerate() {
+                    grid.put(0, row, &line);
+                }
                 if let Some(cell) = page
                     .cursor
                     .and_then(|[column, row]| grid.cell_mut(column, row))

@@ -83,11 +83,9 @@ impl<const COUNT: usize> FromArgMatches for Flags<COUNT> {
         let mut settings = Settings::default();
         settings.file = matches.get_one("config").cloned();
         for key in KEYS[..COUNT].iter().flat_map(|(_, keys)| keys) {
-            matches
-                .get_many::<String>(key.name)
-                .into_iter()
-                .flatten()
-                .for_each(|value| settings.push(key, value));
+            for value in matches.get_many::<String>(key.name).into_iter().flatten() {
+                settings.push(key, value);
+            }
         }
         Ok(Self(settings))
     }

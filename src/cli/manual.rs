@@ -28,8 +28,11 @@ fn write_pages(command: &Command, folder: &Path) -> io::Result<()> {
     clap_mangen::Man::new(command.clone())
         .source(concat!("lcdbridge ", env!("CARGO_PKG_VERSION")))
         .generate_to(folder)?;
-    command
+    for command in command
         .get_subcommands()
         .filter(|command| !command.is_hide_set())
-        .try_for_each(|command| write_pages(command, folder))
+    {
+        write_pages(command, folder)?;
+    }
+    Ok(())
 }

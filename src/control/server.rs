@@ -89,9 +89,9 @@ impl Server {
     /// The event loop has reported the token.
     pub fn mark_readable(&mut self) {
         self.may_have_connections = true;
-        self.connections
-            .iter_mut()
-            .for_each(|connection| connection.may_have_input = true);
+        for connection in self.connections.iter_mut() {
+            connection.may_have_input = true;
+        }
     }
 
     /// Accepts one connection, and at most one request from each client.

@@ -83,7 +83,9 @@ impl Emulate {
             ("layout", &self.layout),
             ("size", &self.size),
         ] {
-            value.iter().for_each(|value| settings.set(name, value));
+            if let Some(value) = value {
+                settings.set(name, value);
+            }
         }
         let config = settings.resolve()?;
         if config.model.bauds().is_empty() {
@@ -147,10 +149,9 @@ impl Emulate {
                     last_violation.clone(),
                 ],
             );
-            viewer
-                .buttons(REDRAW)
-                .into_iter()
-                .for_each(|button| rig.lock().press(button));
+            for button in viewer.buttons(REDRAW) {
+                rig.lock().press(button);
+            }
         }
     }
 }

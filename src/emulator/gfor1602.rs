@@ -265,9 +265,9 @@ impl Firmware for Gfor1602 {
             .iter_mut()
             .zip(self.startup.chunks(self.cells.width).take(2))
         {
-            row.iter_mut()
-                .zip(codes)
-                .for_each(|(cell, &code)| *cell = Content::Code(code));
+            for (cell, &code) in row.iter_mut().zip(codes) {
+                *cell = Content::Code(code);
+            }
         }
         board.backlight = 7;
         board.contrast = 8;

@@ -91,7 +91,9 @@ impl Gfr128032 {
             return;
         }
         if state.row == LAST_ROW && state.scrolls {
-            (0..SCREEN.height).for_each(|y| self.screen.set_row(y, self.screen.row(y + 8)));
+            for y in 0..SCREEN.height {
+                self.screen.set_row(y, self.screen.row(y + 8));
+            }
         } else {
             state.row = (state.row + 1) % (LAST_ROW + 1);
         }

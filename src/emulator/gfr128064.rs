@@ -61,7 +61,9 @@ impl Gfr128064 {
         if self.state.row < LAST_ROW {
             self.state.row += 1;
         } else {
-            (0..SCREEN.height).for_each(|y| self.screen.set_row(y, self.screen.row(y + 8)));
+            for y in 0..SCREEN.height {
+                self.screen.set_row(y, self.screen.row(y + 8));
+            }
         }
     }
 
@@ -82,7 +84,9 @@ impl Gfr128064 {
         if self.state.column < LAST_COLUMN {
             self.state.column += 1;
         } else if self.state.scrolls_sideways {
-            (top..top + 8).for_each(|y| self.screen.set_row(y, self.screen.row(y) << 8));
+            for y in top..top + 8 {
+                self.screen.set_row(y, self.screen.row(y) << 8);
+            }
         } else {
             self.state.column = 0;
             self.down();

@@ -118,7 +118,9 @@ impl Bitmap {
 
     pub fn fill(&mut self, left: usize, top: usize, size: Size, on: bool) {
         for y in top..top + size.height {
-            (left..left + size.width).for_each(|x| self.set(x, y, on));
+            for x in left..left + size.width {
+                self.set(x, y, on);
+            }
         }
     }
 
@@ -142,7 +144,9 @@ impl Bitmap {
     }
 
     pub fn set_column(&mut self, x: usize, page: usize, dots: u8) {
-        (0..8).for_each(|bit| self.set(x, page * 8 + bit, dots >> bit & 1 == 1));
+        for bit in 0..8 {
+            self.set(x, page * 8 + bit, dots >> bit & 1 == 1);
+        }
     }
 
     pub fn clear(&mut self) {
@@ -150,12 +154,16 @@ impl Bitmap {
     }
 
     pub fn invert(&mut self) {
-        (0..self.size.height).for_each(|y| self.set_row(y, !self.row(y)));
+        for y in 0..self.size.height {
+            self.set_row(y, !self.row(y));
+        }
     }
 
     pub fn invert_within(&mut self, left: usize, top: usize, size: Size) {
         let mask = (!u128::MAX.unbounded_shr(size.width as u32)).unbounded_shr(left as u32);
-        (top..top + size.height).for_each(|y| self.set_row(y, self.row(y) ^ mask));
+        for y in top..top + size.height {
+            self.set_row(y, self.row(y) ^ mask);
+        }
     }
 
     pub fn count_on(&self) -> u32 {
@@ -164,12 +172,12 @@ impl Bitmap {
 
     /// Turns on the dots that are on in `picture`, whose corner is put at `left` and `top`.
     pub fn draw(&mut self, left: usize, top: usize, picture: &Self) {
-        (0..picture.size.height).for_each(|y| {
+        for y in 0..picture.size.height {
             self.set_row(
                 top + y,
                 self.row(top + y) | picture.row(y).unbounded_shr(left as u32),
-            )
-        });
+            );
+        }
     }
 
     /// Doubles the picture, and fills in the steps of its diagonals.

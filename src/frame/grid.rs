@@ -39,7 +39,9 @@ impl Cell {
             glyph[height - 1] = across;
         }
         if self.reverse {
-            glyph[..height].iter_mut().for_each(|row| *row ^= across);
+            for row in glyph[..height].iter_mut() {
+                *row ^= across;
+            }
         }
         glyph
     }
@@ -123,11 +125,9 @@ impl TextGrid {
     /// What runs past the edge is clipped.
     pub fn put(&mut self, column: usize, row: usize, cells: &[Cell]) {
         if let Some(places) = self.rows_mut().nth(row) {
-            places
-                .iter_mut()
-                .skip(column)
-                .zip(cells)
-                .for_each(|(place, cell)| *place = *cell);
+            for (place, cell) in places.iter_mut().skip(column).zip(cells) {
+                *place = *cell;
+            }
         }
     }
 
@@ -208,11 +208,13 @@ impl TextGrid {
         if self.is_doubled {
             let large = dots.doubled();
             let margin = screen.width.saturating_sub(2 * width * self.size.width) / 2;
-            (0..screen.height).for_each(|y| dots.set_row(y, large.row(y) >> margin));
+            for y in 0..screen.height {
+                dots.set_row(y, large.row(y) >> margin);
+            }
         }
-        self.overlay()
-            .into_iter()
-            .for_each(|overlay| dots.draw(0, 0, overlay));
+        if let Some(overlay) = self.overlay() {
+            dots.draw(0, 0, overlay);
+        }
         dots
     }
 }

@@ -105,7 +105,9 @@ impl TextView {
 
     /// Cells that are already in their places.
     pub fn fixed(mut grid: TextGrid) -> Self {
-        grid.rows_mut().for_each(|row| reorder(row, false));
+        for row in grid.rows_mut() {
+            reorder(row, false);
+        }
         Self {
             layout: Layout::default(),
             rows: Vec::new(),

@@ -14,9 +14,9 @@ pub fn to_xrgb(
     for (y, row) in pixels.chunks_exact_mut(view.width).enumerate() {
         let bytes = &memory[geometry.row_offset(y)..][..geometry.row_bytes()];
         if geometry.format == Format::XRGB8888 {
-            row.iter_mut()
-                .zip(bytes.as_chunks::<4>().0)
-                .for_each(|(pixel, bytes)| *pixel = u32::from_le_bytes(*bytes));
+            for (pixel, bytes) in row.iter_mut().zip(bytes.as_chunks::<4>().0) {
+                *pixel = u32::from_le_bytes(*bytes);
+            }
             continue;
         }
         for channel in 0..3 {
@@ -27,9 +27,9 @@ pub fn to_xrgb(
                 |colour| colour[channel],
                 &mut levels,
             );
-            row.iter_mut()
-                .zip(&levels)
-                .for_each(|(pixel, &level)| *pixel = *pixel << 8 | u32::from(level));
+            for (pixel, &level) in row.iter_mut().zip(&levels) {
+                *pixel = *pixel << 8 | u32::from(level);
+            }
         }
     }
     Ok(pixels)

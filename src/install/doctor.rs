@@ -74,15 +74,14 @@ impl Report {
         });
         match &status {
             Some(status) => {
-                status
-                    .troubles
-                    .iter()
-                    .for_each(|trouble| self.problem(trouble));
-                status.blanked.iter().for_each(|reason| {
+                for trouble in status.troubles.iter() {
+                    self.problem(trouble);
+                }
+                if let Some(reason) = &status.blanked {
                     _ = say(format_args!(
                         "note     the source is blanked, because {reason}"
-                    ))
-                });
+                    ));
+                }
                 let silent = "the panel does not answer; check `model` and the cable, or set `replies = false`";
                 self.check(
                     status.answers != Some(false),
@@ -170,9 +169,9 @@ impl Report {
             format_args!("{name} is held by {}; {cure}", other_users.join(", ")),
         );
 
-        terminal_in_use(device)
-            .into_iter()
-            .for_each(|reason| self.problem(reason));
+        if let Some(reason) = terminal_in_use(device) {
+            self.problem(reason);
+        }
         if is_running("ModemManager") {
             let number = real.metadata().map_or(0, |metadata| metadata.rdev());
             let record = fs::read_to_string(format!(

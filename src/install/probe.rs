@@ -247,10 +247,12 @@ impl Probe {
                         model.name
                     ))
                 }
-                Err(failure) => last_failure
-                    .replace(failure)
-                    .iter()
-                    .for_each(|earlier| log::warn!("{earlier}")),
+                Err(failure) => {
+                    if let Some(earlier) = &last_failure {
+                        log::warn!("{earlier}");
+                    }
+                    last_failure = Some(failure);
+                }
             }
         }
         match last_failure {

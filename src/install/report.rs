@@ -67,9 +67,9 @@ impl Report {
             }
         }
         if self.socket.is_none() {
-            settings::installed()
-                .iter()
-                .for_each(|file| include("cat", &[&file.to_string_lossy()]));
+            for file in settings::installed().iter() {
+                include("cat", &[&file.to_string_lossy()]);
+            }
             include(&own, &["doctor"]);
             include(
                 "journalctl",

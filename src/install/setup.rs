@@ -197,10 +197,9 @@ fn confirms(question: &str) -> bool {
 }
 
 fn say_what_next(status: &Status) {
-    status
-        .troubles
-        .iter()
-        .for_each(|trouble| log::warn!("{trouble}"));
+    for trouble in status.troubles.iter() {
+        log::warn!("{trouble}");
+    }
     say(format_args!(
         "Members of the video group can draw on {}, or run `lcdbridge exec -- PROGRAM`.",
         status.path.display()

@@ -106,7 +106,8 @@ pub fn lend_devices<'a>(
         chown(device, Some(0), None)?;
         udevadm(&["trigger", "--name-match", &device.to_string_lossy()]);
     }
-    now.iter()
-        .filter(|device| owner(device).is_some())
-        .try_for_each(|device| chown(device, Some(user), None))
+    for device in now.iter().filter(|device| owner(device).is_some()) {
+        chown(device, Some(user), None)?;
+    }
+    Ok(())
 }

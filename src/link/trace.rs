@@ -25,9 +25,9 @@ impl Trace {
     pub fn record(&mut self, kind: &str, bytes: impl IntoIterator<Item = u8>) {
         self.write(|start, file| {
             write!(file, "{} {kind}", start.elapsed().as_micros())?;
-            bytes
-                .into_iter()
-                .try_for_each(|byte| write!(file, " {byte:02x}"))?;
+            for byte in bytes {
+                write!(file, " {byte:02x}")?;
+            }
             writeln!(file)
         });
     }

@@ -86,9 +86,9 @@ impl Gfor1602 {
         }
         let mut codes = vec![b' '; 2 * columns];
         for (row, line) in codes.chunks_mut(columns).zip(lines) {
-            row.iter_mut()
-                .zip(line.chars())
-                .for_each(|(code, character)| *code = ROM.nearest(character));
+            for (code, character) in row.iter_mut().zip(line.chars()) {
+                *code = ROM.nearest(character);
+            }
         }
         for (block, codes) in (0..).zip(codes.chunks(8)) {
             store(out, SAVE_STARTUP_TEXT, &[&[block], codes].concat());
@@ -123,9 +123,9 @@ impl Panel for Gfor1602 {
     fn attach(&mut self, _settings: &DisplaySettings, _out: &mut Ops) {}
 
     fn set_up_once(&mut self, out: &mut Ops) {
-        self.select_size
-            .into_iter()
-            .for_each(|opcode| store(out, opcode, &[]));
+        if let Some(opcode) = self.select_size {
+            store(out, opcode, &[]);
+        }
     }
 
     fn refresh(&mut self, out: &mut Ops) {

@@ -132,7 +132,9 @@ impl Print {
         }
         let mut lines = layout.rows.lines_of(&decoded.text, capacity);
         let longest = MAX_CELLS / lines.len().max(1);
-        lines.iter_mut().for_each(|line| line.truncate(longest));
+        for line in lines.iter_mut() {
+            line.truncate(longest);
+        }
         Page {
             small: font == Font::Small,
             layout: Some(layout),
@@ -224,7 +226,9 @@ mod tests {
     fn the_tail_stays_small_and_ends_with_the_newest_text() {
         for piece in ["line\n", "50%\r", "endless"] {
             let mut tail = Tail::default();
-            (0..100).for_each(|_| tail.push(piece.repeat(1000).as_bytes()));
+            for _ in 0..100 {
+                tail.push(piece.repeat(1000).as_bytes());
+            }
             tail.push(b"\rlast");
             assert!(
                 tail.bytes.len() <= KEPT_LINE_BYTES + 1 && tail.bytes.ends_with(b"\rlast"),

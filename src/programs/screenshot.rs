@@ -23,9 +23,9 @@ impl TakeScreenshot {
             lines,
             lost_letters,
         } = client.ask(&Request::Screenshot)?;
-        lost_letters_advice(&lost_letters)
-            .iter()
-            .for_each(|advice| log::warn!("{advice}"));
+        if let Some(advice) = lost_letters_advice(&lost_letters) {
+            log::warn!("{advice}");
+        }
         let Some(file) = self.file else {
             lines.unwrap_or(dots).iter().for_each(|line| _ = say(line));
             return Ok(());

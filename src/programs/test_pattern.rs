@@ -95,7 +95,9 @@ fn dots(screen: Size, caption: &str) -> Bitmap {
         let text: String = line.chars().take(columns).collect();
         let mut strip = Bitmap::new(Size::new(width - 1, height));
         Font::Regular.print(&mut strip, if row == 0 { 1 } else { 3 }, 3 + row * 9, &text);
-        (0..height).for_each(|y| dots.set_row(y, dots.row(y) | strip.row(y)));
+        for y in 0..height {
+            dots.set_row(y, dots.row(y) | strip.row(y));
+        }
     }
     dots
 }

@@ -29,17 +29,17 @@ fn the_real_framebuffer_is_never_reached() {
         "fbsplash -d /dev/fb -s picture.ppm",
         "sh -c 'grep -qx \"0 lcdbridge\" /proc/fb && cat picture.raw >/dev/fb0'",
     ];
-    commands
-        .iter()
-        .for_each(|command| assert_eq!(draws(command), ""));
+    for command in commands.iter() {
+        assert_eq!(draws(command), "");
+    }
 
     guest.sh("echo 0 >/proc/sys/user/max_user_namespaces");
-    commands.iter().for_each(|command| {
+    for command in commands.iter() {
         assert_eq!(
             draws(command).matches("each file access is traced").count(),
             1
-        )
-    });
+        );
+    }
     guest.refuses(
         &format!("{AS_USER} lcdbridge exec -- sh -c '/tmp/hidden -s picture.ppm || exit 3'"),
         3,

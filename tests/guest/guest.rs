@@ -48,9 +48,9 @@ fn serve_panel(listener: UnixListener, rig: SharedRig) {
                 };
                 let mut rig = rig.lock();
                 rig.received += count as u64;
-                buffer[..count]
-                    .iter()
-                    .for_each(|&byte| rig.deliver(Signal::Serial(byte), start.elapsed()));
+                for &byte in buffer[..count].iter() {
+                    rig.deliver(Signal::Serial(byte), start.elapsed());
+                }
                 let _ = cable.write_all(&rig.board.replies.drain(..).collect::<Vec<u8>>());
             }
         });
@@ -341,8 +341,9 @@ impl Guest {
     pub fn check_keys(&self, reader: &str, keys: &[(Button, &str)]) {
         self.start("evtest", reader);
         eventually(|| self.read("evtest.log").contains("Testing"));
-        keys.iter()
-            .for_each(|&(button, _)| self.rig.lock().press(button));
+        for &(button, _) in keys.iter() {
+            self.rig.lock().press(button);
+        }
         let names = |marker: &str| -> Vec<String> {
             self.read("evtest.log")
                 .lines()
@@ -376,9 +377,9 @@ impl Drop for Guest {
     fn drop(&mut self) {
         if std::thread::panicking() {
             eprintln!("the guest's console:\n{}", self.console());
-            ["bridge.log", "program.log"]
-                .iter()
-                .for_each(|name| eprintln!("{name}:\n{}", self.read(name)));
+            for name in ["bridge.log", "program.log"].iter() {
+                eprintln!("{name}:\n{}", self.read(name));
+            }
         }
     }
 }

@@ -189,9 +189,9 @@ fn matrix(screen: Screen, programs: &[Program]) {
 
 #[test]
 fn a_few_on_each_screen() {
-    [Screen::Vfb, Screen::Vkms, Screen::Exec]
-        .into_iter()
-        .for_each(|screen| matrix(screen, &QUICK));
+    for screen in [Screen::Vfb, Screen::Vkms, Screen::Exec] {
+        matrix(screen, &QUICK);
+    }
 }
 
 #[test]
@@ -254,8 +254,8 @@ fn terminal_programs_under_term() {
     }
     guest.start("program", "lcdbridge term --font 4x6 -- sh -c 'dialog --no-shadow --no-cancel --menu Go 10 32 3 a Apple b Bean 2>choice'");
     shows(&["┌──", "Apple", "Bean"]);
-    [Button::Down, Button::Enter]
-        .into_iter()
-        .for_each(|button| guest.rig.lock().press(button));
+    for button in [Button::Down, Button::Enter] {
+        guest.rig.lock().press(button);
+    }
     eventually(|| guest.read("choice") == "b");
 }

@@ -24,16 +24,16 @@ fn pictures_go_out_and_keys_come_in() {
         let fixture = Fixture::new(name);
         let mut bridge = fixture.bridge("--trace trace");
         let mut random = fastrand::Rng::with_seed(1);
-        (0..3).for_each(|_| {
+        for _ in 0..3 {
             fixture.draw(&showable(
                 fixture.model,
                 fixture.model.default_size(),
                 &mut random,
-            ))
-        });
-        [Button::Up, Button::Left]
-            .into_iter()
-            .for_each(|button| fixture.rig.lock().press(button));
+            ));
+        }
+        for button in [Button::Up, Button::Left] {
+            fixture.rig.lock().press(button);
+        }
         eventually_equal(|| bridge.output(), keys.to_owned());
 
         bridge.signal(Signal::SIGTERM);
@@ -48,12 +48,9 @@ fn pictures_go_out_and_keys_come_in() {
                 words[0].parse::<u64>().is_ok() && ["TX", "RX"].contains(&words[1]),
                 "{line}"
             );
-            words[2..]
-                .iter()
-                .filter(|_| words[1] == "TX")
-                .for_each(|hex| {
-                    replay.deliver(Wire::Serial(u8::from_str_radix(hex, 16).unwrap()), ms(0))
-                });
+            for hex in words[2..].iter().filter(|_| words[1] == "TX") {
+                replay.deliver(Wire::Serial(u8::from_str_radix(hex, 16).unwrap()), ms(0));
+            }
         }
         assert_eq!(
             (replay.screen(), replay.board.violations),

@@ -74,9 +74,9 @@ fn show_plays_an_animation() {
     encoder.encode_frames(["one", "two"].map(frame)).unwrap();
     drop(encoder);
     let player = fixture.start("show --socket socket film.gif");
-    ["one", "two", "one"]
-        .iter()
-        .for_each(|word| fixture.reads(&[word]));
+    for word in ["one", "two", "one"].iter() {
+        fixture.reads(&[word]);
+    }
     drop(player);
     fixture
         .start("show --socket socket --loops 1 film.gif")
@@ -167,9 +167,9 @@ fn probe_finds_model_and_rate_and_harms_nothing() {
     let probes = cases.map(|(name, baud, cut_short)| {
         let fixture = Fixture::new(name);
         fixture.rig.lock().board.baud = baud;
-        cut_short
-            .iter()
-            .for_each(|&byte| fixture.rig.lock().deliver(Signal::Serial(byte), ms(0)));
+        for &byte in cut_short.iter() {
+            fixture.rig.lock().deliver(Signal::Serial(byte), ms(0));
+        }
         (fixture.start("probe port"), fixture)
     });
     for ((name, baud, _), (probe, fixture)) in cases.into_iter().zip(probes) {

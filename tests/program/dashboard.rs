@@ -45,9 +45,9 @@ fn the_host_name_comes_first_and_pages_turn_by_themselves() {
             fixture,
             "SECONDS = 0.3\n[[Page]]\nrows = ['{{a}}']\n[[Page]]\nrun = ['printf', '{ip}\\033[2J\\nb']",
         );
-        ["{a}", "{ip}|b", "{a}"]
-            .iter()
-            .for_each(|page| becomes(fixture, page));
+        for page in ["{a}", "{ip}|b", "{a}"].iter() {
+            becomes(fixture, page);
+        }
     });
 }
 
@@ -179,9 +179,9 @@ fn a_bad_pages_file_is_refused_with_its_line_and_cause() {
         ("\n[[action]]\nlabel = 'a'", "label and run"),
         ("\nseconds = -1", "seconds"),
     ];
-    cases
-        .iter()
-        .for_each(|(pages, cause)| start(&fixture, pages).fails(78, &["pages, line 2", cause]));
+    for (pages, cause) in cases.iter() {
+        start(&fixture, pages).fails(78, &["pages, line 2", cause]);
+    }
 }
 
 #[test]

@@ -276,7 +276,9 @@ fn children_have_the_screen_even_when_they_outlive_the_program() {
     let fixture = Fixture::new("gfr128064");
     let _bridge = fixture.bridge("");
     let size = fixture.model.default_size();
-    (1..=2).for_each(|seed| fixture.write(&seed.to_string(), xrgb(&noise(size, seed))));
+    for seed in 1..=2 {
+        fixture.write(&seed.to_string(), xrgb(&noise(size, seed)));
+    }
     // The name is in the test's own folder, so that even a broken `exec` writes to no real screen.
     let script = r#"test -c "$FRAMEBUFFER" || exit; cat 1 >"$FRAMEBUFFER"; (until [ -e go ]; do sleep 0.1; done; cat 2 >./fb) & echo other >file"#;
     let mut command = Command::new(PROGRAM);

@@ -53,9 +53,9 @@ fn reserved_keys_go_to_the_client_and_the_rest_to_the_system() {
     client.add_rows(1);
     client.send("backlight off");
     eventually_equal(|| fixture.rig.lock().board.backlight, 0);
-    [Button::Up, Button::Down]
-        .into_iter()
-        .for_each(|button| fixture.press(button));
+    for button in [Button::Up, Button::Down] {
+        fixture.press(button);
+    }
     client.await_line("key Up");
     eventually_equal(|| bridge.output(), "KEY_DOWN\n".to_owned());
 

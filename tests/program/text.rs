@@ -70,11 +70,11 @@ fn follow_shows_the_last_lines_of_a_flood_and_keeps_them() {
     let _bridge = fixture.bridge("");
     let mut follower = fixture.start("print --socket socket --follow");
     let mut input = follower.child.stdin.take().unwrap();
-    (0..200).for_each(|_| {
+    for _ in 0..200 {
         input
             .write_all(&b"a line of a log\n".repeat(10_000))
-            .unwrap()
-    });
+            .unwrap();
+    }
     input.write_all(b"one\ntwo\n").unwrap();
     becomes(&fixture, "one|two");
     let status = std::fs::read_to_string(follower.proc_file("status")).unwrap();

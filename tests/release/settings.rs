@@ -46,8 +46,9 @@ fn the_files_use_every_key_of_the_release() {
     });
     let keys: Vec<&str> = keys.filter(|&key| key != "config").collect();
     assert_eq!(keys.len(), 37);
-    keys.iter()
-        .for_each(|key| assert!(files.contains(&format!("\n{key} = ")), "{key}"));
+    for key in keys.iter() {
+        assert!(files.contains(&format!("\n{key} = ")), "{key}");
+    }
 }
 
 #[test]
@@ -140,7 +141,9 @@ fn a_bridge_runs_on_the_fullest_file() {
     // Little-endian XRGB8888, top row first, with no header. The fourth byte is not light.
     let mut dots = lcdbridge::frame::Bitmap::new(Size::new(128, 32));
     let corner = noise(Size::new(12, 8), 1);
-    (0..8).for_each(|y| dots.set_row(y, corner.row(y)));
+    for y in 0..8 {
+        dots.set_row(y, corner.row(y));
+    }
     let is_on =
         |at: usize| at % 256 >= 128 && at / 256 >= 32 && dots.get(at % 256 - 128, at / 256 - 32);
     fixture.write(
@@ -166,9 +169,9 @@ fn a_bridge_runs_on_the_fullest_file() {
         (3, 9, false)
     );
 
-    [Button::Up, Button::Down]
-        .into_iter()
-        .for_each(|button| fixture.rig.lock().press(button));
+    for button in [Button::Up, Button::Down] {
+        fixture.rig.lock().press(button);
+    }
     fixture.rig.lock().board.replies.push_back(b'F');
     eventually_equal(|| bridge.output(), "KEY_W\nKEY_ESC\n".to_owned());
 

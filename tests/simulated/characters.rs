@@ -70,7 +70,9 @@ fn slots_go_where_they_help_most() {
                 cell as u64
             },
         );
-        (0..8).for_each(|y| dots.set_span(cell % 16 * 5, cell / 16 * 8 + y, 5, pattern.span(0, y)));
+        for y in 0..8 {
+            dots.set_span(cell % 16 * 5, cell / 16 * 8 + y, 5, pattern.span(0, y));
+        }
     }
     for name in BOTH {
         let mut sim = Sim::new(model(name));
@@ -129,9 +131,9 @@ fn no_cell_ever_shows_a_glyph_that_is_not_its_own() {
     let mut old = Bitmap::new(SCREEN);
     let (mut panel, first) = driver_showing(model, &old);
     let mut rig = model.emulate(&Options::default());
-    bytes_of(&first)
-        .into_iter()
-        .for_each(|byte| rig.deliver(Signal::Serial(byte), ms(0)));
+    for byte in bytes_of(&first) {
+        rig.deliver(Signal::Serial(byte), ms(0));
+    }
     let cell = |dots: &Bitmap, at: usize| -> [u8; 8] {
         std::array::from_fn(|y| dots.span(at % 16 * 5, at / 16 * 8 + y) >> 3)
     };

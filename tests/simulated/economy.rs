@@ -98,13 +98,13 @@ fn bus_writes_are_as_few_as_exhaustive_search_finds() {
                 0x40,
             );
             update(&mut *panel, &dots);
-            (0..bus::WINDOW).for_each(|address| {
+            for address in 0..bus::WINDOW {
                 flip(
                     &mut dots,
                     address,
                     [0, 0x10, 0x03][bus::wrong_bits(case, address)],
-                )
-            });
+                );
+            }
             assert_eq!(
                 update(&mut *panel, &dots).len(),
                 fewest,

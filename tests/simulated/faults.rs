@@ -81,10 +81,9 @@ fn cut_while_drawing(name: &str) {
     // On the gfr128064, this picture read as commands would store itself and change the baud rate.
     let mut dots = picture(model(name), 1);
     if name == "gfr128064" {
-        b"\x1bS\x01\x1bR0096"
-            .iter()
-            .enumerate()
-            .for_each(|(x, &column)| dots.set_column(100 + x, 7, column));
+        for (x, &column) in b"\x1bS\x01\x1bR0096".iter().enumerate() {
+            dots.set_column(100 + x, 7, column);
+        }
     }
     cut_everywhere(model(name), |sim| {
         sim.show(&dots);
@@ -94,7 +93,9 @@ fn cut_while_drawing(name: &str) {
 
 #[test]
 fn killed_at_any_byte_of_a_picture_on_the_serial_panels() {
-    serial_models().for_each(|model| cut_while_drawing(model.name));
+    for model in serial_models() {
+        cut_while_drawing(model.name);
+    }
 }
 
 #[test]
@@ -116,11 +117,11 @@ fn recovery_never_completes_a_command_that_stores_or_changes_the_rate() {
         r#""startup-text-save","lines":["a"]"#,
         r#""baud","rate":9600"#,
     ];
-    serial_models().for_each(|model| {
+    for model in serial_models() {
         cut_everywhere(model, |sim| {
             actions.iter().for_each(|action| _ = sim.action(action))
-        })
-    });
+        });
+    }
 }
 
 #[test]
@@ -187,16 +188,14 @@ fn a_damaged_byte_is_corrected_by_the_next_repaint() {
 fn a_byte_lost_from_a_frame_does_not_turn_the_next_into_commands() {
     let model = model("gfr128064");
     let mut hazard = Bitmap::new(Size::new(128, 64));
-    b"\x1bS\x01"
-        .iter()
-        .enumerate()
-        .for_each(|(x, &column)| hazard.set_column(100 + x, 7, column));
+    for (x, &column) in b"\x1bS\x01".iter().enumerate() {
+        hazard.set_column(100 + x, 7, column);
+    }
     // This one, read as commands, starts a frame in its own middle, which swallows the next one's header.
     let mut trap = Bitmap::new(hazard.size());
-    b"\x1bG"
-        .iter()
-        .enumerate()
-        .for_each(|(x, &column)| trap.set_column(x, 4, column));
+    for (x, &column) in b"\x1bG".iter().enumerate() {
+        trap.set_column(x, 4, column);
+    }
     for position in [0, 1, 2, 500, 1025] {
         let mut sim = Sim::new(model);
         sim.draw(&noise(hazard.size(), 1));

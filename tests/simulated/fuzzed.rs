@@ -10,14 +10,16 @@ fn random_input_breaks_no_parser() {
         let data: Vec<u8> = (0..random.usize(..80))
             .map(|_| random.u8(..=highest))
             .collect();
-        [
+        for target in [
             fuzzing::replies,
             fuzzing::socket,
             fuzzing::text,
             fuzzing::geometry,
         ]
         .iter()
-        .for_each(|target| target(&data));
+        {
+            target(&data);
+        }
     }
 }
 

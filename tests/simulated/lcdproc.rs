@@ -185,12 +185,12 @@ fn bars_are_exact_and_every_digit_fits_in_the_slots() {
 
         talk.say(1, "widget_del s h\nwidget_del s v");
         for digits in [[0, 1, 10, 2, 3], [4, 5, 10, 6, 7], [8, 9, 10, 7, 2]] {
-            (1..).step_by(3).zip(digits).for_each(|(x, digit)| {
+            for (x, digit) in (1..).step_by(3).zip(digits) {
                 _ = talk.say(
                     1,
                     &format!("widget_add s {x} num\nwidget_set s {x} {x} {digit}"),
-                )
-            });
+                );
+            }
             let mut grid = TextGrid::new(size, Font::for_panel(model.is_character, false));
             let mut sim = Sim::new(model);
             grid.set_overlay(talk.view().canvas.dots);

@@ -58,7 +58,9 @@ fn no_part_of_the_screen_starves() {
         sim.draw(&Bitmap::new(size));
         for frame in 1..800 {
             let mut dots = noise(size, frame);
-            (size.height - 8..size.height).for_each(|y| dots.set_row(y, still.row(y)));
+            for y in size.height - 8..size.height {
+                dots.set_row(y, still.row(y));
+            }
             sim.show(&dots);
             sim.run(if name == "gfe128128" { ms(0) } else { ms(1) });
         }

@@ -178,9 +178,9 @@ fn what_is_stored_is_the_newest_picture_even_just_after_a_clear() {
         sim.draw(&written(model(name), &["before"]));
         sim.action(r#""clear""#).unwrap();
         sim.show(&logo);
-        [save, r#""clear""#, show]
-            .iter()
-            .for_each(|action| drop(sim.action(action).unwrap()));
+        for action in [save, r#""clear""#, show].iter() {
+            drop(sim.action(action).unwrap());
+        }
         assert_eq!(sim.screen(), logo);
     }
 }

@@ -132,10 +132,15 @@ fn soak(name: &str) {
         keys_invented: 0,
     };
     soak.sim.draw(&soak.dots);
-    (0..faults / 3).for_each(|number| soak.round(number));
-    let growth =
-        allocation_counter::measure(|| (faults / 3..faults).for_each(|number| soak.round(number)))
-            .bytes_current;
+    for number in 0..faults / 3 {
+        soak.round(number);
+    }
+    let growth = allocation_counter::measure(|| {
+        for number in faults / 3..faults {
+            soak.round(number);
+        }
+    })
+    .bytes_current;
     let hours = soak.sim.now.as_secs_f64() / 3600.0;
     println!(
         "{name}: {faults} faults in {hours:.1} h; {} keys invented, {} stray stores, heap {growth:+} bytes",

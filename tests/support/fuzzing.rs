@@ -74,9 +74,9 @@ pub fn socket(data: &[u8]) {
             .is_ok()
             && !model.bauds().is_empty()
         {
-            bytes_of(&ops)
-                .into_iter()
-                .for_each(|byte| rig.deliver(Signal::Serial(byte), Duration::ZERO));
+            for byte in bytes_of(&ops) {
+                rig.deliver(Signal::Serial(byte), Duration::ZERO);
+            }
             assert_eq!(
                 (rig.board.violations, rig.board.stores > 0),
                 (vec![], action.is_store()),
@@ -125,9 +125,9 @@ pub fn text(data: &[u8]) {
             .windows(2)
             .all(|pair| pair[0] != 0xfe || b"GHN".contains(&pair[1]))
     );
-    bytes
-        .into_iter()
-        .for_each(|byte| rig.deliver(Signal::Serial(byte), Duration::ZERO));
+    for byte in bytes {
+        rig.deliver(Signal::Serial(byte), Duration::ZERO);
+    }
     assert!(
         rig.board.violations.is_empty()
             && !rig
@@ -149,23 +149,25 @@ pub fn lcdproc(data: &[u8]) {
         server.connect(client);
         server.receive(client, b"hello\nclient_set name n\nscreen_add s\nwidget_add s f frame\nwidget_add s w scroller -in f\nmenu_add_item {} m menu\n");
     };
-    clients
-        .iter()
-        .for_each(|&client| greet(&mut server, client));
+    for &client in clients.iter() {
+        greet(&mut server, client);
+    }
     for line in data.split_inclusive(|&byte| byte == b'\n') {
         match line {
-            [b'!', keys @ ..] => keys.iter().for_each(|key| {
-                server.press(
-                    [
-                        "KEY_UP",
-                        "KEY_DOWN",
-                        "KEY_LEFT",
-                        "KEY_RIGHT",
-                        "KEY_ENTER",
-                        "KEY_ESC",
-                    ][usize::from(key % 6)],
-                )
-            }),
+            [b'!', keys @ ..] => {
+                for key in keys.iter() {
+                    server.press(
+                        [
+                            "KEY_UP",
+                            "KEY_DOWN",
+                            "KEY_LEFT",
+                            "KEY_RIGHT",
+                            "KEY_ENTER",
+                            "KEY_ESC",
+                        ][usize::from(key % 6)],
+                    );
+                }
+            }
             [b'@', ticks @ ..] => now += Duration::from_millis(125) * ticks.len() as u32,
             [b'~', ..] => clients.swap(0, 1),
             [b'^', ..] => {

@@ -65,7 +65,9 @@ impl Peer {
         self.send(
             "screen_add s\nscreen_set s -priority foreground -heartbeat off\nclient_add_key -exclusively Up",
         );
-        (1..=rows).for_each(|row| self.send(&format!("widget_add s {row} string")));
+        for row in 1..=rows {
+            self.send(&format!("widget_add s {row} string"));
+        }
         self.await_line("listen");
     }
 

@@ -36,10 +36,9 @@ pub fn noise(size: Size, seed: u64) -> Bitmap {
 
 pub fn grid(size: Size, font: Font, lines: &[&str]) -> TextGrid {
     let mut grid = TextGrid::new(size, font);
-    lines
-        .iter()
-        .enumerate()
-        .for_each(|(row, line)| grid.print(0, row, line, false));
+    for (row, line) in lines.iter().enumerate() {
+        grid.print(0, row, line, false);
+    }
     grid
 }
 
@@ -77,9 +76,11 @@ pub fn showable(model: &Model, size: Size, random: &mut fastrand::Rng) -> Bitmap
                     y / 8 * 8,
                     &random.u32(..).to_string(),
                 ),
-                2 => (x..x + random.usize(..9)).for_each(|x| {
-                    dots.set_column(x, y / 8, [0xfd, 0xfe, 0x1b, 0x41][random.usize(..4)])
-                }),
+                2 => {
+                    for x in x..x + random.usize(..9) {
+                        dots.set_column(x, y / 8, [0xfd, 0xfe, 0x1b, 0x41][random.usize(..4)]);
+                    }
+                }
                 _ => dots.set(x, y, true),
             }
         }

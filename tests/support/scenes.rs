@@ -112,7 +112,9 @@ fn marquee(size: Size, at: usize) -> Bitmap {
     for x in 0..size.width {
         let position = x + 2 * at;
         let glyph = Font::Regular.nearest(message[position / 6 % message.len()]);
-        (0..8).for_each(|y| screen.set(x, 16 + y, glyph[y] << (position % 6) & 0x80 != 0));
+        for y in 0..8 {
+            screen.set(x, 16 + y, glyph[y] << (position % 6) & 0x80 != 0);
+        }
     }
     screen
 }
@@ -184,10 +186,9 @@ fn video(size: Size, at: usize) -> Bitmap {
 /// A menu of four items at the left, and beside it the rest of `busy`.
 pub fn menu_beside(busy: &Bitmap, chosen: usize) -> Bitmap {
     let mut menu = TextGrid::new(busy.size(), Font::Regular);
-    ["Status", "Disks ", "Setup ", "Reboot"]
-        .iter()
-        .enumerate()
-        .for_each(|(row, item)| menu.print(0, row, item, row == chosen % 4));
+    for (row, item) in ["Status", "Disks ", "Setup ", "Reboot"].iter().enumerate() {
+        menu.print(0, row, item, row == chosen % 4);
+    }
     let menu = menu.render(busy.size());
     Bitmap::from_fn(busy.size(), |x, y| {
         if x < MENU_WIDTH {

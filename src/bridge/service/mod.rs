@@ -96,10 +96,9 @@ fn run(
     signals: &mut Signals,
     reload: impl Fn() -> Result<Config>,
 ) -> Result<()> {
-    signals
-        .descriptors()
-        .into_iter()
-        .try_for_each(|descriptor| daemon.watch(descriptor))?;
+    for descriptor in signals.descriptors() {
+        daemon.watch(descriptor)?;
+    }
     let watchdog = sd_notify::watchdog_enabled().map(|limit| limit / 3);
     let mut watchdog_due = watchdog;
     crate::sys::heap::trim();

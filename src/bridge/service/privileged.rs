@@ -66,9 +66,9 @@ pub fn prepare(config: &Config) -> Result<()> {
     lend_devices(&config.name, config.devices());
     // The bridge itself cannot see other users' processes.
     let port = Some(&config.wiring.device).filter(|_| !config.model.bauds().is_empty());
-    port.and_then(|port| port_conflict(port))
-        .iter()
-        .for_each(|conflict| log::warn!("{conflict}"));
+    if let Some(conflict) = port.and_then(|port| port_conflict(port)) {
+        log::warn!("{conflict}");
+    }
     prepared
 }
 
@@ -81,9 +81,9 @@ fn lend_devices<'a>(name: &str, devices: impl IntoIterator<Item = &'a Path>) {
 /// Lends the bridge the devices that its settings now name, and tells it to read them again. If they are bad, it is
 /// the bridge that says so.
 pub fn reload(config: Result<Config>, pid: i32) -> Result<()> {
-    config
-        .iter()
-        .for_each(|config| lend_devices(&config.name, config.devices()));
+    if let Ok(config) = config {
+        lend_devices(&config.name, config.devices());
+    }
     kill(Pid::from_raw(pid), Signal::SIGHUP).or_fail(Kind::Unavailable, "cannot signal the bridge")
 }
 

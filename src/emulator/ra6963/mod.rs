@@ -124,10 +124,9 @@ impl Ra6963 {
                 "the reset pulse is too short",
             ),
         ];
-        faults
-            .into_iter()
-            .filter(|(applies, _)| *applies)
-            .for_each(|(_, fault)| board.flag(fault));
+        for (_, fault) in faults.into_iter().filter(|(applies, _)| *applies) {
+            board.flag(fault);
+        }
         if begins {
             self.edges.strobe = now;
         }

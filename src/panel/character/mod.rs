@@ -109,12 +109,12 @@ impl CharacterPlanner {
     }
 
     pub fn invalidate(&mut self) {
-        self.cells
-            .iter_mut()
-            .for_each(|cell| cell.is_trusted = false);
-        self.slots
-            .iter_mut()
-            .for_each(|slot| slot.is_trusted = false);
+        for cell in self.cells.iter_mut() {
+            cell.is_trusted = false;
+        }
+        for slot in self.slots.iter_mut() {
+            slot.is_trusted = false;
+        }
         self.cursor = None;
         self.sweep = 0;
     }

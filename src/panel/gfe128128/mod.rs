@@ -119,10 +119,12 @@ impl Gfe128128 {
         if self.is_bursting || to + 1 >= from + SHORTEST_BURST {
             return self.burst(walk, out);
         }
-        (from..to).for_each(|address| self.write(address, WRITE_AND_ADVANCE, out));
-        (to + 1..=from)
-            .rev()
-            .for_each(|address| self.write(address, WRITE_AND_RETREAT, out));
+        for address in from..to {
+            self.write(address, WRITE_AND_ADVANCE, out);
+        }
+        for address in (to + 1..=from).rev() {
+            self.write(address, WRITE_AND_RETREAT, out);
+        }
         let difference = self.shadow[to] ^ self.target[to];
         if self.may_set_bits && self.is_trusted && difference.is_power_of_two() {
             let command = if self.target[to] & difference == 0 {
@@ -214,9 +216,9 @@ impl Panel for Gfe128128 {
         let width = self.dots_per_byte;
         let row_bytes = self.row_bytes();
         for (y, row) in self.target.chunks_exact_mut(row_bytes).enumerate() {
-            row.iter_mut()
-                .enumerate()
-                .for_each(|(index, byte)| *byte = dots.span(index * width, y) >> (8 - width));
+            for (index, byte) in row.iter_mut().enumerate() {
+                *byte = dots.span(index * width, y) >> (8 - width);
+            }
         }
     }
 

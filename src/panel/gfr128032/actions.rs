@@ -24,16 +24,16 @@ pub(super) fn perform(action: &PanelAction, out: &mut Ops) -> Result<Effect, Ref
         PanelAction::LogoSave => store(out, SAVE_LOGO, &[]),
         PanelAction::LogoRestore => store(out, RESTORE_LOGO, &[]),
         PanelAction::Clear => {
-            [SCROLL_OFF, INVERSE_OFF]
-                .into_iter()
-                .for_each(|mode| send(out, mode, &[]));
+            for mode in [SCROLL_OFF, INVERSE_OFF] {
+                send(out, mode, &[]);
+            }
             framed::print_spaces(out, CELLS);
             // No character reaches the last two columns of dots.
-            (0..4).for_each(|row| {
-                [126, 127]
-                    .into_iter()
-                    .for_each(|x| tile::draw_byte(x, row, 0, out))
-            });
+            for row in 0..4 {
+                for x in [126, 127] {
+                    tile::draw_byte(x, row, 0, out);
+                }
+            }
         }
         PanelAction::LogoShow => {
             send(out, SHOW_LOGO, &[]);

@@ -50,7 +50,9 @@ impl Slots {
         self.last_used[slot] = self.stamps;
         self.popularity[bucket(glyph)] = self.popularity[bucket(glyph)].saturating_add(1);
         if self.stamps.is_multiple_of(HALF_LIFE) {
-            self.popularity.iter_mut().for_each(|count| *count /= 2);
+            for count in self.popularity.iter_mut() {
+                *count /= 2;
+            }
         }
         (slot as u8 + 1, found.is_some())
     }

@@ -34,12 +34,9 @@ impl Urgency {
     }
 
     pub(super) fn note_frame(&mut self, changed: Places) {
-        self.history
-            .iter_mut()
-            .enumerate()
-            .for_each(|(place, history)| {
-                *history = *history << 1 | u128::from(changed >> place & 1 == 1)
-            });
+        for (place, history) in self.history.iter_mut().enumerate() {
+            *history = *history << 1 | u128::from(changed >> place & 1 == 1);
+        }
     }
 
     /// Of the places that are `wrong`, those that go first. The line `is_busy` with a large or an unfinished frame.

@@ -121,9 +121,11 @@ impl Card<'_> {
         let gap = canvas.spread(0, &format!("  {title}"), note);
         graphics::icon(&mut canvas.dots, icon);
         match shape {
-            Shape::Strip => (gap.start * 6 + 2..(gap.end * 6).saturating_sub(2))
-                .step_by(2)
-                .for_each(|x| canvas.dots.set(x, 3, true)),
+            Shape::Strip => {
+                for x in (gap.start * 6 + 2..(gap.end * 6).saturating_sub(2)).step_by(2) {
+                    canvas.dots.set(x, 3, true);
+                }
+            }
             _ if self.qr_code.is_some() && shape == Shape::Half => {}
             _ => canvas.dots.fill(0, 9, Size::new(128, 1), true),
         }
@@ -152,9 +154,9 @@ impl Card<'_> {
             return draw_rows(canvas, first, &centred);
         }
         draw_rows(canvas, first, &self.details);
-        self.row_gauges.iter().for_each(|&(row, share)| {
-            canvas.gauge_in_row(first + row, 0..canvas.size.width, share)
-        });
+        for &(row, share) in self.row_gauges.iter() {
+            canvas.gauge_in_row(first + row, 0..canvas.size.width, share);
+        }
     }
 
     fn draw_beside_code(&self, canvas: &mut Canvas, code: &str, has_dark_dots: bool) {

@@ -88,10 +88,9 @@ impl Collector {
 
     /// Returns when to be called again.
     pub fn advance(&mut self, contents: &[Content], is_visible: bool, now: Duration) -> Duration {
-        self.jobs
-            .take_results()
-            .into_iter()
-            .for_each(|reading| self.take_in(reading, now));
+        for reading in self.jobs.take_results() {
+            self.take_in(reading, now);
+        }
         if now >= self.sample_due {
             self.sample_due = now + SAMPLE_EVERY;
             self.machine.sample(root(), now);

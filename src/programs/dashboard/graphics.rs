@@ -81,13 +81,13 @@ pub fn graphs(
     };
     let samples: Vec<Vec<f64>> = histories.iter().map(recent).collect();
     let top = full_scale.unwrap_or_else(|| samples.iter().flatten().copied().fold(1.0, f64::max));
-    (0..width)
-        .step_by(2)
-        .for_each(|x| dots.set(left + x, baseline, true));
+    for x in (0..width).step_by(2) {
+        dots.set(left + x, baseline, true);
+    }
     if full_scale.is_some() && height > 16 {
-        (0..width)
-            .step_by(4)
-            .for_each(|x| dots.set(left + x, rows.start, true));
+        for x in (0..width).step_by(4) {
+            dots.set(left + x, rows.start, true);
+        }
     }
     for (index, samples) in samples.iter().enumerate() {
         for (x, sample) in (left..left + width).rev().zip(samples) {
@@ -95,9 +95,11 @@ pub fn graphs(
             match index {
                 0 => dots.fill(x, baseline - length, Size::new(1, length + 1), true),
                 // Lighter, so that the two can be told apart.
-                _ => (1..=length).for_each(|depth| {
-                    dots.set(x, baseline + depth, depth == length || (x + depth) % 2 == 0)
-                }),
+                _ => {
+                    for depth in 1..=length {
+                        dots.set(x, baseline + depth, depth == length || (x + depth) % 2 == 0);
+                    }
+                }
             }
         }
     }

@@ -225,11 +225,8 @@ impl Session {
         );
         let has_dark_dots =
             Model::named(&self.client.status().model).is_some_and(|model| model.has_dark_dots);
-        usual
-            .iter()
-            .chain(&trouble)
-            .nth(self.rotation.index())
-            .into_iter()
-            .for_each(|card| card.draw(canvas, has_dark_dots));
+        if let Some(card) = usual.iter().chain(&trouble).nth(self.rotation.index()) {
+            card.draw(canvas, has_dark_dots);
+        }
     }
 }

@@ -68,10 +68,9 @@ impl Namespace {
         let devices = (!missing.is_empty())
             .then(|| mirror_devices(&missing))
             .transpose()?;
-        stand_ins
-            .device_names
-            .iter()
-            .try_for_each(|name| bind(&stand_ins.device, name))?;
+        for name in stand_ins.device_names.iter() {
+            bind(&stand_ins.device, name)?;
+        }
         link_in_sysfs(&link_target)?;
         // Nothing can be added to /proc, so a kernel without framebuffers stays without this file.
         if Path::new(PROC).exists() {
@@ -141,9 +140,9 @@ fn mirror_devices(missing: &[&PathBuf]) -> io::Result<(Mirror, Inotify)> {
             .map(OsStr::to_owned)
             .collect(),
     )?;
-    missing
-        .iter()
-        .try_for_each(|name| File::create_new(name).map(drop))?;
+    for name in missing.iter() {
+        File::create_new(name).map(drop)?;
+    }
     Ok((mirror, watch))
 }
 

@@ -111,9 +111,10 @@ impl StandIns {
             ("mode", mode_name),
             ("rotate", "0".to_owned()),
         ];
-        attributes.iter().try_for_each(|(name, value)| {
-            write_read_only(&self.attributes().join(name), &format!("{value}\n"))
-        })
+        for (name, value) in attributes.iter() {
+            write_read_only(&self.attributes().join(name), &format!("{value}\n"))?;
+        }
+        Ok(())
     }
 }
 

@@ -97,11 +97,11 @@ impl Supervisor {
                 synced_at = Instant::now();
             }
             if let Some(late) = Instant::now().checked_duration_since(next_refresh) {
-                listener.iter().for_each(|listener| {
-                    awaiting_vsync
-                        .drain(..)
-                        .for_each(|call| listener.answer(&call, Some(Ok(()))))
-                });
+                if let Some(listener) = &listener {
+                    for call in awaiting_vsync.drain(..) {
+                        listener.answer(&call, Some(Ok(())));
+                    }
+                }
                 next_refresh = if late < REFRESH {
                     next_refresh
                 } else {

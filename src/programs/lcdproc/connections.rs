@@ -137,9 +137,9 @@ impl Connections {
             }
             finished.extend(is_closed.then_some(number));
         }
-        finished
-            .iter()
-            .for_each(|&number| self.close(number, server));
+        for &number in finished.iter() {
+            self.close(number, server);
+        }
         !finished.is_empty()
     }
 }

@@ -96,9 +96,9 @@ impl Menus {
             ("menu_del_item", &[_, id]) => self.find(client, id).map(|id| self.remove(&id)),
             ("menu_goto", &[id, ref previous @ ..]) if previous.len() < 2 => {
                 let id = self.find(client, id)?;
-                previous
-                    .iter()
-                    .try_for_each(|previous| self.set(&id, &["-prev", previous]))?;
+                if let [previous] = previous {
+                    self.set(&id, &["-prev", previous])?;
+                }
                 self.menu.go_to(Some(id));
                 Ok(())
             }

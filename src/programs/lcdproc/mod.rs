@@ -82,10 +82,9 @@ impl Lcdproc {
         let given = activation::take_listener()
             .inspect(|listener| listener.local_addr().into_iter().for_each(warn_if_exposed));
         let listener = given.map_or_else(|| bind(self.address.listen), Ok)?;
-        listener
-            .local_addr()
-            .iter()
-            .for_each(|address| log::info!("listening on {address}"));
+        if let Ok(address) = listener.local_addr() {
+            log::info!("listening on {address}");
+        }
         let connections =
             Connections::new(listener).or_fail(Kind::System, "cannot watch the port")?;
         Ok(move |bridge: ReconnectingClient| {

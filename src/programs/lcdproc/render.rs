@@ -103,12 +103,11 @@ impl<'a> Renderer<'a> {
         match screen.cursor {
             Cursor::Off => {}
             Cursor::Underline => self.canvas.cursor = Some([column, row]),
-            Cursor::Block => self
-                .canvas
-                .cells_mut(row)
-                .get_mut(column)
-                .into_iter()
-                .for_each(|cell| cell.reverse = true),
+            Cursor::Block => {
+                if let Some(cell) = self.canvas.cells_mut(row).get_mut(column) {
+                    cell.reverse = true;
+                }
+            }
         }
     }
 
@@ -273,9 +272,9 @@ impl<'a> Renderer<'a> {
                 } else {
                     0
                 };
-                (y..)
-                    .zip(text.chunks(width).skip(offset).take(height))
-                    .for_each(|(y, row)| self.put(window, x, y, row));
+                for (y, row) in (y..).zip(text.chunks(width).skip(offset).take(height)) {
+                    self.put(window, x, y, row);
+                }
             }
         }
     }

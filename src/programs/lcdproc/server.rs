@@ -123,17 +123,15 @@ impl Server {
     }
 
     fn send(&mut self, number: u64, line: &str) {
-        self.clients
-            .get_mut(&number)
-            .into_iter()
-            .for_each(|client| client.send(line));
+        if let Some(client) = self.clients.get_mut(&number) {
+            client.send(line);
+        }
     }
 
     fn send_menu_events(&mut self) {
-        self.menus
-            .take_events()
-            .into_iter()
-            .for_each(|(client, line)| self.send(client, &line));
+        for (client, line) in self.menus.take_events() {
+            self.send(client, &line);
+        }
     }
 
     fn answer(&mut self, number: u64, words: Result<Vec<String>, Refusal>) {
@@ -207,9 +205,11 @@ impl Server {
                 // Each is tried, even after one is refused.
                 return outcomes.collect::<Vec<_>>().into_iter().collect();
             }
-            ("client_del_key", [_, ..]) => words
-                .iter()
-                .for_each(|name| self.keys.release(number, Some(name))),
+            ("client_del_key", [_, ..]) => {
+                for name in words.iter() {
+                    self.keys.release(number, Some(name));
+                }
+            }
             ("backlight", &[mode]) => {
                 client.backlight = client
                     .backlight

@@ -63,9 +63,9 @@ fn flatten(picture: &mut RgbaImage) -> Option<Colour> {
     };
     for pixel in picture.pixels_mut() {
         let alpha = u16::from(pixel[3]);
-        pixel.0[..3].iter_mut().for_each(|level| {
-            *level = ((u16::from(*level) * alpha + behind * (255 - alpha)) / 255) as u8
-        });
+        for level in pixel.0[..3].iter_mut() {
+            *level = ((u16::from(*level) * alpha + behind * (255 - alpha)) / 255) as u8;
+        }
     }
     (!edge.is_empty()).then_some([behind as u8; 3])
 }

@@ -72,10 +72,9 @@ impl Canvas {
             .saturating_sub(start + right.len())
             .max(usize::from(start > 0 && !right.is_empty()));
         cells.extend(std::iter::repeat_n(Cell::BLANK, gap).chain(right));
-        self.lines
-            .get_mut(row)
-            .into_iter()
-            .for_each(|line| line.clone_from(&cells));
+        if let Some(line) = self.lines.get_mut(row) {
+            line.clone_from(&cells);
+        }
         start..start + gap
     }
 

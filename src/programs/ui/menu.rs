@@ -83,10 +83,9 @@ impl<K: Clone + Eq + Hash> Menu<K> {
 
     /// `id` must be new.
     pub fn add(&mut self, parent: &K, id: K, item: Item<K>) {
-        self.nodes
-            .get_mut(parent)
-            .into_iter()
-            .for_each(|parent| parent.children.push(id.clone()));
+        if let Some(parent) = self.nodes.get_mut(parent) {
+            parent.children.push(id.clone());
+        }
         self.nodes.insert(
             id,
             Node {
@@ -107,10 +106,9 @@ impl<K: Clone + Eq + Hash> Menu<K> {
         {
             self.go_to(parent.clone());
         }
-        parent
-            .and_then(|parent| self.nodes.get_mut(&parent))
-            .into_iter()
-            .for_each(|parent| parent.children.retain(|child| child != id));
+        if let Some(parent) = parent.and_then(|parent| self.nodes.get_mut(&parent)) {
+            parent.children.retain(|child| child != id);
+        }
         let mut waiting = vec![id.clone()];
         let mut removed = Vec::new();
         while let Some((id, node)) = waiting.pop().and_then(|id| self.nodes.remove_entry(&id)) {

@@ -155,10 +155,9 @@ impl<K: Clone + Eq + Hash> Menu<K> {
             }
             canvas.spread(row, &format!(">{text}"), &summary);
             let can_reverse = !canvas.is_character;
-            canvas
-                .cells_mut(row)
-                .iter_mut()
-                .for_each(|cell| cell.reverse = can_reverse);
+            for cell in canvas.cells_mut(row).iter_mut() {
+                cell.reverse = can_reverse;
+            }
         }
     }
 }

@@ -15,7 +15,9 @@ pub fn wrong_bits(case: usize, address: usize) -> usize {
 pub fn fewest_writes() -> Vec<[usize; WINDOW + 1]> {
     // The last index says whether auto write is on.
     let mut best = vec![[[usize::MAX / 2; 2]; WINDOW + 1]; CASES];
-    best[0].iter_mut().for_each(|modes| modes[0] = 0);
+    for modes in best[0].iter_mut() {
+        modes[0] = 0;
+    }
     let mut has_improved = true;
     while std::mem::take(&mut has_improved) {
         for (case, pointer) in

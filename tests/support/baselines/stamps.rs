@@ -204,8 +204,9 @@ pub fn against_exhaustive_search(count: u64) -> (usize, usize) {
             let mut tile = like
                 .filter(|_| random.bool())
                 .unwrap_or(pool[random.usize(..pool.len())]);
-            (0..[0, 0, 1, 2][random.usize(..4)])
-                .for_each(|_| tile[random.usize(..6)] ^= 1 << random.u8(..8));
+            for _ in (0..[0, 0, 1, 2][random.usize(..4)]) {
+                tile[random.usize(..6)] ^= 1 << random.u8(..8);
+            }
             tile
         };
         let old: [Tile; CELLS] = std::array::from_fn(|_| pick(None));
@@ -214,7 +215,9 @@ pub fn against_exhaustive_search(count: u64) -> (usize, usize) {
         let picture = |tiles: [Tile; CELLS]| {
             let mut dots = Bitmap::from_fn(Size::new(128, 32), |x, y| (x, y) == (127, 31));
             for (cell, tile) in (first..).zip(tiles) {
-                (0..6).for_each(|x| dots.set_column(cell % 21 * 6 + x, cell / 21, tile[x]));
+                for x in 0..6 {
+                    dots.set_column(cell % 21 * 6 + x, cell / 21, tile[x]);
+                }
             }
             dots
         };

@@ -113,9 +113,9 @@ impl Machine {
         };
         self.memory = usage("MemTotal:", "MemAvailable:");
         self.swap = usage("SwapTotal:", "SwapFree:");
-        self.memory
-            .iter()
-            .for_each(|memory| self.memory_history.push(memory.share()));
+        if let Some(memory) = self.memory {
+            self.memory_history.push(memory.share());
+        }
         network::sample_traffic(
             &read(root, "proc/net/dev"),
             &self.network,

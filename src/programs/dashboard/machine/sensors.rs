@@ -66,9 +66,9 @@ impl Sensors {
     /// Some chips take a second to answer.
     pub fn read(root: &Path) -> Self {
         let mut sensors = Self::default();
-        sorted(&root.join("sys/class/hwmon"))
-            .iter()
-            .for_each(|chip| sensors.read_chip(chip));
+        for chip in sorted(&root.join("sys/class/hwmon")).iter() {
+            sensors.read_chip(chip);
+        }
         if sensors.temperatures.is_empty() {
             let zone = |zone: PathBuf| {
                 let trip = (0..8)
