@@ -7,7 +7,7 @@ use mio::unix::SourceFd;
 use mio::{Events, Interest, Poll, Token};
 use nix::time::{ClockId, clock_gettime};
 
-use super::keys::Keys;
+use super::key_delivery::KeyDelivery;
 use super::layer::Layer;
 use super::layers::{LayerStack, Seen};
 use super::mounting::show_as_mounted;
@@ -15,17 +15,17 @@ use super::poller::{Drawing, SourcePoller};
 use super::port_users::PortUsers;
 use super::saved_layers::SavedLayers;
 use super::session::{Connector, Event, Session};
-use crate::control::protocol::{PanelReply, refusal, success};
+use crate::control::protocol::{PanelReply, error_reply, success};
 use crate::control::{ClientId, Incoming, Server, Socket};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::layout::TextView;
 use crate::frame::{Bitmap, Frame, Scanner, lines};
-use crate::kernel::Screen;
+use crate::kernel::PreparedScreen;
 use crate::keypad::{InputDevice, Scancode};
 use crate::link::Trace;
 use crate::panel::DisplaySettings;
 use crate::settings::{Config, OnExit};
-use crate::source::{Canvas, Source, Spec};
+use crate::source::{ScanTarget, Source, Spec};
 use crate::wire::Time;
 
 const LINK: Token = Token(0);
@@ -43,10 +43,10 @@ pub struct Daemon {
     pub(super) config: Config,
     pub(super) session: Session<ClientId>,
     pub(super) poller: Option<SourcePoller>,
-    pub(super) screen: Option<Screen>,
+    pub(super) screen: Option<PreparedScreen>,
     pub(super) layers: LayerStack,
     pub(super) server: Server,
-    pub(super) keys: Keys,
+    pub(super) keys: KeyDelivery,
     /// The clients that have sent `watch`, and what each was last told.
     pub(super) watchers: Vec<(ClientId, Option<bool>)>,
     pub(super) port_users: Option<PortUsers>,
@@ -70,7 +70,7 @@ impl Daemon {
         session.set_key_bytes(config.keymap.panel_bytes());
         Ok(Self {
             session,
-            keys: Keys::new(&config),
+            keys: KeyDelivery::new(&config),
             config,
             poller: None,
             screen: None,
@@ -96,11 +96,11 @@ impl Daemon {
         register(&self.poll, descriptor, WATCHED)
     }
 
-    pub(super) fn canvas(&self) -> Canvas {
+    pub(super) fn scan_target(&self) -> ScanTarget {
         let config = &self.config;
         let text = matches!(config.source, Spec::Text(_))
             .then(|| TextView::new(config.screen(), config.font, config.layout));
-        Canvas {
+        ScanTarget {
             scanner: Scanner::new(config.screen(), config.conversion),
             text,
             charset: config.charset,
@@ -110,13 +110,13 @@ impl Daemon {
     pub(super) fn attach(
         &mut self,
         mut source: Box<dyn Source>,
-        screen: Option<Screen>,
+        screen: Option<PreparedScreen>,
     ) -> Result<()> {
         self.screen = screen;
         source.notifier().map_or(Ok(()), |notifier| {
             register(&self.poll, notifier.descriptor(), SOURCE)
         })?;
-        self.poller = Some(SourcePoller::new(source, self.canvas()));
+        self.poller = Some(SourcePoller::new(source, self.scan_target()));
         self.flush_source();
         self.present();
         Ok(())
@@ -174,14 +174,14 @@ impl Daemon {
     pub(super) fn present(&mut self) {
         let now = self.now();
         self.scroll(now);
-        let (is_dark, area) = match self.layers.seen() {
-            Seen::Client(layer) => (layer.placement.dark, None),
+        let (is_backlight_off, area) = match self.layers.seen() {
+            Seen::Client(layer) => (layer.placement.backlight_off, None),
             _ => (
                 false,
                 self.poller.as_ref().and_then(SourcePoller::picture_area),
             ),
         };
-        self.session.set_layer_dark(is_dark);
+        self.session.force_backlight_off(is_backlight_off);
         match seen_frame(&self.layers, self.poller.as_ref()) {
             Some(frame) => show_as_mounted(&mut self.session, frame, area, &self.config, now),
             None if matches!(self.layers.seen(), Seen::Nothing) => self.show_blank(),
@@ -350,7 +350,7 @@ impl Daemon {
                 Event::Done(client, Ok(bytes)) => {
                     self.server.reply(client, &success(PanelReply { bytes }))
                 }
-                Event::Done(client, Err(failure)) => self.server.reply(client, &refusal(&failure)),
+                Event::Done(client, Err(failure)) => self.server.reply(client, &error_reply(&failure)),
                 Event::Connected => {
                     self.port_users = self
                         .session

@@ -4,7 +4,7 @@ mod connect;
 mod daemon;
 pub mod emulated;
 mod key_router;
-mod keys;
+mod key_delivery;
 mod layer;
 mod layers;
 mod mounting;

@@ -2,12 +2,12 @@
 
 use crate::control::runtime;
 use crate::failure::{Failure, Kind, Result};
-use crate::kernel::{Changes, Screen, ScreenConfig, VirtualScreen};
+use crate::kernel::{Changes, PreparedScreen, ScreenConfig, VirtualScreen};
 use crate::settings::Config;
 use crate::source::{Drm, Framebuffer, Shm, Source, Spec, Text};
 
 /// A screen of the kernel's, and its name in the bridge's status.
-type NamedScreen = (&'static str, Screen);
+type NamedScreen = (&'static str, PreparedScreen);
 
 /// Returns `None` if the source is a file, or is `auto` on a kernel that has no virtual screen.
 pub(super) fn prepare_screen(
@@ -51,7 +51,7 @@ fn first_available(wanted: ScreenConfig, changes: &mut Changes) -> Option<NamedS
 pub(super) fn open(
     config: &Config,
     changes: &mut Changes,
-) -> Result<(Box<dyn Source>, Option<Screen>)> {
+) -> Result<(Box<dyn Source>, Option<PreparedScreen>)> {
     let Some((kind, screen)) = prepare_screen(config, changes)? else {
         return Ok((open_file(config)?, None));
     };

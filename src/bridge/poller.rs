@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::failure::LoggedError;
 use crate::frame::layout::TextView;
 use crate::frame::{Frame, Region};
-use crate::source::{Canvas, Notifier, Source};
+use crate::source::{ScanTarget, Notifier, Source};
 use crate::wire::Time;
 
 /// The time between scans while a program is drawing, and once nothing has changed for `IDLE_AFTER`.
@@ -28,7 +28,7 @@ pub(super) enum Drawing {
 
 pub(super) struct SourcePoller {
     pub(super) source: Box<dyn Source>,
-    canvas: Canvas,
+    target: ScanTarget,
     pub(super) error: LoggedError,
     due: Option<Time>,
     /// The processor time of a scan.
@@ -40,11 +40,11 @@ pub(super) struct SourcePoller {
 }
 
 impl SourcePoller {
-    pub(super) fn new(source: Box<dyn Source>, canvas: Canvas) -> Self {
+    pub(super) fn new(source: Box<dyn Source>, target: ScanTarget) -> Self {
         let start = Time::ZERO;
         Self {
             source,
-            canvas,
+            target,
             error: LoggedError::default(),
             due: Some(start),
             cost: Duration::ZERO,
@@ -55,16 +55,16 @@ impl SourcePoller {
     }
 
     pub(super) fn frame(&self) -> Frame<'_> {
-        self.canvas
+        self.target
             .text
             .as_ref()
-            .map_or(Frame::Dots(self.canvas.scanner.dots()), |view| {
+            .map_or(Frame::Dots(self.target.scanner.dots()), |view| {
                 Frame::Text(view.grid())
             })
     }
 
     pub(super) fn text_rows(&self) -> Vec<String> {
-        self.canvas
+        self.target
             .text
             .as_ref()
             .map(TextView::whole_rows)
@@ -72,12 +72,12 @@ impl SourcePoller {
     }
 
     pub(super) fn text_mut(&mut self) -> Option<&mut TextView> {
-        self.canvas.text.as_mut()
+        self.target.text.as_mut()
     }
 
     /// The part of the screen that the source's picture takes, if it leaves margins.
     pub(super) fn picture_area(&self) -> Option<Region> {
-        self.canvas.scanner.picture_area()
+        self.target.scanner.picture_area()
     }
 
     pub(super) fn due(&self) -> Option<Time> {
@@ -91,9 +91,9 @@ impl SourcePoller {
         self.busy_until = now + IDLE_AFTER;
     }
 
-    /// Reads the whole source again, onto a canvas with other settings. That does not count as drawing.
-    pub(super) fn replace_canvas(&mut self, canvas: Canvas, now: Time) {
-        self.canvas = canvas;
+    /// Reads the whole source again, onto a target with other settings. That does not count as drawing.
+    pub(super) fn replace_target(&mut self, target: ScanTarget, now: Time) {
+        self.target = target;
         self.source.invalidate();
         self.flush(now);
     }
@@ -112,7 +112,7 @@ impl SourcePoller {
         self.due.filter(|&due| now >= due)?;
         // While idle each scan is like the last, and reading that clock would cost as much as a small scan.
         let before = (now < self.busy_until).then(&cpu_time);
-        let scanned = self.source.scan(&mut self.canvas, now);
+        let scanned = self.source.scan(&mut self.target, now);
         self.cost = before.map_or(self.cost, |before| cpu_time().saturating_sub(before));
         let pause = self.cost * SCAN_SPACING;
         match &scanned {
@@ -162,7 +162,7 @@ mod tests {
     struct Script(VecDeque<bool>);
 
     impl Source for Script {
-        fn scan(&mut self, _: &mut Canvas, _: Time) -> Result<bool> {
+        fn scan(&mut self, _: &mut ScanTarget, _: Time) -> Result<bool> {
             Ok(self.0.pop_front().unwrap_or(false))
         }
 
@@ -177,13 +177,13 @@ mod tests {
 
     /// The time of each scan in milliseconds, and whether it gave a frame.
     fn scans(changes: &[bool], cost: Duration, count: usize) -> Vec<(u128, bool)> {
-        let canvas = Canvas {
+        let target = ScanTarget {
             scanner: Scanner::new(Size::new(8, 8), Conversion::default()),
             text: None,
             charset: None,
         };
         let mut poller =
-            SourcePoller::new(Box::new(Script(changes.iter().copied().collect())), canvas);
+            SourcePoller::new(Box::new(Script(changes.iter().copied().collect())), target);
         let work = std::cell::Cell::new(Duration::ZERO);
         let scan = |_| {
             let now = poller.due().unwrap();

@@ -7,13 +7,13 @@ use super::port_users::PortUsers;
 use crate::action::PanelAction;
 use crate::control::ClientId;
 use crate::control::protocol::{
-    Depth, LayerStatus, Request, Screenshot, Status, Visibility, lost_letters_advice, refusal,
+    Depth, LayerStatus, Request, Screenshot, Status, Visibility, lost_letters_advice, error_reply,
     success,
 };
 use crate::failure::{Kind, Result};
 use crate::files::process_name;
 use crate::frame::{Bitmap, Frame, TextGrid};
-use crate::kernel::Screen;
+use crate::kernel::PreparedScreen;
 use crate::link::Pin;
 use crate::models::Backlight;
 use crate::settings::BUILTIN_FONT;
@@ -69,7 +69,7 @@ impl Daemon {
         // Before the reply, so that a client which has drawn knows at once whether it is seen.
         self.notify_watchers();
         self.server
-            .reply(client, &reply.unwrap_or_else(|failure| refusal(&failure)));
+            .reply(client, &reply.unwrap_or_else(|failure| error_reply(&failure)));
     }
 
     pub(super) fn notify_watchers(&mut self) {
@@ -192,7 +192,7 @@ impl Daemon {
             self.poller
                 .as_ref()
                 .and_then(|poller| poller.error.message()),
-            self.screen.as_ref().and_then(Screen::error),
+            self.screen.as_ref().and_then(PreparedScreen::error),
             self.keys
                 .input
                 .as_ref()

@@ -88,7 +88,8 @@ pub struct Placement {
     /// Of the back layers, the one with the highest priority is seen.
     pub priority: i32,
     /// The backlight is off for as long as it is seen.
-    pub dark: bool,
+    #[serde(rename = "dark")]
+    pub backlight_off: bool,
     /// What the bridge's status calls the client.
     pub program: Option<String>,
 }
@@ -317,7 +318,7 @@ pub fn lost_letters_advice(lost: &str) -> Option<String> {
     })
 }
 
-pub fn refusal(failure: &Failure) -> Value {
+pub fn error_reply(failure: &Failure) -> Value {
     json!({ "ok": false, "kind": failure.kind, "error": failure.message })
 }
 

@@ -8,7 +8,7 @@ use nix::sys::socket::{getsockopt, sockopt::PeerCredentials};
 use serde::Serialize;
 
 use super::Socket;
-use super::protocol::{LONGEST_LINE, Request, refusal};
+use super::protocol::{LONGEST_LINE, Request, error_reply};
 use crate::failure::Kind;
 
 const MAX_CLIENTS: usize = 64;
@@ -26,7 +26,7 @@ pub enum Incoming {
     Gone(ClientId),
 }
 
-struct Connection {
+struct ClientConnection {
     id: ClientId,
     stream: UnixStream,
     input: Vec<u8>,
@@ -43,7 +43,7 @@ pub struct Server {
     socket: Option<Socket>,
     registry: Registry,
     token: Token,
-    connections: Vec<Connection>,
+    connections: Vec<ClientConnection>,
     next_id: u64,
     may_have_connections: bool,
 }
@@ -72,7 +72,7 @@ impl Server {
         )?;
         self.next_id += 1;
         self.connections
-            .push(Connection::new(ClientId(self.next_id), stream));
+            .push(ClientConnection::new(ClientId(self.next_id), stream));
         if self.connections.len() > MAX_CLIENTS
             && let Some(oldest) = self
                 .connections
@@ -122,7 +122,7 @@ impl Server {
 
     /// Whether another turn would find work without a new event.
     pub fn has_backlog(&self) -> bool {
-        self.may_have_connections || self.connections.iter().any(Connection::has_backlog)
+        self.may_have_connections || self.connections.iter().any(ClientConnection::has_backlog)
     }
 
     /// Hangs up on every client and removes the socket, so that clients wait for the next bridge.
@@ -135,7 +135,7 @@ impl Server {
         self.socket.is_none() && self.connections.is_empty()
     }
 
-    fn connection(&mut self, id: ClientId) -> Option<&mut Connection> {
+    fn connection(&mut self, id: ClientId) -> Option<&mut ClientConnection> {
         self.connections
             .iter_mut()
             .find(|connection| connection.id == id)
@@ -170,7 +170,7 @@ impl Server {
     }
 }
 
-impl Connection {
+impl ClientConnection {
     fn new(id: ClientId, stream: UnixStream) -> Self {
         let input = Vec::new();
         let output = Vec::new();
@@ -228,7 +228,7 @@ impl Connection {
             return None;
         }
         let request = Request::parse(&line)
-            .inspect_err(|failure| self.send(&refusal(failure)))
+            .inspect_err(|failure| self.send(&error_reply(failure)))
             .ok();
         self.awaits_reply = request.is_some();
         request
@@ -265,7 +265,7 @@ impl Connection {
     }
 
     fn disconnect(&mut self, reason: &str) {
-        self.send(&refusal(&Kind::Protocol.because(reason)));
+        self.send(&error_reply(&Kind::Protocol.because(reason)));
         self.is_broken = true;
     }
 }

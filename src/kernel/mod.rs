@@ -75,14 +75,14 @@ pub struct ScreenConfig {
 }
 
 /// A screen that is ready to be read. While this value lives, a screen that the bridge made stays locked.
-pub struct Screen {
+pub struct PreparedScreen {
     /// The /dev/dri/cardN of a DRM device.
     pub card: Option<PathBuf>,
     device: Option<Device>,
     console_watch: Option<ConsoleWatch>,
 }
 
-impl Screen {
+impl PreparedScreen {
     /// Its /dev/fbN, which a DRM device may lack.
     pub fn framebuffer(&self) -> Option<&Path> {
         self.device.as_ref().map(|device| device.path.as_path())
@@ -119,7 +119,7 @@ pub struct Changes {
 }
 
 impl Changes {
-    pub fn virtual_screen(&mut self, kind: VirtualScreen, config: ScreenConfig) -> Result<Screen> {
+    pub fn virtual_screen(&mut self, kind: VirtualScreen, config: ScreenConfig) -> Result<PreparedScreen> {
         match kind {
             VirtualScreen::Simplefb => self.simplefb(config),
             VirtualScreen::Vfb => {
@@ -138,7 +138,7 @@ impl Changes {
     }
 
     /// It has one mode, which the overlay chose.
-    fn simplefb(&mut self, config: ScreenConfig) -> Result<Screen> {
+    fn simplefb(&mut self, config: ScreenConfig) -> Result<PreparedScreen> {
         let platform_device = simplefb::device().ok_or_else(|| {
             let advice = overlay_advice(config.size)
                 .unwrap_or_else(|| "See docs/raspberry-pi.md.".to_owned());
@@ -167,11 +167,11 @@ impl Changes {
     }
 
     /// A framebuffer that the user named. Its mode is left alone.
-    pub fn existing_framebuffer(&mut self, path: &Path, config: ScreenConfig) -> Result<Screen> {
+    pub fn existing_framebuffer(&mut self, path: &Path, config: ScreenConfig) -> Result<PreparedScreen> {
         Ok(self.arrange_console(Device::open(path)?, config))
     }
 
-    pub fn existing_card(&mut self, card: &Path, config: ScreenConfig) -> Result<Screen> {
+    pub fn existing_card(&mut self, card: &Path, config: ScreenConfig) -> Result<PreparedScreen> {
         self.with_card(card.to_owned(), config, Self::existing_framebuffer)
     }
 
@@ -183,7 +183,7 @@ impl Changes {
         }
     }
 
-    /// Every `Screen` and every source must have been dropped, or vfb cannot be unloaded.
+    /// Every `PreparedScreen` and every source must have been dropped, or vfb cannot be unloaded.
     pub fn undo(&mut self) {
         self.restore_mode()
             .unwrap_or_else(|failure| log::warn!("{failure}"));
@@ -246,7 +246,7 @@ impl Changes {
     }
 
     /// Takes a virtual screen for this bridge alone, and gives it the panel's size.
-    fn claim(&mut self, path: &Path, config: ScreenConfig) -> Result<Screen> {
+    fn claim(&mut self, path: &Path, config: ScreenConfig) -> Result<PreparedScreen> {
         let device = Device::open(path)?;
         device.lock()?;
         let size = Some((config.size.width, config.size.height));
@@ -264,23 +264,23 @@ impl Changes {
         &mut self,
         card: PathBuf,
         config: ScreenConfig,
-        open: fn(&mut Self, &Path, ScreenConfig) -> Result<Screen>,
-    ) -> Result<Screen> {
+        open: fn(&mut Self, &Path, ScreenConfig) -> Result<PreparedScreen>,
+    ) -> Result<PreparedScreen> {
         let screen = match sysfs::framebuffer_of(&card) {
             Some(path) => open(self, &path, config)?,
-            None => Screen {
+            None => PreparedScreen {
                 card: None,
                 device: None,
                 console_watch: None,
             },
         };
-        Ok(Screen {
+        Ok(PreparedScreen {
             card: Some(card),
             ..screen
         })
     }
 
-    fn arrange_console(&mut self, device: Device, config: ScreenConfig) -> Screen {
+    fn arrange_console(&mut self, device: Device, config: ScreenConfig) -> PreparedScreen {
         let console_watch =
             sysfs::is_virtual(device.number).then(|| ConsoleWatch::new(config.console));
         if console_watch.is_some() {
@@ -288,7 +288,7 @@ impl Changes {
                 .arrange(&device, config.console)
                 .unwrap_or_else(|failure| log::warn!("{failure}"));
         }
-        Screen {
+        PreparedScreen {
             card: None,
             device: Some(device),
             console_watch,

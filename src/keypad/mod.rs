@@ -11,4 +11,4 @@ pub use evdev::KeyCode;
 pub use input::InputDevice;
 pub use keymap::{Keymap, byte_name, byte_named, key_named, key_names, name_of, unmapped_advice};
 pub use noise::NoiseFilter;
-pub use output::Keypad;
+pub use output::KeyOutput;

@@ -11,13 +11,13 @@ use crate::sys::uinput::Keyboard;
 
 pub(super) const DEVICE_NAME: &str = "lcdbridge keypad";
 
-pub enum Keypad {
+pub enum KeyOutput {
     Uinput(Keyboard),
     Stdout,
     Off,
 }
 
-impl Keypad {
+impl KeyOutput {
     /// udev makes `/dev/lcdbridge/keypad-NAME` from the physical path given here.
     pub fn uinput(keys: impl Iterator<Item = KeyCode>, name: &str) -> io::Result<Self> {
         let path = CString::new(format!("lcdbridge/keypad-{name}"))?;

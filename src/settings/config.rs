@@ -20,7 +20,7 @@ pub const EMULATOR: &str = "emulator";
 pub const BUILTIN_FONT: &str = "builtin";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum KeyOutput {
+pub enum KeyOutputKind {
     Uinput,
     Stdout,
     Off,
@@ -58,7 +58,7 @@ pub struct Config {
     pub charset: Option<Charset>,
 
     /// `None` means uinput if it is available, and otherwise off.
-    pub keys: Option<KeyOutput>,
+    pub keys: Option<KeyOutputKind>,
     pub keymap: Keymap,
     /// An input device whose keys count as the keypad's.
     pub input: Option<PathBuf>,
@@ -128,7 +128,7 @@ impl Config {
 
     pub fn wants_uinput(&self) -> bool {
         (self.input.is_some() || self.keymap.keys().next().is_some())
-            && matches!(self.keys, None | Some(KeyOutput::Uinput))
+            && matches!(self.keys, None | Some(KeyOutputKind::Uinput))
     }
 
     /// The device nodes that the bridge has to open, other than its screen and uinput.

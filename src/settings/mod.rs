@@ -10,7 +10,7 @@ pub mod values;
 
 use std::path::{Path, PathBuf};
 
-pub use config::{BUILTIN_FONT, Config, EMULATOR, KeyOutput, OnExit};
+pub use config::{BUILTIN_FONT, Config, EMULATOR, KeyOutputKind, OnExit};
 pub use key::{Key, SWITCH};
 pub use policy::Policy;
 pub use table::{HEADINGS, KEYS};

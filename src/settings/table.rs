@@ -7,7 +7,7 @@ use super::key::{Key, SWITCH, TABLE, key};
 use super::values::{
     choice, number, pairs, path, quoted, region, seconds, size, suggestion, switch, variant,
 };
-use super::{BUILTIN_FONT, Config, KeyOutput, OnExit};
+use super::{BUILTIN_FONT, Config, KeyOutputKind, OnExit};
 use crate::frame::Rotation;
 use crate::frame::decode::charset_named;
 use crate::frame::font::Font;
@@ -280,9 +280,9 @@ const KEYPAD: &[Key] = &[
                 choice(
                     text,
                     [
-                        ("uinput", KeyOutput::Uinput),
-                        ("stdout", KeyOutput::Stdout),
-                        ("off", KeyOutput::Off),
+                        ("uinput", KeyOutputKind::Uinput),
+                        ("stdout", KeyOutputKind::Stdout),
+                        ("off", KeyOutputKind::Off),
                     ],
                 )
                 .map(Some),

@@ -12,7 +12,7 @@ use drm::control::{Device as _, crtc, framebuffer};
 
 use super::blanking::Connectors;
 use super::fbdev::Framebuffer;
-use super::{Canvas, Notifier, Origin, Pixels, Source, unreadable};
+use super::{ScanTarget, Notifier, Origin, Pixels, Source, unreadable};
 use crate::failure::{Context, Kind, Result};
 use crate::files::sysfs_folder;
 use crate::frame::{Format, Geometry, Region, Size};
@@ -123,7 +123,7 @@ impl Drm {
         &mut self,
         id: framebuffer::Handle,
         view: Region,
-        canvas: &mut Canvas,
+        target: &mut ScanTarget,
     ) -> Result<bool> {
         let name = self.path.display();
         let export = |info: &framebuffer::PlanarInfo| {
@@ -158,7 +158,7 @@ impl Drm {
         };
         let mapping = map(&mut self.mappings, &buffer)
             .or_fail(Kind::Io, format_args!("cannot map a buffer of {name}"))?;
-        canvas
+        target
             .scanner
             .scan(geometry, &Pixels { mapping, start })
             .map_err(|error| unreadable(&self.path, error))
@@ -201,7 +201,7 @@ fn format_of(fourcc: DrmFourcc) -> Option<Format> {
 }
 
 impl Source for Drm {
-    fn scan(&mut self, canvas: &mut Canvas, now: Time) -> Result<bool> {
+    fn scan(&mut self, target: &mut ScanTarget, now: Time) -> Result<bool> {
         let scanout = self
             .crtcs
             .iter()
@@ -229,16 +229,16 @@ impl Source for Drm {
                 .then_some("no program is drawing on the card, and it has no framebuffer"),
         };
         if self.blanked.is_some() {
-            return Ok(canvas.scanner.blank());
+            return Ok(target.scanner.blank());
         }
         let own = self.fbdev.as_ref().and_then(|(_, id)| *id);
         if let Some((id, view)) = scanout.filter(|(id, _)| Some(*id) != own) {
-            return self.scan_plane(id, view, canvas);
+            return self.scan_plane(id, view, target);
         }
         self.mappings.clear();
         self.fbdev
             .as_mut()
-            .map_or(Ok(false), |(fbdev, _)| fbdev.scan(canvas, now))
+            .map_or(Ok(false), |(fbdev, _)| fbdev.scan(target, now))
     }
 
     fn notifier(&mut self) -> Option<&mut Notifier> {

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::blanking::Blanking;
-use super::{Canvas, Notifier, Origin, Pixels, Source, unreadable};
+use super::{ScanTarget, Notifier, Origin, Pixels, Source, unreadable};
 use crate::failure::{Context, Kind, Result};
 use crate::files::sysfs_folder;
 use crate::frame::{Format, Geometry, Region, Size};
@@ -68,19 +68,19 @@ impl Device {
         })
     }
 
-    fn scan(&mut self, canvas: &mut Canvas, path: &Path) -> io::Result<Result<bool>> {
+    fn scan(&mut self, target: &mut ScanTarget, path: &Path) -> io::Result<Result<bool>> {
         let mode = fbdev::mode(&self.file)?;
         let fixed = fbdev::fixed(&self.file)?;
         self.blanked = self.blanking.reason();
         if self.blanked.is_some() {
-            return Ok(Ok(canvas.scanner.blank()));
+            return Ok(Ok(target.scanner.blank()));
         }
         let geometry = geometry(&mode, &fixed);
         if geometry.format == Format::Indexed {
-            canvas.scanner.set_palette(&fbdev::palette(&self.file)?);
+            target.scanner.set_palette(&fbdev::palette(&self.file)?);
         }
         let pixels = self.pixels(&fixed, &geometry)?;
-        Ok(canvas
+        Ok(target
             .scanner
             .scan(geometry, &pixels)
             .map_err(|error| unreadable(path, error)))
@@ -144,14 +144,14 @@ impl Framebuffer {
 }
 
 impl Source for Framebuffer {
-    fn scan(&mut self, canvas: &mut Canvas, _now: Time) -> Result<bool> {
+    fn scan(&mut self, target: &mut ScanTarget, _now: Time) -> Result<bool> {
         self.notifier.read_events();
         let mut device = self
             .device
             .take()
             .map_or_else(|| Device::open(&self.path, &mut self.notifier), Ok)?;
         let scanned = device
-            .scan(canvas, &self.path)
+            .scan(target, &self.path)
             .or_fail(Kind::Io, format_args!("lost {}", self.path.display()))?;
         self.device = Some(device);
         scanned

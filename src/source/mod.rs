@@ -26,10 +26,10 @@ use crate::sys::mapping::Mapping;
 use crate::wire::Time;
 
 pub trait Source {
-    /// Brings the canvas up to date, and says whether it may have changed.
-    fn scan(&mut self, canvas: &mut Canvas, now: Time) -> Result<bool>;
+    /// Brings the target up to date, and says whether it may have changed.
+    fn scan(&mut self, target: &mut ScanTarget, now: Time) -> Result<bool>;
 
-    /// The next scan will be given a blank canvas.
+    /// The next scan will be given a blank target.
     fn invalidate(&mut self) {}
 
     /// For a source about which the kernel reports writes.
@@ -52,7 +52,7 @@ pub trait Source {
 }
 
 /// What a source draws on: the scanner's dots, or else text.
-pub struct Canvas {
+pub struct ScanTarget {
     pub scanner: Scanner,
     pub text: Option<TextView>,
     pub charset: Option<Charset>,

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::watched::Watched;
-use super::{Canvas, Notifier, Origin, Source, unreadable};
+use super::{ScanTarget, Notifier, Origin, Source, unreadable};
 use crate::failure::{Context, Kind, Result};
 use crate::files::Place;
 use crate::frame::{Format, Geometry, Size};
@@ -77,7 +77,7 @@ impl Shm {
 }
 
 impl Source for Shm {
-    fn scan(&mut self, canvas: &mut Canvas, now: Time) -> Result<bool> {
+    fn scan(&mut self, target: &mut ScanTarget, now: Time) -> Result<bool> {
         let has_events = self.watched.follow(now)?;
         self.has_writers.take_if(|_| has_events);
         let Some(length) = self.watched.read(&mut self.pixels)? else {
@@ -88,7 +88,7 @@ impl Source for Shm {
             log::debug!("{failure}");
         }
         let geometry = Geometry::plain(self.size, Format::XRGB8888);
-        canvas
+        target
             .scanner
             .scan(geometry, &self.pixels)
             .map_err(|error| unreadable(self.watched.path(), error))

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::watched::Watched;
-use super::{Canvas, Notifier, Origin, Source};
+use super::{ScanTarget, Notifier, Origin, Source};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::decode::{self, Charset, Decoded, GUESS_ADVICE};
 use crate::frame::layout::Rows;
@@ -136,13 +136,13 @@ impl Text {
 }
 
 impl Source for Text {
-    fn scan(&mut self, canvas: &mut Canvas, now: Time) -> Result<bool> {
+    fn scan(&mut self, target: &mut ScanTarget, now: Time) -> Result<bool> {
         self.is_unread |= self.watched.follow(now)?;
-        let Some(view) = &mut canvas.text else {
+        let Some(view) = &mut target.text else {
             return Ok(false);
         };
         if self.is_unread {
-            self.read_pending(view.layout().rows, view.capacity(), canvas.charset, now)?;
+            self.read_pending(view.layout().rows, view.capacity(), target.charset, now)?;
         }
         let wait = |extent: Extent| match extent {
             _ if extent >= self.shown => Duration::ZERO,

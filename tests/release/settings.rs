@@ -10,7 +10,7 @@ use lcdbridge::keypad::Scancode;
 use lcdbridge::link::{ParportWiring, Pin};
 use lcdbridge::panel::{gfa1602, gfe128128, gfr128032, gfr128064};
 use lcdbridge::settings::Settings;
-use lcdbridge::settings::{Config, KeyOutput, OnExit};
+use lcdbridge::settings::{Config, KeyOutputKind, OnExit};
 use lcdbridge::source::Spec;
 use nix::sys::signal::Signal;
 
@@ -75,7 +75,7 @@ fn each_key_means_what_it_did() {
     assert!(!wide.options.get(&gfr128064::HALVES) && !wide.policy.replies);
     assert_eq!(
         (wide.source, wide.on_exit, wide.keys),
-        (Spec::Vfb, OnExit::Clear, Some(KeyOutput::Off))
+        (Spec::Vfb, OnExit::Clear, Some(KeyOutputKind::Off))
     );
     assert_eq!(
         (

@@ -158,9 +158,9 @@ fn apply_settings(daemon: &mut Daemon, mut new: Config) -> Result<()> {
     {
         daemon.session.rewire(&new.options, connector(new), now);
     }
-    let canvas = daemon.canvas();
+    let scan_target = daemon.scan_target();
     if let Some(poller) = &mut daemon.poller {
-        poller.replace_canvas(canvas, now);
+        poller.replace_target(scan_target, now);
     }
     daemon.present();
     Ok(())

@@ -1,4 +1,4 @@
-//! The display settings that the user wants, and how they change while the panel is idle or a dark layer is seen.
+//! The display settings that the user wants, and how they change while the panel is idle or a layer wants the backlight off.
 
 use std::time::Duration;
 
@@ -16,9 +16,9 @@ pub(super) struct IdleDimmer {
     is_idle: bool,
     last_activity: Time,
     /// Whether the layer that is seen asks for the backlight to be off.
-    pub(super) is_layer_dark: bool,
-    /// What `is_layer_dark` was at the last `update`.
-    was_layer_dark: bool,
+    pub(super) is_forced_off: bool,
+    /// What `is_forced_off` was at the last `update`.
+    was_forced_off: bool,
 }
 
 impl IdleDimmer {
@@ -36,8 +36,8 @@ impl IdleDimmer {
             idle_brightness,
             is_idle: false,
             last_activity: now,
-            is_layer_dark: false,
-            was_layer_dark: false,
+            is_forced_off: false,
+            was_forced_off: false,
         }
     }
 
@@ -66,7 +66,7 @@ impl IdleDimmer {
     pub(super) fn update(&mut self, now: Time) -> bool {
         let is_due = self.changes_at(now).is_some_and(|due| due <= now);
         self.is_idle ^= is_due;
-        std::mem::replace(&mut self.was_layer_dark, self.is_layer_dark) != self.is_layer_dark
+        std::mem::replace(&mut self.was_forced_off, self.is_forced_off) != self.is_forced_off
             || is_due
     }
 
@@ -75,8 +75,8 @@ impl IdleDimmer {
     }
 
     /// Whether idling has made the screen unreadable, so that a key is pressed without seeing it.
-    pub(super) fn is_dark(&self) -> bool {
-        let is_dark = |settings: DisplaySettings| match self.model.backlight {
+    pub(super) fn is_unreadable(&self) -> bool {
+        let is_unreadable = |settings: DisplaySettings| match self.model.backlight {
             _ if settings.display_on == Some(false) => true,
             Backlight::None => false,
             _ if settings.backlight == Some(false) => true,
@@ -85,7 +85,7 @@ impl IdleDimmer {
             }
             Backlight::Pin => false,
         };
-        is_dark(self.settings()) && !is_dark(self.under_layer(self.wanted))
+        is_unreadable(self.settings()) && !is_unreadable(self.under_layer(self.wanted))
     }
 
     /// The settings that the panel should have now.
@@ -116,7 +116,7 @@ impl IdleDimmer {
 
     /// `settings`, with the backlight off if the layer that is seen asks for that.
     pub(super) fn under_layer(&self, settings: DisplaySettings) -> DisplaySettings {
-        let is_off = self.is_layer_dark && self.model.backlight != Backlight::None;
+        let is_off = self.is_forced_off && self.model.backlight != Backlight::None;
         DisplaySettings {
             backlight: if is_off {
                 Some(false)

@@ -5,7 +5,7 @@
 
 mod actions;
 mod baud_search;
-mod connection;
+mod panel_link;
 mod dimmer;
 pub mod input;
 mod pings;
@@ -17,8 +17,8 @@ use std::time::Duration;
 
 use self::actions::{ActionQueue, Exchange, Progress};
 use self::baud_search::BaudSearch;
-use self::connection::Connection;
-pub use self::connection::Connector;
+use self::panel_link::PanelLink;
+pub use self::panel_link::Connector;
 use self::dimmer::IdleDimmer;
 use self::input::InputDecoder;
 use self::pings::PingSchedule;
@@ -55,7 +55,7 @@ pub struct Session<T> {
     model: &'static Model,
     policy: Policy,
     panel: Box<dyn Panel>,
-    connection: Connection,
+    panel_link: PanelLink,
     tx: TxQueue,
     decoder: InputDecoder,
     schedule: RepaintSchedule,
@@ -86,7 +86,7 @@ impl<T> Session<T> {
             model,
             policy,
             panel: (model.driver)(options),
-            connection: Connection::new(connect),
+            panel_link: PanelLink::new(connect),
             tx: TxQueue::new(None, policy.pace),
             decoder: InputDecoder::new(model.buttons.iter().map(|button| button.byte)),
             schedule: RepaintSchedule::new(policy.repaint_every),
@@ -118,8 +118,8 @@ impl<T> Session<T> {
     }
 
     /// Keeps the backlight off, without changing the settings.
-    pub fn set_layer_dark(&mut self, is_dark: bool) {
-        self.dimmer.is_layer_dark = is_dark;
+    pub fn force_backlight_off(&mut self, is_off: bool) {
+        self.dimmer.is_forced_off = is_off;
     }
 
     /// Takes these bytes for keys, as well as those in the model's datasheet.
@@ -133,11 +133,11 @@ impl<T> Session<T> {
         );
     }
 
-    /// A key has been pressed. It becomes an event unless it is a bounce or only wakes a dark panel.
+    /// A key has been pressed. It becomes an event unless it is a bounce or only wakes an unreadable panel.
     pub fn press(&mut self, key: Scancode, now: Time) {
         let is_stroke = self.debouncer.accepts(key, self.policy.debounce, now);
         self.dimmer.note_activity(now);
-        if is_stroke && !self.dimmer.is_dark() {
+        if is_stroke && !self.dimmer.is_unreadable() {
             self.counters.keys += 1;
             self.events.push(Event::Key(key));
         }
@@ -181,7 +181,7 @@ impl<T> Session<T> {
     /// Starts afresh with other wiring or options. The caller has to show the picture again.
     pub fn rewire(&mut self, options: &Options, connect: Connector, now: Time) {
         self.fail_actions(&Kind::Unavailable.because("the settings were reloaded; try again"));
-        self.connection.replace(connect, now);
+        self.panel_link.replace(connect, now);
         self.panel = (self.model.driver)(options);
         self.search = BaudSearch::new(self.model.bauds(), self.policy.baud);
         self.pings = PingSchedule::default();
@@ -190,7 +190,7 @@ impl<T> Session<T> {
     /// Sends the display settings that are to stay after exit, and starts no more periodic repaints.
     pub fn prepare_exit(&mut self, settings: DisplaySettings) {
         self.schedule.set_interval(None);
-        self.set_layer_dark(false);
+        self.force_backlight_off(false);
         self.dimmer.change(settings);
         self.panel.apply_settings(&settings, &mut self.tx.ops);
     }
@@ -207,20 +207,20 @@ impl<T> Session<T> {
             || !self.actions.is_empty()
             || self.search.attempt().is_some()
             || self.pings.is_busy();
-        self.connection.link.is_none()
+        self.panel_link.link.is_none()
             || !is_busy && self.tx.ops.is_empty() && now >= self.tx.drained_at()
     }
 
     pub fn descriptor(&self) -> Option<BorrowedFd<'_>> {
-        self.connection.link.as_ref()?.descriptor()
+        self.panel_link.link.as_ref()?.descriptor()
     }
 
     pub fn is_connected(&self) -> bool {
-        self.connection.link.is_some() && self.error().is_none()
+        self.panel_link.link.is_some() && self.error().is_none()
     }
 
     pub fn error(&self) -> Option<&str> {
-        self.connection.error()
+        self.panel_link.error()
     }
 
     pub fn baud(&self) -> Option<u32> {
@@ -237,7 +237,7 @@ impl<T> Session<T> {
 
     /// Does a short piece of whatever is due, and returns when to be called again if nothing comes first.
     pub fn advance(&mut self, now: Time) -> Option<Time> {
-        let outcome = if self.connection.link.is_some() {
+        let outcome = if self.panel_link.link.is_some() {
             self.transfer(now)
         } else {
             self.connect(now)
@@ -247,16 +247,16 @@ impl<T> Session<T> {
     }
 
     fn connect(&mut self, now: Time) -> Result<Option<Time>> {
-        if let Some(due) = self.connection.waits_until(now) {
+        if let Some(due) = self.panel_link.waits_until(now) {
             self.fail_actions(
                 &Kind::Unavailable.because(self.error().unwrap_or("the panel is not connected")),
             );
             return Ok(Some(due));
         }
-        self.connection.open(self.search.baud, now)?;
+        self.panel_link.open(self.search.baud, now)?;
         self.tx = TxQueue::new(self.baud(), self.policy.pace);
         self.panel.set_status_readable(
-            self.connection
+            self.panel_link
                 .link
                 .as_ref()
                 .is_some_and(|link| link.reads_status()),
@@ -285,16 +285,16 @@ impl<T> Session<T> {
     /// Returns when to try the link again.
     fn handle_failure(&mut self, failure: Failure, now: Time) -> Time {
         // A fault that is there from the start and will not go away by itself is better reported by an exit.
-        let is_permanent = self.connection.is_untried()
+        let is_permanent = self.panel_link.is_untried()
             && matches!(failure.kind, Kind::Busy | Kind::Permission | Kind::Settings);
-        self.counters.link_failures += u64::from(self.connection.link.is_some());
+        self.counters.link_failures += u64::from(self.panel_link.link.is_some());
         self.fail_actions(&failure);
         if is_permanent || !self.policy.waits {
             self.events.push(Event::Fatal(failure));
         } else {
-            self.connection.report(&failure);
+            self.panel_link.report(&failure);
         }
-        self.connection.close(now)
+        self.panel_link.close(now)
     }
 
     fn fail_actions(&mut self, reason: &Failure) {
@@ -320,14 +320,14 @@ impl<T> Session<T> {
         });
         while self.tx.ops.len() < room && self.queue_next(now) {}
         let is_sending = !self.tx.ops.is_empty();
-        let Some(link) = self.connection.link.as_deref_mut() else {
+        let Some(link) = self.panel_link.link.as_deref_mut() else {
             return Ok(Some(now));
         };
         self.counters.bytes_sent +=
             self.tx
                 .pump(link, now, &mut self.trace, &mut self.decoder)? as u64;
         let next_poll = link.next_poll();
-        self.connection
+        self.panel_link
             .note_progress(!is_sending && !self.schedule.is_drawing(), now);
 
         // Whatever falls due while the line is full has to wait for the line anyway.
@@ -364,7 +364,7 @@ impl<T> Session<T> {
     fn receive(&mut self, now: Time) -> Result<bool> {
         let mut buffer = [0; 256];
         let count = self
-            .connection
+            .panel_link
             .link
             .as_mut()
             .map_or(Ok(0), |link| link.receive(&mut buffer, now))?;

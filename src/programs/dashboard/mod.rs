@@ -11,14 +11,14 @@ pub mod machine;
 mod menu;
 mod pages_file;
 mod rotation;
-mod session;
+mod event_loop;
 
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
 use self::pages_file::Pages;
-use self::session::Session;
+use self::event_loop::DashboardLoop;
 use crate::control::ReconnectingClient;
 use crate::failure::Result;
 use crate::settings;
@@ -49,6 +49,6 @@ impl Dashboard {
             .map(Pages::read)
             .transpose()?
             .unwrap_or_default();
-        Ok(|client: ReconnectingClient| Session::new(pages, client)?.run())
+        Ok(|client: ReconnectingClient| DashboardLoop::new(pages, client)?.run())
     }
 }

@@ -14,19 +14,19 @@ const LISTENER: u64 = 0;
 /// What is read from one client before the others have their turn.
 const READ_SIZE: usize = 4096;
 
-struct Connection {
+struct TcpConnection {
     stream: TcpStream,
     awaits_room: bool,
 }
 
-pub struct Connections {
+pub struct TcpConnections {
     listener: TcpListener,
     epoll: Epoll,
-    open: HashMap<u64, Connection>,
+    open: HashMap<u64, TcpConnection>,
     last_number: u64,
 }
 
-impl Connections {
+impl TcpConnections {
     pub fn new(listener: TcpListener) -> io::Result<Self> {
         let epoll = Epoll::new(EpollCreateFlags::EPOLL_CLOEXEC)?;
         listener.set_nonblocking(true)?;
@@ -95,7 +95,7 @@ impl Connections {
         )?;
         self.open.insert(
             self.last_number,
-            Connection {
+            TcpConnection {
                 stream,
                 awaits_room: false,
             },

@@ -1,11 +1,11 @@
 //! The types of menu item, and the options that `menu_add_item` and `menu_set_item` give them.
 
-use super::words::{Refusal, one_of, text};
+use super::words::{ErrorReply, one_of, text};
 use crate::programs::ui::item::{Alpha, Check, Item, Jump, Number, Value};
 
 /// The longest word that can be entered.
 const LONGEST_ALPHA: usize = 256;
-const BAD_VALUE: Refusal = "Could not interpret the value";
+const BAD_VALUE: ErrorReply = "Could not interpret the value";
 const CHECKS: [(&str, Check); 3] = [
     ("off", Check::Off),
     ("on", Check::On),
@@ -19,7 +19,7 @@ pub fn check_name(state: Check) -> &'static str {
         .map_or("", |(name, _)| name)
 }
 
-pub fn value_of_type(name: &str) -> Result<Value, Refusal> {
+pub fn value_of_type(name: &str) -> Result<Value, ErrorReply> {
     Ok(match name {
         "menu" => Value::Menu { wraps: true },
         "action" => Value::Action,
@@ -78,18 +78,18 @@ pub fn memory_use<K>(item: &Item<K>) -> usize {
     size_of::<Item<K>>() + item.text.len() + more
 }
 
-fn integer(word: &str) -> Result<i32, Refusal> {
+fn integer(word: &str) -> Result<i32, ErrorReply> {
     let hex = word
         .strip_prefix("0x")
         .map(|digits| i32::from_str_radix(digits, 16));
     hex.unwrap_or_else(|| word.parse()).or(Err(BAD_VALUE))
 }
 
-fn count(word: &str) -> Result<usize, Refusal> {
+fn count(word: &str) -> Result<usize, ErrorReply> {
     integer(word).map(|count| usize::try_from(count).unwrap_or(0))
 }
 
-fn boolean(word: &str) -> Result<bool, Refusal> {
+fn boolean(word: &str) -> Result<bool, ErrorReply> {
     one_of(word, &[("true", true), ("false", false)], BAD_VALUE)
 }
 
@@ -99,7 +99,7 @@ pub fn set<K: Clone>(
     option: &str,
     word: &str,
     find: impl Fn(&str) -> Option<K>,
-) -> Result<(), Refusal> {
+) -> Result<(), ErrorReply> {
     let jump = || {
         let special = [
             ("_close_", Jump::Close),

@@ -1,7 +1,7 @@
 //! The keys that clients have reserved, under LCDproc's names.
 
 use super::limits;
-use super::words::Refusal;
+use super::words::ErrorReply;
 
 struct Claim {
     client: u64,
@@ -10,7 +10,7 @@ struct Claim {
 }
 
 #[derive(Default)]
-pub struct Keys(Vec<Claim>);
+pub struct KeyReservations(Vec<Claim>);
 
 /// `KEY_UP` is `Up`, and `KEY_F1` is `F1`.
 pub fn name_of(evdev: &str) -> String {
@@ -42,8 +42,8 @@ fn evdev_name_of(name: &str) -> Option<String> {
     (name_of(&evdev) == name && crate::keypad::key_named(&evdev).is_some()).then_some(evdev)
 }
 
-impl Keys {
-    pub fn reserve(&mut self, client: u64, name: &str, is_exclusive: bool) -> Result<(), Refusal> {
+impl KeyReservations {
+    pub fn reserve(&mut self, client: u64, name: &str, is_exclusive: bool) -> Result<(), ErrorReply> {
         let name = limits::checked_name(name)?;
         if self
             .0

@@ -1,6 +1,6 @@
 //! What one client may ask for. Each is far above what real clients use; docs/lcdproc.md lists them.
 
-use super::words::Refusal;
+use super::words::ErrorReply;
 
 pub const LINE_BYTES: usize = 8192;
 pub const CLIENTS: usize = 64;
@@ -18,16 +18,16 @@ pub const MEMORY_BYTES: usize = 512 << 10;
 /// Some clients never read their replies. Beyond this, further ones are dropped.
 pub const UNREAD_BYTES: usize = 256 << 10;
 
-pub const OUT_OF_ROOM: Refusal = "This client has reached its limit";
+pub const OUT_OF_ROOM: ErrorReply = "This client has reached its limit";
 
-pub fn checked_name(name: &str) -> Result<&str, Refusal> {
+pub fn checked_name(name: &str) -> Result<&str, ErrorReply> {
     Some(name)
         .filter(|name| name.chars().count() <= NAME_BYTES)
         .ok_or("The name is too long")
 }
 
 /// Refuses to add one more to `count` if that has reached `limit`.
-pub fn check(count: usize, limit: usize) -> Result<(), Refusal> {
+pub fn check(count: usize, limit: usize) -> Result<(), ErrorReply> {
     if count < limit {
         Ok(())
     } else {

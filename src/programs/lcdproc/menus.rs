@@ -4,11 +4,11 @@ use std::collections::HashMap;
 
 use super::item_options::{self, check_name, memory_use, value_of_type};
 use super::limits;
-use super::words::{Refusal, WRONG_COUNT, text, word_of};
+use super::words::{ErrorReply, WRONG_COUNT, text, word_of};
 use crate::programs::ui::item::{Item, Value};
 use crate::programs::ui::{Event, Menu};
 
-const UNKNOWN_ITEM: Refusal = "Cannot find that item";
+const UNKNOWN_ITEM: ErrorReply = "Cannot find that item";
 /// What a client's own menu is called in events. In commands it is the empty word.
 const OWN_MENU: &str = "_client_menu_";
 
@@ -68,7 +68,7 @@ impl Menus {
         self.is_open()
     }
 
-    fn find(&self, client: u64, word: &str) -> Result<Id, Refusal> {
+    fn find(&self, client: u64, word: &str) -> Result<Id, ErrorReply> {
         Some(id_of(client, word))
             .filter(|id| self.menu.item(id).is_some())
             .ok_or(UNKNOWN_ITEM)
@@ -80,7 +80,7 @@ impl Menus {
         name: Option<&str>,
         command: &str,
         words: &[&str],
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), ErrorReply> {
         match (command, words) {
             ("menu_add_item", &[parent, id, kind, ref rest @ ..]) => self.add(
                 client,
@@ -119,7 +119,7 @@ impl Menus {
         id: &str,
         kind: &str,
         rest: &[&str],
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), ErrorReply> {
         let value = value_of_type(kind)?;
         let own_menu = id_of(client, "");
         let id = id_of(client, limits::checked_name(id)?);
@@ -163,7 +163,7 @@ impl Menus {
     }
 
     /// A bad option is refused, and the good ones beside it still count.
-    fn set(&mut self, id: &Id, options: &[&str]) -> Result<(), Refusal> {
+    fn set(&mut self, id: &Id, options: &[&str]) -> Result<(), ErrorReply> {
         let mut item = self.menu.item(id).ok_or(UNKNOWN_ITEM)?.clone();
         let mut outcome = Ok(());
         let before = memory_use(&item);

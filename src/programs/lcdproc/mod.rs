@@ -21,7 +21,7 @@ use std::time::{Duration, Instant};
 use clap::Args;
 
 use self::bursts::Bursts;
-use self::connections::Connections;
+use self::connections::TcpConnections;
 use self::server::Server;
 use crate::control::ReconnectingClient;
 use crate::control::protocol::{KeyReport, Placement, Request};
@@ -86,11 +86,11 @@ impl Lcdproc {
             log::info!("listening on {address}");
         }
         let connections =
-            Connections::new(listener).or_fail(Kind::System, "cannot watch the port")?;
+            TcpConnections::new(listener).or_fail(Kind::System, "cannot watch the port")?;
         Ok(move |bridge: ReconnectingClient| {
             let mut server = Server::new(bridge.status().screen(), bridge.status().is_character);
             server.allows_heartbeat = !self.no_heartbeat;
-            Session {
+            ServerLoop {
                 server,
                 connections,
                 bridge,
@@ -100,13 +100,13 @@ impl Lcdproc {
     }
 }
 
-struct Session {
+struct ServerLoop {
     server: Server,
-    connections: Connections,
+    connections: TcpConnections,
     bridge: ReconnectingClient,
 }
 
-impl Session {
+impl ServerLoop {
     fn run(mut self) -> Result<()> {
         let start = Instant::now();
         let mut bursts = Bursts::default();
@@ -153,7 +153,7 @@ impl Session {
                 .map_or(Request::Release, |view| Request::Text {
                     page: view.canvas.page(),
                     placement: Placement {
-                        dark: !view.is_lit,
+                        backlight_off: !view.is_lit,
                         ..Placement::back("lcdproc", PRIORITY)
                     },
                 }),

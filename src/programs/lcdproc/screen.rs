@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use super::limits;
 use super::widget::{Kind, Widget};
-use super::words::{Refusal, number, one_of};
+use super::words::{ErrorReply, number, one_of};
 use crate::frame::Size;
 
-const UNKNOWN_WIDGET: Refusal = "Unknown widget id";
+const UNKNOWN_WIDGET: ErrorReply = "Unknown widget id";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Priority {
@@ -20,7 +20,7 @@ pub enum Priority {
 }
 
 impl Priority {
-    fn named(word: &str) -> Result<Self, Refusal> {
+    fn named(word: &str) -> Result<Self, ErrorReply> {
         let names = [
             ("hidden", Self::Hidden),
             ("background", Self::Background),
@@ -47,7 +47,7 @@ pub struct Backlight {
 }
 
 impl Backlight {
-    pub fn changed_by(self, word: &str) -> Result<Self, Refusal> {
+    pub fn changed_by(self, word: &str) -> Result<Self, ErrorReply> {
         let steady = |is_on: Option<bool>| Self { is_on, blink: None };
         let blinking = |blink: (u64, u64)| Self {
             is_on: self.is_on.or(Some(true)),
@@ -136,7 +136,7 @@ impl Screen {
         .contains(&name)
     }
 
-    pub fn set_option(&mut self, name: &str, value: &str, panel: Size) -> Result<(), Refusal> {
+    pub fn set_option(&mut self, name: &str, value: &str, panel: Size) -> Result<(), ErrorReply> {
         let positive = u64::try_from(number(value))
             .ok()
             .filter(|&amount| amount > 0);
@@ -174,7 +174,7 @@ impl Screen {
     }
 
     /// An id that is there already keeps its widget, as it does in LCDd.
-    pub fn add_widget(&mut self, id: &str, kind: Kind, frame: Option<&str>) -> Result<(), Refusal> {
+    pub fn add_widget(&mut self, id: &str, kind: Kind, frame: Option<&str>) -> Result<(), ErrorReply> {
         let frame = frame
             .map(|frame| {
                 self.widgets
@@ -201,7 +201,7 @@ impl Screen {
     }
 
     /// `room` is how many more bytes of memory the screen may take.
-    pub fn set_widget(&mut self, id: &str, values: &[&str], room: usize) -> Result<(), Refusal> {
+    pub fn set_widget(&mut self, id: &str, values: &[&str], room: usize) -> Result<(), ErrorReply> {
         let old = &mut self.widgets.get_mut(id).ok_or(UNKNOWN_WIDGET)?.widget;
         let new = old.with(values)?;
         if new.memory_use() > old.memory_use() + room {
@@ -213,7 +213,7 @@ impl Screen {
     }
 
     /// A frame goes with all that is in it.
-    pub fn delete_widget(&mut self, id: &str) -> Result<(), Refusal> {
+    pub fn delete_widget(&mut self, id: &str) -> Result<(), ErrorReply> {
         let (id, gone) = self.widgets.remove_entry(id).ok_or(UNKNOWN_WIDGET)?;
         self.memory_use -= id.len() + gone.widget.memory_use();
         if gone.widget.kind == Kind::Frame {

@@ -4,19 +4,19 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use super::client::Client;
-use super::keys::{self, Keys};
+use super::keys::{self, KeyReservations};
 use super::limits;
 use super::menus::Menus;
 use super::render::Renderer;
 use super::screen::Screen;
 use super::screens::Screens;
 use super::widget::Kind;
-use super::words::{self, Refusal, WRONG_COUNT};
+use super::words::{self, ErrorReply, WRONG_COUNT};
 use crate::frame::Size;
 use crate::programs::ui::{Canvas, Key};
 
 const TICK: Duration = Duration::from_millis(125);
-const UNKNOWN_SCREEN: Refusal = "Unknown screen id";
+const UNKNOWN_SCREEN: ErrorReply = "Unknown screen id";
 
 /// What the panel should show.
 pub struct View {
@@ -34,7 +34,7 @@ pub struct Server {
     pub allows_heartbeat: bool,
     clients: HashMap<u64, Client>,
     screens: Screens,
-    keys: Keys,
+    keys: KeyReservations,
     menus: Menus,
 }
 
@@ -54,7 +54,7 @@ impl Server {
             allows_heartbeat: true,
             clients: HashMap::new(),
             screens: Screens::default(),
-            keys: Keys::default(),
+            keys: KeyReservations::default(),
             menus: Menus::new(),
         }
     }
@@ -134,7 +134,7 @@ impl Server {
         }
     }
 
-    fn answer(&mut self, number: u64, words: Result<Vec<String>, Refusal>) {
+    fn answer(&mut self, number: u64, words: Result<Vec<String>, ErrorReply>) {
         let Some(mut client) = self.clients.remove(&number) else {
             return;
         };
@@ -143,7 +143,7 @@ impl Server {
             .map(|words| words.iter().map(String::as_str).collect::<Vec<&str>>())
             .as_deref()
         {
-            Err(refusal) => client.reply(Err(refusal)),
+            Err(error) => client.reply(Err(error)),
             Ok([]) => {}
             Ok(["hello", ..]) => {
                 let Canvas { size, cell, .. } = self.canvas();
@@ -183,7 +183,7 @@ impl Server {
         client: &mut Client,
         command: &str,
         words: &[&str],
-    ) -> Result<(), Refusal> {
+    ) -> Result<(), ErrorReply> {
         match (command, words) {
             ("client_set", &["-name" | "name", name]) => {
                 client.name = Some(limits::checked_name(name)?.to_owned())
@@ -411,7 +411,7 @@ fn change_widget(
     id: &str,
     rest: &[&str],
     room: usize,
-) -> Result<(), Refusal> {
+) -> Result<(), ErrorReply> {
     match (command, rest) {
         ("widget_set", _) => screen.set_widget(id, rest, room),
         ("widget_del", []) => screen.delete_widget(id),

@@ -1,6 +1,6 @@
 //! A widget, and the values that `widget_set` gives it. Coordinates count cells from 1, and 0 hides the widget.
 
-use super::words::{self, Refusal, WRONG_COUNT, coordinate, number, one_of};
+use super::words::{self, ErrorReply, WRONG_COUNT, coordinate, number, one_of};
 use crate::frame::Cell;
 use crate::frame::lines::{self, Line};
 
@@ -43,7 +43,7 @@ pub enum Kind {
 }
 
 impl Kind {
-    pub fn named(word: &str) -> Result<Self, Refusal> {
+    pub fn named(word: &str) -> Result<Self, ErrorReply> {
         let kinds = [
             ("string", Self::String),
             ("title", Self::Title),
@@ -88,7 +88,7 @@ fn cells_of(word: &str) -> Line {
     cells
 }
 
-fn direction(word: &str, allowed: &str) -> Result<Direction, Refusal> {
+fn direction(word: &str, allowed: &str) -> Result<Direction, ErrorReply> {
     let letter = word
         .get(..1)
         .filter(|letter| allowed.contains(letter))
@@ -118,16 +118,16 @@ impl Widget {
     }
 
     /// The same kind of widget with these values.
-    pub fn with(&self, values: &[&str]) -> Result<Self, Refusal> {
+    pub fn with(&self, values: &[&str]) -> Result<Self, ErrorReply> {
         let at = |x: &str, y: &str| {
-            Ok::<Self, Refusal>(Self {
+            Ok::<Self, ErrorReply>(Self {
                 left: coordinate(x)?,
                 top: coordinate(y)?,
                 ..Self::of(self.kind)
             })
         };
         let within = |[left, top, right, bottom]: [&str; 4]| {
-            Ok::<Self, Refusal>(Self {
+            Ok::<Self, ErrorReply>(Self {
                 right: coordinate(right)?,
                 bottom: coordinate(bottom)?,
                 ..at(left, top)?

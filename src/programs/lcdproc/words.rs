@@ -5,11 +5,11 @@
 const MAX_WORDS: usize = 39;
 
 /// The text after `huh?`.
-pub type Refusal = &'static str;
+pub type ErrorReply = &'static str;
 
-pub const WRONG_COUNT: Refusal = "Wrong number of arguments";
+pub const WRONG_COUNT: ErrorReply = "Wrong number of arguments";
 
-pub fn split(line: &[u8]) -> Result<Vec<String>, Refusal> {
+pub fn split(line: &[u8]) -> Result<Vec<String>, ErrorReply> {
     let mut words = Vec::new();
     let mut word = String::new();
     let mut closing = None;
@@ -70,19 +70,19 @@ pub fn number(word: &str) -> i32 {
 }
 
 /// A number that may not be negative.
-pub fn coordinate(word: &str) -> Result<i32, Refusal> {
+pub fn coordinate(word: &str) -> Result<i32, ErrorReply> {
     word.starts_with(|first: char| first.is_ascii_digit())
         .then(|| number(word))
         .ok_or("Invalid coordinates")
 }
 
 /// The value that is listed for `word`.
-pub fn one_of<T: Copy>(word: &str, choices: &[(&str, T)], refusal: Refusal) -> Result<T, Refusal> {
+pub fn one_of<T: Copy>(word: &str, choices: &[(&str, T)], error: ErrorReply) -> Result<T, ErrorReply> {
     choices
         .iter()
         .find(|(name, _)| *name == word)
         .map(|&(_, value)| value)
-        .ok_or(refusal)
+        .ok_or(error)
 }
 
 #[cfg(test)]

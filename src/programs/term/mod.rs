@@ -1,7 +1,7 @@
 //! `term`: a terminal program on the panel, with the keypad as its keyboard.
 
 mod input;
-mod screen;
+mod terminal;
 
 use std::ffi::OsString;
 use std::fs::File;
@@ -21,7 +21,7 @@ use signal_hook::iterator::backend::SignalDelivery;
 use signal_hook::iterator::exfiltrator::SignalOnly;
 
 use self::input::Input;
-use self::screen::Screen;
+use self::terminal::Terminal;
 use crate::control::ReconnectingClient;
 use crate::control::protocol::KeyReport;
 use crate::control::protocol::{Page, Placement, Request};
@@ -125,9 +125,9 @@ impl Term {
             )
         };
         let mut signals = catch().or_fail(Kind::System, "cannot catch signals")?;
-        let mut screen = Screen::new(cells);
-        let request = |screen: &Screen, keep: bool| {
-            let page = screen.page();
+        let mut terminal = Terminal::new(cells);
+        let request = |terminal: &Terminal, keep: bool| {
+            let page = terminal.page();
             Request::Text {
                 page: Page {
                     small,
@@ -138,7 +138,7 @@ impl Term {
             }
         };
         // The layer comes before the keys, so that the program gets none while it is not seen.
-        client.show(request(&screen, false))?;
+        client.show(request(&terminal, false))?;
         client.listen(true, KeyReport::Mapped)?;
         let (mut pty, mut child) = self.spawn(cells).unwrap_or_else(|error| {
             std::process::exit(super::cannot_start(&self.program[0], &error))
@@ -170,7 +170,7 @@ impl Term {
                 let mut buffer = [0; 4096];
                 match pty.read(&mut buffer) {
                     Ok(count @ 1..) => {
-                        let _ = pty.write_all(&screen.feed(&buffer[..count]));
+                        let _ = pty.write_all(&terminal.feed(&buffer[..count]));
                         unshown_since.get_or_insert_with(Instant::now);
                         last_output.extend(&buffer[..count]);
                         last_output.drain(..last_output.len().saturating_sub(LAST_BYTES));
@@ -187,9 +187,9 @@ impl Term {
                     repeat_on_stderr(&last_output);
                 }
                 let outcome = if self.keep {
-                    client.show_last(request(&screen, true))
+                    client.show_last(request(&terminal, true))
                 } else {
-                    client.show(request(&screen, false))
+                    client.show(request(&terminal, false))
                 };
                 return outcome.map(|()| exit);
             }
@@ -197,11 +197,11 @@ impl Term {
                 .take_if(|since| is_quiet || since.elapsed() >= LONGEST_WAIT)
                 .is_some()
             {
-                client.show(request(&screen, false))?;
+                client.show(request(&terminal, false))?;
             }
             // A program that does not read its keys loses them, as on any terminal.
             while let Some(key) = client.take_key()? {
-                let _ = pty.write_all(screen.bytes_of(&key).as_bytes());
+                let _ = pty.write_all(terminal.bytes_of(&key).as_bytes());
             }
         }
     }

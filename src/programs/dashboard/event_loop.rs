@@ -21,7 +21,7 @@ const RESULT_TIME: Duration = Duration::from_secs(5);
 /// However long a row takes to scroll.
 const LONGEST_PAGE: Duration = Duration::from_secs(30);
 
-enum Mode {
+enum Showing {
     Pages,
     Menu(DashboardMenu),
     /// The action of this number is running.
@@ -30,12 +30,12 @@ enum Mode {
     Ended(usize, String, Duration),
 }
 
-pub struct Session {
+pub struct DashboardLoop {
     pages: Pages,
     client: ReconnectingClient,
     collector: Collector,
     rotation: Rotation,
-    mode: Mode,
+    showing: Showing,
     start: Instant,
 }
 
@@ -59,7 +59,7 @@ fn output_card<'a>(command: &Command, outcome: Option<&Outcome>, rows: usize) ->
     }
 }
 
-impl Session {
+impl DashboardLoop {
     pub fn new(pages: Pages, client: ReconnectingClient) -> Result<Self> {
         let collector = Collector::new().or_fail(Kind::System, "cannot make a socket pair")?;
         Ok(Self {
@@ -67,7 +67,7 @@ impl Session {
             client,
             collector,
             rotation: Rotation::default(),
-            mode: Mode::Pages,
+            showing: Showing::Pages,
             start: Instant::now(),
         })
     }
@@ -81,11 +81,11 @@ impl Session {
             let mut due = self
                 .collector
                 .advance(&self.pages.contents, was_visible, now);
-            self.follow_mode(now);
+            self.follow_showing(now);
             if was_visible {
                 due = self.draw(now)?.map_or(due, |turn| turn.min(due));
             }
-            let grab = matches!(self.mode, Mode::Menu(_));
+            let grab = matches!(self.showing, Showing::Menu(_));
             self.client.claim_keys(Request::Keys {
                 grab,
                 report: KeyReport::All,
@@ -102,50 +102,50 @@ impl Session {
                 self.collector.refresh_soon();
                 self.rotation.restart(self.start.elapsed());
                 // A question must not be answered later by someone who did not see it asked.
-                if matches!(self.mode, Mode::Menu(_)) {
-                    self.mode = Mode::Pages;
+                if matches!(self.showing, Showing::Menu(_)) {
+                    self.showing = Showing::Pages;
                 }
             }
         }
     }
 
-    fn follow_mode(&mut self, now: Duration) {
-        match (&self.mode, self.collector.action_outcome.take()) {
-            (&Mode::Running(number), Some(outcome)) => {
+    fn follow_showing(&mut self, now: Duration) {
+        match (&self.showing, self.collector.action_outcome.take()) {
+            (&Showing::Running(number), Some(outcome)) => {
                 let words = outcome.map_or_else(|reason| reason, |_| "done".to_owned());
                 log::info!("{}: {words}", self.pages.actions[number].label);
-                self.mode = Mode::Ended(number, words, now + RESULT_TIME);
+                self.showing = Showing::Ended(number, words, now + RESULT_TIME);
             }
-            _ if self.mode_ends_at().is_some_and(|end| now >= end) => self.mode = Mode::Pages,
+            _ if self.showing_ends_at().is_some_and(|end| now >= end) => self.showing = Showing::Pages,
             _ => {}
         }
     }
 
-    fn mode_ends_at(&self) -> Option<Duration> {
-        match &self.mode {
-            Mode::Menu(menu) => Some(menu.closes_at()),
-            Mode::Ended(.., until) => Some(*until),
-            Mode::Pages | Mode::Running(_) => None,
+    fn showing_ends_at(&self) -> Option<Duration> {
+        match &self.showing {
+            Showing::Menu(menu) => Some(menu.closes_at()),
+            Showing::Ended(.., until) => Some(*until),
+            Showing::Pages | Showing::Running(_) => None,
         }
     }
 
     fn press(&mut self, key: Option<Key>) -> Result<()> {
         let now = self.start.elapsed();
-        match (&mut self.mode, key) {
-            (Mode::Pages, Some(Key::Up | Key::Down)) => {
+        match (&mut self.showing, key) {
+            (Showing::Pages, Some(Key::Up | Key::Down)) => {
                 self.rotation.step(key == Some(Key::Down), now)
             }
-            (Mode::Pages, Some(Key::Enter)) => {
+            (Showing::Pages, Some(Key::Enter)) => {
                 self.client.update_status()?;
-                self.mode = DashboardMenu::open(&self.pages.actions, self.client.status(), now)
-                    .map_or(Mode::Pages, Mode::Menu);
+                self.showing = DashboardMenu::open(&self.pages.actions, self.client.status(), now)
+                    .map_or(Showing::Pages, Showing::Menu);
             }
-            (Mode::Menu(menu), _) => match menu.press(key, now) {
+            (Showing::Menu(menu), _) => match menu.press(key, now) {
                 Some(Choice::Action(number)) => {
                     let action = &self.pages.actions[number];
                     log::info!("{}: confirmed on the keypad", action.label);
                     self.collector.perform(action.command.clone(), now);
-                    self.mode = Mode::Running(number);
+                    self.showing = Showing::Running(number);
                 }
                 Some(Choice::Panel(action)) => self
                     .client
@@ -154,10 +154,10 @@ impl Session {
                 None => {}
             },
             // Enter may still be held from confirming, so it does not take the result away.
-            (Mode::Ended(..), Some(key)) if key != Key::Enter => self.mode = Mode::Pages,
+            (Showing::Ended(..), Some(key)) if key != Key::Enter => self.showing = Showing::Pages,
             _ => {}
         }
-        self.follow_mode(now);
+        self.follow_showing(now);
         Ok(())
     }
 
@@ -167,15 +167,15 @@ impl Session {
             self.client.status().screen(),
             self.client.status().is_character,
         );
-        let mut due = self.mode_ends_at();
+        let mut due = self.showing_ends_at();
         let notice = |number: usize, words: &str| {
             plain_card([self.pages.actions[number].label.clone(), words.to_owned()])
         };
-        match &self.mode {
-            Mode::Menu(menu) => menu.draw(&mut canvas),
-            Mode::Running(number) => notice(*number, "running...").draw(&mut canvas, false),
-            Mode::Ended(number, words, _) => notice(*number, words).draw(&mut canvas, false),
-            Mode::Pages => {
+        match &self.showing {
+            Showing::Menu(menu) => menu.draw(&mut canvas),
+            Showing::Running(number) => notice(*number, "running...").draw(&mut canvas, false),
+            Showing::Ended(number, words, _) => notice(*number, words).draw(&mut canvas, false),
+            Showing::Pages => {
                 self.draw_page(&mut canvas, now);
                 let scrolling = scroll_time(canvas.overhang()).min(LONGEST_PAGE);
                 due = self

@@ -9,8 +9,8 @@ use crate::control::Server;
 use crate::control::protocol::{KeyReport, Stroke};
 use crate::failure::{Context, Kind, LoggedError, Result};
 use crate::kernel::modprobe;
-use crate::keypad::{InputDevice, KeyCode, Keypad, Scancode, byte_name, name_of};
-use crate::settings::{Config, KeyOutput};
+use crate::keypad::{InputDevice, KeyCode, KeyOutput, Scancode, byte_name, name_of};
+use crate::settings::{Config, KeyOutputKind};
 
 const MAX_UNMAPPED: usize = 8;
 /// What uinput declares for an input device that is not there yet.
@@ -22,23 +22,23 @@ const USUAL_KEYS: [KeyCode; 5] = [
     KeyCode::KEY_ENTER,
 ];
 
-pub(super) struct Keys {
+pub(super) struct KeyDelivery {
     pub(super) input: Option<InputDevice>,
     pub(super) router: KeyRouter,
-    pub(super) output: Keypad,
+    pub(super) output: KeyOutput,
     /// The keys that the uinput device has.
     declared: BTreeSet<KeyCode>,
     pub(super) unmapped: VecDeque<u8>,
     error: LoggedError,
 }
 
-impl Keys {
+impl KeyDelivery {
     /// Keys go to no system device until `open_output` is called.
     pub(super) fn new(config: &Config) -> Self {
         Self {
             input: config.input.as_deref().map(InputDevice::new),
             router: KeyRouter::default(),
-            output: Keypad::Off,
+            output: KeyOutput::Off,
             declared: BTreeSet::new(),
             unmapped: VecDeque::new(),
             error: LoggedError::default(),
@@ -66,16 +66,16 @@ impl Keys {
                 let _ = modprobe(&["uinput"]);
             }
             let doing = "cannot make the keypad through /dev/uinput; run as root or through the systemd unit, or set `keys` to stdout or off";
-            Keypad::uinput(keys.iter().copied(), &config.name).or_fail(Kind::Unavailable, doing)
+            KeyOutput::uinput(keys.iter().copied(), &config.name).or_fail(Kind::Unavailable, doing)
         };
         self.output = match config.keys {
-            Some(KeyOutput::Stdout) => Keypad::Stdout,
-            Some(KeyOutput::Off) => Keypad::Off,
-            _ if keys.is_empty() => Keypad::Off,
-            Some(KeyOutput::Uinput) => uinput()?,
+            Some(KeyOutputKind::Stdout) => KeyOutput::Stdout,
+            Some(KeyOutputKind::Off) => KeyOutput::Off,
+            _ if keys.is_empty() => KeyOutput::Off,
+            Some(KeyOutputKind::Uinput) => uinput()?,
             None => uinput()
                 .inspect_err(|failure| log::warn!("{failure}"))
-                .unwrap_or(Keypad::Off),
+                .unwrap_or(KeyOutput::Off),
         };
         self.declared = keys;
         self.unmapped.clear();
@@ -84,7 +84,7 @@ impl Keys {
 
     /// The input device has been opened. uinput cannot add keys to a device, so new ones take a new device.
     pub(super) fn input_opened(&mut self, config: &Config) {
-        if matches!(self.output, Keypad::Uinput(_))
+        if matches!(self.output, KeyOutput::Uinput(_))
             && !self.possible_keys(config).is_subset(&self.declared)
         {
             self.open_output(config)

@@ -13,7 +13,7 @@ const PROVEN_AFTER: Duration = Duration::from_secs(3);
 /// Opens the link, at this baud rate if it has one.
 pub type Connector = Box<dyn FnMut(u32) -> Result<Box<dyn Link>>>;
 
-pub(super) struct Connection {
+pub(super) struct PanelLink {
     connect: Connector,
     pub(super) link: Option<Box<dyn Link>>,
     opened_at: Option<Time>,
@@ -21,7 +21,7 @@ pub(super) struct Connection {
     error: LoggedError,
 }
 
-impl Connection {
+impl PanelLink {
     pub(super) fn new(connect: Connector) -> Self {
         Self {
             connect,

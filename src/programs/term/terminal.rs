@@ -13,7 +13,7 @@ const ESC: u8 = 0x1b;
 const LINE_DRAWING: &str = "◆▒␉␌␍␊°±␤␋┘┐┌└┼▔───▁├┤┴┬│≤≥π≠£·";
 
 #[derive(Clone, Copy, Default)]
-enum State {
+enum ParserState {
     #[default]
     Text,
     Escape,
@@ -50,9 +50,9 @@ impl vt100::Callbacks for Reports {
     }
 }
 
-pub(super) struct Screen {
+pub(super) struct Terminal {
     parser: vt100::Parser<Reports>,
-    state: State,
+    state: ParserState,
     draws_lines: [bool; 2],
     active_set: usize,
     /// A newline on the last row and what has followed it, while that shows nothing.
@@ -93,7 +93,7 @@ fn character_at(screen: &vt100::Screen, row: u16, column: u16) -> char {
     }
 }
 
-impl Screen {
+impl Terminal {
     pub(super) fn new(cells: Size) -> Self {
         let count = |cells: usize| NonZero::new(cells as u16).unwrap_or(NonZero::<u16>::MIN);
         let parser = vt100::Parser::new_with_callbacks(
@@ -104,7 +104,7 @@ impl Screen {
         );
         Self {
             parser,
-            state: State::Text,
+            state: ParserState::Text,
             draws_lines: [false; 2],
             active_set: 0,
             held: Vec::new(),
@@ -116,31 +116,31 @@ impl Screen {
         let mut plain = std::mem::take(&mut self.held);
         for &byte in bytes {
             match (std::mem::take(&mut self.state), byte) {
-                (_, ESC) => self.state = State::Escape,
-                (State::Escape, b'(' | b')') => {
-                    self.state = State::Designate(usize::from(byte - b'('))
+                (_, ESC) => self.state = ParserState::Escape,
+                (ParserState::Escape, b'(' | b')') => {
+                    self.state = ParserState::Designate(usize::from(byte - b'('))
                 }
-                (State::Escape, b'D') => plain.push(b'\n'),
-                (State::Escape, b'E') => plain.extend(b"\r\n"),
-                (State::Escape, _) => {
+                (ParserState::Escape, b'D') => plain.push(b'\n'),
+                (ParserState::Escape, b'E') => plain.extend(b"\r\n"),
+                (ParserState::Escape, _) => {
                     plain.extend([ESC, byte]);
                     self.state = if byte == b'[' {
-                        State::Sequence
+                        ParserState::Sequence
                     } else {
-                        State::Text
+                        ParserState::Text
                     };
                 }
-                (State::Designate(set), _) => self.draws_lines[set] = byte == b'0',
-                (State::Sequence, _) => {
+                (ParserState::Designate(set), _) => self.draws_lines[set] = byte == b'0',
+                (ParserState::Sequence, _) => {
                     plain.push(byte);
                     self.state = if byte < b'@' {
-                        State::Sequence
+                        ParserState::Sequence
                     } else {
-                        State::Text
+                        ParserState::Text
                     };
                 }
-                (State::Text, 0x0e | 0x0f) => self.active_set = usize::from(byte == 0x0e),
-                (State::Text, b'`'..=b'~') if self.draws_lines[self.active_set] => {
+                (ParserState::Text, 0x0e | 0x0f) => self.active_set = usize::from(byte == 0x0e),
+                (ParserState::Text, b'`'..=b'~') if self.draws_lines[self.active_set] => {
                     plain.extend(
                         LINE_DRAWING
                             .chars()
@@ -150,7 +150,7 @@ impl Screen {
                             .bytes(),
                     );
                 }
-                (State::Text, _) => plain.push(byte),
+                (ParserState::Text, _) => plain.push(byte),
             }
         }
         let last_newline = plain
@@ -240,7 +240,7 @@ mod tests {
     fn draws_lines_and_reverse_video_wherever_the_output_is_cut() {
         let output = b"\x1b(0lq\x1b[1mk\x1b(Bq\x1bE\x1b[7ma\x1b[m\x1b)0\x0ex\x0f";
         for cut in 0..output.len() {
-            let mut screen = Screen::new(Size::new(5, 2));
+            let mut screen = Terminal::new(Size::new(5, 2));
             screen.feed(&output[..cut]);
             screen.feed(&output[cut..]);
             let page = screen.page();
@@ -253,7 +253,7 @@ mod tests {
     fn a_last_newline_scrolls_only_when_something_follows() {
         let output = b"\x1b[1mone\r\ntwo\r\n\x1b[0m";
         for cut in 0..output.len() {
-            let mut screen = Screen::new(Size::new(3, 2));
+            let mut screen = Terminal::new(Size::new(3, 2));
             screen.feed(&output[..cut]);
             screen.feed(&output[cut..]);
             assert_eq!(
@@ -268,7 +268,7 @@ mod tests {
     #[test]
     fn reports_the_cursor() {
         assert_eq!(
-            Screen::new(Size::new(5, 2)).feed(b"ab\x1b[6n"),
+            Terminal::new(Size::new(5, 2)).feed(b"ab\x1b[6n"),
             b"\x1b[1;3R"
         );
     }
