@@ -107,7 +107,7 @@ pub enum PanelAction {
         /// What happens at the end of a row
         #[arg(long, value_enum, default_value_t)]
         #[serde(default)]
-        overflow: Overflow,
+        overflow: AtRowEnd,
     },
     /// Show or hide the panel's own cursor
     Cursor {
@@ -203,7 +203,7 @@ pub enum Direction {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
-pub enum Overflow {
+pub enum AtRowEnd {
     /// Go on in the next row
     #[default]
     Wrap,

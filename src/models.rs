@@ -19,7 +19,7 @@ pub struct Model {
     /// Whether a dot that is on is dark on a light screen.
     pub has_dark_dots: bool,
     pub interface: Interface,
-    pub buttons: &'static [Button],
+    pub buttons: &'static [ButtonCode],
     pub backlight: Backlight,
     pub contrast: Option<RangeInclusive<u8>>,
     pub has_display_switch: bool,
@@ -35,7 +35,7 @@ pub struct Model {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Button {
+pub struct ButtonCode {
     pub byte: u8,
     pub name: &'static str,
     /// `None` for a button that only compatible modules of other makes have.
@@ -55,16 +55,16 @@ pub enum Backlight {
 
 pub const BRIGHTNESS: RangeInclusive<u8> = 1..=7;
 
-const fn button(byte: u8, name: &'static str, key: &'static str) -> Button {
-    Button {
+const fn button(byte: u8, name: &'static str, key: &'static str) -> ButtonCode {
+    ButtonCode {
         byte,
         name,
         key: Some(key),
     }
 }
 
-const fn spare(byte: u8, name: &'static str) -> Button {
-    Button {
+const fn spare(byte: u8, name: &'static str) -> ButtonCode {
+    ButtonCode {
         byte,
         name,
         key: None,
@@ -104,7 +104,7 @@ pub static MODELS: [Model; 5] = [
         ],
         options: &[&gfr128032::STAMPS],
         driver: |options| Box::new(gfr128032::Gfr128032::new(options)),
-        firmware: |_| Box::new(emulator::gfr128032::Gfr128032::default()),
+        firmware: |_| Box::new(emulator::gfr128032::Gfr128032Firmware::default()),
     },
     Model {
         name: "gfr128064",
@@ -133,7 +133,7 @@ pub static MODELS: [Model; 5] = [
         options: &[&gfr128064::HALVES, &gfr128064::BRIGHTNESS_SCALE],
         driver: |options| Box::new(gfr128064::Gfr128064::new(options)),
         firmware: |options| {
-            Box::new(emulator::gfr128064::Gfr128064::new(
+            Box::new(emulator::gfr128064::Gfr128064Firmware::new(
                 options.get(&gfr128064::HALVES),
                 options.get(&gfr128064::BRIGHTNESS_SCALE),
             ))
@@ -185,7 +185,7 @@ pub static MODELS: [Model; 5] = [
         options: &[&gfor1602::SIZE, &gfor1602::FIRST_GLYPH],
         driver: |options| Box::new(gfor1602::Gfor1602::new(options)),
         firmware: |options| {
-            Box::new(emulator::gfor1602::Gfor1602::new(
+            Box::new(emulator::gfor1602::Gfor1602Firmware::new(
                 options.get(&gfor1602::SIZE).0,
                 options.get(&gfor1602::FIRST_GLYPH),
             ))

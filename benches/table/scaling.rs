@@ -10,8 +10,8 @@ use lcdbridge::frame::{Size, decode};
 use lcdbridge::programs::dashboard::builtin::BUILT_IN;
 use lcdbridge::programs::dashboard::machine::Machine;
 use lcdbridge::programs::dashboard::machine::disks::Usage;
-use lcdbridge::programs::dashboard::machine::network::{Interface, Network};
-use lcdbridge::programs::lcdproc::server::Server;
+use lcdbridge::programs::dashboard::machine::network::{Network, NetworkInterface};
+use lcdbridge::programs::lcdproc::server::LcdprocServer;
 use lcdbridge::programs::ui::Canvas;
 
 use crate::{heading, median, row};
@@ -19,7 +19,7 @@ use crate::{heading, median, row};
 const SCREEN: Size = Size::new(128, 32);
 
 fn lcdproc(clients: usize, widgets: usize) {
-    let mut server = Server::new(SCREEN, false);
+    let mut server = LcdprocServer::new(SCREEN, false);
     for client in 1..=clients as u64 {
         server.connect(client);
         server.receive(client, b"hello\nscreen_add s\n");
@@ -36,10 +36,10 @@ fn lcdproc(clients: usize, widgets: usize) {
 }
 
 fn dashboard(interfaces: usize, disks: usize) {
-    let interface = |number: usize| Interface {
+    let interface = |number: usize| NetworkInterface {
         name: format!("vlan{number}"),
         ipv4: vec![[10, 0, 0, 1].into()],
-        ..Interface::default()
+        ..NetworkInterface::default()
     };
     let mut machine = Machine::default();
     machine.network = Network::of(

@@ -350,7 +350,9 @@ impl Daemon {
                 Event::Done(client, Ok(bytes)) => {
                     self.server.reply(client, &success(PanelReply { bytes }))
                 }
-                Event::Done(client, Err(failure)) => self.server.reply(client, &error_reply(&failure)),
+                Event::Done(client, Err(failure)) => {
+                    self.server.reply(client, &error_reply(&failure))
+                }
                 Event::Connected => {
                     self.port_users = self
                         .session

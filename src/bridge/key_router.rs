@@ -4,7 +4,7 @@ use super::layers::LayerStack;
 use crate::control::ClientId;
 use crate::control::protocol::{Depth, KeyReport};
 
-struct Listener {
+struct KeyListener {
     client: ClientId,
     has_grabbed: bool,
     /// Limits the grab to the keys of these names.
@@ -22,7 +22,7 @@ pub(super) struct Route {
 
 /// The clients that have asked for keys, the latest last.
 #[derive(Default)]
-pub(super) struct KeyRouter(Vec<Listener>);
+pub(super) struct KeyRouter(Vec<KeyListener>);
 
 impl KeyRouter {
     pub(super) fn add(
@@ -33,7 +33,7 @@ impl KeyRouter {
         report: KeyReport,
     ) {
         self.remove(client);
-        self.0.push(Listener {
+        self.0.push(KeyListener {
             client,
             has_grabbed,
             only,
@@ -54,16 +54,16 @@ impl KeyRouter {
     }
 
     pub(super) fn route(&self, key: &str, layers: &LayerStack) -> Route {
-        let grabs = |listener: &&Listener| {
+        let grabs = |listener: &&KeyListener| {
             listener.has_grabbed
                 && listener
                     .only
                     .as_ref()
                     .is_none_or(|only| only.iter().any(|name| name == key))
         };
-        let has_no_layer = |listener: &&Listener| layers.depth_of(listener.client).is_none();
+        let has_no_layer = |listener: &&KeyListener| layers.depth_of(listener.client).is_none();
         let can_hear =
-            |listener: &&Listener| has_no_layer(listener) || layers.is_seen(listener.client);
+            |listener: &&KeyListener| has_no_layer(listener) || layers.is_seen(listener.client);
         let grabbers = || self.0.iter().filter(grabs);
         // The latest grab wins, but one without a layer is never cut off by one with a layer.
         let winners = [grabbers().rfind(can_hear), grabbers().rfind(has_no_layer)]
@@ -72,7 +72,7 @@ impl KeyRouter {
             .0
             .iter()
             .any(|listener| Some(listener.client) == layers.hidden_by_kept());
-        let gets_key = |listener: &&Listener| match grabs(listener) {
+        let gets_key = |listener: &&KeyListener| match grabs(listener) {
             true => winners.contains(&Some(listener.client)),
             // A back layer's client must not act on a key that another program has taken.
             false

@@ -3,8 +3,8 @@
 mod connect;
 mod daemon;
 pub mod emulated;
-mod key_router;
 mod key_delivery;
+mod key_router;
 mod layer;
 mod layers;
 mod mounting;

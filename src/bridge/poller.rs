@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::failure::LoggedError;
 use crate::frame::layout::TextView;
 use crate::frame::{Frame, Region};
-use crate::source::{ScanTarget, Notifier, Source};
+use crate::source::{Notifier, ScanTarget, Source};
 use crate::wire::Time;
 
 /// The time between scans while a program is drawing, and once nothing has changed for `IDLE_AFTER`.

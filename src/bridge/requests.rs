@@ -7,7 +7,7 @@ use super::port_users::PortUsers;
 use crate::action::PanelAction;
 use crate::control::ClientId;
 use crate::control::protocol::{
-    Depth, LayerStatus, Request, Screenshot, Status, Visibility, lost_letters_advice, error_reply,
+    Depth, LayerStatus, Request, Screenshot, Status, Visibility, error_reply, lost_letters_advice,
     success,
 };
 use crate::failure::{Kind, Result};
@@ -68,8 +68,10 @@ impl Daemon {
         };
         // Before the reply, so that a client which has drawn knows at once whether it is seen.
         self.notify_watchers();
-        self.server
-            .reply(client, &reply.unwrap_or_else(|failure| error_reply(&failure)));
+        self.server.reply(
+            client,
+            &reply.unwrap_or_else(|failure| error_reply(&failure)),
+        );
     }
 
     pub(super) fn notify_watchers(&mut self) {

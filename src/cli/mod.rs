@@ -35,7 +35,7 @@ struct Cli {
     #[arg(long, short, global = true, display_order = 900)]
     verbose: bool,
     #[command(subcommand)]
-    command: Command,
+    command: Subcommands,
 }
 
 #[derive(Args)]
@@ -58,7 +58,7 @@ struct SetupCall {
 // Only the subcommand that is used gets its flags built, which saves most of the start-up's time and memory.
 #[derive(Subcommand)]
 #[command(defer = true)]
-enum Command {
+enum Subcommands {
     /// Try it without hardware: a menu, the real bridge and an emulated panel
     Demo(demo::Demo),
     /// Find a panel, write its settings, start its service and show the test pattern
@@ -92,7 +92,7 @@ enum Command {
     /// Print key strokes as they come
     Keys(WithTarget<keys::Keys>),
     /// Use the panel's own features: backlight, contrast, boot logo, stored data and more
-    Panel(WithTarget<panel::Panel>),
+    Panel(WithTarget<panel::PanelCommand>),
     /// Find the model and baud rate on the serial ports given
     Probe(probe::Probe),
     /// Check settings, kernel modules, permissions and other users of the port
@@ -123,7 +123,7 @@ enum Command {
     Manual { folder: PathBuf },
 }
 
-impl Command {
+impl Subcommands {
     fn run(self) -> Result<()> {
         match self {
             Self::Demo(demo) => demo.run(),

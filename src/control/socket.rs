@@ -12,17 +12,17 @@ use nix::sys::socket::{getsockopt, sockopt::PeerCredentials};
 use nix::sys::stat::{Mode, umask};
 
 use crate::failure::{Context, Kind, Result};
-use crate::files::{Place, process_name};
+use crate::files::{PinnedPath, process_name};
 
 pub struct Socket {
     pub(super) listener: UnixListener,
-    place: Place,
+    place: PinnedPath,
     inode: u64,
 }
 
 impl Socket {
     pub fn bind(path: &Path, group: Option<u32>) -> Result<Self> {
-        let place = Place::of(path)?;
+        let place = PinnedPath::of(path)?;
         clear(&place)?;
         // The mask sets the mode as the file is made; a later chmod could be led to another file.
         let mask = umask(Mode::from_bits_truncate(if group.is_some() {
@@ -76,7 +76,7 @@ impl Socket {
 }
 
 /// Removes a socket that nobody listens on, and refuses anything else.
-fn clear(place: &Place) -> Result<()> {
+fn clear(place: &PinnedPath) -> Result<()> {
     let Some(metadata) = place.metadata() else {
         return Ok(());
     };

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::viewer::{View, Viewer};
+use super::viewer::{Snapshot, Viewer};
 use crate::emulator::pty::Pty;
 use crate::emulator::{Quirk, SharedRig};
 use crate::failure::{Context, Kind, Result};
@@ -118,7 +118,7 @@ impl Emulate {
         let mut last_violation = String::new();
         loop {
             let has_quit = viewer.has_quit();
-            let view = View::of(&rig);
+            let view = Snapshot::of(&rig);
             if let Some(png) = self
                 .png
                 .as_deref()

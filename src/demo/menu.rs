@@ -8,7 +8,7 @@ use crate::frame::{Bitmap, Size, TextGrid};
 const ITEMS: [&str; 4] = ["Load", "Wave", "Memory", "Uptime"];
 const LABEL_COLUMNS: usize = 7;
 
-pub(super) struct Menu {
+pub(super) struct DemoMenu {
     screen: Size,
     font: Font,
     chosen: usize,
@@ -68,7 +68,7 @@ fn reading(item: usize, time: Duration) -> (String, f64) {
     }
 }
 
-impl Menu {
+impl DemoMenu {
     pub(super) fn new(screen: Size, is_character: bool) -> Self {
         Self {
             screen,

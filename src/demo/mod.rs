@@ -13,8 +13,8 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use self::menu::Menu;
-use self::viewer::{View, Viewer};
+use self::menu::DemoMenu;
+use self::viewer::{Snapshot, Viewer};
 use crate::bridge::EmbeddedBridge;
 use crate::control::protocol::KeyReport;
 use crate::control::protocol::{Counters, Request};
@@ -133,7 +133,7 @@ impl Demo {
         ));
 
         let Some(mut png) = png else { return Ok(()) };
-        let view = View::of(&rig);
+        let view = Snapshot::of(&rig);
         if let Err(failure) = view.save(&png) {
             png = if self.png.is_none() {
                 std::env::temp_dir().join(USUAL_PNG)
@@ -166,7 +166,7 @@ impl Demo {
         } else {
             UNWATCHED_SECONDS
         });
-        let mut menu = Menu::new(self.model.default_size(), self.model.is_character);
+        let mut menu = DemoMenu::new(self.model.default_size(), self.model.is_character);
         // With nobody at the keys, one press shows that they work.
         let mut scripted = (!viewer.is_live() && !self.dashboard).then_some(Button::Down);
         let start = Instant::now();
@@ -182,7 +182,7 @@ impl Demo {
                 mark = (Instant::now(), counters);
             }
             viewer.draw(
-                &View::of(rig),
+                &Snapshot::of(rig),
                 &[
                     format!("{}: {figures}", self.model.name),
                     "Up and Down choose, Enter opens, Left goes back, q quits.".to_owned(),

@@ -22,9 +22,9 @@ const LEAVE_SCREEN: &str = "\x1b[?7h\x1b[?25h\x1b[?1049l";
 
 /// The emulated screen at one moment.
 #[derive(Clone, PartialEq, Eq)]
-pub(super) struct View(Bitmap, Appearance);
+pub(super) struct Snapshot(Bitmap, Appearance);
 
-impl View {
+impl Snapshot {
     pub(super) fn of(rig: &SharedRig) -> Self {
         let rig = rig.lock();
         Self(
@@ -124,7 +124,7 @@ impl Viewer {
         (0..count).filter_map(button).collect()
     }
 
-    pub(super) fn draw(&mut self, view: &View, caption: &[String]) {
+    pub(super) fn draw(&mut self, view: &Snapshot, caption: &[String]) {
         if !self.is_live {
             return;
         }

@@ -2,7 +2,7 @@
 
 use super::Board;
 
-pub(super) enum Item {
+pub(super) enum Received {
     Text(u8),
     /// The opcode and its parameters.
     Command(Vec<u8>),
@@ -21,10 +21,10 @@ impl Framing {
         byte: u8,
         parameters_of: fn(u8) -> Option<usize>,
         board: &mut Board,
-    ) -> Option<Item> {
+    ) -> Option<Received> {
         let Some(mut command) = self.open.take() else {
             self.open = (byte == 254).then(Vec::new);
-            return (byte != 254).then_some(Item::Text(byte));
+            return (byte != 254).then_some(Received::Text(byte));
         };
         let opcode = command.first().copied().unwrap_or(byte);
         let Some(count) = parameters_of(opcode) else {
@@ -43,6 +43,6 @@ impl Framing {
             board.flag(format!("command {opcode:02x} ends with {byte:02x}, not fd"));
             return None;
         }
-        Some(Item::Command(command))
+        Some(Received::Command(command))
     }
 }

@@ -4,19 +4,19 @@ use std::time::Duration;
 
 use super::appearance::Appearance;
 use super::cells::{self, USER_CHARACTER};
-use super::framing::{Framing, Item};
+use super::framing::{Framing, Received};
 use super::{Board, Button, Firmware, Signal};
 use crate::frame::{Bitmap, Size};
 
 #[derive(Clone, Copy)]
-enum Content {
+enum CellContent {
     Code(u8),
     Bar([u8; 8]),
 }
 
 struct Volatile {
     framing: Framing,
-    memory: [[Content; 20]; 4],
+    memory: [[CellContent; 20]; 4],
     characters: [[u8; 8]; 8],
     column: usize,
     row: usize,
@@ -31,7 +31,7 @@ impl Default for Volatile {
     fn default() -> Self {
         Self {
             framing: Framing::default(),
-            memory: [[Content::Code(b' '); 20]; 4],
+            memory: [[CellContent::Code(b' '); 20]; 4],
             characters: [[0x15; 8]; 8],
             column: 5,
             row: 1,
@@ -44,7 +44,7 @@ impl Default for Volatile {
     }
 }
 
-pub struct Gfor1602 {
+pub struct Gfor1602Firmware {
     /// The columns and rows of the screen.
     cells: Size,
     /// The size that has been selected, which need not be that of the screen. It is assumed to be stored.
@@ -81,17 +81,17 @@ fn parameters_of(opcode: u8) -> Option<usize> {
     })
 }
 
-fn character(content: Content) -> char {
+fn character(content: CellContent) -> char {
     match content {
-        Content::Code(0..=15) | Content::Bar(_) => USER_CHARACTER,
-        Content::Code(code @ 0xe0..) => {
+        CellContent::Code(0..=15) | CellContent::Bar(_) => USER_CHARACTER,
+        CellContent::Code(code @ 0xe0..) => {
             cells::from_row("αäβεµσρg√⁻jˣ¢£ñöpqθ∞ΩüΣπxy千万円÷ █", 0xe0, code)
         }
-        Content::Code(code) => cells::common_character(code),
+        CellContent::Code(code) => cells::common_character(code),
     }
 }
 
-impl Gfor1602 {
+impl Gfor1602Firmware {
     pub fn new(screen: Size, first_glyph: u8) -> Self {
         let mut startup = [b' '; 40];
         startup[..8].copy_from_slice(b"GFOR1602");
@@ -109,7 +109,7 @@ impl Gfor1602 {
 
     fn print(&mut self, code: u8) {
         let state = &mut self.state;
-        state.memory[state.row][state.column] = Content::Code(code);
+        state.memory[state.row][state.column] = CellContent::Code(code);
         state.column += 1;
         if state.column >= self.layout.width {
             state.column = 0;
@@ -139,7 +139,7 @@ impl Gfor1602 {
                     0
                 }
             });
-            self.state.memory[row][usize::from(column)] = Content::Bar(rows);
+            self.state.memory[row][usize::from(column)] = CellContent::Bar(rows);
         }
     }
 
@@ -175,7 +175,7 @@ impl Gfor1602 {
                     .iter_mut()
                     .skip(column.into());
                 for (cell, done) in cells.zip((0..length).step_by(5)) {
-                    *cell = Content::Bar([0x1f & !(0x1f >> (length - done).min(5)); 8]);
+                    *cell = CellContent::Bar([0x1f & !(0x1f >> (length - done).min(5)); 8]);
                 }
             }
             [0x58] => {
@@ -243,13 +243,13 @@ impl Gfor1602 {
     }
 }
 
-impl Firmware for Gfor1602 {
+impl Firmware for Gfor1602Firmware {
     fn receive(&mut self, signal: Signal, _now: Duration, board: &mut Board) {
         let Signal::Serial(byte) = signal else { return };
         match self.state.framing.feed(byte, parameters_of, board) {
-            Some(Item::Text(0xfd)) => board.flag("fd outside a command"),
-            Some(Item::Text(code)) => self.print(code),
-            Some(Item::Command(command)) => {
+            Some(Received::Text(0xfd)) => board.flag("fd outside a command"),
+            Some(Received::Text(code)) => self.print(code),
+            Some(Received::Command(command)) => {
                 self.screen_command(&command, board);
                 self.board_command(&command, board);
             }
@@ -266,7 +266,7 @@ impl Firmware for Gfor1602 {
             .zip(self.startup.chunks(self.cells.width).take(2))
         {
             for (cell, &code) in row.iter_mut().zip(codes) {
-                *cell = Content::Code(code);
+                *cell = CellContent::Code(code);
             }
         }
         board.backlight = 7;
@@ -282,10 +282,10 @@ impl Firmware for Gfor1602 {
             .filter(|_| state.is_on)
         {
             let mut rows = match state.memory[row][column] {
-                Content::Code(code @ 0..=15) => {
+                CellContent::Code(code @ 0..=15) => {
                     state.characters[usize::from(code + 8 - self.first_glyph) % 8]
                 }
-                Content::Bar(rows) => rows,
+                CellContent::Bar(rows) => rows,
                 content => cells::rows_of(character(content)),
             };
             if (column, row) == (state.column, state.row) {

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::appearance::Appearance;
-use super::framing::{Framing, Item};
+use super::framing::{Framing, Received};
 use super::{Board, Button, Firmware, Signal};
 use crate::frame::font::Font;
 use crate::frame::{Bitmap, Size};
@@ -25,7 +25,7 @@ struct Volatile {
     characters: [[u8; 6]; 16],
 }
 
-pub struct Gfr128032 {
+pub struct Gfr128032Firmware {
     screen: Bitmap,
     state: Volatile,
     logo: Bitmap,
@@ -33,7 +33,7 @@ pub struct Gfr128032 {
     saved_settings: [[u8; 4]; 8],
 }
 
-impl Default for Gfr128032 {
+impl Default for Gfr128032Firmware {
     fn default() -> Self {
         Self {
             screen: Bitmap::new(SCREEN),
@@ -67,7 +67,7 @@ fn allows_cell(board: &mut Board, column: u8, row: u8) -> bool {
     board.allows("column", column, 0, LAST_COLUMN) && board.allows("row", row, 0, LAST_ROW)
 }
 
-impl Gfr128032 {
+impl Gfr128032Firmware {
     fn print(&mut self, code: u8, board: &mut Board) {
         let left = usize::from(self.state.column) * 6;
         let page = usize::from(self.state.row);
@@ -245,13 +245,13 @@ impl Gfr128032 {
     }
 }
 
-impl Firmware for Gfr128032 {
+impl Firmware for Gfr128032Firmware {
     fn receive(&mut self, signal: Signal, now: Duration, board: &mut Board) {
         let Signal::Serial(byte) = signal else { return };
         board.check_ready(now);
         match self.state.framing.feed(byte, parameters_of, board) {
-            Some(Item::Text(code)) => self.print(code, board),
-            Some(Item::Command(command)) => {
+            Some(Received::Text(code)) => self.print(code, board),
+            Some(Received::Command(command)) => {
                 self.text_command(&command, board);
                 self.graphic_command(&command, board);
                 self.general_command(&command, now, board);

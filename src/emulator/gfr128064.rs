@@ -27,7 +27,7 @@ struct Volatile {
     reverse: bool,
 }
 
-pub struct Gfr128064 {
+pub struct Gfr128064Firmware {
     halves: bool,
     /// The level that gives the full backlight.
     brightest: u8,
@@ -36,7 +36,7 @@ pub struct Gfr128064 {
     state: Volatile,
 }
 
-impl Gfr128064 {
+impl Gfr128064Firmware {
     /// `halves`: whether a graphic is two halves of 64 columns, or pages of 128.
     pub fn new(halves: bool, brightest: u8) -> Self {
         Self {
@@ -179,7 +179,7 @@ impl Gfr128064 {
     }
 }
 
-impl Firmware for Gfr128064 {
+impl Firmware for Gfr128064Firmware {
     fn receive(&mut self, signal: Signal, now: Duration, board: &mut Board) {
         let Signal::Serial(byte) = signal else { return };
         board.check_ready(now);

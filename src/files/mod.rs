@@ -2,7 +2,7 @@
 
 mod device;
 mod holders;
-mod place;
+mod pinned_path;
 mod ready;
 mod terminal;
 
@@ -10,6 +10,6 @@ pub use device::sysfs_folder;
 pub use holders::{
     holders, holders_or_unknown, is_device_in_use, is_running, port_conflict, process_name,
 };
-pub use place::Place;
+pub use pinned_path::PinnedPath;
 pub use ready::is_ready;
 pub use terminal::terminal_in_use;

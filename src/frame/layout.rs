@@ -71,7 +71,7 @@ pub struct Layout {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-struct Row {
+struct ScrollingRow {
     cells: Line,
     is_right_to_left: bool,
     /// When it began to scroll.
@@ -82,7 +82,7 @@ struct Row {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct TextView {
     layout: Layout,
-    rows: Vec<Row>,
+    rows: Vec<ScrollingRow>,
     grid: TextGrid,
     drawn_at: Duration,
 }
@@ -157,7 +157,7 @@ impl TextView {
             );
         }
         let old = std::mem::take(&mut self.rows);
-        let row = |(cells, is_right_to_left): (Line, bool)| Row {
+        let row = |(cells, is_right_to_left): (Line, bool)| ScrollingRow {
             cells,
             is_right_to_left,
             since: now,
@@ -175,7 +175,7 @@ impl TextView {
         }
     }
 
-    fn carry_on_from(&mut self, old: &[Row]) {
+    fn carry_on_from(&mut self, old: &[ScrollingRow]) {
         let width = self.grid.size().width;
         for (row, old) in self.rows.iter_mut().zip(old) {
             if old.cells.len() > width && row.cells.len().abs_diff(old.cells.len()) <= SAME_ROW {
@@ -232,7 +232,7 @@ impl TextView {
     }
 
     /// How many cells of `row` are hidden at any time, if it scrolls.
-    fn travel(&self, row: &Row) -> usize {
+    fn travel(&self, row: &ScrollingRow) -> usize {
         if self.layout.overflow == Overflow::Clip {
             0
         } else {
@@ -240,7 +240,7 @@ impl TextView {
         }
     }
 
-    fn offset(&self, row: &Row, step: usize) -> usize {
+    fn offset(&self, row: &ScrollingRow, step: usize) -> usize {
         (step % (self.travel(row) + 2 * REST + 1))
             .saturating_sub(REST)
             .min(self.travel(row))
@@ -248,7 +248,7 @@ impl TextView {
 
     /// When a row will next move.
     pub fn due(&self) -> Option<Duration> {
-        let next_move = |row: &Row| {
+        let next_move = |row: &ScrollingRow| {
             let step = steps_between(row.since, self.drawn_at);
             let moved = (1..=REST + 1)
                 .find(|ahead| self.offset(row, step + ahead) != self.offset(row, step))?;

@@ -1,4 +1,4 @@
-//! `doctor`: looks for what commonly keeps a panel dark. It opens no device and changes nothing.
+//! `doctor`: looks for what commonly keeps a panel blank. It opens no device and changes nothing.
 
 use std::fs;
 use std::os::unix::fs::MetadataExt;
@@ -17,7 +17,7 @@ use crate::settings::{self, Settings};
 use crate::source::Spec;
 
 #[derive(Default)]
-struct Report {
+struct Findings {
     problems: usize,
 }
 
@@ -34,7 +34,7 @@ fn group_of(path: &Path) -> String {
     group.map_or("that owns it".to_owned(), |group| group.name)
 }
 
-impl Report {
+impl Findings {
     fn check(
         &mut self,
         is_well: bool,
@@ -238,7 +238,7 @@ impl Report {
             Spec::Shm(path) | Spec::Text(path) => {
                 // systemd makes the bridge's own folder when it starts.
                 let is_usable =
-                    path.starts_with(runtime::SYSTEM) || crate::files::Place::of(path).is_ok();
+                    path.starts_with(runtime::SYSTEM) || crate::files::PinnedPath::of(path).is_ok();
                 self.check(
                     is_usable,
                     format_args!("{} has a folder", path.display()),
@@ -250,25 +250,25 @@ impl Report {
 }
 
 pub fn run(mut given: Settings) -> Result<()> {
-    let mut report = Report::default();
+    let mut findings = Findings::default();
     if given.file.is_some() || given.flag("device").is_some() {
         if given.file.is_none() && given.flag("model").is_none() {
             say("note     no model is given, so the device is taken for a serial port");
             given.set("model", crate::models::MODELS[0].name);
         }
-        report.panel(&given);
+        findings.panel(&given);
     } else if settings::installed()
         .iter()
-        .inspect(|file| report.panel(&Settings::of_file(file)))
+        .inspect(|file| findings.panel(&Settings::of_file(file)))
         .count()
         == 0
     {
-        report.problem(format_args!(
+        findings.problem(format_args!(
             "there is no panel in {}; run `lcdbridge setup --device PORT`",
             settings::FOLDER
         ));
     }
-    match report.problems {
+    match findings.problems {
         0 => Ok(()),
         count => Err(Kind::Settings.because(format!("problems found: {count}"))),
     }

@@ -82,14 +82,14 @@ impl Drop for DeferredSignals {
 }
 
 /// The fields are dropped in order: the link is closed, its settings go back, and only then may a signal act.
-struct Port {
+struct ProbedPort {
     link: Box<dyn Link>,
     _saved: Option<SavedModes>,
     signals: DeferredSignals,
     baud: u32,
 }
 
-impl Port {
+impl ProbedPort {
     /// Sends `ops` and returns what comes back.
     fn exchange(&mut self, ops: &[Op]) -> Result<Vec<u8>> {
         for piece in ops.chunks(64) {
@@ -195,7 +195,7 @@ pub fn probe(device: &Path) -> Result<(&'static Model, u32)> {
     let signals = DeferredSignals::new()?;
     let saved = SavedModes::of(device).ok();
     let link = link::open(Interface::Serial { bauds: &[] }, &wiring, rates[0])?;
-    let mut port = Port {
+    let mut port = ProbedPort {
         link,
         _saved: saved,
         signals,

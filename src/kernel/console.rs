@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::device::Device;
+use super::device::FbDevice;
 use super::sysfs::{self, attribute, numbered};
 use crate::failure::{Context, Kind, LoggedError, Result};
 use crate::sys::{fbdev, vt};
@@ -30,9 +30,9 @@ const CHECK_EVERY: Duration = Duration::from_secs(2);
 
 /// What was done to the console.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(super) struct Changes {
+pub(super) struct ConsoleChanges {
     was_bound: Option<bool>,
-    fonts: Vec<(u32, vt::Font)>,
+    fonts: Vec<(u32, vt::ConsoleFont)>,
 }
 
 fn driver(name: &str) -> Option<PathBuf> {
@@ -66,11 +66,11 @@ fn has_text_mode_monitor() -> bool {
         && cards.any(|card| attribute(card.path().join("class")).starts_with("0x0300"))
 }
 
-fn is_on(device: &Device) -> bool {
+fn is_on(device: &FbDevice) -> bool {
     is_bound() && fbdev::console_map(&device.file, 1).is_ok_and(|number| number == device.number)
 }
 
-fn move_to(device: &Device, number: u32) -> Result<()> {
+fn move_to(device: &FbDevice, number: u32) -> Result<()> {
     let doing = format!("cannot move the console to /dev/fb{number}");
     TERMINALS
         .into_iter()
@@ -79,7 +79,7 @@ fn move_to(device: &Device, number: u32) -> Result<()> {
 }
 
 /// Gives the console to the `monitor`, or to nobody, and removes what it has drawn.
-fn move_off(device: &Device, monitor: Option<u32>) -> Result<()> {
+fn move_off(device: &FbDevice, monitor: Option<u32>) -> Result<()> {
     match monitor {
         Some(number) => move_to(device, number)?,
         None => bind(false).or_fail(
@@ -114,14 +114,14 @@ fn open_terminal(number: u32) -> std::io::Result<File> {
         .open(format!("/dev/tty{number}"))
 }
 
-impl Changes {
+impl ConsoleChanges {
     /// Only the first call counts.
     pub(super) fn note_binding(&mut self) {
         self.was_bound.get_or_insert_with(is_bound);
     }
 
     /// `device` is a virtual screen.
-    pub(super) fn arrange(&mut self, device: &Device, is_wanted: bool) -> Result<()> {
+    pub(super) fn arrange(&mut self, device: &FbDevice, is_wanted: bool) -> Result<()> {
         let monitor = sysfs::monitor();
         if monitor.is_none() {
             end_deferred_takeover();
@@ -141,7 +141,7 @@ impl Changes {
         Ok(())
     }
 
-    fn show(&mut self, device: &Device) -> Result<()> {
+    fn show(&mut self, device: &FbDevice) -> Result<()> {
         if !is_on(device) {
             self.note_binding();
             move_to(device, device.number)?;
@@ -206,7 +206,7 @@ impl ConsoleWatch {
         }
     }
 
-    pub(super) fn check(&mut self, device: &Device, now: Time) {
+    pub(super) fn check(&mut self, device: &FbDevice, now: Time) {
         if now < self.due {
             return;
         }

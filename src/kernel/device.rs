@@ -11,14 +11,14 @@ use crate::sys::fbdev::{self, Mode};
 
 const ACTIVATE_ON_ALL_TERMINALS: u32 = 64;
 
-pub(super) struct Device {
+pub(super) struct FbDevice {
     pub(super) file: File,
     pub(super) path: PathBuf,
     /// The N of /dev/fbN.
     pub(super) number: u32,
 }
 
-impl Device {
+impl FbDevice {
     pub(super) fn open(path: &Path) -> Result<Self> {
         let name = path.display();
         let doing = format_args!("cannot open {name} (is it there, and are we in its group?)");

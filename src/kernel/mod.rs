@@ -15,7 +15,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use self::console::ConsoleWatch;
-use self::device::Device;
+use self::device::FbDevice;
 pub use self::grants::lend_devices;
 pub use self::modules::{has_module, modprobe, wait_for_udev};
 pub use self::simplefb::overlay_advice;
@@ -78,7 +78,7 @@ pub struct ScreenConfig {
 pub struct PreparedScreen {
     /// The /dev/dri/cardN of a DRM device.
     pub card: Option<PathBuf>,
-    device: Option<Device>,
+    device: Option<FbDevice>,
     console_watch: Option<ConsoleWatch>,
 }
 
@@ -115,11 +115,15 @@ pub struct Changes {
     /// The width and height that the screen was given. It is not given them again, which would undo the mode of a
     /// program that is still drawing.
     size: Option<(usize, usize)>,
-    console: console::Changes,
+    console: console::ConsoleChanges,
 }
 
 impl Changes {
-    pub fn virtual_screen(&mut self, kind: VirtualScreen, config: ScreenConfig) -> Result<PreparedScreen> {
+    pub fn virtual_screen(
+        &mut self,
+        kind: VirtualScreen,
+        config: ScreenConfig,
+    ) -> Result<PreparedScreen> {
         match kind {
             VirtualScreen::Simplefb => self.simplefb(config),
             VirtualScreen::Vfb => {
@@ -154,7 +158,7 @@ impl Changes {
             self.has_bound_simplefb = true;
         }
         let missing = "simple-framebuffer made no device; check the overlay's parameters, and that the kernel has CONFIG_FB_SIMPLE";
-        let device = Device::open(
+        let device = FbDevice::open(
             &wait_for_node(simplefb::framebuffer)
                 .ok_or_else(|| Kind::Unavailable.because(missing))?,
         )?;
@@ -167,8 +171,12 @@ impl Changes {
     }
 
     /// A framebuffer that the user named. Its mode is left alone.
-    pub fn existing_framebuffer(&mut self, path: &Path, config: ScreenConfig) -> Result<PreparedScreen> {
-        Ok(self.arrange_console(Device::open(path)?, config))
+    pub fn existing_framebuffer(
+        &mut self,
+        path: &Path,
+        config: ScreenConfig,
+    ) -> Result<PreparedScreen> {
+        Ok(self.arrange_console(FbDevice::open(path)?, config))
     }
 
     pub fn existing_card(&mut self, card: &Path, config: ScreenConfig) -> Result<PreparedScreen> {
@@ -207,7 +215,7 @@ impl Changes {
         let (Some((path, mode)), driver) = (self.mode.take(), self.mode_driver.take()) else {
             return Ok(());
         };
-        let device = Device::open(&path)?;
+        let device = FbDevice::open(&path)?;
         let name = path.display();
         // Release 0.1.0 recorded no driver, but changed the mode of virtual screens alone.
         if !sysfs::is_virtual(device.number)
@@ -247,7 +255,7 @@ impl Changes {
 
     /// Takes a virtual screen for this bridge alone, and gives it the panel's size.
     fn claim(&mut self, path: &Path, config: ScreenConfig) -> Result<PreparedScreen> {
-        let device = Device::open(path)?;
+        let device = FbDevice::open(path)?;
         device.lock()?;
         let size = Some((config.size.width, config.size.height));
         if self.size != size
@@ -280,7 +288,7 @@ impl Changes {
         })
     }
 
-    fn arrange_console(&mut self, device: Device, config: ScreenConfig) -> PreparedScreen {
+    fn arrange_console(&mut self, device: FbDevice, config: ScreenConfig) -> PreparedScreen {
         let console_watch =
             sysfs::is_virtual(device.number).then(|| ConsoleWatch::new(config.console));
         if console_watch.is_some() {

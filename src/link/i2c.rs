@@ -92,14 +92,14 @@ impl<A: Adapter> Link for I2c<A> {
     }
 }
 
-pub struct Device {
+pub struct LinuxAdapter {
     device: LinuxI2CDevice,
     path: PathBuf,
     functions: libc::c_ulong,
     side_pins: Option<Gpio>,
 }
 
-impl Device {
+impl LinuxAdapter {
     pub(super) fn open(wiring: &Wiring, address: u16) -> Result<Self> {
         let path = wiring.device.clone();
         let cure = "run `modprobe i2c-dev`, and check `device` against `i2cdetect -l`";
@@ -138,7 +138,7 @@ impl Device {
     }
 }
 
-impl Adapter for Device {
+impl Adapter for LinuxAdapter {
     fn path(&self) -> &Path {
         &self.path
     }

@@ -118,9 +118,10 @@ impl Wiring {
 pub fn open(interface: Interface, wiring: &Wiring, baud: u32) -> Result<Box<dyn Link>> {
     Ok(match interface {
         Interface::Serial { .. } => Box::new(serial::Serial::open(&wiring.device, baud)?),
-        Interface::I2c { address } => {
-            Box::new(i2c::I2c::new(i2c::Device::open(wiring, address)?, address))
-        }
+        Interface::I2c { address } => Box::new(i2c::I2c::new(
+            i2c::LinuxAdapter::open(wiring, address)?,
+            address,
+        )),
         Interface::Bus if wiring.is_parport() => Box::new(parport::open(wiring)?),
         Interface::Bus => Box::new(gpio::open_bus(wiring)?),
     })

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use crate::failure::{Context, Kind, Result};
-use crate::files::Place;
+use crate::files::PinnedPath;
 
 /// The default records nothing.
 #[derive(Default)]
@@ -14,7 +14,7 @@ pub struct Trace(Option<(Instant, BufWriter<File>)>);
 
 impl Trace {
     pub fn create(path: &Path) -> Result<Self> {
-        let file = Place::of(path)?.create(None)?;
+        let file = PinnedPath::of(path)?.create(None)?;
         file.set_len(0).or_fail(
             Kind::CannotCreate,
             format_args!("cannot empty {}", path.display()),

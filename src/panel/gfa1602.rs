@@ -3,7 +3,7 @@
 use super::character::{CharacterPlanner, CommandSet, Rom};
 use super::refusal::{self, Refusal};
 use super::{Choice, DisplaySettings, Effect, Options, Panel};
-use crate::action::{CursorShape, Direction, Overflow, PanelAction, Switch};
+use crate::action::{AtRowEnd, CursorShape, Direction, PanelAction, Switch};
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops, push_data};
 
@@ -189,7 +189,7 @@ impl Panel for Gfa1602 {
                 ref text,
                 reverse: false,
                 blink: false,
-                overflow: Overflow::Wrap,
+                overflow: AtRowEnd::Wrap,
             } => {
                 let [mut column, first_row] = refusal::cell(column, row, grid)?;
                 let mut codes = refusal::text(text, |character| ROM.code(character))?.into_iter();

@@ -4,7 +4,7 @@ use super::character::{CharacterPlanner, CommandSet, Rom};
 use super::framed::{self, send, store};
 use super::refusal::{self, Refusal};
 use super::{Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel};
-use crate::action::{BarShape, CursorShape, Overflow, PanelAction};
+use crate::action::{AtRowEnd, BarShape, CursorShape, PanelAction};
 use crate::frame::{Frame, Size};
 use crate::wire::{Ops, push_data};
 
@@ -209,11 +209,11 @@ impl Panel for Gfor1602 {
                 ref text,
                 reverse: false,
                 blink: false,
-                overflow: overflow @ (Overflow::Wrap | Overflow::Stay),
+                overflow: overflow @ (AtRowEnd::Wrap | AtRowEnd::Stay),
             } => {
                 send(
                     out,
-                    if overflow == Overflow::Stay {
+                    if overflow == AtRowEnd::Stay {
                         framed::WRAP_OFF
                     } else {
                         framed::WRAP_ON

@@ -2,7 +2,7 @@
 
 use super::refusal::{self, Refusal};
 use super::{Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, dots_of};
-use crate::action::{CursorShape, Overflow, PanelAction};
+use crate::action::{AtRowEnd, CursorShape, PanelAction};
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops, push_data};
 
@@ -201,7 +201,7 @@ impl Panel for Gfr128064 {
                     out,
                     &[
                         ESC,
-                        if overflow == Overflow::Stay {
+                        if overflow == AtRowEnd::Stay {
                             0x13
                         } else {
                             0x12

@@ -12,12 +12,12 @@ use crate::output::say;
 #[command(
     after_help = "With no bridge running, the panel is reached directly: by --name, --config, or --model and --device."
 )]
-pub struct Panel {
+pub struct PanelCommand {
     #[command(subcommand)]
     action: PanelAction,
 }
 
-impl Panel {
+impl PanelCommand {
     pub fn run(self, mut client: Client) -> Result<()> {
         let PanelReply { bytes } = client.ask(&Request::Panel(self.action.clone()))?;
         match (&self.action, &bytes[..]) {

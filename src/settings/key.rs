@@ -12,27 +12,27 @@ pub(super) const TABLE: &str = "NAME=VALUE,...";
 type Setter = fn(&mut Config, &str) -> Result<(), String>;
 
 #[derive(Clone, Copy, Debug)]
-enum Target {
+enum Destination {
     Config(Setter),
     Model(&'static dyn ModelOption),
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Key {
+pub struct Setting {
     pub name: &'static str,
     /// What stands for the value in `--help`.
     pub value: &'static str,
     pub help: &'static str,
-    target: Target,
+    target: Destination,
 }
 
-impl Key {
+impl Setting {
     pub(super) fn of_model(option: &'static dyn ModelOption) -> Self {
         Self {
             name: option.name(),
             value: option.placeholder(),
             help: option.help(),
-            target: Target::Model(option),
+            target: Destination::Model(option),
         }
     }
 
@@ -42,8 +42,8 @@ impl Key {
 
     pub(super) fn apply(&self, config: &mut Config, text: &str) -> Result<(), String> {
         let option = match self.target {
-            Target::Config(set) => return set(config, text),
-            Target::Model(option) => option,
+            Destination::Config(set) => return set(config, text),
+            Destination::Model(option) => option,
         };
         let named = |text: &str| {
             choice(
@@ -66,11 +66,11 @@ pub(super) const fn key(
     value: &'static str,
     help: &'static str,
     set: Setter,
-) -> Key {
-    Key {
+) -> Setting {
+    Setting {
         name,
         value,
         help,
-        target: Target::Config(set),
+        target: Destination::Config(set),
     }
 }

@@ -11,7 +11,7 @@ pub mod values;
 use std::path::{Path, PathBuf};
 
 pub use config::{BUILTIN_FONT, Config, EMULATOR, KeyOutputKind, OnExit};
-pub use key::{Key, SWITCH};
+pub use key::{SWITCH, Setting};
 pub use policy::Policy;
 pub use table::{HEADINGS, KEYS};
 pub use toml_file::TomlFile;
@@ -26,7 +26,7 @@ pub const FOLDER: &str = "/etc/lcdbridge";
 /// One setting as it was written.
 #[derive(Clone, Debug)]
 pub struct Entry {
-    key: &'static Key,
+    key: &'static Setting,
     value: String,
     /// The file and line, or `None` for a flag.
     place: Option<String>,
@@ -73,7 +73,7 @@ impl Settings {
     }
 
     /// Adds a flag. A later one wins, except that the rows of a table add up.
-    pub fn push(&mut self, key: &'static Key, value: &str) {
+    pub fn push(&mut self, key: &'static Setting, value: &str) {
         self.flags.push(Entry {
             key,
             value: value.to_owned(),

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use super::key::{Key, SWITCH, TABLE, key};
+use super::key::{SWITCH, Setting, TABLE, key};
 use super::values::{
     choice, number, pairs, path, quoted, region, seconds, size, suggestion, switch, variant,
 };
@@ -25,11 +25,11 @@ fn set<T>(field: &mut T, value: Result<T, String>) -> Result<(), String> {
 pub const HEADINGS: usize = 6;
 
 /// By heading. Those under the first are what it takes to reach a panel, and include each model's own options.
-pub static KEYS: LazyLock<[(&str, Vec<Key>); HEADINGS]> = LazyLock::new(|| {
+pub static KEYS: LazyLock<[(&str, Vec<Setting>); HEADINGS]> = LazyLock::new(|| {
     let options = MODELS
         .iter()
         .flat_map(|model| model.options)
-        .map(|&option| Key::of_model(option));
+        .map(|&option| Setting::of_model(option));
     [
         ("Panel", PANEL.iter().copied().chain(options).collect()),
         ("Picture", PICTURE.to_vec()),
@@ -40,17 +40,17 @@ pub static KEYS: LazyLock<[(&str, Vec<Key>); HEADINGS]> = LazyLock::new(|| {
     ]
 });
 
-pub(super) fn all() -> impl Iterator<Item = &'static Key> {
+pub(super) fn all() -> impl Iterator<Item = &'static Setting> {
     KEYS.iter().flat_map(|(_, keys)| keys)
 }
 
 /// Letter case does not matter, and an underscore stands for a dash.
-pub(super) fn named(name: &str) -> Option<&'static Key> {
+pub(super) fn named(name: &str) -> Option<&'static Setting> {
     let name = name.replace('_', "-");
     all().find(|key| key.name.eq_ignore_ascii_case(&name))
 }
 
-const PANEL: &[Key] = &[
+const PANEL: &[Setting] = &[
     key(
         "model",
         "MODEL",
@@ -140,7 +140,7 @@ const PANEL: &[Key] = &[
     ),
 ];
 
-const PICTURE: &[Key] = &[
+const PICTURE: &[Setting] = &[
     key(
         "source",
         "SOURCE",
@@ -231,7 +231,7 @@ const PICTURE: &[Key] = &[
     ),
 ];
 
-const TEXT: &[Key] = &[
+const TEXT: &[Setting] = &[
     key(
         "font",
         "FONT",
@@ -269,7 +269,7 @@ const TEXT: &[Key] = &[
     ),
 ];
 
-const KEYPAD: &[Key] = &[
+const KEYPAD: &[Setting] = &[
     key(
         "keys",
         "WHERE",
@@ -324,7 +324,7 @@ const KEYPAD: &[Key] = &[
     ),
 ];
 
-const LIGHT: &[Key] = &[
+const LIGHT: &[Setting] = &[
     key(
         "backlight",
         SWITCH,
@@ -372,7 +372,7 @@ const LIGHT: &[Key] = &[
     ),
 ];
 
-const RUNNING: &[Key] = &[
+const RUNNING: &[Setting] = &[
     key(
         "repaint-every",
         "SECONDS",

@@ -12,15 +12,15 @@ fn starts_with(attribute: &File, text: &[u8]) -> bool {
     attribute.read_at(&mut bytes, 0).is_ok() && bytes.starts_with(text)
 }
 
-struct Connector {
+struct DrmConnector {
     dpms: File,
     enabled: File,
 }
 
 /// The outputs of a DRM card.
-pub(super) struct Connectors(Vec<Connector>);
+pub(super) struct DrmConnectors(Vec<DrmConnector>);
 
-impl Connectors {
+impl DrmConnectors {
     pub(super) const REASON: &str = "its DRM outputs are powered down (DPMS)";
 
     /// `card` is the card's folder in sysfs.
@@ -29,7 +29,7 @@ impl Connectors {
         let outputs =
             entries.filter(|entry| !entry.file_name().to_string_lossy().contains("Writeback"));
         let open = |folder: &Path| {
-            Some(Connector {
+            Some(DrmConnector {
                 dpms: File::open(folder.join("dpms")).ok()?,
                 enabled: File::open(folder.join("enabled")).ok()?,
             })
@@ -44,14 +44,14 @@ impl Connectors {
                 .iter()
                 .filter(|connector| starts_with(&connector.enabled, b"enabled"))
         };
-        let is_on = |connector: &Connector| starts_with(&connector.dpms, b"On");
+        let is_on = |connector: &DrmConnector| starts_with(&connector.dpms, b"On");
         !self.0.iter().all(is_on) && in_use().next().is_some() && !in_use().any(is_on)
     }
 }
 
 pub(super) enum Blanking {
     /// A framebuffer that a DRM card emulates. The card knows better than the framebuffer's own attribute.
-    Drm(Connectors),
+    Drm(DrmConnectors),
     Attribute {
         level: File,
         is_trusted: bool,
@@ -67,7 +67,7 @@ impl Blanking {
             .flatten()
             .flatten();
         match cards.find(|card| card.file_name().to_string_lossy().starts_with("card")) {
-            Some(card) => Self::Drm(Connectors::of(&card.path())),
+            Some(card) => Self::Drm(DrmConnectors::of(&card.path())),
             None => File::open(framebuffer.join("blank")).map_or(Self::Unknown, |level| {
                 Self::Attribute {
                     level,
@@ -80,7 +80,9 @@ impl Blanking {
     /// `None` if the screen is not blanked.
     pub(super) fn reason(&mut self) -> Option<&'static str> {
         match self {
-            Self::Drm(connectors) => connectors.are_powered_down().then_some(Connectors::REASON),
+            Self::Drm(connectors) => connectors
+                .are_powered_down()
+                .then_some(DrmConnectors::REASON),
             Self::Attribute { level, is_trusted } => {
                 let mut digit = [0];
                 // On older kernels the file is empty.

@@ -10,9 +10,9 @@ use drm::Device as _;
 use drm::buffer::{DrmFourcc, DrmModifier};
 use drm::control::{Device as _, crtc, framebuffer};
 
-use super::blanking::Connectors;
+use super::blanking::DrmConnectors;
 use super::fbdev::Framebuffer;
-use super::{ScanTarget, Notifier, Origin, Pixels, Source, unreadable};
+use super::{Notifier, Origin, Pixels, ScanTarget, Source, unreadable};
 use crate::failure::{Context, Kind, Result};
 use crate::files::sysfs_folder;
 use crate::frame::{Format, Geometry, Region, Size};
@@ -24,18 +24,18 @@ const MAX_MAPPINGS: usize = 3;
 /// The kernel makes its own framebuffer as the device appears, so its number is a low one.
 const HIGHEST_EARLY_ID: u32 = 512;
 
-struct Card(File);
+struct DrmCard(File);
 
-impl AsFd for Card {
+impl AsFd for DrmCard {
     fn as_fd(&self) -> BorrowedFd<'_> {
         self.0.as_fd()
     }
 }
 
-impl drm::Device for Card {}
-impl drm::control::Device for Card {}
+impl drm::Device for DrmCard {}
+impl drm::control::Device for DrmCard {}
 
-impl Card {
+impl DrmCard {
     fn open(path: &Path) -> Result<Self> {
         let doing = format_args!(
             "cannot open {} (is it there, and are we in its group?)",
@@ -76,9 +76,9 @@ impl Card {
 pub struct Drm {
     kind: &'static str,
     path: PathBuf,
-    card: Card,
+    card: DrmCard,
     crtcs: Vec<crtc::Handle>,
-    connectors: Connectors,
+    connectors: DrmConnectors,
     blanked: Option<&'static str>,
     /// The fbdev that the kernel emulates, and its number among the card's framebuffers.
     fbdev: Option<(Framebuffer, Option<framebuffer::Handle>)>,
@@ -89,12 +89,12 @@ pub struct Drm {
 impl Drm {
     /// `fbdev` is the framebuffer that the kernel emulates for this card.
     pub fn open(kind: &'static str, path: &Path, fbdev: Option<Framebuffer>) -> Result<Self> {
-        let card = Card::open(path)?;
+        let card = DrmCard::open(path)?;
         let crtcs = card
             .resource_handles()
             .map(|handles| handles.crtcs)
             .unwrap_or_default();
-        let connectors = Connectors::of(&sysfs_folder(path).unwrap_or_default());
+        let connectors = DrmConnectors::of(&sysfs_folder(path).unwrap_or_default());
         let fbdev = fbdev.map(|fbdev| {
             let stride = fbdev.stride();
             let is_its = |&id: &framebuffer::Handle| {
@@ -222,7 +222,7 @@ impl Source for Drm {
             Some(_) => self
                 .connectors
                 .are_powered_down()
-                .then_some(Connectors::REASON),
+                .then_some(DrmConnectors::REASON),
             None => self
                 .fbdev
                 .is_none()

@@ -5,7 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::blanking::Blanking;
-use super::{ScanTarget, Notifier, Origin, Pixels, Source, unreadable};
+use super::{Notifier, Origin, Pixels, ScanTarget, Source, unreadable};
 use crate::failure::{Context, Kind, Result};
 use crate::files::sysfs_folder;
 use crate::frame::{Format, Geometry, Region, Size};
@@ -16,11 +16,11 @@ use crate::wire::Time;
 pub struct Framebuffer {
     kind: &'static str,
     path: PathBuf,
-    device: Option<Device>,
+    device: Option<OpenFramebuffer>,
     notifier: Notifier,
 }
 
-struct Device {
+struct OpenFramebuffer {
     file: File,
     /// With the address of the memory that it maps.
     mapping: Option<(usize, Mapping)>,
@@ -28,7 +28,7 @@ struct Device {
     blanked: Option<&'static str>,
 }
 
-impl Device {
+impl OpenFramebuffer {
     fn open(path: &Path, notifier: &mut Notifier) -> Result<Self> {
         let file = File::open(path).or_fail(
             Kind::Unavailable,
@@ -130,7 +130,7 @@ impl Framebuffer {
         Ok(Self {
             kind,
             path: path.to_owned(),
-            device: Some(Device::open(path, &mut notifier)?),
+            device: Some(OpenFramebuffer::open(path, &mut notifier)?),
             notifier,
         })
     }
@@ -149,7 +149,7 @@ impl Source for Framebuffer {
         let mut device = self
             .device
             .take()
-            .map_or_else(|| Device::open(&self.path, &mut self.notifier), Ok)?;
+            .map_or_else(|| OpenFramebuffer::open(&self.path, &mut self.notifier), Ok)?;
         let scanned = device
             .scan(target, &self.path)
             .or_fail(Kind::Io, format_args!("lost {}", self.path.display()))?;

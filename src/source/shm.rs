@@ -4,9 +4,9 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::watched::Watched;
-use super::{ScanTarget, Notifier, Origin, Source, unreadable};
+use super::{Notifier, Origin, ScanTarget, Source, unreadable};
 use crate::failure::{Context, Kind, Result};
-use crate::files::Place;
+use crate::files::PinnedPath;
 use crate::frame::{Format, Geometry, Size};
 use crate::sys::lease;
 use crate::wire::Time;
@@ -31,7 +31,7 @@ pub struct Shm {
 impl Shm {
     pub fn open(path: &Path, size: Size, group: Option<u32>) -> Result<Self> {
         let pixels = vec![0; size.area() * 4];
-        let file = Place::of(path)?.create(group)?;
+        let file = PinnedPath::of(path)?.create(group)?;
         let lengthen = || file.set_len(file.metadata()?.len().max(pixels.len() as u64));
         lengthen().or_fail(
             Kind::CannotCreate,

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::watched::Watched;
-use super::{ScanTarget, Notifier, Origin, Source};
+use super::{Notifier, Origin, ScanTarget, Source};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::decode::{self, Charset, Decoded, GUESS_ADVICE};
 use crate::frame::layout::Rows;

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::Notifier;
 use crate::failure::{Context, Kind, Result};
-use crate::files::Place;
+use crate::files::PinnedPath;
 use crate::wire::Time;
 
 /// How long a deleted file may take to come back before we make it anew.
@@ -70,7 +70,7 @@ impl Watched {
     }
 
     fn attach(&mut self, may_create: bool) -> Result<()> {
-        let place = Place::of(&self.path)?;
+        let place = PinnedPath::of(&self.path)?;
         let doing = format!("cannot watch {}", self.path.display());
         self.notifier
             .watch_names(&place.pinned_directory())
@@ -99,7 +99,7 @@ impl Watched {
 
     /// Refused if the file is not ours.
     pub(super) fn set_length(&mut self, length: usize) -> Result<()> {
-        let file = Place::of(&self.path)?.create(self.group)?;
+        let file = PinnedPath::of(&self.path)?.create(self.group)?;
         let resized = file.set_len(length as u64);
         drop(file);
         self.notifier.ignore_own_write();

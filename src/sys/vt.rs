@@ -25,7 +25,7 @@ struct Operation {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Font {
+pub struct ConsoleFont {
     width: u32,
     height: u32,
     count: u32,
@@ -37,7 +37,7 @@ fn bytes_for(width: u32, count: u32) -> usize {
     width.div_ceil(8) as usize * 32 * count as usize
 }
 
-pub fn font(terminal: impl AsFd) -> io::Result<Font> {
+pub fn font(terminal: impl AsFd) -> io::Result<ConsoleFont> {
     let mut data = vec![0; bytes_for(32, 512)];
     let mut get = Operation {
         code: GET,
@@ -50,7 +50,7 @@ pub fn font(terminal: impl AsFd) -> io::Result<Font> {
     // SAFETY: `data` has room for the largest font that the operation admits.
     unsafe { ioctl(terminal, FONT_OPERATION, &mut get) }?;
     data.truncate(bytes_for(get.width, get.count));
-    Ok(Font {
+    Ok(ConsoleFont {
         width: get.width,
         height: get.height,
         count: get.count,
@@ -58,8 +58,8 @@ pub fn font(terminal: impl AsFd) -> io::Result<Font> {
     })
 }
 
-pub fn set_font(terminal: impl AsFd, font: &Font) -> io::Result<()> {
-    let Font {
+pub fn set_font(terminal: impl AsFd, font: &ConsoleFont) -> io::Result<()> {
+    let ConsoleFont {
         width,
         height,
         count,

@@ -13,7 +13,7 @@ use lcdbridge::programs::dashboard::builtin::{BUILT_IN, trouble};
 use lcdbridge::programs::dashboard::figures::{PLACEHOLDERS, Template};
 use lcdbridge::programs::dashboard::machine::Machine;
 use lcdbridge::programs::dashboard::machine::disks::{self, Usage};
-use lcdbridge::programs::dashboard::machine::network::{Interface, Network};
+use lcdbridge::programs::dashboard::machine::network::{Network, NetworkInterface};
 use lcdbridge::programs::dashboard::machine::sensors::Sensors;
 use lcdbridge::programs::ui::Canvas;
 
@@ -28,10 +28,10 @@ fn write(root: &Path, files: &[(&str, &str)]) {
     }
 }
 
-fn interface(name: &str, addresses: &[&str]) -> Interface {
+fn interface(name: &str, addresses: &[&str]) -> NetworkInterface {
     let ipv4 = addresses.iter().flat_map(|text| text.parse()).collect();
     let ipv6 = addresses.iter().flat_map(|text| text.parse()).collect();
-    Interface {
+    NetworkInterface {
         name: name.to_owned(),
         has_link: !addresses.is_empty(),
         megabits: None,

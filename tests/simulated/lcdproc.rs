@@ -6,13 +6,13 @@ use lcdbridge::frame::font::Font;
 use lcdbridge::frame::{Bitmap, Frame, TextGrid};
 use lcdbridge::models::MODELS;
 use lcdbridge::programs::lcdproc::limits;
-use lcdbridge::programs::lcdproc::server::{Server, View};
+use lcdbridge::programs::lcdproc::server::{LcdprocServer, View};
 
 use crate::support::sim::Sim;
 use crate::support::{fuzzing, model};
 
 struct Talk {
-    server: Server,
+    server: LcdprocServer,
     now: Duration,
 }
 
@@ -20,7 +20,7 @@ impl Talk {
     /// Two clients have said hello, and the first has a screen `s` up.
     fn new(name: &str) -> Self {
         let mut talk = Self {
-            server: Server::new(model(name).default_size(), model(name).is_character),
+            server: LcdprocServer::new(model(name).default_size(), model(name).is_character),
             now: Duration::ZERO,
         };
         for client in [1, 2] {

@@ -13,7 +13,7 @@ use lcdbridge::frame::{
 use lcdbridge::models::MODELS;
 use lcdbridge::panel::ExpectedReply;
 use lcdbridge::panel::Options;
-use lcdbridge::programs::lcdproc::server::Server;
+use lcdbridge::programs::lcdproc::server::LcdprocServer;
 use lcdbridge::wire::bytes_of;
 
 /// No key comes out that did not go in, and an answer is as long as its expected says.
@@ -142,10 +142,10 @@ pub fn text(data: &[u8]) {
 /// protocol has, and the picture fits the panel.
 pub fn lcdproc(data: &[u8]) {
     let model = &MODELS[data.len() % MODELS.len()];
-    let mut server = Server::new(model.default_size(), model.is_character);
+    let mut server = LcdprocServer::new(model.default_size(), model.is_character);
     let mut now = Duration::ZERO;
     let mut clients = [1, 2];
-    let greet = |server: &mut Server, client: u64| {
+    let greet = |server: &mut LcdprocServer, client: u64| {
         server.connect(client);
         server.receive(client, b"hello\nclient_set name n\nscreen_add s\nwidget_add s f frame\nwidget_add s w scroller -in f\nmenu_add_item {} m menu\n");
     };

@@ -11,7 +11,7 @@ use sd_notify::NotifyState;
 pub use embedded::EmbeddedBridge;
 pub use privileged::{prepare, reload, restore};
 
-use self::signals::{Signal, Signals};
+use self::signals::{ServiceRequest, Signals};
 use super::connect::connector;
 use super::{Daemon, open_source};
 use crate::control::{Socket, runtime};
@@ -111,12 +111,14 @@ fn run(
         }
         match has_signal.then(|| signals.take()).flatten() {
             None => continue,
-            Some(Signal::Repaint) => daemon.session.repaint(),
-            Some(Signal::Reload) => match reload().and_then(|new| apply_settings(daemon, new)) {
-                Ok(()) => log::info!("the settings are reloaded"),
-                Err(failure) => log::error!("keeping the old settings: {failure}"),
-            },
-            Some(Signal::Stop) => {
+            Some(ServiceRequest::Repaint) => daemon.session.repaint(),
+            Some(ServiceRequest::Reload) => {
+                match reload().and_then(|new| apply_settings(daemon, new)) {
+                    Ok(()) => log::info!("the settings are reloaded"),
+                    Err(failure) => log::error!("keeping the old settings: {failure}"),
+                }
+            }
+            Some(ServiceRequest::Stop) => {
                 notify(&[NotifyState::Stopping]);
                 daemon.save_layers();
                 let has_exit_picture = daemon.shut_down();

@@ -13,7 +13,7 @@ use signal_hook::iterator::exfiltrator::SignalOnly;
 
 /// In order of precedence: when several are pending, only the last matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Signal {
+pub(super) enum ServiceRequest {
     Repaint,
     Reload,
     Stop,
@@ -50,13 +50,15 @@ impl Signals {
         [self.signals.get_read().as_fd(), self.clock.as_fd()]
     }
 
-    pub(super) fn take(&mut self) -> Option<Signal> {
+    pub(super) fn take(&mut self) -> Option<ServiceRequest> {
         let has_jumped = nix::unistd::read(&self.clock, &mut [0; 8]) == Err(Errno::ECANCELED);
         let signals = self.signals.pending().map(|signal| match signal {
-            SIGCONT => Signal::Repaint,
-            SIGHUP => Signal::Reload,
-            _ => Signal::Stop,
+            SIGCONT => ServiceRequest::Repaint,
+            SIGHUP => ServiceRequest::Reload,
+            _ => ServiceRequest::Stop,
         });
-        signals.chain(has_jumped.then_some(Signal::Repaint)).max()
+        signals
+            .chain(has_jumped.then_some(ServiceRequest::Repaint))
+            .max()
     }
 }

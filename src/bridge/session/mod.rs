@@ -5,9 +5,9 @@
 
 mod actions;
 mod baud_search;
-mod panel_link;
 mod dimmer;
 pub mod input;
+mod panel_link;
 mod pings;
 mod repaint;
 mod tx_queue;
@@ -17,10 +17,10 @@ use std::time::Duration;
 
 use self::actions::{ActionQueue, Exchange, Progress};
 use self::baud_search::BaudSearch;
-use self::panel_link::PanelLink;
-pub use self::panel_link::Connector;
 use self::dimmer::IdleDimmer;
 use self::input::InputDecoder;
+pub use self::panel_link::Connector;
+use self::panel_link::PanelLink;
 use self::pings::PingSchedule;
 use self::repaint::{Need, RepaintSchedule};
 use self::tx_queue::TxQueue;

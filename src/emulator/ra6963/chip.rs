@@ -16,7 +16,7 @@ enum Auto {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Page {
+struct MemoryArea {
     home: usize,
     columns: usize,
 }
@@ -29,8 +29,8 @@ struct Registers {
     cursor: [u8; 2],
     cursor_lines: usize,
     offset: usize,
-    text: Page,
-    graphic: Page,
+    text: MemoryArea,
+    graphic: MemoryArea,
     mode: u8,
     display: u8,
     auto: Auto,
@@ -41,11 +41,11 @@ struct Registers {
 impl Registers {
     /// A reset switches the display off and ends auto mode. The rest is undefined until it is set.
     fn undefined() -> Self {
-        let text = Page {
+        let text = MemoryArea {
             home: 0x135,
             columns: 9,
         };
-        let graphic = Page {
+        let graphic = MemoryArea {
             home: 0x7e1,
             columns: 27,
         };
@@ -168,7 +168,7 @@ impl Chip {
     /// Screen peek reads what is displayed at the pointer; screen copy stores the rest of that row.
     fn peek(&mut self, copies: bool) {
         let Registers {
-            graphic: Page { home, columns },
+            graphic: MemoryArea { home, columns },
             pointer,
             ..
         } = self.registers;
@@ -184,7 +184,7 @@ impl Chip {
         }
     }
 
-    fn at(&self, page: Page, column: usize, row: usize) -> u8 {
+    fn at(&self, page: MemoryArea, column: usize, row: usize) -> u8 {
         self.memory[(page.home + row * page.columns + column) % MEMORY]
     }
 

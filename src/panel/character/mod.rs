@@ -30,7 +30,7 @@ enum Code {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Cell {
+struct ShadowCell {
     shown: Code,
     is_trusted: bool,
     wanted: Code,
@@ -63,7 +63,7 @@ pub struct CharacterPlanner {
     /// The code that prints the first user slot.
     first_code: u8,
     chooser: GlyphChooser,
-    cells: Vec<Cell>,
+    cells: Vec<ShadowCell>,
     slots: [Slot; SLOTS],
     cursor: Option<usize>,
     /// The search for work goes on from here, so that no cell starves.
@@ -76,7 +76,7 @@ pub struct CharacterPlanner {
 impl CharacterPlanner {
     pub fn new(screen: Size, rom: &'static Rom, first_code: u8) -> Self {
         let grid = Font::Character.cells_on(screen);
-        let blank = Cell {
+        let blank = ShadowCell {
             shown: Code::Rom(b' '),
             is_trusted: false,
             wanted: Code::Rom(b' '),
@@ -221,7 +221,7 @@ impl CharacterPlanner {
         }
         // All in one step: newer frames could otherwise keep the line busy with slots that never get shown.
         for index in 0..self.cells.len() {
-            let Cell { shown, wanted, .. } = self.cells[index];
+            let ShadowCell { shown, wanted, .. } = self.cells[index];
             if shown != wanted && self.is_about_to_change(shown) {
                 self.write::<D>(index, out);
             }
@@ -279,7 +279,7 @@ impl CharacterPlanner {
             D::seek([(start % columns) as u8, (start / columns) as u8], out);
         }
         for at in start..=index {
-            let Cell {
+            let ShadowCell {
                 wanted, fallback, ..
             } = self.cells[at];
             let shown = if self.is_about_to_change(wanted) {

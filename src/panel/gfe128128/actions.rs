@@ -4,7 +4,7 @@ use super::{
     AUTO_RESET, AUTO_WRITE, DISPLAY_TEXT_AND_ATTRIBUTES, Gfe128128, SET_GRAPHIC_AREA,
     SET_GRAPHIC_HOME, SET_POINTER, SIZE, send,
 };
-use crate::action::{CursorShape, Overflow, PanelAction};
+use crate::action::{AtRowEnd, CursorShape, PanelAction};
 use crate::frame::Size;
 use crate::panel::Effect;
 use crate::panel::refusal::{self, Refusal};
@@ -45,7 +45,7 @@ impl Gfe128128 {
                 ref text,
                 reverse,
                 blink,
-                overflow: Overflow::Wrap,
+                overflow: AtRowEnd::Wrap,
             } => {
                 let [column, row] = refusal::cell(column, row, cells)?;
                 let start = usize::from(row) * self.row_bytes() + usize::from(column);

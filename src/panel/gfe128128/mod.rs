@@ -3,7 +3,7 @@
 mod actions;
 mod plan;
 
-use self::plan::{Planner, SHORTEST_BURST, Walk};
+use self::plan::{SHORTEST_BURST, Walk, WalkPlanner};
 use super::{Choice, DisplaySettings, Effect, Options, Panel, Refusal, dots_of};
 use crate::action::PanelAction;
 use crate::frame::{Frame, Size};
@@ -41,7 +41,7 @@ pub struct Gfe128128 {
     shadow: Vec<u8>,
     is_trusted: bool,
     pointer: Option<usize>,
-    planner: Planner,
+    planner: WalkPlanner,
     /// What is left of the plan, last first. A plan runs to its end, so that nothing starves.
     walks: Vec<Walk>,
     is_bursting: bool,
@@ -66,7 +66,7 @@ impl Gfe128128 {
             shadow: vec![0; length],
             is_trusted: false,
             pointer: None,
-            planner: Planner::new(length),
+            planner: WalkPlanner::new(length),
             walks: Vec::with_capacity(length / 2),
             is_bursting: false,
             is_painted: true,

@@ -30,12 +30,12 @@ impl Walk {
 }
 
 /// Working memory, kept so that planning does not allocate.
-pub(super) struct Planner {
+pub(super) struct WalkPlanner {
     /// For each address: the cost of putting right all below it, and the walk that ends just there.
     best: Vec<(i32, Option<Walk>)>,
 }
 
-impl Planner {
+impl WalkPlanner {
     pub(super) fn new(length: usize) -> Self {
         Self {
             best: vec![(0, None); length + 1],

@@ -1,7 +1,7 @@
 //! The rest of the module's command set.
 
 use super::{INVERSE_OFF, INVERSE_ON, SCROLL_OFF, SCROLL_ON, tile};
-use crate::action::{BarShape, CursorShape, Overflow, PanelAction};
+use crate::action::{AtRowEnd, BarShape, CursorShape, PanelAction};
 use crate::frame::Size;
 use crate::panel::Effect;
 use crate::panel::framed::{self, send, store};
@@ -66,7 +66,7 @@ pub(super) fn perform(action: &PanelAction, out: &mut Ops) -> Result<Effect, Ref
         } => {
             send(
                 out,
-                if overflow == Overflow::Stay {
+                if overflow == AtRowEnd::Stay {
                     framed::WRAP_OFF
                 } else {
                     framed::WRAP_ON
@@ -75,7 +75,7 @@ pub(super) fn perform(action: &PanelAction, out: &mut Ops) -> Result<Effect, Ref
             );
             send(
                 out,
-                if overflow == Overflow::Scroll {
+                if overflow == AtRowEnd::Scroll {
                     SCROLL_ON
                 } else {
                     SCROLL_OFF

@@ -9,7 +9,7 @@ mod slots;
 mod tile;
 mod urgency;
 
-use self::plan::{Move, PanelState, Planner};
+use self::plan::{Move, PanelState, TilePlanner};
 use self::slots::Slots;
 use self::tile::{PLACES, Place, Tile};
 use self::urgency::{Urgency, places_where};
@@ -52,7 +52,7 @@ pub struct Gfr128032 {
     slots: Slots,
     cursor: Option<Place>,
     inverse: bool,
-    planner: Planner,
+    planner: TilePlanner,
     /// The moves left, last first. Void while `outdated`.
     moves: Vec<(Place, Move)>,
     outdated: bool,
@@ -76,7 +76,7 @@ impl Gfr128032 {
             slots: Slots::default(),
             cursor: None,
             inverse: false,
-            planner: Planner::new(),
+            planner: TilePlanner::new(),
             moves: Vec::with_capacity(PLACES),
             outdated: true,
             urgency: Urgency::new(),

@@ -69,22 +69,22 @@ impl PanelState<'_> {
 }
 
 /// Bit 0: the cursor is at the next cell. Bit 1: inverse is on.
-type State = usize;
-const AT_CELL: State = 1;
-const INVERSE: State = 2;
+type PathState = usize;
+const AT_CELL: PathState = 1;
+const INVERSE: PathState = 2;
 
 /// Working memory, kept so that planning does not allocate.
-pub(super) struct Planner {
+pub(super) struct TilePlanner {
     patch: [u32; PLACES],
     /// The cheapest stamp that needs no shared glyph, with its definition and patching.
     stamp: [(u32, Tile); PLACES],
     /// New glyphs that more than one cell could use, and whether each is to be defined.
     shared: Vec<(Tile, bool)>,
     /// For each turn and state after it: the state before it, and the move.
-    trail: [[(State, Move); 4]; PLACES],
+    trail: [[(PathState, Move); 4]; PLACES],
 }
 
-impl Planner {
+impl TilePlanner {
     pub(super) fn new() -> Self {
         Self {
             patch: [0; PLACES],
@@ -99,7 +99,7 @@ impl Planner {
         self.search(now).0
     }
 
-    fn search(&mut self, now: PanelState<'_>) -> (u32, State) {
+    fn search(&mut self, now: PanelState<'_>) -> (u32, PathState) {
         self.price_places(now);
         self.choose_shared(now);
         self.shortest_path(now)
@@ -178,7 +178,7 @@ impl Planner {
     }
 
     /// The cost with the shared definitions, and the state in which the trail ends.
-    fn shortest_path(&mut self, now: PanelState<'_>) -> (u32, State) {
+    fn shortest_path(&mut self, now: PanelState<'_>) -> (u32, PathState) {
         let shared = || {
             self.shared
                 .iter()
@@ -202,7 +202,7 @@ impl Planner {
             });
             let mut next = [NEVER; 4];
             for (state, &cost) in costs.iter().enumerate().filter(|(_, cost)| **cost < NEVER) {
-                let mut offer = |after: State, cost: u32, chosen: Move| {
+                let mut offer = |after: PathState, cost: u32, chosen: Move| {
                     if cost < next[after] {
                         next[after] = cost;
                         trail[after] = (state, chosen);

@@ -6,7 +6,7 @@ use std::os::fd::BorrowedFd;
 use std::path::Path;
 use std::time::Duration;
 
-use super::command::{Command, Outcome};
+use super::command::{Outcome, UserCommand};
 use super::jobs::Jobs;
 use super::machine::disks::{self, Usage};
 use super::machine::network::Network;
@@ -79,7 +79,7 @@ impl Collector {
         self.sample_due = Duration::ZERO;
     }
 
-    pub fn perform(&mut self, command: Command, now: Duration) {
+    pub fn perform(&mut self, command: UserCommand, now: Duration) {
         self.jobs
             .keep_running(Job::Action, Duration::ZERO, now, move || {
                 Reading::Action(command.perform())

@@ -14,7 +14,7 @@ const MAX_OUTPUT: usize = 64 << 10;
 const CHECK_EVERY_MILLISECONDS: u8 = 20;
 
 #[derive(Clone, Debug)]
-pub struct Command {
+pub struct UserCommand {
     /// The program and its arguments. No shell reads them.
     pub words: Vec<String>,
     pub timeout: Duration,
@@ -23,7 +23,7 @@ pub struct Command {
 /// The error is a few words for the panel.
 pub type Outcome = Result<Vec<u8>, String>;
 
-impl Command {
+impl UserCommand {
     pub fn name(&self) -> &str {
         self.words[0].rsplit('/').next().unwrap_or_default()
     }

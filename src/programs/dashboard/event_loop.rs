@@ -5,10 +5,10 @@ use std::time::{Duration, Instant};
 use super::builtin;
 use super::card::Card;
 use super::collector::Collector;
-use super::command::{Command, Outcome};
-use super::menu::{Choice, DashboardMenu};
+use super::command::{Outcome, UserCommand};
+use super::menu::{DashboardMenu, Selection};
+use super::page_order::{Counts, PageOrder};
 use super::pages_file::{Content, Pages};
-use super::rotation::{Counts, Rotation};
 use crate::control::ReconnectingClient;
 use crate::control::protocol::{KeyReport, Placement, Request};
 use crate::failure::{Context, Kind, Result};
@@ -34,7 +34,7 @@ pub struct DashboardLoop {
     pages: Pages,
     client: ReconnectingClient,
     collector: Collector,
-    rotation: Rotation,
+    page_order: PageOrder,
     showing: Showing,
     start: Instant,
 }
@@ -47,7 +47,7 @@ fn plain_card<'a>(rows: impl IntoIterator<Item = String>) -> Card<'a> {
 }
 
 /// Escape sequences in the output are dropped, and none is obeyed.
-fn output_card<'a>(command: &Command, outcome: Option<&Outcome>, rows: usize) -> Card<'a> {
+fn output_card<'a>(command: &UserCommand, outcome: Option<&Outcome>, rows: usize) -> Card<'a> {
     match outcome {
         Some(Ok(output)) if !output.trim_ascii().is_empty() => plain_card(
             lines::parse(decode::to_string(output).lines().take(rows))
@@ -66,7 +66,7 @@ impl DashboardLoop {
             pages,
             client,
             collector,
-            rotation: Rotation::default(),
+            page_order: PageOrder::default(),
             showing: Showing::Pages,
             start: Instant::now(),
         })
@@ -100,7 +100,7 @@ impl DashboardLoop {
             }
             if std::mem::replace(&mut was_visible, self.client.is_visible()) != was_visible {
                 self.collector.refresh_soon();
-                self.rotation.restart(self.start.elapsed());
+                self.page_order.restart(self.start.elapsed());
                 // A question must not be answered later by someone who did not see it asked.
                 if matches!(self.showing, Showing::Menu(_)) {
                     self.showing = Showing::Pages;
@@ -116,7 +116,9 @@ impl DashboardLoop {
                 log::info!("{}: {words}", self.pages.actions[number].label);
                 self.showing = Showing::Ended(number, words, now + RESULT_TIME);
             }
-            _ if self.showing_ends_at().is_some_and(|end| now >= end) => self.showing = Showing::Pages,
+            _ if self.showing_ends_at().is_some_and(|end| now >= end) => {
+                self.showing = Showing::Pages
+            }
             _ => {}
         }
     }
@@ -133,7 +135,7 @@ impl DashboardLoop {
         let now = self.start.elapsed();
         match (&mut self.showing, key) {
             (Showing::Pages, Some(Key::Up | Key::Down)) => {
-                self.rotation.step(key == Some(Key::Down), now)
+                self.page_order.step(key == Some(Key::Down), now)
             }
             (Showing::Pages, Some(Key::Enter)) => {
                 self.client.update_status()?;
@@ -141,13 +143,13 @@ impl DashboardLoop {
                     .map_or(Showing::Pages, Showing::Menu);
             }
             (Showing::Menu(menu), _) => match menu.press(key, now) {
-                Some(Choice::Action(number)) => {
+                Some(Selection::Action(number)) => {
                     let action = &self.pages.actions[number];
                     log::info!("{}: confirmed on the keypad", action.label);
                     self.collector.perform(action.command.clone(), now);
                     self.showing = Showing::Running(number);
                 }
-                Some(Choice::Panel(action)) => self
+                Some(Selection::Panel(action)) => self
                     .client
                     .send(&Request::Panel(action))
                     .unwrap_or_else(|failure| log::warn!("{failure}")),
@@ -181,9 +183,9 @@ impl DashboardLoop {
                 due = self
                     .pages
                     .page_time
-                    .and_then(|time| self.rotation.due(time.max(scrolling)));
+                    .and_then(|time| self.page_order.due(time.max(scrolling)));
                 if due.is_some_and(|due| now >= due) {
-                    self.rotation.turn(now);
+                    self.page_order.turn(now);
                     return self.draw(now);
                 }
             }
@@ -216,7 +218,7 @@ impl DashboardLoop {
             });
         let usual: Vec<Card<'_>> = usual.collect();
         let trouble: Vec<Card<'_>> = builtin::trouble(machine, canvas);
-        self.rotation.set_counts(
+        self.page_order.set_counts(
             Counts {
                 usual: usual.len(),
                 trouble: trouble.len(),
@@ -225,7 +227,7 @@ impl DashboardLoop {
         );
         let has_dark_dots =
             Model::named(&self.client.status().model).is_some_and(|model| model.has_dark_dots);
-        if let Some(card) = usual.iter().chain(&trouble).nth(self.rotation.index()) {
+        if let Some(card) = usual.iter().chain(&trouble).nth(self.page_order.index()) {
             card.draw(canvas, has_dark_dots);
         }
     }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::machine::Machine;
 use super::machine::disks::Usage;
-use super::machine::network::Interface;
+use super::machine::network::NetworkInterface;
 use crate::settings::values::{quoted, suggestion_or};
 
 /// Stands for a figure that the machine does not have.
@@ -48,7 +48,7 @@ pub fn uptime(time: Duration) -> String {
     }
 }
 
-pub fn link(interface: &Interface) -> String {
+pub fn link(interface: &NetworkInterface) -> String {
     match (interface.has_link, interface.megabits) {
         (false, _) => "down".to_owned(),
         (true, None) => "up".to_owned(),
@@ -80,7 +80,7 @@ pub fn synchronised(machine: &Machine) -> Option<String> {
 }
 
 /// An empty name stands for the main interface.
-fn interface<'a>(machine: &'a Machine, name: &str) -> Option<&'a Interface> {
+fn interface<'a>(machine: &'a Machine, name: &str) -> Option<&'a NetworkInterface> {
     machine
         .network
         .interfaces

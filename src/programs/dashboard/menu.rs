@@ -8,7 +8,7 @@ use crate::action::{PanelAction, Switch};
 use crate::control::protocol::Status;
 use crate::models::{BRIGHTNESS, Backlight, Model};
 use crate::programs::ui::item::{Check, Item, Jump, Number, Value};
-use crate::programs::ui::{Canvas, Event, Key, Menu};
+use crate::programs::ui::{Canvas, Key, Menu, MenuEvent};
 
 const CLOSE_AFTER: Duration = Duration::from_secs(20);
 /// Keys that follow each other faster than this come from noise on the line, and not from a finger.
@@ -27,7 +27,7 @@ enum Id {
 }
 
 #[derive(Debug, PartialEq, Eq)]
-pub enum Choice {
+pub enum Selection {
     /// The action of this number has been confirmed.
     Action(usize),
     Panel(PanelAction),
@@ -140,7 +140,7 @@ impl DashboardMenu {
     }
 
     /// `None` is a byte that is no key. That, or a key that comes too fast, takes a question back to No.
-    pub fn press(&mut self, key: Option<Key>, now: Duration) -> Option<Choice> {
+    pub fn press(&mut self, key: Option<Key>, now: Duration) -> Option<Selection> {
         let is_noise =
             key.is_none() || now < std::mem::replace(&mut self.last_key, now) + FASTEST_FINGER;
         match self.menu.open_item() {
@@ -150,9 +150,9 @@ impl DashboardMenu {
         let events = std::mem::take(&mut self.menu.events);
         events.into_iter().find_map(
             |(event, id)| match (event, id, &self.menu.item(&id)?.value) {
-                (Event::Select, Id::Yes(number), _) => Some(Choice::Action(number)),
-                (Event::Update, _, Value::Checkbox { state, .. }) => {
-                    Some(Choice::Panel(PanelAction::Backlight {
+                (MenuEvent::Select, Id::Yes(number), _) => Some(Selection::Action(number)),
+                (MenuEvent::Update, _, Value::Checkbox { state, .. }) => {
+                    Some(Selection::Panel(PanelAction::Backlight {
                         state: if *state == Check::On {
                             Switch::On
                         } else {
@@ -160,9 +160,9 @@ impl DashboardMenu {
                         },
                     }))
                 }
-                (Event::Plus | Event::Minus, _, Value::Slider { number, .. }) => {
+                (MenuEvent::Plus | MenuEvent::Minus, _, Value::Slider { number, .. }) => {
                     let level = u8::try_from(number.value).ok()?;
-                    Some(Choice::Panel(if id == Id::Contrast {
+                    Some(Selection::Panel(if id == Id::Contrast {
                         PanelAction::Contrast { level }
                     } else {
                         PanelAction::Brightness { level }

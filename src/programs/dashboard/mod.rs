@@ -4,21 +4,21 @@ pub mod builtin;
 pub mod card;
 mod collector;
 mod command;
+mod event_loop;
 pub mod figures;
 mod graphics;
 mod jobs;
 pub mod machine;
 mod menu;
+mod page_order;
 mod pages_file;
-mod rotation;
-mod event_loop;
 
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 
-use self::pages_file::Pages;
 use self::event_loop::DashboardLoop;
+use self::pages_file::Pages;
 use crate::control::ReconnectingClient;
 use crate::failure::Result;
 use crate::settings;

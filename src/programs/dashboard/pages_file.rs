@@ -7,7 +7,7 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::builtin::{BUILT_IN, Builder};
-use super::command::Command;
+use super::command::UserCommand;
 use super::figures::Template;
 use crate::failure::{Failure, Kind, Result};
 use crate::settings::TomlFile;
@@ -18,20 +18,20 @@ const INTERVAL: Duration = Duration::from_secs(10);
 const PAGE_TIMEOUT: Duration = Duration::from_secs(5);
 const ACTION_TIMEOUT: Duration = Duration::from_secs(60);
 
-type Value<'a> = Spanned<DeValue<'a>>;
+type TomlValue<'a> = Spanned<DeValue<'a>>;
 
 #[derive(Debug)]
 pub enum Content {
     BuiltIn(Builder),
     Rows(Vec<Template>),
     /// With the time between its runs.
-    Output(Command, Duration),
+    Output(UserCommand, Duration),
 }
 
 #[derive(Debug)]
 pub struct Action {
     pub label: String,
-    pub command: Command,
+    pub command: UserCommand,
 }
 
 #[derive(Debug)]
@@ -82,7 +82,7 @@ impl Pages {
 }
 
 /// One value stands for a list of one.
-fn list<'a>(value: Option<&'a Value<'a>>) -> impl Iterator<Item = &'a Value<'a>> {
+fn list<'a>(value: Option<&'a TomlValue<'a>>) -> impl Iterator<Item = &'a TomlValue<'a>> {
     value.into_iter().flat_map(|value| {
         value
             .get_ref()
@@ -103,7 +103,7 @@ impl Reader<'_> {
         &self,
         table: &'a DeTable<'a>,
         names: [&str; N],
-    ) -> Result<[Option<&'a Value<'a>>; N]> {
+    ) -> Result<[Option<&'a TomlValue<'a>>; N]> {
         let mut values = [None; N];
         for (key, value) in table {
             let index = choice(key.get_ref(), names.into_iter().zip(0_usize..))
@@ -121,7 +121,7 @@ impl Reader<'_> {
         Ok(values)
     }
 
-    fn table<'a>(&self, value: &'a Value<'a>, heading: &str) -> Result<&'a DeTable<'a>> {
+    fn table<'a>(&self, value: &'a TomlValue<'a>, heading: &str) -> Result<&'a DeTable<'a>> {
         value.get_ref().as_table().ok_or_else(|| {
             self.refuse(
                 value,
@@ -130,7 +130,7 @@ impl Reader<'_> {
         })
     }
 
-    fn text(&self, value: &Value<'_>) -> Result<String> {
+    fn text(&self, value: &TomlValue<'_>) -> Result<String> {
         match value.get_ref() {
             DeValue::String(text) => Ok(text.to_string()),
             DeValue::Integer(number) => Ok(number.to_string()),
@@ -139,18 +139,18 @@ impl Reader<'_> {
         }
     }
 
-    fn seconds(&self, value: &Value<'_>) -> Result<Option<Duration>> {
+    fn seconds(&self, value: &TomlValue<'_>) -> Result<Option<Duration>> {
         seconds(self.text(value)?.trim()).map_err(|reason| self.refuse(value, reason))
     }
 
-    fn time_or(&self, value: Option<&Value<'_>>, usual: Duration) -> Result<Duration> {
+    fn time_or(&self, value: Option<&TomlValue<'_>>, usual: Duration) -> Result<Duration> {
         value.map_or(Ok(usual), |value| {
             self.seconds(value)?
                 .ok_or_else(|| self.refuse(value, "give a number of seconds above 0"))
         })
     }
 
-    fn command(&self, run: &Value<'_>, timeout: Duration) -> Result<Command> {
+    fn command(&self, run: &TomlValue<'_>, timeout: Duration) -> Result<UserCommand> {
         let words: Vec<String> = list(Some(run))
             .map(|word| self.text(word))
             .collect::<Result<_>>()?;
@@ -161,10 +161,10 @@ impl Reader<'_> {
         if is_one_line || words.first().is_none_or(String::is_empty) {
             return Err(self.refuse(run, r#"give the program and its arguments as a list, such as run = ["sh", "-c", "df | tail -n 1"]"#));
         }
-        Ok(Command { words, timeout })
+        Ok(UserCommand { words, timeout })
     }
 
-    fn page(&self, page: &Value<'_>) -> Result<Content> {
+    fn page(&self, page: &TomlValue<'_>) -> Result<Content> {
         match self.fields(
             self.table(page, "page")?,
             ["builtin", "rows", "run", "interval", "timeout"],
@@ -173,7 +173,7 @@ impl Reader<'_> {
                 .map(Content::BuiltIn)
                 .map_err(|reason| self.refuse(name, reason)),
             [None, rows @ Some(_), None, None, None] => {
-                let template = |row: &Value<'_>| {
+                let template = |row: &TomlValue<'_>| {
                     Template::parse(&self.text(row)?).map_err(|reason| self.refuse(row, reason))
                 };
                 list(rows)
@@ -192,7 +192,7 @@ impl Reader<'_> {
         }
     }
 
-    fn action(&self, action: &Value<'_>) -> Result<Action> {
+    fn action(&self, action: &TomlValue<'_>) -> Result<Action> {
         let [Some(label), Some(run), timeout] =
             self.fields(self.table(action, "action")?, ["label", "run", "timeout"])?
         else {

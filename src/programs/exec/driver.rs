@@ -34,17 +34,17 @@ const COLOURS: usize = 256;
 const DEEPEST_BLANK: u64 = 4;
 
 /// The reds, greens, blues and transparencies.
-type ColourMap = [[u16; COLOURS]; 4];
+type ColourChannels = [[u16; COLOURS]; 4];
 
 pub(super) struct Driver {
     pub(super) memory: VideoMemory,
     pub(super) bridge: ReconnectingClient,
     memory_size: usize,
     mode: Mode,
-    colours: ColourMap,
+    colours: ColourChannels,
 }
 
-fn palette_of(colours: &ColourMap) -> Palette {
+fn palette_of(colours: &ColourChannels) -> Palette {
     std::array::from_fn(|index| std::array::from_fn(|channel| (colours[channel][index] >> 8) as u8))
 }
 

@@ -3,25 +3,25 @@
 use std::collections::HashMap;
 
 use super::limits;
-use super::screen::Backlight;
+use super::screen::BacklightMode;
 use super::words::bytes_of;
 
 #[derive(Default)]
-pub struct Client {
+pub struct ClientState {
     pub input: Vec<u8>,
     pub output: Vec<u8>,
     pub has_greeted: bool,
     /// It is to be hung up on, once its output has been sent.
     pub is_closed: bool,
     pub name: Option<String>,
-    pub backlight: Backlight,
+    pub backlight: BacklightMode,
     /// The number of each of its screens, by id.
     pub screens: HashMap<String, u64>,
     /// Roughly the bytes of memory that they take.
     pub memory_use: usize,
 }
 
-impl Client {
+impl ClientState {
     /// Whole lines are dropped, and never parts of one.
     pub fn send(&mut self, line: &str) {
         if self.output.len() + line.len() < limits::UNREAD_BYTES {

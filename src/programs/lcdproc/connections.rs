@@ -8,7 +8,7 @@ use std::os::fd::{AsFd, BorrowedFd};
 use nix::sys::epoll::{Epoll, EpollCreateFlags, EpollEvent, EpollFlags, EpollTimeout};
 
 use super::limits;
-use super::server::Server;
+use super::server::LcdprocServer;
 
 const LISTENER: u64 = 0;
 /// What is read from one client before the others have their turn.
@@ -45,7 +45,7 @@ impl TcpConnections {
     }
 
     /// Returns the clients that have sent something or have gone.
-    pub fn receive(&mut self, server: &mut Server) -> Vec<u64> {
+    pub fn receive(&mut self, server: &mut LcdprocServer) -> Vec<u64> {
         let mut events = [EpollEvent::empty(); limits::CLIENTS + 1];
         let mut buffer = [0; READ_SIZE];
         let mut heard = Vec::new();
@@ -78,7 +78,7 @@ impl TcpConnections {
         heard
     }
 
-    fn accept(&mut self, server: &mut Server) -> io::Result<()> {
+    fn accept(&mut self, server: &mut LcdprocServer) -> io::Result<()> {
         let (mut stream, _) = self.listener.accept()?;
         stream
             .set_nonblocking(true)
@@ -104,13 +104,13 @@ impl TcpConnections {
         Ok(())
     }
 
-    fn close(&mut self, number: u64, server: &mut Server) {
+    fn close(&mut self, number: u64, server: &mut LcdprocServer) {
         self.open.remove(&number);
         server.disconnect(number);
     }
 
     /// Sends what each client will take, and says whether any was hung up on.
-    pub fn flush(&mut self, server: &mut Server) -> bool {
+    pub fn flush(&mut self, server: &mut LcdprocServer) -> bool {
         let mut finished = Vec::new();
         for (&number, connection) in &mut self.open {
             let Some((output, is_closed)) = server.output(number) else {

@@ -43,7 +43,12 @@ fn evdev_name_of(name: &str) -> Option<String> {
 }
 
 impl KeyReservations {
-    pub fn reserve(&mut self, client: u64, name: &str, is_exclusive: bool) -> Result<(), ErrorReply> {
+    pub fn reserve(
+        &mut self,
+        client: u64,
+        name: &str,
+        is_exclusive: bool,
+    ) -> Result<(), ErrorReply> {
         let name = limits::checked_name(name)?;
         if self
             .0

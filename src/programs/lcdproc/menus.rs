@@ -6,47 +6,47 @@ use super::item_options::{self, check_name, memory_use, value_of_type};
 use super::limits;
 use super::words::{ErrorReply, WRONG_COUNT, text, word_of};
 use crate::programs::ui::item::{Item, Value};
-use crate::programs::ui::{Event, Menu};
+use crate::programs::ui::{Menu, MenuEvent};
 
 const UNKNOWN_ITEM: ErrorReply = "Cannot find that item";
 /// What a client's own menu is called in events. In commands it is the empty word.
 const OWN_MENU: &str = "_client_menu_";
 
 /// A client's number and its id for the item.
-pub type Id = (u64, String);
+pub type ItemId = (u64, String);
 
 /// The menu that lists the clients' menus. No client has the number 0.
-fn top() -> Id {
+fn top() -> ItemId {
     (0, String::new())
 }
 
-fn id_of(client: u64, word: &str) -> Id {
+fn id_of(client: u64, word: &str) -> ItemId {
     (
         client,
         if word.is_empty() { OWN_MENU } else { word }.to_owned(),
     )
 }
 
-fn event_name(event: Event) -> &'static str {
+fn event_name(event: MenuEvent) -> &'static str {
     match event {
-        Event::Enter => "enter",
-        Event::Leave => "leave",
-        Event::Select => "select",
-        Event::Update => "update",
-        Event::Plus => "plus",
-        Event::Minus => "minus",
+        MenuEvent::Enter => "enter",
+        MenuEvent::Leave => "leave",
+        MenuEvent::Select => "select",
+        MenuEvent::Update => "update",
+        MenuEvent::Plus => "plus",
+        MenuEvent::Minus => "minus",
     }
 }
 
 #[derive(Clone, Copy, Default)]
-struct Usage {
+struct MenuQuota {
     items: usize,
     memory_use: usize,
 }
 
 pub struct Menus {
-    pub menu: Menu<Id>,
-    usage: HashMap<u64, Usage>,
+    pub menu: Menu<ItemId>,
+    usage: HashMap<u64, MenuQuota>,
 }
 
 impl Menus {
@@ -68,7 +68,7 @@ impl Menus {
         self.is_open()
     }
 
-    fn find(&self, client: u64, word: &str) -> Result<Id, ErrorReply> {
+    fn find(&self, client: u64, word: &str) -> Result<ItemId, ErrorReply> {
         Some(id_of(client, word))
             .filter(|id| self.menu.item(id).is_some())
             .ok_or(UNKNOWN_ITEM)
@@ -147,7 +147,7 @@ impl Menus {
         limits::check(usage.memory_use + memory_use(&item), limits::MEMORY_BYTES)?;
         // The parent may be `NESTING` menus deep, not counting the top menu and the client's own.
         limits::check(self.menu.ancestry(&parent).count(), limits::NESTING + 3)?;
-        *usage = Usage {
+        *usage = MenuQuota {
             items: usage.items + 1,
             memory_use: usage.memory_use + memory_use(&item),
         };
@@ -163,7 +163,7 @@ impl Menus {
     }
 
     /// A bad option is refused, and the good ones beside it still count.
-    fn set(&mut self, id: &Id, options: &[&str]) -> Result<(), ErrorReply> {
+    fn set(&mut self, id: &ItemId, options: &[&str]) -> Result<(), ErrorReply> {
         let mut item = self.menu.item(id).ok_or(UNKNOWN_ITEM)?.clone();
         let mut outcome = Ok(());
         let before = memory_use(&item);
@@ -184,7 +184,7 @@ impl Menus {
         outcome
     }
 
-    fn remove(&mut self, id: &Id) {
+    fn remove(&mut self, id: &ItemId) {
         for (_, item) in self
             .menu
             .remove(id)
@@ -192,7 +192,7 @@ impl Menus {
             .filter(|(id, _)| id.1 != OWN_MENU)
         {
             self.usage.entry(id.0).and_modify(|usage| {
-                *usage = Usage {
+                *usage = MenuQuota {
                     items: usage.items - 1,
                     memory_use: usage.memory_use - memory_use(&item),
                 }
@@ -220,7 +220,7 @@ impl Menus {
         let events = std::mem::take(&mut self.menu.events);
         let lines = events.into_iter().map(|(event, id)| {
             let value = match self.menu.item(&id).map(|item| &item.value) {
-                _ if matches!(event, Event::Enter | Event::Leave) => String::new(),
+                _ if matches!(event, MenuEvent::Enter | MenuEvent::Leave) => String::new(),
                 Some(Value::Checkbox { state, .. }) => format!(" {}", check_name(*state)),
                 Some(Value::Ring { chosen, .. }) => format!(" {chosen}"),
                 Some(Value::Slider { number, .. } | Value::Numeric(number)) => {

@@ -22,7 +22,7 @@ use clap::Args;
 
 use self::bursts::Bursts;
 use self::connections::TcpConnections;
-use self::server::Server;
+use self::server::LcdprocServer;
 use crate::control::ReconnectingClient;
 use crate::control::protocol::{KeyReport, Placement, Request};
 use crate::failure::{Context, Kind, Result};
@@ -88,7 +88,8 @@ impl Lcdproc {
         let connections =
             TcpConnections::new(listener).or_fail(Kind::System, "cannot watch the port")?;
         Ok(move |bridge: ReconnectingClient| {
-            let mut server = Server::new(bridge.status().screen(), bridge.status().is_character);
+            let mut server =
+                LcdprocServer::new(bridge.status().screen(), bridge.status().is_character);
             server.allows_heartbeat = !self.no_heartbeat;
             ServerLoop {
                 server,
@@ -101,7 +102,7 @@ impl Lcdproc {
 }
 
 struct ServerLoop {
-    server: Server,
+    server: LcdprocServer,
     connections: TcpConnections,
     bridge: ReconnectingClient,
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::screen::{Cursor, Placed, Screen};
-use super::widget::{Direction, Kind, Widget};
+use super::widget::{ScrollDirection, Widget, WidgetKind};
 use crate::frame::{Bitmap, Cell, Size};
 use crate::programs::ui::Canvas;
 
@@ -87,7 +87,7 @@ impl<'a> Renderer<'a> {
                 continue;
             };
             match widget.kind {
-                Kind::Frame => _ = windows.insert(path, self.frame(window, widget)),
+                WidgetKind::Frame => _ = windows.insert(path, self.frame(window, widget)),
                 _ => self.widget(window, widget),
             }
         }
@@ -136,7 +136,7 @@ impl<'a> Renderer<'a> {
         };
         self.scrolled(
             window,
-            if frame.direction == Direction::Vertical {
+            if frame.direction == ScrollDirection::Vertical {
                 i64::from(frame.amount) - (bottom - top)
             } else {
                 0
@@ -153,18 +153,18 @@ impl<'a> Renderer<'a> {
             .unwrap_or(0)
             .min(Bitmap::LIMIT);
         match widget.kind {
-            Kind::String | Kind::Icon => self.put(window, x, y, &widget.text),
-            Kind::Title => self.title(window, x, y, &widget.text),
-            Kind::Scroller => self.scroller(window, x, y, widget),
+            WidgetKind::String | WidgetKind::Icon => self.put(window, x, y, &widget.text),
+            WidgetKind::Title => self.title(window, x, y, &widget.text),
+            WidgetKind::Scroller => self.scroller(window, x, y, widget),
             // A dot panel has no gaps between its cells, so a bar leaves one.
-            Kind::Hbar => self.paint(
+            WidgetKind::Hbar => self.paint(
                 window,
                 x,
                 y,
                 Size::new(length.div_ceil(cell.width), 1),
                 |x, y| x < length && (y < 7 || cell.width == 5),
             ),
-            Kind::Vbar => {
+            WidgetKind::Vbar => {
                 let rows = length.div_ceil(cell.height);
                 self.paint(
                     window,
@@ -174,8 +174,8 @@ impl<'a> Renderer<'a> {
                     |x, y| x < 5 && rows * cell.height - y <= length,
                 );
             }
-            Kind::Num => self.digit(window, x, y, length),
-            Kind::Frame => {}
+            WidgetKind::Num => self.digit(window, x, y, length),
+            WidgetKind::Frame => {}
         }
     }
 
@@ -244,11 +244,11 @@ impl<'a> Renderer<'a> {
         }
         match scroller.direction {
             _ if text.len() <= width => self.put(window, x, y, text),
-            Direction::Horizontal => {
+            ScrollDirection::Horizontal => {
                 let offset = back_and_forth(self.steps(scroller.speed), text.len() - width);
                 self.put(window, x, y, &text[offset..][..width]);
             }
-            Direction::Marquee => {
+            ScrollDirection::Marquee => {
                 let offset = self.steps(scroller.speed) % (text.len() + width / 2) as u64;
                 let ring = text
                     .iter()
@@ -265,7 +265,7 @@ impl<'a> Renderer<'a> {
                         .collect::<Vec<Cell>>(),
                 );
             }
-            Direction::Vertical => {
+            ScrollDirection::Vertical => {
                 let hidden = text.len().div_ceil(width).saturating_sub(height);
                 let offset = if hidden > 0 {
                     back_and_forth(self.steps(scroller.speed), hidden)

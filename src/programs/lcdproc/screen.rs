@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::limits;
-use super::widget::{Kind, Widget};
+use super::widget::{Widget, WidgetKind};
 use super::words::{ErrorReply, number, one_of};
 use crate::frame::Size;
 
@@ -39,14 +39,14 @@ impl Priority {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Backlight {
+pub struct BacklightMode {
     /// `None` leaves the choice to the screen, or to the server.
     pub is_on: Option<bool>,
     /// It is inverted for this many ticks in that many.
     pub blink: Option<(u64, u64)>,
 }
 
-impl Backlight {
+impl BacklightMode {
     pub fn changed_by(self, word: &str) -> Result<Self, ErrorReply> {
         let steady = |is_on: Option<bool>| Self { is_on, blink: None };
         let blinking = |blink: (u64, u64)| Self {
@@ -87,7 +87,7 @@ pub struct Screen {
     /// The ticks for which it may still be shown.
     pub timeout: Option<u64>,
     pub has_heartbeat: bool,
-    pub backlight: Backlight,
+    pub backlight: BacklightMode,
     pub cursor: Cursor,
     /// Its column and row, from 0.
     pub cursor_at: [usize; 2],
@@ -108,7 +108,7 @@ impl Screen {
             duration: 32,
             timeout: None,
             has_heartbeat: true,
-            backlight: Backlight::default(),
+            backlight: BacklightMode::default(),
             cursor: Cursor::Off,
             cursor_at: [0; 2],
             height: 0,
@@ -174,12 +174,17 @@ impl Screen {
     }
 
     /// An id that is there already keeps its widget, as it does in LCDd.
-    pub fn add_widget(&mut self, id: &str, kind: Kind, frame: Option<&str>) -> Result<(), ErrorReply> {
+    pub fn add_widget(
+        &mut self,
+        id: &str,
+        kind: WidgetKind,
+        frame: Option<&str>,
+    ) -> Result<(), ErrorReply> {
         let frame = frame
             .map(|frame| {
                 self.widgets
                     .get(frame)
-                    .filter(|frame| frame.widget.kind == Kind::Frame)
+                    .filter(|frame| frame.widget.kind == WidgetKind::Frame)
                     .ok_or("Unknown frame id")
             })
             .transpose()?;
@@ -216,7 +221,7 @@ impl Screen {
     pub fn delete_widget(&mut self, id: &str) -> Result<(), ErrorReply> {
         let (id, gone) = self.widgets.remove_entry(id).ok_or(UNKNOWN_WIDGET)?;
         self.memory_use -= id.len() + gone.widget.memory_use();
-        if gone.widget.kind == Kind::Frame {
+        if gone.widget.kind == WidgetKind::Frame {
             let contents = self
                 .widgets
                 .extract_if(|_, placed| placed.path.starts_with(&gone.path));

@@ -3,14 +3,14 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
-use super::client::Client;
+use super::client::ClientState;
 use super::keys::{self, KeyReservations};
 use super::limits;
 use super::menus::Menus;
 use super::render::Renderer;
 use super::screen::Screen;
 use super::screens::Screens;
-use super::widget::Kind;
+use super::widget::WidgetKind;
 use super::words::{self, ErrorReply, WRONG_COUNT};
 use crate::frame::Size;
 use crate::programs::ui::{Canvas, Key};
@@ -26,13 +26,13 @@ pub struct View {
     pub moves_at: Option<Duration>,
 }
 
-pub struct Server {
+pub struct LcdprocServer {
     /// In dots.
     screen: Size,
     is_character: bool,
     /// Whether screens may have a heartbeat.
     pub allows_heartbeat: bool,
-    clients: HashMap<u64, Client>,
+    clients: HashMap<u64, ClientState>,
     screens: Screens,
     keys: KeyReservations,
     menus: Menus,
@@ -46,7 +46,7 @@ fn time_of(tick: u64) -> Duration {
     Duration::from_millis(tick.saturating_mul(TICK.as_millis() as u64))
 }
 
-impl Server {
+impl LcdprocServer {
     pub fn new(screen: Size, is_character: bool) -> Self {
         Self {
             screen,
@@ -65,7 +65,7 @@ impl Server {
 
     /// `number` is above 0, and no other client has had it.
     pub fn connect(&mut self, number: u64) {
-        self.clients.insert(number, Client::default());
+        self.clients.insert(number, ClientState::default());
     }
 
     pub fn disconnect(&mut self, number: u64) {
@@ -180,7 +180,7 @@ impl Server {
     fn command(
         &mut self,
         number: u64,
-        client: &mut Client,
+        client: &mut ClientState,
         command: &str,
         words: &[&str],
     ) -> Result<(), ErrorReply> {
@@ -266,7 +266,7 @@ impl Server {
     }
 
     /// Each option has a reply of its own.
-    fn set_screen(&mut self, client: &mut Client, id: &str, options: &[&str]) {
+    fn set_screen(&mut self, client: &mut ClientState, id: &str, options: &[&str]) {
         let size = self.canvas().size;
         let mut words = options.iter();
         let Some(screen) = client
@@ -289,7 +289,7 @@ impl Server {
         }
     }
 
-    fn delete_screen(&mut self, client: &mut Client, number: u64) {
+    fn delete_screen(&mut self, client: &mut ClientState, number: u64) {
         let Some(screen) = self.screens.all.remove(&number) else {
             return;
         };
@@ -422,7 +422,7 @@ fn change_widget(
             }
             screen.add_widget(
                 limits::checked_name(id)?,
-                Kind::named(kind)?,
+                WidgetKind::named(kind)?,
                 rest.get(2).copied(),
             )
         }

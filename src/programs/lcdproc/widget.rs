@@ -30,7 +30,7 @@ const ICONS: [(&str, &str); 22] = [
 ];
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Kind {
+pub enum WidgetKind {
     #[default]
     String,
     Title,
@@ -42,7 +42,7 @@ pub enum Kind {
     Frame,
 }
 
-impl Kind {
+impl WidgetKind {
     pub fn named(word: &str) -> Result<Self, ErrorReply> {
         let kinds = [
             ("string", Self::String),
@@ -59,7 +59,7 @@ impl Kind {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Direction {
+pub enum ScrollDirection {
     #[default]
     Horizontal,
     Vertical,
@@ -68,14 +68,14 @@ pub enum Direction {
 
 #[derive(Clone, Debug, Default)]
 pub struct Widget {
-    pub kind: Kind,
+    pub kind: WidgetKind,
     pub left: i32,
     pub top: i32,
     pub right: i32,
     pub bottom: i32,
     /// A bar's dots, a digit, or the rows of a frame's contents.
     pub amount: i32,
-    pub direction: Direction,
+    pub direction: ScrollDirection,
     /// Ticks for each step or, if it is negative, steps for each tick.
     pub speed: i32,
     pub text: Line,
@@ -88,7 +88,7 @@ fn cells_of(word: &str) -> Line {
     cells
 }
 
-fn direction(word: &str, allowed: &str) -> Result<Direction, ErrorReply> {
+fn direction(word: &str, allowed: &str) -> Result<ScrollDirection, ErrorReply> {
     let letter = word
         .get(..1)
         .filter(|letter| allowed.contains(letter))
@@ -96,16 +96,16 @@ fn direction(word: &str, allowed: &str) -> Result<Direction, ErrorReply> {
     one_of(
         letter,
         &[
-            ("h", Direction::Horizontal),
-            ("v", Direction::Vertical),
-            ("m", Direction::Marquee),
+            ("h", ScrollDirection::Horizontal),
+            ("v", ScrollDirection::Vertical),
+            ("m", ScrollDirection::Marquee),
         ],
         "Invalid direction",
     )
 }
 
 impl Widget {
-    pub fn of(kind: Kind) -> Self {
+    pub fn of(kind: WidgetKind) -> Self {
         Self {
             kind,
             ..Self::default()
@@ -134,33 +134,33 @@ impl Widget {
             })
         };
         Ok(match (self.kind, values) {
-            (Kind::String, &[x, y, text]) => Self {
+            (WidgetKind::String, &[x, y, text]) => Self {
                 text: cells_of(text),
                 ..at(x, y)?
             },
-            (Kind::Title, &[text]) => Self {
+            (WidgetKind::Title, &[text]) => Self {
                 text: cells_of(text),
                 ..at("1", "1")?
             },
-            (Kind::Hbar | Kind::Vbar, &[x, y, dots]) => Self {
+            (WidgetKind::Hbar | WidgetKind::Vbar, &[x, y, dots]) => Self {
                 amount: number(dots),
                 ..at(x, y)?
             },
-            (Kind::Icon, &[x, y, name]) => Self {
+            (WidgetKind::Icon, &[x, y, name]) => Self {
                 text: lines::plain(one_of(&name.to_uppercase(), &ICONS, "Invalid icon name")?),
                 ..at(x, y)?
             },
-            (Kind::Num, &[x, digit]) => Self {
+            (WidgetKind::Num, &[x, digit]) => Self {
                 amount: coordinate(digit).or(Err("Invalid number"))?,
                 ..at(x, "1")?
             },
-            (Kind::Scroller, &[left, top, right, bottom, way, speed, text]) => Self {
+            (WidgetKind::Scroller, &[left, top, right, bottom, way, speed, text]) => Self {
                 direction: direction(way, "hvm")?,
                 speed: number(speed),
                 text: cells_of(text),
                 ..within([left, top, right, bottom])?
             },
-            (Kind::Frame, &[left, top, right, bottom, width, height, way, speed]) => {
+            (WidgetKind::Frame, &[left, top, right, bottom, width, height, way, speed]) => {
                 let _ = coordinate(width)?;
                 let amount = coordinate(height)?;
                 Self {

@@ -77,7 +77,11 @@ pub fn coordinate(word: &str) -> Result<i32, ErrorReply> {
 }
 
 /// The value that is listed for `word`.
-pub fn one_of<T: Copy>(word: &str, choices: &[(&str, T)], error: ErrorReply) -> Result<T, ErrorReply> {
+pub fn one_of<T: Copy>(
+    word: &str,
+    choices: &[(&str, T)],
+    error: ErrorReply,
+) -> Result<T, ErrorReply> {
     choices
         .iter()
         .find(|(name, _)| *name == word)

@@ -31,7 +31,7 @@ impl Key {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Event {
+pub enum MenuEvent {
     /// The item has been given the screen.
     Enter,
     Leave,
@@ -63,7 +63,7 @@ pub struct Menu<K> {
     pub top: K,
     pub(super) open: Option<Open<K>>,
     /// For the owner to take.
-    pub events: Vec<(Event, K)>,
+    pub events: Vec<(MenuEvent, K)>,
 }
 
 impl<K: Clone + Eq + Hash> Menu<K> {
@@ -193,9 +193,9 @@ impl<K: Clone + Eq + Hash> Menu<K> {
         let new = self.open_item().cloned();
         if old != new {
             self.events.extend(
-                old.map(|id| (Event::Leave, id))
+                old.map(|id| (MenuEvent::Leave, id))
                     .into_iter()
-                    .chain(new.map(|id| (Event::Enter, id))),
+                    .chain(new.map(|id| (MenuEvent::Enter, id))),
             );
         }
     }
@@ -251,7 +251,7 @@ impl<K: Clone + Eq + Hash> Menu<K> {
     fn activate(&mut self, id: K, key: Key) -> Option<Jump<K>> {
         let item = &mut self.nodes.get_mut(&id)?.item;
         let event = match &mut item.value {
-            Value::Action if key == Key::Enter => Event::Select,
+            Value::Action if key == Key::Enter => MenuEvent::Select,
             Value::Action => return None,
             Value::Checkbox { state, allows_gray } => {
                 *state = match state {
@@ -259,11 +259,11 @@ impl<K: Clone + Eq + Hash> Menu<K> {
                     Check::On if *allows_gray => Check::Gray,
                     Check::On | Check::Gray => Check::Off,
                 };
-                Event::Update
+                MenuEvent::Update
             }
             Value::Ring { choices, chosen } => {
                 *chosen = (*chosen + 1) % choices.len().max(1);
-                Event::Update
+                MenuEvent::Update
             }
             _ => return Some(Jump::To(id)),
         };
@@ -280,9 +280,9 @@ impl<K: Clone + Eq + Hash> Menu<K> {
             (_, None, Key::Enter) => return onward,
             (Value::Slider { number, step, .. }, None, _) => {
                 let (event, step) = if key == Key::Down {
-                    (Event::Minus, step.saturating_neg())
+                    (MenuEvent::Minus, step.saturating_neg())
                 } else {
-                    (Event::Plus, *step)
+                    (MenuEvent::Plus, *step)
                 };
                 number.value = number
                     .value
@@ -295,7 +295,7 @@ impl<K: Clone + Eq + Hash> Menu<K> {
             (value, Some(editor), Key::Left) => return back.filter(|_| !editor.step(value, false)),
             (value, Some(editor), Key::Right | Key::Enter) => {
                 if !editor.step(value, true) && key == Key::Enter && editor.finish(value) {
-                    self.events.push((Event::Update, id));
+                    self.events.push((MenuEvent::Update, id));
                     return onward;
                 }
             }

@@ -7,4 +7,4 @@ mod menu;
 mod menu_view;
 
 pub use canvas::Canvas;
-pub use menu::{Event, Key, Menu};
+pub use menu::{Key, Menu, MenuEvent};

@@ -204,7 +204,7 @@ pub fn against_exhaustive_search(count: u64) -> (usize, usize) {
             let mut tile = like
                 .filter(|_| random.bool())
                 .unwrap_or(pool[random.usize(..pool.len())]);
-            for _ in (0..[0, 0, 1, 2][random.usize(..4)]) {
+            for _ in 0..[0, 0, 1, 2][random.usize(..4)] {
                 tile[random.usize(..6)] ^= 1 << random.u8(..8);
             }
             tile

@@ -13,7 +13,7 @@ use super::{History, read};
 pub const MAX_SHOWN: usize = 8;
 
 #[derive(Clone, Debug, Default)]
-pub struct Interface {
+pub struct NetworkInterface {
     pub name: String,
     pub has_link: bool,
     pub megabits: Option<u32>,
@@ -21,7 +21,7 @@ pub struct Interface {
     pub ipv6: Vec<Ipv6Addr>,
 }
 
-impl Interface {
+impl NetworkInterface {
     /// The address to give to someone who wants to reach the machine.
     pub fn address(&self) -> Option<IpAddr> {
         let global = self
@@ -39,12 +39,12 @@ impl Interface {
 #[derive(Clone, Debug, Default)]
 pub struct Network {
     /// The most important first: the one with the default route, then those with an address, then other hardware.
-    pub interfaces: Vec<Interface>,
+    pub interfaces: Vec<NetworkInterface>,
 }
 
 impl Network {
     pub fn read(root: &Path) -> Self {
-        let mut all: HashMap<String, Interface> = HashMap::new();
+        let mut all: HashMap<String, NetworkInterface> = HashMap::new();
         for entry in nix::ifaddrs::getifaddrs()
             .into_iter()
             .flatten()
@@ -52,10 +52,12 @@ impl Network {
         {
             // An alias such as eth0:1 is one more address of eth0.
             let name = entry.interface_name.split(':').next().unwrap_or_default();
-            let interface = all.entry(name.to_owned()).or_insert_with(|| Interface {
-                name: name.to_owned(),
-                ..Interface::default()
-            });
+            let interface = all
+                .entry(name.to_owned())
+                .or_insert_with(|| NetworkInterface {
+                    name: name.to_owned(),
+                    ..NetworkInterface::default()
+                });
             interface.has_link |= entry.flags.contains(InterfaceFlags::IFF_RUNNING);
             interface.ipv4.extend(
                 entry
@@ -72,7 +74,7 @@ impl Network {
     }
 
     /// Leaves out virtual interfaces without an address, such as those of containers.
-    pub fn of(mut interfaces: Vec<Interface>, root: &Path) -> Self {
+    pub fn of(mut interfaces: Vec<NetworkInterface>, root: &Path) -> Self {
         let routes = read(root, "proc/net/route");
         let folder = root.join("sys/class/net");
         let default = routes
@@ -81,7 +83,7 @@ impl Network {
             .find(|(_, rest)| rest.starts_with("00000000"))
             .map(|(name, _)| name);
         let is_hardware =
-            |interface: &Interface| folder.join(&interface.name).join("device").exists();
+            |interface: &NetworkInterface| folder.join(&interface.name).join("device").exists();
         interfaces.retain(|interface| interface.address().is_some() || is_hardware(interface));
         interfaces.sort_by_cached_key(|it| {
             (
@@ -101,12 +103,12 @@ impl Network {
         Self { interfaces }
     }
 
-    pub fn shown(&self) -> impl Iterator<Item = &Interface> {
+    pub fn shown(&self) -> impl Iterator<Item = &NetworkInterface> {
         self.interfaces.iter().take(MAX_SHOWN)
     }
 
     pub fn address(&self) -> Option<IpAddr> {
-        self.interfaces.iter().find_map(Interface::address)
+        self.interfaces.iter().find_map(NetworkInterface::address)
     }
 }
 

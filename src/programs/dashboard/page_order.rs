@@ -13,7 +13,7 @@ pub struct Counts {
 }
 
 #[derive(Debug, Default)]
-pub struct Rotation {
+pub struct PageOrder {
     counts: Counts,
     usual: usize,
     trouble: usize,
@@ -22,7 +22,7 @@ pub struct Rotation {
     held_until: Duration,
 }
 
-impl Rotation {
+impl PageOrder {
     /// Its number among all pages, of which those about trouble come last.
     pub fn index(&self) -> usize {
         if self.is_on_trouble {
@@ -91,32 +91,32 @@ mod tests {
 
     #[test]
     fn trouble_comes_at_once_and_then_every_other_page() {
-        let mut rotation = Rotation::default();
+        let mut page_order = PageOrder::default();
         let now = Duration::ZERO;
-        rotation.set_counts(
+        page_order.set_counts(
             Counts {
                 usual: 3,
                 trouble: 2,
             },
             now,
         );
-        let pages = [(); 8].map(|()| (rotation.index(), rotation.turn(now)).0);
+        let pages = [(); 8].map(|()| (page_order.index(), page_order.turn(now)).0);
         assert_eq!(pages, [3, 0, 4, 1, 3, 2, 4, 0]);
-        rotation.set_counts(
+        page_order.set_counts(
             Counts {
                 usual: 3,
                 trouble: 0,
             },
             now,
         );
-        assert_eq!(rotation.index(), 1);
+        assert_eq!(page_order.index(), 1);
     }
 
     #[test]
     fn keys_wrap_round_and_hold_the_page() {
-        let mut rotation = Rotation::default();
+        let mut page_order = PageOrder::default();
         let second = Duration::from_secs(1);
-        rotation.set_counts(
+        page_order.set_counts(
             Counts {
                 usual: 3,
                 trouble: 0,
@@ -125,12 +125,12 @@ mod tests {
         );
         assert_eq!(
             [false, true, true].map(|is_forward| (
-                rotation.step(is_forward, second),
-                rotation.index()
+                page_order.step(is_forward, second),
+                page_order.index()
             )
                 .1),
             [2, 0, 1]
         );
-        assert_eq!(rotation.due(5 * second), Some(31 * second));
+        assert_eq!(page_order.due(5 * second), Some(31 * second));
     }
 }

@@ -16,7 +16,7 @@ use crate::failure::{Context, Kind, Result};
 const MAX_LINKS: usize = 16;
 
 /// A name in a directory that is held open.
-pub struct Place {
+pub struct PinnedPath {
     shown: PathBuf,
     directory: OwnedFd,
     name: OsString,
@@ -51,7 +51,7 @@ fn descend(mut directory: OwnedFd, path: &Path, links_left: &mut usize) -> io::R
     Ok(directory)
 }
 
-impl Place {
+impl PinnedPath {
     pub fn of(path: &Path) -> Result<Self> {
         let (Some(parent), Some(name)) = (path.parent(), path.file_name()) else {
             return Err(Kind::Usage.because(format!(
