@@ -72,9 +72,16 @@ impl LoggedError {
         }
     }
 
-    /// Says whether there was one.
-    pub fn clear(&mut self) -> bool {
-        self.0.take().is_some()
+    pub fn clear(&mut self) {
+        self.0 = None;
+    }
+
+    /// Sets or clears it, as the latest attempt went.
+    pub fn note<T>(&mut self, outcome: &Result<T>) {
+        match outcome {
+            Ok(_) => self.clear(),
+            Err(failure) => self.set(failure),
+        }
     }
 
     pub fn message(&self) -> Option<&str> {

@@ -5,6 +5,11 @@ use std::time::Duration;
 /// Time since the bridge started, on a clock that never jumps.
 pub type Time = Duration;
 
+/// The first of the deadlines that are set.
+pub fn earliest<T: Ord>(deadlines: impl IntoIterator<Item = Option<T>>) -> Option<T> {
+    deadlines.into_iter().flatten().min()
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Op {
     /// A byte on a serial line, or for the data register of a controller.

@@ -62,7 +62,7 @@ fn pipeline(panel: &str, source: Size, frames: &[Vec<u8>], rounds: usize) -> (Du
             .unwrap()
         {
             panel.show(Frame::Dots(scanner.dots()));
-            while panel.step(&mut ops) {
+            while panel.step(&mut ops) == lcdbridge::panel::Step::Drew {
                 black_box(&mut ops).clear();
             }
         }

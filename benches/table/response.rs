@@ -114,7 +114,7 @@ fn start_up() {
         let mut driver = (model.driver)(&Default::default());
         let mut ops = Vec::new();
         driver.show(Frame::Dots(&dots));
-        while driver.step(&mut ops) {}
+        while driver.step(&mut ops) == lcdbridge::panel::Step::Drew {}
         let wire = model
             .bauds()
             .first()

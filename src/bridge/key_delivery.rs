@@ -110,14 +110,11 @@ impl KeyDelivery {
             None
         };
         if let Some(key) = key.filter(|_| route.to_system) {
-            match self
+            let sent = self
                 .output
                 .stroke(key)
-                .or_fail(Kind::Io, "keys are being lost")
-            {
-                Ok(()) => _ = self.error.clear(),
-                Err(failure) => self.error.set(&failure),
-            }
+                .or_fail(Kind::Io, "keys are being lost");
+            self.error.note(&sent);
         }
         let unmapped = byte.filter(|_| !config.keymap.0.contains_key(&scancode));
         if let Some(byte) = unmapped.filter(|byte| !self.unmapped.contains(byte)) {

@@ -115,10 +115,7 @@ impl SourcePoller {
         let scanned = self.source.scan(&mut self.target, now);
         self.cost = before.map_or(self.cost, |before| cpu_time().saturating_sub(before));
         let pause = self.cost * SCAN_SPACING;
-        match &scanned {
-            Ok(_) => _ = self.error.clear(),
-            Err(failure) => self.error.set(failure),
-        }
+        self.error.note(&scanned);
         let was_written = self.source.notifier().is_some_and(Notifier::take_written);
         let drawing = if scanned == Ok(true) {
             Some(Drawing::NewPicture)

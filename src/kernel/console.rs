@@ -220,9 +220,6 @@ impl ConsoleWatch {
             Some(number) if is_new && !is_bound() => move_to(device, number),
             _ => Ok(()),
         };
-        match outcome {
-            Ok(()) => _ = self.error.clear(),
-            Err(failure) => self.error.set(&failure),
-        }
+        self.error.note(&outcome);
     }
 }

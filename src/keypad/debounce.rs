@@ -13,18 +13,27 @@ pub enum Scancode {
     Input(u16),
 }
 
+/// What a report of a key turns out to be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Contact {
+    Stroke,
+    Bounce,
+}
+
 #[derive(Default)]
-pub struct Debouncer(Option<(Scancode, Time)>);
+pub struct Debouncer {
+    last_key: Option<Scancode>,
+    last_stroke_at: Time,
+}
 
 impl Debouncer {
-    /// The time counts from the last stroke that was accepted, so that a held key still repeats.
-    pub fn accepts(&mut self, key: Scancode, within: Duration, now: Time) -> bool {
-        let is_bounce = self
-            .0
-            .is_some_and(|(last, at)| last == key && now < at + within);
-        if !is_bounce {
-            self.0 = Some((key, now));
+    /// The time counts from the last stroke, and not the last bounce, so that a held key still repeats.
+    pub fn classify(&mut self, key: Scancode, within: Duration, now: Time) -> Contact {
+        if self.last_key == Some(key) && now < self.last_stroke_at + within {
+            return Contact::Bounce;
         }
-        !is_bounce
+        self.last_key = Some(key);
+        self.last_stroke_at = now;
+        Contact::Stroke
     }
 }

@@ -2,7 +2,7 @@
 
 use super::character::{CharacterPlanner, CommandSet, Rom};
 use super::refusal::{self, Refusal};
-use super::{Choice, DisplaySettings, Effect, Options, Panel};
+use super::{Choice, DisplaySettings, Effect, Options, Panel, Step};
 use crate::action::{AtRowEnd, CursorShape, Direction, PanelAction, Switch};
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops, push_data};
@@ -174,7 +174,7 @@ impl Panel for Gfa1602 {
         self.planner.substitutes()
     }
 
-    fn step(&mut self, out: &mut Ops) -> bool {
+    fn step(&mut self, out: &mut Ops) -> Step {
         self.planner.step::<Self>(out)
     }
 

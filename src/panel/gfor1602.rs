@@ -3,7 +3,7 @@
 use super::character::{CharacterPlanner, CommandSet, Rom};
 use super::framed::{self, send, store};
 use super::refusal::{self, Refusal};
-use super::{Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel};
+use super::{Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Step};
 use crate::action::{AtRowEnd, BarShape, CursorShape, PanelAction};
 use crate::frame::{Frame, Size};
 use crate::wire::{Ops, push_data};
@@ -165,7 +165,7 @@ impl Panel for Gfor1602 {
         self.planner.substitutes()
     }
 
-    fn step(&mut self, out: &mut Ops) -> bool {
+    fn step(&mut self, out: &mut Ops) -> Step {
         self.planner.step::<Self>(out)
     }
 

@@ -1,7 +1,7 @@
 //! GFR128064OB: 128x64 dots at 115200 baud, drawn a whole frame at a time.
 
 use super::refusal::{self, Refusal};
-use super::{Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, dots_of};
+use super::{Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Step, dots_of};
 use crate::action::{AtRowEnd, CursorShape, PanelAction};
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops, push_data};
@@ -139,9 +139,9 @@ impl Panel for Gfr128064 {
         });
     }
 
-    fn step(&mut self, out: &mut Ops) -> bool {
+    fn step(&mut self, out: &mut Ops) -> Step {
         if self.shadow == Some(self.target) {
-            return false;
+            return Step::Complete;
         }
         if !self.is_resynced && contains_risky_command(&self.target) {
             self.resync(out);
@@ -149,7 +149,7 @@ impl Panel for Gfr128064 {
         send_frame(out, &self.target);
         self.shadow = Some(self.target);
         self.is_resynced = false;
-        true
+        Step::Drew
     }
 
     fn ping(&self, out: &mut Ops) -> Option<ExpectedReply> {

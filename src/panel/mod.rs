@@ -51,8 +51,8 @@ pub trait Panel {
         Vec::new()
     }
 
-    /// Appends a small piece of work, or returns false if the picture is complete.
-    fn step(&mut self, out: &mut Ops) -> bool;
+    /// Appends a small piece of the picture.
+    fn step(&mut self, out: &mut Ops) -> Step;
 
     /// Whether any steps that are left only send again what the screen should already show.
     fn is_only_repainting(&self) -> bool {
@@ -66,6 +66,15 @@ pub trait Panel {
 
     /// Carries out an action other than a change of `DisplaySettings`. After a refusal the caller discards what was appended.
     fn perform(&mut self, action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal>;
+}
+
+/// What `Panel::step` has done.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// It appended something, and should be called again.
+    Drew,
+    /// The screen already shows the picture.
+    Complete,
 }
 
 /// The reply that a query should get.

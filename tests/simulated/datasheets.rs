@@ -153,7 +153,7 @@ fn the_ra6963_is_set_up_and_filled_before_it_is_switched_on() {
         &mut ops,
     );
     panel.show(Frame::Dots(&one_dot(model.default_size(), 0, 0)));
-    while panel.step(&mut ops) {}
+    while panel.step(&mut ops) == lcdbridge::panel::Step::Drew {}
     let set_up = [0, 0, 0x42, 16, 0, 0x43, 0x80, 0, 0, 0x24, 0xb0, 0x80];
     assert_eq!(
         bytes_of(&ops),

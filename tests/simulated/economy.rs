@@ -146,7 +146,7 @@ fn scanning_converting_and_planning_allocate_nothing() {
                 .scan(Geometry::plain(size, Format::XRGB8888), pixels)
                 .unwrap();
             panel.show(Frame::Dots(scanner.dots()));
-            while panel.step(&mut ops) {
+            while panel.step(&mut ops) == lcdbridge::panel::Step::Drew {
                 ops.clear();
             }
         };

@@ -118,7 +118,7 @@ pub fn text(data: &[u8]) {
     let mut ops = Vec::new();
     let mut rig = model.emulate(&Options::default());
     panel.show(Frame::Text(grid));
-    while panel.step(&mut ops) {}
+    while panel.step(&mut ops) == lcdbridge::panel::Step::Drew {}
     let bytes = bytes_of(&ops);
     assert!(
         bytes

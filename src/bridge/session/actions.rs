@@ -20,12 +20,39 @@ pub(super) enum Exchange<T> {
     Action(T, PanelAction),
 }
 
+/// Whether the panel answers a command.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Reply {
+    None,
+    Expected,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum ExchangeState {
+    /// No ping or action is under way.
+    Idle,
+    /// Some of its bytes are still in the transmit queue.
+    Sending,
+    /// It has been handed to the link, and its reply or its end is being waited for.
+    Waiting,
+}
+
 struct InFlight<T> {
     exchange: Exchange<T>,
-    expects_reply: bool,
+    reply: Reply,
     attempt: u8,
     /// `None` until all of it has been handed to the link.
     deadline: Option<Time>,
+}
+
+impl<T> InFlight<T> {
+    fn timeout(&self) -> Duration {
+        match (&self.exchange, self.reply) {
+            (Exchange::Ping, _) => PING_TIMEOUT,
+            (Exchange::Action(..), Reply::Expected) => ACTION_TIMEOUT,
+            (Exchange::Action(..), Reply::None) => Duration::ZERO,
+        }
+    }
 }
 
 pub(super) enum Progress<T> {
@@ -62,23 +89,25 @@ impl<T> ActionQueue<T> {
     }
 
     /// Its bytes have been put in the transmit queue.
-    pub(super) fn begin(&mut self, exchange: Exchange<T>, expects_reply: bool) {
+    pub(super) fn begin(&mut self, exchange: Exchange<T>, reply: Reply) {
         self.in_flight = Some(InFlight {
             exchange,
-            expects_reply,
+            reply,
             attempt: 1,
             deadline: None,
         });
     }
 
-    pub(super) fn is_in_flight(&self) -> bool {
-        self.in_flight.is_some()
+    pub(super) fn state(&self) -> ExchangeState {
+        match &self.in_flight {
+            None => ExchangeState::Idle,
+            Some(InFlight { deadline: None, .. }) => ExchangeState::Sending,
+            Some(_) => ExchangeState::Waiting,
+        }
     }
 
-    pub(super) fn is_sending(&self) -> bool {
-        self.in_flight
-            .as_ref()
-            .is_some_and(|in_flight| in_flight.deadline.is_none())
+    pub(super) fn has_waiting(&self) -> bool {
+        !self.waiting.is_empty()
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -97,53 +126,56 @@ impl<T> ActionQueue<T> {
         now: Time,
     ) -> Option<Progress<T>> {
         let in_flight = self.in_flight.as_mut()?;
-        let (action, timeout) = match &in_flight.exchange {
-            Exchange::Ping => (None, PING_TIMEOUT),
-            Exchange::Action(_, action) if in_flight.expects_reply => {
-                (Some(action), ACTION_TIMEOUT)
-            }
-            Exchange::Action(_, action) => (Some(action), Duration::ZERO),
+        let action = match &in_flight.exchange {
+            Exchange::Ping => None,
+            Exchange::Action(_, action) => Some(action),
         };
-        in_flight.deadline = in_flight
-            .deadline
-            .or(sent_at.map(|sent_at| sent_at.max(now) + timeout));
-        if !decoder.is_answered() && in_flight.deadline.is_none_or(|deadline| now < deadline) {
+        if in_flight.deadline.is_none()
+            && let Some(sent_at) = sent_at
+        {
+            in_flight.deadline = Some(sent_at.max(now) + in_flight.timeout());
+        }
+        let is_overdue = in_flight.deadline.is_some_and(|deadline| now >= deadline);
+        if !decoder.is_answered() && !is_overdue {
             return None;
         }
-        let result = if in_flight.expects_reply {
-            decoder.finish_query(now)
-        } else {
-            QueryResult::Answer(Vec::new())
+
+        let result = match in_flight.reply {
+            Reply::Expected => decoder.finish_query(now),
+            Reply::None => QueryResult::Answer(Vec::new()),
         };
-        let is_worth_repeating =
-            result == QueryResult::Unclear || result == QueryResult::Silence && action.is_some();
+        let is_worth_repeating = match result {
+            QueryResult::Answer(_) => false,
+            QueryResult::Unclear => true,
+            // Pings have a schedule of their own.
+            QueryResult::Silence => action.is_some(),
+        };
         if is_worth_repeating && in_flight.attempt < MAX_ATTEMPTS {
-            in_flight.attempt = in_flight.attempt + 1;
+            in_flight.attempt += 1;
             in_flight.deadline = None;
             return Some(Progress::Repeat(action.cloned()));
         }
+
         decoder.cancel();
-        let reply = if let QueryResult::Answer(bytes) = result {
-            Some(bytes)
-        } else {
-            None
+        let reply = match result {
+            QueryResult::Answer(bytes) => Some(bytes),
+            QueryResult::Silence | QueryResult::Unclear => None,
         };
-        self.in_flight
-            .take()
-            .map(|in_flight| Progress::Ended(in_flight.exchange, reply))
+        let ended = self.in_flight.take()?;
+        Some(Progress::Ended(ended.exchange, reply))
     }
 
     /// Empties the queue, and returns the ticket of every action, begun or not.
-    pub(super) fn drain(&mut self) -> impl Iterator<Item = T> {
-        let begun = self
-            .in_flight
-            .take()
-            .and_then(|in_flight| match in_flight.exchange {
-                Exchange::Action(ticket, _) => Some(ticket),
-                Exchange::Ping => None,
-            });
-        begun
-            .into_iter()
-            .chain(self.waiting.drain(..).map(|(ticket, _)| ticket))
+    pub(super) fn drain(&mut self) -> Vec<T> {
+        let mut tickets = Vec::new();
+        if let Some(in_flight) = self.in_flight.take()
+            && let Exchange::Action(ticket, _) = in_flight.exchange
+        {
+            tickets.push(ticket);
+        }
+        for (ticket, _) in self.waiting.drain(..) {
+            tickets.push(ticket);
+        }
+        tickets
     }
 }

@@ -31,8 +31,30 @@ impl BaudSearch {
         self.attempt = None;
     }
 
-    pub(super) fn attempt(&self) -> Option<usize> {
-        self.attempt
+    pub(super) fn is_under_way(&self) -> bool {
+        self.attempt.is_some()
+    }
+
+    /// The first try is made with the port as it is. Each later one sets the port's rate.
+    pub(super) fn is_past_first_try(&self) -> bool {
+        self.attempt.is_some_and(|attempt| attempt > 0)
+    }
+
+    /// After the last rate, the search ends.
+    pub(super) fn go_to_next_rate(&mut self) {
+        self.attempt = self.attempt.map(|attempt| attempt + 1);
+        if self.rate().is_none() {
+            self.abandon();
+        }
+    }
+
+    /// A ping was not answered, but something was heard. That may begin a search, in which the ping
+    /// counts as the first try.
+    pub(super) fn noise_heard(&mut self) {
+        self.reasons = self.reasons.saturating_add(1);
+        if self.reasons.is_power_of_two() || self.reasons.is_multiple_of(LONGEST_PAUSE) {
+            self.attempt = Some(1);
+        }
     }
 
     /// The rate to try now.
@@ -55,18 +77,5 @@ impl BaudSearch {
         }
         self.attempt = None;
         self.reasons = 0;
-    }
-
-    /// Silence alone begins no search. Noise does, because it may be keys or replies at another rate.
-    pub(super) fn went_unanswered(&mut self, has_seen_noise: bool) {
-        if let Some(attempt) = self.attempt {
-            self.attempt = Some(attempt + 1);
-            self.attempt = self.rate().and(self.attempt);
-        } else if has_seen_noise {
-            self.reasons = self.reasons.saturating_add(1);
-            self.attempt = (self.reasons.is_power_of_two()
-                || self.reasons.is_multiple_of(LONGEST_PAUSE))
-            .then_some(1);
-        }
     }
 }

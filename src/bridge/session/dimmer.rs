@@ -55,19 +55,28 @@ impl IdleDimmer {
     /// When the panel is to be dimmed, or `now` if it is to be woken.
     pub(super) fn changes_at(&self, now: Time) -> Option<Time> {
         let dim_at = self.idle_after.map(|after| self.last_activity + after);
-        if self.is_idle {
-            dim_at.is_none_or(|dim_at| now < dim_at).then_some(now)
-        } else {
-            dim_at
+        if !self.is_idle {
+            return dim_at;
         }
+        let should_wake = dim_at.is_none_or(|dim_at| now < dim_at);
+        should_wake.then_some(now)
     }
 
-    /// Dims or wakes the panel if that is due, and says whether it did.
-    pub(super) fn update(&mut self, now: Time) -> bool {
-        let is_due = self.changes_at(now).is_some_and(|due| due <= now);
-        self.is_idle ^= is_due;
-        std::mem::replace(&mut self.was_forced_off, self.is_forced_off) != self.is_forced_off
-            || is_due
+    fn is_change_due(&self, now: Time) -> bool {
+        self.changes_at(now).is_some_and(|due| due <= now)
+    }
+
+    /// Whether `update` would change the settings.
+    pub(super) fn needs_update(&self, now: Time) -> bool {
+        self.is_change_due(now) || self.was_forced_off != self.is_forced_off
+    }
+
+    /// Dims or wakes the panel if that is due.
+    pub(super) fn update(&mut self, now: Time) {
+        if self.is_change_due(now) {
+            self.is_idle = !self.is_idle;
+        }
+        self.was_forced_off = self.is_forced_off;
     }
 
     pub(super) fn is_idle(&self) -> bool {
@@ -76,55 +85,45 @@ impl IdleDimmer {
 
     /// Whether idling has made the screen unreadable, so that a key is pressed without seeing it.
     pub(super) fn is_unreadable(&self) -> bool {
-        let is_unreadable = |settings: DisplaySettings| match self.model.backlight {
-            _ if settings.display_on == Some(false) => true,
+        self.hides_picture(self.settings()) && !self.hides_picture(self.under_layer(self.wanted))
+    }
+
+    fn hides_picture(&self, settings: DisplaySettings) -> bool {
+        if settings.display_on == Some(false) {
+            return true;
+        }
+        let is_off = settings.backlight == Some(false);
+        match self.model.backlight {
             Backlight::None => false,
-            _ if settings.backlight == Some(false) => true,
+            Backlight::Pin => is_off,
             Backlight::Dimmable { dimmest } => {
-                settings.brightness.is_some_and(|level| level < dimmest)
+                is_off || settings.brightness.is_some_and(|level| level < dimmest)
             }
-            Backlight::Pin => false,
-        };
-        is_unreadable(self.settings()) && !is_unreadable(self.under_layer(self.wanted))
+        }
     }
 
     /// The settings that the panel should have now.
     pub(super) fn settings(&self) -> DisplaySettings {
-        let unchanged = DisplaySettings::default();
-        let idle = match self.model.backlight {
-            _ if !self.is_idle => unchanged,
-            Backlight::None => DisplaySettings {
-                display_on: Some(false),
-                ..unchanged
-            },
-            Backlight::Dimmable { .. } if self.idle_brightness > 0 => {
-                let level = self
-                    .idle_brightness
-                    .min(self.wanted.brightness.unwrap_or(u8::MAX));
-                DisplaySettings {
-                    brightness: Some(level),
-                    ..unchanged
+        let mut settings = self.wanted;
+        if self.is_idle {
+            match self.model.backlight {
+                Backlight::None => settings.display_on = Some(false),
+                Backlight::Dimmable { .. } if self.idle_brightness > 0 => {
+                    let usual = self.wanted.brightness.unwrap_or(u8::MAX);
+                    settings.brightness = Some(self.idle_brightness.min(usual));
                 }
+                Backlight::Dimmable { .. } | Backlight::Pin => settings.backlight = Some(false),
             }
-            Backlight::Dimmable { .. } | Backlight::Pin => DisplaySettings {
-                backlight: Some(false),
-                ..unchanged
-            },
-        };
-        self.under_layer(idle.or(self.wanted))
+        }
+        self.under_layer(settings)
     }
 
     /// `settings`, with the backlight off if the layer that is seen asks for that.
-    pub(super) fn under_layer(&self, settings: DisplaySettings) -> DisplaySettings {
-        let is_off = self.is_forced_off && self.model.backlight != Backlight::None;
-        DisplaySettings {
-            backlight: if is_off {
-                Some(false)
-            } else {
-                settings.backlight
-            },
-            ..settings
+    pub(super) fn under_layer(&self, mut settings: DisplaySettings) -> DisplaySettings {
+        if self.is_forced_off && self.model.backlight != Backlight::None {
+            settings.backlight = Some(false);
         }
+        settings
     }
 
     pub(super) fn change(&mut self, changed: DisplaySettings) {

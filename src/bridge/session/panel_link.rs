@@ -57,24 +57,28 @@ impl PanelLink {
 
     /// Returns when to try again.
     pub(super) fn close(&mut self, now: Time) -> Time {
+        let retry_at = now + RETRY_EVERY;
         self.link = None;
-        *self.retry_at.insert(now + RETRY_EVERY)
+        self.retry_at = Some(retry_at);
+        retry_at
+    }
+
+    pub(super) fn has_stayed_open(&self, now: Time) -> bool {
+        self.opened_at
+            .is_some_and(|since| now >= since + PROVEN_AFTER)
+    }
+
+    /// Call it only once the link has proved to work. A link that opens but never works is then logged
+    /// once, and not at every attempt.
+    pub(super) fn forget_error(&mut self) {
+        if self.error.message().is_some() {
+            log::info!("the panel is back");
+            self.error.clear();
+        }
     }
 
     pub(super) fn report(&mut self, failure: &Failure) {
         self.error.set(failure);
-    }
-
-    /// Forgets the last error once the link has carried everything or has stayed open for a while. A link that
-    /// opens but never works is then logged once, and not at every attempt.
-    pub(super) fn note_progress(&mut self, has_sent_all: bool, now: Time) {
-        let is_proven = has_sent_all
-            || self
-                .opened_at
-                .is_some_and(|since| now >= since + PROVEN_AFTER);
-        if is_proven && self.error.clear() {
-            log::info!("the panel is back");
-        }
     }
 
     pub(super) fn error(&self) -> Option<&str> {

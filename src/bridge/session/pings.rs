@@ -39,12 +39,11 @@ impl PingSchedule {
         self.due
     }
 
-    pub(super) fn take_due(&mut self, now: Time) -> bool {
-        self.due.take_if(|due| *due <= now).is_some()
+    pub(super) fn ping_sent(&mut self) {
+        self.due = None;
     }
 
-    /// Whether only pings may be sent.
-    pub(super) fn is_busy(&self) -> bool {
+    pub(super) fn is_after_slow_command(&self) -> bool {
         self.busy_until.is_some()
     }
 
@@ -60,27 +59,39 @@ impl PingSchedule {
         self.busy_until = None;
     }
 
-    /// Says whether it had been silent, and so may have missed what was sent meanwhile.
-    pub(super) fn answered(&mut self) -> bool {
+    pub(super) fn answered(&mut self) {
         self.cancel();
         self.has_ever_answered = true;
-        self.silent_since.take().is_some()
+        self.silent_since = None;
     }
 
     pub(super) fn went_unanswered(&mut self, now: Time) {
-        let may_be_booting = now < *self.silent_since.get_or_insert(now) + BOOT_TIME
-            || !self.has_ever_answered && !self.has_sent_key;
-        self.busy_until.take_if(|until| now >= *until);
-        self.due = if self.is_busy() {
+        let silent_since = *self.silent_since.get_or_insert(now);
+        if self.busy_until.is_some_and(|until| now >= until) {
+            self.busy_until = None;
+        }
+
+        let has_shown_life = self.has_ever_answered || self.has_sent_key;
+        let may_be_booting = now < silent_since + BOOT_TIME || !has_shown_life;
+        self.due = if self.is_after_slow_command() {
             Some(now)
+        } else if may_be_booting {
+            Some(now + GENTLE_INTERVAL)
         } else {
-            may_be_booting.then_some(now + GENTLE_INTERVAL)
+            None
         };
     }
 
-    /// A key shows that a panel which has never answered is awake, so it need not be pinged. Says whether that is news.
-    pub(super) fn key_heard(&mut self) -> bool {
-        let is_first = !std::mem::replace(&mut self.has_sent_key, true);
-        is_first && !self.has_ever_answered && self.due.take().is_some()
+    /// Whether the panel is being pinged because nothing has ever been heard from it.
+    pub(super) fn is_waiting_for_first_sign(&self) -> bool {
+        !self.has_sent_key && !self.has_ever_answered && self.due.is_some()
+    }
+
+    /// A key shows that a panel which has never answered is awake, so it need not be pinged.
+    pub(super) fn key_heard(&mut self) {
+        if self.is_waiting_for_first_sign() {
+            self.due = None;
+        }
+        self.has_sent_key = true;
     }
 }

@@ -6,6 +6,7 @@
 use std::time::Duration;
 
 use crate::wire::Time;
+use crate::wire::earliest;
 
 /// What a panel action has drawn stays for at least this long, however often the picture changes.
 const SHORTEST_PAUSE: Duration = Duration::from_secs(2);
@@ -51,7 +52,9 @@ impl RepaintSchedule {
 
     pub(super) fn set_interval(&mut self, interval: Option<Duration>) {
         self.interval = interval;
-        self.due = self.due.filter(|_| interval.is_some());
+        if interval.is_none() {
+            self.due = None;
+        }
     }
 
     pub(super) fn has_picture(&self) -> bool {
@@ -68,14 +71,17 @@ impl RepaintSchedule {
 
     pub(super) fn picture_changed(&mut self) {
         self.is_dirty = true;
-        if !std::mem::replace(&mut self.has_picture, true) {
+        if !self.has_picture {
+            self.has_picture = true;
             self.request(Need::Refresh);
         }
     }
 
     /// A panel action may have disturbed the picture, so the driver should be asked.
     pub(super) fn recheck_picture(&mut self) {
-        self.is_dirty |= self.has_picture && self.paused_since.is_none();
+        if self.has_picture && self.paused_since.is_none() {
+            self.is_dirty = true;
+        }
     }
 
     pub(super) fn picture_completed(&mut self) {
@@ -98,7 +104,8 @@ impl RepaintSchedule {
 
     /// If there is a picture newer than what a panel action drew, it is drawn now.
     pub(super) fn end_pause_for_new_picture(&mut self) {
-        if self.is_dirty && self.paused_since.is_some() || self.need == Need::Repaint {
+        let has_newer_picture = self.is_dirty && self.paused_since.is_some();
+        if has_newer_picture || self.need == Need::Repaint {
             self.need = Need::Refresh;
         }
     }
@@ -117,38 +124,39 @@ impl RepaintSchedule {
     }
 
     pub(super) fn due_at(&self) -> Option<Time> {
-        let end_of_pause = self
-            .paused_since
-            .filter(|_| self.is_dirty)
-            .map(|since| since + SHORTEST_PAUSE);
-        [self.due, end_of_pause]
-            .into_iter()
-            .flatten()
-            .min()
-            .filter(|_| self.has_picture)
+        if !self.has_picture {
+            return None;
+        }
+        let end_of_pause = match self.paused_since {
+            Some(since) if self.is_dirty => Some(since + SHORTEST_PAUSE),
+            _ => None,
+        };
+        earliest([self.due, end_of_pause])
     }
 
     /// A repaint may finish before the next begins. Otherwise, on a slow line, none would ever finish.
-    pub(super) fn is_due(&self, bytes_sent: u64, now: Time) -> bool {
+    fn is_due(&self, bytes_sent: u64, now: Time) -> bool {
         let is_finished = !self.is_drawing() || bytes_sent >= self.complete_by;
         is_finished && self.due_at().is_some_and(|due| now >= due)
     }
 
-    /// Returns what has to be sent now, and counts it as begun. A repaint has to wait unless it `may_ping`.
-    pub(super) fn take_need(&mut self, may_ping: bool, bytes_sent: u64, now: Time) -> Need {
-        if self.need == Need::Nothing && may_ping && self.is_due(bytes_sent, now) {
-            self.need = Need::Repaint;
-        }
-        if !self.has_picture
-            || self.need == Need::Nothing
-            || self.need == Need::Repaint && !may_ping
-        {
+    /// What has to be sent before any more of the picture.
+    pub(super) fn need(&self, bytes_sent: u64, now: Time) -> Need {
+        if !self.has_picture {
             return Need::Nothing;
         }
+        if self.need == Need::Nothing && self.is_due(bytes_sent, now) {
+            return Need::Repaint;
+        }
+        self.need
+    }
+
+    /// A refresh has been queued, on its own or as part of a repaint.
+    pub(super) fn refresh_begun(&mut self, bytes_sent: u64, now: Time) {
+        self.need = Need::Nothing;
         self.is_dirty = true;
         self.paused_since = None;
         self.complete_by = bytes_sent + LONGEST_PICTURE;
         self.due = self.interval.map(|interval| now + interval);
-        std::mem::replace(&mut self.need, Need::Nothing)
     }
 }

@@ -65,25 +65,25 @@ impl TxQueue {
 
     /// When all that was handed over has happened.
     pub(super) fn drained_at(&self) -> Time {
-        self.quiet_until.max(
-            self.free_at
-                + if self.baud.is_some() {
-                    ADAPTER_DELAY
-                } else {
-                    Duration::ZERO
-                },
-        )
+        let delay = if self.baud.is_some() {
+            ADAPTER_DELAY
+        } else {
+            Duration::ZERO
+        };
+        self.quiet_until.max(self.free_at + delay)
     }
 
     /// The bytes that can be handed over now.
     pub(super) fn room(&self, now: Time) -> usize {
-        match self.pace() {
-            _ if now < self.ready_at() => 0,
-            Some(pace) => ((self.scaled(FULL) - self.free_at.saturating_sub(now)).as_nanos()
-                / pace.as_nanos())
-            .max(1) as usize,
-            None => BUS_PIECE,
+        if now < self.ready_at() {
+            return 0;
         }
+        let Some(pace) = self.pace() else {
+            return BUS_PIECE;
+        };
+        let queued = self.free_at.saturating_sub(now);
+        let free = self.scaled(FULL) - queued;
+        (free.as_nanos() / pace.as_nanos()).max(1) as usize
     }
 
     /// Does the next thing in the queue if its time has come, and returns the bytes sent. One thing only,
@@ -136,19 +136,16 @@ impl TxQueue {
             .take(self.room(now))
             .take_while(|op| op.byte().is_some())
             .count();
-        let taken = if count == 0 {
-            0
-        } else {
-            link.send(&self.ops[..count], now, trace)?
-        };
+        if count == 0 {
+            self.quiet_until = now;
+            self.check_stall(now)?;
+            return Ok(0);
+        }
+        let taken = link.send(&self.ops[..count], now, trace)?;
         if taken == 0 {
-            self.quiet_until = now + if count == 0 { Duration::ZERO } else { RETRY };
-            let has_stalled = now >= *self.refused_since.get_or_insert(now) + STALLED;
-            return if has_stalled {
-                Err(Kind::Io.because("the port has stopped sending; check its cable and adapter"))
-            } else {
-                Ok(0)
-            };
+            self.quiet_until = now + RETRY;
+            self.check_stall(now)?;
+            return Ok(0);
         }
         self.refused_since = None;
         self.free_at += pace * taken as u32;
@@ -157,5 +154,16 @@ impl TxQueue {
             decoder.note_sent(sent, self.free_at);
         }
         Ok(taken)
+    }
+
+    /// The port has taken nothing. That is an error once it has lasted.
+    fn check_stall(&mut self, now: Time) -> Result<()> {
+        let since = *self.refused_since.get_or_insert(now);
+        if now >= since + STALLED {
+            return Err(
+                Kind::Io.because("the port has stopped sending; check its cable and adapter")
+            );
+        }
+        Ok(())
     }
 }

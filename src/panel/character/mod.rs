@@ -9,6 +9,7 @@ pub use rom::Rom;
 use self::glyph_choice::{GlyphChooser, Pattern, SLOTS};
 use crate::frame::font::Font;
 use crate::frame::{Frame, Size};
+use crate::panel::Step;
 use crate::wire::{Op, Ops};
 
 /// One module's commands for moving the cursor and defining a user character.
@@ -182,81 +183,110 @@ impl CharacterPlanner {
     }
 
     /// Changes go first. What is merely being sent again goes a slot or a cell at a time.
-    pub fn step<D: CommandSet>(&mut self, out: &mut Ops) -> bool {
-        let is_overdue = self.steps_ahead >= Some(MOST_STEPS_AHEAD);
-        let has_repainted = is_overdue && self.repaint_next::<D>(out);
-        let has_changed = !has_repainted && self.change_next::<D>(out);
-        let has_work = has_repainted || has_changed || self.repaint_next::<D>(out);
-        self.steps_ahead = match self.steps_ahead {
-            Some(steps) if has_changed => Some(steps.saturating_add(1)),
-            None if self.cells.iter().any(|cell| !cell.is_trusted) => None,
-            _ => Some(0),
-        };
-        has_work
+    pub fn step<D: CommandSet>(&mut self, out: &mut Ops) -> Step {
+        let is_repaint_overdue = self.steps_ahead >= Some(MOST_STEPS_AHEAD) && self.has_repaint();
+        if !is_repaint_overdue && self.has_change() {
+            self.send_change::<D>(out);
+            match self.steps_ahead {
+                Some(steps) => self.steps_ahead = Some(steps.saturating_add(1)),
+                None => self.restart_count(),
+            }
+            return Step::Drew;
+        }
+
+        if !self.has_repaint() {
+            self.restart_count();
+            return Step::Complete;
+        }
+        self.repaint_next::<D>(out);
+        self.restart_count();
+        Step::Drew
+    }
+
+    /// Counts `steps_ahead` from 0, unless the first picture is still incomplete.
+    fn restart_count(&mut self) {
+        if self.steps_ahead.is_some() || self.cells.iter().all(|cell| cell.is_trusted) {
+            self.steps_ahead = Some(0);
+        }
+    }
+
+    fn has_repaint(&self) -> bool {
+        self.slots.iter().any(|slot| slot.needs_repaint())
+            || self.cells.iter().any(|cell| !cell.is_trusted)
+    }
+
+    fn has_change(&self) -> bool {
+        self.has_due_slot() || self.next_wrong_cell().is_some()
+    }
+
+    fn has_due_slot(&self) -> bool {
+        self.slots.iter().any(|slot| slot.is_due())
     }
 
     pub fn is_only_repainting(&self) -> bool {
         self.steps_ahead.is_some()
-            && !self.slots.iter().any(|slot| slot.is_due())
+            && !self.has_due_slot()
             && self.cells.iter().all(|cell| cell.shown == cell.wanted)
     }
 
-    fn repaint_next<D: CommandSet>(&mut self, out: &mut Ops) -> bool {
-        if let Some((number, slot)) = (0..)
-            .zip(&mut self.slots)
-            .find(|(_, slot)| slot.needs_repaint())
-        {
-            D::define(number, slot.holds.rows(), out);
-            slot.is_trusted = true;
-            self.cursor = None;
-            return true;
+    fn repaint_next<D: CommandSet>(&mut self, out: &mut Ops) {
+        if let Some(slot) = self.slots.iter().position(|slot| slot.needs_repaint()) {
+            self.define::<D>(slot, self.slots[slot].holds, out);
+        } else if let Some(index) = self.cells.iter().position(|cell| !cell.is_trusted) {
+            self.write::<D>(index, out);
         }
-        let next = self.cells.iter().position(|cell| !cell.is_trusted);
-        next.map(|index| self.write::<D>(index, out)).is_some()
     }
 
-    fn change_next<D: CommandSet>(&mut self, out: &mut Ops) -> bool {
-        if !self.slots.iter().any(|slot| slot.is_due()) {
-            return self.write_next::<D>(out);
+    fn send_change<D: CommandSet>(&mut self, out: &mut Ops) {
+        if self.has_due_slot() {
+            self.redefine_slots::<D>(out);
+        } else if let Some(index) = self.next_wrong_cell() {
+            self.write::<D>(index, out);
+            self.sweep = index + 1;
         }
-        // All in one step: newer frames could otherwise keep the line busy with slots that never get shown.
+    }
+
+    /// It is all one step: newer frames could otherwise keep the line busy with slots that never get shown.
+    fn redefine_slots<D: CommandSet>(&mut self, out: &mut Ops) {
         for index in 0..self.cells.len() {
             let ShadowCell { shown, wanted, .. } = self.cells[index];
             if shown != wanted && self.is_about_to_change(shown) {
                 self.write::<D>(index, out);
             }
         }
-        for (number, slot) in (0..).zip(&mut self.slots) {
-            if let Some(pattern) = slot.wanted.filter(|_| slot.is_due()) {
-                D::define(number, pattern.rows(), out);
-                slot.holds = pattern;
-                slot.is_trusted = true;
-                self.cursor = None;
-                self.sweep = 0;
+
+        for slot in 0..SLOTS {
+            if self.slots[slot].is_due()
+                && let Some(pattern) = self.slots[slot].wanted
+            {
+                self.define::<D>(slot, pattern, out);
             }
         }
-        while self.write_next::<D>(out) {}
-        true
+
+        self.sweep = 0;
+        while let Some(index) = self.next_wrong_cell() {
+            self.write::<D>(index, out);
+            self.sweep = index + 1;
+        }
+    }
+
+    fn define<D: CommandSet>(&mut self, slot: usize, pattern: Pattern, out: &mut Ops) {
+        D::define(slot as u8, pattern.rows(), out);
+        self.slots[slot].holds = pattern;
+        self.slots[slot].is_trusted = true;
+        self.cursor = None;
+    }
+
+    fn next_wrong_cell(&self) -> Option<usize> {
+        let is_first_picture = self.steps_ahead.is_none();
+        let is_wrong =
+            |cell: &ShadowCell| cell.shown != cell.wanted || (is_first_picture && !cell.is_trusted);
+        let mut order = (self.sweep..self.cells.len()).chain(0..self.sweep);
+        order.find(|&index| is_wrong(&self.cells[index]))
     }
 
     fn is_about_to_change(&self, code: Code) -> bool {
         matches!(code, Code::Slot(slot) if self.slots[slot].is_due())
-    }
-
-    fn write_next<D: CommandSet>(&mut self, out: &mut Ops) -> bool {
-        let is_wrong = |&index: &usize| {
-            !self.cells[index].is_trusted && self.steps_ahead.is_none()
-                || self.cells[index].shown != self.cells[index].wanted
-        };
-        let Some(index) = (self.sweep..self.cells.len())
-            .chain(0..self.sweep)
-            .find(is_wrong)
-        else {
-            return false;
-        };
-        self.write::<D>(index, out);
-        self.sweep = index + 1;
-        true
     }
 
     /// Gets to cell `index` by the cheapest mix of moving and rewriting, and writes it.

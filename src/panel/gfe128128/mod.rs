@@ -4,7 +4,7 @@ mod actions;
 mod plan;
 
 use self::plan::{SHORTEST_BURST, Walk, WalkPlanner};
-use super::{Choice, DisplaySettings, Effect, Options, Panel, Refusal, dots_of};
+use super::{Choice, DisplaySettings, Effect, Options, Panel, Refusal, Step, dots_of};
 use crate::action::PanelAction;
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops};
@@ -222,7 +222,7 @@ impl Panel for Gfe128128 {
         }
     }
 
-    fn step(&mut self, out: &mut Ops) -> bool {
+    fn step(&mut self, out: &mut Ops) -> Step {
         if self.walks.is_empty() && self.shadow != self.target {
             self.planner.plan(
                 &self.shadow,
@@ -233,17 +233,18 @@ impl Panel for Gfe128128 {
             );
         }
         let Some(walk) = self.walks.pop() else {
-            return false;
+            return Step::Complete;
         };
         let rest = self.walk(walk, out);
         self.walks.extend(rest);
         if self.walks.is_empty() {
             self.is_trusted = true;
-            if !std::mem::replace(&mut self.is_painted, true) {
+            if !self.is_painted {
+                self.is_painted = true;
                 self.switch_display(out);
             }
         }
-        true
+        Step::Drew
     }
 
     fn perform(&mut self, action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal> {

@@ -14,7 +14,7 @@ use self::slots::Slots;
 use self::tile::{PLACES, Place, Tile};
 use self::urgency::{Urgency, places_where};
 use super::{
-    Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Refusal, dots_of, framed,
+    Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Refusal, Step, dots_of, framed,
 };
 use crate::action::PanelAction;
 use crate::frame::font::twin;
@@ -248,14 +248,14 @@ impl Panel for Gfr128032 {
         self.target = target;
     }
 
-    fn step(&mut self, out: &mut Ops) -> bool {
+    fn step(&mut self, out: &mut Ops) -> Step {
         if self.outdated {
             self.plan();
         }
         let Some((place, chosen)) = self.moves.pop() else {
             self.resume = None;
             self.urgency.note_idle();
-            return false;
+            return Step::Complete;
         };
         match chosen {
             Move::Patch => {}
@@ -279,7 +279,7 @@ impl Panel for Gfr128032 {
         }
         self.outdated =
             self.urgency.note_move(self.is_urgent) || self.is_urgent && self.moves.is_empty();
-        true
+        Step::Drew
     }
 
     fn is_only_repainting(&self) -> bool {

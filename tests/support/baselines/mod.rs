@@ -21,7 +21,7 @@ pub fn driver_showing(model: &Model, first: &Bitmap) -> (Box<dyn Panel>, Ops) {
 pub fn update(panel: &mut dyn Panel, dots: &Bitmap) -> Ops {
     let mut ops = Ops::new();
     panel.show(Frame::Dots(dots));
-    while panel.step(&mut ops) {}
+    while panel.step(&mut ops) == lcdbridge::panel::Step::Drew {}
     ops
 }
 

@@ -10,6 +10,14 @@ const LATEST: Duration = Duration::from_millis(100);
 /// This many of our bytes in a row, not all of them keys, show that the line echoes.
 const PROOF: usize = 3;
 
+/// What `EchoCanceller::cancel` has learnt.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Echo {
+    NoNews,
+    /// The line echoes, so what was heard just before was echo too.
+    JustFound,
+}
+
 #[derive(Default)]
 pub(super) struct EchoCanceller {
     /// Bytes that may yet come back, and until when.
@@ -37,42 +45,51 @@ impl EchoCanceller {
         }
     }
 
-    /// Says whether the echo was only now found out, so that what was heard just before was echo too.
-    pub(super) fn cancel(&mut self, heard: &mut Vec<u8>, key_bytes: &[u8], now: Time) -> bool {
+    /// Removes our own bytes from `heard`, if the line echoes.
+    pub(super) fn cancel(&mut self, heard: &mut Vec<u8>, key_bytes: &[u8], now: Time) -> Echo {
         self.expire(now);
-        let mut is_found = false;
+        let was_echoing = self.is_echoing;
         for &byte in heard.iter() {
             self.last_heard.rotate_left(1);
             self.last_heard[PROOF - 1] = byte;
-            if !self.is_echoing && !self.last_heard.iter().all(|byte| key_bytes.contains(byte)) {
-                let is_ours = |window: &[(u8, Time)]| {
-                    window.iter().map(|&(byte, _)| byte).eq(self.last_heard)
-                };
-                is_found |= self
-                    .expected_back
-                    .make_contiguous()
-                    .windows(PROOF)
-                    .any(is_ours);
-                self.is_echoing = is_found;
+            if !self.is_echoing {
+                self.is_echoing = self.has_proof(key_bytes);
             }
         }
-        if self.is_echoing {
-            heard.retain(|&byte| {
-                let position = self
-                    .expected_back
-                    .iter()
-                    .position(|&(expected_back, _)| expected_back == byte);
-                // An ordinary byte shows that the echoes before it were lost. A key's byte may be a real key, so it does not.
-                match position {
-                    Some(position) if key_bytes.contains(&byte) => {
-                        _ = self.expected_back.remove(position)
-                    }
-                    Some(position) => drop(self.expected_back.drain(..=position)),
-                    None => {}
-                }
-                position.is_none()
-            });
+        if !self.is_echoing {
+            return Echo::NoNews;
         }
-        is_found
+
+        for byte in std::mem::take(heard) {
+            let position = self
+                .expected_back
+                .iter()
+                .position(|&(sent, _)| sent == byte);
+            match position {
+                None => heard.push(byte),
+                // A key's byte may be a real key, so it says nothing about the echoes before it.
+                Some(position) if key_bytes.contains(&byte) => {
+                    self.expected_back.remove(position);
+                }
+                // An ordinary byte shows that the echoes before it were lost.
+                Some(position) => {
+                    self.expected_back.drain(..=position);
+                }
+            }
+        }
+        if was_echoing {
+            Echo::NoNews
+        } else {
+            Echo::JustFound
+        }
+    }
+
+    /// Whether the last bytes heard are a run of our own that no keypad could have sent.
+    fn has_proof(&mut self, key_bytes: &[u8]) -> bool {
+        if self.last_heard.iter().all(|byte| key_bytes.contains(byte)) {
+            return false;
+        }
+        let mut windows = self.expected_back.make_contiguous().windows(PROOF);
+        windows.any(|window| window.iter().map(|&(byte, _)| byte).eq(self.last_heard))
     }
 }

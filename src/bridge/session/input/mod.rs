@@ -3,7 +3,7 @@
 
 mod echo;
 
-use self::echo::EchoCanceller;
+use self::echo::{Echo, EchoCanceller};
 use crate::keypad::NoiseFilter;
 use crate::panel::ExpectedReply;
 use crate::wire::Time;
@@ -65,24 +65,34 @@ impl InputDecoder {
         self.collected.clear();
     }
 
-    /// Whether noise has come since the last call.
-    pub fn take_noise(&mut self) -> bool {
-        std::mem::take(&mut self.noise.has_seen_noise)
+    /// Whether noise has come since `forget_noise`.
+    pub fn has_seen_noise(&self) -> bool {
+        self.noise.has_seen_noise
+    }
+
+    pub fn forget_noise(&mut self) {
+        self.noise.has_seen_noise = false;
     }
 
     pub fn receive(&mut self, bytes: &[u8], now: Time) {
         self.batch.clear();
         self.batch.extend(bytes);
-        if self.echo.cancel(&mut self.batch, &self.key_bytes, now) {
+        let echo = self.echo.cancel(&mut self.batch, &self.key_bytes, now);
+        if echo == Echo::JustFound {
             self.collected.clear();
         }
+
         match self.expected {
             // The reply has no key in it, so keys need not wait for it.
-            Some(ExpectedReply::Exactly(reply)) => self.batch.retain(|&byte| {
-                let is_next = reply.get(self.collected.len()) == Some(&byte);
-                self.collected.extend(is_next.then_some(byte));
-                !is_next
-            }),
+            Some(ExpectedReply::Exactly(reply)) => {
+                for byte in std::mem::take(&mut self.batch) {
+                    if reply.get(self.collected.len()) == Some(&byte) {
+                        self.collected.push(byte);
+                    } else {
+                        self.batch.push(byte);
+                    }
+                }
+            }
             Some(ExpectedReply::Bytes(_)) => {
                 let room = MAX_COLLECTED - self.collected.len();
                 self.collected
