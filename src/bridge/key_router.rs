@@ -1,15 +1,42 @@
-//! Decides who gets a key. A client must never act on a key that was pressed while its screen was hidden.
+//! Decides who gets a key. A client must never act on a key that was pressed while its screen was
+//! hidden. The rules are those of docs/control.md, under "Layers".
 
 use super::layers::LayerStack;
 use crate::control::ClientId;
 use crate::control::protocol::{Depth, KeyReport};
 
+/// Which keys a client keeps from the system and from other clients.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Grab {
+    None,
+    All,
+    /// The keys of these evdev names.
+    Only(Vec<String>),
+}
+
 struct KeyListener {
     client: ClientId,
-    has_grabbed: bool,
-    /// Limits the grab to the keys of these names.
-    only: Option<Vec<String>>,
+    grab: Grab,
     report: KeyReport,
+}
+
+impl KeyListener {
+    fn grabs(&self, key: &str) -> bool {
+        match &self.grab {
+            Grab::None => false,
+            Grab::All => true,
+            Grab::Only(names) => names.iter().any(|name| name == key),
+        }
+    }
+
+    fn has_layer(&self, layers: &LayerStack) -> bool {
+        layers.depth_of(self.client).is_some()
+    }
+
+    /// A client that has a layer hears keys only while that layer is seen.
+    fn can_hear(&self, layers: &LayerStack) -> bool {
+        !self.has_layer(layers) || layers.is_seen(self.client)
+    }
 }
 
 #[derive(Debug, PartialEq, Eq)]
@@ -25,18 +52,11 @@ pub(super) struct Route {
 pub(super) struct KeyRouter(Vec<KeyListener>);
 
 impl KeyRouter {
-    pub(super) fn add(
-        &mut self,
-        client: ClientId,
-        has_grabbed: bool,
-        only: Option<Vec<String>>,
-        report: KeyReport,
-    ) {
+    pub(super) fn add(&mut self, client: ClientId, grab: Grab, report: KeyReport) {
         self.remove(client);
         self.0.push(KeyListener {
             client,
-            has_grabbed,
-            only,
+            grab,
             report,
         });
     }
@@ -54,47 +74,55 @@ impl KeyRouter {
     }
 
     pub(super) fn route(&self, key: &str, layers: &LayerStack) -> Route {
-        let grabs = |listener: &&KeyListener| {
-            listener.has_grabbed
-                && listener
-                    .only
-                    .as_ref()
-                    .is_none_or(|only| only.iter().any(|name| name == key))
-        };
-        let has_no_layer = |listener: &&KeyListener| layers.depth_of(listener.client).is_none();
-        let can_hear =
-            |listener: &&KeyListener| has_no_layer(listener) || layers.is_seen(listener.client);
-        let grabbers = || self.0.iter().filter(grabs);
-        // The latest grab wins, but one without a layer is never cut off by one with a layer.
-        let winners = [grabbers().rfind(can_hear), grabbers().rfind(has_no_layer)]
-            .map(|winner| Some(winner?.client));
+        // 1. Only a client whose layer is seen, or that has no layer, can get a key.
+        let hearers: Vec<&KeyListener> = self
+            .0
+            .iter()
+            .filter(|listener| listener.can_hear(layers))
+            .collect();
+
+        // 2. Of those that have grabbed it, the latest gets it. So does the latest that has no layer,
+        //    which no layer may cut off.
+        let grabbers = || hearers.iter().filter(|listener| listener.grabs(key));
+        let latest = grabbers().next_back();
+        let latest_without_layer = grabbers().rfind(|listener| !listener.has_layer(layers));
+        let winners: Vec<ClientId> = latest
+            .into_iter()
+            .chain(latest_without_layer)
+            .map(|listener| listener.client)
+            .collect();
+
+        // 3. If a kept layer hides a client that wants keys, the key removes that layer and goes no further.
+        let hidden = layers.hidden_by_kept();
         let dismisses_kept_layer = self
             .0
             .iter()
-            .any(|listener| Some(listener.client) == layers.hidden_by_kept());
-        let gets_key = |listener: &&KeyListener| match grabs(listener) {
-            true => winners.contains(&Some(listener.client)),
-            // A back layer's client must not act on a key that another program has taken.
-            false
-                if layers.depth_of(listener.client) == Some(Depth::Back)
-                    && winners != [None; 2] =>
-            {
-                false
+            .any(|listener| Some(listener.client) == hidden);
+
+        // 4. Clients that only listen get it too, but one at the back does not get a grabbed key.
+        let gets_key = |listener: &KeyListener| {
+            if listener.grabs(key) {
+                return winners.contains(&listener.client);
             }
-            false => can_hear(listener) && !dismisses_kept_layer,
+            let is_at_back = layers.depth_of(listener.client) == Some(Depth::Back);
+            !dismisses_kept_layer && (!is_at_back || winners.is_empty())
         };
-        // A key that was meant for a hidden front program must not be typed into the console instead.
-        let is_grabbed = grabbers().any(|listener| {
-            can_hear(&listener) || layers.depth_of(listener.client) == Some(Depth::Front)
+        let clients = hearers
+            .iter()
+            .filter(|listener| gets_key(listener))
+            .map(|listener| listener.client)
+            .collect();
+
+        // 5. A key that nobody has grabbed goes to the system. A front client's grab holds even while
+        //    it is hidden, so that a key meant for it is not typed into the console.
+        let is_held_by_front = self.0.iter().any(|listener| {
+            listener.grabs(key) && layers.depth_of(listener.client) == Some(Depth::Front)
         });
+        let to_system = winners.is_empty() && !is_held_by_front && !dismisses_kept_layer;
+
         Route {
-            clients: self
-                .0
-                .iter()
-                .filter(gets_key)
-                .map(|listener| listener.client)
-                .collect(),
-            to_system: !is_grabbed && !dismisses_kept_layer,
+            clients,
+            to_system,
             dismisses_kept_layer,
         }
     }
@@ -118,7 +146,7 @@ mod tests {
         let mut layers = LayerStack::default();
         let mut router = KeyRouter::default();
         put(&mut layers, 1, "");
-        router.add(ClientId(1), true, None, KeyReport::Mapped);
+        router.add(ClientId(1), Grab::All, KeyReport::Mapped);
         assert_eq!(router.route("KEY_UP", &layers), route(&[1], false, false));
         put(&mut layers, 2, "");
         assert_eq!(router.route("KEY_UP", &layers), route(&[], false, false));
@@ -131,9 +159,9 @@ mod tests {
         let mut layers = LayerStack::default();
         let mut router = KeyRouter::default();
         put(&mut layers, 1, r#""layer":"back""#);
-        router.add(ClientId(1), false, None, KeyReport::Mapped);
+        router.add(ClientId(1), Grab::None, KeyReport::Mapped);
         assert_eq!(router.route("KEY_UP", &layers), route(&[1], true, false));
-        router.add(ClientId(1), true, None, KeyReport::Mapped);
+        router.add(ClientId(1), Grab::All, KeyReport::Mapped);
         layers.source_drawn(false, Default::default());
         put(&mut layers, 2, r#""keep":true"#);
         assert_eq!(
@@ -148,11 +176,10 @@ mod tests {
         let mut layers = LayerStack::default();
         let mut router = KeyRouter::default();
         put(&mut layers, 1, r#""layer":"back""#);
-        router.add(ClientId(1), false, None, KeyReport::Mapped);
+        router.add(ClientId(1), Grab::None, KeyReport::Mapped);
         router.add(
             ClientId(2),
-            true,
-            Some(vec!["KEY_OK".to_owned()]),
+            Grab::Only(vec!["KEY_OK".to_owned()]),
             KeyReport::Mapped,
         );
         assert_eq!(router.route("KEY_OK", &layers), route(&[2], false, false));
@@ -163,9 +190,9 @@ mod tests {
     fn a_grab_without_a_layer_always_gets_the_key() {
         let mut layers = LayerStack::default();
         let mut router = KeyRouter::default();
-        router.add(ClientId(1), true, None, KeyReport::Mapped);
+        router.add(ClientId(1), Grab::All, KeyReport::Mapped);
         put(&mut layers, 2, "");
-        router.add(ClientId(2), true, None, KeyReport::Mapped);
+        router.add(ClientId(2), Grab::All, KeyReport::Mapped);
         assert_eq!(
             router.route("KEY_UP", &layers),
             route(&[1, 2], false, false)

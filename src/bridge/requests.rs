@@ -1,6 +1,7 @@
 //! What the bridge does for each request on its socket.
 
 use super::Daemon;
+use super::key_router::Grab;
 use super::layer::Layer;
 use super::layers::Seen;
 use super::port_users::PortUsers;
@@ -49,7 +50,8 @@ impl Daemon {
                 return self.server.reply(client, &success(()));
             }
             Request::Keys { grab, report, only } => {
-                self.keys.router.add(client, grab, only, report);
+                let grab = match only { _ if !grab => Grab::None, Some(names) => Grab::Only(names), None => Grab::All };
+self.keys.router.add(client, grab, report);
                 self.server.protect(client);
                 Ok(success(()))
             }
