@@ -19,7 +19,7 @@ use crate::control::protocol::{PanelReply, error_reply, success};
 use crate::control::{ClientId, Incoming, Server, Socket};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::layout::TextView;
-use crate::frame::{Bitmap, Frame, Scanner, lines};
+use crate::frame::{Bitmap, Change, Frame, Scanner, lines};
 use crate::kernel::PreparedScreen;
 use crate::keypad::{InputDevice, Scancode};
 use crate::link::Trace;
@@ -199,10 +199,11 @@ impl Daemon {
         }
     }
 
-    /// Says whether a row has moved.
-    fn scroll(&mut self, now: Time) -> bool {
-        self.seen_text()
-            .is_some_and(|view| view.due().is_some_and(|due| due <= now) && view.advance(now))
+    fn scroll(&mut self, now: Time) -> Change {
+        match self.seen_text() {
+            Some(view) if view.due().is_some_and(|due| due <= now) => view.advance(now),
+            _ => Change::Unchanged,
+        }
     }
 
     /// Turns every dot off, whatever `invert` says.
@@ -250,7 +251,9 @@ impl Daemon {
         }
         self.read_input(input)?;
         self.scan(source);
-        if self.layers.advance(self.now()) || self.scroll(self.now()) {
+        let layers = self.layers.advance(self.now());
+        let rows = self.scroll(self.now());
+        if layers == Change::Changed || rows == Change::Changed {
             self.present();
         }
         if server {
@@ -294,13 +297,12 @@ impl Daemon {
     }
 
     fn source_drawn(&mut self, drawing: Drawing) {
-        let is_black = self
-            .poller
-            .as_ref()
-            .is_none_or(|poller| poller.frame().is_blank());
-        let have_layers_changed = self.layers.source_drawn(is_black, self.now());
+        let Some(poller) = &self.poller else {
+            return;
+        };
+        let layers = self.layers.source_drawn(poller.frame(), self.now());
         let is_seen = !matches!(self.layers.seen(), Seen::Client(_));
-        if have_layers_changed || is_seen && drawing == Drawing::NewPicture {
+        if layers == Change::Changed || (is_seen && drawing == Drawing::NewPicture) {
             self.present();
         } else if is_seen {
             self.session.show_again();
@@ -317,7 +319,8 @@ impl Daemon {
                 Incoming::Gone(client) => {
                     self.keys.router.remove(client);
                     self.watchers.retain(|&(watcher, _)| watcher != client);
-                    if self.layers.remove(client) {
+                    if self.layers.depth_of(client).is_some() {
+                        self.layers.remove(client);
                         self.present();
                     }
                 }
@@ -371,11 +374,10 @@ impl Daemon {
     }
 
     fn press(&mut self, scancode: Scancode) {
-        if self
+        let layers = self
             .keys
-            .deliver(scancode, &self.config, &self.layers, &mut self.server)
-            && self.layers.remove_kept()
-        {
+            .deliver(scancode, &self.config, &mut self.layers, &mut self.server);
+        if layers == Change::Changed {
             self.present();
         }
     }

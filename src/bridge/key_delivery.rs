@@ -8,6 +8,7 @@ use super::layers::LayerStack;
 use crate::control::Server;
 use crate::control::protocol::{KeyReport, Stroke};
 use crate::failure::{Context, Kind, LoggedError, Result};
+use crate::frame::Change;
 use crate::kernel::modprobe;
 use crate::keypad::{InputDevice, KeyCode, KeyOutput, Scancode, byte_name, name_of};
 use crate::settings::{Config, KeyOutputKind};
@@ -61,21 +62,18 @@ impl KeyDelivery {
     /// On failure, the old output stays.
     pub(super) fn open_output(&mut self, config: &Config) -> Result<()> {
         let keys = self.possible_keys(config);
-        let uinput = || {
-            if !Path::new("/dev/uinput").exists() {
-                let _ = modprobe(&["uinput"]);
-            }
-            let doing = "cannot make the keypad through /dev/uinput; run as root or through the systemd unit, or set `keys` to stdout or off";
-            KeyOutput::uinput(keys.iter().copied(), &config.name).or_fail(Kind::Unavailable, doing)
-        };
         self.output = match config.keys {
             Some(KeyOutputKind::Stdout) => KeyOutput::Stdout,
             Some(KeyOutputKind::Off) => KeyOutput::Off,
             _ if keys.is_empty() => KeyOutput::Off,
-            Some(KeyOutputKind::Uinput) => uinput()?,
-            None => uinput()
-                .inspect_err(|failure| log::warn!("{failure}"))
-                .unwrap_or(KeyOutput::Off),
+            Some(KeyOutputKind::Uinput) => open_uinput(&keys, &config.name)?,
+            None => match open_uinput(&keys, &config.name) {
+                Ok(output) => output,
+                Err(failure) => {
+                    log::warn!("{failure}");
+                    KeyOutput::Off
+                }
+            },
         };
         self.declared = keys;
         self.unmapped.clear();
@@ -84,44 +82,47 @@ impl KeyDelivery {
 
     /// The input device has been opened. uinput cannot add keys to a device, so new ones take a new device.
     pub(super) fn input_opened(&mut self, config: &Config) {
-        if matches!(self.output, KeyOutput::Uinput(_))
-            && !self.possible_keys(config).is_subset(&self.declared)
-        {
-            self.open_output(config)
-                .unwrap_or_else(|failure| self.error.set(&failure));
+        let is_uinput = matches!(self.output, KeyOutput::Uinput(_));
+        if !is_uinput || self.possible_keys(config).is_subset(&self.declared) {
+            return;
+        }
+        if let Err(failure) = self.open_output(config) {
+            self.error.set(&failure);
         }
     }
 
-    /// Says whether the stroke removes the kept layer.
+    /// The change is that of the layers: a key may remove a kept one.
     pub(super) fn deliver(
         &mut self,
         scancode: Scancode,
         config: &Config,
-        layers: &LayerStack,
+        layers: &mut LayerStack,
         server: &mut Server,
-    ) -> bool {
+    ) -> Change {
         let key = config.keymap.key(scancode);
         let route = self
             .router
             .route(&key.map(name_of).unwrap_or_default(), layers);
-        let byte = if let Scancode::Panel(byte) = scancode {
-            Some(byte)
-        } else {
-            None
-        };
-        if let Some(key) = key.filter(|_| route.to_system) {
+
+        if route.to_system
+            && let Some(key) = key
+        {
             let sent = self
                 .output
                 .stroke(key)
                 .or_fail(Kind::Io, "keys are being lost");
             self.error.note(&sent);
         }
+
+        let byte = match scancode {
+            Scancode::Panel(byte) => Some(byte),
+            Scancode::Input(_) => None,
+        };
         let unmapped = byte.filter(|_| !config.keymap.0.contains_key(&scancode));
-        if let Some(byte) = unmapped.filter(|byte| !self.unmapped.contains(byte)) {
-            self.unmapped
-                .drain(..self.unmapped.len().saturating_sub(MAX_UNMAPPED - 1));
-            self.unmapped.push_back(byte);
+        if let Some(byte) = unmapped {
+            self.note_unmapped(byte);
         }
+
         for client in route.clients {
             let name = match self.router.report_for(client) {
                 KeyReport::Mapped => key.map(name_of),
@@ -132,6 +133,30 @@ impl KeyDelivery {
                 server.notify(client, &Stroke { key });
             }
         }
-        key.is_some() && route.dismisses_kept_layer
+
+        if key.is_some() && route.dismisses_kept_layer {
+            layers.remove_kept();
+            return Change::Changed;
+        }
+        Change::Unchanged
     }
+
+    fn note_unmapped(&mut self, byte: u8) {
+        if self.unmapped.contains(&byte) {
+            return;
+        }
+        if self.unmapped.len() == MAX_UNMAPPED {
+            self.unmapped.pop_front();
+        }
+        self.unmapped.push_back(byte);
+    }
+}
+
+fn open_uinput(keys: &BTreeSet<KeyCode>, name: &str) -> Result<KeyOutput> {
+    if !Path::new("/dev/uinput").exists() {
+        let _ = modprobe(&["uinput"]);
+    }
+    let doing = "cannot make the keypad through /dev/uinput; run as root or through the systemd \
+                 unit, or set `keys` to stdout or off";
+    KeyOutput::uinput(keys.iter().copied(), name).or_fail(Kind::Unavailable, doing)
 }

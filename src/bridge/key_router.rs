@@ -130,7 +130,7 @@ impl KeyRouter {
 
 #[cfg(test)]
 mod tests {
-    use super::super::layers::tests::put;
+    use super::super::layers::tests::{draw, put};
     use super::*;
 
     fn route(clients: &[u64], to_system: bool, dismisses_kept_layer: bool) -> Route {
@@ -162,7 +162,7 @@ mod tests {
         router.add(ClientId(1), Grab::None, KeyReport::Mapped);
         assert_eq!(router.route("KEY_UP", &layers), route(&[1], true, false));
         router.add(ClientId(1), Grab::All, KeyReport::Mapped);
-        layers.source_drawn(false, Default::default());
+        draw(&mut layers, "#", Default::default());
         put(&mut layers, 2, r#""keep":true"#);
         assert_eq!(
             router.route("KEY_UP", &layers),

@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::layer::Layer;
 use crate::control::ClientId;
 use crate::control::protocol::{Depth, Placement};
+use crate::frame::{Change, Frame};
 use crate::wire::Time;
 
 /// A source that has been all black for this long counts as empty.
@@ -46,13 +47,14 @@ impl LayerStack {
 
     /// What would be seen if only the lowest `count` front layers were there.
     fn seen_below(&self, count: usize) -> Seen<'_> {
-        match (self.front[..count].last(), self.source, self.back.last()) {
-            (Some(layer), ..) | (None, SourceState::Empty | SourceState::Cleared, Some(layer)) => {
-                Seen::Client(layer)
-            }
-            (None, SourceState::Drawn | SourceState::BlackSince(_), _) => Seen::Source,
-            (None, SourceState::Empty, None) => Seen::EmptySource,
-            (None, SourceState::Cleared, None) => Seen::Nothing,
+        if let Some(layer) = self.front[..count].last() {
+            return Seen::Client(layer);
+        }
+        match (self.source, self.back.last()) {
+            (SourceState::Drawn | SourceState::BlackSince(_), _) => Seen::Source,
+            (_, Some(layer)) => Seen::Client(layer),
+            (SourceState::Empty, None) => Seen::EmptySource,
+            (SourceState::Cleared, None) => Seen::Nothing,
         }
     }
 
@@ -62,11 +64,12 @@ impl LayerStack {
 
     /// If a kept layer is seen, the client whose layer would be seen without it.
     pub(super) fn hidden_by_kept(&self) -> Option<ClientId> {
-        self.front.last().filter(|layer| layer.client.is_none())?;
-        if let Seen::Client(layer) = self.seen_below(self.front.len() - 1) {
-            layer.client
-        } else {
-            None
+        if !self.front.last()?.placement.keep {
+            return None;
+        }
+        match self.seen_below(self.front.len() - 1) {
+            Seen::Client(layer) => layer.client,
+            _ => None,
         }
     }
 
@@ -132,21 +135,13 @@ impl LayerStack {
             .filter(|_| is_client)
     }
 
-    /// Says whether the client had a layer.
-    pub(super) fn remove(&mut self, client: ClientId) -> bool {
-        let had_layer = self.depth_of(client).is_some();
-        for layers in [&mut self.front, &mut self.back] {
-            layers.retain(|layer| layer.client != Some(client));
-        }
-        had_layer
+    pub(super) fn remove(&mut self, client: ClientId) {
+        self.front.retain(|layer| layer.client != Some(client));
+        self.back.retain(|layer| layer.client != Some(client));
     }
 
-    /// Says whether there was one.
-    pub(super) fn remove_kept(&mut self) -> bool {
-        self.front
-            .extract_if(.., |layer| layer.client.is_none())
-            .count()
-            > 0
+    pub(super) fn remove_kept(&mut self) {
+        self.front.retain(|layer| layer.client.is_some());
     }
 
     pub(super) fn kept(&self) -> Option<&Layer> {
@@ -162,16 +157,20 @@ impl LayerStack {
         self.source = SourceState::Cleared;
     }
 
-    /// A program has drawn on the source. Says whether the layers have changed.
-    pub(super) fn source_drawn(&mut self, is_black: bool, now: Time) -> bool {
-        let state = match self.source {
-            _ if !is_black => SourceState::Drawn,
+    /// A program has drawn this frame on the source. The change is that of the layers, not of the frame.
+    pub(super) fn source_drawn(&mut self, frame: Frame<'_>, now: Time) -> Change {
+        let before = self.source;
+        self.source = match before {
+            _ if !frame.is_blank() => SourceState::Drawn,
             SourceState::Drawn => SourceState::BlackSince(now),
             SourceState::BlackSince(since) => SourceState::BlackSince(since),
             SourceState::Empty | SourceState::Cleared => SourceState::Empty,
         };
-        let has_changed = std::mem::replace(&mut self.source, state) != state;
-        self.remove_kept() || has_changed
+        if self.kept().is_some() {
+            self.remove_kept();
+            return Change::Changed;
+        }
+        Change::between(&before, &self.source)
     }
 
     /// When `advance` will change something.
@@ -183,13 +182,17 @@ impl LayerStack {
         }
     }
 
-    /// Says whether another layer may now be seen.
-    pub(super) fn advance(&mut self, now: Time) -> bool {
-        let is_due = self.due().is_some_and(|due| now >= due);
-        if is_due {
-            self.source = SourceState::Empty;
+    /// Lets a source that has stayed black give way to the back layers.
+    pub(super) fn advance(&mut self, now: Time) -> Change {
+        if self.due().is_none_or(|due| now < due) {
+            return Change::Unchanged;
         }
-        is_due && !self.back.is_empty()
+        self.source = SourceState::Empty;
+        if self.back.is_empty() {
+            Change::Unchanged
+        } else {
+            Change::Changed
+        }
     }
 }
 
@@ -197,7 +200,12 @@ impl LayerStack {
 pub(super) mod tests {
     use super::*;
     use crate::bridge::picture::Picture;
-    use crate::frame::Size;
+    use crate::frame::{Bitmap, Size};
+
+    pub(in crate::bridge) fn draw(stack: &mut LayerStack, art: &str, now: Time) {
+        let dots = Bitmap::from_art(Size::new(1, 1), &[art]);
+        stack.source_drawn(Frame::Dots(&dots), now);
+    }
 
     pub(in crate::bridge) fn put(stack: &mut LayerStack, number: u64, placement: &str) {
         let placement: Placement = serde_json::from_str(&format!("{{{placement}}}")).unwrap();
@@ -230,17 +238,20 @@ pub(super) mod tests {
         let second = Time::from_secs(1);
         put(&mut stack, 1, r#""layer":"back","priority":1"#);
         put(&mut stack, 2, r#""layer":"back""#);
-        stack.source_drawn(true, Time::ZERO);
+        draw(&mut stack, ".", Time::ZERO);
         assert_eq!(
             seen(&stack),
             "1",
             "black on a source that was never drawn on changes nothing"
         );
-        stack.source_drawn(false, second);
-        stack.source_drawn(true, 2 * second);
-        stack.source_drawn(true, 4 * second);
-        assert!(!stack.advance(4 * second) && seen(&stack) == "source");
-        assert!(stack.advance(5 * second) && seen(&stack) == "1" && stack.due().is_none());
+        draw(&mut stack, "#", second);
+        draw(&mut stack, ".", 2 * second);
+        draw(&mut stack, ".", 4 * second);
+        assert_eq!(stack.advance(4 * second), Change::Unchanged);
+        assert_eq!(seen(&stack), "source");
+        assert_eq!(stack.advance(5 * second), Change::Changed);
+        assert_eq!(seen(&stack), "1");
+        assert_eq!(stack.due(), None);
         stack.remove(ClientId(1));
         assert_eq!(seen(&stack), "2");
     }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::failure::LoggedError;
 use crate::frame::layout::TextView;
-use crate::frame::{Frame, Region};
+use crate::frame::{Change, Frame, Region};
 use crate::source::{Notifier, ScanTarget, Source};
 use crate::wire::Time;
 
@@ -26,6 +26,13 @@ pub(super) enum Drawing {
     NewPicture,
 }
 
+/// Drawing that may not be complete yet.
+#[derive(Clone, Copy)]
+struct Unreported {
+    drawing: Drawing,
+    since: Time,
+}
+
 pub(super) struct SourcePoller {
     pub(super) source: Box<dyn Source>,
     target: ScanTarget,
@@ -35,8 +42,7 @@ pub(super) struct SourcePoller {
     cost: Duration,
     earliest: Time,
     busy_until: Time,
-    /// Drawing that has not been reported yet, and when it began.
-    unreported: Option<(Drawing, Time)>,
+    unreported: Option<Unreported>,
 }
 
 impl SourcePoller {
@@ -86,7 +92,9 @@ impl SourcePoller {
 
     /// The source's notifier has become readable.
     pub(super) fn mark_readable(&mut self, now: Time) {
-        self.source.notifier().map(Notifier::mark_readable);
+        if let Some(notifier) = self.source.notifier() {
+            notifier.mark_readable();
+        }
         self.due = Some(self.earliest);
         self.busy_until = now + IDLE_AFTER;
     }
@@ -103,46 +111,75 @@ impl SourcePoller {
         self.mark_readable(now);
         self.due = Some(now);
         let drawing = self.poll(now, || Duration::ZERO);
-        self.source.notifier().map(Notifier::forget_opens);
-        drawing.or_else(|| self.unreported.take().map(|(drawing, _)| drawing))
+        if let Some(notifier) = self.source.notifier() {
+            notifier.forget_opens();
+        }
+        let unreported = self.unreported.take();
+        drawing.or(unreported.map(|unreported| unreported.drawing))
     }
 
     /// Scans if that is due, and reports drawing that is complete. `cpu_time` reads this thread's clock.
     pub(super) fn poll(&mut self, now: Time, cpu_time: impl Fn() -> Duration) -> Option<Drawing> {
-        self.due.filter(|&due| now >= due)?;
+        if self.due.is_none_or(|due| now < due) {
+            return None;
+        }
+
+        let drawing = self.scan(now, cpu_time);
+        if let Some(drawing) = drawing {
+            self.busy_until = now + IDLE_AFTER;
+            let unreported = self.unreported.get_or_insert(Unreported {
+                drawing,
+                since: now,
+            });
+            unreported.drawing = unreported.drawing.max(drawing);
+        }
+
+        let pause = self.cost * SCAN_SPACING;
+        let mut complete = None;
+        if let Some(unreported) = self.unreported
+            && (drawing.is_none() || now + pause >= unreported.since + LONGEST_WAIT)
+        {
+            complete = Some(unreported.drawing);
+            self.unreported = None;
+        }
+
+        self.earliest = now + pause.max(SETTLE);
+        self.due = self
+            .interval(now)
+            .map(|interval| self.earliest.max(now + interval));
+        complete
+    }
+
+    fn scan(&mut self, now: Time, cpu_time: impl Fn() -> Duration) -> Option<Drawing> {
         // While idle each scan is like the last, and reading that clock would cost as much as a small scan.
         let before = (now < self.busy_until).then(&cpu_time);
         let scanned = self.source.scan(&mut self.target, now);
-        self.cost = before.map_or(self.cost, |before| cpu_time().saturating_sub(before));
-        let pause = self.cost * SCAN_SPACING;
-        self.error.note(&scanned);
-        let was_written = self.source.notifier().is_some_and(Notifier::take_written);
-        let drawing = if scanned == Ok(true) {
-            Some(Drawing::NewPicture)
-        } else {
-            was_written.then_some(Drawing::SamePicture)
-        };
-        if let Some(drawing) = drawing {
-            self.busy_until = now + IDLE_AFTER;
-            let (so_far, _) = self.unreported.get_or_insert((drawing, now));
-            *so_far = drawing.max(*so_far);
+        if let Some(before) = before {
+            self.cost = cpu_time().saturating_sub(before);
         }
-        let complete = self
-            .unreported
-            .take_if(|(_, since)| drawing.is_none() || now + pause >= *since + LONGEST_WAIT);
+        self.error.note(&scanned);
 
-        let is_idle = now >= self.busy_until;
-        let interval = match self.unreported {
-            Some(_) => Some(SETTLE),
-            None => self.source.needs_polling(is_idle).then_some(if is_idle {
-                IDLE_INTERVAL
-            } else {
-                BUSY_INTERVAL
-            }),
-        };
-        self.earliest = now + pause.max(SETTLE);
-        self.due = interval.map(|interval| self.earliest.max(now + interval));
-        complete.map(|(drawing, _)| drawing)
+        let was_written = self.source.notifier().is_some_and(Notifier::take_written);
+        if scanned == Ok(Change::Changed) {
+            Some(Drawing::NewPicture)
+        } else if was_written {
+            Some(Drawing::SamePicture)
+        } else {
+            None
+        }
+    }
+
+    /// The time until the next scan. `None` leaves it to the notifier.
+    fn interval(&mut self, now: Time) -> Option<Duration> {
+        if self.unreported.is_some() {
+            Some(SETTLE)
+        } else if now < self.busy_until {
+            self.source
+                .needs_polling_while_busy()
+                .then_some(BUSY_INTERVAL)
+        } else {
+            self.source.needs_polling().then_some(IDLE_INTERVAL)
+        }
     }
 }
 
@@ -159,8 +196,11 @@ mod tests {
     struct Script(VecDeque<bool>);
 
     impl Source for Script {
-        fn scan(&mut self, _: &mut ScanTarget, _: Time) -> Result<bool> {
-            Ok(self.0.pop_front().unwrap_or(false))
+        fn scan(&mut self, _: &mut ScanTarget, _: Time) -> Result<Change> {
+            Ok(match self.0.pop_front() {
+                Some(true) => Change::Changed,
+                _ => Change::Unchanged,
+            })
         }
 
         fn origin(&self) -> Origin {

@@ -8,7 +8,7 @@ use unicode_bidi::{BidiClass, Level, ParagraphBidiInfo, bidi_class};
 
 use super::font::Font;
 use super::lines::{self, Line, text_of};
-use super::{Bitmap, Cell, Size, TextGrid, large};
+use super::{Bitmap, Cell, Change, Size, TextGrid, large};
 
 /// A row scrolls by a cell each `STEP`, and rests for `REST` steps at each end.
 const STEP: Duration = Duration::from_millis(250);
@@ -142,12 +142,11 @@ impl TextView {
         self.grid.size().height / if self.uses_blocks() { 2 } else { 1 }
     }
 
-    /// Says whether that changes the picture.
     pub fn set_lines(
         &mut self,
         lines: impl DoubleEndedIterator<Item = Line>,
         now: Duration,
-    ) -> bool {
+    ) -> Change {
         let mut lines = self.layout.rows.pick(lines, self.capacity());
         for line in &mut lines {
             line.truncate(
@@ -257,8 +256,8 @@ impl TextView {
         self.rows.iter().filter_map(next_move).min()
     }
 
-    /// Draws the rows as they are at `now`, and says whether that changes the picture.
-    pub fn advance(&mut self, now: Duration) -> bool {
+    /// Draws the rows as they are at `now`.
+    pub fn advance(&mut self, now: Duration) -> Change {
         let before = self.grid.clone();
         let width = self.grid.size().width;
         self.drawn_at = now;
@@ -280,7 +279,7 @@ impl TextView {
             };
             self.grid.put(column, y, &seen);
         }
-        self.grid != before
+        Change::between(&before, &self.grid)
     }
 }
 
@@ -417,7 +416,7 @@ mod tests {
         let mut view = view("0123456789ab|x|y", with(Overflow::Auto));
         let mut next = || {
             let due = view.due().unwrap();
-            assert!(view.advance(due));
+            assert_eq!(view.advance(due), Change::Changed);
             (due.as_millis(), shown(&view)[..10].to_owned())
         };
         let expected = [

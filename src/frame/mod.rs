@@ -21,6 +21,23 @@ pub use scale::Fit;
 pub use scanner::{Conversion, Scanner};
 pub use xrgb::to_xrgb;
 
+/// Whether an operation altered what is shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Change {
+    Unchanged,
+    Changed,
+}
+
+impl Change {
+    pub fn between<T: PartialEq + ?Sized>(before: &T, after: &T) -> Self {
+        if before == after {
+            Self::Unchanged
+        } else {
+            Self::Changed
+        }
+    }
+}
+
 /// What a program wants shown.
 #[derive(Clone, Copy, Debug)]
 pub enum Frame<'a> {

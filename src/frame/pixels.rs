@@ -1,13 +1,13 @@
 //! Where the pixels of a framebuffer lie, and how bright each one is.
 
-use super::Size;
+use super::{Change, Size};
 
 /// Bytes that another program may be changing.
 pub trait Memory {
     fn length(&self) -> usize;
 
-    /// Makes `copy` equal to the bytes at `offset` and says whether it differed.
-    fn refresh(&self, offset: usize, copy: &mut [u8]) -> bool;
+    /// Makes `copy` equal to the bytes at `offset`.
+    fn refresh(&self, offset: usize, copy: &mut [u8]) -> Change;
 }
 
 impl Memory for Vec<u8> {
@@ -15,11 +15,14 @@ impl Memory for Vec<u8> {
         self.len()
     }
 
-    fn refresh(&self, offset: usize, copy: &mut [u8]) -> bool {
-        let changed = self
-            .get(offset..offset + copy.len())
-            .filter(|bytes| *bytes != copy);
-        changed.map(|bytes| copy.copy_from_slice(bytes)).is_some()
+    fn refresh(&self, offset: usize, copy: &mut [u8]) -> Change {
+        match self.get(offset..offset + copy.len()) {
+            Some(bytes) if bytes != copy => {
+                copy.copy_from_slice(bytes);
+                Change::Changed
+            }
+            _ => Change::Unchanged,
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use super::dither::{Halftone, luma, strongest_channel, weakest_channel};
 use super::scale::{blend_rows, resize_row};
 use super::{
-    Background, Bitmap, Dither, Fit, Geometry, GeometryError, Memory, Palette, Region, Size,
+    Background, Bitmap, Change, Dither, Fit, Geometry, GeometryError, Memory, Palette, Region, Size,
 };
 
 /// This many rows are looked at to tell a light screen from a dark one.
@@ -78,66 +78,75 @@ impl Scanner {
         }
     }
 
-    /// Shows nothing until the next scan, and says whether that is a change.
-    pub fn blank(&mut self) -> bool {
-        let was_lit = self.dots.count_on() > 0;
+    /// Shows nothing until the next scan.
+    pub fn blank(&mut self) -> Change {
+        let change = Change::between(&self.dots.count_on(), &0);
         self.dots.clear();
         self.seen = None;
-        was_lit
+        change
     }
 
-    /// Says whether any pixel changed. On an error the last picture stays.
+    /// A change is one of any pixel, even if no dot changes with it. On an error the last picture stays.
     pub fn scan(
         &mut self,
-        geometry: Geometry,
+        mut geometry: Geometry,
         memory: &impl Memory,
-    ) -> Result<bool, GeometryError> {
+    ) -> Result<Change, GeometryError> {
         geometry.check(memory.length())?;
-        let geometry = self
-            .conversion
-            .region
-            .map_or(Ok(geometry), |region| geometry.narrowed(region))?;
+        if let Some(region) = self.conversion.region {
+            geometry = geometry.narrowed(region)?;
+        }
         let (used, place) = self
             .conversion
             .fit
             .place(geometry.view.size, self.dots.size());
         let geometry = geometry.narrowed(Region::whole(used))?;
-
         self.place = Some(place);
-        let is_new = self.seen.replace(geometry) != Some(geometry);
+
+        let is_new = self.seen != Some(geometry);
         if is_new {
+            self.seen = Some(geometry);
             resize(&mut self.copy, geometry.row_bytes() * used.height);
             resize(&mut self.levels, used.width);
             resize(&mut self.narrowed, place.size.width * used.height);
             self.dots.clear();
         }
+
         let mut dirty: u128 = 0;
         for y in 0..used.height {
             let row = &mut self.copy[y * geometry.row_bytes()..][..geometry.row_bytes()];
-            if memory.refresh(geometry.row_offset(y), row) || is_new {
+            let change = memory.refresh(geometry.row_offset(y), row);
+            if change == Change::Changed || is_new {
                 dirty |= self.convert_row(y, geometry, place);
             }
         }
-        if dirty != 0 && self.update_is_light(geometry) {
-            dirty = self.convert_all(geometry, place);
+        if dirty == 0 {
+            return Ok(Change::Unchanged);
         }
-        if dirty != 0 {
-            self.redraw(dirty, place);
+
+        let is_light = self.looks_light(geometry);
+        if is_light != self.is_light {
+            self.is_light = is_light;
+            for y in 0..used.height {
+                dirty |= self.convert_row(y, geometry, place);
+            }
         }
-        Ok(dirty != 0)
+        self.redraw(dirty, place);
+        Ok(Change::Changed)
     }
 
-    /// Decides whether the screen is light, and says whether that has changed. It turns light above 55% white and
-    /// dark again below 35%, so that it does not flicker between the two.
-    fn update_is_light(&mut self, geometry: Geometry) -> bool {
-        if (self.conversion.dither, self.conversion.background)
-            != (Dither::Threshold, Background::Auto)
+    /// A screen turns light above 55% white and dark again below 35%, so that it does not flicker between the two.
+    fn looks_light(&mut self, geometry: Geometry) -> bool {
+        if self.conversion.dither != Dither::Threshold
+            || self.conversion.background != Background::Auto
         {
-            return false;
+            return self.is_light;
         }
+
         let mut white = 0;
         let height = geometry.view.size.height;
-        for y in (0..SAMPLED_ROWS).map(|sample| (2 * sample + 1) * height / (2 * SAMPLED_ROWS)) {
+        for sample in 0..SAMPLED_ROWS {
+            let y = (2 * sample + 1) * height / (2 * SAMPLED_ROWS);
             let row = &self.copy[y * geometry.row_bytes()..][..geometry.row_bytes()];
             geometry.format.levels(
                 row,
@@ -152,15 +161,8 @@ impl Scanner {
                 .filter(|&&level| level >= self.conversion.threshold)
                 .count();
         }
-        let is_light =
-            white * 100 > SAMPLED_ROWS * self.levels.len() * if self.is_light { 35 } else { 55 };
-        std::mem::replace(&mut self.is_light, is_light) != is_light
-    }
-
-    /// Converts every row of the copy.
-    fn convert_all(&mut self, geometry: Geometry, place: Region) -> u128 {
-        (0..geometry.view.size.height)
-            .fold(0, |dirty, y| dirty | self.convert_row(y, geometry, place))
+        let least_percent = if self.is_light { 35 } else { 55 };
+        white * 100 > SAMPLED_ROWS * self.levels.len() * least_percent
     }
 
     /// Returns a bit for each row of dots that it affects.
@@ -298,11 +300,11 @@ mod tests {
         let geometry = Geometry::plain(size, Format::Indexed);
         let pixels = vec![0, 1];
         scanner.scan(geometry, &pixels).unwrap();
-        assert_eq!(scanner.scan(geometry, &pixels), Ok(false));
+        assert_eq!(scanner.scan(geometry, &pixels), Ok(Change::Unchanged));
         let mut palette = [[0; 3]; 256];
         palette[1] = [255; 3];
         scanner.set_palette(&palette);
-        assert_eq!(scanner.scan(geometry, &pixels), Ok(true));
+        assert_eq!(scanner.scan(geometry, &pixels), Ok(Change::Changed));
         assert_eq!(scanner.dots().art(), [".#"]);
     }
 

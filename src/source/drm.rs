@@ -15,7 +15,7 @@ use super::fbdev::Framebuffer;
 use super::{Notifier, Origin, Pixels, ScanTarget, Source, unreadable};
 use crate::failure::{Context, Kind, Result};
 use crate::files::sysfs_folder;
-use crate::frame::{Format, Geometry, Region, Size};
+use crate::frame::{Change, Format, Geometry, Region, Size};
 use crate::sys::mapping::Mapping;
 use crate::wire::Time;
 
@@ -57,6 +57,12 @@ impl DrmCard {
         Ok(card)
     }
 
+    /// The first framebuffer of this stride among those that were made as the device appeared.
+    fn early_framebuffer(&self, stride: u32) -> Option<framebuffer::Handle> {
+        let mut ids = (1..=HIGHEST_EARLY_ID).filter_map(drm::control::from_u32);
+        ids.find(|&id| self.with_framebuffer(id, |info| info.pitches()[0]) == Some(stride))
+    }
+
     /// Asking for a framebuffer gives us a handle on its memory, which has to be given back.
     fn with_framebuffer<T>(
         &self,
@@ -65,10 +71,9 @@ impl DrmCard {
     ) -> Option<T> {
         let info = self.get_planar_framebuffer(id).ok()?;
         let result = action(&info);
-        info.buffers()
-            .into_iter()
-            .flatten()
-            .for_each(|handle| _ = self.close_buffer(handle));
+        for handle in info.buffers().into_iter().flatten() {
+            let _ = self.close_buffer(handle);
+        }
         Some(result)
     }
 }
@@ -80,8 +85,10 @@ pub struct Drm {
     crtcs: Vec<crtc::Handle>,
     connectors: DrmConnectors,
     blanked: Option<&'static str>,
-    /// The fbdev that the kernel emulates, and its number among the card's framebuffers.
-    fbdev: Option<(Framebuffer, Option<framebuffer::Handle>)>,
+    /// The fbdev that the kernel emulates.
+    fbdev: Option<Framebuffer>,
+    /// Its number among the card's framebuffers.
+    fbdev_id: Option<framebuffer::Handle>,
     /// By the inode of each buffer, the latest last.
     mappings: Vec<(u64, Mapping)>,
 }
@@ -95,18 +102,9 @@ impl Drm {
             .map(|handles| handles.crtcs)
             .unwrap_or_default();
         let connectors = DrmConnectors::of(&sysfs_folder(path).unwrap_or_default());
-        let fbdev = fbdev.map(|fbdev| {
-            let stride = fbdev.stride();
-            let is_its = |&id: &framebuffer::Handle| {
-                card.with_framebuffer(id, |info| Some(info.pitches()[0]) == stride) == Some(true)
-            };
-            (
-                fbdev,
-                (1..=HIGHEST_EARLY_ID)
-                    .filter_map(drm::control::from_u32)
-                    .find(is_its),
-            )
-        });
+        let fbdev_id = fbdev
+            .as_ref()
+            .and_then(|fbdev| card.early_framebuffer(fbdev.stride()?));
         Ok(Self {
             kind,
             path: path.to_owned(),
@@ -115,6 +113,7 @@ impl Drm {
             connectors,
             blanked: None,
             fbdev,
+            fbdev_id,
             mappings: Vec::with_capacity(MAX_MAPPINGS),
         })
     }
@@ -124,7 +123,7 @@ impl Drm {
         id: framebuffer::Handle,
         view: Region,
         target: &mut ScanTarget,
-    ) -> Result<bool> {
+    ) -> Result<Change> {
         let name = self.path.display();
         let export = |info: &framebuffer::PlanarInfo| {
             let is_linear = matches!(info.modifier(), None | Some(DrmModifier::Linear));
@@ -154,7 +153,7 @@ impl Drm {
         // A client may have removed it just now.
         let Some((buffer, geometry, start)) = self.card.with_framebuffer(id, export).transpose()?
         else {
-            return Ok(false);
+            return Ok(Change::Unchanged);
         };
         let mapping = map(&mut self.mappings, &buffer)
             .or_fail(Kind::Io, format_args!("cannot map a buffer of {name}"))?;
@@ -201,7 +200,7 @@ fn format_of(fourcc: DrmFourcc) -> Option<Format> {
 }
 
 impl Source for Drm {
-    fn scan(&mut self, target: &mut ScanTarget, now: Time) -> Result<bool> {
+    fn scan(&mut self, target: &mut ScanTarget, now: Time) -> Result<Change> {
         let scanout = self
             .crtcs
             .iter()
@@ -231,18 +230,19 @@ impl Source for Drm {
         if self.blanked.is_some() {
             return Ok(target.scanner.blank());
         }
-        let own = self.fbdev.as_ref().and_then(|(_, id)| *id);
-        if let Some((id, view)) = scanout.filter(|(id, _)| Some(*id) != own) {
+
+        if let Some((id, view)) = scanout.filter(|(id, _)| Some(*id) != self.fbdev_id) {
             return self.scan_plane(id, view, target);
         }
         self.mappings.clear();
-        self.fbdev
-            .as_mut()
-            .map_or(Ok(false), |(fbdev, _)| fbdev.scan(target, now))
+        match &mut self.fbdev {
+            Some(fbdev) => fbdev.scan(target, now),
+            None => Ok(Change::Unchanged),
+        }
     }
 
     fn notifier(&mut self) -> Option<&mut Notifier> {
-        self.fbdev.as_mut()?.0.notifier()
+        self.fbdev.as_mut()?.notifier()
     }
 
     fn blanked(&self) -> Option<&'static str> {
@@ -255,8 +255,6 @@ impl Source for Drm {
             path: self.path.clone(),
             size: None,
         };
-        self.fbdev
-            .as_ref()
-            .map_or_else(card, |(fbdev, _)| fbdev.origin())
+        self.fbdev.as_ref().map_or_else(card, Framebuffer::origin)
     }
 }

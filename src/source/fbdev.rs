@@ -8,7 +8,7 @@ use super::blanking::Blanking;
 use super::{Notifier, Origin, Pixels, ScanTarget, Source, unreadable};
 use crate::failure::{Context, Kind, Result};
 use crate::files::sysfs_folder;
-use crate::frame::{Format, Geometry, Region, Size};
+use crate::frame::{Change, Format, Geometry, Region, Size};
 use crate::sys::fbdev::{self, Fixed, Mode};
 use crate::sys::mapping::{Mapping, page_size};
 use crate::wire::Time;
@@ -22,8 +22,9 @@ pub struct Framebuffer {
 
 struct OpenFramebuffer {
     file: File,
-    /// With the address of the memory that it maps.
-    mapping: Option<(usize, Mapping)>,
+    mapping: Option<Mapping>,
+    /// The address of the memory that `mapping` maps.
+    mapped_address: usize,
     blanking: Blanking,
     blanked: Option<&'static str>,
 }
@@ -42,6 +43,7 @@ impl OpenFramebuffer {
         Ok(Self {
             file,
             mapping: None,
+            mapped_address: 0,
             blanking,
             blanked: None,
         })
@@ -55,20 +57,23 @@ impl OpenFramebuffer {
                 .stride
                 .saturating_mul(geometry.rows)
                 .min(fixed.smem_len as usize);
-        let current = self.mapping.take().filter(|(address, map)| {
-            *address == fixed.smem_start && map.length() == length && !map.is_lost()
-        });
-        let mapping = current.map_or_else(
-            || Mapping::new(&self.file, length).map(|map| (fixed.smem_start, map)),
-            Ok,
-        )?;
+        let is_current = |mapping: &Mapping| {
+            self.mapped_address == fixed.smem_start
+                && mapping.length() == length
+                && !mapping.is_lost()
+        };
+        let mapping = match self.mapping.take() {
+            Some(mapping) if is_current(&mapping) => mapping,
+            _ => Mapping::new(&self.file, length)?,
+        };
+        self.mapped_address = fixed.smem_start;
         Ok(Pixels {
-            mapping: &self.mapping.insert(mapping).1,
+            mapping: self.mapping.insert(mapping),
             start,
         })
     }
 
-    fn scan(&mut self, target: &mut ScanTarget, path: &Path) -> io::Result<Result<bool>> {
+    fn scan(&mut self, target: &mut ScanTarget, path: &Path) -> io::Result<Result<Change>> {
         let mode = fbdev::mode(&self.file)?;
         let fixed = fbdev::fixed(&self.file)?;
         self.blanked = self.blanking.reason();
@@ -144,12 +149,12 @@ impl Framebuffer {
 }
 
 impl Source for Framebuffer {
-    fn scan(&mut self, target: &mut ScanTarget, _now: Time) -> Result<bool> {
+    fn scan(&mut self, target: &mut ScanTarget, _now: Time) -> Result<Change> {
         self.notifier.read_events();
-        let mut device = self
-            .device
-            .take()
-            .map_or_else(|| OpenFramebuffer::open(&self.path, &mut self.notifier), Ok)?;
+        let mut device = match self.device.take() {
+            Some(device) => device,
+            None => OpenFramebuffer::open(&self.path, &mut self.notifier)?,
+        };
         let scanned = device
             .scan(target, &self.path)
             .or_fail(Kind::Io, format_args!("lost {}", self.path.display()))?;

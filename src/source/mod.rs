@@ -21,13 +21,13 @@ pub use self::text::Text;
 use crate::failure::{Kind, Result};
 use crate::frame::decode::Charset;
 use crate::frame::layout::TextView;
-use crate::frame::{GeometryError, Memory, Scanner, Size};
+use crate::frame::{Change, GeometryError, Memory, Scanner, Size};
 use crate::sys::mapping::Mapping;
 use crate::wire::Time;
 
 pub trait Source {
-    /// Brings the target up to date, and says whether it may have changed.
-    fn scan(&mut self, target: &mut ScanTarget, now: Time) -> Result<bool>;
+    /// Brings `target` up to date.
+    fn scan(&mut self, target: &mut ScanTarget, now: Time) -> Result<Change>;
 
     /// The next scan will be given a blank target.
     fn invalidate(&mut self) {}
@@ -37,9 +37,14 @@ pub trait Source {
         None
     }
 
-    /// Whether the picture can change without the notifier saying so. Finding out may cost a little, so
-    /// that is left until the picture `is_idle`.
-    fn needs_polling(&mut self, _is_idle: bool) -> bool {
+    /// Whether the picture can change without the notifier saying so. Finding out may cost a little,
+    /// so it is asked only while nothing is being drawn.
+    fn needs_polling(&mut self) -> bool {
+        true
+    }
+
+    /// Whether it is worth scanning often while a program draws.
+    fn needs_polling_while_busy(&self) -> bool {
         true
     }
 
@@ -84,7 +89,7 @@ impl Memory for Pixels<'_> {
         self.mapping.length().saturating_sub(self.start)
     }
 
-    fn refresh(&self, offset: usize, copy: &mut [u8]) -> bool {
+    fn refresh(&self, offset: usize, copy: &mut [u8]) -> Change {
         self.mapping.refresh(self.start + offset, copy)
     }
 }

@@ -4,12 +4,19 @@ use std::fs::File;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::path::Path;
 
-use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify, WatchDescriptor};
+use nix::sys::inotify::{AddWatchFlags, InitFlags, Inotify, InotifyEvent, WatchDescriptor};
 
 use crate::failure::{Context, Kind, Result};
 
 /// A writer can go on for ever, so the reads in one turn are counted.
 const MAX_READS: usize = 64;
+
+/// Whether anything may have happened to a file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Events {
+    None,
+    Some,
+}
 
 pub struct Notifier {
     inotify: Inotify,
@@ -68,29 +75,39 @@ impl Notifier {
         self.is_readable = true;
     }
 
-    /// Reads the waiting events, and says whether there may have been any.
-    pub fn read_events(&mut self) -> bool {
+    /// Reads the events that are waiting.
+    pub fn read_events(&mut self) -> Events {
         if !self.is_readable {
-            return false;
+            return Events::None;
         }
-        self.is_readable = (0..MAX_READS).all(|_| {
+        for _ in 0..MAX_READS {
             let Ok(events) = self.inotify.read_events() else {
-                return false;
+                self.is_readable = false;
+                break;
             };
-            for event in events
-                .into_iter()
-                .filter(|event| Some(event.wd) == self.file)
-            {
-                self.was_opened |= event.mask.contains(AddWatchFlags::IN_OPEN);
-                self.has_writer = event.mask.contains(AddWatchFlags::IN_MODIFY)
-                    || self.has_writer && !event.mask.contains(AddWatchFlags::IN_CLOSE_WRITE);
-                // The kernel does not report a write through a mapping, but it does report the close after it.
-                self.was_written |= event.mask.contains(AddWatchFlags::IN_MODIFY)
-                    || self.was_opened && event.mask.contains(AddWatchFlags::IN_CLOSE_WRITE);
+            for event in events {
+                self.note_event(&event);
             }
-            true
-        });
-        true
+        }
+        Events::Some
+    }
+
+    fn note_event(&mut self, event: &InotifyEvent) {
+        if Some(event.wd) != self.file {
+            return;
+        }
+        if event.mask.contains(AddWatchFlags::IN_OPEN) {
+            self.was_opened = true;
+        }
+        if event.mask.contains(AddWatchFlags::IN_CLOSE_WRITE) {
+            self.has_writer = false;
+            // The kernel does not report a write through a mapping, but it does report the close after it.
+            self.was_written |= self.was_opened;
+        }
+        if event.mask.contains(AddWatchFlags::IN_MODIFY) {
+            self.has_writer = true;
+            self.was_written = true;
+        }
     }
 
     pub(super) fn note_replaced(&mut self) {
@@ -99,11 +116,12 @@ impl Notifier {
 
     /// Discards the events of a write that the bridge has just made itself.
     pub fn ignore_own_write(&mut self) {
-        let before = (self.was_opened, self.was_written);
+        let was_opened = self.was_opened;
+        let was_written = self.was_written;
         self.mark_readable();
         self.read_events();
-        self.was_opened = before.0;
-        self.was_written = before.1;
+        self.was_opened = was_opened;
+        self.was_written = was_written;
         self.is_readable = true;
     }
 

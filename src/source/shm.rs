@@ -3,11 +3,12 @@
 use std::path::Path;
 use std::time::Duration;
 
+use super::notifier::Events;
 use super::watched::Watched;
 use super::{Notifier, Origin, ScanTarget, Source, unreadable};
 use crate::failure::{Context, Kind, Result};
 use crate::files::PinnedPath;
-use crate::frame::{Format, Geometry, Size};
+use crate::frame::{Change, Format, Geometry, Size};
 use crate::sys::lease;
 use crate::wire::Time;
 
@@ -18,12 +19,18 @@ const TIMEOUT: Duration = Duration::from_millis(500);
 /// file is truncated.
 const MAX_EXCESS: u64 = 16 << 20;
 
+/// A file that has had the same length, which is too short, since some time.
+#[derive(Clone, Copy)]
+struct ShortFile {
+    length: usize,
+    since: Time,
+}
+
 pub struct Shm {
     watched: Watched,
     size: Size,
     pixels: Vec<u8>,
-    /// The length of a file that is too short, and since when it has had it.
-    short: Option<(usize, Time)>,
+    short: Option<ShortFile>,
     /// Whether any program has the file open for writing. It is found out again after each inotify event.
     has_writers: Option<bool>,
 }
@@ -46,45 +53,44 @@ impl Shm {
         })
     }
 
-    fn restore_length(&mut self, length: usize, has_events: bool, now: Time) -> Result<()> {
+    fn restore_length(&mut self, length: usize, events: Events, now: Time) -> Result<()> {
         if length == self.pixels.len() {
             self.short = None;
-            let length = self
-                .watched
-                .file()
-                .filter(|_| has_events)
-                .and_then(|file| file.metadata().ok())
-                .map(|metadata| metadata.len());
-            let is_vast =
-                length.is_some_and(|length| length > self.pixels.len() as u64 + MAX_EXCESS);
-            return if is_vast {
-                self.watched.set_length(self.pixels.len())
-            } else {
-                Ok(())
-            };
+            if events == Events::Some && self.is_vast() {
+                self.watched.set_length(self.pixels.len())?;
+            }
+            return Ok(());
         }
-        let (_, since) = *self.short.insert(
-            self.short
-                .filter(|&(known, _)| known == length)
-                .unwrap_or((length, now)),
-        );
+
+        let since = match self.short {
+            Some(short) if short.length == length => short.since,
+            _ => now,
+        };
+        self.short = Some(ShortFile { length, since });
         if now >= since + TIMEOUT {
             self.pixels[length..].fill(0);
-            return self.watched.set_length(self.pixels.len());
+            self.watched.set_length(self.pixels.len())?;
         }
         Ok(())
+    }
+
+    fn is_vast(&self) -> bool {
+        let metadata = self.watched.file().and_then(|file| file.metadata().ok());
+        metadata.is_some_and(|metadata| metadata.len() > self.pixels.len() as u64 + MAX_EXCESS)
     }
 }
 
 impl Source for Shm {
-    fn scan(&mut self, target: &mut ScanTarget, now: Time) -> Result<bool> {
-        let has_events = self.watched.follow(now)?;
-        self.has_writers.take_if(|_| has_events);
+    fn scan(&mut self, target: &mut ScanTarget, now: Time) -> Result<Change> {
+        let events = self.watched.follow(now)?;
+        if events == Events::Some {
+            self.has_writers = None;
+        }
         let Some(length) = self.watched.read(&mut self.pixels)? else {
-            return Ok(false);
+            return Ok(Change::Unchanged);
         };
         // Another user's file is theirs to size; what it holds is shown all the same.
-        if let Err(failure) = self.restore_length(length, has_events, now) {
+        if let Err(failure) = self.restore_length(length, events, now) {
             log::debug!("{failure}");
         }
         let geometry = Geometry::plain(self.size, Format::XRGB8888);
@@ -98,14 +104,13 @@ impl Source for Shm {
         Some(&mut self.watched.notifier)
     }
 
-    fn needs_polling(&mut self, is_idle: bool) -> bool {
-        let Some(file) = self
-            .watched
-            .file()
-            .filter(|_| is_idle && self.short.is_none())
-        else {
+    fn needs_polling(&mut self) -> bool {
+        let Some(file) = self.watched.file() else {
             return true;
         };
+        if self.short.is_some() {
+            return true;
+        }
         *self
             .has_writers
             .get_or_insert_with(|| lease::may_have_writers(file))

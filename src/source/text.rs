@@ -6,9 +6,11 @@ use std::os::unix::fs::FileExt;
 use std::path::Path;
 use std::time::Duration;
 
+use super::notifier::Events;
 use super::watched::Watched;
 use super::{Notifier, Origin, ScanTarget, Source};
 use crate::failure::{Context, Kind, Result};
+use crate::frame::Change;
 use crate::frame::decode::{self, Charset, Decoded, GUESS_ADVICE};
 use crate::frame::layout::Rows;
 use crate::frame::lines::{self, Line};
@@ -23,8 +25,12 @@ const WAIT_FOR_WRITER: Duration = Duration::from_secs(1);
 const WAIT_IF_EMPTY: Duration = Duration::from_millis(300);
 const WAIT_FOR_APPEND: Duration = Duration::from_millis(40);
 
-/// How far a text has been written: its lines, and whether the last has its line end.
-type Extent = (usize, bool);
+/// How far a text has been written. A greater one is further.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Extent {
+    lines: usize,
+    has_line_end: bool,
+}
 
 /// Text that has been read but is not shown yet.
 struct Pending {
@@ -91,7 +97,7 @@ impl Text {
             watched,
             is_unread: true,
             pending: None,
-            shown: (0, false),
+            shown: Extent::default(),
             has_logged_guess: false,
         })
     }
@@ -103,28 +109,28 @@ impl Text {
         charset: Option<Charset>,
         now: Time,
     ) -> Result<()> {
-        let (Some(file), name) = (self.watched.file(), self.watched.path().display()) else {
+        let Some(file) = self.watched.file() else {
             return Ok(());
         };
+        let name = self.watched.path().display();
         let Decoded { text, is_guess } =
             read(file, rows, charset, self.watched.notifier.has_writer)
                 .or_fail(Kind::Io, format_args!("cannot read {name}"))?;
-        if is_guess && !std::mem::replace(&mut self.has_logged_guess, true) {
+        if is_guess && !self.has_logged_guess {
             log::warn!("{name} {GUESS_ADVICE} `charset`");
+            self.has_logged_guess = true;
         }
+
         let lines = rows.lines_of(&text, count);
-        let extent = (
-            lines
-                .iter()
-                .rposition(|line| !line.is_empty())
-                .map_or(0, |last| last + 1),
-            text.ends_with('\n') || lines::split(&text).nth(count).is_some(),
-        );
-        let since = self
-            .pending
-            .take()
-            .filter(|old| old.extent.0 >= extent.0)
-            .map_or(now, |old| old.since);
+        let last_line = lines.iter().rposition(|line| !line.is_empty());
+        let extent = Extent {
+            lines: last_line.map_or(0, |last| last + 1),
+            has_line_end: text.ends_with('\n') || lines::split(&text).nth(count).is_some(),
+        };
+        let since = match &self.pending {
+            Some(old) if old.extent.lines >= extent.lines => old.since,
+            _ => now,
+        };
         self.pending = Some(Pending {
             lines,
             extent,
@@ -133,43 +139,58 @@ impl Text {
         self.is_unread = false;
         Ok(())
     }
+
+    /// How long a text that goes this far is held back.
+    fn wait_for(&self, extent: Extent) -> Duration {
+        if extent >= self.shown {
+            Duration::ZERO
+        } else if self.watched.notifier.has_writer {
+            WAIT_FOR_WRITER
+        } else if extent.lines == 0 {
+            WAIT_IF_EMPTY
+        } else {
+            WAIT_FOR_APPEND
+        }
+    }
 }
 
 impl Source for Text {
-    fn scan(&mut self, target: &mut ScanTarget, now: Time) -> Result<bool> {
-        self.is_unread |= self.watched.follow(now)?;
+    fn scan(&mut self, target: &mut ScanTarget, now: Time) -> Result<Change> {
+        if self.watched.follow(now)? == Events::Some {
+            self.is_unread = true;
+        }
         let Some(view) = &mut target.text else {
-            return Ok(false);
+            return Ok(Change::Unchanged);
         };
         if self.is_unread {
             self.read_pending(view.layout().rows, view.capacity(), target.charset, now)?;
         }
-        let wait = |extent: Extent| match extent {
-            _ if extent >= self.shown => Duration::ZERO,
-            _ if self.watched.notifier.has_writer => WAIT_FOR_WRITER,
-            (0, _) => WAIT_IF_EMPTY,
-            _ => WAIT_FOR_APPEND,
+
+        let Some(text) = self.pending.take() else {
+            return Ok(Change::Unchanged);
         };
-        let Some(text) = self
-            .pending
-            .take_if(|text| now >= text.since + wait(text.extent))
-        else {
-            return Ok(false);
-        };
+        if now < text.since + self.wait_for(text.extent) {
+            self.pending = Some(text);
+            return Ok(Change::Unchanged);
+        }
         self.shown = text.extent;
         Ok(view.set_lines(text.lines.into_iter(), now))
     }
 
     fn invalidate(&mut self) {
         self.is_unread = true;
-        self.shown = (0, false);
+        self.shown = Extent::default();
     }
 
     fn notifier(&mut self) -> Option<&mut Notifier> {
         Some(&mut self.watched.notifier)
     }
 
-    fn needs_polling(&mut self, _is_idle: bool) -> bool {
+    fn needs_polling(&mut self) -> bool {
+        self.needs_polling_while_busy()
+    }
+
+    fn needs_polling_while_busy(&self) -> bool {
         self.is_unread || self.pending.is_some() || self.watched.file().is_none()
     }
 

@@ -6,12 +6,19 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::Notifier;
+use super::notifier::Events;
 use crate::failure::{Context, Kind, Result};
 use crate::files::PinnedPath;
 use crate::wire::Time;
 
 /// How long a deleted file may take to come back before we make it anew.
 const GRACE: Duration = Duration::from_millis(500);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum IfMissing {
+    Create,
+    Fail,
+}
 
 pub(super) struct Watched {
     path: PathBuf,
@@ -31,7 +38,7 @@ impl Watched {
             file: None,
             missing_since: None,
         };
-        watched.attach(true)?;
+        watched.attach(IfMissing::Create)?;
         Ok(watched)
     }
 
@@ -43,11 +50,13 @@ impl Watched {
         self.file.as_ref()
     }
 
-    /// Follows the name to whatever has it now, and says whether anything may have happened.
-    pub(super) fn follow(&mut self, now: Time) -> Result<bool> {
-        if !self.notifier.read_events() && self.file.is_some() {
-            return Ok(false);
+    /// Follows the name to whatever has it now.
+    pub(super) fn follow(&mut self, now: Time) -> Result<Events> {
+        let events = self.notifier.read_events();
+        if events == Events::None && self.file.is_some() {
+            return Ok(Events::None);
         }
+
         let identity = |metadata: Metadata| (metadata.dev(), metadata.ino());
         let held = self
             .file()
@@ -55,27 +64,33 @@ impl Watched {
             .map(identity);
         let named = self.path.symlink_metadata().ok().map(identity);
         if held.is_some() && held == named {
-            return Ok(true);
+            return Ok(Events::Some);
         }
+
         self.file = None;
-        let is_overdue = now >= *self.missing_since.get_or_insert(now) + GRACE;
-        if named.is_some() || is_overdue {
-            self.attach(is_overdue)?;
+        let missing_since = *self.missing_since.get_or_insert(now);
+        let if_missing = if now >= missing_since + GRACE {
+            IfMissing::Create
+        } else {
+            IfMissing::Fail
+        };
+        if named.is_some() || if_missing == IfMissing::Create {
+            self.attach(if_missing)?;
             self.missing_since = None;
-            if named.is_some() {
-                self.notifier.note_replaced();
-            }
         }
-        Ok(true)
+        if named.is_some() {
+            self.notifier.note_replaced();
+        }
+        Ok(Events::Some)
     }
 
-    fn attach(&mut self, may_create: bool) -> Result<()> {
+    fn attach(&mut self, if_missing: IfMissing) -> Result<()> {
         let place = PinnedPath::of(&self.path)?;
         let doing = format!("cannot watch {}", self.path.display());
         self.notifier
             .watch_names(&place.pinned_directory())
             .or_fail(Kind::System, &doing)?;
-        if may_create && place.metadata().is_none() {
+        if if_missing == IfMissing::Create && place.metadata().is_none() {
             place.create(self.group)?;
         }
         let file = place.open(OpenOptions::new().read(true))?;

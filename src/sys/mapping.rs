@@ -11,6 +11,8 @@ use memmap2::{MmapOptions, MmapRaw};
 use nix::sys::signal::{SaFlags, SigAction, SigHandler, SigSet, Signal, sigaction};
 use nix::unistd::{SysconfVar, sysconf};
 
+use crate::frame::Change;
+
 /// The mapping that this thread is reading, and whether it has faulted.
 struct Guarded {
     start: AtomicUsize,
@@ -89,13 +91,13 @@ impl Mapping {
         self.is_lost.load(SeqCst)
     }
 
-    /// Makes `copy` equal to the bytes at `offset` and says whether it differed. Out of bounds it does nothing.
-    pub fn refresh(&self, offset: usize, copy: &mut [u8]) -> bool {
+    /// Makes `copy` equal to the bytes at `offset`. Out of bounds it does nothing.
+    pub fn refresh(&self, offset: usize, copy: &mut [u8]) -> Change {
         if offset
             .checked_add(copy.len())
             .is_none_or(|end| end > self.length())
         {
-            return false;
+            return Change::Unchanged;
         }
         GUARDED.with(|guarded| {
             guarded.start.store(self.map.as_ptr() as usize, Relaxed);
@@ -117,7 +119,11 @@ impl Mapping {
                 guarded.faulted.store(false, SeqCst);
                 self.is_lost.store(true, SeqCst);
             }
-            differs
+            if differs {
+                Change::Changed
+            } else {
+                Change::Unchanged
+            }
         })
     }
 }
@@ -134,8 +140,13 @@ mod tests {
         file.write_all(&[7; 8192]).unwrap();
         let mapping = Mapping::new(&file, 8192).unwrap();
         let mut copy = [0; 16];
-        assert!(mapping.refresh(5000, &mut copy) && copy == [7; 16] && !mapping.is_lost());
-        assert!(!mapping.refresh(8180, &mut [0; 16]), "past the end");
+        assert_eq!(mapping.refresh(5000, &mut copy), Change::Changed);
+        assert!(copy == [7; 16] && !mapping.is_lost());
+        assert_eq!(
+            mapping.refresh(8180, &mut [0; 16]),
+            Change::Unchanged,
+            "past the end"
+        );
 
         file.set_len(0).unwrap();
         mapping.refresh(5000, &mut copy);
