@@ -4,6 +4,7 @@ use std::hint::black_box;
 use std::io::Write;
 use std::time::{Duration, Instant};
 
+use lcdbridge::frame::Change;
 use lcdbridge::frame::{Bitmap, Conversion, Format, Frame, Geometry, Memory, Scanner, Size};
 use lcdbridge::sys::mapping::Mapping;
 
@@ -19,7 +20,7 @@ impl Memory for Mapped {
         self.0.length()
     }
 
-    fn refresh(&self, offset: usize, copy: &mut [u8]) -> bool {
+    fn refresh(&self, offset: usize, copy: &mut [u8]) -> Change {
         self.0.refresh(offset, copy)
     }
 }
@@ -31,7 +32,9 @@ fn mapped(pixels: &[u8]) -> Mapped {
 }
 
 fn time(rounds: usize, mut work: impl FnMut(usize)) -> (Duration, u64) {
-    (0..4).for_each(&mut work);
+    for round in 0..4 {
+        work(round);
+    }
     let mut times = Vec::with_capacity(rounds);
     let allocations = allocation_counter::measure(|| {
         for round in 0..rounds {
@@ -54,13 +57,11 @@ fn pipeline(panel: &str, source: Size, frames: &[Vec<u8>], rounds: usize) -> (Du
     let mut ops = Vec::with_capacity(8192);
     let (mut panel, _) = driver_showing(model(panel), &Bitmap::new(screen));
     time(rounds, |round| {
-        if scanner
-            .scan(
-                Geometry::plain(source, Format::XRGB8888),
-                &frames[round % frames.len()],
-            )
-            .unwrap()
-        {
+        let frame = &frames[round % frames.len()];
+        let change = scanner
+            .scan(Geometry::plain(source, Format::XRGB8888), frame)
+            .unwrap();
+        if change == Change::Changed {
             panel.show(Frame::Dots(scanner.dots()));
             while panel.step(&mut ops) == lcdbridge::panel::Step::Drew {
                 black_box(&mut ops).clear();

@@ -1,43 +1,35 @@
-//! The event loop, which joins the source, the session, the keypad and the socket.
+//! Joins the source, the layers, the session, the keypad and the socket. Like the session, it is given the time.
 
-use std::os::fd::{AsRawFd, BorrowedFd};
-use std::time::{Duration, Instant};
+use std::os::unix::net::UnixStream;
+use std::time::Duration;
 
-use mio::unix::SourceFd;
-use mio::{Events, Interest, Poll, Token};
-use nix::time::{ClockId, clock_gettime};
+use mio::Registry;
 
 use super::key_delivery::KeyDelivery;
-use super::layer::Layer;
 use super::layers::{LayerStack, Seen};
 use super::mounting::show_as_mounted;
 use super::poller::{Drawing, SourcePoller};
 use super::port_users::PortUsers;
-use super::saved_layers::SavedLayers;
 use super::session::{Connector, Event, Session};
+use super::tokens;
 use crate::control::protocol::{PanelReply, error_reply, success};
-use crate::control::{ClientId, Incoming, Server, Socket};
+use crate::control::{ClientId, Server, Socket};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::layout::TextView;
-use crate::frame::{Bitmap, Change, Frame, Scanner, lines};
+use crate::frame::{Bitmap, Change, Frame, Scanner};
 use crate::kernel::PreparedScreen;
 use crate::keypad::{InputDevice, Scancode};
 use crate::link::Trace;
-use crate::panel::DisplaySettings;
-use crate::settings::{Config, OnExit};
+use crate::settings::Config;
 use crate::source::{ScanTarget, Source, Spec};
-use crate::wire::Time;
+use crate::wire::{Time, earliest};
 
-const LINK: Token = Token(0);
-const SOURCE: Token = Token(1);
-const SERVER: Token = Token(2);
-/// For the descriptors passed to `watch`.
-const WATCHED: Token = Token(3);
-const INPUT: Token = Token(4);
-
-/// At exit, the longest that a command under way may take: a whole frame at 2400 baud takes 4.3 s.
-const LAST_COMMAND: Duration = Duration::from_secs(10);
-const EXIT_POLL: Duration = Duration::from_millis(5);
+/// A client that has sent `watch`.
+pub(super) struct Watcher {
+    pub(super) client: ClientId,
+    /// What it was last told.
+    pub(super) was_visible: Option<bool>,
+}
 
 pub struct Daemon {
     pub(super) config: Config,
@@ -47,19 +39,24 @@ pub struct Daemon {
     pub(super) layers: LayerStack,
     pub(super) server: Server,
     pub(super) keys: KeyDelivery,
-    /// The clients that have sent `watch`, and what each was last told.
-    pub(super) watchers: Vec<(ClientId, Option<bool>)>,
+    pub(super) watchers: Vec<Watcher>,
     pub(super) port_users: Option<PortUsers>,
-    started: Instant,
-    poll: Poll,
-    events: Events,
-    incoming: Vec<Incoming>,
+    registry: Registry,
     session_due: Option<Time>,
 }
 
 impl Daemon {
-    pub(super) fn new(config: Config, connect: Connector, socket: Option<Socket>) -> Result<Self> {
-        let poll = Poll::new().or_fail(Kind::System, "cannot make an event loop")?;
+    pub(super) fn new(
+        config: Config,
+        connect: Connector,
+        socket: Option<Socket>,
+        registry: &Registry,
+    ) -> Result<Self> {
+        let server = Server::new(socket, registry, tokens::SERVER)
+            .or_fail(Kind::System, "cannot watch the socket")?;
+        let registry = registry
+            .try_clone()
+            .or_fail(Kind::System, "cannot make an event loop")?;
         let mut session = Session::new(
             config.model,
             &config.options,
@@ -68,6 +65,7 @@ impl Daemon {
             Time::ZERO,
         );
         session.set_key_bytes(config.keymap.panel_bytes());
+
         Ok(Self {
             session,
             keys: KeyDelivery::new(&config),
@@ -75,25 +73,21 @@ impl Daemon {
             poller: None,
             screen: None,
             layers: LayerStack::default(),
-            server: Server::new(socket, poll.registry(), SERVER)
-                .or_fail(Kind::System, "cannot watch the socket")?,
+            server,
             port_users: None,
             watchers: Vec::new(),
-            started: Instant::now(),
-            poll,
-            events: Events::with_capacity(16),
-            incoming: Vec::new(),
+            registry,
             session_due: Some(Time::ZERO),
         })
     }
 
-    pub(super) fn now(&self) -> Time {
-        self.started.elapsed()
-    }
-
-    /// Makes `turn` return true when `descriptor` becomes readable.
-    pub(super) fn watch(&self, descriptor: BorrowedFd<'_>) -> Result<()> {
-        register(&self.poll, descriptor, WATCHED)
+    /// Takes a client that did not come through the socket.
+    pub fn add_client(&mut self, stream: UnixStream) -> Result<()> {
+        let doing = "cannot watch a socket";
+        stream.set_nonblocking(true).or_fail(Kind::System, doing)?;
+        self.server
+            .add_client(mio::net::UnixStream::from_std(stream))
+            .or_fail(Kind::System, doing)
     }
 
     pub(super) fn scan_target(&self) -> ScanTarget {
@@ -107,62 +101,42 @@ impl Daemon {
         }
     }
 
-    pub(super) fn attach(
+    pub fn attach(
         &mut self,
         mut source: Box<dyn Source>,
         screen: Option<PreparedScreen>,
+        now: Time,
     ) -> Result<()> {
+        if let Some(notifier) = source.notifier() {
+            tokens::register(&self.registry, notifier.descriptor(), tokens::SOURCE)?;
+        }
         self.screen = screen;
-        source.notifier().map_or(Ok(()), |notifier| {
-            register(&self.poll, notifier.descriptor(), SOURCE)
-        })?;
         self.poller = Some(SourcePoller::new(source, self.scan_target()));
-        self.flush_source();
-        self.present();
+        self.flush_source(now);
+        self.present(now);
         Ok(())
     }
 
-    fn source_rows(&self) -> Vec<String> {
-        match self.poller.as_ref().map(SourcePoller::frame) {
-            Some(Frame::Dots(dots)) => dots.art(),
-            // Where a row has scrolled to is no part of what was drawn.
-            Some(Frame::Text(_)) => self
-                .poller
-                .iter()
-                .flat_map(SourcePoller::text_rows)
-                .collect(),
-            None => Vec::new(),
+    /// Makes the first attempt at the link, which sends nothing yet. A port that another bridge has is
+    /// refused here, before that bridge's trace can be emptied.
+    pub fn connect(&mut self, now: Time) -> Result<()> {
+        self.advance_session(now)?;
+        if let Some(path) = &self.config.trace {
+            self.session.trace = Trace::create(path)?;
         }
+        Ok(())
     }
 
-    pub(super) fn save_layers(&self) {
-        let kept = self
-            .layers
-            .kept()
-            .and_then(|layer| Some((layer.request.clone()?, layer.pid)));
-        SavedLayers {
-            source: self.source_rows(),
-            is_cleared: self.layers.is_cleared(),
-            kept,
-        }
-        .save();
-    }
-
-    pub(super) fn restore_layers(&mut self) {
-        let Some(saved) = SavedLayers::take().filter(|saved| saved.source == self.source_rows())
-        else {
-            return;
-        };
-        if saved.is_cleared {
-            self.layers.clear();
-        }
-        if let Some(Ok(layer)) = saved
-            .kept
-            .map(|(request, pid)| Layer::of(request, None, pid, &self.config, self.now()))
-        {
-            self.layers.put(layer);
-        }
-        self.present();
+    /// When there will be work, even if no descriptor becomes readable.
+    pub(super) fn due(&mut self) -> Option<Time> {
+        earliest([
+            self.session_due,
+            self.poller.as_ref().and_then(SourcePoller::due),
+            self.layers.due(),
+            self.seen_text().and_then(|view| view.due()),
+            self.keys.input.as_ref().and_then(InputDevice::due),
+            self.server.has_backlog().then_some(Time::ZERO),
+        ])
     }
 
     /// The frame of the layer that is seen. `None` is a blank screen, or a bridge that has no source.
@@ -171,20 +145,21 @@ impl Daemon {
     }
 
     /// Hands the session what should be on the panel.
-    pub(super) fn present(&mut self) {
-        let now = self.now();
+    pub(super) fn present(&mut self, now: Time) {
         self.scroll(now);
-        let (is_backlight_off, area) = match self.layers.seen() {
-            Seen::Client(layer) => (layer.placement.backlight_off, None),
-            _ => (
-                false,
-                self.poller.as_ref().and_then(SourcePoller::picture_area),
-            ),
+
+        let seen = self.layers.seen();
+        self.session.force_backlight_off(
+            matches!(seen, Seen::Client(layer) if layer.placement.backlight_off),
+        );
+        let area = match seen {
+            Seen::Client(_) => None,
+            _ => self.poller.as_ref().and_then(SourcePoller::picture_area),
         };
-        self.session.force_backlight_off(is_backlight_off);
+
         match seen_frame(&self.layers, self.poller.as_ref()) {
             Some(frame) => show_as_mounted(&mut self.session, frame, area, &self.config, now),
-            None if matches!(self.layers.seen(), Seen::Nothing) => self.show_blank(),
+            None if matches!(seen, Seen::Nothing) => self.show_blank(now),
             None => {}
         }
         self.wake_session();
@@ -206,10 +181,63 @@ impl Daemon {
         }
     }
 
+    /// Runs the layers' timers, and scrolls the text that is seen.
+    pub(super) fn advance_layers(&mut self, now: Time) {
+        let layers = self.layers.advance(now);
+        let rows = self.scroll(now);
+        if layers == Change::Changed || rows == Change::Changed {
+            self.present(now);
+        }
+    }
+
     /// Turns every dot off, whatever `invert` says.
-    fn show_blank(&mut self) {
+    pub(super) fn show_blank(&mut self, now: Time) {
         let blank = Bitmap::new((self.config.model.size)(&self.config.options));
-        self.session.show(Frame::Dots(&blank), self.now());
+        self.session.show(Frame::Dots(&blank), now);
+    }
+
+    pub(super) fn mark_source_readable(&mut self, now: Time) {
+        if let Some(poller) = &mut self.poller {
+            poller.mark_readable(now);
+        }
+    }
+
+    /// Scans the source if that is due. `cpu_time` reads this thread's clock.
+    pub(super) fn scan(&mut self, now: Time, cpu_time: impl Fn() -> Duration) {
+        if let Some(screen) = &mut self.screen {
+            screen.check_console(now);
+        }
+        let Some(poller) = &mut self.poller else {
+            return;
+        };
+        if let Some(drawing) = poller.poll(now, cpu_time) {
+            self.source_drawn(drawing, now);
+        }
+    }
+
+    /// Takes in all that has been drawn on the source so far.
+    pub(super) fn flush_source(&mut self, now: Time) {
+        let Some(poller) = &mut self.poller else {
+            return;
+        };
+        if let Some(drawing) = poller.flush(now) {
+            self.source_drawn(drawing, now);
+        }
+    }
+
+    fn source_drawn(&mut self, drawing: Drawing, now: Time) {
+        let Some(poller) = &self.poller else {
+            return;
+        };
+        let layers = self.layers.source_drawn(poller.frame(), now);
+        let is_seen = !matches!(self.layers.seen(), Seen::Client(_));
+
+        if layers == Change::Changed || (is_seen && drawing == Drawing::NewPicture) {
+            self.present(now);
+        } else if is_seen {
+            self.session.show_again();
+            self.wake_session();
+        }
     }
 
     /// The session has been given something to do.
@@ -217,236 +245,74 @@ impl Daemon {
         self.session_due = Some(Time::ZERO);
     }
 
-    /// Waits until `limit` at most, does what is due, and says whether a descriptor passed to `watch` is readable.
-    pub(super) fn turn(&mut self, limit: Option<Time>) -> Result<bool> {
-        let backlog = self.server.has_backlog().then_some(Time::ZERO);
-        let due = [
-            limit,
-            self.session_due,
-            self.poller.as_ref().and_then(SourcePoller::due),
-            self.layers.due(),
-            self.seen_text().and_then(|view| view.due()),
-            self.keys.input.as_ref().and_then(InputDevice::due),
-            backlog,
-        ]
-        .into_iter()
-        .flatten()
-        .min();
-        match self.poll.poll(
-            &mut self.events,
-            due.map(|due| due.saturating_sub(self.started.elapsed())),
-        ) {
-            Err(error) if error.kind() != std::io::ErrorKind::Interrupted => {
-                return Err(error).or_fail(Kind::System, "cannot wait for events");
-            }
-            _ => {}
-        }
-        let has_fired = |token: Token| self.events.iter().any(|event| event.token() == token);
-        let [link, input, source, server, watched] =
-            [LINK, INPUT, SOURCE, SERVER, WATCHED].map(has_fired);
-
-        // Keys go first: a scan may take a while.
-        if link {
-            self.advance_session()?;
-        }
-        self.read_input(input)?;
-        self.scan(source);
-        let layers = self.layers.advance(self.now());
-        let rows = self.scroll(self.now());
-        if layers == Change::Changed || rows == Change::Changed {
-            self.present();
-        }
-        if server {
-            self.server.mark_readable();
-        }
-        self.serve_clients();
-        if self.session_due.is_some_and(|due| due <= self.now()) {
-            self.advance_session()?;
-        }
-        self.notify_watchers();
-        Ok(watched)
+    pub(super) fn is_session_due(&self, now: Time) -> bool {
+        self.session_due.is_some_and(|due| due <= now)
     }
 
-    fn scan(&mut self, has_events: bool) {
-        let now = self.now();
-        if let Some(screen) = &mut self.screen {
-            screen.check_console(now);
-        }
-        let Some(poller) = &mut self.poller else {
-            return;
-        };
-        if has_events {
-            poller.mark_readable(now);
-        }
-        let cpu_time = || {
-            clock_gettime(ClockId::CLOCK_THREAD_CPUTIME_ID)
-                .map(Duration::from)
-                .unwrap_or_default()
-        };
-        if let Some(drawing) = poller.poll(now, cpu_time) {
-            self.source_drawn(drawing);
-        }
+    pub(super) fn repaint(&mut self) {
+        self.session.repaint();
+        self.wake_session();
     }
 
-    /// Takes in all that has been drawn on the source so far.
-    pub(super) fn flush_source(&mut self) {
-        let now = self.now();
-        if let Some(drawing) = self.poller.as_mut().and_then(|poller| poller.flush(now)) {
-            self.source_drawn(drawing);
-        }
-    }
-
-    fn source_drawn(&mut self, drawing: Drawing) {
-        let Some(poller) = &self.poller else {
-            return;
-        };
-        let layers = self.layers.source_drawn(poller.frame(), self.now());
-        let is_seen = !matches!(self.layers.seen(), Seen::Client(_));
-        if layers == Change::Changed || (is_seen && drawing == Drawing::NewPicture) {
-            self.present();
-        } else if is_seen {
-            self.session.show_again();
-            self.wake_session();
-        }
-    }
-
-    fn serve_clients(&mut self) {
-        let mut incoming = std::mem::take(&mut self.incoming);
-        self.server.turn(&mut incoming);
-        for message in incoming.drain(..) {
-            match message {
-                Incoming::Request(client, request) => self.answer(client, request),
-                Incoming::Gone(client) => {
-                    self.keys.router.remove(client);
-                    self.watchers.retain(|&(watcher, _)| watcher != client);
-                    if self.layers.depth_of(client).is_some() {
-                        self.layers.remove(client);
-                        self.present();
-                    }
-                }
-            }
-        }
-        self.incoming = incoming;
-    }
-
-    /// Makes the first attempt at the link, which sends nothing yet. A port that another bridge has is
-    /// refused here, before that bridge's trace can be emptied.
-    pub(super) fn connect(&mut self) -> Result<()> {
-        self.advance_session()?;
-        self.session.trace = self
-            .config
-            .trace
-            .as_deref()
-            .map(Trace::create)
-            .transpose()?
-            .unwrap_or_default();
-        Ok(())
-    }
-
-    fn advance_session(&mut self) -> Result<()> {
-        self.session_due = self.session.advance(self.now());
-        let mut events = std::mem::take(&mut self.session.events);
-        for event in events.drain(..) {
+    pub(super) fn advance_session(&mut self, now: Time) -> Result<()> {
+        self.session_due = self.session.advance(now);
+        for event in std::mem::take(&mut self.session.events) {
             match event {
-                Event::Key(scancode) => self.press(scancode),
-                Event::UnknownByte(byte) => self.press(Scancode::Panel(byte)),
+                Event::Key(scancode) => self.press(scancode, now),
+                Event::UnknownByte(byte) => self.press(Scancode::Panel(byte), now),
                 Event::Done(client, Ok(bytes)) => {
                     self.server.reply(client, &success(PanelReply { bytes }))
                 }
                 Event::Done(client, Err(failure)) => {
                     self.server.reply(client, &error_reply(&failure))
                 }
-                Event::Connected => {
-                    self.port_users = self
-                        .session
-                        .descriptor()
-                        .map(|_| PortUsers::watch(&self.config.wiring.device));
-
-                    self.session
-                        .descriptor()
-                        .map_or(Ok(()), |descriptor| register(&self.poll, descriptor, LINK))?
-                }
+                Event::Connected => self.watch_link()?,
                 Event::Fatal(failure) => return Err(failure),
             }
         }
-        self.session.events = events;
         Ok(())
     }
 
-    fn press(&mut self, scancode: Scancode) {
+    fn watch_link(&mut self) -> Result<()> {
+        let Some(descriptor) = self.session.descriptor() else {
+            self.port_users = None;
+            return Ok(());
+        };
+        self.port_users = Some(PortUsers::watch(&self.config.wiring.device));
+        tokens::register(&self.registry, descriptor, tokens::LINK)
+    }
+
+    fn press(&mut self, scancode: Scancode, now: Time) {
         let layers = self
             .keys
             .deliver(scancode, &self.config, &mut self.layers, &mut self.server);
         if layers == Change::Changed {
-            self.present();
+            self.present(now);
         }
     }
 
-    pub(super) fn read_input(&mut self, is_readable: bool) -> Result<()> {
-        let now = self.now();
+    /// Opens the input device, if there is one and it is time to try.
+    pub(super) fn connect_input(&mut self, now: Time) -> Result<()> {
         let Some(input) = &mut self.keys.input else {
             return Ok(());
         };
-        if is_readable {
-            for scancode in input.read(self.session.repeats_keys()) {
-                self.session.press(scancode, now);
-            }
-            return self.advance_session();
-        }
         if let Some(descriptor) = input.connect(now) {
-            register(&self.poll, descriptor, INPUT)?;
+            tokens::register(&self.registry, descriptor, tokens::INPUT)?;
             self.keys.input_opened(&self.config);
         }
         Ok(())
     }
 
-    /// Shows what is to stay on the panel after exit, and says whether that is a new picture.
-    pub(super) fn shut_down(&mut self) -> bool {
-        // From here on nothing may change the picture.
-        self.poller = None;
-        self.layers = LayerStack::default();
-        self.server.close();
-        let config = &self.config;
-        let now = self.now();
-        if let Some(text) = &config.exit_text {
-            let mut view = TextView::new(config.screen(), config.font, config.layout);
-            view.set_lines(
-                lines::parse(lines::split(text))
-                    .collect::<Vec<_>>()
-                    .into_iter(),
-                now,
-            );
-            show_as_mounted(
-                &mut self.session,
-                Frame::Text(view.grid()),
-                None,
-                config,
-                now,
-            );
-        } else if config.on_exit != OnExit::Keep {
-            self.show_blank();
-        }
-        let off = (self.config.on_exit == OnExit::Off).then_some(false);
-        self.session.prepare_exit(DisplaySettings {
-            backlight: off,
-            display_on: off,
-            ..DisplaySettings::default()
-        });
-        self.config.exit_text.is_some() || self.config.on_exit != OnExit::Keep
-    }
-
-    /// Gives the picture `timeout` to complete, then stops between two commands.
-    pub(super) fn finish(&mut self, timeout: Duration) -> Result<()> {
-        self.poller = None;
-        for time in [timeout, LAST_COMMAND] {
-            let limit = self.now() + time;
-            self.advance_session()?;
-            while !self.session.is_settled(self.now()) && self.now() < limit {
-                self.turn(Some(self.now() + EXIT_POLL))?;
+    pub(super) fn read_input(&mut self, now: Time) -> Result<()> {
+        let Some(input) = &mut self.keys.input else {
+            return Ok(());
+        };
+        for stroke in input.read() {
+            if !stroke.is_repeat || self.session.repeats_keys() {
+                self.session.press(stroke.scancode, now);
             }
-            self.session.stop();
         }
-        Ok(())
+        self.advance_session(now)
     }
 }
 
@@ -456,13 +322,4 @@ fn seen_frame<'a>(layers: &'a LayerStack, poller: Option<&'a SourcePoller>) -> O
         Seen::Source | Seen::EmptySource => poller.map(SourcePoller::frame),
         Seen::Nothing => None,
     }
-}
-
-fn register(poll: &Poll, descriptor: BorrowedFd<'_>, token: Token) -> Result<()> {
-    let registered = poll.registry().register(
-        &mut SourceFd(&descriptor.as_raw_fd()),
-        token,
-        Interest::READABLE,
-    );
-    registered.or_fail(Kind::System, "cannot watch a descriptor")
 }

@@ -23,17 +23,20 @@ fn path() -> Option<PathBuf> {
 
 impl SavedLayers {
     pub(super) fn save(&self) {
-        if let Some(Err(error)) = path().map(|path| fs::write(path, serde_json::to_vec(self)?)) {
+        let Some(path) = path() else {
+            return;
+        };
+        let write = || fs::write(path, serde_json::to_vec(self)?);
+        if let Err(error) = write() {
             log::warn!("cannot keep the picture for the next start: {error}");
         }
     }
 
     /// The file is removed, so that it cannot come back after a later crash.
     pub(super) fn take() -> Option<Self> {
-        let (path, bytes) =
-            path().and_then(|path| fs::read(&path).ok().map(|bytes| (path, bytes)))?;
-        fs::remove_file(path)
-            .ok()
-            .and_then(|()| serde_json::from_slice(&bytes).ok())
+        let path = path()?;
+        let bytes = fs::read(&path).ok()?;
+        fs::remove_file(path).ok()?;
+        serde_json::from_slice(&bytes).ok()
     }
 }

@@ -95,29 +95,38 @@ impl Server {
     }
 
     /// Accepts one connection, and at most one request from each client.
-    pub fn turn(&mut self, incoming: &mut Vec<Incoming>) {
+    pub fn turn(&mut self) -> Vec<Incoming> {
         if self.may_have_connections {
-            let accepted = self
-                .socket
-                .as_ref()
-                .and_then(|socket| socket.listener.accept().ok());
-            self.may_have_connections = accepted.is_some();
-            if let Some(Err(error)) = accepted.map(|(stream, _)| self.add_client(stream)) {
-                log::warn!("cannot take a connection: {error}");
-            }
+            self.accept();
         }
-        self.connections.retain_mut(|connection| {
+
+        let mut incoming = Vec::new();
+        for connection in &mut self.connections {
             connection.flush();
-            incoming.extend(
-                connection
-                    .next_request()
-                    .map(|request| Incoming::Request(connection.id, request)),
-            );
+            if let Some(request) = connection.next_request() {
+                incoming.push(Incoming::Request(connection.id, request));
+            }
             if connection.is_finished() {
                 incoming.push(Incoming::Gone(connection.id));
             }
-            !connection.is_finished()
-        });
+        }
+        self.connections
+            .retain(|connection| !connection.is_finished());
+        incoming
+    }
+
+    fn accept(&mut self) {
+        let accepted = match &self.socket {
+            Some(socket) => socket.listener.accept().ok(),
+            None => None,
+        };
+        let Some((stream, _)) = accepted else {
+            self.may_have_connections = false;
+            return;
+        };
+        if let Err(error) = self.add_client(stream) {
+            log::warn!("cannot take a connection: {error}");
+        }
     }
 
     /// Whether another turn would find work without a new event.

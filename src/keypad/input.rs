@@ -5,7 +5,7 @@ use std::os::fd::{AsFd, BorrowedFd};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use evdev::{Device, EventSummary};
+use evdev::{Device, EventSummary, InputEvent};
 
 use super::debounce::Scancode;
 use super::output::DEVICE_NAME;
@@ -15,6 +15,13 @@ use crate::wire::Time;
 const RETRY_EVERY: Duration = Duration::from_secs(1);
 const PRESS: i32 = 1;
 const REPEAT: i32 = 2;
+
+/// A key of an input device has gone down, or is still held.
+#[derive(Clone, Copy, Debug)]
+pub struct InputStroke {
+    pub scancode: Scancode,
+    pub is_repeat: bool,
+}
 
 pub struct InputDevice {
     path: PathBuf,
@@ -37,11 +44,9 @@ fn open(path: &Path) -> Result<Device> {
     }
     let doing =
         format_args!("cannot take the keys of {name}; stop the program that has grabbed it");
-    device
-        .set_nonblocking(true)
-        .and_then(|()| device.grab())
-        .or_fail(Kind::Busy, doing)
-        .map(|()| device)
+    device.set_nonblocking(true).or_fail(Kind::Busy, doing)?;
+    device.grab().or_fail(Kind::Busy, doing)?;
+    Ok(device)
 }
 
 impl InputDevice {
@@ -61,13 +66,15 @@ impl InputDevice {
 
     /// Returns the descriptor to watch, if the device has been opened just now.
     pub fn connect(&mut self, now: Time) -> Option<BorrowedFd<'_>> {
-        self.due().filter(|&due| now >= due)?;
+        if self.due().is_none_or(|due| now < due) {
+            return None;
+        }
         self.retry_at = now + RETRY_EVERY;
-        let device = open(&self.path)
-            .inspect_err(|failure| self.error.set(failure))
-            .ok()?;
-        self.error.clear();
-        Some(Device::as_fd(self.device.insert(device)))
+
+        let opened = open(&self.path);
+        self.error.note(&opened);
+        self.device = opened.ok();
+        self.device.as_ref().map(Device::as_fd)
     }
 
     /// The keys that it has.
@@ -79,26 +86,31 @@ impl InputDevice {
             .map(|key| Scancode::Input(key.code()))
     }
 
-    /// The strokes that have come, with those of a held key if it `repeats`.
-    pub fn read(&mut self, repeats: bool) -> Vec<Scancode> {
+    /// The strokes that have come. A device that has gone is closed.
+    pub fn read(&mut self) -> Vec<InputStroke> {
         let mut strokes = Vec::new();
-        while let Some(device) = &mut self.device {
-            let outcome = device.fetch_events().map(|events| {
-                strokes.extend(events.filter_map(|event| match event.destructure() {
-                    EventSummary::Key(_, key, value)
-                        if value == PRESS || value == REPEAT && repeats =>
-                    {
-                        Some(Scancode::Input(key.code()))
-                    }
-                    _ => None,
-                }));
-            });
-            match outcome {
-                Ok(()) => {}
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => break,
-                Err(_) => self.device = None,
+        let Some(device) = &mut self.device else {
+            return strokes;
+        };
+        let error = loop {
+            match device.fetch_events() {
+                Ok(events) => strokes.extend(events.filter_map(stroke_of)),
+                Err(error) => break error,
             }
+        };
+        if error.kind() != io::ErrorKind::WouldBlock {
+            self.device = None;
         }
         strokes
     }
+}
+
+fn stroke_of(event: InputEvent) -> Option<InputStroke> {
+    let EventSummary::Key(_, key, value @ (PRESS | REPEAT)) = event.destructure() else {
+        return None;
+    };
+    Some(InputStroke {
+        scancode: Scancode::Input(key.code()),
+        is_repeat: value == REPEAT,
+    })
 }

@@ -126,6 +126,11 @@ impl Config {
             .eq_ignore_ascii_case(EMULATOR)
     }
 
+    /// Whether the picture is replaced at exit.
+    pub fn has_exit_picture(&self) -> bool {
+        self.exit_text.is_some() || self.on_exit != OnExit::Keep
+    }
+
     pub fn wants_uinput(&self) -> bool {
         (self.input.is_some() || self.keymap.keys().next().is_some())
             && matches!(self.keys, None | Some(KeyOutputKind::Uinput))

@@ -7,6 +7,7 @@ mod support;
 
 mod actions;
 mod characters;
+mod daemon;
 mod dashboard;
 mod datasheets;
 mod economy;

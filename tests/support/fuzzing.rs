@@ -5,6 +5,7 @@ use std::time::Duration;
 use lcdbridge::bridge::session::input::{InputDecoder, QueryResult};
 use lcdbridge::control::protocol::Request;
 use lcdbridge::emulator::Signal;
+use lcdbridge::frame::Change;
 use lcdbridge::frame::font::Font;
 use lcdbridge::frame::layout::{Layout, Overflow, TextView};
 use lcdbridge::frame::{
@@ -222,10 +223,10 @@ impl Memory for Strict {
         self.0
     }
 
-    fn refresh(&self, offset: usize, copy: &mut [u8]) -> bool {
+    fn refresh(&self, offset: usize, copy: &mut [u8]) -> Change {
         assert!(offset + copy.len() <= self.0);
         copy.fill(self.1);
-        true
+        Change::Changed
     }
 }
 

@@ -10,6 +10,7 @@ pub mod process;
 pub mod scenes;
 pub mod screens;
 pub mod sim;
+pub mod sim_bridge;
 
 use std::time::Duration;
 

@@ -5,7 +5,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use crate::bridge::connect::connector;
-use crate::bridge::{Daemon, emulated, open_source};
+use crate::bridge::{Clock, EventLoop, SystemClock, emulated, open_source};
 use crate::control::Client;
 use crate::emulator::SharedRig;
 use crate::failure::{Context, Kind, Result};
@@ -24,44 +24,21 @@ impl EmbeddedBridge {
         mut config: Config,
         rig: Option<SharedRig>,
     ) -> Result<(Self, [Client; N])> {
-        let pair = |_: usize| {
-            UnixStream::pair().and_then(|(ours, theirs)| {
-                theirs
-                    .set_nonblocking(true)
-                    .map(|()| (Client::over(ours), theirs))
-            })
-        };
-        let (ours, theirs): (Vec<Client>, Vec<UnixStream>) = (0..N)
-            .map(pair)
-            .collect::<std::io::Result<_>>()
-            .or_fail(Kind::System, "cannot make a socket pair")?;
-        let ours = ours
+        let doing = "cannot make a socket pair";
+        let mut clients: Vec<Client> = Vec::new();
+        let mut streams: Vec<UnixStream> = Vec::new();
+        for _ in 0..N {
+            let (ours, theirs) = UnixStream::pair().or_fail(Kind::System, doing)?;
+            clients.push(Client::over(ours));
+            streams.push(theirs);
+        }
+        let clients = clients
             .try_into()
-            .map_err(|_| Kind::System.because("cannot make a socket pair"))?;
+            .map_err(|_| Kind::System.because(doing))?;
+
         config.policy.waits = false;
-        let serve = move || {
-            let connect = rig.map_or_else(
-                || connector(&config),
-                |rig| emulated::connector(rig, config.model.interface, true),
-            );
-            let mut daemon = Daemon::new(config, connect, None)?;
-            if let Spec::Shm(_) | Spec::Text(_) = daemon.config.source {
-                let (source, screen) = open_source::open(&daemon.config, &mut Changes::default())?;
-                daemon.attach(source, screen)?;
-            }
-            daemon.connect()?;
-            for stream in theirs {
-                daemon
-                    .server
-                    .add_client(mio::net::UnixStream::from_std(stream))
-                    .or_fail(Kind::System, "cannot watch a socket")?;
-            }
-            while !daemon.server.is_unused() {
-                daemon.turn(None)?;
-            }
-            daemon.finish(LAST_PICTURE)
-        };
-        Ok((Self(std::thread::spawn(serve)), ours))
+        let thread = std::thread::spawn(move || serve(config, rig, streams));
+        Ok((Self(thread), clients))
     }
 
     /// Waits until everything has reached the panel. The clients must have hung up.
@@ -70,4 +47,26 @@ impl EmbeddedBridge {
             .join()
             .unwrap_or_else(|_| Err(Kind::System.because("the bridge's thread failed")))
     }
+}
+
+fn serve(config: Config, rig: Option<SharedRig>, clients: Vec<UnixStream>) -> Result<()> {
+    let connect = match rig {
+        Some(rig) => emulated::connector(rig, config.model.interface, true),
+        None => connector(&config),
+    };
+    let mut bridge = EventLoop::new(config, connect, None, SystemClock::start())?;
+    let daemon = &mut bridge.daemon;
+    if let Spec::Shm(_) | Spec::Text(_) = daemon.config.source {
+        let (source, screen) = open_source::open(&daemon.config, &mut Changes::default())?;
+        daemon.attach(source, screen, bridge.clock.now())?;
+    }
+    daemon.connect(bridge.clock.now())?;
+    for stream in clients {
+        daemon.add_client(stream)?;
+    }
+
+    while !bridge.daemon.server.is_unused() {
+        bridge.turn(None)?;
+    }
+    bridge.finish(LAST_PICTURE)
 }

@@ -4,8 +4,6 @@ mod embedded;
 mod privileged;
 mod signals;
 
-use std::time::Duration;
-
 use sd_notify::NotifyState;
 
 pub use embedded::EmbeddedBridge;
@@ -13,38 +11,34 @@ pub use privileged::{prepare, reload, restore};
 
 use self::signals::{ServiceRequest, Signals};
 use super::connect::connector;
-use super::{Daemon, open_source};
+use super::{Clock, EventLoop, SystemClock, open_source};
 use crate::control::{Socket, runtime};
 use crate::failure::{Context, Kind, Result};
 use crate::kernel;
-use crate::keypad::InputDevice;
+
 use crate::settings::Config;
 use crate::source::Spec;
-
-/// How long a picture that is under way may take to finish at exit.
-const LAST_PICTURE: Duration = Duration::from_secs(1);
-/// How long `on-exit` and `exit-text` may take. A whole screen by Draw Byte at 9600 baud takes 5.4 s.
-const EXIT_PICTURE: Duration = Duration::from_secs(10);
 
 /// Runs until a signal says to stop. `reload` reads the settings again.
 pub fn serve(config: Config, reload: impl Fn() -> Result<Config>) -> Result<()> {
     // Signals are caught from before the first change to the kernel until after the last is undone.
     let mut signals = Signals::set().or_fail(Kind::System, "cannot catch signals")?;
     let mut changes = privileged::recall(&config.name).inherited();
-    let outcome =
-        start(config, &mut changes).and_then(|mut daemon| run(&mut daemon, &mut signals, reload));
+    let outcome = start(config, &mut changes).and_then(|bridge| run(bridge, &mut signals, reload));
     changes.undo();
     outcome
 }
 
-fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<Daemon> {
+fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<EventLoop<SystemClock>> {
     let socket = match config.socket.clone() {
         Some(path) => Socket::bind(&path, config.group())?,
         None => bind_usual_socket(&mut config)?,
     };
     log::info!("listening on {}", socket.path().display());
     let connect = connector(&config);
-    let mut daemon = Daemon::new(config, connect, Some(socket))?;
+    let mut bridge = EventLoop::new(config, connect, Some(socket), SystemClock::start())?;
+    let EventLoop { daemon, clock, .. } = &mut bridge;
+
     let config = &daemon.config;
     let (source, screen) = open_source::open(config, changes)?;
     let origin = source.origin();
@@ -58,12 +52,13 @@ fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<Daemon> {
         config.model.name,
         config.wiring.device.display()
     );
-    daemon.attach(source, screen)?;
-    daemon.connect()?;
-    daemon.restore_layers();
-    daemon.read_input(false)?;
+
+    daemon.attach(source, screen, clock.now())?;
+    daemon.connect(clock.now())?;
+    daemon.restore_layers(clock.now());
+    daemon.connect_input(clock.now())?;
     daemon.keys.open_output(&daemon.config)?;
-    Ok(daemon)
+    Ok(bridge)
 }
 
 /// Two devices may have the same file name. The second bridge then adds a number to its own name.
@@ -92,78 +87,43 @@ fn notify(states: &[NotifyState<'_>]) {
 }
 
 fn run(
-    daemon: &mut Daemon,
+    mut bridge: EventLoop<SystemClock>,
     signals: &mut Signals,
-    reload: impl Fn() -> Result<Config>,
+    read_settings: impl Fn() -> Result<Config>,
 ) -> Result<()> {
     for descriptor in signals.descriptors() {
-        daemon.watch(descriptor)?;
+        bridge.watch(descriptor)?;
     }
     let watchdog = sd_notify::watchdog_enabled().map(|limit| limit / 3);
     let mut watchdog_due = watchdog;
     crate::sys::heap::trim();
     notify(&[NotifyState::Ready]);
+
     loop {
-        let has_signal = daemon.turn(watchdog_due)?;
-        if watchdog_due.is_some_and(|due| daemon.now() >= due) {
+        bridge.turn(watchdog_due)?;
+        let now = bridge.clock.now();
+        if watchdog_due.is_some_and(|due| now >= due) {
             notify(&[NotifyState::Watchdog]);
-            watchdog_due = watchdog.map(|every| daemon.now() + every);
+            watchdog_due = watchdog.map(|every| now + every);
         }
-        match has_signal.then(|| signals.take()).flatten() {
-            None => continue,
-            Some(ServiceRequest::Repaint) => daemon.session.repaint(),
+        if !bridge.is_watched_readable() {
+            continue;
+        }
+
+        match signals.take() {
+            None => {}
+            Some(ServiceRequest::Repaint) => bridge.daemon.repaint(),
             Some(ServiceRequest::Reload) => {
-                match reload().and_then(|new| apply_settings(daemon, new)) {
+                match read_settings().and_then(|new| bridge.daemon.reload(new, now)) {
                     Ok(()) => log::info!("the settings are reloaded"),
                     Err(failure) => log::error!("keeping the old settings: {failure}"),
                 }
             }
             Some(ServiceRequest::Stop) => {
                 notify(&[NotifyState::Stopping]);
-                daemon.save_layers();
-                let has_exit_picture = daemon.shut_down();
-                return daemon.finish(if has_exit_picture {
-                    EXIT_PICTURE
-                } else {
-                    LAST_PICTURE
-                });
+                bridge.daemon.save_layers();
+                return bridge.stop();
             }
         }
-        daemon.wake_session();
     }
-}
-
-/// Changes nothing unless it can change everything.
-fn apply_settings(daemon: &mut Daemon, mut new: Config) -> Result<()> {
-    new.name.clone_from(&daemon.config.name);
-    if let Some(name) = daemon.config.fixed_difference(&new) {
-        return Err(Kind::Settings.because(format!("a change of {name} takes a restart")));
-    }
-    if (new.keys, &new.keymap, &new.input)
-        != (
-            daemon.config.keys,
-            &daemon.config.keymap,
-            &daemon.config.input,
-        )
-    {
-        daemon.keys.open_output(&new)?;
-    }
-    if new.input != daemon.config.input {
-        daemon.keys.input = new.input.as_deref().map(InputDevice::new);
-    }
-    daemon.session.set_key_bytes(new.keymap.panel_bytes());
-    let old = std::mem::replace(&mut daemon.config, new);
-    let new = &daemon.config;
-    let now = daemon.now();
-    daemon.session.set_policy(new.policy);
-    if (&old.options, &old.wiring, old.policy.baud) != (&new.options, &new.wiring, new.policy.baud)
-    {
-        daemon.session.rewire(&new.options, connector(new), now);
-    }
-    let scan_target = daemon.scan_target();
-    if let Some(poller) = &mut daemon.poller {
-        poller.replace_target(scan_target, now);
-    }
-    daemon.present();
-    Ok(())
 }

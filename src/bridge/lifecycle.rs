@@ -1,0 +1,125 @@
+//! What the daemon does when it is reloaded, stopped, and started again.
+
+use super::connect::connector;
+use super::daemon::Daemon;
+use super::layer::Layer;
+use super::layers::LayerStack;
+use super::mounting::show_as_mounted;
+use super::saved_layers::SavedLayers;
+use crate::failure::{Kind, Result};
+use crate::frame::Frame;
+use crate::frame::layout::TextView;
+use crate::frame::lines::{self, Line};
+use crate::keypad::InputDevice;
+use crate::panel::DisplaySettings;
+use crate::settings::{Config, OnExit};
+use crate::wire::Time;
+
+impl Daemon {
+    /// Changes nothing unless it can change everything.
+    pub fn reload(&mut self, mut new: Config, now: Time) -> Result<()> {
+        let old = &self.config;
+        new.name.clone_from(&old.name);
+        if let Some(name) = old.fixed_difference(&new) {
+            return Err(Kind::Settings.because(format!("a change of {name} takes a restart")));
+        }
+
+        if new.keys != old.keys || new.keymap != old.keymap || new.input != old.input {
+            self.keys.open_output(&new)?;
+        }
+        if new.input != old.input {
+            self.keys.input = new.input.as_deref().map(InputDevice::new);
+        }
+        self.session.set_key_bytes(new.keymap.panel_bytes());
+
+        self.session.set_policy(new.policy);
+        if new.options != old.options
+            || new.wiring != old.wiring
+            || new.policy.baud != old.policy.baud
+        {
+            self.session.rewire(&new.options, connector(&new), now);
+        }
+
+        self.config = new;
+        let target = self.scan_target();
+        if let Some(poller) = &mut self.poller {
+            poller.replace_target(target, now);
+        }
+        self.present(now);
+        Ok(())
+    }
+
+    /// Shows what is to stay on the panel after exit.
+    pub(super) fn shut_down(&mut self, now: Time) {
+        // From here on nothing may change the picture.
+        self.poller = None;
+        self.layers = LayerStack::default();
+        self.server.close();
+
+        let config = &self.config;
+        if let Some(text) = &config.exit_text {
+            let rows: Vec<Line> = lines::parse(lines::split(text)).collect();
+            let mut view = TextView::new(config.screen(), config.font, config.layout);
+            view.set_lines(rows.into_iter(), now);
+            show_as_mounted(
+                &mut self.session,
+                Frame::Text(view.grid()),
+                None,
+                config,
+                now,
+            );
+        } else if config.on_exit != OnExit::Keep {
+            self.show_blank(now);
+        }
+
+        let mut settings = DisplaySettings::default();
+        if self.config.on_exit == OnExit::Off {
+            settings.backlight = Some(false);
+            settings.display_on = Some(false);
+        }
+        self.session.prepare_exit(settings);
+    }
+
+    pub(super) fn save_layers(&self) {
+        let kept = self
+            .layers
+            .kept()
+            .and_then(|layer| Some((layer.request.clone()?, layer.pid)));
+        let saved = SavedLayers {
+            source: self.source_rows(),
+            is_cleared: self.layers.is_cleared(),
+            kept,
+        };
+        saved.save();
+    }
+
+    pub(super) fn restore_layers(&mut self, now: Time) {
+        let Some(saved) = SavedLayers::take() else {
+            return;
+        };
+        if saved.source != self.source_rows() {
+            return;
+        }
+
+        if saved.is_cleared {
+            self.layers.clear();
+        }
+        if let Some((request, pid)) = saved.kept
+            && let Ok(layer) = Layer::of(request, None, pid, &self.config, now)
+        {
+            self.layers.put(layer);
+        }
+        self.present(now);
+    }
+
+    fn source_rows(&self) -> Vec<String> {
+        let Some(poller) = &self.poller else {
+            return Vec::new();
+        };
+        match poller.frame() {
+            Frame::Dots(dots) => dots.art(),
+            // Where a row has scrolled to is no part of what was drawn.
+            Frame::Text(_) => poller.text_rows(),
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Stopping, reloading and the layers' timers, with the whole bridge on simulated time.
+
+use lcdbridge::frame::Bitmap;
+use lcdbridge::models::MODELS;
+
+use crate::support::sim_bridge::SimBridge;
+use crate::support::{model, ms, noise, written};
+
+const BACK: &str = r#"{"command":"text","lines":["back"],"layer":"back"}"#;
+
+#[test]
+fn a_black_source_gives_way_after_three_seconds_and_no_sooner() {
+    for model in &MODELS {
+        let mut sim = SimBridge::new(model, &[]);
+        let _back = sim.client_with(BACK);
+        sim.draw(&written(model, &["source"]));
+        sim.run(ms(1000));
+        sim.assert_reads(&["source"]);
+
+        sim.draw(&written(model, &[]));
+        sim.run(ms(2950));
+        sim.assert_reads(&[]);
+        sim.run(ms(300));
+        sim.assert_reads(&["back"]);
+    }
+}
+
+#[test]
+fn a_kept_layer_stays_until_something_is_drawn() {
+    for model in &MODELS {
+        let mut sim = SimBridge::new(model, &[]);
+        let _back = sim.client_with(BACK);
+        sim.client_with(r#"{"command":"text","lines":["kept"],"keep":true}"#);
+        sim.run(ms(100_000));
+        sim.assert_reads(&["kept"]);
+
+        sim.draw(&written(model, &["source"]));
+        sim.run(ms(2000));
+        sim.assert_reads(&["source"]);
+    }
+}
+
+#[test]
+fn a_row_scrolls_only_while_it_is_seen() {
+    let mut sim = SimBridge::new(model("gfor1602"), &[]);
+    let _row = sim.client_with(
+        r#"{"command":"text","lines":["0123456789abcdefgh"],"layout":{"overflow":"scroll"}}"#,
+    );
+    sim.run(ms(1400));
+    sim.assert_reads(&["0123456789abcdef"]);
+    sim.run(ms(250));
+    sim.assert_reads(&["123456789abcdefg"]);
+
+    let _cover = sim.client_with(r#"{"command":"text","lines":["cover"]}"#);
+    let frames = sim.status()["counters"]["frames"].clone();
+    sim.run(ms(20_000));
+    assert_eq!(sim.status()["counters"]["frames"], frames);
+}
+
+#[test]
+fn stopping_leaves_what_the_settings_ask_for() {
+    let cases: [(&[(&str, &str)], &[&str]); 3] = [
+        (&[], &["source"]),
+        (&[("on-exit", "clear")], &[]),
+        (&[("exit-text", "Halted")], &["Halted"]),
+    ];
+    for model in &MODELS {
+        for (settings, left) in cases {
+            let mut sim = SimBridge::new(model, settings);
+            sim.draw(&written(model, &["source"]));
+            sim.run(ms(1000));
+            assert!(sim.stop() < ms(1000));
+            sim.assert_reads(left);
+            assert_eq!(sim.rig.lock().board.violations, [""; 0]);
+        }
+    }
+}
+
+#[test]
+fn stopping_gives_a_slow_picture_a_second_and_ends_between_commands() {
+    let model = model("gfr128032");
+    let mut sim = SimBridge::new(model, &[("encoding", "draw-byte")]);
+    sim.run(ms(3000));
+    let picture = noise(model.default_size(), 1);
+    sim.draw(&picture);
+    sim.run(ms(50));
+
+    let time = sim.stop();
+    assert!((ms(1000)..ms(1200)).contains(&time), "{time:?}");
+    assert_ne!(sim.screen(), picture);
+    assert_ne!(sim.screen(), Bitmap::new(model.default_size()));
+    assert_eq!(sim.rig.lock().board.violations, [""; 0]);
+}
+
+#[test]
+fn a_reload_changes_everything_or_nothing() {
+    let model = model("gfr128064");
+    let mut sim = SimBridge::new(model, &[("brightness", "5")]);
+    let mut picture = noise(model.default_size(), 1);
+    sim.draw(&picture);
+    sim.run(ms(1000));
+
+    let refused = sim
+        .reload(&[("brightness", "2"), ("rotate", "90")])
+        .unwrap_err();
+    assert!(refused.message.contains("takes a restart"));
+    sim.run(ms(1000));
+    assert_eq!(sim.rig.lock().board.backlight, 5);
+    assert_eq!(sim.screen(), picture);
+
+    sim.reload(&[("brightness", "2"), ("invert", "true")])
+        .unwrap();
+    sim.run(ms(1000));
+    picture.invert();
+    assert_eq!(sim.rig.lock().board.backlight, 2);
+    assert_eq!(sim.screen(), picture);
+}

@@ -1,0 +1,189 @@
+//! A whole bridge on simulated time: its event loop, an shm source, clients and an emulated panel.
+
+use std::cell::Cell;
+use std::io::{self, BufRead, BufReader, Write};
+use std::os::unix::net::UnixStream;
+use std::time::Duration;
+
+use lcdbridge::bridge::{Clock, EventLoop, emulated};
+use lcdbridge::emulator::{Button, SharedRig};
+use lcdbridge::failure::Result;
+use lcdbridge::frame::Bitmap;
+use lcdbridge::models::Model;
+use lcdbridge::settings::{Config, Settings};
+use lcdbridge::source::Shm;
+use mio::{Events, Poll};
+use serde_json::Value;
+use tempfile::TempDir;
+
+use super::{ms, written, xrgb};
+
+/// Jumps to the deadline whenever no descriptor is readable.
+#[derive(Default)]
+pub struct SimulatedClock(Cell<Duration>);
+
+impl Clock for SimulatedClock {
+    fn now(&self) -> Duration {
+        self.0.get()
+    }
+
+    fn cpu_time(&self) -> Duration {
+        Duration::ZERO
+    }
+
+    fn wait(
+        &self,
+        poll: &mut Poll,
+        events: &mut Events,
+        deadline: Option<Duration>,
+    ) -> io::Result<()> {
+        poll.poll(events, Some(Duration::ZERO))?;
+        let soonest = self.now() + Duration::from_micros(20);
+        match deadline {
+            Some(deadline) if events.is_empty() => self.0.set(deadline.max(soonest)),
+            _ => self.0.set(soonest),
+        }
+        Ok(())
+    }
+}
+
+pub struct SimClient(BufReader<UnixStream>);
+
+impl SimClient {
+    /// The lines that have come since the last call.
+    pub fn lines(&mut self) -> Vec<Value> {
+        let lines = (&mut self.0).lines().map_while(io::Result::ok);
+        lines
+            .map(|line| serde_json::from_str(&line).unwrap())
+            .collect()
+    }
+}
+
+pub struct SimBridge {
+    pub bridge: EventLoop<SimulatedClock>,
+    pub model: &'static Model,
+    pub rig: SharedRig,
+    folder: TempDir,
+}
+
+/// `settings` are pairs of a key and its value.
+fn config(model: &Model, settings: &[(&str, &str)]) -> Config {
+    let mut given = Settings::default();
+    given.set("model", model.name);
+    given.set("device", "emulator");
+    given.set("keys", "off");
+    for (key, value) in settings {
+        given.set(key, value);
+    }
+    given.resolve().unwrap()
+}
+
+impl SimBridge {
+    pub fn new(model: &'static Model, settings: &[(&str, &str)]) -> Self {
+        let config = config(model, settings);
+        let folder = tempfile::tempdir().unwrap();
+        let source = Shm::open(&folder.path().join("screen"), config.source_size(), None).unwrap();
+        let rig = SharedRig::new(model.emulate(&config.options));
+        let connect = emulated::connector(rig.clone(), model.interface, true);
+
+        let mut bridge = EventLoop::new(config, connect, None, SimulatedClock::default()).unwrap();
+        bridge.daemon.attach(Box::new(source), None, ms(0)).unwrap();
+        bridge.daemon.connect(ms(0)).unwrap();
+        let mut sim = Self {
+            bridge,
+            model,
+            rig,
+            folder,
+        };
+        sim.run(ms(3000));
+        sim
+    }
+
+    pub fn now(&self) -> Duration {
+        self.bridge.clock.now()
+    }
+
+    pub fn run(&mut self, time: Duration) {
+        let end = self.now() + time;
+        while self.now() < end {
+            self.bridge.turn(Some(end)).unwrap();
+        }
+        self.rig.lock().advance(self.now());
+    }
+
+    pub fn client(&mut self) -> SimClient {
+        let (ours, theirs) = UnixStream::pair().unwrap();
+        ours.set_nonblocking(true).unwrap();
+        self.bridge.daemon.add_client(theirs).unwrap();
+        SimClient(BufReader::new(ours))
+    }
+
+    /// Sends a request, and returns its reply. Notices that come with it are dropped.
+    #[track_caller]
+    pub fn ask(&mut self, client: &mut SimClient, request: &str) -> Value {
+        writeln!(client.0.get_mut(), "{request}").unwrap();
+        for _ in 0..30_000 {
+            self.run(ms(1));
+            if let Some(reply) = client
+                .lines()
+                .into_iter()
+                .find(|line| line.get("ok").is_some())
+            {
+                return reply;
+            }
+        }
+        panic!("{request} is never answered");
+    }
+
+    /// A new client that has made this request.
+    #[track_caller]
+    pub fn client_with(&mut self, request: &str) -> SimClient {
+        let mut client = self.client();
+        let reply = self.ask(&mut client, request);
+        assert_eq!(reply["ok"], true, "{reply}");
+        client
+    }
+
+    pub fn status(&mut self) -> Value {
+        let mut client = self.client();
+        self.ask(&mut client, "status")
+    }
+
+    pub fn draw(&self, dots: &Bitmap) {
+        std::fs::write(self.folder.path().join("screen"), xrgb(dots)).unwrap();
+    }
+
+    pub fn press(&mut self, button: Button) {
+        self.rig.lock().press(button);
+        // An emulated link has no descriptor, so a repaint is what makes the session look.
+        self.client_with("repaint");
+        self.run(ms(100));
+    }
+
+    pub fn reload(&mut self, settings: &[(&str, &str)]) -> Result<()> {
+        let now = self.now();
+        self.bridge.daemon.reload(config(self.model, settings), now)
+    }
+
+    /// Returns how long stopping took.
+    pub fn stop(&mut self) -> Duration {
+        let start = self.now();
+        self.bridge.stop().unwrap();
+        self.rig.lock().advance(self.now());
+        self.now() - start
+    }
+
+    pub fn screen(&self) -> Bitmap {
+        self.rig.lock().screen()
+    }
+
+    #[track_caller]
+    pub fn assert_reads(&self, lines: &[&str]) {
+        assert_eq!(
+            self.screen(),
+            written(self.model, lines),
+            "{:?}",
+            self.model
+        );
+    }
+}
