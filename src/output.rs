@@ -1,7 +1,7 @@
 //! What commands print. Text from a file's name or from a client must not be able to command the user's terminal.
 
 use std::fmt::Display;
-use std::io::Write;
+use std::io::{self, Write};
 
 /// Spells out control characters, and those that reorder a line, in a form that is also valid within a JSON string.
 pub fn escaped(text: impl Display) -> String {
@@ -19,9 +19,14 @@ pub fn escaped(text: impl Display) -> String {
     text.to_string().chars().map(spell).collect()
 }
 
-/// Prints a line, and says whether anyone is still reading. `println!` would panic on a closed pipe.
-pub fn say(line: impl Display) -> bool {
-    writeln!(std::io::stdout(), "{}", escaped(line)).is_ok()
+/// Prints a line. `println!` would panic on a closed pipe.
+pub fn say(line: impl Display) {
+    let _ = try_say(line);
+}
+
+/// Prints a line, and fails if nobody is reading any more.
+pub fn try_say(line: impl Display) -> io::Result<()> {
+    writeln!(io::stdout(), "{}", escaped(line))
 }
 
 /// Prints on standard error, without the log's prefix or its limit.

@@ -34,15 +34,17 @@ impl Layer {
             Request::Show { dots, placement } => {
                 (Picture::of_dots(dots, config.screen())?, placement)
             }
-            Request::Text { page, placement } => (
-                Picture::of_page(
-                    page,
-                    config.screen(),
-                    Font::for_panel(config.model.is_character, page.small),
-                    now,
-                )?,
-                placement,
-            ),
+            Request::Text { page, placement } => {
+                let font = if page.small && !config.model.is_character {
+                    Font::Small
+                } else {
+                    Font::usual(config.model.is_character)
+                };
+                (
+                    Picture::of_page(page, config.screen(), font, now)?,
+                    placement,
+                )
+            }
             _ => return Err(Kind::Protocol.because("that request has no picture")),
         };
         let keep = placement.keep;

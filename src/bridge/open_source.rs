@@ -1,7 +1,7 @@
 //! Turns the `source` setting into something to read, asking the kernel for a screen where it takes one.
 
 use crate::control::runtime;
-use crate::failure::{Failure, Kind, Result};
+use crate::failure::{Kind, Result};
 use crate::kernel::{Changes, PreparedScreen, ScreenConfig, VirtualScreen};
 use crate::settings::Config;
 use crate::source::{Drm, Framebuffer, Shm, Source, Spec, Text};
@@ -35,17 +35,17 @@ fn make(kind: VirtualScreen, wanted: ScreenConfig, changes: &mut Changes) -> Res
 
 /// The first screen that framebuffer programs can draw on.
 fn first_available(wanted: ScreenConfig, changes: &mut Changes) -> Option<NamedScreen> {
-    let log_skipped = |failure: &Failure| {
-        let level = if failure.kind == Kind::Unavailable {
-            log::Level::Debug
-        } else {
-            log::Level::Info
-        };
-        log::log!(level, "skipping a source: {failure}");
-    };
-    let mut screens = VirtualScreen::candidates()
-        .filter_map(|kind| make(kind, wanted, changes).inspect_err(log_skipped).ok());
-    screens.find(|(_, screen)| screen.framebuffer().is_some())
+    for kind in VirtualScreen::candidates() {
+        match make(kind, wanted, changes) {
+            Ok((name, screen)) if screen.framebuffer().is_some() => return Some((name, screen)),
+            Ok(_) => {}
+            Err(failure) if failure.kind == Kind::Unavailable => {
+                log::debug!("skipping a source: {failure}")
+            }
+            Err(failure) => log::info!("skipping a source: {failure}"),
+        }
+    }
+    None
 }
 
 pub(super) fn open(

@@ -16,13 +16,11 @@ pub(super) struct PortUsers {
 impl PortUsers {
     /// The bridge has just opened `port`.
     pub(super) fn watch(port: &Path) -> Self {
-        let opens = Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC).ok();
-        let opens = opens.filter(|opens| {
-            opens
-                .add_watch(port, AddWatchFlags::IN_OPEN | AddWatchFlags::IN_CLOSE)
-                .is_ok()
-        });
-        let conflict = port_conflict(port).inspect(|conflict| log::warn!("{conflict}"));
+        let opens = watch_opens(port).ok();
+        let conflict = port_conflict(port);
+        if let Some(conflict) = &conflict {
+            log::warn!("{conflict}");
+        }
         Self {
             port: port.to_owned(),
             opens,
@@ -40,4 +38,10 @@ impl PortUsers {
         }
         self.conflict.as_deref()
     }
+}
+
+fn watch_opens(port: &Path) -> nix::Result<Inotify> {
+    let opens = Inotify::init(InitFlags::IN_NONBLOCK | InitFlags::IN_CLOEXEC)?;
+    opens.add_watch(port, AddWatchFlags::IN_OPEN | AddWatchFlags::IN_CLOSE)?;
+    Ok(opens)
 }

@@ -11,12 +11,19 @@ use log::{Level, LevelFilter, Log, Metadata, Record};
 const BURST: u32 = 60;
 const SPACING: Duration = Duration::from_secs(60);
 
-/// The time by which the lines so far would have been logged at one for each `SPACING`, and the number of
-/// lines that were left out.
-struct Logger(Mutex<(Option<Instant>, u64)>);
+struct Logger(Mutex<RateLimit>);
+
+struct RateLimit {
+    /// The time by which the lines so far would have been logged at one for each `SPACING`.
+    allowed_at: Option<Instant>,
+    lines_left_out: u64,
+}
 
 pub(super) fn install(verbose: bool) {
-    static LOGGER: Logger = Logger(Mutex::new((None, 0)));
+    static LOGGER: Logger = Logger(Mutex::new(RateLimit {
+        allowed_at: None,
+        lines_left_out: 0,
+    }));
     if log::set_logger(&LOGGER).is_ok() {
         log::set_max_level(if verbose {
             LevelFilter::Debug
@@ -57,15 +64,17 @@ impl Log for Logger {
         if !self.enabled(record.metadata()) {
             return;
         }
-        let (allowed_at, left_out) = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut limit = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let now = Instant::now();
-        let start = allowed_at.map_or(now, |allowed_at| allowed_at.max(now));
+        let start = limit
+            .allowed_at
+            .map_or(now, |allowed_at| allowed_at.max(now));
         if start > now + SPACING * BURST {
-            *left_out += 1;
+            limit.lines_left_out += 1;
             return;
         }
-        *allowed_at = Some(start + SPACING);
-        match std::mem::take(left_out) {
+        limit.allowed_at = Some(start + SPACING);
+        match std::mem::take(&mut limit.lines_left_out) {
             0 => write(record.level(), record.args()),
             count => write(
                 record.level(),

@@ -14,7 +14,8 @@ use std::process::ExitCode;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
 use self::flags::AllFlags;
-use self::target::Target;
+use self::target::WithoutBridge::ReachPanel;
+use self::target::{Target, WithoutBridge};
 use crate::bridge;
 use crate::control::ReconnectingClient;
 use crate::demo::{self, emulate};
@@ -140,33 +141,34 @@ impl Subcommands {
             Self::Restore { name } => bridge::restore(&name),
             Self::Exec(call) => call
                 .target
-                .with_reconnecting(true, |client| call.program.run(client)),
-            Self::Dashboard(call) => call
-                .target
-                .with_reconnecting(false, call.program.prepare(call.target.name.as_deref())?),
+                .with_reconnecting(WithoutBridge::Fail, |client| call.program.run(client)),
+            Self::Dashboard(call) => call.target.with_reconnecting(
+                ReachPanel,
+                call.program.prepare(call.target.name.as_deref())?,
+            ),
             Self::Lcdproc(call) => call
                 .target
-                .with_reconnecting(false, call.program.prepare()?),
+                .with_reconnecting(ReachPanel, call.program.prepare()?),
             Self::Status(call) => call.target.with_bridge(|client| call.program.run(client)),
             Self::Screenshot(call) => call.target.with_bridge(|client| call.program.run(client)),
             Self::Term(call) => exit_like(
                 call.target
-                    .with_reconnecting(false, |client| call.program.run(client))?,
+                    .with_reconnecting(ReachPanel, |client| call.program.run(client))?,
             ),
             Self::Show(call) => call.target.with_client(|client| call.program.run(client)),
             Self::Print(call) if call.program.runs_for_long() => call
                 .target
-                .with_reconnecting(false, |client| call.program.run(client)),
+                .with_reconnecting(ReachPanel, |client| call.program.run(client)),
             Self::Print(call) => call
                 .target
                 .with_client(|client| call.program.run(ReconnectingClient::new(client)?)),
             Self::Clear(call) => call.target.with_client(|client| call.program.run(client)),
             Self::TestPattern(call) => call
                 .target
-                .with_reconnecting(false, |client| call.program.run(client)),
+                .with_reconnecting(ReachPanel, |client| call.program.run(client)),
             Self::Keys(call) => call
                 .target
-                .with_reconnecting(false, |client| call.program.run(client)),
+                .with_reconnecting(ReachPanel, |client| call.program.run(client)),
             Self::Panel(call) => call.target.with_client(|client| call.program.run(client)),
             Self::Manual { folder } => manual::write(&folder),
         }
@@ -180,10 +182,17 @@ pub fn definition() -> clap::Command {
     command
 }
 
+fn parse() -> Result<Cli, clap::Error> {
+    let error = match Cli::try_parse() {
+        Ok(cli) => return Ok(cli),
+        Err(error) => error,
+    };
+    let joined = flags::join_switches(std::env::args_os());
+    Cli::try_parse_from(joined).or(Err(error))
+}
+
 pub fn main() -> ExitCode {
-    let cli = match Cli::try_parse().or_else(|error| {
-        Cli::try_parse_from(flags::join_switches(std::env::args_os())).or(Err(error))
-    }) {
+    let cli = match parse() {
         Ok(cli) => cli,
         Err(error) => {
             if !error.use_stderr() {
@@ -191,7 +200,9 @@ pub fn main() -> ExitCode {
                 return ExitCode::SUCCESS;
             }
             // The message repeats the user's arguments, which may hold control characters.
-            error.render().to_string().lines().for_each(say_to_stderr);
+            for line in error.render().to_string().lines() {
+                say_to_stderr(line);
+            }
             return ExitCode::from(Kind::Usage as u8);
         }
     };

@@ -25,6 +25,13 @@ pub(super) struct Target {
     flags: PanelFlags,
 }
 
+/// What a command does when no bridge is running, but the panel's settings are known.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum WithoutBridge {
+    ReachPanel,
+    Fail,
+}
+
 enum Found<B> {
     Bridge(B),
     Panel(Box<Config>),
@@ -45,42 +52,45 @@ impl Target {
         }
         let mut running = runtime::bridges();
         if !is_described {
-            running.retain(|(name, _)| self.name.as_ref().is_none_or(|wanted| wanted == name));
+            if let Some(name) = &self.name {
+                running.retain(|bridge| bridge.name == *name);
+            }
             let mut files = self
                 .name
                 .as_ref()
                 .map_or_else(settings::installed, |name| vec![settings::file_for(name)]);
             match (running.len(), files.len()) {
-                (1, _) => return Ok(Found::Bridge(running.remove(0).1)),
+                (1, _) => return Ok(Found::Bridge(running.remove(0).socket)),
                 (0, 1) => settings.file = files.pop(),
                 (0, 0) => return Err(Kind::Unavailable.because("no bridge is running; start one with `lcdbridge setup` or `lcdbridge run`, or give --socket")),
                 (0, _) => return Err(settings::several(&files)),
                 _ => {
-                    let names: Vec<String> = running.into_iter().map(|(name, _)| name).collect();
+                    let names: Vec<String> = running.into_iter().map(|bridge| bridge.name).collect();
                     return Err(settings::several(&names));
                 }
             }
         }
         let config = settings.resolve()?;
-        let named = running
+        if let Some(socket) = &config.socket
+            && Client::connect(socket).is_ok()
+        {
+            return Ok(Found::Bridge(socket.clone()));
+        }
+        match running
             .into_iter()
-            .find(|(name, _)| *name == config.name && settings.file.is_some())
-            .map(|(_, socket)| socket);
-        let socket = config
-            .socket
-            .clone()
-            .filter(|socket| Client::connect(socket).is_ok())
-            .or(named);
-        Ok(socket.map_or_else(|| Found::Panel(config.into()), Found::Bridge))
+            .find(|bridge| bridge.name == config.name)
+        {
+            Some(bridge) if settings.file.is_some() => Ok(Found::Bridge(bridge.socket)),
+            _ => Ok(Found::Panel(config.into())),
+        }
     }
 
-    /// Connects to the bridge, waiting up to `wait` for one to start. If none is running but the panel's
-    /// settings are known, those are returned instead, unless `needs_bridge`.
-    fn connect(&self, wait: Duration, needs_bridge: bool) -> Result<Found<Client>> {
+    /// Connects to the bridge, waiting up to `wait` for one to start.
+    fn connect(&self, wait: Duration, without_bridge: WithoutBridge) -> Result<Found<Client>> {
         wait_for_bridge((!self.wait).then_some(wait), || {
             match self.find()? {
             Found::Bridge(socket) => Client::connect(&socket).map(Found::Bridge),
-            Found::Panel(config) if needs_bridge || self.wait => Err(Kind::Unavailable.because(format!(
+            Found::Panel(config) if without_bridge == WithoutBridge::Fail || self.wait => Err(Kind::Unavailable.because(format!(
                 "no bridge is running on {}; start one with `systemctl start lcdbridge@{}` or `lcdbridge run`",
                 config.wiring.device.display(),
                 config.name
@@ -92,21 +102,23 @@ impl Target {
 
     /// Runs a short command, directly on the panel if no bridge is running.
     pub(super) fn with_client<T>(&self, work: impl FnOnce(Client) -> Result<T>) -> Result<T> {
-        self.connect(Duration::ZERO, false)?.serve(work)
+        self.connect(Duration::ZERO, WithoutBridge::ReachPanel)?
+            .serve(work)
     }
 
     /// Runs a short command that only a running bridge can answer.
     pub(super) fn with_bridge<T>(&self, work: impl FnOnce(Client) -> Result<T>) -> Result<T> {
-        self.connect(Duration::ZERO, true)?.serve(work)
+        self.connect(Duration::ZERO, WithoutBridge::Fail)?
+            .serve(work)
     }
 
     /// Runs a program that outlives restarts of the bridge.
     pub(super) fn with_reconnecting<T>(
         &self,
-        needs_bridge: bool,
+        without_bridge: WithoutBridge,
         work: impl FnOnce(ReconnectingClient) -> Result<T>,
     ) -> Result<T> {
-        self.connect(USUAL_WAIT, needs_bridge)?.serve(|client| {
+        self.connect(USUAL_WAIT, without_bridge)?.serve(|client| {
             let client = ReconnectingClient::new(client)?;
             crate::sys::heap::trim();
             work(client)

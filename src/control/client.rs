@@ -7,6 +7,7 @@ use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::Value;
@@ -56,19 +57,20 @@ impl Client {
         let line = serde_json::to_string(request)
             .or_fail(Kind::Protocol, "cannot put the request")?
             + "\n";
-        self.stream
-            .write_all(line.as_bytes())
-            .map_err(|_| self.close())?;
+        if self.stream.write_all(line.as_bytes()).is_err() {
+            return Err(self.close());
+        }
         let reply = loop {
             if let Some(reply) = self.replies.pop_front() {
                 break reply;
             }
-            if !self.wait(Some(TIMEOUT))? {
+            if !self.is_readable_within(Some(TIMEOUT)) {
                 self.is_closed = true;
                 return Err(
                     Kind::Unavailable.because("the bridge does not answer; look at its log")
                 );
             }
+            self.read()?;
         };
         if reply["ok"] != true {
             let kind = serde_json::from_value(reply["kind"].clone()).unwrap_or(Kind::Protocol);
@@ -90,8 +92,8 @@ impl Client {
 
     /// The name of the next key, if one comes in time. `None` waits for ever.
     pub fn key(&mut self, timeout: Option<Duration>) -> Result<Option<String>> {
-        if self.keys.is_empty() {
-            self.wait(timeout)?;
+        if self.keys.is_empty() && self.is_readable_within(timeout) {
+            self.read()?;
         }
         Ok(self.keys.pop_front())
     }
@@ -114,37 +116,42 @@ impl Client {
         Kind::Unavailable.because("the bridge has gone; look at its log")
     }
 
-    /// Says whether anything came.
-    fn wait(&mut self, timeout: Option<Duration>) -> Result<bool> {
+    fn is_readable_within(&self, timeout: Option<Duration>) -> bool {
         let timeout = timeout
             .and_then(|time| time.try_into().ok())
             .unwrap_or(PollTimeout::NONE);
-        match poll(
-            &mut [PollFd::new(self.stream.as_fd(), PollFlags::POLLIN)],
-            timeout,
-        ) {
-            Ok(0) => return Ok(false),
-            Err(_) => return Ok(true),
-            Ok(_) => {}
-        }
-        let mut buffer = [0; 8192];
-        let count = self
-            .stream
-            .read(&mut buffer)
-            .ok()
-            .filter(|&count| count > 0)
-            .ok_or_else(|| self.close())?;
-        self.input.extend(&buffer[..count]);
-        while let Some(end) = self.input.iter().position(|&byte| byte == b'\n') {
-            let message: Value = serde_json::from_slice(self.input.drain(..=end).as_slice())
-                .or_fail(Kind::Protocol, "that is not a bridge's socket")?;
-            match (message["key"].as_str(), message["visible"].as_bool()) {
-                (Some(key), _) => self.keys.push_back(key.to_owned()),
-                (_, Some(is_visible)) => self.is_visible = is_visible,
-                _ => self.replies.push_back(message),
+        loop {
+            match poll(
+                &mut [PollFd::new(self.stream.as_fd(), PollFlags::POLLIN)],
+                timeout,
+            ) {
+                Err(Errno::EINTR) => {}
+                outcome => return outcome != Ok(0),
             }
         }
-        Ok(true)
+    }
+
+    /// Sorts what has come into keys, notices and replies.
+    fn read(&mut self) -> Result<()> {
+        let mut buffer = [0; 8192];
+        let Ok(count @ 1..) = self.stream.read(&mut buffer) else {
+            return Err(self.close());
+        };
+        self.input.extend(&buffer[..count]);
+
+        while let Some(end) = self.input.iter().position(|&byte| byte == b'\n') {
+            let line: Vec<u8> = self.input.drain(..=end).collect();
+            let message: Value = serde_json::from_slice(&line)
+                .or_fail(Kind::Protocol, "that is not a bridge's socket")?;
+            if let Some(key) = message["key"].as_str() {
+                self.keys.push_back(key.to_owned());
+            } else if let Some(is_visible) = message["visible"].as_bool() {
+                self.is_visible = is_visible;
+            } else {
+                self.replies.push_back(message);
+            }
+        }
+        Ok(())
     }
 }
 

@@ -8,6 +8,6 @@ mod server;
 mod socket;
 
 pub use client::Client;
-pub use reconnecting::{ReconnectingClient, USUAL_WAIT, wait_for_bridge};
+pub use reconnecting::{ReconnectingClient, USUAL_WAIT, Wakeup, wait_for_bridge};
 pub use server::{ClientId, Incoming, Server};
 pub use socket::Socket;

@@ -94,11 +94,23 @@ pub struct Placement {
     pub program: Option<String>,
 }
 
+/// How long a front layer of one of our own subcommands stays.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stay {
+    /// While the program runs. It replaces a kept layer.
+    WhileRunning,
+    /// While the program runs. A kept layer is seen again afterwards.
+    Temporarily,
+    /// It becomes the kept layer.
+    AfterExit,
+}
+
 impl Placement {
     /// For one of our own subcommands.
-    pub fn front(subcommand: &str, keep: bool) -> Self {
+    pub fn front(subcommand: &str, stay: Stay) -> Self {
         Self {
-            keep,
+            keep: stay == Stay::AfterExit,
+            temporary: stay == Stay::Temporarily,
             program: Some(format!("lcdbridge {subcommand}")),
             ..Self::default()
         }
@@ -108,7 +120,7 @@ impl Placement {
         Self {
             layer: Depth::Back,
             priority,
-            ..Self::front(subcommand, false)
+            ..Self::front(subcommand, Stay::WhileRunning)
         }
     }
 }
@@ -247,10 +259,11 @@ impl Status {
 
     /// The font that the bridge's settings ask for.
     pub fn text_font(&self) -> Font {
-        Font::for_panel(
-            self.is_character,
-            self.font == Font::Small.cell().to_string(),
-        )
+        if self.font == Font::Small.cell().to_string() {
+            Font::Small
+        } else {
+            Font::usual(self.is_character)
+        }
     }
 }
 

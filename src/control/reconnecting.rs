@@ -10,6 +10,7 @@ use super::Client;
 use super::protocol::{KeyReport, Request, Status};
 use crate::failure::{Failure, Kind, Result};
 use crate::files::is_ready;
+use crate::wire::earliest;
 
 /// How long a program waits for a bridge that is not there, unless it was told to wait for ever.
 pub const USUAL_WAIT: Duration = Duration::from_secs(5);
@@ -28,7 +29,8 @@ pub fn wait_for_bridge<T>(
                 if failure.kind == Kind::Unavailable
                     && limit.is_none_or(|limit| start.elapsed() < limit) =>
             {
-                if !std::mem::replace(&mut has_logged, true) {
+                if !has_logged {
+                    has_logged = true;
                     log::info!("waiting for the bridge");
                 }
                 std::thread::sleep(RETRY_EVERY);
@@ -36,6 +38,14 @@ pub fn wait_for_bridge<T>(
             outcome => return outcome,
         }
     }
+}
+
+/// What ended a wait.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Wakeup {
+    /// There may be something to read.
+    Readable,
+    TimedOut,
 }
 
 /// A client that remembers its picture and its claim on the keys, and repeats both to each new bridge.
@@ -72,13 +82,14 @@ impl ReconnectingClient {
     /// Sends a `show`, `text` or `release` request. While the bridge is away, only the last one is remembered.
     /// One that changes nothing is not sent.
     pub fn show(&mut self, picture: Request) -> Result<()> {
-        if self.picture.as_ref() == Some(&picture)
-            || self.picture.is_none() && picture == Request::Release
-        {
+        if picture == *self.picture.as_ref().unwrap_or(&Request::Release) {
             return Ok(());
         }
         self.send(&picture)?;
-        self.picture = Some(picture).filter(|picture| *picture != Request::Release);
+        self.picture = match picture {
+            Request::Release => None,
+            picture => Some(picture),
+        };
         Ok(())
     }
 
@@ -95,21 +106,22 @@ impl ReconnectingClient {
         })
     }
 
-    pub fn listen(&mut self, grab: bool, report: KeyReport) -> Result<()> {
+    /// Sends a `keys` request, unless it changes nothing.
+    pub fn claim_keys(&mut self, request: Request) -> Result<()> {
+        if self.keys.as_ref() == Some(&request) {
+            return Ok(());
+        }
+        self.keys = Some(request.clone());
+        self.send(&request)
+    }
+
+    /// Takes every key, for as long as our layer is seen.
+    pub fn grab_keys(&mut self, report: KeyReport) -> Result<()> {
         self.claim_keys(Request::Keys {
-            grab,
+            grab: true,
             report,
             only: None,
         })
-    }
-
-    /// Sends a `keys` request, unless it changes nothing.
-    pub fn claim_keys(&mut self, request: Request) -> Result<()> {
-        if self.keys.replace(request.clone()).as_ref() == Some(&request) {
-            Ok(())
-        } else {
-            self.send(&request)
-        }
     }
 
     /// Makes `is_visible` work.
@@ -125,30 +137,37 @@ impl ReconnectingClient {
 
     /// Asks the bridge for its status afresh, if it is there.
     pub fn update_status(&mut self) -> Result<()> {
-        match self.client.as_mut().map(Client::status) {
-            Some(Ok(status)) => self.status = status,
-            Some(Err(failure)) => self.survive(failure)?,
-            None => {}
+        let Some(client) = &mut self.client else {
+            return Ok(());
+        };
+        match client.status() {
+            Ok(status) => self.status = status,
+            Err(failure) => self.survive(failure)?,
         }
         Ok(())
     }
 
     /// The name of a key that has arrived, if one has.
     pub fn take_key(&mut self) -> Result<Option<String>> {
-        let outcome = self
-            .client
-            .as_mut()
-            .map_or(Ok(None), |client| client.key(Some(Duration::ZERO)));
-        outcome.or_else(|failure| self.survive(failure).map(|()| None))
+        let Some(client) = &mut self.client else {
+            return Ok(None);
+        };
+        match client.key(Some(Duration::ZERO)) {
+            Ok(key) => Ok(key),
+            Err(failure) => {
+                self.survive(failure)?;
+                Ok(None)
+            }
+        }
     }
 
     /// Waits for a key until `deadline`. `None` is for ever.
     pub fn next_key(&mut self, deadline: Option<Instant>) -> Result<Option<String>> {
         loop {
-            let is_late = !self.wait(&[], deadline);
-            match self.take_key()? {
-                None if !is_late => {}
-                key => return Ok(key),
+            let wakeup = self.wait(&[], deadline);
+            let key = self.take_key()?;
+            if key.is_some() || wakeup == Wakeup::TimedOut {
+                return Ok(key);
             }
         }
     }
@@ -158,22 +177,24 @@ impl ReconnectingClient {
         self.next_key(Some(deadline)).map(drop)
     }
 
-    /// Waits until the bridge or one of `others` has something to read, and returns false if `deadline` comes
-    /// first. Call `take_key` afterwards, which is also what notices that the bridge has gone.
-    pub fn wait(&mut self, others: &[BorrowedFd<'_>], deadline: Option<Instant>) -> bool {
+    /// Waits until the bridge or one of `others` has something to read, or until `deadline`. Call
+    /// `take_key` afterwards, which is also what notices that the bridge has gone.
+    pub fn wait(&mut self, others: &[BorrowedFd<'_>], deadline: Option<Instant>) -> Wakeup {
         loop {
-            if self.client.is_none() && Instant::now() >= self.retry_at && self.reconnect().is_ok()
-            {
-                log::info!("the bridge is back");
-                return true;
+            if self.client.is_none() && Instant::now() >= self.retry_at {
+                let outcome = self.reconnect();
+                if outcome.is_ok() {
+                    log::info!("the bridge is back");
+                    return Wakeup::Readable;
+                }
             }
             if self.client.as_ref().is_some_and(Client::has_keys) {
-                return true;
+                return Wakeup::Readable;
             }
-            let wake_at = [deadline, self.client.is_none().then_some(self.retry_at)]
-                .into_iter()
-                .flatten()
-                .min();
+
+            let retry_at = self.client.is_none().then_some(self.retry_at);
+            let timeout = earliest([deadline, retry_at])
+                .map(|wake_at| wake_at.saturating_duration_since(Instant::now()).into());
             let descriptors = others
                 .iter()
                 .copied()
@@ -181,39 +202,45 @@ impl ReconnectingClient {
             let mut watched: Vec<PollFd<'_>> = descriptors
                 .map(|fd| PollFd::new(fd, PollFlags::POLLIN))
                 .collect();
-            let timeout =
-                wake_at.map(|wake_at| wake_at.saturating_duration_since(Instant::now()).into());
             if ppoll(&mut watched, timeout, None) != Ok(0) {
-                return true;
+                return Wakeup::Readable;
             }
             if deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-                return false;
+                return Wakeup::TimedOut;
             }
         }
     }
 
-    /// Like `wait`, for a program that has not asked for keys. Says whether `other` is readable.
-    pub fn wait_for(&mut self, other: BorrowedFd<'_>, deadline: Option<Instant>) -> Result<bool> {
+    /// Like `wait`, for a program that has not asked for keys. Only `other` counts as readable.
+    pub fn wait_for(&mut self, other: BorrowedFd<'_>, deadline: Option<Instant>) -> Result<Wakeup> {
         self.wait(&[other], deadline);
         self.take_key()?;
-        Ok(is_ready(other, PollFlags::POLLIN, PollTimeout::ZERO))
+        if is_ready(other, PollFlags::POLLIN, PollTimeout::ZERO) {
+            Ok(Wakeup::Readable)
+        } else {
+            Ok(Wakeup::TimedOut)
+        }
     }
 
     /// Sends a request that is not repeated to a later bridge.
     pub fn send(&mut self, request: &Request) -> Result<()> {
-        let outcome = self
-            .client
-            .as_mut()
-            .map_or(Ok(()), |client| client.tell(request));
-        outcome.or_else(|failure| self.survive(failure))
+        let Some(client) = &mut self.client else {
+            return Ok(());
+        };
+        match client.tell(request) {
+            Ok(()) => Ok(()),
+            Err(failure) => self.survive(failure),
+        }
     }
 
     /// Passes on every failure but the loss of a bridge that can come back.
     fn survive(&mut self, failure: Failure) -> Result<()> {
-        if self.socket.is_none() || self.client.take_if(|client| client.is_closed()).is_none() {
+        let has_gone = self.client.as_ref().is_some_and(Client::is_closed);
+        if self.socket.is_none() || !has_gone {
             return Err(failure);
         }
         log::info!("the bridge has gone; waiting for it");
+        self.client = None;
         Ok(())
     }
 

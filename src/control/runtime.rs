@@ -1,6 +1,6 @@
 //! The folders in which bridges keep their sockets and shm files, one for each bridge.
 
-use std::fs::{self, DirBuilder};
+use std::fs::DirBuilder;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
@@ -9,10 +9,17 @@ use nix::unistd::geteuid;
 
 use super::Client;
 use crate::failure::{Context, Kind, Result};
+use crate::files::entries;
 
 pub const SYSTEM: &str = "/run/lcdbridge";
 pub const SOCKET: &str = "socket";
 pub const SCREEN: &str = "screen";
+
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub struct RunningBridge {
+    pub name: String,
+    pub socket: PathBuf,
+}
 
 fn own_base() -> PathBuf {
     match std::env::var_os("XDG_RUNTIME_DIR") {
@@ -62,30 +69,32 @@ pub fn folder(name: &str) -> Result<PathBuf> {
     Ok(base.join(name))
 }
 
-/// The name and socket of each bridge that is running, or may be but is closed to us.
-pub fn bridges() -> Vec<(String, PathBuf)> {
+/// Every bridge that is running, or may be but is closed to us.
+pub fn bridges() -> Vec<RunningBridge> {
     let mut bases = vec![own_base(), SYSTEM.into()];
     bases.dedup();
-    let folders = bases
+
+    let mut bridges = Vec::new();
+    for folder in bases
         .iter()
         .filter(|base| is_trusted(base))
-        .flat_map(fs::read_dir)
-        .flatten()
-        .flatten();
-    let is_live = |socket: &Path| {
-        UnixStream::connect(socket)
-            .err()
-            .is_none_or(|error| error.kind() == std::io::ErrorKind::PermissionDenied)
-    };
-    let all = folders.map(|folder| {
-        (
-            folder.file_name().to_string_lossy().into_owned(),
-            folder.path().join(SOCKET),
-        )
-    });
-    let mut live: Vec<(String, PathBuf)> = all.filter(|(_, socket)| is_live(socket)).collect();
-    live.sort();
-    live
+        .flat_map(entries)
+    {
+        let name = folder.file_name().unwrap_or_default().display().to_string();
+        let socket = folder.join(SOCKET);
+        if may_be_listening(&socket) {
+            bridges.push(RunningBridge { name, socket });
+        }
+    }
+    bridges.sort();
+    bridges
+}
+
+fn may_be_listening(socket: &Path) -> bool {
+    match UnixStream::connect(socket) {
+        Ok(_) => true,
+        Err(error) => error.kind() == std::io::ErrorKind::PermissionDenied,
+    }
 }
 
 fn is_same_device(first: &Path, second: &Path) -> bool {
@@ -102,5 +111,8 @@ pub fn bridge_on(device: &Path) -> Option<PathBuf> {
             .and_then(|mut client| client.status())
             .is_ok_and(|status| is_same_device(&status.device, device))
     };
-    bridges().into_iter().map(|(_, socket)| socket).find(has_it)
+    bridges()
+        .into_iter()
+        .map(|bridge| bridge.socket)
+        .find(has_it)
 }

@@ -236,11 +236,16 @@ impl ClientConnection {
         if line.trim_ascii().is_empty() {
             return None;
         }
-        let request = Request::parse(&line)
-            .inspect_err(|failure| self.send(&error_reply(failure)))
-            .ok();
-        self.awaits_reply = request.is_some();
-        request
+        match Request::parse(&line) {
+            Ok(request) => {
+                self.awaits_reply = true;
+                Some(request)
+            }
+            Err(failure) => {
+                self.send(&error_reply(&failure));
+                None
+            }
+        }
     }
 
     fn read(&mut self) {
@@ -252,23 +257,32 @@ impl ClientConnection {
             }
             Ok(count) => self.input.extend(&buffer[..count]),
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => self.may_have_input = false,
-            Err(error) => self.is_broken |= error.kind() != io::ErrorKind::Interrupted,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(_) => self.is_broken = true,
         }
     }
 
     fn send(&mut self, message: &impl Serialize) {
-        self.is_broken |= serde_json::to_writer(&mut self.output, message).is_err();
+        let written = serde_json::to_writer(&mut self.output, message);
         self.output.push(b'\n');
+        if written.is_err() {
+            self.is_broken = true;
+        }
         self.flush();
-        self.is_broken |= self.output.len() > MAX_UNSENT;
+        if self.output.len() > MAX_UNSENT {
+            self.is_broken = true;
+        }
     }
 
     fn flush(&mut self) {
         while !self.output.is_empty() && !self.is_broken {
             match self.stream.write(&self.output) {
-                Ok(count) => drop(self.output.drain(..count)),
+                Ok(count) => {
+                    self.output.drain(..count);
+                }
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => return,
-                Err(error) => self.is_broken = error.kind() != io::ErrorKind::Interrupted,
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(_) => self.is_broken = true,
             }
         }
     }

@@ -12,7 +12,7 @@ use nix::sys::socket::{getsockopt, sockopt::PeerCredentials};
 use nix::sys::stat::{Mode, umask};
 
 use crate::failure::{Context, Kind, Result};
-use crate::files::{PinnedPath, process_name};
+use crate::files::{Holder, PinnedPath};
 
 pub struct Socket {
     pub(super) listener: UnixListener,
@@ -92,15 +92,10 @@ fn clear(place: &PinnedPath) -> Result<()> {
         )));
     }
     let holder = match UnixStream::connect(place.pinned()) {
-        Ok(stream) => {
-            getsockopt(&stream, PeerCredentials).map_or("another process".to_owned(), |peer| {
-                format!(
-                    "{} (pid {})",
-                    process_name(peer.pid()).unwrap_or_default(),
-                    peer.pid()
-                )
-            })
-        }
+        Ok(stream) => match getsockopt(&stream, PeerCredentials) {
+            Ok(peer) => Holder::of(peer.pid()).to_string(),
+            Err(_) => "another process".to_owned(),
+        },
         Err(error) if error.kind() == io::ErrorKind::WouldBlock => "another process".to_owned(),
         Err(_) => {
             place.check_owner(&metadata)?;

@@ -72,7 +72,7 @@ impl DemoMenu {
     pub(super) fn new(screen: Size, is_character: bool) -> Self {
         Self {
             screen,
-            font: Font::for_panel(is_character, false),
+            font: Font::usual(is_character),
             chosen: 0,
             is_open: false,
         }

@@ -5,11 +5,7 @@ use std::path::{Path, PathBuf};
 
 /// The folder in sysfs of the character device at `node`.
 pub fn sysfs_folder(node: &Path) -> Option<PathBuf> {
-    let number = node
-        .metadata()
-        .ok()
-        .filter(|metadata| metadata.file_type().is_char_device())?
-        .rdev();
+    let number = device_number(node)?;
     Some(
         format!(
             "/sys/dev/char/{}:{}",
@@ -18,4 +14,13 @@ pub fn sysfs_folder(node: &Path) -> Option<PathBuf> {
         )
         .into(),
     )
+}
+
+/// The number of the character device at `node`, if there is one.
+pub fn device_number(node: &Path) -> Option<u64> {
+    let metadata = node.metadata().ok()?;
+    metadata
+        .file_type()
+        .is_char_device()
+        .then(|| metadata.rdev())
 }

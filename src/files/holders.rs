@@ -1,91 +1,139 @@
 //! Which other processes have a file open.
 
+use std::fmt;
 use std::fs;
-use std::os::unix::fs::{FileTypeExt, MetadataExt};
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-/// Each as `name (pid N)`. Without root, only one's own processes and the holders of locks can be seen.
-pub fn holders(path: &Path) -> Vec<String> {
+use super::device::device_number;
+use super::folder::entries;
+
+/// A process that has a file open.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Holder {
+    pub pid: i32,
+    /// `None` if the process has gone, or is hidden from us.
+    pub name: Option<String>,
+}
+
+/// The programs that call for advice of their own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum KnownProgram {
+    Bridge,
+    Lcdd,
+    Getty,
+    Brltty,
+    ModemManager,
+}
+
+impl Holder {
+    pub fn of(pid: i32) -> Self {
+        Self {
+            pid,
+            name: process_name(pid),
+        }
+    }
+
+    pub fn program(&self) -> Option<KnownProgram> {
+        match self.name.as_deref()? {
+            "lcdbridge" => Some(KnownProgram::Bridge),
+            "LCDd" => Some(KnownProgram::Lcdd),
+            // agetty, mgetty and mingetty are all in use.
+            name if name.contains("getty") => Some(KnownProgram::Getty),
+            name if name.contains("brltty") => Some(KnownProgram::Brltty),
+            "ModemManager" => Some(KnownProgram::ModemManager),
+            _ => None,
+        }
+    }
+
+    pub fn is(&self, program: KnownProgram) -> bool {
+        self.program() == Some(program)
+    }
+}
+
+impl fmt::Display for Holder {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = self.name.as_deref().unwrap_or("a process");
+        write!(f, "{name} (pid {})", self.pid)
+    }
+}
+
+/// The holders, parted by commas.
+pub fn list_holders(holders: &[Holder]) -> String {
+    let names: Vec<String> = holders.iter().map(Holder::to_string).collect();
+    names.join(", ")
+}
+
+pub(super) fn processes() -> impl Iterator<Item = i32> {
+    entries("/proc").filter_map(|folder| folder.file_name()?.to_str()?.parse().ok())
+}
+
+fn has_open(pid: i32, path: &Path) -> bool {
+    let files: Vec<PathBuf> = entries(format!("/proc/{pid}/fd"))
+        .filter_map(|link| fs::read_link(link).ok())
+        .collect();
+    // An emulator holds both ends of its own pty.
+    let is_other_end =
+        path.starts_with("/dev/pts") && files.iter().any(|file| file.ends_with("ptmx"));
+    files.iter().any(|file| file == path) && !is_other_end
+}
+
+/// Without root, only one's own processes and the holders of locks can be seen.
+pub fn holders(path: &Path) -> Vec<Holder> {
     let Ok(path) = path.canonicalize() else {
         return Vec::new();
     };
-    let has_open = |pid: &u32| {
-        let descriptors = fs::read_dir(format!("/proc/{pid}/fd"))
-            .into_iter()
-            .flatten()
-            .flatten();
-        let files: Vec<PathBuf> = descriptors
-            .filter_map(|entry| fs::read_link(entry.path()).ok())
-            .collect();
-        // An emulator holds both ends of its own pty.
-        let is_other_end =
-            path.starts_with("/dev/pts") && files.iter().any(|file| file.ends_with("ptmx"));
-        files.contains(&path) && !is_other_end
-    };
-    let processes = fs::read_dir("/proc").into_iter().flatten().flatten();
-    let mut pids: Vec<u32> = processes
-        .filter_map(|entry| entry.file_name().to_str()?.parse().ok())
-        .filter(has_open)
-        .collect();
-    pids.extend(lock_holder(&path).filter(|pid| !pids.contains(pid)));
-    let describe = |pid: u32| {
-        format!(
-            "{} (pid {pid})",
-            process_name(pid as i32).as_deref().unwrap_or("a process")
-        )
-    };
-    pids.into_iter()
-        .filter(|&pid| pid != std::process::id())
-        .map(describe)
-        .collect()
+    let mut pids: Vec<i32> = processes().filter(|&pid| has_open(pid, &path)).collect();
+    if let Some(pid) = lock_holder(&path)
+        && !pids.contains(&pid)
+    {
+        pids.push(pid);
+    }
+    pids.retain(|&pid| pid != std::process::id() as i32);
+    pids.into_iter().map(Holder::of).collect()
+}
+
+/// The holders other than bridges.
+pub fn foreign_holders(path: &Path) -> Vec<Holder> {
+    let mut holders = holders(path);
+    holders.retain(|holder| !holder.is(KnownProgram::Bridge));
+    holders
 }
 
 /// Whether any process has the device at `path` open or mapped, by whatever name. It takes root to see them all.
 pub fn is_device_in_use(path: &Path) -> bool {
-    let number = |file: &Path| {
-        file.metadata()
-            .ok()
-            .filter(|file| file.file_type().is_char_device())
-            .map(|file| file.rdev())
+    let Some(device) = device_number(path) else {
+        return false;
     };
-    let list = |folder: PathBuf| {
-        fs::read_dir(folder)
-            .into_iter()
-            .flatten()
-            .flatten()
-            .map(|entry| entry.path())
-    };
-    let mut files = list("/proc".into())
-        .flat_map(|process| ["fd", "map_files"].map(|kind| process.join(kind)))
-        .flat_map(list);
-    number(path).is_some_and(|device| files.any(|file| number(&file) == Some(device)))
+    processes().any(|pid| {
+        let open = entries(format!("/proc/{pid}/fd"));
+        let mapped = entries(format!("/proc/{pid}/map_files"));
+        open.chain(mapped)
+            .any(|file| device_number(&file) == Some(device))
+    })
 }
 
 /// What to tell the user, if any process but a bridge has the serial `port` open.
 pub fn port_conflict(port: &Path) -> Option<String> {
-    let others: Vec<String> = holders(port)
-        .into_iter()
-        .filter(|holder| !holder.starts_with("lcdbridge "))
-        .collect();
-    let name = port.display();
-    let names = others.join(", ");
-    (!others.is_empty()).then(|| {
-        format!("{name} is also open in {names}, which steals keys and replies; stop that")
-    })
+    let others = foreign_holders(port);
+    if others.is_empty() {
+        return None;
+    }
+    Some(format!(
+        "{} is also open in {}, which steals keys and replies; stop that",
+        port.display(),
+        list_holders(&others)
+    ))
 }
 
 /// `None` if the process has gone, or is hidden from us.
 pub fn process_name(pid: i32) -> Option<String> {
-    fs::read_to_string(format!("/proc/{pid}/comm"))
-        .ok()
-        .map(|name| name.trim_end().to_owned())
+    let name = fs::read_to_string(format!("/proc/{pid}/comm")).ok()?;
+    Some(name.trim_end().to_owned())
 }
 
-pub fn is_running(program: &str) -> bool {
-    let mut processes = fs::read_dir("/proc").into_iter().flatten().flatten();
-    processes.any(|process| {
-        fs::read_to_string(process.path().join("comm")).is_ok_and(|name| name.trim_end() == program)
-    })
+pub fn is_running(program: KnownProgram) -> bool {
+    processes().any(|pid| Holder::of(pid).is(program))
 }
 
 pub fn holders_or_unknown(path: &Path) -> String {
@@ -93,11 +141,11 @@ pub fn holders_or_unknown(path: &Path) -> String {
     if holders.is_empty() {
         "another process (`lcdbridge doctor` as root names it)".to_owned()
     } else {
-        holders.join(", ")
+        list_holders(&holders)
     }
 }
 
-fn lock_holder(path: &Path) -> Option<u32> {
+fn lock_holder(path: &Path) -> Option<i32> {
     let metadata = path.metadata().ok()?;
     let file = format!(
         "{:02x}:{:02x}:{}",
@@ -105,15 +153,12 @@ fn lock_holder(path: &Path) -> Option<u32> {
         libc::minor(metadata.dev()),
         metadata.ino()
     );
-    fs::read_to_string("/proc/locks")
-        .ok()?
-        .lines()
-        .find_map(|line| {
-            let mut fields = line.split_whitespace().skip(4);
-            fields
-                .next()
-                .filter(|_| fields.next() == Some(&file))?
-                .parse()
-                .ok()
-        })
+    let locks = fs::read_to_string("/proc/locks").ok()?;
+    locks.lines().find_map(|line| {
+        let fields: Vec<&str> = line.split_whitespace().collect();
+        match fields[..] {
+            [_, _, _, _, pid, locked, ..] if locked == file => pid.parse().ok(),
+            _ => None,
+        }
+    })
 }

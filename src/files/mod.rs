@@ -1,14 +1,17 @@
 //! Helpers for files and device nodes: creating ours safely, and finding out who else has one open.
 
 mod device;
+mod folder;
 mod holders;
 mod pinned_path;
 mod ready;
 mod terminal;
 
-pub use device::sysfs_folder;
+pub use device::{device_number, sysfs_folder};
+pub use folder::{attribute, entries};
 pub use holders::{
-    holders, holders_or_unknown, is_device_in_use, is_running, port_conflict, process_name,
+    Holder, KnownProgram, foreign_holders, holders, holders_or_unknown, is_device_in_use,
+    is_running, list_holders, port_conflict, process_name,
 };
 pub use pinned_path::PinnedPath;
 pub use ready::is_ready;

@@ -112,19 +112,23 @@ impl PinnedPath {
     }
 
     fn check_plain(&self, metadata: &Metadata) -> Result<()> {
-        match metadata {
-            _ if metadata.is_symlink() => self.refuse("a symbolic link"),
-            _ if !metadata.is_file() => self.refuse("not a plain file"),
-            _ if metadata.nlink() > 1 => self.refuse("a hard link to another file"),
-            _ => Ok(()),
+        if metadata.is_symlink() {
+            self.refuse("a symbolic link")
+        } else if !metadata.is_file() {
+            self.refuse("not a plain file")
+        } else if metadata.nlink() > 1 {
+            self.refuse("a hard link to another file")
+        } else {
+            Ok(())
         }
     }
 
     /// Opens a plain file that is not a link of either kind.
     pub fn open(&self, options: &mut OpenOptions) -> Result<File> {
         // Checked before as well as after, because merely opening a device can do something.
-        self.metadata()
-            .map_or(Ok(()), |metadata| self.check_plain(&metadata))?;
+        if let Some(metadata) = self.metadata() {
+            self.check_plain(&metadata)?;
+        }
         let doing = format!("cannot open {}", self.shown.display());
         let flags = libc::O_NOFOLLOW | libc::O_NONBLOCK | libc::O_NOCTTY;
         let file = options
@@ -146,7 +150,13 @@ impl PinnedPath {
         )?;
         let doing = format!("cannot prepare {}", self.shown.display());
         self.check_owner(&file.metadata().or_fail(Kind::Io, &doing)?)?;
-        if is_new && group.is_some() && std::os::unix::fs::fchown(&file, None, group).is_ok() {
+        if !is_new || group.is_none() {
+            return Ok(file);
+        }
+
+        // If it cannot be given to the group, it stays ours alone.
+        let given = std::os::unix::fs::fchown(&file, None, group);
+        if given.is_ok() {
             file.set_permissions(Permissions::from_mode(0o660))
                 .or_fail(Kind::CannotCreate, &doing)?;
         }

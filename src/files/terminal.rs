@@ -1,19 +1,16 @@
 //! Whether someone may be working at a terminal device.
 
 use std::fs;
-use std::os::unix::fs::{FileTypeExt, MetadataExt};
+
 use std::path::Path;
 
-use super::holders::process_name;
+use super::device::device_number;
+use super::holders::{process_name, processes};
 
 /// Why sending bytes to `device` could wreck a session, and what to do about it.
 pub fn terminal_in_use(device: &Path) -> Option<String> {
     let real = device.canonicalize().ok()?;
-    let number = real
-        .metadata()
-        .ok()
-        .filter(|metadata| metadata.file_type().is_char_device())?
-        .rdev();
+    let number = device_number(&real)?;
     let name = device.display();
     let port = real.file_name()?.to_string_lossy();
     // The virtual terminals, /dev/tty and /dev/console.
@@ -31,9 +28,7 @@ pub fn terminal_in_use(device: &Path) -> Option<String> {
             "{name} is a kernel console; if the panel is on it, remove console={port} from the kernel's command line"
         ));
     }
-    let processes = fs::read_dir("/proc").into_iter().flatten().flatten();
-    let mut pids = processes.filter_map(|entry| entry.file_name().to_str()?.parse::<i32>().ok());
-    let pid = pids.find(|&pid| controlling_terminal(pid) == Some(number))?;
+    let pid = processes().find(|&pid| controlling_terminal(pid) == Some(number))?;
     let program = process_name(pid).unwrap_or_default();
     Some(format!(
         "{name} is the controlling terminal of {program} (pid {pid}); if the panel is on it, log out there and run \

@@ -79,9 +79,12 @@ fn dashboard_unit(config: &Config) -> String {
     format!("lcdbridge-dashboard@{}.service", config.name)
 }
 
-/// The socket and its service.
-fn lcdproc_units(config: &Config) -> [String; 2] {
-    ["socket", "service"].map(|kind| format!("lcdbridge-lcdproc@{}.{kind}", config.name))
+fn lcdproc_socket(config: &Config) -> String {
+    format!("lcdbridge-lcdproc@{}.socket", config.name)
+}
+
+fn lcdproc_service(config: &Config) -> String {
+    format!("lcdbridge-lcdproc@{}.service", config.name)
 }
 
 fn program_unit(label: &str) -> String {
@@ -93,18 +96,22 @@ fn drop_in(unit: &str) -> PathBuf {
 }
 
 fn remove_drop_in(unit: &str) {
-    let _ = fs::remove_file(drop_in(unit))
-        .and_then(|()| fs::remove_dir(drop_in(unit).with_file_name("")));
+    let file = drop_in(unit);
+    if fs::remove_file(&file).is_ok() {
+        // This fails if the administrator has drop-ins of their own there.
+        let _ = fs::remove_dir(file.with_file_name(""));
+    }
 }
 
 /// The packaged units can reach a socket of the `video` group. Any other group has to be added.
 fn add_group(unit: &str, config: &Config) -> Result<()> {
-    config.group.map_or(Ok(()), |group| {
-        write(
-            &drop_in(unit),
-            &format!("[Service]\nSupplementaryGroups={group}\n"),
-        )
-    })
+    let Some(group) = config.group else {
+        return Ok(());
+    };
+    write(
+        &drop_in(unit),
+        &format!("[Service]\nSupplementaryGroups={group}\n"),
+    )
 }
 
 fn start(unit: &str, what: &str) -> Result<()> {
@@ -123,11 +130,13 @@ fn start(unit: &str, what: &str) -> Result<()> {
 
 pub(super) fn dashboard(config: &Config) -> Result<()> {
     let unit = dashboard_unit(config);
-    add_group(&unit, config).and_then(|()| start(&unit, "dashboard"))
+    add_group(&unit, config)?;
+    start(&unit, "dashboard")
 }
 
 fn lcdproc(config: &Config, address: SocketAddr) -> Result<()> {
-    let [socket, service] = lcdproc_units(config);
+    let socket = lcdproc_socket(config);
+    let service = lcdproc_service(config);
     call("systemctl", &["stop", &socket, &service])?;
     // This says who has the port, which systemd would not.
     lcdproc::bind(address)?;
@@ -135,7 +144,8 @@ fn lcdproc(config: &Config, address: SocketAddr) -> Result<()> {
         &drop_in(&socket),
         &format!("[Socket]\nListenStream=\nListenStream={address}\n"),
     )?;
-    add_group(&service, config).and_then(|()| start(&socket, "lcdproc"))
+    add_group(&service, config)?;
+    start(&socket, "lcdproc")
 }
 
 impl Program {
@@ -165,15 +175,11 @@ impl Program {
 
     fn enable(self, config: &Config, how: &[&str]) -> Result<()> {
         let file = self.find()?;
-        let label = self.label.map_or_else(
-            || settings::checked_name(&file.file_stem().unwrap_or_default().to_string_lossy()),
-            Ok,
-        );
-        let label = label
-            .ok()
-            .filter(|label| !["dashboard", "lcdproc"].contains(&label.as_str()));
-        let label = label
-            .ok_or_else(|| Kind::Usage.because("give the program another name with --label"))?;
+        let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+        let label = match settings::checked_name(self.label.as_deref().unwrap_or(&stem)) {
+            Ok(label) if label != "dashboard" && label != "lcdproc" => label,
+            _ => return Err(Kind::Usage.because("give the program another name with --label")),
+        };
         let unit = program_unit(&label);
         let user = self
             .user
@@ -238,7 +244,7 @@ impl Disable {
         let own_file = Path::new(UNITS).join(program_unit(&self.what));
         let units = match self.what.as_str() {
             "dashboard" => vec![dashboard_unit(&panel(self.name)?)],
-            "lcdproc" => lcdproc_units(&panel(self.name)?).into(),
+            "lcdproc" => { let config = panel(self.name)?; vec![lcdproc_socket(&config), lcdproc_service(&config)] }
             label if own_file.exists() => vec![program_unit(label)],
             label => return Err(Kind::Usage.because(format!("no program is enabled as {label}; `systemctl list-unit-files 'lcdbridge-program-*'` lists them"))),
         };

@@ -16,13 +16,10 @@ use crate::source::Spec;
 const LCDD_ADVICE: &str = "run `systemctl disable --now lcdproc`. Its clients keep working after `lcdbridge enable lcdproc`; see \
 /usr/share/doc/lcdbridge/docs/lcdproc.md";
 
-/// `holder` is one of those that `files::holders` returns.
-fn is_lcdd(holder: &str) -> bool {
-    holder.starts_with("LCDd ")
-}
-
 /// On a Raspberry Pi, the line for config.txt that gives this panel a real framebuffer.
 fn overlay_advice_for(config: &Config) -> Option<String> {
-    matches!(config.source, Spec::Auto | Spec::Simplefb)
-        .then(|| kernel::overlay_advice(config.source_size()))?
+    match config.source {
+        Spec::Auto | Spec::Simplefb => kernel::overlay_advice(config.source_size()),
+        _ => None,
+    }
 }

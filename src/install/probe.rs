@@ -11,7 +11,7 @@ use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::SignalFd;
 
 use crate::failure::{Context, Kind, Result};
-use crate::files::{holders, terminal_in_use};
+use crate::files::{Holder, KnownProgram, holders, terminal_in_use};
 use crate::link::{self, Interface, Link, Trace, Wiring};
 use crate::models::{MODELS, Model};
 use crate::output::say;
@@ -39,7 +39,10 @@ pub struct Probe {
 }
 
 /// Holds back the signals that would end the program, until this is dropped.
-struct DeferredSignals(SigSet, SignalFd);
+struct DeferredSignals {
+    blocked: SigSet,
+    pending: SignalFd,
+}
 
 impl DeferredSignals {
     fn new() -> Result<Self> {
@@ -51,13 +54,13 @@ impl DeferredSignals {
         ]
         .into_iter()
         .collect();
-        let pending = signals
-            .thread_block()
-            .and_then(|()| SignalFd::new(&signals));
-        Ok(Self(
-            signals,
-            pending.or_fail(Kind::System, "cannot catch signals")?,
-        ))
+        let doing = "cannot catch signals";
+        signals.thread_block().or_fail(Kind::System, doing)?;
+        let pending = SignalFd::new(&signals).or_fail(Kind::System, doing)?;
+        Ok(Self {
+            blocked: signals,
+            pending,
+        })
     }
 
     /// Fails as soon as a signal is pending.
@@ -66,7 +69,7 @@ impl DeferredSignals {
             .try_into()
             .unwrap_or(PollTimeout::MAX);
         match poll(
-            &mut [PollFd::new(self.1.as_fd(), PollFlags::POLLIN)],
+            &mut [PollFd::new(self.pending.as_fd(), PollFlags::POLLIN)],
             timeout,
         ) {
             Ok(1) => Err(Kind::Unavailable.because("the probe was interrupted")),
@@ -77,7 +80,7 @@ impl DeferredSignals {
 
 impl Drop for DeferredSignals {
     fn drop(&mut self) {
-        let _ = self.0.thread_unblock();
+        let _ = self.blocked.thread_unblock();
     }
 }
 
@@ -108,77 +111,98 @@ impl ProbedPort {
     fn identify(&mut self, baud: u32) -> Result<Option<&'static Model>> {
         self.link.control(Op::Baud(baud), Time::ZERO)?;
         self.baud = baud;
-        let mut candidates: Vec<(Ops, ExpectedReply, &'static Model)> = MODELS
-            .iter()
-            .filter(|model| model.bauds().contains(&baud))
-            .filter_map(ping)
-            .collect();
-        candidates.sort_by_key(|(query, expected, _)| {
-            (
-                Reverse(query.len()),
-                matches!(expected, ExpectedReply::Bytes(_)),
-            )
+        let models = MODELS.iter().filter(|model| model.bauds().contains(&baud));
+        let mut candidates: Vec<Candidate> = models.filter_map(Candidate::of).collect();
+        candidates.sort_by_key(|candidate| {
+            let takes_any_reply = matches!(candidate.expected, ExpectedReply::Bytes(_));
+            (Reverse(candidate.query.len()), takes_any_reply)
         });
-        for alike in candidates.chunk_by(|first, second| first.0 == second.0) {
-            self.exchange(&alike[0].0)?;
-            let reply = self.exchange(&alike[0].0)?;
+
+        for alike in candidates.chunk_by(|first, second| first.query == second.query) {
+            let query = &alike[0].query;
+            self.exchange(query)?;
+            let reply = self.exchange(query)?;
             if reply == NARROW_MODULE {
                 return Err(Kind::Unavailable.because(format!(
                     "a module of 122x32 dots answers at {baud} baud, which is none of our models; try --model gfr128032 --baud {baud} \
                      --replies off --screen-size 122x32 --fit crop"
                 )));
             }
-            for &(ref query, expected, model) in alike {
-                let is_it = match expected {
-                    ExpectedReply::Exactly(expected) => {
-                        reply
-                            .windows(expected.len())
-                            .any(|window| window == expected)
-                            && reply.len() <= expected.len() + 2
-                    }
-                    // Any value will do, so it must at least be the same each time.
-                    ExpectedReply::Bytes(length) => {
-                        reply.len() == length && self.exchange(query)? == reply
-                    }
-                };
-                if is_it {
-                    return Ok(Some(model));
+            for candidate in alike {
+                if !candidate.accepts(&reply) {
+                    continue;
                 }
+                // Where any value will do, it must at least be the same each time.
+                if let ExpectedReply::Bytes(_) = candidate.expected {
+                    let again = self.exchange(query)?;
+                    if again != reply {
+                        continue;
+                    }
+                }
+                return Ok(Some(candidate.model));
             }
         }
         Ok(None)
     }
 }
 
-fn ping(model: &'static Model) -> Option<(Ops, ExpectedReply, &'static Model)> {
-    let mut query = Ops::new();
-    let expected = (model.driver)(&Options::default()).ping(&mut query)?;
-    Some((query, expected, model))
+/// A model that may be on the port, and how to ask.
+struct Candidate {
+    model: &'static Model,
+    query: Ops,
+    expected: ExpectedReply,
+}
+
+impl Candidate {
+    fn of(model: &'static Model) -> Option<Self> {
+        let mut query = Ops::new();
+        let expected = (model.driver)(&Options::default()).ping(&mut query)?;
+        Some(Self {
+            model,
+            query,
+            expected,
+        })
+    }
+
+    fn accepts(&self, reply: &[u8]) -> bool {
+        match self.expected {
+            // A key or two may have come with it.
+            ExpectedReply::Exactly(expected) => {
+                reply.len() <= expected.len() + 2
+                    && reply
+                        .windows(expected.len())
+                        .any(|window| window == expected)
+            }
+            ExpectedReply::Bytes(length) => reply.len() == length,
+        }
+    }
 }
 
 /// Refuses a port at which someone may be logged in, or that LCDd is using.
 pub(super) fn check_unused(device: &Path) -> Result<()> {
-    let lcdd = holders(device)
-        .into_iter()
-        .find(|holder| super::is_lcdd(holder));
-    let lcdd = lcdd.map(|lcdd| {
-        format!(
+    if let Some(lcdd) = holders(device)
+        .iter()
+        .find(|holder| holder.is(KnownProgram::Lcdd))
+    {
+        return Err(Kind::Busy.because(format!(
             "{} is in use by {lcdd}; {}",
             device.display(),
             super::LCDD_ADVICE
-        )
-    });
-    lcdd.or_else(|| terminal_in_use(device))
-        .map_or(Ok(()), |reason| Err(Kind::Busy.because(reason)))
+        )));
+    }
+    match terminal_in_use(device) {
+        Some(reason) => Err(Kind::Busy.because(reason)),
+        None => Ok(()),
+    }
 }
 
 pub fn probe(device: &Path) -> Result<(&'static Model, u32)> {
     let name = device.display();
     check_unused(device)?;
-    if let Some(holder) = holders(device)
-        .into_iter()
-        .find(|holder| holder.contains("getty") || holder.starts_with("lcdbridge"))
-        .filter(|_| !is_pty(device))
+    let must_stop =
+        |holder: &Holder| holder.is(KnownProgram::Getty) || holder.is(KnownProgram::Bridge);
+    if !is_pty(device)
+        && let Some(holder) = holders(device).into_iter().find(must_stop)
     {
         return Err(Kind::Busy.because(format!("{name} is in use by {holder}; stop that first")));
     }
@@ -216,15 +240,14 @@ pub fn probe(device: &Path) -> Result<(&'static Model, u32)> {
         let mut filler = Ops::new();
         (model.driver)(&Options::default()).resync(&mut filler);
         if filler.len() > 64 {
-            port.identify(baud).and_then(|_| port.exchange(&filler))?;
+            port.identify(baud)?;
+            port.exchange(&filler)?;
             if let Some(model) = port.identify(baud)? {
                 return Ok((model, baud));
             }
         }
     }
-    Err(Kind::Unavailable.because(format!(
-        "no panel answers on {name}; check its power and cable, or give --model if it has no return wire"
-    )))
+    Err(Kind::Unavailable.because(format!("no panel answers on {name}; check its power and cable, or give --model if it has no return wire")))
 }
 
 /// An emulator holds its own pty open.
@@ -241,11 +264,12 @@ impl Probe {
         for port in self.ports.iter().chain(&self.device) {
             match probe(port) {
                 Ok((model, baud)) => {
-                    is_found |= say(format_args!(
+                    say(format_args!(
                         "{}: {} at {baud} baud",
                         port.display(),
                         model.name
-                    ))
+                    ));
+                    is_found = true;
                 }
                 Err(failure) => {
                     if let Some(earlier) = &last_failure {

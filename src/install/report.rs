@@ -29,12 +29,13 @@ fn include(program: impl AsRef<OsStr>, arguments: &[&str]) {
         program.as_ref().display(),
         arguments.join(" ")
     ));
-    match Command::new(program).args(arguments).output() {
-        Ok(output) => String::from_utf8_lossy(&[output.stdout, output.stderr].concat())
-            .lines()
-            .all(say),
-        Err(error) => say(error),
+    let output = match Command::new(program).args(arguments).output() {
+        Ok(output) => [output.stdout, output.stderr].concat(),
+        Err(error) => return say(error),
     };
+    for line in String::from_utf8_lossy(&output).lines() {
+        say(line);
+    }
 }
 
 impl Report {
@@ -43,17 +44,14 @@ impl Report {
         say(concat!("lcdbridge ", env!("CARGO_PKG_VERSION")));
         include("uname", &["-srm"]);
         include("grep", &["PRETTY_NAME", "/etc/os-release"]);
-        let running = || {
-            runtime::bridges()
+        let sockets: Vec<PathBuf> = match &self.socket {
+            Some(socket) => vec![socket.clone()],
+            None => runtime::bridges()
                 .into_iter()
-                .map(|(_, socket)| socket)
-                .collect()
+                .map(|bridge| bridge.socket)
+                .collect(),
         };
-        for socket in self
-            .socket
-            .clone()
-            .map_or_else(running, |socket| vec![socket])
-        {
+        for socket in sockets {
             for command in [
                 &["status"][..],
                 &["panel", "model"],

@@ -66,8 +66,10 @@ impl Instance {
 
     fn probe(&self, device: &Path, settings: &mut Settings) -> Result<()> {
         // Our own bridge has the port. It gets it back whether or not the probe finds anything.
-        let was_running = call("systemctl", &["is-active", &self.unit]).is_ok()
-            && call("systemctl", &["stop", &self.unit]).is_ok();
+        let was_running = call("systemctl", &["is-active", &self.unit]).is_ok();
+        if was_running {
+            call("systemctl", &["stop", &self.unit])?;
+        }
         let found = probe::probe(device);
         if was_running {
             call("systemctl", &["start", &self.unit])?;
@@ -174,12 +176,14 @@ impl Instance {
 
 /// The device's node may not exist until its module is loaded.
 fn load_module(settings: &Settings) -> Result<()> {
-    let config = settings
-        .flag("model")
-        .map(|_| settings.resolve())
-        .transpose()?;
-    if let Some(module) = config.and_then(|config| config.wiring.module(config.model.interface)) {
-        kernel::modprobe(&[module]).unwrap_or_else(|reason| log::warn!("{reason}"));
+    if settings.flag("model").is_none() {
+        return Ok(());
+    }
+    let config = settings.resolve()?;
+    if let Some(module) = config.wiring.module(config.model.interface) {
+        if let Err(reason) = kernel::modprobe(&[module]) {
+            log::warn!("{reason}");
+        }
         kernel::wait_for_udev();
     }
     Ok(())
@@ -188,12 +192,18 @@ fn load_module(settings: &Settings) -> Result<()> {
 /// Without a terminal, or without an answer in time, the answer is no.
 fn confirms(question: &str) -> bool {
     let input = std::io::stdin();
+    if !input.is_terminal() {
+        return false;
+    }
+    say(format_args!("{question} [y/N]"));
+    if !is_ready(input.as_fd(), PollFlags::POLLIN, QUESTION_MILLISECONDS) {
+        return false;
+    }
+
     let mut answer = String::new();
-    input.is_terminal()
-        && say(format_args!("{question} [y/N]"))
-        && is_ready(input.as_fd(), PollFlags::POLLIN, QUESTION_MILLISECONDS)
-        && input.read_line(&mut answer).is_ok()
-        && answer.trim_start().starts_with(['y', 'Y'])
+    // After an error the answer is empty, which is no.
+    let _ = input.read_line(&mut answer);
+    answer.trim_start().starts_with(['y', 'Y'])
 }
 
 fn say_what_next(status: &Status) {
@@ -212,6 +222,12 @@ fn say_what_next(status: &Status) {
 }
 
 impl Setup {
+    fn wants_to_learn_keys(&self) -> bool {
+        if self.learn_keys {
+            return true;
+        }
+        confirms("Learn the keypad now, by pressing each button in turn?")
+    }
     fn name(&self, device: &Path) -> Result<String> {
         let own = device.canonicalize().or_fail(
             Kind::Unavailable,
@@ -252,9 +268,9 @@ impl Setup {
             instance.probe(&device, &mut settings)?;
         }
         let config = settings.resolve()?;
-        overlay_advice_for(&config)
-            .iter()
-            .for_each(|advice| _ = say(advice));
+        if let Some(advice) = overlay_advice_for(&config) {
+            say(advice);
+        }
         if config.model.has_builtin_font && settings.flag("font").is_none() {
             settings.set("font", settings::BUILTIN_FONT);
         }
@@ -269,13 +285,11 @@ impl Setup {
         let connect = || ReconnectingClient::new(Client::connect(&socket)?);
         test_pattern::leave_pattern(connect()?)?;
         let has_buttons = !config.model.buttons.is_empty();
-        if has_buttons
-            && (self.learn_keys
-                || confirms("Learn the keypad now, by pressing each button in turn?"))
-        {
-            let rows = keys::learn(&mut connect()?)?
-                .into_iter()
-                .map(|(byte, key)| format!("{byte}={key}"));
+        if has_buttons && self.wants_to_learn_keys() {
+            let learnt = keys::learn(&mut connect()?)?;
+            let rows = learnt
+                .iter()
+                .map(|button| format!("{}={}", button.byte, button.key));
             settings.add_rows("keymap", rows);
             instance.write_settings(&settings)?;
             call("systemctl", &["reload", &instance.unit])?;

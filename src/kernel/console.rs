@@ -10,8 +10,9 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::device::FbDevice;
-use super::sysfs::{self, attribute, numbered};
+use super::sysfs::{self, numbered};
 use crate::failure::{Context, Kind, LoggedError, Result};
+use crate::files::{attribute, entries};
 use crate::sys::{fbdev, vt};
 use crate::wire::Time;
 
@@ -51,19 +52,25 @@ fn is_bound() -> bool {
 }
 
 fn bind(bound: bool) -> std::io::Result<()> {
-    switch().map_or(Ok(()), |switch| {
-        fs::write(switch, if bound { "1" } else { "0" })
-    })
+    let Some(switch) = switch() else {
+        return Ok(());
+    };
+    fs::write(switch, if bound { "1" } else { "0" })
+}
+
+fn set_smallest_font(terminal: &File) -> std::io::Result<()> {
+    for name in FONTS {
+        if vt::set_built_in_font(terminal, name).is_ok() {
+            return Ok(());
+        }
+    }
+    Err(std::io::ErrorKind::NotFound.into())
 }
 
 /// A graphics card in text mode has no framebuffer, and the console leaves it for the first that appears.
 fn has_text_mode_monitor() -> bool {
-    let mut cards = fs::read_dir("/sys/bus/pci/devices")
-        .into_iter()
-        .flatten()
-        .flatten();
-    driver("VGA").is_some()
-        && cards.any(|card| attribute(card.path().join("class")).starts_with("0x0300"))
+    let is_vga = |card: PathBuf| attribute(card.join("class")).starts_with("0x0300");
+    driver("VGA").is_some() && entries("/sys/bus/pci/devices").any(is_vga)
 }
 
 fn is_on(device: &FbDevice) -> bool {
@@ -72,10 +79,10 @@ fn is_on(device: &FbDevice) -> bool {
 
 fn move_to(device: &FbDevice, number: u32) -> Result<()> {
     let doing = format!("cannot move the console to /dev/fb{number}");
-    TERMINALS
-        .into_iter()
-        .try_for_each(|terminal| fbdev::map_console(&device.file, terminal, number))
-        .or_fail(Kind::System, doing)
+    for terminal in TERMINALS {
+        fbdev::map_console(&device.file, terminal, number).or_fail(Kind::System, &doing)?;
+    }
+    Ok(())
 }
 
 /// Gives the console to the `monitor`, or to nobody, and removes what it has drawn.
@@ -96,14 +103,18 @@ fn move_off(device: &FbDevice, monitor: Option<u32>) -> Result<()> {
 fn end_deferred_takeover() {
     let may_be_deferred = switch().is_none()
         && driver("dummy").is_some_and(|dummy| attribute(dummy.join("bind")) == "1");
-    if may_be_deferred
-        && open_terminal(0)
-            .and_then(|mut terminal| terminal.write_all(b".\x08 \x08"))
-            .is_ok()
-    {
-        for _ in (0..25).take_while(|_| !is_bound()) {
-            std::thread::sleep(Duration::from_millis(20));
+    if !may_be_deferred {
+        return;
+    }
+    let printed = open_terminal(0).and_then(|mut terminal| terminal.write_all(b".\x08 \x08"));
+    if printed.is_err() {
+        return;
+    }
+    for _ in 0..25 {
+        if is_bound() {
+            return;
         }
+        std::thread::sleep(Duration::from_millis(20));
     }
 }
 
@@ -151,14 +162,11 @@ impl ConsoleChanges {
             let Ok(terminal) = open_terminal(number) else {
                 continue;
             };
-            if self.fonts.iter().all(|(saved, _)| *saved != number) {
-                self.fonts
-                    .extend(vt::font(&terminal).ok().map(|font| (number, font)));
+            let is_saved = self.fonts.iter().any(|(saved, _)| *saved == number);
+            if !is_saved && let Ok(font) = vt::font(&terminal) {
+                self.fonts.push((number, font));
             }
-            if !FONTS
-                .iter()
-                .any(|name| vt::set_built_in_font(&terminal, name).is_ok())
-            {
+            if set_smallest_font(&terminal).is_err() {
                 log::warn!(
                     "this kernel has no small console font for tty{number}; load one with setfont"
                 );
@@ -176,11 +184,10 @@ impl ConsoleChanges {
             }
         }
         // A monitor that has come since keeps the console.
-        if let Some(Err(error)) = self
-            .was_bound
-            .take()
-            .filter(|_| sysfs::monitor().is_none())
-            .map(bind)
+        let was_bound = self.was_bound.take();
+        if let Some(was_bound) = was_bound
+            && sysfs::monitor().is_none()
+            && let Err(error) = bind(was_bound)
         {
             log::warn!("cannot put the console back: {error}");
         }
@@ -212,7 +219,8 @@ impl ConsoleWatch {
         }
         self.due = now + CHECK_EVERY;
         let monitor = sysfs::monitor();
-        let is_new = !std::mem::replace(&mut self.had_monitor, monitor.is_some());
+        let is_new = !self.had_monitor;
+        self.had_monitor = monitor.is_some();
         let outcome = match monitor {
             _ if is_on(device) && (monitor.is_some() || !self.is_wanted) => {
                 move_off(device, monitor)

@@ -54,7 +54,9 @@ let holder = holders_or_unknown(&self.path);
                 .open(&self.path)?
                 .write_all_at(&vec![0; length], 0)
         };
-        wipe().unwrap_or_else(|error| log::warn!("cannot clear {}: {error}", self.path.display()));
+        if let Err(error) = wipe() {
+            log::warn!("cannot clear {}: {error}", self.path.display());
+        }
     }
 
     /// Sets `size` at 32 bits a pixel. If that is a change, returns the mode that puts it back.

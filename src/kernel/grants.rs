@@ -58,6 +58,15 @@ fn udevadm(arguments: &[&str]) {
     }
 }
 
+fn write_rules(bridge: &str, devices: &[PathBuf]) -> io::Result<()> {
+    if devices.is_empty() {
+        return fs::remove_file(rules_of(bridge));
+    }
+    let rules: String = devices.iter().filter_map(|device| rule(device)).collect();
+    fs::create_dir_all(RULES)?;
+    fs::write(rules_of(bridge), rules)
+}
+
 /// Makes `devices` what is lent to `bridge`, and takes back whatever else was.
 pub fn lend_devices<'a>(
     bridge: &str,
@@ -85,18 +94,7 @@ pub fn lend_devices<'a>(
         .filter(is_needed)
         .collect();
     if now != before {
-        if now.is_empty() {
-            fs::remove_file(rules_of(bridge))?
-        } else {
-            fs::create_dir_all(RULES).and_then(|()| {
-                fs::write(
-                    rules_of(bridge),
-                    now.iter()
-                        .filter_map(|device| rule(device))
-                        .collect::<String>(),
-                )
-            })?
-        }
+        write_rules(bridge, &now)?;
         udevadm(&["control", "--reload"]);
     }
     for device in before

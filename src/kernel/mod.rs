@@ -193,26 +193,33 @@ impl Changes {
 
     /// Every `PreparedScreen` and every source must have been dropped, or vfb cannot be unloaded.
     pub fn undo(&mut self) {
-        self.restore_mode()
-            .unwrap_or_else(|failure| log::warn!("{failure}"));
+        if let Err(failure) = self.restore_mode() {
+            log::warn!("{failure}");
+        }
         self.size = None;
         self.console.undo();
-        if let Some(device) =
-            simplefb::device().filter(|_| std::mem::take(&mut self.has_bound_simplefb))
+
+        if self.has_bound_simplefb
+            && let Some(device) = simplefb::device()
         {
-            simplefb::unbind(&device)
-                .unwrap_or_else(|error| log::info!("simple-framebuffer stays bound: {error}"));
+            self.has_bound_simplefb = false;
+            if let Err(error) = simplefb::unbind(&device) {
+                log::info!("simple-framebuffer stays bound: {error}");
+            }
         }
+
         // vkms stays loaded: Linux 6.12 spins for ever on removing it once its framebuffer has been mapped.
         if self.has_loaded_vfb {
-            self.has_loaded_vfb = unload_vfb()
-                .inspect_err(|reason| log::info!("vfb stays loaded: {reason}"))
-                .is_err();
+            match unload_vfb() {
+                Ok(()) => self.has_loaded_vfb = false,
+                Err(reason) => log::info!("vfb stays loaded: {reason}"),
+            }
         }
     }
 
     fn restore_mode(&mut self) -> Result<()> {
-        let (Some((path, mode)), driver) = (self.mode.take(), self.mode_driver.take()) else {
+        let driver = self.mode_driver.take();
+        let Some((path, mode)) = self.mode.take() else {
             return Ok(());
         };
         let device = FbDevice::open(&path)?;
@@ -292,9 +299,10 @@ impl Changes {
         let console_watch =
             sysfs::is_virtual(device.number).then(|| ConsoleWatch::new(config.console));
         if console_watch.is_some() {
-            self.console
-                .arrange(&device, config.console)
-                .unwrap_or_else(|failure| log::warn!("{failure}"));
+            let arranged = self.console.arrange(&device, config.console);
+            if let Err(failure) = arranged {
+                log::warn!("{failure}");
+            }
         }
         PreparedScreen {
             card: None,
@@ -314,8 +322,13 @@ fn unload_vfb() -> Result<(), String> {
 
 /// Where udev or mdev makes a device's node, it appears a moment after the device.
 fn wait_for_node(find: fn() -> Option<PathBuf>) -> Option<PathBuf> {
-    (0..50).find_map(|attempt| {
-        std::thread::sleep(Duration::from_millis(if attempt == 0 { 0 } else { 20 }));
-        find().filter(|path| path.exists())
-    })
+    for _ in 0..50 {
+        if let Some(path) = find()
+            && path.exists()
+        {
+            return Some(path);
+        }
+        std::thread::sleep(Duration::from_millis(20));
+    }
+    None
 }

@@ -6,17 +6,14 @@ use std::path::{Path, PathBuf};
 
 use super::modules::{modprobe, wait_for_udev};
 use super::sysfs::{is_overlay_device, node_of, numbered};
+use crate::files::entries;
 use crate::frame::Size;
 
 const DRIVER: &str = "simple-framebuffer";
 const DEVICE_TREE: &str = "/proc/device-tree";
 
 pub(super) fn device() -> Option<PathBuf> {
-    fs::read_dir("/sys/bus/platform/devices")
-        .ok()?
-        .flatten()
-        .map(|entry| entry.path())
-        .find(|path| is_overlay_device(path))
+    entries("/sys/bus/platform/devices").find(|path| is_overlay_device(path))
 }
 
 /// Its /dev/fbN, once the driver is bound.

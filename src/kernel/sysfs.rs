@@ -2,33 +2,23 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::files::{attribute, entries};
+
 const VFB_NAME: &str = "Virtual FB";
 const VKMS_NAME: &str = "vkmsdrmfb";
 
-/// The text of a sysfs file, or nothing if it cannot be read.
-pub(super) fn attribute(path: impl AsRef<Path>) -> String {
-    std::fs::read_to_string(path)
-        .unwrap_or_default()
-        .trim_end()
-        .to_owned()
-}
-
 /// The entries of `directory` whose name is `prefix` and a number, sorted by that number.
 pub(super) fn numbered(directory: impl AsRef<Path>, prefix: &str) -> Vec<(u32, PathBuf)> {
-    let entries = std::fs::read_dir(directory).into_iter().flatten().flatten();
-    let mut found: Vec<(u32, PathBuf)> = entries
-        .filter_map(|entry| {
-            Some((
-                entry
-                    .file_name()
-                    .to_str()?
-                    .strip_prefix(prefix)?
-                    .parse()
-                    .ok()?,
-                entry.path(),
-            ))
-        })
-        .collect();
+    let with_number = |path: PathBuf| {
+        let number = path
+            .file_name()?
+            .to_str()?
+            .strip_prefix(prefix)?
+            .parse()
+            .ok()?;
+        Some((number, path))
+    };
+    let mut found: Vec<(u32, PathBuf)> = entries(directory).filter_map(with_number).collect();
     found.sort();
     found
 }

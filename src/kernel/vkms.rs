@@ -4,7 +4,8 @@ use std::fs;
 use std::path::Path;
 use std::process::Command;
 
-use super::sysfs::{self, attribute};
+use super::sysfs;
+use crate::files::attribute;
 
 /// While this file exists, our udev rule keeps vkms away from desktops. A vkms that no bridge uses is left alone.
 const CLAIM: &str = "/run/lcdbridge-vkms";
@@ -33,7 +34,8 @@ pub(super) fn gives_framebuffer() -> bool {
 
 /// Takes root; without it, `prepare` has done this already.
 pub(super) fn hide_from_desktops() {
-    if fs::File::create_new(CLAIM).is_ok() && sysfs::vkms_card().is_some() {
+    let claimed = fs::File::create_new(CLAIM);
+    if claimed.is_ok() && sysfs::vkms_card().is_some() {
         let _ = Command::new("udevadm")
             .args([
                 "trigger",

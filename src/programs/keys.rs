@@ -5,10 +5,10 @@ use std::time::{Duration, Instant};
 use clap::Args;
 
 use crate::control::ReconnectingClient;
-use crate::control::protocol::{KeyReport, Page, Placement, Request};
+use crate::control::protocol::{KeyReport, Page, Placement, Request, Stay};
 use crate::failure::{Kind, Result};
 use crate::models::Model;
-use crate::output::say;
+use crate::output::{say, try_say};
 
 const LEARN_TIMEOUT: Duration = Duration::from_secs(30);
 
@@ -25,37 +25,45 @@ pub struct Keys {
     learn: bool,
 }
 
-/// Asks for each button on the panel and on standard output. Returns the byte in hex and the evdev name of each.
-pub fn learn(client: &mut ReconnectingClient) -> Result<Vec<(String, &'static str)>> {
+pub struct LearntButton {
+    /// In hex, as `keymap` takes it.
+    pub byte: String,
+    /// Its evdev name.
+    pub key: &'static str,
+}
+
+/// Asks for each button, on the panel and on standard output.
+pub fn learn(client: &mut ReconnectingClient) -> Result<Vec<LearntButton>> {
     let buttons = Model::named(&client.status().model).map_or(&[][..], |model| model.buttons);
-    let mut learnt: Vec<(String, &str)> = Vec::new();
-    client.listen(true, KeyReport::Bytes)?;
+    let mut learnt: Vec<LearntButton> = Vec::new();
+    client.grab_keys(KeyReport::Bytes)?;
+
     for key in buttons.iter().filter_map(|button| button.key) {
         let name = key.trim_start_matches("KEY_");
         let page = Page {
             lines: vec!["Press".to_owned(), name.to_owned()],
             ..Page::default()
         };
-        client.show(Request::Text {
-            page,
-            placement: Placement {
-                temporary: true,
-                ..Placement::front("keys", false)
-            },
-        })?;
+        let placement = Placement::front("keys", Stay::Temporarily);
+        client.show(Request::Text { page, placement })?;
         say(format_args!("Press the button that is to be {name}."));
-        let deadline = Instant::now() + LEARN_TIMEOUT;
-        // The button before may still be held.
-        let is_new = |byte: &String| learnt.iter().all(|(known, _)| known != byte);
-        let byte = std::iter::from_fn(|| client.next_key(Some(deadline)).transpose())
-            .find(|byte| byte.as_ref().map_or(true, is_new));
-        let silence = || {
-            Kind::Unavailable
-                .because("no new key came within 30 s; check the wire from the panel's RXD pin")
-        };
-        learnt.push((byte.ok_or_else(silence)??, key));
+
+        let byte = next_new_byte(client, &learnt)?;
+        learnt.push(LearntButton { byte, key });
     }
     Ok(learnt)
+}
+
+/// The button before may still be held, so the bytes that are known already are passed over.
+fn next_new_byte(client: &mut ReconnectingClient, learnt: &[LearntButton]) -> Result<String> {
+    let deadline = Instant::now() + LEARN_TIMEOUT;
+    while let Some(byte) = client.next_key(Some(deadline))? {
+        if learnt.iter().all(|button| button.byte != byte) {
+            return Ok(byte);
+        }
+    }
+    Err(Kind::Unavailable
+        .because("no new key came within 30 s; check the wire from the panel's RXD pin"))
 }
 
 impl Keys {
@@ -72,17 +80,25 @@ impl Keys {
         if self.learn {
             let rows: Vec<String> = learn(&mut client)?
                 .iter()
-                .map(|(byte, key)| format!("{byte} = \"{key}\""))
+                .map(|LearntButton { byte, key }| format!("{byte} = \"{key}\""))
                 .collect();
             say(format_args!("keymap = {{ {} }}", rows.join(", ")));
             return Ok(());
         }
-        client.listen(self.grab, KeyReport::Mapped)?;
+        client.claim_keys(Request::Keys {
+            grab: self.grab,
+            report: KeyReport::Mapped,
+            only: None,
+        })?;
         let mut left = self.count.unwrap_or(u64::MAX);
         while left > 0 {
-            if let Some(key) = client.next_key(None)? {
-                left = if say(key) { left - 1 } else { 0 };
+            let Some(key) = client.next_key(None)? else {
+                continue;
+            };
+            if try_say(key).is_err() {
+                break;
             }
+            left -= 1;
         }
         Ok(())
     }

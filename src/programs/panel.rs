@@ -29,9 +29,9 @@ impl PanelCommand {
             (PanelAction::Firmware, [b'V', digit @ b'0'..=b'9']) => {
                 _ = say(format_args!("V{}", char::from(*digit)))
             }
-            (PanelAction::Firmware, [b'V', number]) => _ = say(format_args!("V{number}")),
-            (PanelAction::Firmware, [major, minor]) => _ = say(format_args!("V{major}.{minor}")),
-            (PanelAction::Model, [width, height]) => _ = say(format_args!("{width}x{height}")),
+            (PanelAction::Firmware, [b'V', number]) => say(format_args!("V{number}")),
+            (PanelAction::Firmware, [major, minor]) => say(format_args!("V{major}.{minor}")),
+            (PanelAction::Model, [width, height]) => say(format_args!("{width}x{height}")),
             (_, []) => {}
             _ => {
                 _ = say(bytes

@@ -8,13 +8,15 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use crate::control::ReconnectingClient;
-use crate::control::protocol::{Page, Placement, Request};
+use crate::control::protocol::{Page, Placement, Request, Stay};
+use crate::control::{ReconnectingClient, Wakeup};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::decode::{self, Charset, GUESS_ADVICE};
 use crate::frame::font::Font;
 use crate::frame::layout::{Layout, Overflow, Rows, TextView};
 use crate::frame::lines;
+use crate::settings::values::seconds_within;
+use crate::wire::earliest;
 
 /// Of standard input, without `--follow`.
 const MAX_BYTES: u64 = 128 << 10;
@@ -55,12 +57,7 @@ pub struct Print {
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
-    let seconds = text
-        .parse()
-        .ok()
-        .filter(|seconds| (0.001..=1e8).contains(seconds));
-    seconds
-        .map(Duration::from_secs_f64)
+    seconds_within(text, 0.001..=1e8)
         .ok_or_else(|| "give a number of seconds above 0, such as 5 or 0.5".to_owned())
 }
 
@@ -84,11 +81,9 @@ impl Tail {
                 continue;
             }
             self.bytes.push(byte);
-            self.line_start = if byte == b'\n' {
-                self.bytes.len()
-            } else {
-                self.line_start
-            };
+            if byte == b'\n' {
+                self.line_start = self.bytes.len();
+            }
         }
         let surplus = self
             .bytes
@@ -117,7 +112,8 @@ impl Print {
 
     fn page(&mut self, bytes: &[u8], client: &ReconnectingClient) -> Page {
         let decoded = decode::decode(bytes, self.charset);
-        if decoded.is_guess && !std::mem::replace(&mut self.has_warned, true) {
+        if decoded.is_guess && !self.has_warned {
+            self.has_warned = true;
             log::warn!("the text {GUESS_ADVICE} --charset");
         }
         let layout = self.layout();
@@ -142,14 +138,16 @@ impl Print {
         }
     }
 
-    fn request(&self, page: Page, is_last: bool) -> Request {
-        let temporary = self.seconds.is_some();
+    /// With `--seconds`, the layer is temporary whatever `stay` says.
+    fn request(&self, page: Page, stay: Stay) -> Request {
+        let stay = if self.seconds.is_some() {
+            Stay::Temporarily
+        } else {
+            stay
+        };
         Request::Text {
             page,
-            placement: Placement {
-                temporary,
-                ..Placement::front("print", is_last && !temporary)
-            },
+            placement: Placement::front("print", stay),
         }
     }
 
@@ -185,7 +183,7 @@ impl Print {
         let mut shown_at = None::<Instant>;
         let mut due = None::<Instant>;
         while end.is_none_or(|end| Instant::now() < end) {
-            if client.wait_for(input.as_fd(), [due, end].into_iter().flatten().min())? {
+            if client.wait_for(input.as_fd(), earliest([due, end]))? == Wakeup::Readable {
                 match nix::unistd::read(&input, &mut buffer)
                     .or_fail(Kind::NoInput, "cannot read standard input")?
                 {
@@ -195,9 +193,10 @@ impl Print {
                 due =
                     Some(shown_at.map_or_else(Instant::now, |shown_at| shown_at + UPDATE_SPACING));
             }
-            if due.take_if(|due| Instant::now() >= *due).is_some() {
+            if due.is_some_and(|due| Instant::now() >= due) {
+                due = None;
                 let page = self.page(decode::without_cut_character(&tail.bytes), client);
-                client.show(self.request(page, false))?;
+                client.show(self.request(page, Stay::WhileRunning))?;
                 shown_at = Some(Instant::now());
             }
         }
@@ -205,16 +204,22 @@ impl Print {
     }
 
     pub fn run(mut self, mut client: ReconnectingClient) -> Result<()> {
-        let given = (!self.follow).then(|| self.read_all()).transpose()?;
-        let end = self.seconds.map(|seconds| Instant::now() + seconds);
-        let bytes = given.map_or_else(|| self.follow(&mut client, end), Ok)?;
-        let page = self.page(&bytes, &client);
-        match end {
-            Some(end) => client
-                .show(self.request(page, true))
-                .and_then(|()| client.sleep_until(end)),
-            None => client.show_last(self.request(page, true)),
+        let mut bytes = Vec::new();
+        if !self.follow {
+            bytes = self.read_all()?;
         }
+        let end = self.seconds.map(|seconds| Instant::now() + seconds);
+        if self.follow {
+            bytes = self.follow(&mut client, end)?;
+        }
+
+        let page = self.page(&bytes, &client);
+        let request = self.request(page, Stay::AfterExit);
+        let Some(end) = end else {
+            return client.show_last(request);
+        };
+        client.show(request)?;
+        client.sleep_until(end)
     }
 }
 

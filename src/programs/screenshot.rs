@@ -27,7 +27,9 @@ impl TakeScreenshot {
             log::warn!("{advice}");
         }
         let Some(file) = self.file else {
-            lines.unwrap_or(dots).iter().for_each(|line| _ = say(line));
+            for line in lines.unwrap_or(dots) {
+                say(line);
+            }
             return Ok(());
         };
         let level = |x: u32, y: u32| {

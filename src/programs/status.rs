@@ -5,7 +5,7 @@ use clap::Args;
 use crate::control::Client;
 use crate::control::protocol::{LayerStatus, Request, Status};
 use crate::failure::Result;
-use crate::files::{holders, port_conflict, process_name};
+use crate::files::{foreign_holders, list_holders, port_conflict, process_name};
 use crate::keypad::unmapped_advice;
 use crate::output::say;
 
@@ -38,12 +38,11 @@ fn describe_layer(status: &Status) -> String {
             format!("{name}, {how} {program} (pid {pid})")
         }
         ("source", None) => {
-            let mut programs = holders(&status.path);
-            programs.retain(|holder| !holder.starts_with("lcdbridge "));
+            let programs = foreign_holders(&status.path);
             if programs.is_empty() {
                 name.clone()
             } else {
-                format!("{name}, held open by {}", programs.join(", "))
+                format!("{name}, held open by {}", list_holders(&programs))
             }
         }
         _ => "none: nothing is being shown".to_owned(),
@@ -89,10 +88,9 @@ impl ShowStatus {
             "source   {source} at {}{size}",
             path.display()
         ));
-        status
-            .blanked
-            .iter()
-            .for_each(|reason| _ = say(format_args!("blanked  because {reason}")));
+        if let Some(reason) = &status.blanked {
+            say(format_args!("blanked  because {reason}"));
+        }
         say(format_args!("layer    {}", describe_layer(&status)));
         say(format_args!("keys     {keys}, {} pressed", counters.keys));
         say(format_args!(
@@ -103,20 +101,17 @@ impl ShowStatus {
             "link     {} bytes sent, {} received, {} failures",
             counters.bytes_sent, counters.bytes_received, counters.link_failures
         ));
-        status
-            .unmapped_bytes
-            .iter()
-            .for_each(|&byte| _ = say(format_args!("note     {}", unmapped_advice(byte))));
+        for &byte in &status.unmapped_bytes {
+            say(format_args!("note     {}", unmapped_advice(byte)));
+        }
         // Under systemd the bridge cannot see other users' processes, but we may.
         let conflict = status
             .baud
             .and_then(|_| port_conflict(device))
             .filter(|conflict| !status.troubles.contains(conflict));
-        status
-            .troubles
-            .iter()
-            .chain(&conflict)
-            .for_each(|trouble| _ = say(format_args!("trouble  {trouble}")));
+        for trouble in status.troubles.iter().chain(&conflict) {
+            say(format_args!("trouble  {trouble}"));
+        }
         Ok(())
     }
 }

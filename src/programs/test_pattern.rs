@@ -6,7 +6,7 @@ use clap::Args;
 
 use crate::control::ReconnectingClient;
 use crate::control::protocol::KeyReport;
-use crate::control::protocol::{Page, Placement, Request, Status};
+use crate::control::protocol::{Page, Placement, Request, Status, Stay};
 use crate::failure::Result;
 use crate::frame::font::Font;
 use crate::frame::{Bitmap, Size};
@@ -95,9 +95,7 @@ fn dots(screen: Size, caption: &str) -> Bitmap {
         let text: String = line.chars().take(columns).collect();
         let mut strip = Bitmap::new(Size::new(width - 1, height));
         Font::Regular.print(&mut strip, if row == 0 { 1 } else { 3 }, 3 + row * 9, &text);
-        for y in 0..height {
-            dots.set_row(y, dots.row(y) | strip.row(y));
-        }
+        dots.draw(0, 0, &strip);
     }
     dots
 }
@@ -112,9 +110,9 @@ fn lines(cells: Size, caption: &str) -> Vec<String> {
         .collect()
 }
 
-fn pattern(status: &Status, caption: &str, keep: bool) -> Request {
+fn pattern(status: &Status, caption: &str, stay: Stay) -> Request {
     let screen = status.screen();
-    let placement = Placement::front("test-pattern", keep);
+    let placement = Placement::front("test-pattern", stay);
     if status.is_character {
         Request::Text {
             page: Page {
@@ -134,7 +132,7 @@ fn pattern(status: &Status, caption: &str, keep: bool) -> Request {
 /// Leaves the pattern on the panel, and says how to read it.
 pub fn leave_pattern(client: ReconnectingClient) -> Result<()> {
     let status = client.status().clone();
-    client.show_last(pattern(&status, &status.model, true))?;
+    client.show_last(pattern(&status, &status.model, Stay::AfterExit))?;
     explain(&status);
     Ok(())
 }
@@ -160,22 +158,19 @@ impl TestPattern {
             return leave_pattern(client);
         }
         let status = client.status().clone();
-        client.listen(true, KeyReport::All)?;
-        client.show(pattern(
-            &status,
-            if status.has_keys {
-                "press a key"
-            } else {
-                &status.model
-            },
-            false,
-        ))?;
+        client.grab_keys(KeyReport::All)?;
+        let caption = if status.has_keys {
+            "press a key"
+        } else {
+            &status.model
+        };
+        client.show(pattern(&status, caption, Stay::WhileRunning))?;
         explain(&status);
         let end = self
             .seconds
             .map(|seconds| Instant::now() + Duration::from_secs(seconds.into()));
         while let Some(key) = client.next_key(end)? {
-            client.show(pattern(&status, &key, false))?;
+            client.show(pattern(&status, &key, Stay::WhileRunning))?;
             say(byte_named(&key).map_or(key, unmapped_advice));
         }
         Ok(())

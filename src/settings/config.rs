@@ -91,7 +91,7 @@ impl Config {
             conversion: Conversion::default(),
             invert: false,
             rotation: Rotation::None,
-            font: Font::for_panel(model.is_character, false),
+            font: Font::usual(model.is_character),
             uses_builtin_font: false,
             layout: Layout::default(),
             charset: None,

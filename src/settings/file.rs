@@ -45,9 +45,11 @@ pub(super) fn read(path: &Path) -> Result<Vec<Entry>> {
             Ok(())
         };
         match value.get_ref().as_table().filter(|_| key.is_table()) {
-            Some(rows) => rows.iter().try_for_each(|(name, value)| {
-                add(format!("{}=", name.get_ref()), value.get_ref(), name.span())
-            })?,
+            Some(rows) => {
+                for (name, value) in rows {
+                    add(format!("{}=", name.get_ref()), value.get_ref(), name.span())?;
+                }
+            }
             None => add(String::new(), value.get_ref(), written.span())?,
         }
     }

@@ -18,6 +18,7 @@ pub use toml_file::TomlFile;
 pub use values::switch;
 
 use crate::failure::{Failure, Kind, Result};
+use crate::files::entries;
 use crate::models::{MODELS, Model};
 use crate::panel::gfe128128::DOTS_PER_BYTE;
 
@@ -65,11 +66,9 @@ impl Settings {
 
     pub fn set(&mut self, name: &str, value: impl ToString) {
         self.flags.retain(|entry| entry.key.name != name);
-        self.flags.extend(table::named(name).map(|key| Entry {
-            key,
-            value: value.to_string(),
-            place: None,
-        }));
+        if let Some(key) = table::named(name) {
+            self.push(key, &value.to_string());
+        }
     }
 
     /// Adds a flag. A later one wins, except that the rows of a table add up.
@@ -147,22 +146,29 @@ impl Settings {
                 .map_err(|reason| entry.refuse(reason))?;
         }
         config.wiring.six_dots = config.options.get(&DOTS_PER_BYTE) == 6;
-        let pins = &config.wiring.pins;
-        let mut pairs = pins
-            .iter()
-            .flat_map(|first| pins.iter().map(move |second| (first, second)));
-        if let Some(((first, line), (second, _))) =
-            pairs.find(|(first, second)| first.0 < second.0 && first.1 == second.1)
-        {
-            let device = config.wiring.device.display();
-            let first = first.name();
-            let second = second.name();
-            return Err(needed("pins", "")?.refuse(format!(
-                "line {line} of {device} is given twice, for {first} and {second}; give each its own"
-            )));
+        if let Err(reason) = check_pins(&config) {
+            return Err(needed("pins", "")?.refuse(reason));
         }
         Ok(config)
     }
+}
+
+fn check_pins(config: &Config) -> Result<(), String> {
+    let pins = &config.wiring.pins;
+    for (first, line) in pins {
+        if let Some((second, _)) = pins
+            .iter()
+            .find(|&(second, other)| second > first && other == line)
+        {
+            return Err(format!(
+                "line {line} of {} is given twice, for {} and {}; give each its own",
+                config.wiring.device.display(),
+                first.name(),
+                second.name()
+            ));
+        }
+    }
+    Ok(())
 }
 
 pub fn model_named(name: &str) -> Result<&'static Model, String> {
@@ -174,11 +180,7 @@ pub fn model_named(name: &str) -> Result<&'static Model, String> {
 
 /// The settings files of the panels on this machine.
 pub fn installed() -> Vec<PathBuf> {
-    let files = std::fs::read_dir(FOLDER)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path());
+    let files = entries(FOLDER);
     let is_settings = |path: &PathBuf| {
         path.extension()
             .is_some_and(|extension| extension == "toml")

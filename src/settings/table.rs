@@ -236,18 +236,7 @@ const TEXT: &[Setting] = &[
         "font",
         "FONT",
         "On a graphic panel: 6x8 (default), 4x6, or builtin for the module's own letters",
-        |config, text| {
-            let mut fonts = [false, true]
-                .map(|is_small| Font::for_panel(config.model.is_character, is_small))
-                .to_vec();
-            fonts.dedup();
-            let builtin = (BUILTIN_FONT.to_owned(), (fonts[0], true));
-            let drawn = fonts
-                .into_iter()
-                .map(|font| (font.cell().to_string(), (font, false)));
-            (config.font, config.uses_builtin_font) = choice(text, drawn.chain([builtin]))?;
-            Ok(())
-        },
+        set_font,
     ),
     key(
         "overflow",
@@ -421,20 +410,33 @@ const RUNNING: &[Setting] = &[
     ),
 ];
 
+fn set_font(config: &mut Config, text: &str) -> Result<(), String> {
+    let fonts: &[Font] = if config.model.is_character {
+        &[Font::Character]
+    } else {
+        &[Font::Regular, Font::Small]
+    };
+    let drawn = fonts
+        .iter()
+        .map(|&font| (font.cell().to_string(), Some(font)));
+    let chosen = choice(text, drawn.chain([(BUILTIN_FONT.to_owned(), None)]))?;
+    config.font = chosen.unwrap_or(fonts[0]);
+    config.uses_builtin_font = chosen.is_none();
+    Ok(())
+}
+
 fn set_pins(config: &mut Config, text: &str) -> Result<(), String> {
     let has = |pin: &Pin| {
         config.model.interface == Interface::Bus || [Pin::RESET, Pin::BACKLIGHT].contains(pin)
     };
-    let singles = Pin::all().filter(has).map(|pin| (pin.name(), vec![pin]));
-    let data = (
-        "data",
-        Pin::all()
-            .filter(|pin| pin.data_bit().is_some())
-            .collect::<Vec<Pin>>(),
-    );
-    let names: Vec<(&str, Vec<Pin>)> = singles
-        .chain(data.1.iter().all(has).then_some(data.clone()))
+    let mut names: Vec<(&str, Vec<Pin>)> = Pin::all()
+        .filter(has)
+        .map(|pin| (pin.name(), vec![pin]))
         .collect();
+    let data: Vec<Pin> = Pin::all().filter(|pin| pin.data_bit().is_some()).collect();
+    if data.iter().all(has) {
+        names.push(("data", data));
+    }
     for (name, lines) in pairs(text)? {
         let pins = choice(name, names.clone())?;
         if pins.len() != lines.len() || lines.contains(&"") {

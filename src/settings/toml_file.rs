@@ -28,8 +28,9 @@ impl TomlFile {
                 "{name} is not a plain file of at most 256 KiB; is it the right one?"
             )));
         }
-        File::open(path)
-            .and_then(|file| file.take(LARGEST).read_to_end(&mut bytes))
+        let file = File::open(path).or_fail(Kind::NoInput, &doing)?;
+        file.take(LARGEST)
+            .read_to_end(&mut bytes)
             .or_fail(Kind::NoInput, &doing)?;
         Ok(Self {
             path: path.to_owned(),

@@ -109,9 +109,11 @@ pub(super) fn number(text: &str, range: RangeInclusive<u8>) -> Parsed<u8> {
 pub fn seconds(text: &str) -> Parsed<Option<Duration>> {
     const SHORTEST: f64 = 0.1;
     const LONGEST: f64 = 31_536_000.0;
+    if let Some(time) = seconds_within(text, SHORTEST..=LONGEST) {
+        return Ok(Some(time));
+    }
     match text.parse::<f64>() {
         Ok(0.0) => Ok(None),
-        Ok(seconds @ SHORTEST..=LONGEST) => Ok(Some(Duration::from_secs_f64(seconds))),
         Ok(seconds) if !seconds.is_nan() => {
             let nearest = if seconds < 0.0 {
                 0.0
@@ -119,7 +121,8 @@ pub fn seconds(text: &str) -> Parsed<Option<Duration>> {
                 seconds.clamp(SHORTEST, LONGEST)
             };
             Err(format!(
-                "{text} is neither 0 (never) nor in {SHORTEST} to {LONGEST} seconds; the nearest is {nearest}"
+                "{text} is neither 0 (never) nor in {SHORTEST} to {LONGEST} seconds; the nearest \
+ is {nearest}"
             ))
         }
         _ => Err(format!(
@@ -127,6 +130,14 @@ pub fn seconds(text: &str) -> Parsed<Option<Duration>> {
             quoted(text)
         )),
     }
+}
+
+/// `None` if `text` is no number, or is outside `range`.
+pub fn seconds_within(text: &str, range: RangeInclusive<f64>) -> Option<Duration> {
+    let seconds: f64 = text.parse().ok()?;
+    range
+        .contains(&seconds)
+        .then(|| Duration::from_secs_f64(seconds))
 }
 
 pub(super) fn path(text: &str) -> Parsed<PathBuf> {
@@ -155,20 +166,24 @@ pub(super) fn size(text: &str) -> Parsed<Size> {
 }
 
 pub(super) fn region(text: &str) -> Parsed<Region> {
-    let mut parts = text.split('+');
-    let size = size(parts.next().unwrap_or_default());
-    let mut offset = || {
-        parts.next().map_or(Some(0), |offset| {
-            offset.parse::<u16>().ok().map(usize::from)
+    let parse = || {
+        let offset = |text: &str| text.parse::<u16>().ok().map(usize::from);
+        let parts: Vec<&str> = text.split('+').collect();
+        if parts.len() > 3 {
+            return None;
+        }
+        Some(Region {
+            size: size(parts[0]).ok()?,
+            left: offset(parts.get(1).unwrap_or(&"0"))?,
+            top: offset(parts.get(2).unwrap_or(&"0"))?,
         })
     };
-    match (size, offset(), offset(), parts.next()) {
-        (Ok(size), Some(left), Some(top), None) => Ok(Region { left, top, size }),
-        _ => Err(format!(
+    parse().ok_or_else(|| {
+        format!(
             "{} is not WIDTHxHEIGHT+LEFT+TOP; write one such as 128x32+0+64",
             quoted(text)
-        )),
-    }
+        )
+    })
 }
 
 /// `a=1,b=2,3` is `a` with `1` and `b` with `2,3`.

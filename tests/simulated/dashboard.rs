@@ -143,7 +143,7 @@ fn canvases(machine: &Machine, model: &Model, screen: Size) -> Vec<Canvas> {
 fn grid_of(canvas: &Canvas) -> TextGrid {
     let mut view = TextView::new(
         canvas.dots.size(),
-        Font::for_panel(canvas.is_character, false),
+        Font::usual(canvas.is_character),
         Layout::default(),
     );
     view.set_lines(canvas.page().to_lines(), Duration::ZERO);

@@ -191,7 +191,7 @@ fn bars_are_exact_and_every_digit_fits_in_the_slots() {
                     &format!("widget_add s {x} num\nwidget_set s {x} {x} {digit}"),
                 );
             }
-            let mut grid = TextGrid::new(size, Font::for_panel(model.is_character, false));
+            let mut grid = TextGrid::new(size, Font::usual(model.is_character));
             let mut sim = Sim::new(model);
             grid.set_overlay(talk.view().canvas.dots);
             sim.session.show(Frame::Text(&grid), sim.now);

@@ -45,12 +45,7 @@ pub fn grid(size: Size, font: Font, lines: &[&str]) -> TextGrid {
 
 /// `lines` as they look on `model`.
 pub fn written(model: &Model, lines: &[&str]) -> Bitmap {
-    grid(
-        model.default_size(),
-        Font::for_panel(model.is_character, false),
-        lines,
-    )
-    .render(model.default_size())
+    grid(model.default_size(), Font::usual(model.is_character), lines).render(model.default_size())
 }
 
 /// A random picture that `model` can show dot for dot.

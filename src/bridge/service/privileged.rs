@@ -32,7 +32,9 @@ pub(super) fn recall(name: &str) -> Changes {
 fn record(name: &str, changes: &Changes) -> Result<()> {
     let path = record_of(name);
     if *changes == Changes::default() {
-        let _ = fs::remove_file(&path).and_then(|()| fs::remove_dir(RECORDS));
+        let _ = fs::remove_file(&path);
+        // This fails while another bridge has a record.
+        let _ = fs::remove_dir(RECORDS);
         return Ok(());
     }
     let write = || {
@@ -49,14 +51,12 @@ fn record(name: &str, changes: &Changes) -> Result<()> {
 
 /// Adds to the record of an earlier start, so that a crash in between loses nothing.
 pub fn prepare(config: &Config) -> Result<()> {
-    let has_keypad = config.wants_uinput();
-    for module in config
-        .wiring
-        .module(config.model.interface)
-        .into_iter()
-        .chain(has_keypad.then_some("uinput"))
-    {
-        kernel::modprobe(&[module]).unwrap_or_else(|reason| log::warn!("{reason}"));
+    let bus = config.wiring.module(config.model.interface);
+    let keypad = config.wants_uinput().then_some("uinput");
+    for module in [bus, keypad].into_iter().flatten() {
+        if let Err(reason) = kernel::modprobe(&[module]) {
+            log::warn!("{reason}");
+        }
     }
     let mut changes = recall(&config.name);
     let prepared = prepare_screen(config, &mut changes).map(drop);
@@ -65,17 +65,18 @@ pub fn prepare(config: &Config) -> Result<()> {
     kernel::wait_for_udev();
     lend_devices(&config.name, config.devices());
     // The bridge itself cannot see other users' processes.
-    let port = Some(&config.wiring.device).filter(|_| !config.model.bauds().is_empty());
-    if let Some(conflict) = port.and_then(|port| port_conflict(port)) {
+    if !config.model.bauds().is_empty()
+        && let Some(conflict) = port_conflict(&config.wiring.device)
+    {
         log::warn!("{conflict}");
     }
     prepared
 }
 
 fn lend_devices<'a>(name: &str, devices: impl IntoIterator<Item = &'a Path>) {
-    kernel::lend_devices(name, devices).unwrap_or_else(|error| {
-        log::warn!("cannot change the owner of the panel's devices: {error}")
-    });
+    if let Err(error) = kernel::lend_devices(name, devices) {
+        log::warn!("cannot change the owner of the panel's devices: {error}");
+    }
 }
 
 /// Lends the bridge the devices that its settings now name, and tells it to read them again. If they are bad, it is

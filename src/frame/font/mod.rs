@@ -25,12 +25,12 @@ pub enum Font {
 }
 
 impl Font {
-    /// The font in which a panel shows text. A character module has only its own.
-    pub const fn for_panel(is_character: bool, is_small: bool) -> Self {
-        match (is_character, is_small) {
-            (true, _) => Self::Character,
-            (false, true) => Self::Small,
-            (false, false) => Self::Regular,
+    /// The font in which a panel shows text unless it is asked for the small one.
+    pub const fn usual(is_character: bool) -> Self {
+        if is_character {
+            Self::Character
+        } else {
+            Self::Regular
         }
     }
 

@@ -11,7 +11,7 @@ use super::mode;
 use super::stand_ins::StandIns;
 use super::video_memory::VideoMemory;
 use crate::control::ReconnectingClient;
-use crate::control::protocol::{Placement, Request};
+use crate::control::protocol::{Placement, Request, Stay};
 use crate::frame::{Palette, Size};
 use crate::source::geometry;
 use crate::sys::fbdev::{self, Mode};
@@ -59,7 +59,8 @@ impl Driver {
         size: Size,
         bridge: ReconnectingClient,
     ) -> io::Result<Self> {
-        let (mode, memory_size) = (mode::native(size), mode::memory_size(size));
+        let mode = mode::native(size);
+        let memory_size = mode::memory_size(size);
         let colours = [std::array::from_fn(|index| index as u16 * 0x101); 4];
         stand_ins.describe(&mode, &mode::fixed(&mode, memory_size))?;
         let memory = VideoMemory::open(&stand_ins.device, shm, size, palette_of(&colours))?;
@@ -115,7 +116,10 @@ impl Driver {
     }
 
     fn blank(&mut self, is_blanked: bool) -> Result<(), Errno> {
-        let placement = Placement::front("exec, whose program has blanked the screen", false);
+        let placement = Placement::front(
+            "exec, whose program has blanked the screen",
+            Stay::WhileRunning,
+        );
         let request = if is_blanked {
             Request::Show {
                 dots: Vec::new(),

@@ -26,7 +26,7 @@ use self::server::LcdprocServer;
 use crate::control::ReconnectingClient;
 use crate::control::protocol::{KeyReport, Placement, Request};
 use crate::failure::{Context, Kind, Result};
-use crate::files::is_running;
+use crate::files::{KnownProgram, is_running};
 use crate::sys::activation;
 
 /// Above the dashboard's.
@@ -67,7 +67,7 @@ fn warn_if_exposed(address: SocketAddr) {
 pub fn bind(address: SocketAddr) -> Result<TcpListener> {
     warn_if_exposed(address);
     match TcpListener::bind(address) {
-        Err(error) if error.kind() == io::ErrorKind::AddrInUse => Err(Kind::Busy.because(if is_running("LCDd") {
+        Err(error) if error.kind() == io::ErrorKind::AddrInUse => Err(Kind::Busy.because(if is_running(KnownProgram::Lcdd) {
 format!("{address} is in use, and LCDd is running; stop it with `systemctl disable --now lcdproc`, or choose another --listen")
 } else {
 format!("{address} is in use; stop the LCDd or other server that has it, or choose another --listen")

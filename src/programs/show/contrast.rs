@@ -116,12 +116,13 @@ fn faintest_mark(picture: &RgbaImage, background: Colour) -> u8 {
     }
     let enough = counts.iter().sum::<usize>() / 200;
     let mut so_far = 0;
-    (0..=255)
-        .find(|&level: &u8| {
-            so_far += counts[usize::from(level)];
-            so_far > enough
-        })
-        .unwrap_or(255)
+    for level in 0..=u8::MAX {
+        so_far += counts[usize::from(level)];
+        if so_far > enough {
+            return level;
+        }
+    }
+    u8::MAX
 }
 
 /// A level for each pixel. For a threshold against a background it is the amount of ink, and otherwise of light.

@@ -40,7 +40,9 @@ fn with_data_in_every_frame(bytes: &[u8]) -> Vec<u8> {
             11 + palette(byte(at + 9))
         };
         if kind == b',' && bytes.get(at) == Some(&0) {
-            mended.extend([&bytes[std::mem::replace(&mut copied, at)..at], &[1, 0]].concat());
+            mended.extend(&bytes[copied..at]);
+            mended.extend([1, 0]);
+            copied = at;
         }
         while byte(at) > 0 {
             at += 1 + byte(at);

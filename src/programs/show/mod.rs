@@ -4,7 +4,7 @@ mod contrast;
 mod gif;
 mod still;
 
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, Read};
 use std::os::unix::fs::FileTypeExt;
 use std::path::PathBuf;
@@ -14,7 +14,7 @@ use clap::Args;
 use image::{ImageFormat, ImageResult, RgbaImage};
 
 use self::still::LARGEST_SIDE;
-use crate::control::protocol::{Placement, Request};
+use crate::control::protocol::{Placement, Request, Stay};
 use crate::control::{Client, ReconnectingClient};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::{Bitmap, Dither, Fit, Size};
@@ -52,19 +52,15 @@ impl Show {
         let name = self.picture.display();
         let mut bytes = Vec::new();
         let doing = format!("cannot read {name}");
-        let file: Box<dyn Read> = match self.picture.as_os_str() == "-" {
-            true => Box::new(io::stdin()),
+        let is_special =
+            |metadata: Metadata| !metadata.is_file() && !metadata.file_type().is_fifo();
+        let file: Box<dyn Read> = if self.picture.as_os_str() == "-" {
+            Box::new(io::stdin())
+        } else if self.picture.metadata().is_ok_and(is_special) {
             // Merely opening a device can do something.
-            false
-                if self.picture.metadata().is_ok_and(|metadata| {
-                    !metadata.is_file() && !metadata.file_type().is_fifo()
-                }) =>
-            {
-                return Err(
-                    Kind::Data.because(format!("{name} is not a plain file; give a picture"))
-                );
-            }
-            false => Box::new(File::open(&self.picture).or_fail(Kind::NoInput, &doing)?),
+            return Err(Kind::Data.because(format!("{name} is not a plain file; give a picture")));
+        } else {
+            Box::new(File::open(&self.picture).or_fail(Kind::NoInput, &doing)?)
         };
         file.take(LARGEST_FILE + 1)
             .read_to_end(&mut bytes)
@@ -111,9 +107,9 @@ impl Show {
             let name = self.picture.display();
             Kind::Data.because(format!("cannot show {name}: {error}; give a PNG, JPEG, GIF, BMP or PBM of at most {LARGEST_SIDE} pixels a side"))
         })?;
-        let request = |dots: &Bitmap, keep: bool| Request::Show {
+        let request = |dots: &Bitmap, stay: Stay| Request::Show {
             dots: dots.art(),
-            placement: Placement::front("show", keep),
+            placement: Placement::front("show", stay),
         };
         let Some((last, _)) = animation.frames.last() else {
             return Ok(());
@@ -124,9 +120,9 @@ impl Show {
             .filter(|_| animation.frames.len() > 1)
         {
             client.sleep_until(due)?;
-            client.show(request(dots, false))?;
+            client.show(request(dots, Stay::WhileRunning))?;
             due += *delay;
         }
-        client.show_last(request(last, true))
+        client.show_last(request(last, Stay::AfterExit))
     }
 }

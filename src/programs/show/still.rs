@@ -23,12 +23,13 @@ pub(super) fn check_memory(bytes: u64) -> io::Result<()> {
     let is_there =
         usize::try_from(wanted).is_ok_and(|wanted| trial.try_reserve_exact(wanted).is_ok());
     std::hint::black_box(trial);
-    is_there.then_some(()).ok_or_else(|| {
-        io::Error::other(format!(
-            "it takes {} MiB of memory, which is not available, so make a smaller copy",
-            wanted >> 20
-        ))
-    })
+    if is_there {
+        return Ok(());
+    }
+    Err(io::Error::other(format!(
+        "it takes {} MiB of memory, which is not available, so make a smaller copy",
+        wanted >> 20
+    )))
 }
 
 /// With `crop`, only that much of the top left corner is kept.

@@ -53,33 +53,48 @@ pub(super) fn type_into(mut pty: File) -> io::Result<()> {
     loop {
         let count = io::stdin().read(&mut buffer)?;
         let mut modes = tcgetattr(&pty)?;
-        if count > 0 && !std::mem::replace(&mut has_typed, true) {
+        if count > 0 && !has_typed {
+            has_typed = true;
             modes.local_flags.remove(LocalFlags::ECHO);
             tcsetattr(&pty, SetArg::TCSANOW, &modes)?;
         }
-        let mut typed = buffer[..count].to_vec();
         if modes.local_flags.contains(LocalFlags::ICANON) {
-            let quoted = |byte: u8| {
-                (byte.is_ascii_control() && byte != b'\n')
-                    .then_some(LITERAL_NEXT)
-                    .into_iter()
-                    .chain([byte])
-            };
-            typed = typed.into_iter().flat_map(quoted).collect();
-            // After part of a line this passes that part on. On its own, it ends the input.
-            typed.extend((typed.last() != Some(&b'\n')).then_some(END_OF_FILE));
-        }
-        while !typed.is_empty() {
-            match is_ready(pty.as_fd(), PollFlags::POLLOUT, PollTimeout::NONE)
-                .then(|| pty.write(&typed))
-            {
-                Some(Ok(written)) => drop(typed.drain(..written)),
-                Some(Err(error)) if error.kind() != io::ErrorKind::WouldBlock => return Err(error),
-                _ => {}
-            }
+            write_all(&mut pty, &quoted(&buffer[..count]))?;
+        } else {
+            write_all(&mut pty, &buffer[..count])?;
         }
         if count == 0 {
             return Ok(());
         }
     }
+}
+
+/// What to type so that a terminal which edits lines passes `bytes` on unchanged.
+fn quoted(bytes: &[u8]) -> Vec<u8> {
+    let mut typed = Vec::new();
+    for &byte in bytes {
+        if byte.is_ascii_control() && byte != b'\n' {
+            typed.push(LITERAL_NEXT);
+        }
+        typed.push(byte);
+    }
+    // After part of a line this passes that part on. On its own, it ends the input.
+    if typed.last() != Some(&b'\n') {
+        typed.push(END_OF_FILE);
+    }
+    typed
+}
+
+fn write_all(pty: &mut File, mut bytes: &[u8]) -> io::Result<()> {
+    while !bytes.is_empty() {
+        if !is_ready(pty.as_fd(), PollFlags::POLLOUT, PollTimeout::NONE) {
+            continue;
+        }
+        match pty.write(bytes) {
+            Ok(written) => bytes = &bytes[written..],
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(())
 }

@@ -22,9 +22,9 @@ use signal_hook::iterator::exfiltrator::SignalOnly;
 
 use self::input::Input;
 use self::terminal::Terminal;
-use crate::control::ReconnectingClient;
 use crate::control::protocol::KeyReport;
-use crate::control::protocol::{Page, Placement, Request};
+use crate::control::protocol::{Placement, Request, Status, Stay};
+use crate::control::{ReconnectingClient, Wakeup};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::font::Font;
 use crate::frame::{Size, decode, lines};
@@ -58,14 +58,66 @@ fn repeat_on_stderr(output: &[u8]) {
         .map(|line| lines::text_of(&line))
         .filter(|line| !line.trim().is_empty())
         .collect();
-    shown[shown.len().saturating_sub(LAST_LINES)..]
-        .iter()
-        .for_each(say_to_stderr);
+    for line in &shown[shown.len().saturating_sub(LAST_LINES)..] {
+        say_to_stderr(line);
+    }
 }
 
 /// A program that catches the signal to tidy up exits with 128 more than its number, as a shell does.
 fn was_ended_by(exit: ExitStatus, signal: Signal) -> bool {
     exit.signal() == Some(signal as i32) || exit.code() == Some(128 + signal as i32)
+}
+
+fn catch_signals() -> io::Result<SignalDelivery<UnixStream, SignalOnly>> {
+    let (read, write) = UnixStream::pair()?;
+    SignalDelivery::with_pipe(
+        read,
+        write,
+        SignalOnly,
+        [SIGCHLD, SIGTERM, SIGINT, SIGQUIT, SIGHUP],
+    )
+}
+
+fn request(terminal: &Terminal, font: Font, stay: Stay) -> Request {
+    let mut page = terminal.page();
+    page.small = font == Font::Small;
+    if stay == Stay::AfterExit {
+        page.cursor = None;
+    }
+    Request::Text {
+        page,
+        placement: Placement::front("term", stay),
+    }
+}
+
+/// What the program writes.
+struct Output {
+    pty: File,
+    /// Whether any process still has the other end.
+    is_open: bool,
+    terminal: Terminal,
+    unshown_since: Option<Instant>,
+    last_bytes: Vec<u8>,
+}
+
+impl Output {
+    fn read(&mut self) {
+        let mut buffer = [0; 4096];
+        let bytes = match self.pty.read(&mut buffer) {
+            Ok(count @ 1..) => &buffer[..count],
+            outcome => {
+                self.is_open = outcome.is_err_and(|error| error.raw_os_error() != Some(libc::EIO));
+                return;
+            }
+        };
+
+        let answer = self.terminal.feed(bytes);
+        let _ = self.pty.write_all(&answer);
+        self.unshown_since.get_or_insert_with(Instant::now);
+        self.last_bytes.extend(bytes);
+        self.last_bytes
+            .drain(..self.last_bytes.len().saturating_sub(LAST_BYTES));
+    }
 }
 
 impl Term {
@@ -109,100 +161,84 @@ impl Term {
 
     /// Returns how the program ended.
     pub fn run(self, mut client: ReconnectingClient) -> Result<ExitStatus> {
-        let status = client.status();
-        let font = self.font.as_ref().map_or(status.text_font(), |cell| {
-            Font::for_panel(status.is_character, cell == "4x6")
-        });
-        let small = font == Font::Small;
-        let cells = font.cells_on(status.screen());
-        let catch = || {
-            let (read, write) = UnixStream::pair()?;
-            SignalDelivery::with_pipe(
-                read,
-                write,
-                SignalOnly,
-                [SIGCHLD, SIGTERM, SIGINT, SIGQUIT, SIGHUP],
-            )
-        };
-        let mut signals = catch().or_fail(Kind::System, "cannot catch signals")?;
-        let mut terminal = Terminal::new(cells);
-        let request = |terminal: &Terminal, keep: bool| {
-            let page = terminal.page();
-            Request::Text {
-                page: Page {
-                    small,
-                    cursor: page.cursor.filter(|_| !keep),
-                    ..page
-                },
-                placement: Placement::front("term", keep),
-            }
-        };
-        // The layer comes before the keys, so that the program gets none while it is not seen.
-        client.show(request(&terminal, false))?;
-        client.listen(true, KeyReport::Mapped)?;
-        let (mut pty, mut child) = self.spawn(cells).unwrap_or_else(|error| {
-            std::process::exit(super::cannot_start(&self.program[0], &error))
-        });
+        let font = self.font(client.status());
+        let cells = font.cells_on(client.status().screen());
+        let mut signals = catch_signals().or_fail(Kind::System, "cannot catch signals")?;
+        let terminal = Terminal::new(cells);
 
-        let mut is_open = true;
-        let mut unshown_since = None::<Instant>;
-        let mut last_output = Vec::new();
+        // The layer comes before the keys, so that the program gets none while it is not seen.
+        client.show(request(&terminal, font, Stay::WhileRunning))?;
+        client.grab_keys(KeyReport::Mapped)?;
+        let (pty, mut child) = match self.spawn(cells) {
+            Ok(started) => started,
+            Err(error) => std::process::exit(super::cannot_start(&self.program[0], &error)),
+        };
+        let mut output = Output {
+            pty,
+            is_open: true,
+            terminal,
+            unshown_since: None,
+            last_bytes: Vec::new(),
+        };
         let mut last_signal = None;
-        loop {
-            let watched = [signals.get_read().as_fd(), pty.as_fd()];
-            let is_quiet = !client.wait(
-                &watched[..1 + usize::from(is_open)],
-                unshown_since.map(|_| Instant::now() + SETTLE),
+
+        let exit = loop {
+            let mut watched = vec![signals.get_read().as_fd()];
+            if output.is_open {
+                watched.push(output.pty.as_fd());
+            }
+            let wakeup = client.wait(
+                &watched,
+                output.unshown_since.map(|_| Instant::now() + SETTLE),
             );
-            for signal in signals
-                .pending()
-                .filter(|&signal| signal != SIGCHLD)
-                .filter_map(|signal| Signal::try_from(signal).ok())
-            {
-                let _ = killpg(Pid::from_raw(child.id() as i32), signal);
-                last_signal = Some(signal);
+
+            for number in signals.pending().filter(|&number| number != SIGCHLD) {
+                last_signal = Signal::try_from(number).ok();
+                let _ = killpg(Pid::from_raw(child.id() as i32), last_signal);
             }
-            let exit = child
+            if let Some(exit) = child
                 .try_wait()
-                .or_fail(Kind::System, "cannot wait for the program")?;
-            // Once the program has exited, everything that it wrote is read at once.
-            for _ in 0..if exit.is_some() { 64 } else { 1 } {
-                let mut buffer = [0; 4096];
-                match pty.read(&mut buffer) {
-                    Ok(count @ 1..) => {
-                        let _ = pty.write_all(&terminal.feed(&buffer[..count]));
-                        unshown_since.get_or_insert_with(Instant::now);
-                        last_output.extend(&buffer[..count]);
-                        last_output.drain(..last_output.len().saturating_sub(LAST_BYTES));
-                    }
-                    outcome => {
-                        is_open =
-                            outcome.is_err_and(|error| error.raw_os_error() != Some(libc::EIO))
-                    }
-                }
-            }
-            if let Some(exit) = exit {
-                if !exit.success() && !last_signal.is_some_and(|signal| was_ended_by(exit, signal))
-                {
-                    repeat_on_stderr(&last_output);
-                }
-                let outcome = if self.keep {
-                    client.show_last(request(&terminal, true))
-                } else {
-                    client.show(request(&terminal, false))
-                };
-                return outcome.map(|()| exit);
-            }
-            if unshown_since
-                .take_if(|since| is_quiet || since.elapsed() >= LONGEST_WAIT)
-                .is_some()
+                .or_fail(Kind::System, "cannot wait for the program")?
             {
-                client.show(request(&terminal, false))?;
+                break exit;
             }
+
+            output.read();
+            if let Some(since) = output.unshown_since
+                && (wakeup == Wakeup::TimedOut || since.elapsed() >= LONGEST_WAIT)
+            {
+                output.unshown_since = None;
+                client.show(request(&output.terminal, font, Stay::WhileRunning))?;
+            }
+
             // A program that does not read its keys loses them, as on any terminal.
             while let Some(key) = client.take_key()? {
-                let _ = pty.write_all(terminal.bytes_of(&key).as_bytes());
+                let _ = output
+                    .pty
+                    .write_all(output.terminal.bytes_of(&key).as_bytes());
             }
+        };
+
+        // A child of the program may go on writing for ever, so the reads are counted.
+        for _ in 0..64 {
+            output.read();
+        }
+        if !exit.success() && !last_signal.is_some_and(|signal| was_ended_by(exit, signal)) {
+            repeat_on_stderr(&output.last_bytes);
+        }
+        if self.keep {
+            client.show_last(request(&output.terminal, font, Stay::AfterExit))?;
+        } else {
+            client.show(request(&output.terminal, font, Stay::WhileRunning))?;
+        }
+        Ok(exit)
+    }
+
+    fn font(&self, status: &Status) -> Font {
+        match self.font.as_deref() {
+            Some("4x6") if !status.is_character => Font::Small,
+            Some(_) => Font::usual(status.is_character),
+            None => status.text_font(),
         }
     }
 }

@@ -20,7 +20,7 @@ pub struct Canvas {
 
 impl Canvas {
     pub fn new(screen: Size, is_character: bool) -> Self {
-        let font = Font::for_panel(is_character, false);
+        let font = Font::usual(is_character);
         let size = font.cells_on(screen);
         let lines = vec![vec![Cell::BLANK; size.width]; size.height];
         Self {
