@@ -32,7 +32,7 @@ use nix::unistd::{AccessFlags, access};
 use self::driver::Driver;
 use self::namespace::Namespace;
 use self::stand_ins::{DEVICE, StandIns};
-use self::supervisor::{Redirection, Supervisor, report_refusal};
+use self::supervisor::{Ending, Redirection, Supervisor, report_refusal};
 use self::tracer::Tracer;
 use crate::control::ReconnectingClient;
 use crate::failure::{Context, Kind, Result};
@@ -102,19 +102,20 @@ impl Exec {
             .thread_swap_mask(SigmaskHow::SIG_BLOCK)
             .or_fail(Kind::System, "cannot catch signals")?;
         let doing = "cannot make the framebuffer's files; set TMPDIR to a folder of yours";
-        let mut stand_ins = if is_shm {
-            StandIns::for_shm(&status.path)
+        let mut stand_ins;
+        let mut driver = None;
+        if is_shm {
+            stand_ins = StandIns::for_shm(&status.path).or_fail(Kind::CannotCreate, doing)?;
+            if name != Path::new(DEVICE) && name != status.path {
+                stand_ins.device_names.push(name);
+            }
+            driver = Some(
+                Driver::new(&stand_ins, &status.path, size, client)
+                    .or_fail(Kind::CannotCreate, doing)?,
+            );
         } else {
-            StandIns::for_device(&status.path)
+            stand_ins = StandIns::for_device(&status.path).or_fail(Kind::CannotCreate, doing)?;
         }
-        .or_fail(Kind::CannotCreate, doing)?;
-        stand_ins.device_names.extend(
-            Some(name).filter(|name| is_shm && name != Path::new(DEVICE) && *name != status.path),
-        );
-        let driver = is_shm
-            .then(|| Driver::new(&stand_ins, &status.path, size, client))
-            .transpose()
-            .or_fail(Kind::CannotCreate, doing)?;
 
         let (ours, theirs) =
             UnixStream::pair().or_fail(Kind::System, "cannot make a socket pair")?;
@@ -124,19 +125,24 @@ impl Exec {
         {
             drop(ours);
             let supervised = self.redirect(&stand_ins).and_then(|redirection| {
-                Supervisor {
+                let supervisor = Supervisor {
                     stand_ins,
                     redirection,
                     driver,
                     parent: Some(theirs),
-                }
-                .run(command, mask)
+                };
+                supervisor.run(command, mask)
             });
-            std::process::exit(supervised.map_or_else(|error| report_refusal(&error), |()| 0));
+            let code = match supervised {
+                Ok(()) => 0,
+                Err(error) => report_refusal(&error),
+            };
+            std::process::exit(code);
         }
         // The folder is now the supervisor's to remove.
         std::mem::forget(stand_ins);
-        drop((theirs, driver));
+        drop(theirs);
+        drop(driver);
         match relay_signals(ours, &passed_on) {
             Ok(status) => process::exit_like(status),
             Err(_) => Err(Kind::Unavailable.because("the program could not be supervised")),
@@ -163,19 +169,17 @@ fn relay_signals(mut supervisor: UnixStream, passed_on: &SigSet) -> io::Result<E
     loop {
         let mut watched =
             [supervisor.as_fd(), signals.as_fd()].map(|fd| PollFd::new(fd, PollFlags::POLLIN));
-        let has_ended =
-            poll(&mut watched, PollTimeout::NONE).is_ok() && watched[0].any() == Some(true);
-        if has_ended {
-            let mut report = [0_i32; 2];
-            supervisor.read_exact(bytemuck::bytes_of_mut(&mut report))?;
-            let [status, has_killed] = report;
-            if has_killed != 0 {
+        let _ = poll(&mut watched, PollTimeout::NONE);
+        if watched[0].any() == Some(true) {
+            let mut ending = Ending::default();
+            supervisor.read_exact(bytemuck::bytes_of_mut(&mut ending))?;
+            if ending.has_killed != 0 {
                 log::error!(
                     "a process was killed, because its file accesses cannot be read and it might have drawn on the machine's \
                      own framebuffer; make its program file readable, or allow user namespaces"
                 );
             }
-            return Ok(ExitStatus::from_raw(status));
+            return Ok(ExitStatus::from_raw(ending.status));
         }
         // The terminal signals the whole group, so the program has had those already.
         if let Some(signal) = signals

@@ -22,10 +22,11 @@ const NOTHING: Option<&str> = None;
 /// Tries `enter` in a child, because a namespace that turns out to be useless cannot be left again.
 pub(super) fn check(stand_ins: &StandIns) -> io::Result<()> {
     let ForkResult::Parent { child } = process::fork()? else {
-        std::process::exit(
-            Namespace::enter(stand_ins)
-                .map_or_else(|error| error.raw_os_error().unwrap_or(libc::EINVAL), |_| 0),
-        );
+        let errno = match Namespace::enter(stand_ins) {
+            Ok(_) => 0,
+            Err(error) => error.raw_os_error().unwrap_or(libc::EINVAL),
+        };
+        std::process::exit(errno);
     };
     match waitpid(child, None)? {
         WaitStatus::Exited(_, 0) => Ok(()),
@@ -65,9 +66,11 @@ impl Namespace {
             .iter()
             .filter(|name| !name.exists())
             .collect();
-        let devices = (!missing.is_empty())
-            .then(|| mirror_devices(&missing))
-            .transpose()?;
+        let devices = if missing.is_empty() {
+            None
+        } else {
+            Some(mirror_devices(&missing)?)
+        };
         for name in stand_ins.device_names.iter() {
             bind(&stand_ins.device, name)?;
         }
@@ -141,7 +144,7 @@ fn mirror_devices(missing: &[&PathBuf]) -> io::Result<(Mirror, Inotify)> {
             .collect(),
     )?;
     for name in missing.iter() {
-        File::create_new(name).map(drop)?;
+        File::create_new(name)?;
     }
     Ok((mirror, watch))
 }
@@ -159,7 +162,9 @@ fn link_in_sysfs(target: &Path) -> io::Result<()> {
         folder,
         child.file_name().into_iter().map(OsStr::to_owned).collect(),
     )?;
-    link.parent().map_or(Ok(()), fs::create_dir_all)?;
+    if let Some(parent) = link.parent() {
+        fs::create_dir_all(parent)?;
+    }
     symlink(target, link)
 }
 
@@ -193,14 +198,14 @@ impl Mirror {
         )?;
         for entry in fs::read_dir(mirror.real_path())? {
             let name = entry?.file_name();
-            if !mirror.own_names.contains(&name) {
-                mirror.add(&name).or_else(|error| {
-                    if error.kind() == io::ErrorKind::NotFound {
-                        Ok(())
-                    } else {
-                        Err(error)
-                    }
-                })?;
+            if mirror.own_names.contains(&name) {
+                continue;
+            }
+            // A device may go while the folder is being read.
+            if let Err(error) = mirror.add(&name)
+                && error.kind() != io::ErrorKind::NotFound
+            {
+                return Err(error);
             }
         }
         Ok(mirror)
@@ -221,9 +226,9 @@ impl Mirror {
             return self.link_to_real(name);
         }
         if kind.is_dir() {
-            fs::create_dir(&target)?
+            fs::create_dir(&target)?;
         } else {
-            drop(File::create_new(&target)?)
+            File::create_new(&target)?;
         }
         bind(&source, &target)
     }
@@ -241,6 +246,8 @@ impl Mirror {
     fn remove(&self, name: &OsStr) {
         let target = self.path.join(name);
         let _ = umount2(&target, MntFlags::MNT_DETACH | MntFlags::UMOUNT_NOFOLLOW);
-        let _ = fs::remove_file(&target).or_else(|_| fs::remove_dir(&target));
+        if fs::remove_file(&target).is_err() {
+            let _ = fs::remove_dir(&target);
+        }
     }
 }

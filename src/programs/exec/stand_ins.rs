@@ -58,7 +58,8 @@ impl StandIns {
             fs::read_to_string(real.join("name"))?.trim_end(),
             Some(device),
         )?;
-        symlink(real, stand_ins.sysfs_link()).map(|()| stand_ins)
+        symlink(real, stand_ins.sysfs_link())?;
+        Ok(stand_ins)
     }
 
     /// The video memory is open to the same users as `shm` is, in case the program changes its user.
@@ -67,15 +68,17 @@ impl StandIns {
         let metadata = shm.metadata()?;
         let memory = File::create_new(&stand_ins.device)?;
         let has_group = std::os::unix::fs::fchown(&memory, None, Some(metadata.gid())).is_ok();
+        let shared_bits = if has_group { 0o066 } else { 0o006 };
         memory.set_permissions(Permissions::from_mode(
-            0o600 | metadata.mode() & if has_group { 0o066 } else { 0o006 },
+            0o600 | (metadata.mode() & shared_bits),
         ))?;
         // Xorg follows these two links to make sure that the device is not a PCI card's.
         let attributes = stand_ins.attributes();
         make_folder(&attributes)?;
         make_folder(&attributes.join("device"))?;
         symlink("/sys/bus/platform", attributes.join("device/subsystem"))?;
-        symlink(&attributes, stand_ins.sysfs_link()).map(|()| stand_ins)
+        symlink(&attributes, stand_ins.sysfs_link())?;
+        Ok(stand_ins)
     }
 
     fn attributes(&self) -> PathBuf {
@@ -120,7 +123,8 @@ impl StandIns {
 
 /// Readable by all, whatever the umask.
 fn make_folder(path: &Path) -> io::Result<()> {
-    fs::create_dir(path).and_then(|()| fs::set_permissions(path, Permissions::from_mode(0o755)))
+    fs::create_dir(path)?;
+    fs::set_permissions(path, Permissions::from_mode(0o755))
 }
 
 /// By rename, so that a reader never finds the file empty.

@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Write};
-use std::os::fd::{AsFd, BorrowedFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, RawFd};
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::Command;
@@ -23,6 +23,7 @@ use crate::programs::cannot_start;
 use crate::sys::ptrace::{Stop, Thread};
 use crate::sys::seccomp::{self, Call, Listener};
 use crate::sys::{fbdev, process};
+use crate::wire::earliest;
 
 const REFRESH: Duration = Duration::from_nanos(1_000_000_000 / 60);
 /// A program that writes without a pause has its picture copied no more often than this.
@@ -34,14 +35,39 @@ pub(super) enum Redirection {
     Tracer(Tracer),
 }
 
+/// What the supervisor tells its parent when the program has ended.
+#[repr(C)]
+#[derive(Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+pub(super) struct Ending {
+    /// As `waitpid` gives it.
+    pub(super) status: i32,
+    /// Not 0 if the tracer has killed a process.
+    pub(super) has_killed: i32,
+}
+
 pub(super) struct Supervisor {
     pub(super) stand_ins: StandIns,
     pub(super) redirection: Redirection,
     /// `None` for a framebuffer of the kernel's, which answers its own ioctls.
     pub(super) driver: Option<Driver>,
-    /// The process that the user started. It sends signals to pass on, and is sent the program's wait status
-    /// and whether the tracer has killed anything.
+    /// The process that the user started. It sends signals to pass on, and is sent the `Ending`.
     pub(super) parent: Option<UnixStream>,
+}
+
+/// Which of the supervisor's descriptors are readable.
+struct Readable {
+    has_call: bool,
+    has_child: bool,
+    has_signal: bool,
+    has_device: bool,
+    has_pixels: bool,
+}
+
+/// Whether any of the program's processes is still there.
+#[derive(PartialEq, Eq)]
+enum Descendants {
+    Some,
+    None,
 }
 
 /// Logs why the kernel will not let us supervise a program, and returns the exit code for that.
@@ -63,36 +89,21 @@ impl Supervisor {
             SignalFd::with_flags(&SigSet::from(Signal::SIGCHLD), SfdFlags::SFD_NONBLOCK)?;
         // Whoever reads the program's output must not be kept waiting by us.
         let null = File::options().read(true).write(true).open("/dev/null")?;
-        nix::unistd::dup2_stdin(&null)
-            .and(nix::unistd::dup2_stdout(&null))
-            .and(nix::unistd::dup2_stderr(&null))?;
+        nix::unistd::dup2_stdin(&null)?;
+        nix::unistd::dup2_stdout(&null)?;
+        nix::unistd::dup2_stderr(&null)?;
 
         let mut next_refresh = Instant::now();
         let mut next_sync = None;
         let mut synced_at = Instant::now();
         let mut awaiting_vsync: Vec<Call> = Vec::new();
         loop {
-            let watches_memory = synced_at.elapsed() >= SYNC_SPACING;
-            let deadlines = [
-                next_sync,
-                (!watches_memory).then(|| synced_at + SYNC_SPACING),
-                awaiting_vsync.first().map(|_| next_refresh),
-            ];
-            let [
-                has_call,
-                has_child,
-                has_signal,
-                has_device,
-                has_drawn,
-                has_shared,
-            ] = self.wait(
-                listener.as_ref(),
-                &children,
-                watches_memory,
-                deadlines.into_iter().flatten().min(),
-            );
+            let resting_until = Some(synced_at + SYNC_SPACING).filter(|&end| Instant::now() < end);
+            let vsync_due = awaiting_vsync.first().map(|_| next_refresh);
+            let deadline = earliest([next_sync, resting_until, vsync_due]);
+            let readable = self.wait(listener.as_ref(), &children, resting_until, deadline);
 
-            if has_drawn || has_shared || next_sync.is_some_and(|due| Instant::now() >= due) {
+            if readable.has_pixels || next_sync.is_some_and(|due| Instant::now() >= due) {
                 next_sync = self.sync();
                 synced_at = Instant::now();
             }
@@ -102,24 +113,31 @@ impl Supervisor {
                         listener.answer(&call, Some(Ok(())));
                     }
                 }
-                next_refresh = if late < REFRESH {
-                    next_refresh
-                } else {
-                    Instant::now()
-                } + REFRESH;
+                if late >= REFRESH {
+                    next_refresh = Instant::now();
+                }
+                next_refresh += REFRESH;
             }
-            if let Some(listener) = listener.as_ref().filter(|_| has_call) {
-                awaiting_vsync.extend(self.answer(listener));
+            if readable.has_call
+                && let Some(listener) = &listener
+                && let Some(call) = self.answer(listener)
+            {
+                awaiting_vsync.push(call);
             }
-            if has_signal {
+            if readable.has_signal {
                 self.pass_on_signal(program);
             }
-            if let (true, Redirection::Namespace(namespace)) = (has_device, &self.redirection) {
+            if readable.has_device
+                && let Redirection::Namespace(namespace) = &self.redirection
+            {
                 namespace.follow_devices();
             }
-            if has_child && children.read_signal().is_ok() && !self.reap(program) {
-                self.sync();
-                return Ok(());
+            if readable.has_child {
+                let _ = children.read_signal();
+                if self.reap(program) == Descendants::None {
+                    self.sync();
+                    return Ok(());
+                }
             }
         }
     }
@@ -134,22 +152,12 @@ impl Supervisor {
             if theirs.read_exact(&mut [0]).is_err() {
                 std::process::exit(Kind::Unavailable as i32);
             }
-            let listener = if is_traced || !ioctls.is_empty() {
-                seccomp::install(ioctls, is_traced)
-            } else {
-                Ok(None)
-            };
-            let sent = listener.and_then(|listener| {
-                listener.map_or(Ok(()), |listener| listener.send_over(&theirs))
-            });
-            drop(theirs);
-            std::process::exit(match sent.and_then(|()| Ok(mask.thread_set_mask()?)) {
-                Ok(()) => {
-                    let error = command.exec();
-                    cannot_start(command.get_program(), &error)
-                }
-                Err(error) => report_refusal(&error),
-            });
+            if let Err(error) = install_filter(ioctls, is_traced, theirs) {
+                std::process::exit(report_refusal(&error));
+            }
+            mask.thread_set_mask()?;
+            let error = command.exec();
+            std::process::exit(cannot_start(command.get_program(), &error));
         };
         drop(theirs);
         if is_traced {
@@ -159,53 +167,44 @@ impl Supervisor {
         Ok((child, Listener::receive_from(&ours)?))
     }
 
-    /// Says which of these are readable: the listener, `children`, the parent, /dev, and the two files of pixels.
+    /// The files of pixels are not watched while the supervisor is `resting_until` some time.
     fn wait(
         &mut self,
         listener: Option<&Listener>,
         children: &SignalFd,
-        watches_memory: bool,
+        resting_until: Option<Instant>,
         deadline: Option<Instant>,
-    ) -> [bool; 6] {
-        let (memory, bridge) = self
-            .driver
-            .as_mut()
-            .map(|driver| (driver.memory.descriptors(), &mut driver.bridge))
-            .unzip();
-        let [own, shared] = [0, 1].map(|index| {
-            memory
-                .filter(|_| watches_memory)
-                .map(|memory| memory[index])
-        });
-        let devices = if let Redirection::Namespace(namespace) = &self.redirection {
-            namespace.descriptor()
-        } else {
-            None
+    ) -> Readable {
+        let calls = listener.map(AsFd::as_fd);
+        let parent = self.parent.as_ref().map(AsFd::as_fd);
+        let devices = match &self.redirection {
+            Redirection::Namespace(namespace) => namespace.descriptor(),
+            Redirection::Tracer(_) => None,
         };
-        let all = [
-            listener.map(AsFd::as_fd),
-            Some(children.as_fd()),
-            self.parent.as_ref().map(AsFd::as_fd),
-            devices,
-            own,
-            shared,
-        ];
-        let descriptors: Vec<BorrowedFd<'_>> = all.into_iter().flatten().collect();
-        let timeout = bridge.map_or(PollTimeout::NONE, |bridge| {
+        let mut descriptors = vec![children.as_fd()];
+        descriptors.extend([calls, parent, devices].into_iter().flatten());
+
+        let mut pixels = Vec::new();
+        let mut timeout = PollTimeout::NONE;
+        if let Some(Driver { memory, bridge, .. }) = &mut self.driver {
+            if resting_until.is_none() {
+                pixels.extend(memory.descriptors());
+                descriptors.extend(&pixels);
+            }
             bridge.wait(&descriptors, deadline);
             let _ = bridge.take_key();
-            PollTimeout::ZERO
-        });
-        let mut watched: Vec<PollFd<'_>> = descriptors
-            .into_iter()
-            .map(|fd| PollFd::new(fd, PollFlags::POLLIN))
-            .collect();
-        let _ = poll(&mut watched, timeout);
-        let mut ready = watched.iter().map(|fd| {
-            fd.revents()
-                .is_some_and(|events| events.contains(PollFlags::POLLIN))
-        });
-        all.map(|descriptor| descriptor.is_some() && ready.next() == Some(true))
+            timeout = PollTimeout::ZERO;
+        }
+
+        let ready = readable_among(&descriptors, timeout);
+        let is_ready = |descriptor: BorrowedFd<'_>| ready.contains(&descriptor.as_raw_fd());
+        Readable {
+            has_call: calls.is_some_and(is_ready),
+            has_child: is_ready(children.as_fd()),
+            has_signal: parent.is_some_and(is_ready),
+            has_device: devices.is_some_and(is_ready),
+            has_pixels: pixels.into_iter().any(is_ready),
+        }
     }
 
     /// Returns when to do so again.
@@ -220,14 +219,15 @@ impl Supervisor {
     fn answer(&mut self, listener: &Listener) -> Option<Call> {
         let call = listener.receive().ok()?;
         let caller = Caller::new(call.thread);
-        let file = caller
-            .file(call.descriptor)
-            .filter(|_| listener.is_waiting(&call));
-        let driver = self
-            .driver
-            .as_mut()
-            .filter(|driver| file.is_some_and(|file| driver.memory.is(&file)));
-        let outcome = driver.map(|driver| driver.ioctl(&call, &caller, &self.stand_ins));
+        let file = caller.file(call.descriptor);
+
+        let mut outcome = None;
+        if listener.is_waiting(&call)
+            && let Some(driver) = &mut self.driver
+            && file.is_some_and(|file| driver.memory.is(&file))
+        {
+            outcome = Some(driver.ioctl(&call, &caller, &self.stand_ins));
+        }
         if call.request == fbdev::WAIT_FOR_VSYNC && outcome == Some(Ok(())) {
             return Some(call);
         }
@@ -236,35 +236,76 @@ impl Supervisor {
     }
 
     fn pass_on_signal(&mut self, program: Pid) {
-        // A parent that has gone was killed outright, and so is the program.
-        let mut number = [Signal::SIGKILL as u8];
-        self.parent
-            .take_if(|parent| parent.read_exact(&mut number).is_err());
-        let _ = kill(program, Signal::try_from(i32::from(number[0])).ok());
+        let Some(parent) = &mut self.parent else {
+            return;
+        };
+        let mut number = [0];
+        if parent.read_exact(&mut number).is_ok() {
+            let _ = kill(program, Signal::try_from(i32::from(number[0])).ok());
+        } else {
+            // A parent that has gone was killed outright, and so is the program.
+            self.parent = None;
+            let _ = kill(program, Signal::SIGKILL);
+        }
     }
 
-    /// Deals with every child that has ended or stopped, and says whether any is left.
-    fn reap(&mut self, program: Pid) -> bool {
+    /// Deals with every child that has ended or stopped.
+    fn reap(&mut self, program: Pid) -> Descendants {
         loop {
             let (pid, status) = match process::reap() {
                 Ok(Some((pid, status))) => (pid, status.into_raw()),
-                outcome => return outcome.is_ok(),
+                Ok(None) => return Descendants::Some,
+                Err(_) => return Descendants::None,
             };
             match (Stop::of(status), &mut self.redirection) {
                 (Some(stop), Redirection::Tracer(tracer)) => {
                     tracer.handle(Thread(pid), stop, &self.stand_ins)
                 }
-                (None, redirection) if pid as i32 == program.as_raw() => {
-                    let has_killed =
-                        matches!(redirection, Redirection::Tracer(tracer) if tracer.has_killed);
-                    // The last picture is in the shm file before anyone learns that the program has ended.
-                    self.sync();
-                    self.parent.take().map(|mut parent| {
-                        parent.write_all(bytemuck::bytes_of(&[status, has_killed.into()]))
-                    });
-                }
+                (None, _) if pid as i32 == program.as_raw() => self.report_end(status),
                 _ => {}
             }
         }
     }
+
+    fn report_end(&mut self, status: i32) {
+        // The last picture is in the shm file before anyone learns that the program has ended.
+        self.sync();
+        let has_killed =
+            matches!(&self.redirection, Redirection::Tracer(tracer) if tracer.has_killed);
+        let ending = Ending {
+            status,
+            has_killed: has_killed.into(),
+        };
+        if let Some(mut parent) = self.parent.take() {
+            let _ = parent.write_all(bytemuck::bytes_of(&ending));
+        }
+    }
+}
+
+/// Runs in the program's process, and hands the filter's listener to the supervisor.
+fn install_filter(ioctls: &[u32], is_traced: bool, supervisor: UnixStream) -> io::Result<()> {
+    if !is_traced && ioctls.is_empty() {
+        return Ok(());
+    }
+    match seccomp::install(ioctls, is_traced)? {
+        Some(listener) => listener.send_over(&supervisor),
+        None => Ok(()),
+    }
+}
+
+fn readable_among(descriptors: &[BorrowedFd<'_>], timeout: PollTimeout) -> Vec<RawFd> {
+    let mut watched: Vec<PollFd<'_>> = descriptors
+        .iter()
+        .map(|&fd| PollFd::new(fd, PollFlags::POLLIN))
+        .collect();
+    let _ = poll(&mut watched, timeout);
+    let is_readable = |fd: &&PollFd<'_>| {
+        fd.revents()
+            .is_some_and(|events| events.contains(PollFlags::POLLIN))
+    };
+    watched
+        .iter()
+        .filter(is_readable)
+        .map(|fd| fd.as_fd().as_raw_fd())
+        .collect()
 }

@@ -38,7 +38,7 @@ impl Tracer {
     pub(super) fn handle(&mut self, thread: Thread, stop: Stop, stand_ins: &StandIns) {
         match (stop, self.saved.remove(&thread)) {
             (Stop::CallExit, Some(saved)) => {
-                _ = thread.set_register(saved.abi, saved.register, saved.value)
+                let _ = thread.set_register(saved.abi, saved.register, saved.value);
             }
             (Stop::CallEntry, _) => {
                 let redirected = match thread.system_call() {

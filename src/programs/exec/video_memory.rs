@@ -51,7 +51,7 @@ impl WatchedFile {
             .is_ok_and(|own| (own.dev(), own.ino()) == (other.dev(), other.ino()))
     }
 
-    /// Says whether a program has written to it.
+    /// Whether a program has written to it since this was last asked.
     fn take_written(&mut self) -> bool {
         self.notifier.mark_readable();
         self.notifier.read_events();
@@ -68,6 +68,13 @@ impl WatchedFile {
     }
 }
 
+/// The memory's file has had this length, which is too short, since then.
+#[derive(Clone, Copy)]
+struct Shortfall {
+    length: u64,
+    since: Instant,
+}
+
 pub(super) struct VideoMemory {
     memory: WatchedFile,
     shm: WatchedFile,
@@ -82,8 +89,7 @@ pub(super) struct VideoMemory {
     pixels: Vec<u32>,
     /// Whether the picture has to be converted again even if `bytes` are unchanged.
     is_stale: bool,
-    /// The length of the memory's file while it is too short, and since when it has had it.
-    short: Option<(u64, Instant)>,
+    short: Option<Shortfall>,
     changed_at: Instant,
 }
 
@@ -184,7 +190,8 @@ impl VideoMemory {
         let was_written = self.memory.take_written();
         let mut bytes = self.bytes.clone();
         self.memory.file.read_at(&mut bytes, 0)?;
-        let has_changed = std::mem::replace(&mut self.bytes, bytes) != self.bytes;
+        let has_changed = bytes != self.bytes;
+        self.bytes = bytes;
         self.check_length()?;
         if self
             .shm
@@ -194,22 +201,36 @@ impl VideoMemory {
         {
             self.shm = WatchedFile::open(&self.shm.path)?;
         }
-        let has_drawn = std::mem::take(&mut self.is_stale) || has_changed;
-        if self.shm.take_written() && self.has_shm_layout() || has_drawn || was_written {
-            self.changed_at = Instant::now();
-            self.exchange_pixels(has_drawn, was_written)?;
+        let has_drawn = self.is_stale || has_changed;
+        self.is_stale = false;
+        let has_other_drawn = self.shm.take_written();
+        if !has_drawn && !was_written && !(has_other_drawn && self.has_shm_layout()) {
+            return Ok(());
         }
-        Ok(())
-    }
 
-    fn exchange_pixels(&mut self, has_drawn: bool, was_written: bool) -> io::Result<()> {
+        self.changed_at = Instant::now();
         let own = if has_drawn {
             to_xrgb(self.geometry, &self.bytes, &self.palette).map_err(io::Error::other)?
         } else {
             self.pixels.clone()
         };
+        let shared = self.merge(&own)?;
+        // Writing even one unchanged pixel tells the bridge that the program has drawn.
+        let span = changed_span(&shared, &self.pixels).or(was_written.then_some(0..1));
+        if let Some(span) = span {
+            let offset = span.start as u64 * 4;
+            self.shm
+                .change(|file| file.write_all_at(cast_slice(&self.pixels[span]), offset))?;
+        }
+        self.copy_to_program(own)?;
+        Ok(())
+    }
+
+    /// Makes `pixels` the program's `own` picture merged with the shm file's, and returns the latter.
+    fn merge(&mut self, own: &[u32]) -> io::Result<Vec<u32>> {
         let mut shared = self.pixels.clone();
         self.shm.file.read_at(cast_slice_mut(&mut shared), 0)?;
+
         // Programs that share the screen each change only their own pixels. One in another mode has all of it.
         let is_shared = self.has_shm_layout();
         let choose = |at: usize| {
@@ -220,50 +241,57 @@ impl VideoMemory {
             }
         };
         self.pixels = (0..own.len()).map(choose).collect();
+        Ok(shared)
+    }
 
-        // Writing even one unchanged pixel tells the bridge that the program has drawn.
-        if let Some(span) = changed_span(&shared, &self.pixels).or(was_written.then_some(0..1)) {
-            self.shm.change(|file| {
-                file.write_all_at(
-                    cast_slice(&self.pixels[span.clone()]),
-                    span.start as u64 * 4,
-                )
-            })?;
-        }
+    /// Puts what others have drawn into the memory, which holds the program's `own` picture.
+    fn copy_to_program(&mut self, own: Vec<u32>) -> io::Result<()> {
         if own == self.pixels || self.short.is_some() {
             self.pixels = own;
             return Ok(());
         }
+
         self.bytes[..own.len() * 4].copy_from_slice(cast_slice(&self.pixels));
-        let rows = (0..).step_by(self.size.width).zip(
-            own.chunks(self.size.width)
-                .zip(self.pixels.chunks(self.size.width)),
-        );
-        let mut spans = rows.filter_map(|(start, (old, new))| {
-            changed_span(old, new).map(|span| (start + span.start, &new[span]))
-        });
+        let width = self.size.width;
         self.memory.change(|file| {
-            spans.try_for_each(|(start, pixels)| {
-                file.write_all_at(cast_slice(pixels), start as u64 * 4)
-            })
+            for start in (0..own.len()).step_by(width) {
+                let row = &self.pixels[start..][..width];
+                if let Some(span) = changed_span(&own[start..][..width], row) {
+                    let offset = (start + span.start) as u64 * 4;
+                    file.write_all_at(cast_slice(&row[span]), offset)?;
+                }
+            }
+            Ok(())
         })
     }
 
     fn check_length(&mut self) -> io::Result<()> {
         let length = self.memory.file.metadata()?.len();
-        let known = self.short.filter(|&(known, _)| known == length);
-        self.short = (length < self.length).then(|| known.unwrap_or((length, Instant::now())));
-        if length > self.length + MAX_EXCESS {
-            return self.memory.change(|file| file.set_len(self.length));
+        if length >= self.length {
+            self.short = None;
+            if length > self.length + MAX_EXCESS {
+                self.memory.change(|file| file.set_len(self.length))?;
+            }
+            return Ok(());
         }
-        if self
-            .short
-            .is_some_and(|(_, since)| since.elapsed() >= RESTORE_AFTER)
-        {
-            self.restore_length()
-        } else {
-            Ok(())
+
+        match self.short {
+            Some(short) if short.length != length => {
+                self.short = Some(Shortfall {
+                    length,
+                    since: Instant::now(),
+                })
+            }
+            Some(short) if short.since.elapsed() >= RESTORE_AFTER => self.restore_length()?,
+            Some(_) => {}
+            None => {
+                self.short = Some(Shortfall {
+                    length,
+                    since: Instant::now(),
+                })
+            }
         }
+        Ok(())
     }
 
     fn restore_length(&mut self) -> io::Result<()> {
@@ -274,8 +302,8 @@ impl VideoMemory {
         }
         let lost = self.bytes.get(length as usize..).unwrap_or_default();
         self.memory.change(|file| {
-            file.write_all_at(lost, length)
-                .and_then(|()| file.set_len(self.length))
+            file.write_all_at(lost, length)?;
+            file.set_len(self.length)
         })
     }
 }

@@ -8,27 +8,46 @@ const QUIET: Duration = Duration::from_micros(1500);
 /// A client that never falls silent, or that stops in the middle of a line, is shown this often all the same.
 const LONGEST: Duration = Duration::from_millis(100);
 
-/// For each client whose commands are not drawn yet, when its burst began and when it will count as ended.
+struct Burst {
+    start: Duration,
+    /// When it will count as ended.
+    end: Duration,
+}
+
+/// Where in its commands a client has stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pause {
+    BetweenLines,
+    InMidLine,
+}
+
+/// For each client whose commands are not drawn yet, its burst.
 #[derive(Default)]
-pub struct Bursts(HashMap<u64, (Duration, Duration)>);
+pub struct Bursts(HashMap<u64, Burst>);
 
 impl Bursts {
-    pub fn heard(&mut self, client: u64, is_in_mid_line: bool, now: Duration) {
-        let (start, end) = self.0.entry(client).or_insert((now, now));
-        *end = (*start + LONGEST).min(now + if is_in_mid_line { LONGEST } else { QUIET });
+    pub fn heard(&mut self, client: u64, pause: Pause, now: Duration) {
+        let wait = match pause {
+            Pause::BetweenLines => QUIET,
+            Pause::InMidLine => LONGEST,
+        };
+        let burst = self.0.entry(client).or_insert(Burst {
+            start: now,
+            end: now,
+        });
+        burst.end = (burst.start + LONGEST).min(now + wait);
     }
 
     /// When the burst of the client that is `shown` ends. Until then, nothing should be drawn.
     pub fn holds_until(&self, shown: Option<u64>) -> Option<Duration> {
-        Some(self.0.get(&shown?)?.1)
+        Some(self.0.get(&shown?)?.end)
     }
 
     pub fn due(&self) -> Option<Duration> {
-        self.0.values().map(|&(_, end)| end).min()
+        self.0.values().map(|burst| burst.end).min()
     }
 
-    /// Says whether any burst has ended.
-    pub fn take_ended(&mut self, now: Duration) -> bool {
-        self.0.extract_if(|_, (_, end)| *end <= now).count() > 0
+    pub fn forget_ended(&mut self, now: Duration) {
+        self.0.retain(|_, burst| burst.end > now);
     }
 }

@@ -70,7 +70,7 @@ pub fn memory_use<K>(item: &Item<K>) -> usize {
             .iter()
             .map(|choice| size_of::<String>() + choice.len())
             .sum(),
-        Value::Slider { labels, .. } => labels[0].len() + labels[1].len(),
+        Value::Slider { labels, .. } => labels.least.len() + labels.most.len(),
         // The keypad can lengthen a word, but not by much.
         Value::Alpha(alpha) => alpha.also_allowed.len() + LONGEST_ALPHA,
         _ => 0,
@@ -144,8 +144,8 @@ pub fn set<K: Clone>(
             number.most = integer(word)?
         }
         ("-stepsize", Value::Slider { step, .. }) => *step = integer(word)?,
-        ("-mintext", Value::Slider { labels, .. }) => labels[0] = text(word),
-        ("-maxtext", Value::Slider { labels, .. }) => labels[1] = text(word),
+        ("-mintext", Value::Slider { labels, .. }) => labels.least = text(word),
+        ("-maxtext", Value::Slider { labels, .. }) => labels.most = text(word),
         ("-value", Value::Alpha(alpha)) => alpha.text = short_text(LONGEST_ALPHA),
         ("-minlength", Value::Alpha(alpha)) => alpha.shortest = count(word)?.min(LONGEST_ALPHA),
         ("-maxlength", Value::Alpha(alpha)) => alpha.longest = count(word)?.min(LONGEST_ALPHA),

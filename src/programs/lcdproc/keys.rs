@@ -6,7 +6,15 @@ use super::words::ErrorReply;
 struct Claim {
     client: u64,
     name: String,
-    is_exclusive: bool,
+    sharing: Sharing,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sharing {
+    /// The client gets the key while one of its screens is shown.
+    Shared,
+    /// The client always gets the key, and no other may reserve it.
+    Exclusive,
 }
 
 #[derive(Default)]
@@ -43,18 +51,12 @@ fn evdev_name_of(name: &str) -> Option<String> {
 }
 
 impl KeyReservations {
-    pub fn reserve(
-        &mut self,
-        client: u64,
-        name: &str,
-        is_exclusive: bool,
-    ) -> Result<(), ErrorReply> {
+    pub fn reserve(&mut self, client: u64, name: &str, sharing: Sharing) -> Result<(), ErrorReply> {
         let name = limits::checked_name(name)?;
-        if self
-            .0
-            .iter()
-            .any(|claim| claim.name == name && (claim.is_exclusive || is_exclusive))
-        {
+        if self.0.iter().any(|claim| {
+            claim.name == name
+                && (claim.sharing == Sharing::Exclusive || sharing == Sharing::Exclusive)
+        }) {
             return Err("That key is reserved");
         }
         if !self
@@ -69,7 +71,7 @@ impl KeyReservations {
             self.0.push(Claim {
                 client,
                 name: name.to_owned(),
-                is_exclusive,
+                sharing,
             });
         }
         Ok(())
@@ -85,7 +87,7 @@ impl KeyReservations {
     fn in_force(&self, shown: Option<u64>) -> impl Iterator<Item = &Claim> {
         self.0
             .iter()
-            .filter(move |claim| claim.is_exclusive || Some(claim.client) == shown)
+            .filter(move |claim| claim.sharing == Sharing::Exclusive || Some(claim.client) == shown)
     }
 
     pub fn holder(&self, name: &str, shown: Option<u64>) -> Option<u64> {

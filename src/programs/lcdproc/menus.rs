@@ -12,19 +12,27 @@ const UNKNOWN_ITEM: ErrorReply = "Cannot find that item";
 /// What a client's own menu is called in events. In commands it is the empty word.
 const OWN_MENU: &str = "_client_menu_";
 
-/// A client's number and its id for the item.
-pub type ItemId = (u64, String);
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct ItemId {
+    client: u64,
+    /// What that client calls the item.
+    word: String,
+}
 
 /// The menu that lists the clients' menus. No client has the number 0.
 fn top() -> ItemId {
-    (0, String::new())
+    ItemId {
+        client: 0,
+        word: String::new(),
+    }
 }
 
 fn id_of(client: u64, word: &str) -> ItemId {
-    (
+    let word = if word.is_empty() { OWN_MENU } else { word };
+    ItemId {
         client,
-        if word.is_empty() { OWN_MENU } else { word }.to_owned(),
-    )
+        word: word.to_owned(),
+    }
 }
 
 fn event_name(event: MenuEvent) -> &'static str {
@@ -61,11 +69,11 @@ impl Menus {
         self.menu.open_item().is_some()
     }
 
-    /// Says whether any client has a menu.
-    pub fn open(&mut self) -> bool {
-        let first = Some(self.menu.top.clone()).filter(|_| !self.menu.is_empty(&top()));
-        self.menu.go_to(first);
-        self.is_open()
+    /// Does nothing if no client has a menu.
+    pub fn open(&mut self) {
+        if !self.menu.is_empty(&top()) {
+            self.menu.go_to(Some(self.menu.top.clone()));
+        }
     }
 
     fn find(&self, client: u64, word: &str) -> Result<ItemId, ErrorReply> {
@@ -93,7 +101,10 @@ impl Menus {
             ("menu_set_item", &[_, id, ref options @ ..]) if !options.is_empty() => {
                 self.set(&self.find(client, id)?, options)
             }
-            ("menu_del_item", &[_, id]) => self.find(client, id).map(|id| self.remove(&id)),
+            ("menu_del_item", &[_, id]) => {
+                self.remove(&self.find(client, id)?);
+                Ok(())
+            }
             ("menu_goto", &[id, ref previous @ ..]) if previous.len() < 2 => {
                 let id = self.find(client, id)?;
                 if let [previous] = previous {
@@ -106,7 +117,10 @@ impl Menus {
                 self.menu.top = top();
                 Ok(())
             }
-            ("menu_set_main", &[id]) => self.find(client, id).map(|id| self.menu.top = id),
+            ("menu_set_main", &[id]) => {
+                self.menu.top = self.find(client, id)?;
+                Ok(())
+            }
             _ => Err(WRONG_COUNT),
         }
     }
@@ -137,20 +151,18 @@ impl Menus {
         } else if id == own_menu || self.menu.item(&id).is_some() {
             return Err("That id is in use");
         }
-        let (label, options) = rest
-            .split_first()
-            .filter(|(label, _)| !label.starts_with('-'))
-            .map_or(("", rest), |(label, options)| (label, options));
+        let (label, options) = match rest {
+            [label, options @ ..] if !label.starts_with('-') => (*label, options),
+            _ => ("", rest),
+        };
         let item = Item::new(&text(label), value);
         let usage = self.usage.entry(client).or_default();
         limits::check(usage.items, limits::MENU_ITEMS)?;
         limits::check(usage.memory_use + memory_use(&item), limits::MEMORY_BYTES)?;
         // The parent may be `NESTING` menus deep, not counting the top menu and the client's own.
         limits::check(self.menu.ancestry(&parent).count(), limits::NESTING + 3)?;
-        *usage = MenuQuota {
-            items: usage.items + 1,
-            memory_use: usage.memory_use + memory_use(&item),
-        };
+        usage.items += 1;
+        usage.memory_use += memory_use(&item);
         if self.menu.item(&own_menu).is_none() {
             self.menu.add(
                 &top(),
@@ -168,12 +180,18 @@ impl Menus {
         let mut outcome = Ok(());
         let before = memory_use(&item);
         for pair in options.chunks(2) {
-            let word = pair.get(1).ok_or("An option lacks its value");
-            outcome = outcome.and(word.and_then(|word| {
-                item_options::set(&mut item, pair[0], word, |word| self.find(id.0, word).ok())
-            }));
+            let find = |word: &str| self.find(id.client, word).ok();
+            let set = match *pair {
+                [option, word] => item_options::set(&mut item, option, word, find),
+                _ => Err("An option lacks its value"),
+            };
+            outcome = outcome.and(set);
         }
-        if let Some(usage) = self.usage.get_mut(&id.0).filter(|_| id.1 != OWN_MENU) {
+        if let Some(usage) = self
+            .usage
+            .get_mut(&id.client)
+            .filter(|_| id.word != OWN_MENU)
+        {
             limits::check(
                 usage.memory_use + memory_use(&item) - before,
                 limits::MEMORY_BYTES,
@@ -189,19 +207,17 @@ impl Menus {
             .menu
             .remove(id)
             .into_iter()
-            .filter(|(id, _)| id.1 != OWN_MENU)
+            .filter(|(id, _)| id.word != OWN_MENU)
         {
-            self.usage.entry(id.0).and_modify(|usage| {
-                *usage = MenuQuota {
-                    items: usage.items - 1,
-                    memory_use: usage.memory_use - memory_use(&item),
-                }
-            });
+            if let Some(usage) = self.usage.get_mut(&id.client) {
+                usage.items -= 1;
+                usage.memory_use -= memory_use(&item);
+            }
         }
-        let own_menu = id_of(id.0, "");
+        let own_menu = id_of(id.client, "");
         if self.menu.is_empty(&own_menu) {
             self.menu.remove(&own_menu);
-            self.usage.remove(&id.0);
+            self.usage.remove(&id.client);
         }
         if self.menu.item(&self.menu.top).is_none() {
             self.menu.top = top();
@@ -231,8 +247,8 @@ impl Menus {
                 _ => String::new(),
             };
             (
-                id.0,
-                format!("menuevent {} {}{value}", event_name(event), id.1),
+                id.client,
+                format!("menuevent {} {}{value}", event_name(event), id.word),
             )
         });
         lines.collect()

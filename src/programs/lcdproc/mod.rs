@@ -3,6 +3,7 @@
 mod bursts;
 mod client;
 mod connections;
+mod event_loop;
 mod item_options;
 mod keys;
 pub mod limits;
@@ -16,21 +17,17 @@ mod words;
 
 use std::io;
 use std::net::{SocketAddr, TcpListener, ToSocketAddrs};
-use std::time::{Duration, Instant};
 
 use clap::Args;
 
-use self::bursts::Bursts;
 use self::connections::TcpConnections;
+use self::event_loop::ServerLoop;
 use self::server::LcdprocServer;
 use crate::control::ReconnectingClient;
-use crate::control::protocol::{KeyReport, Placement, Request};
+
 use crate::failure::{Context, Kind, Result};
 use crate::files::{KnownProgram, is_running};
 use crate::sys::activation;
-
-/// Above the dashboard's.
-const PRIORITY: i32 = 10;
 
 #[derive(Args)]
 pub struct Address {
@@ -79,9 +76,15 @@ format!("{address} is in use; stop the LCDd or other server that has it, or choo
 impl Lcdproc {
     /// Takes the port, so that clients can connect while there is no bridge yet. What it returns runs for ever.
     pub fn prepare(self) -> Result<impl FnOnce(ReconnectingClient) -> Result<()> + use<>> {
-        let given = activation::take_listener()
-            .inspect(|listener| listener.local_addr().into_iter().for_each(warn_if_exposed));
-        let listener = given.map_or_else(|| bind(self.address.listen), Ok)?;
+        let listener = match activation::take_listener() {
+            Some(listener) => {
+                if let Ok(address) = listener.local_addr() {
+                    warn_if_exposed(address);
+                }
+                listener
+            }
+            None => bind(self.address.listen)?,
+        };
         if let Ok(address) = listener.local_addr() {
             log::info!("listening on {address}");
         }
@@ -91,88 +94,7 @@ impl Lcdproc {
             let mut server =
                 LcdprocServer::new(bridge.status().screen(), bridge.status().is_character);
             server.allows_heartbeat = !self.no_heartbeat;
-            ServerLoop {
-                server,
-                connections,
-                bridge,
-            }
-            .run()
+            ServerLoop::new(server, connections, bridge).run()
         })
-    }
-}
-
-struct ServerLoop {
-    server: LcdprocServer,
-    connections: TcpConnections,
-    bridge: ReconnectingClient,
-}
-
-impl ServerLoop {
-    fn run(mut self) -> Result<()> {
-        let start = Instant::now();
-        let mut bursts = Bursts::default();
-        let mut due = Some(Duration::ZERO);
-        self.bridge.watch()?;
-        loop {
-            let was_visible = self.bridge.is_visible();
-            let deadline = bursts
-                .holds_until(self.server.shown_client())
-                .or([due, bursts.due()].into_iter().flatten().min());
-            self.bridge.wait(
-                &[self.connections.descriptor()],
-                deadline.and_then(|deadline| start.checked_add(deadline)),
-            );
-            let mut has_key = false;
-            while let Some(key) = self.bridge.take_key()? {
-                self.server.press(&key);
-                has_key = true;
-            }
-            for client in self.connections.receive(&mut self.server) {
-                bursts.heard(client, self.server.is_in_mid_line(client), start.elapsed());
-            }
-            let now = start.elapsed();
-            if bursts.take_ended(now) || has_key || was_visible != self.bridge.is_visible() {
-                due = Some(now);
-            }
-            if due.is_some_and(|due| due <= now)
-                && bursts.holds_until(self.server.shown_client()).is_none()
-            {
-                due = self.update(now, has_key && !was_visible)?;
-            }
-            if self.connections.flush(&mut self.server) {
-                due = Some(now);
-            }
-        }
-    }
-
-    /// Brings the panel up to date, and returns when to do so again.
-    fn update(&mut self, now: Duration, was_key_unseen: bool) -> Result<Option<Duration>> {
-        let turn = self.server.advance(now);
-        let view = self.server.view(now);
-        self.bridge.show(
-            view.as_ref()
-                .map_or(Request::Release, |view| Request::Text {
-                    page: view.canvas.page(),
-                    placement: Placement {
-                        backlight_off: !view.is_lit,
-                        ..Placement::back("lcdproc", PRIORITY)
-                    },
-                }),
-        )?;
-        // That key was meant for the program that is in front of us.
-        if was_key_unseen && !self.bridge.is_visible() {
-            self.server.close_menu();
-            return self.update(now, false);
-        }
-        self.bridge.claim_keys(Request::Keys {
-            grab: true,
-            report: KeyReport::Mapped,
-            only: self.server.taken_keys(),
-        })?;
-        let view = view.filter(|_| self.bridge.is_visible());
-        Ok([turn, view.and_then(|view| view.moves_at)]
-            .into_iter()
-            .flatten()
-            .min())
     }
 }

@@ -18,7 +18,8 @@ const SEGMENTS: [&[u8; 7]; 10] = [
 /// The cells that a widget may draw on, and where its own 1,1 is. All count from 0 on the panel.
 #[derive(Clone, Copy)]
 struct Window {
-    origin: [i64; 2],
+    origin_x: i64,
+    origin_y: i64,
     top: i64,
     /// One past the last.
     right: i64,
@@ -49,10 +50,16 @@ impl<'a> Renderer<'a> {
 
     /// How many steps something that moves at `speed` has taken.
     fn steps(&mut self, speed: i32) -> u64 {
-        let (ticks, steps) = if speed > 0 {
-            (speed.unsigned_abs().into(), 1)
+        // A positive speed is ticks for each step, and a negative one steps for each tick.
+        let ticks = if speed > 0 {
+            u64::from(speed.unsigned_abs())
         } else {
-            (1, u64::from(speed.unsigned_abs()))
+            1
+        };
+        let steps = if speed > 0 {
+            1
+        } else {
+            u64::from(speed.unsigned_abs())
         };
         if steps > 0 {
             let next = (self.tick / ticks + 1) * ticks;
@@ -61,14 +68,15 @@ impl<'a> Renderer<'a> {
         (self.tick / ticks).wrapping_mul(steps)
     }
 
-    pub fn draw(&mut self, screen: &Screen, has_heartbeat: bool) {
+    pub fn draw(&mut self, screen: &Screen) {
         let width = self.canvas.size.width as i64;
         let height = self.canvas.size.height as i64;
         let speed =
             (screen.duration / screen.height.max(1) as u64).clamp(1, i32::MAX as u64) as i32;
         let whole = self.scrolled(
             Window {
-                origin: [0; 2],
+                origin_x: 0,
+                origin_y: 0,
                 top: 0,
                 right: width,
                 bottom: height,
@@ -87,19 +95,27 @@ impl<'a> Renderer<'a> {
                 continue;
             };
             match widget.kind {
-                WidgetKind::Frame => _ = windows.insert(path, self.frame(window, widget)),
+                WidgetKind::Frame => {
+                    let inside = self.frame(window, widget);
+                    windows.insert(path, inside);
+                }
                 _ => self.widget(window, widget),
             }
         }
-        if has_heartbeat {
-            let heart = if self.steps(HEARTBEAT_TICKS).is_multiple_of(2) {
-                "♥"
-            } else {
-                "♡"
-            };
-            self.canvas.print(self.canvas.size.width - 1, 0, heart);
-        }
-        let [column, row] = screen.cursor_at;
+    }
+
+    pub fn draw_heartbeat(&mut self) {
+        let heart = if self.steps(HEARTBEAT_TICKS).is_multiple_of(2) {
+            "♥"
+        } else {
+            "♡"
+        };
+        self.canvas.print(self.canvas.size.width - 1, 0, heart);
+    }
+
+    pub fn draw_cursor(&mut self, screen: &Screen) {
+        let column = screen.cursor_column;
+        let row = screen.cursor_row;
         match screen.cursor {
             Cursor::Off => {}
             Cursor::Underline => self.canvas.cursor = Some([column, row]),
@@ -119,35 +135,35 @@ impl<'a> Renderer<'a> {
             0
         };
         Window {
-            origin: [window.origin[0], window.origin[1] - offset as i64],
+            origin_y: window.origin_y - offset as i64,
             ..window
         }
     }
 
     fn frame(&mut self, outer: Window, frame: &Widget) -> Window {
-        let [x, y] = outer.origin;
-        let [left, top, right, bottom] =
-            [frame.left - 1, frame.top - 1, frame.right, frame.bottom].map(i64::from);
+        let x = outer.origin_x;
+        let y = outer.origin_y;
+        let left = i64::from(frame.left - 1);
+        let top = i64::from(frame.top - 1);
+        let right = i64::from(frame.right);
+        let bottom = i64::from(frame.bottom);
         let window = Window {
-            origin: [x + left, y + top],
+            origin_x: x + left,
+            origin_y: y + top,
             top: outer.top.max(y + top),
             right: outer.right.min(x + right),
             bottom: outer.bottom.min(y + bottom),
         };
-        self.scrolled(
-            window,
-            if frame.direction == ScrollDirection::Vertical {
-                i64::from(frame.amount) - (bottom - top)
-            } else {
-                0
-            },
-            frame.speed,
-        )
+        let hidden = match frame.direction {
+            ScrollDirection::Vertical => i64::from(frame.amount) - (bottom - top),
+            _ => 0,
+        };
+        self.scrolled(window, hidden, frame.speed)
     }
 
     fn widget(&mut self, window: Window, widget: &Widget) {
-        let x = window.origin[0] + i64::from(widget.left) - 1;
-        let y = window.origin[1] + i64::from(widget.top) - 1;
+        let x = window.origin_x + i64::from(widget.left) - 1;
+        let y = window.origin_y + i64::from(widget.top) - 1;
         let cell = self.canvas.cell;
         let length = usize::try_from(widget.amount)
             .unwrap_or(0)

@@ -42,24 +42,45 @@ impl Priority {
 pub struct BacklightMode {
     /// `None` leaves the choice to the screen, or to the server.
     pub is_on: Option<bool>,
-    /// It is inverted for this many ticks in that many.
-    pub blink: Option<(u64, u64)>,
+    pub blink: Option<Blink>,
+}
+
+/// The backlight is inverted for the last `ticks` of each `period`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Blink {
+    ticks: u64,
+    period: u64,
+}
+
+impl Blink {
+    pub fn is_inverted(self, tick: u64) -> bool {
+        tick % self.period >= self.period - self.ticks
+    }
+
+    pub fn next_change(self, tick: u64) -> u64 {
+        let period_end = tick - tick % self.period + self.period;
+        if self.is_inverted(tick) {
+            period_end
+        } else {
+            period_end - self.ticks
+        }
+    }
 }
 
 impl BacklightMode {
     pub fn changed_by(self, word: &str) -> Result<Self, ErrorReply> {
         let steady = |is_on: Option<bool>| Self { is_on, blink: None };
-        let blinking = |blink: (u64, u64)| Self {
+        let blinking = |ticks: u64, period: u64| Self {
             is_on: self.is_on.or(Some(true)),
-            blink: Some(blink),
+            blink: Some(Blink { ticks, period }),
         };
         let choices = [
             ("open", steady(None)),
             ("on", steady(Some(true))),
             ("off", steady(Some(false))),
             ("toggle", steady(self.is_on.map(|is_on| !is_on))),
-            ("blink", blinking((2, 16))),
-            ("flash", blinking((1, 8))),
+            ("blink", blinking(2, 16)),
+            ("flash", blinking(1, 8)),
         ];
         one_of(word, &choices, "Unknown backlight mode")
     }
@@ -89,8 +110,9 @@ pub struct Screen {
     pub has_heartbeat: bool,
     pub backlight: BacklightMode,
     pub cursor: Cursor,
-    /// Its column and row, from 0.
-    pub cursor_at: [usize; 2],
+    /// From 0.
+    pub cursor_column: usize,
+    pub cursor_row: usize,
     /// In rows. It scrolls if that is more than the panel has.
     pub height: i32,
     pub widgets: HashMap<String, Placed>,
@@ -110,7 +132,8 @@ impl Screen {
             has_heartbeat: true,
             backlight: BacklightMode::default(),
             cursor: Cursor::Off,
-            cursor_at: [0; 2],
+            cursor_column: 0,
+            cursor_row: 0,
             height: 0,
             widgets: HashMap::new(),
             next_number: 0,
@@ -165,8 +188,8 @@ impl Screen {
                 ];
                 self.cursor = one_of(value, &shapes, "").unwrap_or(self.cursor);
             }
-            "cursor_x" => self.cursor_at[0] = place(panel.width)?,
-            "cursor_y" => self.cursor_at[1] = place(panel.height)?,
+            "cursor_x" => self.cursor_column = place(panel.width)?,
+            "cursor_y" => self.cursor_row = place(panel.height)?,
             "hgt" if positive.is_some() => self.height = number(value),
             _ => {}
         }
@@ -222,12 +245,12 @@ impl Screen {
         let (id, gone) = self.widgets.remove_entry(id).ok_or(UNKNOWN_WIDGET)?;
         self.memory_use -= id.len() + gone.widget.memory_use();
         if gone.widget.kind == WidgetKind::Frame {
-            let contents = self
+            for (id, placed) in self
                 .widgets
-                .extract_if(|_, placed| placed.path.starts_with(&gone.path));
-            self.memory_use -= contents
-                .map(|(id, placed)| id.len() + placed.widget.memory_use())
-                .sum::<usize>();
+                .extract_if(|_, placed| placed.path.starts_with(&gone.path))
+            {
+                self.memory_use -= id.len() + placed.widget.memory_use();
+            }
         }
         Ok(())
     }

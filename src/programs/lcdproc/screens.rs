@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::screen::{Priority, Screen};
+use crate::programs::ui::Heading;
 
 /// The screen that is shown.
 #[derive(Clone, Copy)]
@@ -24,7 +25,7 @@ pub struct Screens {
     /// Whether the user has stopped the rotation.
     pub is_held: bool,
     /// A key has asked for the next screen, or for the one before.
-    pub step_forward: Option<bool>,
+    pub step: Option<Heading>,
 }
 
 impl Screens {
@@ -73,7 +74,9 @@ impl Screens {
     /// Counts down the shown screen's timeout, and returns the screen's number if that has run out.
     pub fn count_down(&mut self, tick: u64) -> Option<u64> {
         let shown = self.shown.as_mut()?;
-        let passed = tick.saturating_sub(std::mem::replace(&mut shown.counted_to, tick));
+        let passed = tick.saturating_sub(shown.counted_to);
+        shown.counted_to = tick;
+
         let left = self.all.get_mut(&shown.number)?.timeout.as_mut()?;
         *left = left.saturating_sub(passed);
         (*left == 0).then_some(shown.number)
@@ -81,23 +84,25 @@ impl Screens {
 
     /// The screen that should be shown now.
     pub fn choose(&mut self, tick: u64) -> Option<u64> {
+        let mut step = self.step.take();
+        if step.is_none() && self.turn_ends().is_some_and(|end| tick >= end) {
+            step = Some(Heading::Forward);
+        }
+
         let candidates = self.candidates();
         let last_shown = self.last_shown;
-        let next = || {
-            candidates
+        if !self.all.contains_key(&last_shown) {
+            step = Some(Heading::Forward);
+        } else if !candidates.contains(&last_shown) {
+            return candidates.first().copied();
+        }
+
+        let chosen = match step {
+            Some(Heading::Forward) => candidates
                 .iter()
                 .find(|&&number| number > last_shown)
-                .or(candidates.first())
-        };
-        let chosen = match self
-            .step_forward
-            .take()
-            .or(self.turn_ends().filter(|&end| tick >= end).map(|_| true))
-        {
-            _ if !self.all.contains_key(&last_shown) => next(),
-            _ if !candidates.contains(&last_shown) => candidates.first(),
-            Some(true) => next(),
-            Some(false) => candidates
+                .or(candidates.first()),
+            Some(Heading::Back) => candidates
                 .iter()
                 .rfind(|&&number| number < last_shown)
                 .or(candidates.last()),

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
+use super::bursts::Pause;
 use super::client::ClientState;
-use super::keys::{self, KeyReservations};
+use super::keys::{self, KeyReservations, Sharing};
 use super::limits;
 use super::menus::Menus;
 use super::render::Renderer;
@@ -13,7 +14,8 @@ use super::screens::Screens;
 use super::widget::WidgetKind;
 use super::words::{self, ErrorReply, WRONG_COUNT};
 use crate::frame::Size;
-use crate::programs::ui::{Canvas, Key};
+use crate::programs::ui::{Canvas, Heading, Key};
+use crate::wire::earliest;
 
 const TICK: Duration = Duration::from_millis(125);
 const UNKNOWN_SCREEN: ErrorReply = "Unknown screen id";
@@ -36,6 +38,10 @@ pub struct LcdprocServer {
     screens: Screens,
     keys: KeyReservations,
     menus: Menus,
+}
+
+fn is_line_end(byte: &u8) -> bool {
+    b"\n\r\0".contains(byte)
 }
 
 fn tick_of(time: Duration) -> u64 {
@@ -69,21 +75,33 @@ impl LcdprocServer {
     }
 
     pub fn disconnect(&mut self, number: u64) {
-        self.clients
-            .remove(&number)
-            .into_iter()
-            .flat_map(|client| client.screens)
-            .for_each(|(_, screen)| _ = self.screens.all.remove(&screen));
+        if let Some(client) = self.clients.remove(&number) {
+            for screen in client.screens.values() {
+                self.screens.all.remove(screen);
+            }
+        }
         self.keys.release(number, None);
         self.menus.remove_client(number);
         self.send_menu_events();
     }
 
-    /// What waits to be sent to a client, and whether to hang up afterwards.
-    pub fn output(&mut self, number: u64) -> Option<(&mut Vec<u8>, bool)> {
+    /// What waits to be sent to a client.
+    pub fn output(&mut self, number: u64) -> Option<&mut Vec<u8>> {
+        Some(&mut self.clients.get_mut(&number)?.output)
+    }
+
+    /// Whether the client is to be hung up on.
+    pub fn is_closed(&self, number: u64) -> bool {
         self.clients
-            .get_mut(&number)
-            .map(|client| (&mut client.output, client.is_closed))
+            .get(&number)
+            .is_some_and(|client| client.is_closed)
+    }
+
+    pub(super) fn pause_of(&self, number: u64) -> Pause {
+        match self.clients.get(&number) {
+            Some(client) if !client.input.is_empty() => Pause::InMidLine,
+            _ => Pause::BetweenLines,
+        }
     }
 
     /// The client whose screen is shown.
@@ -91,15 +109,8 @@ impl LcdprocServer {
         self.screens.current().map(|screen| screen.client)
     }
 
-    /// Whether the client has sent part of a line.
-    pub fn is_in_mid_line(&self, number: u64) -> bool {
-        self.clients
-            .get(&number)
-            .is_some_and(|client| !client.input.is_empty())
-    }
-
     pub fn receive(&mut self, number: u64, bytes: &[u8]) {
-        for piece in bytes.split_inclusive(|byte| b"\n\r\0".contains(byte)) {
+        for piece in bytes.split_inclusive(is_line_end) {
             let Some(client) = self
                 .clients
                 .get_mut(&number)
@@ -111,11 +122,8 @@ impl LcdprocServer {
             if client.input.len() > limits::LINE_BYTES {
                 client.reply(Err("The line is too long"));
                 client.is_closed = true;
-            } else if client
-                .input
-                .pop_if(|last| b"\n\r\0".contains(last))
-                .is_some()
-            {
+            } else if client.input.last().is_some_and(is_line_end) {
+                client.input.pop();
                 let words = words::split(&std::mem::take(&mut client.input));
                 self.answer(number, words);
             }
@@ -188,23 +196,7 @@ impl LcdprocServer {
             ("client_set", &["-name" | "name", name]) => {
                 client.name = Some(limits::checked_name(name)?.to_owned())
             }
-            ("client_add_key", [first, rest @ ..]) => {
-                let mode = first
-                    .starts_with('-')
-                    .then(|| {
-                        words::one_of(
-                            first,
-                            &[("-shared", false), ("-exclusively", true)],
-                            "Invalid option",
-                        )
-                    })
-                    .transpose()?;
-                let outcomes = if mode.is_some() { rest } else { words }
-                    .iter()
-                    .map(|name| self.keys.reserve(number, name, mode == Some(true)));
-                // Each is tried, even after one is refused.
-                return outcomes.collect::<Vec<_>>().into_iter().collect();
-            }
+            ("client_add_key", [_, ..]) => self.reserve_keys(number, words)?,
             ("client_del_key", [_, ..]) => {
                 for name in words.iter() {
                     self.keys.release(number, Some(name));
@@ -218,20 +210,18 @@ impl LcdprocServer {
             }
             ("output", &["on" | "off"]) | ("sleep", [_]) => {}
             ("output", &[pins]) => {
-                _ = words::coordinate(pins.trim_start_matches('-'))
-                    .or(Err("Invalid output state"))?
+                words::coordinate(pins.trim_start_matches('-')).or(Err("Invalid output state"))?;
             }
             ("screen_add", &[id]) => {
-                limits::check(client.screens.len(), limits::SCREENS)
-                    .and(limits::check(client.memory_use, limits::MEMORY_BYTES))?;
+                limits::check(client.screens.len(), limits::SCREENS)?;
+                limits::check(client.memory_use, limits::MEMORY_BYTES)?;
                 if client.screens.contains_key(limits::checked_name(id)?) {
                     return Err("Screen already exists");
                 }
                 let screen = Screen::new(number, id);
                 client.memory_use += screen.memory_use;
-                client
-                    .screens
-                    .insert(id.to_owned(), self.screens.add(screen));
+                let screen = self.screens.add(screen);
+                client.screens.insert(id.to_owned(), screen);
             }
             ("screen_del", &[id]) => {
                 self.delete_screen(client, *client.screens.get(id).ok_or(UNKNOWN_SCREEN)?)
@@ -298,9 +288,9 @@ impl LcdprocServer {
         if self
             .screens
             .shown
-            .take_if(|shown| shown.number == number)
-            .is_some()
+            .is_some_and(|shown| shown.number == number)
         {
+            self.screens.shown = None;
             client.send(&format!("ignore {}", screen.id));
         }
     }
@@ -313,12 +303,15 @@ impl LcdprocServer {
             // The menu could not be worked if a client kept one of its keys.
             (_, Some(key)) if self.menus.is_open() => self.menus.menu.press(key),
             (Some(client), _) => self.send(client, &format!("key {name}")),
-            (None, Some(Key::Left | Key::Right)) => {
-                self.screens.step_forward = Some(key == Some(Key::Right))
-            }
-            (None, Some(Key::Escape)) => _ = self.menus.open(),
+            (None, Some(Key::Left)) => self.screens.step = Some(Heading::Back),
+            (None, Some(Key::Right)) => self.screens.step = Some(Heading::Forward),
+            (None, Some(Key::Escape)) => self.menus.open(),
             (None, Some(Key::Enter)) => {
-                self.screens.is_held ^= !self.menus.open() && self.screens.shown.is_some()
+                self.menus.open();
+                // Where there is no menu, Enter stops and starts the rotation.
+                if !self.menus.is_open() && self.screens.shown.is_some() {
+                    self.screens.is_held = !self.screens.is_held;
+                }
             }
             (None, _) => {}
         }
@@ -338,11 +331,10 @@ impl LcdprocServer {
     /// Chooses the screen to show and tells the clients. Returns when to be called again.
     pub fn advance(&mut self, now: Duration) -> Option<Duration> {
         let tick = tick_of(now);
-        if let Some((expired, (owner, mut client))) = self
-            .screens
-            .count_down(tick)
-            .zip(self.shown_client())
-            .and_then(|(screen, owner)| Some((screen, self.clients.remove_entry(&owner)?)))
+        let expired = self.screens.count_down(tick);
+        if let Some(expired) = expired
+            && let Some(owner) = self.shown_client()
+            && let Some(mut client) = self.clients.remove(&owner)
         {
             self.delete_screen(&mut client, expired);
             self.clients.insert(owner, client);
@@ -357,13 +349,26 @@ impl LcdprocServer {
     }
 
     fn tell_shown_client(&mut self, word: &str) {
-        if let Some((client, line)) = self
-            .screens
-            .current()
-            .map(|screen| (screen.client, format!("{word} {}", screen.id)))
-        {
-            self.send(client, &line);
+        if let Some(screen) = self.screens.current() {
+            let line = format!("{word} {}", screen.id);
+            self.send(screen.client, &line);
         }
+    }
+
+    /// Each key is tried, even after one is refused.
+    fn reserve_keys(&mut self, number: u64, words: &[&str]) -> Result<(), ErrorReply> {
+        let (sharing, names) = match words {
+            ["-shared", names @ ..] => (Sharing::Shared, names),
+            ["-exclusively", names @ ..] => (Sharing::Exclusive, names),
+            [option, ..] if option.starts_with('-') => return Err("Invalid option"),
+            names => (Sharing::Shared, names),
+        };
+        let mut outcome = Ok(());
+        for name in names {
+            let reserved = self.keys.reserve(number, name, sharing);
+            outcome = outcome.and(reserved);
+        }
+        outcome
     }
 
     /// `None` if there is neither a screen nor an open menu.
@@ -381,21 +386,22 @@ impl LcdprocServer {
         let since = self.screens.shown?.since;
         let tick = tick_of(now).saturating_sub(since);
         let mut renderer = Renderer::new(&mut canvas, tick);
-        renderer.draw(screen, screen.has_heartbeat && self.allows_heartbeat);
-        let light = Some(self.clients.get(&screen.client)?.backlight)
-            .filter(|light| light.is_on.is_some())
-            .unwrap_or(screen.backlight);
-        let is_inverted = light
-            .blink
-            .is_some_and(|(ticks, period)| tick % period >= period - ticks);
-        let blinks_at = light.blink.map(|(ticks, period)| {
-            tick - tick % period + period - if is_inverted { 0 } else { ticks }
-        });
-        let moves_at = [renderer.due, blinks_at]
-            .into_iter()
-            .flatten()
-            .min()
-            .map(|tick| time_of(since + tick));
+        renderer.draw(screen);
+        if screen.has_heartbeat && self.allows_heartbeat {
+            renderer.draw_heartbeat();
+        }
+        renderer.draw_cursor(screen);
+
+        // The client's own choice wins over its screen's.
+        let of_client = self.clients.get(&screen.client)?.backlight;
+        let light = if of_client.is_on.is_some() {
+            of_client
+        } else {
+            screen.backlight
+        };
+        let is_inverted = light.blink.is_some_and(|blink| blink.is_inverted(tick));
+        let blinks_at = light.blink.map(|blink| blink.next_change(tick));
+        let moves_at = earliest([renderer.due, blinks_at]).map(|tick| time_of(since + tick));
         Some(View {
             canvas,
             is_lit: light.is_on.unwrap_or(true) != is_inverted,

@@ -33,7 +33,9 @@ pub fn split(line: &[u8]) -> Result<Vec<String>, ErrorReply> {
             _ => word.push(byte.into()),
         }
     }
-    words.extend(Some(word).filter(|word| !word.is_empty()));
+    if !word.is_empty() {
+        words.push(word);
+    }
     match closing {
         Some(_) => Err("A quote is not closed"),
         None if words.len() > MAX_WORDS => Err("Too many words"),

@@ -38,13 +38,9 @@ impl Canvas {
         let Some(line) = self.lines.get_mut(row) else {
             return;
         };
-        let count = line
-            .iter_mut()
-            .skip(column)
-            .zip(cells)
-            .map(|(place, cell)| *place = *cell)
-            .count();
+        let count = cells.len().min(line.len().saturating_sub(column));
         if count > 0 {
+            line[column..][..count].copy_from_slice(&cells[..count]);
             self.dots.fill(
                 column * self.cell.width,
                 row * self.cell.height,

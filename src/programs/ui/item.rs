@@ -51,7 +51,7 @@ pub enum Value {
     Slider {
         number: Number,
         step: i32,
-        labels: [String; 2],
+        labels: EndLabels,
     },
     Numeric(Number),
     Alpha(Alpha),
@@ -59,6 +59,13 @@ pub enum Value {
         text: String,
         is_v6: bool,
     },
+}
+
+/// The words at the two ends of a slider.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct EndLabels {
+    pub least: String,
+    pub most: String,
 }
 
 impl Value {

@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
-use super::editor::Editor;
+use super::editor::{Editor, Move};
+use super::heading::Heading;
 use super::item::{Check, Item, Jump, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -191,12 +192,14 @@ impl<K: Clone + Eq + Hash> Menu<K> {
             })
         });
         let new = self.open_item().cloned();
-        if old != new {
-            self.events.extend(
-                old.map(|id| (MenuEvent::Leave, id))
-                    .into_iter()
-                    .chain(new.map(|id| (MenuEvent::Enter, id))),
-            );
+        if old == new {
+            return;
+        }
+        if let Some(id) = old {
+            self.events.push((MenuEvent::Leave, id));
+        }
+        if let Some(id) = new {
+            self.events.push((MenuEvent::Enter, id));
         }
     }
 
@@ -273,34 +276,79 @@ impl<K: Clone + Eq + Hash> Menu<K> {
 
     fn press_in_page(&mut self, id: K, key: Key) -> Option<Jump<K>> {
         let item = &mut self.nodes.get_mut(&id)?.item;
-        let back = item.previous.clone().or(Some(Jump::Close));
-        let onward = item.next.clone().or(Some(Jump::Close));
-        match (&mut item.value, &mut self.open.as_mut()?.editor, key) {
-            (_, _, Key::Escape) | (_, None, Key::Left) => return back,
-            (_, None, Key::Enter) => return onward,
-            (Value::Slider { number, step, .. }, None, _) => {
-                let (event, step) = if key == Key::Down {
-                    (MenuEvent::Minus, step.saturating_neg())
-                } else {
-                    (MenuEvent::Plus, *step)
-                };
-                number.value = number
-                    .value
-                    .saturating_add(step)
-                    .min(number.most)
-                    .max(number.least);
+        let back = item.previous.clone().unwrap_or(Jump::Close);
+        let onward = item.next.clone().unwrap_or(Jump::Close);
+        let outcome = match &mut self.open.as_mut()?.editor {
+            Some(editor) => press_in_editor(editor, &mut item.value, key),
+            None => press_on_slider(&mut item.value, key),
+        };
+
+        match outcome {
+            PageOutcome::Stay => None,
+            PageOutcome::Back => Some(back),
+            PageOutcome::Onward => Some(onward),
+            PageOutcome::Moved(event) => {
                 self.events.push((event, id));
+                None
             }
-            (value, Some(editor), Key::Up | Key::Down) => editor.change(value, key == Key::Up),
-            (value, Some(editor), Key::Left) => return back.filter(|_| !editor.step(value, false)),
-            (value, Some(editor), Key::Right | Key::Enter) => {
-                if !editor.step(value, true) && key == Key::Enter && editor.finish(value) {
-                    self.events.push((MenuEvent::Update, id));
-                    return onward;
+            PageOutcome::Entered => {
+                self.events.push((MenuEvent::Update, id));
+                Some(onward)
+            }
+        }
+    }
+}
+
+/// What a key has done on the page of a slider or an editor.
+enum PageOutcome {
+    Stay,
+    Back,
+    Onward,
+    /// The slider has moved, and the page stays.
+    Moved(MenuEvent),
+    /// The editor's value has been accepted.
+    Entered,
+}
+
+fn press_on_slider(value: &mut Value, key: Key) -> PageOutcome {
+    let Value::Slider { number, step, .. } = value else {
+        return PageOutcome::Back;
+    };
+    let (event, step) = match key {
+        Key::Escape | Key::Left => return PageOutcome::Back,
+        Key::Enter => return PageOutcome::Onward,
+        Key::Down => (MenuEvent::Minus, step.saturating_neg()),
+        Key::Up | Key::Right => (MenuEvent::Plus, *step),
+    };
+    number.value = number
+        .value
+        .saturating_add(step)
+        .min(number.most)
+        .max(number.least);
+    PageOutcome::Moved(event)
+}
+
+fn press_in_editor(editor: &mut Editor, value: &mut Value, key: Key) -> PageOutcome {
+    match key {
+        Key::Escape => return PageOutcome::Back,
+        Key::Up => editor.change(value, Heading::Forward),
+        Key::Down => editor.change(value, Heading::Back),
+        Key::Right => {
+            editor.step(value, Heading::Forward);
+        }
+        Key::Left => {
+            if editor.step(value, Heading::Back) == Move::AtEnd {
+                return PageOutcome::Back;
+            }
+        }
+        Key::Enter => {
+            if editor.step(value, Heading::Forward) == Move::AtEnd {
+                editor.finish(value);
+                if editor.error.is_none() {
+                    return PageOutcome::Entered;
                 }
             }
-            (_, None, _) => {}
         }
-        None
     }
+    PageOutcome::Stay
 }

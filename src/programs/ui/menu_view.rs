@@ -3,7 +3,7 @@
 use std::hash::Hash;
 
 use super::editor::Editor;
-use super::item::{Check, Item, Number, Value};
+use super::item::{Check, EndLabels, Item, Number, Value};
 use super::{Canvas, Menu};
 use crate::frame::Size;
 
@@ -58,44 +58,41 @@ fn draw_title(canvas: &mut Canvas, title: &str, note: &str) -> usize {
     if canvas.size.height > 4 { 2 } else { 1 }
 }
 
-fn draw_slider(canvas: &mut Canvas, title: &str, number: Number, labels: &[String; 2]) {
-    let row =
-        draw_title(canvas, title, &number.value.to_string()).max((canvas.size.height - 1) / 2);
-    let share = (f64::from(number.value) - f64::from(number.least))
-        / (f64::from(number.most) - f64::from(number.least)).max(1.0);
-    let [least, most] = [0, 1].map(|end| {
-        shortened(
-            &labels[end],
-            canvas.size.width / if canvas.size.height > 2 { 2 } else { 4 },
-        )
-    });
-    let columns = if canvas.size.height > 2 {
-        canvas.spread(row + 1, &least, &most);
-        0..canvas.size.width
+fn draw_slider(canvas: &mut Canvas, title: &str, number: Number, labels: &EndLabels) {
+    let Size { width, height } = canvas.size;
+    let first_row = draw_title(canvas, title, &number.value.to_string());
+    let row = first_row.max((height - 1) / 2);
+
+    // The labels go below the bar if there is a row for them, and otherwise beside it.
+    let columns = if height > 2 {
+        canvas.spread(
+            row + 1,
+            &shortened(&labels.least, width / 2),
+            &shortened(&labels.most, width / 2),
+        );
+        0..width
     } else {
-        canvas.spread(row, &least, &most)
+        canvas.spread(
+            row,
+            &shortened(&labels.least, width / 4),
+            &shortened(&labels.most, width / 4),
+        )
     };
-    canvas.gauge_in_row(row, columns, share);
+
+    let least = f64::from(number.least);
+    let span = (f64::from(number.most) - least).max(1.0);
+    canvas.gauge_in_row(row, columns, (f64::from(number.value) - least) / span);
 }
 
 fn draw_editor<K>(canvas: &mut Canvas, item: &Item<K>, editor: &Editor) {
-    let width = canvas.size.width;
-    let row = draw_title(
-        canvas,
-        &shortened(editor.error.as_ref().unwrap_or(&item.text), width),
-        "",
-    )
-    .max((canvas.size.height - 1) / 2);
+    let Size { width, height } = canvas.size;
+    let title = editor.error.as_ref().unwrap_or(&item.text);
+    let first_row = draw_title(canvas, &shortened(title, width), "");
+    let row = first_row.max((height - 1) / 2);
+
     let hidden = (editor.position + 1).saturating_sub(width);
-    canvas.print(
-        0,
-        row,
-        &editor
-            .text(&item.value)
-            .chars()
-            .skip(hidden)
-            .collect::<String>(),
-    );
+    let text: String = editor.text(&item.value).chars().skip(hidden).collect();
+    canvas.print(0, row, &text);
     canvas.cursor = Some([editor.position - hidden, row]);
 }
 

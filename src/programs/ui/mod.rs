@@ -2,9 +2,11 @@
 
 mod canvas;
 mod editor;
+mod heading;
 pub mod item;
 mod menu;
 mod menu_view;
 
 pub use canvas::Canvas;
+pub use heading::Heading;
 pub use menu::{Key, Menu, MenuEvent};
