@@ -164,7 +164,7 @@ pub static MODELS: [Model; 5] = [
     Model {
         name: "gfor1602",
         part_number: "GFOR1602A",
-        size: |options| options.get(&gfor1602::SIZE).0,
+        size: |options| options.get(&gfor1602::SIZE).dots,
         is_character: true,
         has_dark_dots: false,
         interface: Interface::Serial {
@@ -186,7 +186,7 @@ pub static MODELS: [Model; 5] = [
         driver: |options| Box::new(gfor1602::Gfor1602::new(options)),
         firmware: |options| {
             Box::new(emulator::gfor1602::Gfor1602Firmware::new(
-                options.get(&gfor1602::SIZE).0,
+                options.get(&gfor1602::SIZE).dots,
                 options.get(&gfor1602::FIRST_GLYPH),
             ))
         },

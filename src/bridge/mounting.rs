@@ -16,7 +16,7 @@ pub(super) fn show_as_mounted<T>(
     // A module's own letters cannot be turned, and a character module has no others.
     let is_upright = config.rotation == Rotation::None && !config.invert;
     let mut dots = match frame {
-        Frame::Text(_) if config.model.is_character || config.uses_builtin_font && is_upright => {
+        Frame::Text(_) if config.model.is_character || (config.uses_builtin_font && is_upright) => {
             return session.show(frame, now);
         }
         Frame::Text(grid) => grid.render(config.screen()),

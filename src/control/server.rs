@@ -212,11 +212,11 @@ impl ClientConnection {
 
     fn has_backlog(&self) -> bool {
         self.is_finished()
-            || self.is_ready() && (self.may_have_input || self.line_length().is_some())
+            || (self.is_ready() && (self.may_have_input || self.line_length().is_some()))
     }
 
     fn is_finished(&self) -> bool {
-        self.is_broken || self.has_ended && self.is_ready() && self.input.is_empty()
+        self.is_broken || (self.has_ended && self.is_ready() && self.input.is_empty())
     }
 
     fn next_request(&mut self) -> Option<Request> {

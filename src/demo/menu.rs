@@ -33,37 +33,50 @@ fn wave(position: f64) -> f64 {
     0.5 + 0.3 * (position / 7.0).sin() + 0.18 * (position / 17.0).cos()
 }
 
-/// An item's value in words, and as a share of the most that it can be.
-fn reading(item: usize, time: Duration) -> (String, f64) {
+struct ItemValue {
+    words: String,
+    /// Of the most that it can be.
+    share: f64,
+}
+
+/// The value of the item of this number.
+fn reading(item: usize, time: Duration) -> ItemValue {
     match ITEMS[item] {
         "Load" => {
             let load = figure("/proc/loadavg", "");
-            (
-                format!("{load:.2}"),
-                load / std::thread::available_parallelism().map_or(1, usize::from) as f64,
-            )
+            let processors = std::thread::available_parallelism().map_or(1, usize::from);
+            ItemValue {
+                words: format!("{load:.2}"),
+                share: load / processors as f64,
+            }
         }
         "Wave" => {
-            let level = wave(time.as_secs_f64() * 10.0);
-            (format!("{:.0}%", level * 100.0), level)
+            let share = wave(time.as_secs_f64() * 10.0);
+            ItemValue {
+                words: format!("{:.0}%", share * 100.0),
+                share,
+            }
         }
         "Memory" => {
-            let used = 1.0
+            let share = 1.0
                 - figure("/proc/meminfo", "MemAvailable:")
                     / figure("/proc/meminfo", "MemTotal:").max(1.0);
-            (format!("{:.0}% used", used * 100.0), used)
+            ItemValue {
+                words: format!("{:.0}% used", share * 100.0),
+                share,
+            }
         }
         _ => {
             let seconds = figure("/proc/uptime", "") as u64;
-            (
-                format!(
+            ItemValue {
+                words: format!(
                     "{}:{:02}:{:02}",
                     seconds / 3600,
                     seconds / 60 % 60,
                     seconds % 60
                 ),
-                (seconds % 60) as f64 / 60.0,
-            )
+                share: (seconds % 60) as f64 / 60.0,
+            }
         }
     }
 }
@@ -82,7 +95,7 @@ impl DemoMenu {
         match key {
             "KEY_UP" => self.chosen = (self.chosen + ITEMS.len() - 1) % ITEMS.len(),
             "KEY_DOWN" => self.chosen = (self.chosen + 1) % ITEMS.len(),
-            "KEY_ENTER" | "KEY_RIGHT" => self.is_open ^= true,
+            "KEY_ENTER" | "KEY_RIGHT" => self.is_open = !self.is_open,
             _ => self.is_open = false,
         }
     }
@@ -99,7 +112,10 @@ impl DemoMenu {
                 room = columns.saturating_sub(left.chars().count())
             )
         };
-        let (value, share) = reading(self.chosen, time);
+        let ItemValue {
+            words: value,
+            share,
+        } = reading(self.chosen, time);
         if self.is_open {
             grid.print(0, 0, &spread(ITEMS[self.chosen], &value), false);
             return self.with_chart(&grid, (0, 8), share, time);
@@ -111,28 +127,29 @@ impl DemoMenu {
         let first = (self.chosen + 1).saturating_sub(rows - usize::from(has_title));
         for (row, item) in (usize::from(has_title)..rows).zip(first..ITEMS.len()) {
             let is_chosen = item == self.chosen;
-            match (has_title, rows > ITEMS.len()) {
-                (false, _) => grid.print(
+            let name = ITEMS[item];
+            if !has_title {
+                let mark = if is_chosen { '→' } else { ' ' };
+                grid.print(
                     0,
                     row,
-                    &spread(
-                        &format!("{}{}", if is_chosen { '→' } else { ' ' }, ITEMS[item]),
-                        &reading(item, time).0,
-                    ),
+                    &spread(&format!("{mark}{name}"), &reading(item, time).words),
                     false,
-                ),
-                (true, true) => grid.print(
+                );
+            } else if rows > ITEMS.len() {
+                grid.print(
                     0,
                     row,
-                    &spread(&format!(" {}", ITEMS[item]), &reading(item, time).0),
+                    &spread(&format!(" {name}"), &reading(item, time).words),
                     is_chosen,
-                ),
-                (true, false) => grid.print(
+                );
+            } else {
+                grid.print(
                     0,
                     row,
-                    &format!(" {:<1$}", ITEMS[item], LABEL_COLUMNS - 1),
+                    &format!(" {name:<0$}", LABEL_COLUMNS - 1),
                     is_chosen,
-                ),
+                );
             }
         }
         let corner = if rows > ITEMS.len() {

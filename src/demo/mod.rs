@@ -102,10 +102,11 @@ impl Demo {
         )?;
         let rig = SharedRig::new(self.model.emulate(&Options::default()));
         let is_serial = !self.model.bauds().is_empty();
-        let pty = is_serial
-            .then(|| Pty::serve(rig.clone()))
-            .transpose()
-            .or_fail(Kind::System, "cannot make a pseudo-terminal")?;
+        let pty = if is_serial {
+            Some(Pty::serve(rig.clone()).or_fail(Kind::System, "cannot make a pseudo-terminal")?)
+        } else {
+            None
+        };
         let mut config = Config::new(
             self.model,
             pty.as_ref().map_or(Path::new(EMULATOR), Pty::path),
@@ -122,24 +123,27 @@ impl Demo {
             .png
             .clone()
             .or_else(|| (!viewer.is_live()).then(|| USUAL_PNG.into()));
-        let dashboard = self.dashboard.then(|| start_dashboard(spare)).transpose()?;
+        let dashboard = if self.dashboard {
+            Some(start_dashboard(spare)?)
+        } else {
+            drop(spare);
+            None
+        };
         let summary = self.play(viewer, &mut client, &rig, &file);
         drop(client);
-        let _ = dashboard.map(|socket| socket.shutdown(std::net::Shutdown::Both));
-        say(format_args!(
-            "{}: {}",
-            self.model.name,
-            bridge_thread.join().and(summary)?
-        ));
+        if let Some(socket) = dashboard {
+            let _ = socket.shutdown(std::net::Shutdown::Both);
+        }
+        bridge_thread.join()?;
+        say(format_args!("{}: {}", self.model.name, summary?));
 
         let Some(mut png) = png else { return Ok(()) };
         let view = Snapshot::of(&rig);
         if let Err(failure) = view.save(&png) {
-            png = if self.png.is_none() {
-                std::env::temp_dir().join(USUAL_PNG)
-            } else {
+            if self.png.is_some() {
                 return Err(failure);
-            };
+            }
+            png = std::env::temp_dir().join(USUAL_PNG);
             view.save(&png)?;
         }
         say(format_args!(
@@ -170,16 +174,18 @@ impl Demo {
         // With nobody at the keys, one press shows that they work.
         let mut scripted = (!viewer.is_live() && !self.dashboard).then_some(Button::Down);
         let start = Instant::now();
-        let mut mark = (start, Counters::default());
+        let mut counted_at = start;
+        let mut last_counters = Counters::default();
         let mut figures = String::new();
         while !viewer.has_quit() && start.elapsed().as_secs_f64() < seconds {
             if !self.dashboard {
                 draw(screen, &menu.draw(start.elapsed()))?;
             }
-            if mark.0.elapsed() >= Duration::from_secs(1) {
+            if counted_at.elapsed() >= Duration::from_secs(1) {
                 let counters = client.status()?.counters;
-                figures = traffic(mark.1, counters, mark.0.elapsed());
-                mark = (Instant::now(), counters);
+                figures = traffic(last_counters, counters, counted_at.elapsed());
+                counted_at = Instant::now();
+                last_counters = counters;
             }
             viewer.draw(
                 &Snapshot::of(rig),
@@ -188,11 +194,14 @@ impl Demo {
                     "Up and Down choose, Enter opens, Left goes back, q quits.".to_owned(),
                 ],
             );
-            for button in viewer
-                .buttons(FRAME)
-                .into_iter()
-                .chain(scripted.take_if(|_| start.elapsed() > 10 * FRAME))
+            let mut buttons = viewer.buttons(FRAME);
+            if start.elapsed() > 10 * FRAME
+                && let Some(button) = scripted
             {
+                buttons.push(button);
+                scripted = None;
+            }
+            for button in buttons {
                 if self.model.buttons.is_empty() {
                     menu.press(&key_of(button))
                 } else {

@@ -22,23 +22,26 @@ const LEAVE_SCREEN: &str = "\x1b[?7h\x1b[?25h\x1b[?1049l";
 
 /// The emulated screen at one moment.
 #[derive(Clone, PartialEq, Eq)]
-pub(super) struct Snapshot(Bitmap, Appearance);
+pub(super) struct Snapshot {
+    dots: Bitmap,
+    appearance: Appearance,
+}
 
 impl Snapshot {
     pub(super) fn of(rig: &SharedRig) -> Self {
         let rig = rig.lock();
-        Self(
-            rig.screen(),
-            rig.firmware.appearance().lit(rig.board.backlight),
-        )
+        Self {
+            dots: rig.screen(),
+            appearance: rig.firmware.appearance().lit(rig.board.backlight),
+        }
     }
 
     /// Replaces the file atomically, so that a reader never finds half a picture.
     pub(super) fn save(&self, path: &Path) -> Result<()> {
         let save = || -> io::Result<()> {
             let mut png = io::Cursor::new(Vec::new());
-            self.1
-                .to_image(&self.0)
+            self.appearance
+                .to_image(&self.dots)
                 .write_to(&mut png, image::ImageFormat::Png)
                 .map_err(io::Error::other)?;
             if path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
@@ -136,20 +139,21 @@ impl Viewer {
             columns.into(),
             usize::from(rows).saturating_sub(caption.len()),
         );
-        let mut lines = view.1.to_terminal(&view.0, room).unwrap_or_else(|needed| {
-            let needed = Size::new(needed.width, needed.height + caption.len());
-            vec![
-                "The terminal is too small.".to_owned(),
-                format!("Make it {needed} or larger,"),
-                "or use --png.".to_owned(),
-            ]
-        });
+        let mut lines = view
+            .appearance
+            .to_terminal(&view.dots, room)
+            .unwrap_or_else(|needed| {
+                let needed = Size::new(needed.width, needed.height + caption.len());
+                vec![
+                    "The terminal is too small.".to_owned(),
+                    format!("Make it {needed} or larger,"),
+                    "or use --png.".to_owned(),
+                ]
+            });
         lines.extend(caption.iter().map(escaped));
         let screen = format!("\x1b[H{}\x1b[J", lines.join("\x1b[K\r\n"));
         if screen != self.drawn {
-            let _ = io::stdout()
-                .write_all(screen.as_bytes())
-                .and_then(|()| io::stdout().flush());
+            write_now(&screen);
             self.drawn = screen;
         }
     }
@@ -158,10 +162,14 @@ impl Viewer {
 impl Drop for Viewer {
     fn drop(&mut self) {
         if self.is_live {
-            let _ = io::stdout()
-                .write_all(LEAVE_SCREEN.as_bytes())
-                .and_then(|()| io::stdout().flush());
+            write_now(LEAVE_SCREEN);
             let _ = terminal::disable_raw_mode();
         }
     }
+}
+
+/// A terminal that has gone needs no picture.
+fn write_now(text: &str) {
+    let _ = io::stdout().write_all(text.as_bytes());
+    let _ = io::stdout().flush();
 }

@@ -150,7 +150,8 @@ impl Appearance {
             for (ink, paper, character) in
                 (0..extent.width).step_by(block.width).map(|x| cell(x, y))
             {
-                if pen.replace((ink, paper)) != Some((ink, paper)) {
+                if pen != Some((ink, paper)) {
+                    pen = Some((ink, paper));
                     let _ = write!(
                         line,
                         "\x1b[38;2;{};{};{};48;2;{};{};{}m",

@@ -73,7 +73,10 @@ impl Pty {
 impl Drop for Pty {
     fn drop(&mut self) {
         self.stop.store(true, Ordering::Relaxed);
-        if let Some(Ok(Err(error))) = self.thread.take().map(JoinHandle::join) {
+        let Some(thread) = self.thread.take() else {
+            return;
+        };
+        if let Ok(Err(error)) = thread.join() {
             log::error!("the emulator's pty failed: {error}");
         }
     }

@@ -49,7 +49,8 @@ impl Quirks {
 
     /// Whether the module takes in a serial byte that arrives now.
     pub(super) fn hears(&mut self, baud: u32, now: Duration) -> bool {
-        if now < self.deaf_until || self.has(Quirk::SlowBoot) && now < self.booted_at + SLOW_BOOT {
+        if now < self.deaf_until || (self.has(Quirk::SlowBoot) && now < self.booted_at + SLOW_BOOT)
+        {
             return false;
         }
         let byte_time = Duration::from_secs(10) / baud.max(1) * 100 / SPEED_PERCENT;
@@ -63,9 +64,10 @@ impl Quirks {
 
     /// The firmware has dealt with a byte. Before that, `board` had `old_replies` bytes to send.
     pub(super) fn after_byte(&mut self, board: &mut Board, old_replies: usize, now: Duration) {
-        if std::mem::take(&mut board.has_begun_slow_command) && self.has(Quirk::SlowCommands) {
+        if board.has_begun_slow_command && self.has(Quirk::SlowCommands) {
             self.deaf_until = now + SLOW_COMMAND;
         }
+        board.has_begun_slow_command = false;
         if board.has_had_backlight_command && self.has(Quirk::MuteAfterBacklight) {
             board.replies.truncate(old_replies);
         }
@@ -89,9 +91,10 @@ impl Quirks {
     }
 
     pub(super) fn take_bounce(&mut self, now: Duration) -> Option<u8> {
-        self.next_bounce()
-            .filter(|&due| due <= now)
-            .and_then(|_| self.bounces.pop_front())
-            .map(|(_, byte)| byte)
+        if now < self.next_bounce()? {
+            return None;
+        }
+        let (_, byte) = self.bounces.pop_front()?;
+        Some(byte)
     }
 }

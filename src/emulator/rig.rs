@@ -38,6 +38,15 @@ pub struct Faults {
     pub cut_after: Option<usize>,
 }
 
+/// A serial byte that is under way.
+#[derive(Clone, Copy)]
+struct ByteOnWire {
+    byte: u8,
+    arrival: Duration,
+    /// The rate that it was sent at.
+    baud: u32,
+}
+
 pub struct Rig {
     pub firmware: Box<dyn Firmware>,
     pub board: Board,
@@ -50,8 +59,7 @@ pub struct Rig {
     is_powered: bool,
     /// The latest time that the rig has been given.
     now: Duration,
-    /// Serial bytes under way, with when each arrives and the rate that it was sent at.
-    wire: VecDeque<(Duration, u8, u32)>,
+    wire: VecDeque<ByteOnWire>,
     /// The time that bus transfers have taken, by which the module's clock is ahead of the caller's.
     bus_time: Duration,
     pins: Pins,
@@ -93,16 +101,20 @@ impl Rig {
     }
 
     pub fn press(&mut self, button: Button) {
-        let byte = self.firmware.key(button).filter(|_| self.is_powered);
-        self.board
-            .replies
-            .extend(byte.map(|byte| self.quirks.press(byte, self.now)));
+        if self.is_powered
+            && let Some(byte) = self.firmware.key(button)
+        {
+            let sent = self.quirks.press(byte, self.now);
+            self.board.replies.push_back(sent);
+        }
     }
 
     /// Hands the module a byte at once, for a wire that is timed elsewhere.
     pub fn deliver(&mut self, signal: Signal, now: Duration) {
-        let is_heard =
-            !matches!(signal, Signal::Serial(_)) || self.quirks.hears(self.board.baud, now);
+        let is_heard = match signal {
+            Signal::Serial(_) => self.quirks.hears(self.board.baud, now),
+            _ => true,
+        };
         if self.is_powered && is_heard {
             let old_replies = self.board.replies.len();
             self.firmware.receive(signal, now, &mut self.board);
@@ -130,7 +142,7 @@ impl Rig {
 
     /// When the last serial byte will have arrived.
     pub fn busy_until(&self) -> Option<Duration> {
-        self.wire.back().map(|&(arrival, ..)| arrival)
+        self.wire.back().map(|last| last.arrival)
     }
 
     /// When the host should next look for something to receive.
@@ -150,7 +162,11 @@ impl Rig {
         let mut arrival = self.busy_until().unwrap_or(now);
         for &byte in &bytes[..taken] {
             arrival += Duration::from_secs(10) / baud;
-            self.wire.push_back((arrival, byte, baud));
+            self.wire.push_back(ByteOnWire {
+                byte,
+                arrival,
+                baud,
+            });
         }
         self.deepest_queue = self.deepest_queue.max(arrival - now);
         taken
@@ -160,8 +176,12 @@ impl Rig {
     pub fn advance(&mut self, now: Duration) {
         self.now = now;
         self.board.replies.extend(self.quirks.take_bounce(now));
-        while let Some(&(arrival, byte, baud)) =
-            self.wire.front().filter(|(arrival, ..)| *arrival <= now)
+        while let Some(&ByteOnWire {
+            byte,
+            arrival,
+            baud,
+        }) = self.wire.front()
+            && arrival <= now
         {
             self.wire.pop_front();
             if self.faults.echo {

@@ -115,7 +115,7 @@ impl St7032 {
             (0x10..=0x1f, false) => self.advance(bit(2)),
             (0x10..=0x1f, true) => {}
             (0x20..=0x3f, _) => {
-                if bit(1) || !bit(4) || bit(2) && bit(3) {
+                if bit(1) || !bit(4) || (bit(2) && bit(3)) {
                     board.flag(format!(
                         "function set {byte:02x} has the test bit, four bits, or two tall lines"
                     ));
@@ -133,7 +133,9 @@ impl St7032 {
                 board.contrast = board.contrast & 0x0f | (byte & 3) << 4;
             }
             (0x60..=0x6f, true) => {
-                if !std::mem::replace(&mut self.has_follower, bit(3)) && bit(3) {
+                let is_switched_on = bit(3) && !self.has_follower;
+                self.has_follower = bit(3);
+                if is_switched_on {
                     return POWER_SETTLES;
                 }
             }

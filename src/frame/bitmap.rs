@@ -193,7 +193,7 @@ impl Bitmap {
             };
             let beside = self.get(towards(x), y / 2);
             let above = self.get(x / 2, towards(y));
-            self.get(x / 2, y / 2) || beside && above && !self.get(towards(x), towards(y))
+            self.get(x / 2, y / 2) || (beside && above && !self.get(towards(x), towards(y)))
         })
     }
 

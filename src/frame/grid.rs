@@ -110,8 +110,10 @@ impl TextGrid {
 
     /// The cell at this column and row, if a module's own 6x8 letter could stand for all that is drawn there.
     pub fn bare_letter(&self, column: usize, row: usize) -> Option<Cell> {
-        let index = (column < self.size.width && self.font == Font::Regular && !self.is_doubled)
-            .then_some(row * self.size.width + column)?;
+        if column >= self.size.width || self.font != Font::Regular || self.is_doubled {
+            return None;
+        }
+        let index = row * self.size.width + column;
         self.cells
             .get(index)
             .copied()
@@ -142,14 +144,15 @@ impl TextGrid {
                 .map(|&(_, substitute)| substitute);
             let is_lacking =
                 !cell.character.is_whitespace() && self.font.glyph(cell.character).is_none();
-            if let Some(substitute) =
-                given.or_else(|| is_lacking.then(|| plain_letter(cell.character)))
-            {
-                lost.extend(
-                    Some(std::mem::replace(&mut cell.character, substitute))
-                        .filter(|&old| !lost.contains(old)),
-                );
+            let substitute = match given {
+                Some(substitute) => substitute,
+                None if is_lacking => plain_letter(cell.character),
+                None => continue,
+            };
+            if !lost.contains(cell.character) {
+                lost.push(cell.character);
             }
+            cell.character = substitute;
         }
         lost
     }

@@ -48,9 +48,10 @@ pub(super) fn in_blocks(line: &[Cell]) -> [Line; 2] {
     let mut is_after_wide = false;
     for blocks in line.iter().map(|cell| blocks_of(cell.character)) {
         let is_wide = blocks.len() > 1;
-        columns.extend(
-            (std::mem::replace(&mut is_after_wide, is_wide) && is_wide).then_some([' '; 2]),
-        );
+        if is_wide && is_after_wide {
+            columns.push([' '; 2]);
+        }
+        is_after_wide = is_wide;
         columns.extend(blocks);
     }
     [0, 1].map(|row| {

@@ -73,7 +73,7 @@ pub struct Layout {
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct ScrollingRow {
     cells: Line,
-    is_right_to_left: bool,
+    direction: Level,
     /// When it began to scroll.
     since: Duration,
 }
@@ -106,7 +106,7 @@ impl TextView {
     /// Cells that are already in their places.
     pub fn fixed(mut grid: TextGrid) -> Self {
         for row in grid.rows_mut() {
-            reorder(row, false);
+            reorder(row, Level::ltr());
         }
         Self {
             layout: Layout::default(),
@@ -156,12 +156,7 @@ impl TextView {
             );
         }
         let old = std::mem::take(&mut self.rows);
-        let row = |(cells, is_right_to_left): (Line, bool)| ScrollingRow {
-            cells,
-            is_right_to_left,
-            since: now,
-        };
-        self.rows = self.break_into_rows(&lines).into_iter().map(row).collect();
+        self.rows = self.break_into_rows(&lines, now);
         self.carry_on_from(&old);
         self.advance(now)
     }
@@ -183,51 +178,60 @@ impl TextView {
         }
     }
 
-    fn break_into_rows(&self, lines: &[Line]) -> Vec<(Line, bool)> {
-        let Size { width, height } = self.grid.size();
+    fn break_into_rows(&self, lines: &[Line], now: Duration) -> Vec<ScrollingRow> {
+        let mut rows = Vec::new();
+        let mut add = |cells: Line, direction: Level| {
+            rows.push(ScrollingRow {
+                cells,
+                direction,
+                since: now,
+            })
+        };
+
         if self.uses_blocks() {
-            let in_order = |mut line: Line| {
-                let is_right_to_left = is_right_to_left(&line);
-                reorder(&mut line, is_right_to_left);
-                large::in_blocks(&line)
-            };
-            return lines
-                .iter()
-                .cloned()
-                .flat_map(in_order)
-                .map(|line| (line, false))
-                .collect();
-        }
-        let mut allowed = vec![
-            if self.layout.overflow == Overflow::Wrap {
-                usize::MAX
-            } else {
-                1
-            };
-            lines.len()
-        ];
-        if self.layout.overflow == Overflow::Auto {
-            let mut spare = height - lines.len();
-            // Lines that can be wrapped whole come first. The others share what is left, and scroll their last row.
-            for must_be_whole in [true, false] {
-                for (line, allowed) in lines.iter().zip(&mut allowed) {
-                    let wanted = wrap(line, width, usize::MAX).len() - *allowed;
-                    let given = if must_be_whole && wanted > spare {
-                        0
-                    } else {
-                        wanted.min(spare)
-                    };
-                    *allowed = *allowed + given;
-                    spare = spare - given;
+            for line in lines {
+                let mut in_order = line.clone();
+                reorder(&mut in_order, direction_of(line));
+                for cells in large::in_blocks(&in_order) {
+                    add(cells, Level::ltr());
                 }
             }
+            return rows;
         }
-        let rows = lines.iter().zip(allowed).flat_map(|(line, allowed)| {
-            wrap(line, width, allowed)
-                .into_iter()
-                .map(|row| (row.to_vec(), is_right_to_left(line)))
-        });
-        self.layout.rows.pick(rows, height)
+
+        let Size { width, height } = self.grid.size();
+        for (line, allowed) in lines.iter().zip(self.rows_allowed(lines)) {
+            for cells in wrap(line, width, allowed) {
+                add(cells.to_vec(), direction_of(line));
+            }
+        }
+        self.layout.rows.pick(rows.into_iter(), height)
+    }
+
+    /// How many rows each line may take.
+    fn rows_allowed(&self, lines: &[Line]) -> Vec<usize> {
+        match self.layout.overflow {
+            Overflow::Wrap => return vec![usize::MAX; lines.len()],
+            Overflow::Clip | Overflow::Scroll => return vec![1; lines.len()],
+            Overflow::Auto => {}
+        }
+
+        let Size { width, height } = self.grid.size();
+        let mut allowed = vec![1; lines.len()];
+        let mut spare = height - lines.len();
+        // Lines that can be wrapped whole come first. The others share what is left, and scroll their last row.
+        for must_be_whole in [true, false] {
+            for (line, allowed) in lines.iter().zip(&mut allowed) {
+                let wanted = wrap(line, width, usize::MAX).len() - *allowed;
+                if must_be_whole && wanted > spare {
+                    continue;
+                }
+                let given = wanted.min(spare);
+                *allowed += given;
+                spare -= given;
+            }
+        }
+        allowed
     }
 
     /// How many cells of `row` are hidden at any time, if it scrolls.
@@ -270,12 +274,14 @@ impl TextView {
                 .skip(self.offset(row, steps_between(row.since, now)))
                 .take(width)
                 .collect();
-            reorder(&mut seen, row.is_right_to_left);
+            reorder(&mut seen, row.direction);
             let free = width - seen.len();
-            let column = match (self.layout.center, row.is_right_to_left) {
-                (true, _) => free / 2,
-                (false, true) => free,
-                (false, false) => 0,
+            let column = if self.layout.center {
+                free / 2
+            } else if row.direction.is_rtl() {
+                free
+            } else {
+                0
             };
             self.grid.put(column, y, &seen);
         }
@@ -285,11 +291,10 @@ impl TextView {
 
 /// How long it takes to read a row to its end, if `overhang` of its cells are out of sight.
 pub fn scroll_time(overhang: usize) -> Duration {
-    STEP * if overhang == 0 {
-        0
-    } else {
-        overhang + 2 * REST
-    } as u32
+    if overhang == 0 {
+        return Duration::ZERO;
+    }
+    STEP * (overhang + 2 * REST) as u32
 }
 
 fn steps_between(start: Duration, end: Duration) -> usize {
@@ -319,27 +324,24 @@ pub fn wrap(mut line: &[Cell], width: usize, most: usize) -> Vec<&[Cell]> {
 }
 
 /// A line's first letter decides.
-fn is_right_to_left(line: &[Cell]) -> bool {
-    let mut classes = line.iter().map(|cell| bidi_class(cell.character));
-    classes
-        .find(|class| matches!(class, BidiClass::L | BidiClass::R | BidiClass::AL))
-        .is_some_and(|class| class != BidiClass::L)
+fn direction_of(line: &[Cell]) -> Level {
+    for cell in line {
+        match bidi_class(cell.character) {
+            BidiClass::L => return Level::ltr(),
+            BidiClass::R | BidiClass::AL => return Level::rtl(),
+            _ => {}
+        }
+    }
+    Level::ltr()
 }
 
 /// Puts cells that are in reading order into their order from left to right.
-fn reorder(cells: &mut [Cell], is_right_to_left: bool) {
-    if !is_right_to_left && cells.iter().all(|cell| cell.character < '\u{590}') {
+fn reorder(cells: &mut [Cell], direction: Level) {
+    if direction.is_ltr() && cells.iter().all(|cell| cell.character < '\u{590}') {
         return;
     }
     let text = text_of(cells);
-    let paragraph = ParagraphBidiInfo::new(
-        &text,
-        Some(if is_right_to_left {
-            Level::rtl()
-        } else {
-            Level::ltr()
-        }),
-    );
+    let paragraph = ParagraphBidiInfo::new(&text, Some(direction));
     let levels = paragraph.reordered_levels_per_char(0..text.len());
     let logical = cells.to_vec();
     for (cell, from) in cells

@@ -79,7 +79,7 @@ pub fn lend_devices<'a>(
     // What `setup` or the administrator has given to the user for good is left alone.
     let is_needed = |device: &PathBuf| {
         before.contains(device)
-            || owner(device) != Some(user) && !device.starts_with("/dev/lcdbridge")
+            || (owner(device) != Some(user) && !device.starts_with("/dev/lcdbridge"))
     };
     let in_dev = |device: &Path| {
         if device.starts_with("/dev") {

@@ -83,7 +83,8 @@ impl<P: Port> Bus<P> {
     }
 
     fn change(&mut self, levels: Levels, now: Time) -> Result<()> {
-        if std::mem::replace(&mut self.levels, levels) != levels {
+        if self.levels != levels {
+            self.levels = levels;
             self.port
                 .drive(levels, now)
                 .map_err(|error| lost(&self.device, error))?;

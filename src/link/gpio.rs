@@ -33,7 +33,7 @@ pub(super) fn open_bus(wiring: &Wiring) -> Result<Bus<Gpio>> {
         wiring.pins.clone()
     };
     let needs = |pin: &Pin| {
-        pin.is_needed_by_a_bus() || *pin == Pin::READ && wiring.polls_status == Some(true)
+        pin.is_needed_by_a_bus() || (*pin == Pin::READ && wiring.polls_status == Some(true))
     };
     if let Some(pin) = Pin::all().filter(needs).find(|pin| !pins.contains_key(pin)) {
         return Err(Kind::Settings.because(format!(
@@ -146,8 +146,8 @@ impl Gpio {
 
 impl Port for Gpio {
     fn drive(&mut self, levels: Levels, _now: Time) -> io::Result<()> {
-        if std::mem::replace(&mut self.drives_data, levels.data.is_some()) != levels.data.is_some()
-        {
+        if self.drives_data != levels.data.is_some() {
+            self.drives_data = levels.data.is_some();
             return self
                 .request
                 .reconfigure(&configuration(&self.lines, levels, self.six_dots))
@@ -155,7 +155,9 @@ impl Port for Gpio {
         }
         for &(pin, offset) in &self.lines {
             match level(pin, levels, self.six_dots) {
-                Some(value) => _ = self.values.set(offset, value),
+                Some(value) => {
+                    self.values.set(offset, value);
+                }
                 None => self.values.unset(offset),
             }
         }

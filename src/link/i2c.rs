@@ -166,8 +166,9 @@ impl Adapter for LinuxAdapter {
     }
 
     fn set_side_pins(&mut self, levels: Levels, now: Time) -> io::Result<()> {
-        self.side_pins
-            .as_mut()
-            .map_or(Ok(()), |pins| pins.drive(levels, now))
+        match &mut self.side_pins {
+            Some(pins) => pins.drive(levels, now),
+            None => Ok(()),
+        }
     }
 }

@@ -111,7 +111,7 @@ impl Wiring {
                 .is_ok_and(|chip| chip.find_line_info(&pin.line_name()).is_some())
         };
         self.pins.contains_key(&pin)
-            || self.pins.is_empty() && interface == Interface::Bus && is_named()
+            || (self.pins.is_empty() && interface == Interface::Bus && is_named())
     }
 }
 

@@ -54,7 +54,8 @@ pub(super) fn open(wiring: &Wiring) -> Result<Bus<Parallel>> {
         file.try_lock()?;
         let port = Parport::claim(file)?;
         port.write_control(wiring.parport.control(Levels::IDLE))?;
-        port.set_input(true).map(|()| port)
+        port.set_input(true)?;
+        Ok(port)
     };
     let cure = "run `modprobe ppdev`, and switch the port on in the firmware's set-up";
     let port = claim().map_err(|error: io::Error| {

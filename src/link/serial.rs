@@ -79,11 +79,11 @@ impl Serial {
 impl Link for Serial {
     fn send(&mut self, ops: &[Op], _now: Time, trace: &mut Trace) -> Result<usize> {
         let mut buffer = [0; 256];
-        let length = buffer
-            .iter_mut()
-            .zip(ops.iter().filter_map(|op| op.byte()))
-            .map(|(place, byte)| *place = byte)
-            .count();
+        let mut length = 0;
+        for (place, byte) in buffer.iter_mut().zip(ops.iter().filter_map(|op| op.byte())) {
+            *place = byte;
+            length += 1;
+        }
         let taken = self
             .transfer(|| nix::unistd::write(self.fd(), &buffer[..length]))?
             .unwrap_or(0);

@@ -38,7 +38,10 @@ impl Trace {
 
     /// A full disk ends the trace, and nothing else.
     fn write(&mut self, action: impl FnOnce(Instant, &mut BufWriter<File>) -> std::io::Result<()>) {
-        if let Some(Err(error)) = self.0.as_mut().map(|(start, file)| action(*start, file)) {
+        let Some((start, file)) = &mut self.0 else {
+            return;
+        };
+        if let Err(error) = action(*start, file) {
             log::error!("the trace stops here: {error}");
             self.0 = None;
         }

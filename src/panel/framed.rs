@@ -1,7 +1,7 @@
 //! The `FE opcode parameters FD` commands that the `gfr128032` and the `gfor1602` share.
 
 use super::refusal::Refusal;
-use super::{Effect, ExpectedReply};
+use super::{Effect, ExpectedReply, Position};
 use crate::action::PanelAction;
 use crate::frame::Size;
 use crate::wire::{Op, Ops, push_data};
@@ -53,11 +53,11 @@ pub fn store(out: &mut Ops, opcode: u8, parameters: &[u8]) {
     out.push(SLOW_COMMAND);
 }
 
-pub fn go_to(out: &mut Ops, [column, row]: [u8; 2]) {
-    if column == 0 && row == 0 {
-        send(out, GO_HOME, &[])
+pub fn go_to(out: &mut Ops, cell: Position) {
+    if cell == Position::HOME {
+        send(out, GO_HOME, &[]);
     } else {
-        send(out, GO_TO, &[column, row])
+        send(out, GO_TO, &cell.to_bytes());
     }
 }
 
@@ -79,9 +79,9 @@ pub fn define_glyph(out: &mut Ops, slot: u8, dots: &[u8]) {
 /// Prints a space in every cell. The Clear command is never used, because nobody knows how long it takes.
 pub fn print_spaces(out: &mut Ops, cells: Size) {
     send(out, WRAP_ON, &[]);
-    go_to(out, [0, 0]);
+    go_to(out, Position::HOME);
     out.extend(std::iter::repeat_n(Op::Data(b' '), cells.area()));
-    go_to(out, [0, 0]);
+    go_to(out, Position::HOME);
 }
 
 pub fn hold_keys(out: &mut Ops, hold: Option<bool>) {

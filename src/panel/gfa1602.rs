@@ -2,7 +2,7 @@
 
 use super::character::{CharacterPlanner, CommandSet, Rom};
 use super::refusal::{self, Refusal};
-use super::{Choice, DisplaySettings, Effect, Options, Panel, Step};
+use super::{Choice, DisplaySettings, Effect, Options, Panel, Position, Step};
 use crate::action::{AtRowEnd, CursorShape, Direction, PanelAction, Switch};
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops, push_data};
@@ -105,7 +105,7 @@ impl CommandSet for Gfa1602 {
         1
     }
 
-    fn seek([column, row]: [u8; 2], out: &mut Ops) {
+    fn seek(Position { column, row }: Position, out: &mut Ops) {
         out.push(Op::Command(SET_CELL_ADDRESS | row << 6 | column));
     }
 
@@ -191,10 +191,13 @@ impl Panel for Gfa1602 {
                 blink: false,
                 overflow: AtRowEnd::Wrap,
             } => {
-                let [mut column, first_row] = refusal::cell(column, row, grid)?;
+                let Position {
+                    mut column,
+                    row: first_row,
+                } = refusal::cell(column, row, grid)?;
                 let mut codes = refusal::text(text, |character| ROM.code(character))?.into_iter();
                 for row in first_row..grid.height as u8 {
-                    Self::seek([column, row], out);
+                    Self::seek(Position { column, row }, out);
                     out.extend(
                         codes
                             .by_ref()

@@ -3,22 +3,36 @@
 use super::character::{CharacterPlanner, CommandSet, Rom};
 use super::framed::{self, send, store};
 use super::refusal::{self, Refusal};
-use super::{Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Step};
+use super::{Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Position, Step};
 use crate::action::{AtRowEnd, BarShape, CursorShape, PanelAction};
 use crate::frame::{Frame, Size};
 use crate::wire::{Ops, push_data};
 
-/// The size in dots, and the command that selects it.
-pub const SIZE: Choice<(Size, u8)> = Choice {
+/// One of the sizes that the module is made in.
+#[derive(Clone, Copy, Debug)]
+pub struct Variant {
+    pub dots: Size,
+    /// The command that selects it.
+    opcode: u8,
+}
+
+const fn variant(columns: usize, rows: usize, opcode: u8) -> Variant {
+    Variant {
+        dots: Size::new(columns * 5, rows * 8),
+        opcode,
+    }
+}
+
+pub const SIZE: Choice<Variant> = Choice {
     name: "size",
     placeholder: "CELLS",
     help: "gfor1602: 16x2 (default), 20x2, 12x2, 8x2 or 20x4",
     values: &[
-        ("16x2", (Size::new(80, 16), 0x34)),
-        ("20x2", (Size::new(100, 16), 0x35)),
-        ("12x2", (Size::new(60, 16), 0x36)),
-        ("8x2", (Size::new(40, 16), 0x37)),
-        ("20x4", (Size::new(100, 32), 0x38)),
+        ("16x2", variant(16, 2, 0x34)),
+        ("20x2", variant(20, 2, 0x35)),
+        ("12x2", variant(12, 2, 0x36)),
+        ("8x2", variant(8, 2, 0x37)),
+        ("20x4", variant(20, 4, 0x38)),
     ],
 };
 
@@ -66,8 +80,9 @@ pub struct Gfor1602 {
 
 impl Gfor1602 {
     pub fn new(options: &Options) -> Self {
-        let (size, select_size) = options.get(&SIZE);
-        let select_size = (size != Options::default().get(&SIZE).0).then_some(select_size);
+        let Variant { dots: size, opcode } = options.get(&SIZE);
+        let factory_size = Options::default().get(&SIZE).dots;
+        let select_size = (size != factory_size).then_some(opcode);
         let first_glyph = options.get(&FIRST_GLYPH);
         Self {
             select_size,
@@ -104,7 +119,7 @@ impl CommandSet for Gfor1602 {
         framed::go_to_cost(cell)
     }
 
-    fn seek(cell: [u8; 2], out: &mut Ops) {
+    fn seek(cell: Position, out: &mut Ops) {
         framed::go_to(out, cell);
     }
 
@@ -232,7 +247,7 @@ impl Panel for Gfor1602 {
                     } else {
                         framed::UNDERLINE_ON
                     };
-                    send(out, opcode, &refusal::cell(column, row, grid)?);
+                    send(out, opcode, &refusal::cell(column, row, grid)?.to_bytes());
                 }
             }
             PanelAction::Bar {
@@ -242,7 +257,7 @@ impl Panel for Gfor1602 {
                 row,
                 erase,
             } => {
-                let [column, row] = refusal::cell(column, row, grid)?;
+                let Position { column, row } = refusal::cell(column, row, grid)?;
                 match (shape, erase) {
                     (BarShape::Horizontal, true) => return Err(Refusal::Unsupported),
                     (BarShape::Horizontal, false) => {

@@ -1,7 +1,9 @@
 //! GFR128064OB: 128x64 dots at 115200 baud, drawn a whole frame at a time.
 
 use super::refusal::{self, Refusal};
-use super::{Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Step, dots_of};
+use super::{
+    Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Position, Step, dots_of,
+};
 use crate::action::{AtRowEnd, CursorShape, PanelAction};
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops, push_data};
@@ -89,7 +91,7 @@ fn send_frame(out: &mut Ops, frame: &[u8; FRAME_BYTES]) {
 }
 
 fn go_to(column: u8, row: u8, out: &mut Ops) -> Result<(), Refusal> {
-    let [column, row] = refusal::cell(column, row, CELLS)?;
+    let Position { column, row } = refusal::cell(column, row, CELLS)?;
     send(out, &[ESC, 0x6c, column, row]);
     Ok(())
 }

@@ -9,9 +9,11 @@ pub mod gfor1602;
 pub mod gfr128032;
 pub mod gfr128064;
 mod options;
+mod position;
 mod refusal;
 
 pub use options::{Choice, ModelOption, Options};
+pub use position::Position;
 pub use refusal::Refusal;
 
 use crate::action::PanelAction;

@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::position::Position;
 use crate::frame::Size;
 use crate::frame::font::plain_letter;
 
@@ -26,11 +27,11 @@ impl Refusal {
     }
 }
 
-pub(super) fn cell(column: u8, row: u8, cells: Size) -> Result<[u8; 2], Refusal> {
-    Ok([
-        Refusal::unless_within("column", column, 0..=cells.width as u8 - 1)?,
-        Refusal::unless_within("row", row, 0..=cells.height as u8 - 1)?,
-    ])
+pub(super) fn cell(column: u8, row: u8, cells: Size) -> Result<Position, Refusal> {
+    Ok(Position {
+        column: Refusal::unless_within("column", column, 0..=cells.width as u8 - 1)?,
+        row: Refusal::unless_within("row", row, 0..=cells.height as u8 - 1)?,
+    })
 }
 
 pub(super) fn baud_code<T: Copy>(rate: u32, codes: &[(u32, T)]) -> Result<T, Refusal> {

@@ -27,18 +27,15 @@ impl PanelCommand {
                 )
             }
             (PanelAction::Firmware, [b'V', digit @ b'0'..=b'9']) => {
-                _ = say(format_args!("V{}", char::from(*digit)))
+                say(format_args!("V{}", char::from(*digit)))
             }
             (PanelAction::Firmware, [b'V', number]) => say(format_args!("V{number}")),
             (PanelAction::Firmware, [major, minor]) => say(format_args!("V{major}.{minor}")),
             (PanelAction::Model, [width, height]) => say(format_args!("{width}x{height}")),
             (_, []) => {}
             _ => {
-                _ = say(bytes
-                    .iter()
-                    .map(|byte| format!("{byte:02x}"))
-                    .collect::<Vec<String>>()
-                    .join(" "))
+                let hex: Vec<String> = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
+                say(hex.join(" "));
             }
         }
         Ok(())

@@ -115,7 +115,8 @@ struct ColourMap {
 pub fn mode(device: impl AsFd) -> io::Result<Mode> {
     let mut mode = Mode::default();
     // SAFETY: `Mode` is what this request fills.
-    unsafe { ioctl(device, GET_MODE, &mut mode) }.map(|()| mode)
+    unsafe { ioctl(device, GET_MODE, &mut mode) }?;
+    Ok(mode)
 }
 
 pub fn set_mode(device: impl AsFd, mut mode: Mode) -> io::Result<()> {
@@ -126,7 +127,8 @@ pub fn set_mode(device: impl AsFd, mut mode: Mode) -> io::Result<()> {
 pub fn fixed(device: impl AsFd) -> io::Result<Fixed> {
     let mut fixed = Fixed::default();
     // SAFETY: `Fixed` is what this request fills.
-    unsafe { ioctl(device, GET_FIXED, &mut fixed) }.map(|()| fixed)
+    unsafe { ioctl(device, GET_FIXED, &mut fixed) }?;
+    Ok(fixed)
 }
 
 pub fn palette(device: impl AsFd) -> io::Result<[[u8; 3]; 256]> {
@@ -152,7 +154,8 @@ pub fn palette(device: impl AsFd) -> io::Result<[[u8; 3]; 256]> {
 pub fn console_map(device: impl AsFd, console: u32) -> io::Result<u32> {
     let mut map = [console, 0];
     // SAFETY: `fb_con2fbmap` is these two integers.
-    unsafe { ioctl(device, GET_CONSOLE_MAP, &mut map) }.map(|()| map[1])
+    unsafe { ioctl(device, GET_CONSOLE_MAP, &mut map) }?;
+    Ok(map[1])
 }
 
 pub fn map_console(device: impl AsFd, console: u32, framebuffer: u32) -> io::Result<()> {

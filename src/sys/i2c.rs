@@ -18,5 +18,6 @@ pub fn descriptor(device: &LinuxI2CDevice) -> BorrowedFd<'_> {
 pub fn functions(device: &LinuxI2CDevice) -> io::Result<libc::c_ulong> {
     let mut functions: libc::c_ulong = 0;
     // SAFETY: this request fills an unsigned long.
-    unsafe { super::ioctl(descriptor(device), GET_FUNCTIONS, &mut functions) }.map(|()| functions)
+    unsafe { super::ioctl(descriptor(device), GET_FUNCTIONS, &mut functions) }?;
+    Ok(functions)
 }

@@ -9,11 +9,16 @@ const SET_SIGNAL: libc::c_int = 10;
 /// file's owner, and that counts as not knowing.
 pub fn may_have_writers(file: &File) -> bool {
     let fd = file.as_raw_fd();
-    // SAFETY: these commands take integers. The signal for a broken lease is changed to one that is
-    // ignored by default, in case a writer comes in the instant for which the lease is held.
-    unsafe {
-        libc::fcntl(fd, SET_SIGNAL, libc::SIGURG) != 0
-            || libc::fcntl(fd, libc::F_SETLEASE, libc::F_RDLCK) != 0
-            || libc::fcntl(fd, libc::F_SETLEASE, libc::F_UNLCK) != 0
-    }
+    let control = |command: libc::c_int, argument: libc::c_int| {
+        // SAFETY: each of the commands below takes an integer.
+        super::checked(unsafe { libc::fcntl(fd, command, argument) })
+    };
+    let take_lease = || -> std::io::Result<()> {
+        // SIGURG is ignored by default, in case a writer comes in the instant for which the lease is held.
+        control(SET_SIGNAL, libc::SIGURG)?;
+        control(libc::F_SETLEASE, libc::F_RDLCK)?;
+        control(libc::F_SETLEASE, libc::F_UNLCK)?;
+        Ok(())
+    };
+    take_lease().is_err()
 }

@@ -17,7 +17,8 @@ pub struct Parport(File);
 impl Parport {
     pub fn claim(file: File) -> io::Result<Self> {
         // SAFETY: this request ignores its argument.
-        unsafe { ioctl(&file, CLAIM, &mut ()) }.map(|()| Self(file))
+        unsafe { ioctl(&file, CLAIM, &mut ()) }?;
+        Ok(Self(file))
     }
 
     pub fn write_control(&self, mut bits: u8) -> io::Result<()> {
@@ -33,7 +34,8 @@ impl Parport {
     pub fn read_data(&self) -> io::Result<u8> {
         let mut byte: u8 = 0;
         // SAFETY: this request fills one byte.
-        unsafe { ioctl(&self.0, READ_DATA, &mut byte) }.map(|()| byte)
+        unsafe { ioctl(&self.0, READ_DATA, &mut byte) }?;
+        Ok(byte)
     }
 
     pub fn set_input(&self, is_input: bool) -> io::Result<()> {

@@ -65,9 +65,8 @@ pub fn exit_like(status: ExitStatus) -> ! {
         let _ = nix::sys::prctl::set_dumpable(false);
         // SAFETY: the default action runs none of our code.
         let _ = unsafe { nix::sys::signal::signal(signal, SigHandler::SigDfl) };
-        let _ = SigSet::from(signal)
-            .thread_unblock()
-            .and_then(|()| nix::sys::signal::raise(signal));
+        let _ = SigSet::from(signal).thread_unblock();
+        let _ = nix::sys::signal::raise(signal);
     }
     std::process::exit(status.code().unwrap_or(128 + status.signal().unwrap_or(0)))
 }

@@ -186,8 +186,9 @@ impl Listener {
         // SAFETY: `seccomp_notif` is plain integers, must be zeroed, and is what this request fills.
         let notice = unsafe {
             let mut notice: libc::seccomp_notif = std::mem::zeroed();
-            ioctl(self, RECEIVE, &mut notice).map(|()| notice)
-        }?;
+            ioctl(self, RECEIVE, &mut notice)?;
+            notice
+        };
         let abi = Abi::of(notice.data.arch).ok_or(io::ErrorKind::Unsupported)?;
         let [descriptor, request, argument, ..] = notice.data.args;
         Ok(Call {

@@ -32,7 +32,8 @@ fn modes(tty: impl AsFd) -> io::Result<libc::termios2> {
     // SAFETY: `termios2` is plain integers, and it is what TCGETS2 fills.
     unsafe {
         let mut modes: libc::termios2 = std::mem::zeroed();
-        ioctl(tty, libc::TCGETS2 as u32, &mut modes).map(|()| modes)
+        ioctl(tty, libc::TCGETS2 as u32, &mut modes)?;
+        Ok(modes)
     }
 }
 
@@ -66,7 +67,8 @@ type SerialInfo = [u32; 32];
 fn serial_info(tty: impl AsFd) -> io::Result<SerialInfo> {
     let mut info = SerialInfo::default();
     // SAFETY: TIOCGSERIAL fills a `serial_struct`.
-    unsafe { ioctl(tty, libc::TIOCGSERIAL as u32, &mut info) }.map(|()| info)
+    unsafe { ioctl(tty, libc::TIOCGSERIAL as u32, &mut info) }?;
+    Ok(info)
 }
 
 fn set_serial_info(tty: impl AsFd, mut info: SerialInfo) -> io::Result<()> {
@@ -106,9 +108,9 @@ impl SavedModes {
 
 impl Drop for SavedModes {
     fn drop(&mut self) {
-        let _ = self
-            .serial_info
-            .map(|info| set_serial_info(&self.port, info));
+        if let Some(info) = self.serial_info {
+            let _ = set_serial_info(&self.port, info);
+        }
         // SAFETY: TCSETS2 reads a `termios2`.
         let _ = unsafe { ioctl(&self.port, libc::TCSETS2 as u32, &mut self.modes) };
     }

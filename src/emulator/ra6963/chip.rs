@@ -23,8 +23,10 @@ struct MemoryArea {
 
 #[derive(Default)]
 struct Registers {
-    /// The last two data bytes, older first, and how many have come since the last command.
-    operands: ([u8; 2], usize),
+    /// The last two data bytes, older first.
+    operands: [u8; 2],
+    /// How many data bytes have come since the last command.
+    operand_count: usize,
     pointer: usize,
     cursor: [u8; 2],
     cursor_lines: usize,
@@ -105,9 +107,11 @@ impl Chip {
     }
 
     pub(super) fn write(&mut self, byte: u8, board: &mut Board) {
-        let ([_, newer], count) = self.registers.operands;
         match self.registers.auto {
-            Auto::Off => self.registers.operands = ([newer, byte], count + 1),
+            Auto::Off => {
+                self.registers.operands = [self.registers.operands[1], byte];
+                self.registers.operand_count += 1;
+            }
             Auto::Write => *self.cell(1, board) = byte,
             Auto::Read => board.flag("a write in auto read"),
         }
@@ -126,8 +130,9 @@ impl Chip {
         if registers.auto != Auto::Off && command != 0b1011_0010 {
             return board.flag(format!("command {command:02x} in auto mode"));
         }
-        let ([first, last], count) = registers.operands;
-        registers.operands.1 = 0;
+        let [first, last] = registers.operands;
+        let count = registers.operand_count;
+        registers.operand_count = 0;
         let needed = match command {
             0b0010_0000..=0b0100_0011 => 2,
             0b1100_0000 | 0b1100_0010 | 0b1100_0100 => 1,
@@ -158,30 +163,45 @@ impl Chip {
             0b1100_0001 | 0b1100_0011 | 0b1100_0101 => {
                 self.registers.read_latch = *self.cell(step, board)
             }
-            0b1110_0000 | 0b1110_1000 => self.peek(command & 8 != 0),
+            0b1110_0000 => self.peek(),
+            0b1110_1000 => {
+                self.peek();
+                self.copy_row();
+            }
             0b1111_0000..=0b1111_0111 => *self.cell(0, board) &= !(1 << (command & 7)),
             0b1111_1000.. => *self.cell(0, board) |= 1 << (command & 7),
             _ => board.flag(format!("there is no command {command:02x}")),
         }
     }
 
-    /// Screen peek reads what is displayed at the pointer; screen copy stores the rest of that row.
-    fn peek(&mut self, copies: bool) {
-        let Registers {
-            graphic: MemoryArea { home, columns },
-            pointer,
-            ..
-        } = self.registers;
-        let place = pointer
-            .checked_sub(home)
-            .filter(|&place| place < columns * SIDE);
+    /// Screen peek reads what is displayed at the pointer.
+    fn peek(&mut self) {
+        let place = self.place_on_screen();
         self.registers.peek_failed = place.is_none();
-        let Some(place) = place else { return };
-        self.registers.read_latch = self.displayed(place % columns, place / columns);
-        for column in (place % columns..columns).filter(|_| copies) {
-            self.memory[(pointer + column - place % columns) % MEMORY] =
-                self.displayed(column, place / columns);
+        if let Some(place) = place {
+            let columns = self.registers.graphic.columns;
+            self.registers.read_latch = self.displayed(place % columns, place / columns);
         }
+    }
+
+    /// Screen copy stores what is displayed from the pointer to the end of its row.
+    fn copy_row(&mut self) {
+        let Some(place) = self.place_on_screen() else {
+            return;
+        };
+        let columns = self.registers.graphic.columns;
+        for (address, column) in (self.registers.pointer..).zip(place % columns..columns) {
+            self.memory[address % MEMORY] = self.displayed(column, place / columns);
+        }
+    }
+
+    /// How far the pointer is into the graphic area, if it is within it.
+    fn place_on_screen(&self) -> Option<usize> {
+        let MemoryArea { home, columns } = self.registers.graphic;
+        self.registers
+            .pointer
+            .checked_sub(home)
+            .filter(|&place| place < columns * SIDE)
     }
 
     fn at(&self, page: MemoryArea, column: usize, row: usize) -> u8 {

@@ -65,8 +65,9 @@ fn is_on(character: char, Size { width, height }: Size, x: usize, y: usize) -> b
         }
         _ => {
             let has = |arm: &str| arm.contains(character);
-            x == middle_x && (y <= middle_y && has(UP) || y >= middle_y && has(DOWN))
-                || y == middle_y && (x <= middle_x && has(LEFT) || x >= middle_x && has(RIGHT))
+            (x == middle_x && ((y <= middle_y && has(UP)) || (y >= middle_y && has(DOWN))))
+                || (y == middle_y
+                    && ((x <= middle_x && has(LEFT)) || (x >= middle_x && has(RIGHT))))
         }
     }
 }

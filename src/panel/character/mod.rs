@@ -9,7 +9,7 @@ pub use rom::Rom;
 use self::glyph_choice::{GlyphChooser, Pattern, SLOTS};
 use crate::frame::font::Font;
 use crate::frame::{Frame, Size};
-use crate::panel::Step;
+use crate::panel::{Position, Step};
 use crate::wire::{Op, Ops};
 
 /// One module's commands for moving the cursor and defining a user character.
@@ -19,7 +19,7 @@ pub trait CommandSet {
 
     /// The price of `seek`, in characters.
     fn seek_cost(cell: usize) -> usize;
-    fn seek(cell: [u8; 2], out: &mut Ops);
+    fn seek(cell: Position, out: &mut Ops);
     /// `slot` counts from 0.
     fn define(slot: u8, rows: [u8; 8], out: &mut Ops);
 }
@@ -289,24 +289,30 @@ impl CharacterPlanner {
         matches!(code, Code::Slot(slot) if self.slots[slot].is_due())
     }
 
+    /// Where to begin writing in order to reach cell `index`: at the cursor, at that cell, or at the first.
+    fn cheapest_start<D: CommandSet>(&self, index: usize) -> usize {
+        let columns = self.grid.width;
+        let leads_here =
+            |&start: &usize| start <= index && (D::WRAPS || start / columns == index / columns);
+        let cost = |&start: &usize| {
+            let seek = if self.cursor == Some(start) {
+                0
+            } else {
+                D::seek_cost(start)
+            };
+            let rewritten = index - start;
+            (seek + rewritten, rewritten)
+        };
+        let starts = self.cursor.into_iter().chain([index, 0]);
+        starts.filter(leads_here).min_by_key(cost).unwrap_or(index)
+    }
+
     /// Gets to cell `index` by the cheapest mix of moving and rewriting, and writes it.
     fn write<D: CommandSet>(&mut self, index: usize, out: &mut Ops) {
         let columns = self.grid.width;
-        let leads_here =
-            |start: &usize| *start <= index && (D::WRAPS || start / columns == index / columns);
-        let ways = [
-            self.cursor.map(|cursor| (cursor, 0)),
-            Some((index, D::seek_cost(index))),
-            Some((0, D::seek_cost(0))),
-        ];
-        let usable = ways
-            .into_iter()
-            .flatten()
-            .filter(|(start, _)| leads_here(start));
-        let cheapest = usable.min_by_key(|&(start, seek)| (seek + index - start, index - start));
-        let start = cheapest.map_or(index, |(start, _)| start);
+        let start = self.cheapest_start::<D>(index);
         if self.cursor != Some(start) {
-            D::seek([(start % columns) as u8, (start / columns) as u8], out);
+            D::seek(Position::of_index(start, columns), out);
         }
         for at in start..=index {
             let ShadowCell {

@@ -6,8 +6,8 @@ use super::{
 };
 use crate::action::{AtRowEnd, CursorShape, PanelAction};
 use crate::frame::Size;
-use crate::panel::Effect;
 use crate::panel::refusal::{self, Refusal};
+use crate::panel::{Effect, Position};
 use crate::wire::{Op, Ops};
 
 /// Both are above the picture in either wiring, and within 4 KiB.
@@ -47,7 +47,7 @@ impl Gfe128128 {
                 blink,
                 overflow: AtRowEnd::Wrap,
             } => {
-                let [column, row] = refusal::cell(column, row, cells)?;
+                let Position { column, row } = refusal::cell(column, row, cells)?;
                 let start = usize::from(row) * self.row_bytes() + usize::from(column);
                 let codes = refusal::text(text, refusal::ascii)?;
                 self.open_text_page(out);
@@ -56,7 +56,13 @@ impl Gfe128128 {
                     .iter()
                     .map(|code| code - b' ')
                     .take(ROWS * self.row_bytes() - start);
-                let attribute = if reverse { REVERSE } else { 0 } | if blink { BLINK } else { 0 };
+                let mut attribute = 0;
+                if reverse {
+                    attribute |= REVERSE;
+                }
+                if blink {
+                    attribute |= BLINK;
+                }
                 write_memory(
                     out,
                     ATTRIBUTE_PAGE + start,
@@ -65,7 +71,7 @@ impl Gfe128128 {
                 write_memory(out, TEXT_PAGE + start, codes);
             }
             PanelAction::Cursor { shape, column, row } => {
-                let position = u16::from_le_bytes(refusal::cell(column, row, cells)?);
+                let position = u16::from_le_bytes(refusal::cell(column, row, cells)?.to_bytes());
                 self.open_text_page(out);
                 send(out, SET_CURSOR, position.into());
                 let pattern = if shape == CursorShape::Block {
@@ -91,7 +97,8 @@ impl Gfe128128 {
     fn open_text_page(&mut self, out: &mut Ops) {
         self.end_burst(out);
         self.pointer = None;
-        if !std::mem::replace(&mut self.has_text_page, true) {
+        if !self.has_text_page {
+            self.has_text_page = true;
             send(out, SET_TEXT_HOME, TEXT_PAGE);
             send(out, SET_TEXT_AREA, self.row_bytes());
             send(out, SET_GRAPHIC_HOME, ATTRIBUTE_PAGE);

@@ -82,7 +82,8 @@ impl Gfe128128 {
     }
 
     fn end_burst(&mut self, out: &mut Ops) {
-        if std::mem::take(&mut self.is_bursting) {
+        if self.is_bursting {
+            self.is_bursting = false;
             out.push(Op::AutoCommand(AUTO_RESET));
         }
     }
@@ -142,7 +143,8 @@ impl Gfe128128 {
     }
 
     fn burst(&mut self, Walk { from, to }: Walk, out: &mut Ops) -> Option<Walk> {
-        if !std::mem::replace(&mut self.is_bursting, true) {
+        if !self.is_bursting {
+            self.is_bursting = true;
             out.push(Op::Command(AUTO_WRITE));
         }
         let end = (to + 1).min(from + PIECE);
@@ -235,8 +237,9 @@ impl Panel for Gfe128128 {
         let Some(walk) = self.walks.pop() else {
             return Step::Complete;
         };
-        let rest = self.walk(walk, out);
-        self.walks.extend(rest);
+        if let Some(rest) = self.walk(walk, out) {
+            self.walks.push(rest);
+        }
         if self.walks.is_empty() {
             self.is_trusted = true;
             if !self.is_painted {

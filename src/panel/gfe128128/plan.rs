@@ -29,16 +29,39 @@ impl Walk {
     }
 }
 
+#[derive(Clone, Copy, Default)]
+struct Solution {
+    cost: i32,
+    /// The walk that ends it. `None` if the last byte is right already.
+    last_walk: Option<Walk>,
+}
+
+/// Where a burst could begin. A lesser one is better wherever the burst ends.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct BurstStart {
+    cost_less_address: i32,
+    address: usize,
+}
+
+impl BurstStart {
+    fn new(cost: i32, address: usize) -> Self {
+        Self {
+            cost_less_address: cost - address as i32,
+            address,
+        }
+    }
+}
+
 /// Working memory, kept so that planning does not allocate.
 pub(super) struct WalkPlanner {
-    /// For each address: the cost of putting right all below it, and the walk that ends just there.
-    best: Vec<(i32, Option<Walk>)>,
+    /// For each address, the cheapest way to put right all below it.
+    best: Vec<Solution>,
 }
 
 impl WalkPlanner {
     pub(super) fn new(length: usize) -> Self {
         Self {
-            best: vec![(0, None); length + 1],
+            best: vec![Solution::default(); length + 1],
         }
     }
 
@@ -65,26 +88,33 @@ impl WalkPlanner {
                 BYTE
             }
         };
-        // The best start for a burst so far: its cost less its address, and that address.
-        let mut opening = (i32::MAX / 2, 0);
-
+        let mut burst = BurstStart::new(i32::MAX / 2, 0);
         for at in 0..target.len() {
             let best = &self.best;
-            opening = opening.min((best[at].0 + entry(at) - at as i32, at));
+            burst = burst.min(BurstStart::new(best[at].cost + entry(at), at));
             if pointer == Some(at) && at > 0 {
-                opening = opening.min((best[at - 1].0 + BYTE - (at - 1) as i32, at - 1));
+                burst = burst.min(BurstStart::new(best[at - 1].cost + BYTE, at - 1));
             }
+
             let is_right = shadow[at] == target[at];
-            let mut choice = (if is_right { best[at].0 } else { i32::MAX }, None);
+            let mut choice = Solution {
+                cost: if is_right { best[at].cost } else { i32::MAX },
+                last_walk: None,
+            };
             let mut offer = |cost: i32, from: usize, to: usize| {
-                if cost < choice.0 {
-                    choice = (cost, Some(Walk { from, to }));
+                if cost < choice.cost {
+                    choice = Solution {
+                        cost,
+                        last_walk: Some(Walk { from, to }),
+                    };
                 }
             };
-            offer(best[at].0 + entry(at) + last_write(at), at, at);
+
+            // One byte, two forwards, a few backwards, or a burst.
+            offer(best[at].cost + entry(at) + last_write(at), at, at);
             if at > 0 {
                 offer(
-                    best[at - 1].0 + entry(at - 1) + BYTE + last_write(at),
+                    best[at - 1].cost + entry(at - 1) + BYTE + last_write(at),
                     at - 1,
                     at,
                 );
@@ -94,24 +124,32 @@ impl WalkPlanner {
             } else {
                 2
             };
-            for (to, (below, _)) in best[..at].iter().enumerate().rev().take(reach - 1) {
+            for (to, below) in best[..at].iter().enumerate().rev().take(reach - 1) {
                 offer(
-                    below + entry(at) + BYTE * (at - to) as i32 + last_write(to),
+                    below.cost + entry(at) + BYTE * (at - to) as i32 + last_write(to),
                     at,
                     to,
                 );
             }
-            offer(opening.0 + at as i32 + 1 + BURST, opening.1, at);
+            offer(
+                burst.cost_less_address + at as i32 + 1 + BURST,
+                burst.address,
+                at,
+            );
+
             self.best[at + 1] = choice;
         }
 
         walks.clear();
         let mut end = target.len();
         while end > 0 {
-            walks.extend(self.best[end].1);
-            end = self.best[end]
-                .1
-                .map_or(end - 1, |walk| walk.from.min(walk.to));
+            match self.best[end].last_walk {
+                Some(walk) => {
+                    walks.push(walk);
+                    end = walk.from.min(walk.to);
+                }
+                None => end -= 1,
+            }
         }
         // The walk that counted on the pointer must go before anything moves it.
         if let Some(first) = walks

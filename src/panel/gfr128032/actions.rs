@@ -3,9 +3,9 @@
 use super::{INVERSE_OFF, INVERSE_ON, SCROLL_OFF, SCROLL_ON, tile};
 use crate::action::{AtRowEnd, BarShape, CursorShape, PanelAction};
 use crate::frame::Size;
-use crate::panel::Effect;
 use crate::panel::framed::{self, send, store};
 use crate::panel::refusal::{self, Refusal};
+use crate::panel::{Effect, Position};
 use crate::wire::{Ops, push_data};
 
 const CELLS: Size = Size::new(21, 4);
@@ -98,7 +98,7 @@ pub(super) fn perform(action: &PanelAction, out: &mut Ops) -> Result<Effect, Ref
             send(
                 out,
                 framed::UNDERLINE_ON,
-                &refusal::cell(column, row, CELLS)?,
+                &refusal::cell(column, row, CELLS)?.to_bytes(),
             );
         }
         PanelAction::Bar {
@@ -108,7 +108,7 @@ pub(super) fn perform(action: &PanelAction, out: &mut Ops) -> Result<Effect, Ref
             row,
             erase,
         } => {
-            let [column, row] = refusal::cell(column, row, CELLS)?;
+            let Position { column, row } = refusal::cell(column, row, CELLS)?;
             if shape == BarShape::Horizontal {
                 let length = Refusal::unless_within("length", length, 0..=128)?;
                 send(

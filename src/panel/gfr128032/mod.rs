@@ -12,9 +12,10 @@ mod urgency;
 use self::plan::{Move, PanelState, TilePlanner};
 use self::slots::Slots;
 use self::tile::{PLACES, Place, Tile};
-use self::urgency::{Urgency, places_where};
+use self::urgency::{Load, Places, Urgency, places_where};
 use super::{
-    Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Refusal, Step, dots_of, framed,
+    Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Position, Refusal, Step,
+    dots_of, framed,
 };
 use crate::action::PanelAction;
 use crate::frame::font::twin;
@@ -86,22 +87,28 @@ impl Gfr128032 {
         }
     }
 
-    fn plan(&mut self) {
+    fn urgent_places(&self) -> Places {
+        if !self.has_completed {
+            return 0;
+        }
+
         let wrong = places_where(|place| self.shadow[place] != self.target[place]);
         // Letters take a byte each, so any number of them is soon sent.
         let is_drawn =
             |tile: Tile| tile.letter().is_none() && !(self.is_text && tile == Tile::BLANK);
-        let is_slow =
-            (wrong & places_where(|place| is_drawn(self.target[place]))).count_ones() >= MANY;
-        let urgent = if self.has_completed {
-            self.urgency.choose(
-                wrong,
-                is_slow || self.resume.is_some(),
-                self.trusted.contains(&false),
-            )
+        let slow = wrong & places_where(|place| is_drawn(self.target[place]));
+        let load = if self.trusted.contains(&false) {
+            Load::Repaint
+        } else if slow.count_ones() >= MANY || self.resume.is_some() {
+            Load::Busy
         } else {
-            0
+            Load::Light
         };
+        self.urgency.choose(wrong, load)
+    }
+
+    fn plan(&mut self) {
+        let urgent = self.urgent_places();
         self.is_urgent = urgent != 0;
         // An urgent plan is made as if every other place were right already.
         let is_put_off = |place: usize| self.is_urgent && urgent >> place & 1 == 0;
@@ -143,10 +150,9 @@ impl Gfr128032 {
     }
 
     fn stamp(&mut self, place: Place, glyph: Tile, out: &mut Ops) {
-        let (slot, is_loaded) = self.slots.claim(
-            glyph,
-            self.moves.iter().rev().filter_map(|(_, next)| next.glyph()),
-        );
+        let is_loaded = self.slots.loaded().any(|loaded| loaded == glyph);
+        let upcoming = self.moves.iter().rev().filter_map(|(_, next)| next.glyph());
+        let slot = self.slots.claim(glyph, upcoming);
         if !is_loaded {
             framed::define_glyph(out, slot, &glyph.columns());
         }
@@ -162,7 +168,8 @@ impl Gfr128032 {
     }
 
     fn print_letter(&mut self, place: Place, code: u8, inverse: bool, out: &mut Ops) {
-        if std::mem::replace(&mut self.inverse, inverse) != inverse {
+        if self.inverse != inverse {
+            self.inverse = inverse;
             framed::send(out, if inverse { INVERSE_ON } else { INVERSE_OFF }, &[]);
         }
         self.print(place, code, out);
@@ -228,9 +235,10 @@ impl Panel for Gfr128032 {
         let dots = dots_of(frame, SIZE);
         self.is_text = matches!(frame, Frame::Text(_));
         let letter = |place: Place| {
-            let (Frame::Text(grid), [column, row]) = (frame, place.cell()) else {
+            let Frame::Text(grid) = frame else {
                 return None;
             };
+            let Position { column, row } = place.cell();
             let cell = grid.bare_letter(column.into(), row.into())?;
             u8::try_from(twin(cell.character))
                 .ok()
@@ -263,22 +271,28 @@ impl Panel for Gfr128032 {
             Move::Stamp(glyph) => self.stamp(place, glyph, out),
         }
         let is_believed = self.trusted[place.0] || self.is_urgent;
-        tile::patch(
-            place,
-            chosen
-                .leaves()
-                .or(is_believed.then_some(self.shadow[place.0])),
-            self.target[place.0],
-            out,
-        );
+        let shown = chosen
+            .leaves()
+            .or(is_believed.then_some(self.shadow[place.0]));
+        tile::patch(place, shown, self.target[place.0], out);
         self.shadow[place.0] = self.target[place.0];
-        self.trusted[place.0] |= chosen != Move::Patch || !is_believed;
-        self.has_completed |= !self.trusted.contains(&false);
-        if !self.is_urgent {
+        // Only what is drawn from nothing is known to be right.
+        if chosen != Move::Patch || !is_believed {
+            self.trusted[place.0] = true;
+        }
+        if !self.trusted.contains(&false) {
+            self.has_completed = true;
+        }
+
+        let had_credit = self.urgency.has_credit();
+        if self.is_urgent {
+            self.urgency.note_urgent_move();
+        } else {
+            self.urgency.note_ordinary_move();
             self.resume = self.moves.last().map(|&(place, _)| place);
         }
-        self.outdated =
-            self.urgency.note_move(self.is_urgent) || self.is_urgent && self.moves.is_empty();
+        let is_urgent_plan_done = self.is_urgent && self.moves.is_empty();
+        self.outdated = is_urgent_plan_done || had_credit != self.urgency.has_credit();
         Step::Drew
     }
 

@@ -73,13 +73,44 @@ type PathState = usize;
 const AT_CELL: PathState = 1;
 const INVERSE: PathState = 2;
 
+#[derive(Clone, Copy)]
+struct PricedStamp {
+    cost: u32,
+    glyph: Tile,
+}
+
+impl PricedStamp {
+    /// The first of the cheapest among this and the `free` glyphs, which need no definition.
+    fn or_cheaper(mut self, free: impl Iterator<Item = Tile>, wanted: Tile) -> Self {
+        for glyph in free {
+            let cost = stamp_cost(glyph, wanted);
+            if cost < self.cost {
+                self = Self { cost, glyph };
+            }
+        }
+        self
+    }
+}
+
+/// A new glyph that more than one cell could use.
+struct SharedGlyph {
+    glyph: Tile,
+    is_chosen: bool,
+}
+
+/// The cheapest way through every place.
+struct Tour {
+    /// With the definitions of the shared glyphs.
+    cost: u32,
+    end: PathState,
+}
+
 /// Working memory, kept so that planning does not allocate.
 pub(super) struct TilePlanner {
     patch: [u32; PLACES],
     /// The cheapest stamp that needs no shared glyph, with its definition and patching.
-    stamp: [(u32, Tile); PLACES],
-    /// New glyphs that more than one cell could use, and whether each is to be defined.
-    shared: Vec<(Tile, bool)>,
+    stamp: [PricedStamp; PLACES],
+    shared: Vec<SharedGlyph>,
     /// For each turn and state after it: the state before it, and the move.
     trail: [[(PathState, Move); 4]; PLACES],
 }
@@ -88,7 +119,10 @@ impl TilePlanner {
     pub(super) fn new() -> Self {
         Self {
             patch: [0; PLACES],
-            stamp: [(NEVER, Tile::BLANK); PLACES],
+            stamp: [PricedStamp {
+                cost: NEVER,
+                glyph: Tile::BLANK,
+            }; PLACES],
             shared: Vec::with_capacity(PLACES),
             trail: [[(0, Move::Patch); 4]; PLACES],
         }
@@ -96,10 +130,10 @@ impl TilePlanner {
 
     /// The bytes that `plan` would take.
     pub(super) fn cost(&mut self, now: PanelState<'_>) -> u32 {
-        self.search(now).0
+        self.search(now).cost
     }
 
-    fn search(&mut self, now: PanelState<'_>) -> (u32, PathState) {
+    fn search(&mut self, now: PanelState<'_>) -> Tour {
         self.price_places(now);
         self.choose_shared(now);
         self.shortest_path(now)
@@ -107,7 +141,10 @@ impl TilePlanner {
 
     /// Fills `moves`, last first, and returns the bytes that they take.
     pub(super) fn plan(&mut self, now: PanelState<'_>, moves: &mut Vec<(Place, Move)>) -> u32 {
-        let (cost, mut state) = self.search(now);
+        let Tour {
+            cost,
+            end: mut state,
+        } = self.search(now);
         moves.clear();
         for turn in (0..PLACES).rev() {
             let place = now.place(turn);
@@ -127,19 +164,12 @@ impl TilePlanner {
                 now.trusted[index].then_some(now.shadow[index]),
                 wanted,
             );
-            let own = (
-                DEFINE_COST + stamp_cost(wanted.sendable(), wanted),
-                wanted.sendable(),
-            );
-            let cached = now
-                .slots
-                .into_iter()
-                .flat_map(Slots::loaded)
-                .map(|glyph| (stamp_cost(glyph, wanted), glyph));
-            self.stamp[index] = cached.fold(
-                own,
-                |best, other| if other.0 < best.0 { other } else { best },
-            );
+            let own = PricedStamp {
+                cost: DEFINE_COST + stamp_cost(wanted.sendable(), wanted),
+                glyph: wanted.sendable(),
+            };
+            let cached = now.slots.into_iter().flat_map(Slots::loaded);
+            self.stamp[index] = own.or_cheaper(cached, wanted);
         }
     }
 
@@ -156,34 +186,42 @@ impl TilePlanner {
             .filter(|&index| self.patch[index] > 0)
             .map(|index| now.target[index].sendable())
         {
-            let gains = |&index: &usize| stamp_cost(glyph, now.target[index]) < self.stamp[index].0;
-            if !self.shared.contains(&(glyph, true)) && cells().filter(gains).nth(1).is_some() {
-                self.shared.push((glyph, true));
+            let gains =
+                |&index: &usize| stamp_cost(glyph, now.target[index]) < self.stamp[index].cost;
+            let is_listed = self.shared.iter().any(|shared| shared.glyph == glyph);
+            if !is_listed && cells().filter(gains).nth(1).is_some() {
+                self.shared.push(SharedGlyph {
+                    glyph,
+                    is_chosen: true,
+                });
             }
         }
-        let mut best = self.shortest_path(now).0;
-        let mut improved = true;
-        while std::mem::take(&mut improved) {
+
+        let mut best = self.shortest_path(now).cost;
+        loop {
+            let before = best;
             for index in 0..self.shared.len() {
-                self.shared[index].1 ^= true;
-                let cost = self.shortest_path(now).0;
+                let was_chosen = self.shared[index].is_chosen;
+                self.shared[index].is_chosen = !was_chosen;
+                let cost = self.shortest_path(now).cost;
                 if cost < best {
                     best = cost;
-                    improved = true;
                 } else {
-                    self.shared[index].1 ^= true;
+                    self.shared[index].is_chosen = was_chosen;
                 }
+            }
+            if best == before {
+                return;
             }
         }
     }
 
-    /// The cost with the shared definitions, and the state in which the trail ends.
-    fn shortest_path(&mut self, now: PanelState<'_>) -> (u32, PathState) {
+    fn shortest_path(&mut self, now: PanelState<'_>) -> Tour {
         let shared = || {
             self.shared
                 .iter()
-                .filter(|(_, chosen)| *chosen)
-                .map(|&(glyph, _)| glyph)
+                .filter(|shared| shared.is_chosen)
+                .map(|shared| shared.glyph)
         };
         let mut costs = [NEVER; 4];
         let at_cell = if now.cursor == Some(now.first) {
@@ -196,10 +234,7 @@ impl TilePlanner {
         for (turn, trail) in self.trail.iter_mut().enumerate() {
             let place = now.place(turn);
             let wanted = now.target[place.0];
-            let offers = shared().map(|glyph| (stamp_cost(glyph, wanted), glyph));
-            let (price, glyph) = offers.fold(self.stamp[place.0], |best, other| {
-                if other.0 < best.0 { other } else { best }
-            });
+            let stamp = self.stamp[place.0].or_cheaper(shared(), wanted);
             let mut next = [NEVER; 4];
             for (state, &cost) in costs.iter().enumerate().filter(|(_, cost)| **cost < NEVER) {
                 let mut offer = |after: PathState, cost: u32, chosen: Move| {
@@ -256,13 +291,16 @@ impl TilePlanner {
                     }
                 }
                 if now.slots.is_some() && wanted.letter().is_none() {
-                    offer(state | AT_CELL, cost + price, Move::Stamp(glyph));
+                    offer(state | AT_CELL, cost + stamp.cost, Move::Stamp(stamp.glyph));
                 }
             }
             costs = next;
         }
         let end = (0..4).min_by_key(|&state| costs[state]).unwrap_or(0);
-        (costs[end] + DEFINE_COST * shared().count() as u32, end)
+        Tour {
+            cost: costs[end] + DEFINE_COST * shared().count() as u32,
+            end,
+        }
     }
 }
 

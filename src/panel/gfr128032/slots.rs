@@ -36,13 +36,13 @@ impl Slots {
         self.glyphs.into_iter().flatten()
     }
 
-    /// The code to print for `glyph`, and whether the panel has it already.
-    /// `upcoming` is what the rest of the frame will stamp, in order.
+    /// Gives `glyph` a slot, and returns the code that prints it. `upcoming` is what the rest of the
+    /// frame will stamp, in order.
     pub(super) fn claim(
         &mut self,
         glyph: Tile,
         upcoming: impl Iterator<Item = Tile> + Clone,
-    ) -> (u8, bool) {
+    ) -> u8 {
         let found = self.glyphs.iter().position(|&held| held == Some(glyph));
         let slot = found.unwrap_or_else(|| self.victim(upcoming));
         self.stamps += 1;
@@ -54,7 +54,7 @@ impl Slots {
                 *count /= 2;
             }
         }
-        (slot as u8 + 1, found.is_some())
+        slot as u8 + 1
     }
 
     /// An empty slot, else the one needed latest in this frame, else the least popular, else the stalest.

@@ -1,6 +1,7 @@
 //! The screen as tiles of 8 rows, and the cost in bytes of correcting one dot by dot or column by column.
 
 use crate::frame::Bitmap;
+use crate::panel::Position;
 use crate::panel::framed::{self, CLOSE};
 use crate::wire::Ops;
 
@@ -26,8 +27,8 @@ impl Place {
         self.0 % PER_ROW == PER_ROW - 1
     }
 
-    pub(super) fn cell(self) -> [u8; 2] {
-        [(self.0 % PER_ROW) as u8, (self.0 / PER_ROW) as u8]
+    pub(super) fn cell(self) -> Position {
+        Position::of_index(self.0, PER_ROW)
     }
 
     /// Where the cursor goes after printing here. Nothing relies on what it does after the last cell.
@@ -127,14 +128,15 @@ pub(super) fn patch(place: Place, shown: Option<Tile>, wanted: Tile, out: &mut O
     if wanted.letter().is_some() {
         return;
     }
-    let [_, row] = place.cell();
+    let row = place.cell().row;
     for (x, (shown, wanted)) in (place.left() as u8..).zip(column_pairs(place, shown, wanted)) {
-        let shown = shown
-            .filter(|_| dots_cost(shown, wanted) < redraw_cost(wanted))
-            .unwrap_or_else(|| {
+        let shown = match shown {
+            Some(shown) if dots_cost(Some(shown), wanted) < redraw_cost(wanted) => shown,
+            _ => {
                 draw_byte(x, row, sendable(wanted), out);
                 sendable(wanted)
-            });
+            }
+        };
         for bit in (0..8).filter(|bit| (shown ^ wanted) >> bit & 1 == 1) {
             framed::send(
                 out,

@@ -19,6 +19,15 @@ pub(super) fn places_where(holds: impl Fn(usize) -> bool) -> Places {
         .fold(0, |places, place| places | 1 << place)
 }
 
+/// What else the line has to carry.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Load {
+    Light,
+    /// A large or an unfinished frame.
+    Busy,
+    Repaint,
+}
+
 pub(super) struct Urgency {
     /// A bit for each of the last frames in which the place changed.
     history: [u128; PLACES],
@@ -39,8 +48,8 @@ impl Urgency {
         }
     }
 
-    /// Of the places that are `wrong`, those that go first. The line `is_busy` with a large or an unfinished frame.
-    pub(super) fn choose(&self, wrong: Places, is_busy: bool, is_repainting: bool) -> Places {
+    /// Of the places that are `wrong`, those that go first.
+    pub(super) fn choose(&self, wrong: Places, load: Load) -> Places {
         let activity =
             |place: usize| (wrong >> place & 1 == 1).then(|| self.history[place].count_ones());
         let busiest = (0..PLACES).filter_map(activity).max().unwrap_or(0);
@@ -51,23 +60,25 @@ impl Urgency {
                 != 0;
             !is_moving && activity(place).is_some_and(|activity| 4 * activity <= busiest)
         });
-        match quiet {
-            _ if self.credit == 0 => 0,
-            1.. if is_busy || is_repainting => quiet,
-            _ if is_repainting => wrong,
-            _ => 0,
+        match load {
+            _ if !self.has_credit() => 0,
+            Load::Light => 0,
+            Load::Repaint if quiet == 0 => wrong,
+            Load::Repaint | Load::Busy => quiet,
         }
     }
 
-    /// Says whether `choose` might now answer differently.
-    pub(super) fn note_move(&mut self, was_urgent: bool) -> bool {
-        let had_credit = self.credit > 0;
-        self.credit = if was_urgent {
-            self.credit.saturating_sub(1)
-        } else {
-            MOST_CREDIT.min(self.credit + EARNED)
-        };
-        had_credit != (self.credit > 0)
+    /// While this stays the same, so does the answer of `choose`.
+    pub(super) fn has_credit(&self) -> bool {
+        self.credit > 0
+    }
+
+    pub(super) fn note_urgent_move(&mut self) {
+        self.credit = self.credit.saturating_sub(1);
+    }
+
+    pub(super) fn note_ordinary_move(&mut self) {
+        self.credit = MOST_CREDIT.min(self.credit + EARNED);
     }
 
     pub(super) fn note_idle(&mut self) {

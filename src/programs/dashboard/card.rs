@@ -67,9 +67,9 @@ impl Shape {
 }
 
 fn draw_rows(canvas: &mut Canvas, first: usize, rows: &[Row]) {
-    (first..canvas.size.height)
-        .zip(rows)
-        .for_each(|(y, [left, right])| _ = canvas.spread(y, left, right));
+    for (y, [left, right]) in (first..canvas.size.height).zip(rows) {
+        canvas.spread(y, left, right);
+    }
 }
 
 impl Card<'_> {
@@ -89,7 +89,7 @@ impl Card<'_> {
                         draw_rows(canvas, 15, &self.details);
                     }
                     _ if shape == Shape::Text
-                        || self.figure.is_empty() && self.graphs.is_empty() =>
+                        || (self.figure.is_empty() && self.graphs.is_empty()) =>
                     {
                         self.draw_list(canvas, shape)
                     }
@@ -183,12 +183,12 @@ impl Card<'_> {
             let figure = graphics::large(
                 &self.figure,
                 shape == Shape::Square
-                    || shape == Shape::Half && is_alone && self.details.len() < 2,
+                    || (shape == Shape::Half && is_alone && self.details.len() < 2),
             );
             let Size { width, height } = figure.size();
             let is_centred = is_alone
                 || shape == Shape::Square
-                || shape == Shape::Half && self.graphs.is_empty();
+                || (shape == Shape::Half && self.graphs.is_empty());
             top += if shape == Shape::Square { 4 } else { 0 };
             canvas.dots.draw(
                 if is_centred {

@@ -15,7 +15,7 @@ use crate::failure::{Context, Kind, Result};
 use crate::frame::layout::scroll_time;
 use crate::frame::{decode, lines};
 use crate::models::Model;
-use crate::programs::ui::{Canvas, Key};
+use crate::programs::ui::{Canvas, Heading, Key};
 
 const RESULT_TIME: Duration = Duration::from_secs(5);
 /// However long a row takes to scroll.
@@ -134,9 +134,8 @@ impl DashboardLoop {
     fn press(&mut self, key: Option<Key>) -> Result<()> {
         let now = self.start.elapsed();
         match (&mut self.showing, key) {
-            (Showing::Pages, Some(Key::Up | Key::Down)) => {
-                self.page_order.step(key == Some(Key::Down), now)
-            }
+            (Showing::Pages, Some(Key::Up)) => self.page_order.step(Heading::Back, now),
+            (Showing::Pages, Some(Key::Down)) => self.page_order.step(Heading::Forward, now),
             (Showing::Pages, Some(Key::Enter)) => {
                 self.client.update_status()?;
                 self.showing = DashboardMenu::open(&self.pages.actions, self.client.status(), now)

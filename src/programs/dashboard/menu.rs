@@ -141,8 +141,10 @@ impl DashboardMenu {
 
     /// `None` is a byte that is no key. That, or a key that comes too fast, takes a question back to No.
     pub fn press(&mut self, key: Option<Key>, now: Duration) -> Option<Selection> {
-        let is_noise =
-            key.is_none() || now < std::mem::replace(&mut self.last_key, now) + FASTEST_FINGER;
+        let is_noise = key.is_none() || now < self.last_key + FASTEST_FINGER;
+        if key.is_some() {
+            self.last_key = now;
+        }
         match self.menu.open_item() {
             Some(&Id::Question(number)) if is_noise => self.menu.go_to(Some(Id::No(number))),
             _ => self.menu.press(key?),

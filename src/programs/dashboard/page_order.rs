@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use crate::programs::ui::Heading;
+
 /// How long a page that was chosen with a key stays.
 const HOLD: Duration = Duration::from_secs(30);
 
@@ -55,9 +57,8 @@ impl PageOrder {
         };
     }
 
-    pub fn step(&mut self, is_forward: bool, now: Duration) {
-        let all = (self.counts.usual + self.counts.trouble).max(1);
-        let index = (self.index() + if is_forward { 1 } else { all - 1 }) % all;
+    pub fn step(&mut self, heading: Heading, now: Duration) {
+        let index = heading.wrapping_step(self.index(), self.counts.usual + self.counts.trouble);
         self.is_on_trouble = index >= self.counts.usual && self.counts.trouble > 0;
         if self.is_on_trouble {
             self.trouble = index - self.counts.usual
@@ -76,7 +77,8 @@ impl PageOrder {
 
     pub fn turn(&mut self, now: Duration) {
         self.shown_at = now;
-        if std::mem::take(&mut self.is_on_trouble) {
+        if self.is_on_trouble {
+            self.is_on_trouble = false;
             self.trouble = (self.trouble + 1) % self.counts.trouble.max(1);
         } else {
             self.usual = (self.usual + 1) % self.counts.usual.max(1);
@@ -100,7 +102,11 @@ mod tests {
             },
             now,
         );
-        let pages = [(); 8].map(|()| (page_order.index(), page_order.turn(now)).0);
+        let mut pages = Vec::new();
+        for _ in 0..8 {
+            pages.push(page_order.index());
+            page_order.turn(now);
+        }
         assert_eq!(pages, [3, 0, 4, 1, 3, 2, 4, 0]);
         page_order.set_counts(
             Counts {
@@ -123,14 +129,14 @@ mod tests {
             },
             second,
         );
-        assert_eq!(
-            [false, true, true].map(|is_forward| (
-                page_order.step(is_forward, second),
-                page_order.index()
-            )
-                .1),
-            [2, 0, 1]
-        );
+        for (heading, page) in [
+            (Heading::Back, 2),
+            (Heading::Forward, 0),
+            (Heading::Forward, 1),
+        ] {
+            page_order.step(heading, second);
+            assert_eq!(page_order.index(), page);
+        }
         assert_eq!(page_order.due(5 * second), Some(31 * second));
     }
 }

@@ -73,8 +73,8 @@ impl Caller {
 
     pub(super) fn read<T: Pod>(&self, address: u64) -> Result<T, Errno> {
         let mut value = T::zeroed();
-        self.read_into(address, bytemuck::bytes_of_mut(&mut value))
-            .map(|()| value)
+        self.read_into(address, bytemuck::bytes_of_mut(&mut value))?;
+        Ok(value)
     }
 
     pub(super) fn write(&self, address: u64, bytes: &[u8]) -> Result<(), Errno> {

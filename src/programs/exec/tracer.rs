@@ -137,7 +137,7 @@ fn replacement(path: &Path, start: &Path, usage: PathUse, stand_ins: &StandIns) 
         })
     };
     if stand_ins.device_names.iter().any(|ours| is_named(ours))
-        || usage == PathUse::Open && is_real()
+        || (usage == PathUse::Open && is_real())
     {
         // To `stat`, it should look like the character device that it stands for.
         let is_disguised = usage == PathUse::Stat && stand_ins.device.is_file();
