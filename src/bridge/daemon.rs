@@ -261,10 +261,10 @@ impl Daemon {
                 Event::Key(scancode) => self.press(scancode, now),
                 Event::UnknownByte(byte) => self.press(Scancode::Panel(byte), now),
                 Event::Done(client, Ok(bytes)) => {
-                    self.server.reply(client, &success(PanelReply { bytes }))
+                    self.server.reply(client, &success(PanelReply { bytes }));
                 }
                 Event::Done(client, Err(failure)) => {
-                    self.server.reply(client, &error_reply(&failure))
+                    self.server.reply(client, &error_reply(&failure));
                 }
                 Event::Connected => self.watch_link()?,
                 Event::Fatal(failure) => return Err(failure),

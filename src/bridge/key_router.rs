@@ -133,11 +133,25 @@ mod tests {
     use super::super::layers::tests::{draw, put};
     use super::*;
 
-    fn route(clients: &[u64], to_system: bool, dismisses_kept_layer: bool) -> Route {
+    fn only_to(clients: &[u64]) -> Route {
         Route {
             clients: clients.iter().copied().map(ClientId).collect(),
-            to_system,
-            dismisses_kept_layer,
+            to_system: false,
+            dismisses_kept_layer: false,
+        }
+    }
+
+    fn also_to_system(clients: &[u64]) -> Route {
+        Route {
+            to_system: true,
+            ..only_to(clients)
+        }
+    }
+
+    fn dismissing(clients: &[u64]) -> Route {
+        Route {
+            dismisses_kept_layer: true,
+            ..only_to(clients)
         }
     }
 
@@ -147,11 +161,11 @@ mod tests {
         let mut router = KeyRouter::default();
         put(&mut layers, 1, "");
         router.add(ClientId(1), Grab::All, KeyReport::Mapped);
-        assert_eq!(router.route("KEY_UP", &layers), route(&[1], false, false));
+        assert_eq!(router.route("KEY_UP", &layers), only_to(&[1]));
         put(&mut layers, 2, "");
-        assert_eq!(router.route("KEY_UP", &layers), route(&[], false, false));
+        assert_eq!(router.route("KEY_UP", &layers), only_to(&[]));
         put(&mut layers, 2, r#""keep":true"#);
-        assert_eq!(router.route("KEY_UP", &layers), route(&[], false, true));
+        assert_eq!(router.route("KEY_UP", &layers), dismissing(&[]));
     }
 
     #[test]
@@ -160,13 +174,13 @@ mod tests {
         let mut router = KeyRouter::default();
         put(&mut layers, 1, r#""layer":"back""#);
         router.add(ClientId(1), Grab::None, KeyReport::Mapped);
-        assert_eq!(router.route("KEY_UP", &layers), route(&[1], true, false));
+        assert_eq!(router.route("KEY_UP", &layers), also_to_system(&[1]));
         router.add(ClientId(1), Grab::All, KeyReport::Mapped);
         draw(&mut layers, "#", Default::default());
         put(&mut layers, 2, r#""keep":true"#);
         assert_eq!(
             router.route("KEY_UP", &layers),
-            route(&[], true, false),
+            also_to_system(&[]),
             "it is the source that hides it"
         );
     }
@@ -182,8 +196,8 @@ mod tests {
             Grab::Only(vec!["KEY_OK".to_owned()]),
             KeyReport::Mapped,
         );
-        assert_eq!(router.route("KEY_OK", &layers), route(&[2], false, false));
-        assert_eq!(router.route("KEY_UP", &layers), route(&[1, 2], true, false));
+        assert_eq!(router.route("KEY_OK", &layers), only_to(&[2]));
+        assert_eq!(router.route("KEY_UP", &layers), also_to_system(&[1, 2]));
     }
 
     #[test]
@@ -193,11 +207,8 @@ mod tests {
         router.add(ClientId(1), Grab::All, KeyReport::Mapped);
         put(&mut layers, 2, "");
         router.add(ClientId(2), Grab::All, KeyReport::Mapped);
-        assert_eq!(
-            router.route("KEY_UP", &layers),
-            route(&[1, 2], false, false)
-        );
+        assert_eq!(router.route("KEY_UP", &layers), only_to(&[1, 2]));
         put(&mut layers, 3, r#""keep":true"#);
-        assert_eq!(router.route("KEY_UP", &layers), route(&[1], false, true));
+        assert_eq!(router.route("KEY_UP", &layers), dismissing(&[1]));
     }
 }

@@ -5,7 +5,7 @@ use crate::frame::{Frame, Region, Rotation};
 use crate::settings::Config;
 use crate::wire::Time;
 
-/// Outside `area` are the margins of a picture of another shape, which stay dark even with `invert`.
+/// Outside `area` are the margins of a picture of another shape, which stay off even with `invert`.
 pub(super) fn show_as_mounted<T>(
     session: &mut Session<T>,
     frame: Frame<'_>,

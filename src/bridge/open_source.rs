@@ -40,7 +40,7 @@ fn first_available(wanted: ScreenConfig, changes: &mut Changes) -> Option<NamedS
             Ok((name, screen)) if screen.framebuffer().is_some() => return Some((name, screen)),
             Ok(_) => {}
             Err(failure) if failure.kind == Kind::Unavailable => {
-                log::debug!("skipping a source: {failure}")
+                log::debug!("skipping a source: {failure}");
             }
             Err(failure) => log::info!("skipping a source: {failure}"),
         }

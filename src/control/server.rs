@@ -89,7 +89,7 @@ impl Server {
     /// The event loop has reported the token.
     pub fn mark_readable(&mut self) {
         self.may_have_connections = true;
-        for connection in self.connections.iter_mut() {
+        for connection in &mut self.connections {
             connection.may_have_input = true;
         }
     }

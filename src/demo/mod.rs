@@ -203,9 +203,9 @@ impl Demo {
             }
             for button in buttons {
                 if self.model.buttons.is_empty() {
-                    menu.press(&key_of(button))
+                    menu.press(&key_of(button));
                 } else {
-                    rig.lock().press(button)
+                    rig.lock().press(button);
                 }
             }
             while let Some(key) = client.key(Some(Duration::ZERO))? {

@@ -130,7 +130,7 @@ impl Appearance {
             let dots = places
                 .iter()
                 .rev()
-                .fold(0, |dots, place| dots << 1 | u32::from(is_on(place)));
+                .fold(0, |dots, place| (dots << 1) | u32::from(is_on(place)));
             (
                 self.on,
                 self.background,

@@ -211,7 +211,7 @@ impl Gfor1602Firmware {
             [0x31] => board.replies.extend([1, 0]),
             [0x56] => self.boot(board),
             [0x41, contrast] if board.allows("contrast", contrast, 1, 8) => {
-                board.contrast = contrast
+                board.contrast = contrast;
             }
             [opcode @ (0x32 | 0x33)] => board.key_hold = opcode == 0x32,
             [0x39, speed] if board.allows("speed", speed, 0, 6) => {
@@ -231,7 +231,7 @@ impl Gfor1602Firmware {
                 board.store();
             }
             [0x54, place] if board.allows("setting", place, 1, 1) => {
-                board.replies.extend(self.saved_settings)
+                board.replies.extend(self.saved_settings);
             }
             [0x40, block, ref codes @ ..] if board.allows("block", block, 0, blocks - 1) => {
                 self.startup[usize::from(block) * 8..][..8].copy_from_slice(codes);

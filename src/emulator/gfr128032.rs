@@ -115,18 +115,18 @@ impl Gfr128032Firmware {
                 state.row = 0;
             }
             [b'J', column, row] if allows_cell(board, column, row) => {
-                state.underline = Some((column, row))
+                state.underline = Some((column, row));
             }
             [b'K'] => state.underline = None,
             [b'L'] => {
                 state.underline = state
                     .underline
-                    .map(|(column, row)| ((column + LAST_COLUMN) % columns, row))
+                    .map(|(column, row)| ((column + LAST_COLUMN) % columns, row));
             }
             [b'M'] => {
                 state.underline = state
                     .underline
-                    .map(|(column, row)| ((column + 1) % columns, row))
+                    .map(|(column, row)| ((column + 1) % columns, row));
             }
             [b'N', code, ref dots @ ..] if board.allows("character", code, 1, 16) => {
                 state.characters[usize::from(code - 1)].copy_from_slice(dots);
@@ -188,7 +188,7 @@ impl Gfr128032Firmware {
                 board.has_begun_slow_command = true;
             }
             [b'h', contrast] if board.allows("contrast", contrast, 0, 28) => {
-                board.contrast = contrast
+                board.contrast = contrast;
             }
             [b'9', 32] => {
                 board.baud = 9600;

@@ -124,13 +124,13 @@ impl Gfr128064Firmware {
         let state = &mut self.state;
         match sequence[..] {
             [b'[' | b'l' | b'_' | b'r' | b'S' | b'P' | b'B'] | [b'l', _] => {
-                state.escape = Some(sequence)
+                state.escape = Some(sequence);
             }
             [b'R', ref digits @ ..] if digits.len() < 4 => state.escape = Some(sequence),
             [b'T', b'E', b'S', b'T'] => board.replies.extend(b"OK"),
             [b'V', b'E', b'R'] => board.replies.extend(b"V4"),
             _ if b"TEST".starts_with(&sequence) || b"VER".starts_with(&sequence) => {
-                state.escape = Some(sequence)
+                state.escape = Some(sequence);
             }
             [mode @ (0x12 | 0x13)] => state.scrolls_sideways = mode == 0x13,
             [b'[', b'D'] => self.plain(0x08, now, board),
@@ -170,7 +170,7 @@ impl Gfr128064Firmware {
             ),
             [b'R', ref digits @ ..] => match str::from_utf8(digits).map(str::parse::<u32>) {
                 Ok(Ok(hundreds @ (24 | 48 | 96 | 192 | 384 | 576 | 1152))) => {
-                    board.baud = hundreds * 100
+                    board.baud = hundreds * 100;
                 }
                 _ => board.flag(format!("there is no baud rate {digits:02x?}")),
             },

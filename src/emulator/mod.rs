@@ -72,7 +72,7 @@ pub enum Button {
 pub struct Board {
     /// Kept across a reset, which is the harder case for a host.
     pub baud: u32,
-    /// From 0, dark, to 7.
+    /// From 0, which is off, to 7.
     pub backlight: u8,
     pub contrast: u8,
     pub key_hold: bool,

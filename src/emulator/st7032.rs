@@ -94,7 +94,7 @@ impl St7032 {
 
     /// Returns how long the instruction takes.
     fn instruct(&mut self, byte: u8, board: &mut Board) -> Duration {
-        let bit = |number: u8| byte >> number & 1 == 1;
+        let bit = |number: u8| (byte >> number) & 1 == 1;
         match (byte, self.extended) {
             (0, _) => board.flag("there is no instruction 00"),
             (1..=3, _) => {
@@ -130,7 +130,7 @@ impl St7032 {
                 if bit(2) && self.five_volts {
                     board.flag("the booster is on at 5 V");
                 }
-                board.contrast = board.contrast & 0x0f | (byte & 3) << 4;
+                board.contrast = board.contrast & 0x0f | ((byte & 3) << 4);
             }
             (0x60..=0x6f, true) => {
                 let is_switched_on = bit(3) && !self.has_follower;

@@ -139,13 +139,13 @@ impl Bitmap {
     /// The eight dots of column `x` in a band of eight rows, topmost in bit 0.
     pub fn column(&self, x: usize, page: usize) -> u8 {
         (0..8).fold(0, |byte, bit| {
-            byte | u8::from(self.get(x, page * 8 + bit)) << bit
+            byte | (u8::from(self.get(x, page * 8 + bit)) << bit)
         })
     }
 
     pub fn set_column(&mut self, x: usize, page: usize, dots: u8) {
         for bit in 0..8 {
-            self.set(x, page * 8 + bit, dots >> bit & 1 == 1);
+            self.set(x, page * 8 + bit, (dots >> bit) & 1 == 1);
         }
     }
 

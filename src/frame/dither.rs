@@ -74,7 +74,7 @@ impl Halftone {
             self.carried[x] += 3 * error;
             self.carried[x + 1] += 5 * error;
             self.carried[x + 2] += error;
-            dots = dots << 1 | u128::from(on);
+            dots = (dots << 1) | u128::from(on);
         }
         dots
     }
@@ -87,13 +87,13 @@ fn at_least(levels: &[u8; Bitmap::LIMIT], limits: [u8; 8]) -> u128 {
             .iter()
             .zip(limits)
             .fold(0, |dots, (&level, limit)| {
-                dots << 1 | u8::from(level >= limit)
+                (dots << 1) | u8::from(level >= limit)
             })
     }))
 }
 
 fn bayer(x: usize, y: usize) -> u8 {
     (0..3).fold(0, |rank, bit| {
-        rank << 2 | ((x ^ y) >> bit & 1) << 1 | y >> bit & 1
+        (rank << 2) | (((x ^ y) >> bit & 1) << 1) | (y >> bit) & 1
     }) as u8
 }

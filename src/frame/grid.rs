@@ -39,7 +39,7 @@ impl Cell {
             glyph[height - 1] = across;
         }
         if self.reverse {
-            for row in glyph[..height].iter_mut() {
+            for row in &mut glyph[..height] {
                 *row ^= across;
             }
         }

@@ -14,8 +14,8 @@ fn columns(character: char) -> Vec<[bool; 5]> {
     let glyph = Font::Small.nearest(character);
     let digit = character.to_digit(10).map(|digit| DIGITS[digit as usize]);
     let is_on = |x: usize, y: usize| {
-        digit.map_or(glyph[y] << x & 0x80 != 0, |rows| {
-            rows >> (14 - 3 * y - x) & 1 == 1
+        digit.map_or((glyph[y] << x) & 0x80 != 0, |rows| {
+            (rows >> (14 - 3 * y - x)) & 1 == 1
         })
     };
     (0..3)

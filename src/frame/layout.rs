@@ -185,7 +185,7 @@ impl TextView {
                 cells,
                 direction,
                 since: now,
-            })
+            });
         };
 
         if self.uses_blocks() {

@@ -84,7 +84,7 @@ fn parse_line(text: &str, reverse: &mut bool) -> Line {
             '\x1b' => match read_escape(&mut characters) {
                 Some((parameters, 'm')) => follow_rendition(&parameters, reverse),
                 Some((parameters, 'K')) => {
-                    line.truncate(if parameters == "2" { 0 } else { column })
+                    line.truncate(if parameters == "2" { 0 } else { column });
                 }
                 _ => {}
             },

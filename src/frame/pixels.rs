@@ -40,7 +40,7 @@ impl Channel {
 
     fn level(self, pixel: u32) -> u8 {
         let top = (1_u32 << self.length) - 1;
-        ((pixel >> self.offset & top) * 255)
+        (((pixel >> self.offset) & top) * 255)
             .checked_div(top)
             .unwrap_or(0) as u8
     }
@@ -102,7 +102,7 @@ impl Format {
         match self {
             Self::Mono { one_is_white } => {
                 for (x, level) in (skip..).zip(levels) {
-                    *level = if (bytes[x / 8] >> (x % 8) & 1 == 1) == one_is_white {
+                    *level = if ((bytes[x / 8] >> (x % 8)) & 1 == 1) == one_is_white {
                         255
                     } else {
                         0
@@ -133,7 +133,7 @@ impl Format {
                     let pixel = pixel
                         .iter()
                         .rev()
-                        .fold(0, |word, &byte| word << 8 | u32::from(byte));
+                        .fold(0, |word, &byte| (word << 8) | u32::from(byte));
                     *level = brightness(channels.map(|channel| channel.level(pixel)));
                 }
             }

@@ -174,7 +174,7 @@ impl Scanner {
         let levels = &mut self.levels;
         match self.conversion.dither {
             Dither::Threshold if self.is_light => {
-                format.levels(row, skip, palette, weakest_channel, levels)
+                format.levels(row, skip, palette, weakest_channel, levels);
             }
             Dither::Threshold => format.levels(row, skip, palette, strongest_channel, levels),
             _ => format.levels(row, skip, palette, luma, levels),
@@ -186,7 +186,7 @@ impl Scanner {
         let inputs = geometry.view.size.height;
         let outputs = place.size.height;
         (y * outputs / inputs..((y + 1) * outputs).div_ceil(inputs))
-            .fold(0, |dirty, row| dirty | 1 << row)
+            .fold(0, |dirty, row| dirty | (1 << row))
     }
 
     fn redraw(&mut self, dirty: u128, place: Region) {
@@ -197,7 +197,7 @@ impl Scanner {
         let mut levels = [0; Bitmap::LIMIT];
         let inside = !u128::MAX.unbounded_shr(place.size.width as u32);
         for y in
-            (0..place.size.height).filter(|y| dirty >> y & 1 == 1 || dither == Dither::Diffusion)
+            (0..place.size.height).filter(|y| (dirty >> y) & 1 == 1 || dither == Dither::Diffusion)
         {
             blend_rows(
                 &self.narrowed,

@@ -28,7 +28,7 @@ pub fn to_xrgb(
                 &mut levels,
             );
             for (pixel, &level) in row.iter_mut().zip(&levels) {
-                *pixel = *pixel << 8 | u32::from(level);
+                *pixel = (*pixel << 8) | u32::from(level);
             }
         }
     }

@@ -247,7 +247,7 @@ impl Findings {
             Spec::Vfb => self.virtual_screen(VirtualScreen::Vfb),
             Spec::Vkms => self.virtual_screen(VirtualScreen::Vkms),
             Spec::Fbdev(path) | Spec::Drm(path) if is_open_to_us(path) => {
-                ok(format_args!("{} can be read", path.display()))
+                ok(format_args!("{} can be read", path.display()));
             }
             Spec::Fbdev(path) | Spec::Drm(path) => self.problem(format_args!(
                 "{} is missing or closed to this user; correct `source`, or join the group {}",
@@ -255,7 +255,7 @@ impl Findings {
                 group_of(path)
             )),
             Spec::Shm(path) | Spec::Text(path) if has_folder(path) => {
-                ok(format_args!("{} has a folder", path.display()))
+                ok(format_args!("{} has a folder", path.display()));
             }
             Spec::Shm(path) | Spec::Text(path) => self.problem(format_args!(
                 "the folder of {} is missing; make it",

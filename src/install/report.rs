@@ -65,7 +65,7 @@ impl Report {
             }
         }
         if self.socket.is_none() {
-            for file in settings::installed().iter() {
+            for file in &settings::installed() {
                 include("cat", &[&file.to_string_lossy()]);
             }
             include(&own, &["doctor"]);

@@ -207,7 +207,7 @@ fn confirms(question: &str) -> bool {
 }
 
 fn say_what_next(status: &Status) {
-    for trouble in status.troubles.iter() {
+    for trouble in &status.troubles {
         log::warn!("{trouble}");
     }
     say(format_args!(

@@ -156,7 +156,7 @@ impl<P: Port> Link for Bus<P> {
                 Op::BlindCommand(_) => self.port.pause(AFTER_COMMAND),
                 _ if !self.polls_status => {}
                 Op::AutoData(_) | Op::AutoCommand(_) => {
-                    self.wait_for(READY_IN_AUTO_WRITE, now, trace)?
+                    self.wait_for(READY_IN_AUTO_WRITE, now, trace)?;
                 }
                 _ => self.wait_for(READY, now, trace)?,
             }

@@ -90,7 +90,7 @@ fn level(pin: Pin, levels: Levels, six_dots: bool) -> Option<Value> {
         Pin::RESET => !levels.in_reset,
         Pin::FONT => six_dots,
         Pin::BACKLIGHT => levels.backlight,
-        _ => levels.data? >> pin.data_bit()? & 1 == 1,
+        _ => (levels.data? >> pin.data_bit()?) & 1 == 1,
     };
     Some(if is_high {
         Value::Active
@@ -179,7 +179,7 @@ impl Port for Gpio {
             .values(&mut self.values)
             .map_err(io::Error::other)?;
         Ok(data().fold(0, |byte, (bit, offset)| {
-            byte | u8::from(self.values.get(offset) == Some(Value::Active)) << bit
+            byte | (u8::from(self.values.get(offset) == Some(Value::Active)) << bit)
         }))
     }
 }

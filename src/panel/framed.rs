@@ -2,7 +2,7 @@
 
 use super::refusal::Refusal;
 use super::{Effect, ExpectedReply, Position};
-use crate::action::PanelAction;
+use crate::action::{AtRowEnd, BarShape, PanelAction};
 use crate::frame::Size;
 use crate::wire::{Op, Ops, push_data};
 
@@ -20,7 +20,7 @@ pub const ERASE_UPRIGHT_BAR: u8 = 0x2d;
 pub const SET_LEVEL: u8 = 0x41;
 pub const LIGHT_ON: u8 = 0x42;
 pub const WRAP_ON: u8 = 0x43;
-pub const WRAP_OFF: u8 = 0x44;
+const WRAP_OFF: u8 = 0x44;
 pub const LIGHT_OFF: u8 = 0x46;
 const GO_TO: u8 = 0x47;
 const GO_HOME: u8 = 0x48;
@@ -32,8 +32,8 @@ pub const LOAD_GLYPH: u8 = 0x50;
 pub const SAVE_BYTES: u8 = 0x53;
 const READ_BYTES: u8 = 0x54;
 const RESET: u8 = 0x56;
-pub const THIN_BARS: u8 = 0x73;
-pub const WIDE_BARS: u8 = 0x76;
+const THIN_BARS: u8 = 0x73;
+const WIDE_BARS: u8 = 0x76;
 pub const DRAW_LEVEL_BAR: u8 = 0x7c;
 
 /// The datasheets give no time for a store, a change of rate or showing the logo. This is the most that any driver
@@ -82,6 +82,22 @@ pub fn print_spaces(out: &mut Ops, cells: Size) {
     go_to(out, Position::HOME);
     out.extend(std::iter::repeat_n(Op::Data(b' '), cells.area()));
     go_to(out, Position::HOME);
+}
+
+pub fn set_wrapping(out: &mut Ops, at_row_end: AtRowEnd) {
+    match at_row_end {
+        AtRowEnd::Stay => send(out, WRAP_OFF, &[]),
+        AtRowEnd::Wrap | AtRowEnd::Scroll => send(out, WRAP_ON, &[]),
+    }
+}
+
+pub fn choose_upright_bars(out: &mut Ops, shape: BarShape) {
+    let opcode = if shape == BarShape::Thin {
+        THIN_BARS
+    } else {
+        WIDE_BARS
+    };
+    send(out, opcode, &[]);
 }
 
 pub fn hold_keys(out: &mut Ops, hold: Option<bool>) {

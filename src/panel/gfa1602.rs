@@ -92,7 +92,7 @@ impl Gfa1602 {
     fn contrast_commands(&self) -> [Op; 2] {
         [
             LOW_CONTRAST | self.contrast & 0x0f,
-            POWER_AND_HIGH_CONTRAST | self.supply.booster | self.contrast >> 4,
+            POWER_AND_HIGH_CONTRAST | self.supply.booster | (self.contrast >> 4),
         ]
         .map(Op::Command)
     }
@@ -106,11 +106,11 @@ impl CommandSet for Gfa1602 {
     }
 
     fn seek(Position { column, row }: Position, out: &mut Ops) {
-        out.push(Op::Command(SET_CELL_ADDRESS | row << 6 | column));
+        out.push(Op::Command(SET_CELL_ADDRESS | (row << 6) | column));
     }
 
     fn define(slot: u8, rows: [u8; 8], out: &mut Ops) {
-        out.push(Op::Command(SET_GLYPH_ADDRESS | slot << 3));
+        out.push(Op::Command(SET_GLYPH_ADDRESS | (slot << 3)));
         push_data(out, &rows);
     }
 }

@@ -226,15 +226,7 @@ impl Panel for Gfor1602 {
                 blink: false,
                 overflow: overflow @ (AtRowEnd::Wrap | AtRowEnd::Stay),
             } => {
-                send(
-                    out,
-                    if overflow == AtRowEnd::Stay {
-                        framed::WRAP_OFF
-                    } else {
-                        framed::WRAP_ON
-                    },
-                    &[],
-                );
+                framed::set_wrapping(out, overflow);
                 framed::go_to(out, refusal::cell(column, row, grid)?);
                 push_data(out, &refusal::text(text, |character| ROM.code(character))?);
             }
@@ -257,38 +249,11 @@ impl Panel for Gfor1602 {
                 row,
                 erase,
             } => {
-                let Position { column, row } = refusal::cell(column, row, grid)?;
-                match (shape, erase) {
-                    (BarShape::Horizontal, true) => return Err(Refusal::Unsupported),
-                    (BarShape::Horizontal, false) => {
-                        send(out, LEVEL_BARS, &[]);
-                        send(
-                            out,
-                            framed::DRAW_LEVEL_BAR,
-                            &[
-                                column,
-                                row,
-                                Refusal::unless_within("length", length, 0..=122)?,
-                            ],
-                        );
-                    }
-                    (_, true) => send(out, framed::ERASE_UPRIGHT_BAR, &[column]),
-                    (_, false) => {
-                        send(
-                            out,
-                            if shape == BarShape::Thin {
-                                framed::THIN_BARS
-                            } else {
-                                framed::WIDE_BARS
-                            },
-                            &[],
-                        );
-                        send(
-                            out,
-                            framed::DRAW_UPRIGHT_BAR,
-                            &[column, Refusal::unless_within("length", length, 0..=16)?],
-                        );
-                    }
+                let cell = refusal::cell(column, row, grid)?;
+                if erase {
+                    erase_bar(shape, cell, out)?;
+                } else {
+                    draw_bar(shape, cell, length, out)?;
                 }
             }
             _ => return framed::perform(action, &BAUD_CODES, 1, out),
@@ -299,4 +264,29 @@ impl Panel for Gfor1602 {
             Effect::Drew
         })
     }
+}
+
+fn draw_bar(shape: BarShape, cell: Position, length: u8, out: &mut Ops) -> Result<(), Refusal> {
+    if shape == BarShape::Horizontal {
+        let length = Refusal::unless_within("length", length, 0..=122)?;
+        send(out, LEVEL_BARS, &[]);
+        send(
+            out,
+            framed::DRAW_LEVEL_BAR,
+            &[cell.column, cell.row, length],
+        );
+    } else {
+        let length = Refusal::unless_within("length", length, 0..=16)?;
+        framed::choose_upright_bars(out, shape);
+        send(out, framed::DRAW_UPRIGHT_BAR, &[cell.column, length]);
+    }
+    Ok(())
+}
+
+fn erase_bar(shape: BarShape, cell: Position, out: &mut Ops) -> Result<(), Refusal> {
+    if shape == BarShape::Horizontal {
+        return Err(Refusal::Unsupported);
+    }
+    send(out, framed::ERASE_UPRIGHT_BAR, &[cell.column]);
+    Ok(())
 }

@@ -20,7 +20,7 @@ pub const HALVES: Choice<bool> = Choice {
 pub const BRIGHTNESS_SCALE: Choice<u8> = Choice {
     name: "brightness-scale",
     placeholder: "LEVEL",
-    help: "gfr128064: 7 (default), or 255 if the backlight is always nearly dark",
+    help: "gfr128064: 7 (default), or 255 if the backlight is always very dim",
     values: &[("7", 7), ("255", 255)],
 };
 const CELLS: Size = Size::new(16, 8);

@@ -24,10 +24,10 @@ impl PanelCommand {
             (PanelAction::Baud { rate }, _) => {
                 log::info!(
                     "set `baud = {rate}` in the settings, or the bridge will have to search for it"
-                )
+                );
             }
             (PanelAction::Firmware, [b'V', digit @ b'0'..=b'9']) => {
-                say(format_args!("V{}", char::from(*digit)))
+                say(format_args!("V{}", char::from(*digit)));
             }
             (PanelAction::Firmware, [b'V', number]) => say(format_args!("V{number}")),
             (PanelAction::Firmware, [major, minor]) => say(format_args!("V{major}.{minor}")),

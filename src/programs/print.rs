@@ -128,7 +128,7 @@ impl Print {
         }
         let mut lines = layout.rows.lines_of(&decoded.text, capacity);
         let longest = MAX_CELLS / lines.len().max(1);
-        for line in lines.iter_mut() {
+        for line in &mut lines {
             line.truncate(longest);
         }
         Page {

@@ -54,7 +54,7 @@ const SYMPTOMS: [(&str, &str); 12] = [
     ),
     (
         "brightness-scale",
-        "The backlight is nearly dark, although it is at its brightest: set brightness-scale = 255.",
+        "The backlight is very dim, although it is at its brightest: set brightness-scale = 255.",
     ),
     (
         "first-glyph",

@@ -371,7 +371,7 @@ const RUNNING: &[Setting] = &[
     key(
         "on-exit",
         "WHAT",
-        "What stays on the panel: keep (default), clear, or off (clear and dark)",
+        "What stays on the panel: keep (default), clear, or off (clear, with the light off)",
         |config, text| {
             set(
                 &mut config.on_exit,

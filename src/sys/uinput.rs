@@ -14,7 +14,7 @@ const CREATE: u32 = 0x5501;
 const SET_UP: u32 = 0x405c_5503;
 const ADD_EVENT_TYPE: u32 = 0x4004_5564;
 const ADD_KEY: u32 = 0x4004_5565;
-const SET_PATH: u32 = 0x4000_556c | (size_of::<usize>() as u32) << 16;
+const SET_PATH: u32 = 0x4000_556c | ((size_of::<usize>() as u32) << 16);
 
 /// Closing the file removes the device.
 pub struct Keyboard(File);

@@ -153,10 +153,10 @@ impl IdleDimmer {
                 changed.contrast = Some(Refusal::unless_within("contrast", level, range)?);
             }
             PanelAction::Display { state } if model.has_display_switch => {
-                changed.display_on = Some(state == Switch::On)
+                changed.display_on = Some(state == Switch::On);
             }
             PanelAction::KeyHold { state } if model.has_key_hold || model.buttons.is_empty() => {
-                changed.key_hold = Some(state == Switch::On)
+                changed.key_hold = Some(state == Switch::On);
             }
             _ => return Ok(None),
         }

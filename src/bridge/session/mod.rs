@@ -291,9 +291,9 @@ impl<T> Session<T> {
     /// Assumes nothing about the panel's state.
     fn resync_panel(&mut self) {
         if self.schedule.has_picture() {
-            self.panel.resync(&mut self.tx.ops)
+            self.panel.resync(&mut self.tx.ops);
         } else {
-            self.panel.attach(&self.dimmer.settings(), &mut self.tx.ops)
+            self.panel.attach(&self.dimmer.settings(), &mut self.tx.ops);
         }
         self.schedule.panel_restarted();
     }

@@ -102,7 +102,7 @@ impl TxQueue {
             _ if op.byte().is_some() => return self.send(link, now, trace, decoder),
             Op::Wait { milliseconds } => {
                 self.quiet_until =
-                    self.free_at.max(now) + Duration::from_millis(milliseconds.into())
+                    self.free_at.max(now) + Duration::from_millis(milliseconds.into());
             }
             Op::Baud(_) if now < self.drained_at() => {
                 self.quiet_until = self.drained_at();

@@ -93,7 +93,7 @@ impl Chip {
             Auto::Read => 0b0100,
             Auto::Write => 0b1000,
         };
-        0b1010_0000 | u8::from(self.registers.peek_failed) << 6 | if is_ready { ready } else { 0 }
+        0b1010_0000 | (u8::from(self.registers.peek_failed) << 6) | if is_ready { ready } else { 0 }
     }
 
     /// The byte at the pointer, which then moves by `step`.
@@ -142,7 +142,7 @@ impl Chip {
             board.flag(format!("command {command:02x} lacks an operand"));
         }
         let word = usize::from(u16::from_le_bytes([first, last]));
-        let step = [1, -1, 0, 0][usize::from(command >> 1 & 3)];
+        let step = [1, -1, 0, 0][usize::from((command >> 1) & 3)];
         match command {
             0b0010_0001 => registers.cursor = [first, last],
             0b0010_0010 => registers.offset = usize::from(first & 0x1f) << 11,
@@ -152,7 +152,7 @@ impl Chip {
             0b0100_0010 => registers.graphic.home = word,
             0b0100_0011 => registers.graphic.columns = first.into(),
             0b1000_0000..=0b1000_1111 if matches!(command & 7, 0 | 1 | 3 | 4) => {
-                registers.mode = command
+                registers.mode = command;
             }
             0b1001_0000..=0b1001_1111 => registers.display = command,
             0b1010_0000..=0b1010_0111 => registers.cursor_lines = usize::from(command & 7) + 1,
@@ -161,7 +161,7 @@ impl Chip {
             0b1011_0010 => registers.auto = Auto::Off,
             0b1100_0000 | 0b1100_0010 | 0b1100_0100 => *self.cell(step, board) = last,
             0b1100_0001 | 0b1100_0011 | 0b1100_0101 => {
-                self.registers.read_latch = *self.cell(step, board)
+                self.registers.read_latch = *self.cell(step, board);
             }
             0b1110_0000 => self.peek(),
             0b1110_1000 => {

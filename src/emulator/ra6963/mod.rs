@@ -147,9 +147,9 @@ impl Firmware for Ra6963 {
             self.edges.latch = Some(now);
             let byte = old.data.unwrap_or(0xff);
             if old.cd {
-                self.chip.command(byte, board)
+                self.chip.command(byte, board);
             } else {
-                self.chip.write(byte, board)
+                self.chip.write(byte, board);
             }
         }
         if !new.reads() {

@@ -240,7 +240,7 @@ pub(super) fn glyph(character: char) -> Option<Glyph> {
         .or_else(|| accented(character))?
         .to_be_bytes();
     Some(std::array::from_fn(|y| {
-        (0..5).fold(0, |row, x| row | (columns[3 + x] >> y & 1) << (7 - x))
+        (0..5).fold(0, |row, x| row | ((columns[3 + x] >> y & 1) << (7 - x)))
     }))
 }
 

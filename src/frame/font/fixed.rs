@@ -34,7 +34,7 @@ pub fn bold(text: &str) -> Bitmap {
     };
     let letters: Vec<Vec<u8>> = text.chars().filter_map(rows).collect();
     Bitmap::from_fn(Size::new(letters.len() * 8, 13), |x, y| {
-        letters[x / 8][y] << (x % 8) & 0x80 != 0
+        (letters[x / 8][y] << (x % 8)) & 0x80 != 0
     })
 }
 
@@ -75,6 +75,6 @@ fn rows_of(font: &MonoFont<'_>, character: char) -> Option<Vec<u8>> {
             .is_some_and(|dot| dot.is_on())
     };
     let row =
-        |y: i32| (0..cell.width as i32).fold(0, |row, x| row | u8::from(is_on(x, y)) << (7 - x));
+        |y: i32| (0..cell.width as i32).fold(0, |row, x| row | (u8::from(is_on(x, y)) << (7 - x)));
     Some((0..cell.height as i32).map(row).collect())
 }

@@ -99,7 +99,7 @@ fn small_symbol(character: char) -> Option<Glyph> {
     };
     Some(std::array::from_fn(|y| {
         if y < 5 {
-            ((rows >> (12 - 3 * y) & 7) as u8) << 5
+            (((rows >> (12 - 3 * y)) & 7) as u8) << 5
         } else {
             0
         }

@@ -17,7 +17,7 @@ const BANDS: [char; 8] = [' ', '🬂', '🬋', '🬎', '🬭', '🬰', '🬹', '
 
 /// The block that has these of its top, middle and bottom bands filled.
 pub fn bands([top, middle, bottom]: [bool; 3]) -> char {
-    BANDS[usize::from(top) | usize::from(middle) << 1 | usize::from(bottom) << 2]
+    BANDS[usize::from(top) | (usize::from(middle) << 1) | usize::from(bottom) << 2]
 }
 
 pub(super) fn glyph(character: char, cell: Size) -> Option<Glyph> {
@@ -26,7 +26,7 @@ pub(super) fn glyph(character: char, cell: Size) -> Option<Glyph> {
     }
     let row = |y: usize| {
         (0..cell.width).fold(0, |row, x| {
-            row | u8::from(is_on(character, cell, x, y)) << (7 - x)
+            row | (u8::from(is_on(character, cell, x, y)) << (7 - x))
         })
     };
     let glyph: Glyph = std::array::from_fn(|y| if y < cell.height { row(y) } else { 0 });
@@ -47,19 +47,19 @@ fn is_on(character: char, Size { width, height }: Size, x: usize, y: usize) -> b
         '▒' => (x + y).is_multiple_of(2),
         '▓' => !is_on('░', Size { width, height }, x, y),
         '🬂'..='🬹' => {
-            BANDS
+            (BANDS
                 .iter()
                 .position(|&block| block == character)
                 .unwrap_or(0)
-                >> ((3 * y + 1) / height).min(2)
+                >> ((3 * y + 1) / height).min(2))
                 & 1
                 == 1
         }
         '▔' => y == 0,
         '▕' => x == width - 1,
         '▖'..='▟' => {
-            QUADRANTS[after('▖')]
-                >> (usize::from(x >= width / 2) + 2 * usize::from(y >= height / 2))
+            (QUADRANTS[after('▖')]
+                >> (usize::from(x >= width / 2) + 2 * usize::from(y >= height / 2)))
                 & 1
                 == 1
         }

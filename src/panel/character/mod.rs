@@ -110,10 +110,10 @@ impl CharacterPlanner {
     }
 
     pub fn invalidate(&mut self) {
-        for cell in self.cells.iter_mut() {
+        for cell in &mut self.cells {
             cell.is_trusted = false;
         }
-        for slot in self.slots.iter_mut() {
+        for slot in &mut self.slots {
             slot.is_trusted = false;
         }
         self.cursor = None;

@@ -45,7 +45,7 @@ pub struct Gfe128128 {
     /// What is left of the plan, last first. A plan runs to its end, so that nothing starves.
     walks: Vec<Walk>,
     is_bursting: bool,
-    /// The display stays dark until its memory holds a picture.
+    /// The display stays off until its memory holds a picture.
     is_painted: bool,
     is_on: bool,
     /// Whether the chip has been told where the picture is.

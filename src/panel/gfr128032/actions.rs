@@ -23,18 +23,7 @@ pub(super) fn perform(action: &PanelAction, out: &mut Ops) -> Result<Effect, Ref
     match *action {
         PanelAction::LogoSave => store(out, SAVE_LOGO, &[]),
         PanelAction::LogoRestore => store(out, RESTORE_LOGO, &[]),
-        PanelAction::Clear => {
-            for mode in [SCROLL_OFF, INVERSE_OFF] {
-                send(out, mode, &[]);
-            }
-            framed::print_spaces(out, CELLS);
-            // No character reaches the last two columns of dots.
-            for row in 0..4 {
-                for x in [126, 127] {
-                    tile::draw_byte(x, row, 0, out);
-                }
-            }
-        }
+        PanelAction::Clear => clear(out),
         PanelAction::LogoShow => {
             send(out, SHOW_LOGO, &[]);
             out.push(framed::SLOW_COMMAND);
@@ -64,24 +53,13 @@ pub(super) fn perform(action: &PanelAction, out: &mut Ops) -> Result<Effect, Ref
             blink: false,
             overflow,
         } => {
-            send(
-                out,
-                if overflow == AtRowEnd::Stay {
-                    framed::WRAP_OFF
-                } else {
-                    framed::WRAP_ON
-                },
-                &[],
-            );
-            send(
-                out,
-                if overflow == AtRowEnd::Scroll {
-                    SCROLL_ON
-                } else {
-                    SCROLL_OFF
-                },
-                &[],
-            );
+            let scrolling = if overflow == AtRowEnd::Scroll {
+                SCROLL_ON
+            } else {
+                SCROLL_OFF
+            };
+            framed::set_wrapping(out, overflow);
+            send(out, scrolling, &[]);
             send(out, if reverse { INVERSE_ON } else { INVERSE_OFF }, &[]);
             framed::go_to(out, refusal::cell(column, row, CELLS)?);
             push_data(out, &refusal::text(text, refusal::ascii)?);
@@ -108,39 +86,14 @@ pub(super) fn perform(action: &PanelAction, out: &mut Ops) -> Result<Effect, Ref
             row,
             erase,
         } => {
-            let Position { column, row } = refusal::cell(column, row, CELLS)?;
-            if shape == BarShape::Horizontal {
-                let length = Refusal::unless_within("length", length, 0..=128)?;
-                send(
-                    out,
-                    if erase {
-                        ERASE_LEVEL_BAR
-                    } else {
-                        framed::DRAW_LEVEL_BAR
-                    },
-                    &[column, row, length],
-                );
-            } else {
-                let length = Refusal::unless_within("length", length, 0..=32)?;
-                send(
-                    out,
-                    if shape == BarShape::Thin {
-                        framed::THIN_BARS
-                    } else {
-                        framed::WIDE_BARS
-                    },
-                    &[],
-                );
-                send(
-                    out,
-                    if erase {
-                        framed::ERASE_UPRIGHT_BAR
-                    } else {
-                        framed::DRAW_UPRIGHT_BAR
-                    },
-                    &[column, length],
-                );
-            }
+            let cell = refusal::cell(column, row, CELLS)?;
+            let opcode = match (shape, erase) {
+                (BarShape::Horizontal, false) => framed::DRAW_LEVEL_BAR,
+                (BarShape::Horizontal, true) => ERASE_LEVEL_BAR,
+                (_, false) => framed::DRAW_UPRIGHT_BAR,
+                (_, true) => framed::ERASE_UPRIGHT_BAR,
+            };
+            bar(opcode, shape, cell, length, out)?;
         }
         _ => return framed::perform(action, &BAUD_CODES, BLOCKS, out),
     }
@@ -149,4 +102,36 @@ pub(super) fn perform(action: &PanelAction, out: &mut Ops) -> Result<Effect, Ref
     } else {
         Effect::Drew
     })
+}
+
+fn clear(out: &mut Ops) {
+    for mode in [SCROLL_OFF, INVERSE_OFF] {
+        send(out, mode, &[]);
+    }
+    framed::print_spaces(out, CELLS);
+    // No character reaches the last two columns of dots.
+    for row in 0..4 {
+        for x in [126, 127] {
+            tile::draw_byte(x, row, 0, out);
+        }
+    }
+}
+
+/// `opcode` draws or erases a bar of this shape.
+fn bar(
+    opcode: u8,
+    shape: BarShape,
+    cell: Position,
+    length: u8,
+    out: &mut Ops,
+) -> Result<(), Refusal> {
+    if shape == BarShape::Horizontal {
+        let length = Refusal::unless_within("length", length, 0..=128)?;
+        send(out, opcode, &[cell.column, cell.row, length]);
+    } else {
+        let length = Refusal::unless_within("length", length, 0..=32)?;
+        framed::choose_upright_bars(out, shape);
+        send(out, opcode, &[cell.column, length]);
+    }
+    Ok(())
 }

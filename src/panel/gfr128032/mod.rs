@@ -111,7 +111,7 @@ impl Gfr128032 {
         let urgent = self.urgent_places();
         self.is_urgent = urgent != 0;
         // An urgent plan is made as if every other place were right already.
-        let is_put_off = |place: usize| self.is_urgent && urgent >> place & 1 == 0;
+        let is_put_off = |place: usize| self.is_urgent && (urgent >> place) & 1 == 0;
         let now = PanelState {
             target: &self.target,
             shadow: &std::array::from_fn(|place| {

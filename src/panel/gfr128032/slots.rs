@@ -50,7 +50,7 @@ impl Slots {
         self.last_used[slot] = self.stamps;
         self.popularity[bucket(glyph)] = self.popularity[bucket(glyph)].saturating_add(1);
         if self.stamps.is_multiple_of(HALF_LIFE) {
-            for count in self.popularity.iter_mut() {
+            for count in &mut self.popularity {
                 *count /= 2;
             }
         }

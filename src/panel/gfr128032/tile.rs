@@ -137,10 +137,10 @@ pub(super) fn patch(place: Place, shown: Option<Tile>, wanted: Tile, out: &mut O
                 sendable(wanted)
             }
         };
-        for bit in (0..8).filter(|bit| (shown ^ wanted) >> bit & 1 == 1) {
+        for bit in (0..8).filter(|bit| ((shown ^ wanted) >> bit) & 1 == 1) {
             framed::send(
                 out,
-                if wanted >> bit & 1 == 1 {
+                if (wanted >> bit) & 1 == 1 {
                     PUT_PIXEL
                 } else {
                     CLEAR_PIXEL

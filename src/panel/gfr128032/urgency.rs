@@ -16,7 +16,7 @@ pub(super) type Places = u128;
 pub(super) fn places_where(holds: impl Fn(usize) -> bool) -> Places {
     (0..PLACES)
         .filter(|&place| holds(place))
-        .fold(0, |places, place| places | 1 << place)
+        .fold(0, |places, place| places | (1 << place))
 }
 
 /// What else the line has to carry.
@@ -44,14 +44,14 @@ impl Urgency {
 
     pub(super) fn note_frame(&mut self, changed: Places) {
         for (place, history) in self.history.iter_mut().enumerate() {
-            *history = *history << 1 | u128::from(changed >> place & 1 == 1);
+            *history = (*history << 1) | u128::from(changed >> place & 1 == 1);
         }
     }
 
     /// Of the places that are `wrong`, those that go first.
     pub(super) fn choose(&self, wrong: Places, load: Load) -> Places {
         let activity =
-            |place: usize| (wrong >> place & 1 == 1).then(|| self.history[place].count_ones());
+            |place: usize| ((wrong >> place) & 1 == 1).then(|| self.history[place].count_ones());
         let busiest = (0..PLACES).filter_map(activity).max().unwrap_or(0);
         let quiet = places_where(|place| {
             // A place that also changed within three frames before its last change is part of something that moves.

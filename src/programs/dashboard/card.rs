@@ -91,7 +91,7 @@ impl Card<'_> {
                     _ if shape == Shape::Text
                         || (self.figure.is_empty() && self.graphs.is_empty()) =>
                     {
-                        self.draw_list(canvas, shape)
+                        self.draw_list(canvas, shape);
                     }
                     _ => self.draw_figures(canvas, shape),
                 }
@@ -154,7 +154,7 @@ impl Card<'_> {
             return draw_rows(canvas, first, &centred);
         }
         draw_rows(canvas, first, &self.details);
-        for &(row, share) in self.row_gauges.iter() {
+        for &(row, share) in &self.row_gauges {
             canvas.gauge_in_row(first + row, 0..canvas.size.width, share);
         }
     }

@@ -50,10 +50,14 @@ impl UserCommand {
             .spawn()
             .map_err(|error| format!("cannot run: {}", error.kind()))?;
         let mut output = Vec::new();
-        let ending = self.watch(&mut child, &mut output).inspect_err(|_| {
-            let _ = killpg(Pid::from_raw(child.id() as i32), Signal::SIGKILL);
-            let _ = child.wait();
-        })?;
+        let ending = match self.watch(&mut child, &mut output) {
+            Ok(ending) => ending,
+            Err(reason) => {
+                let _ = killpg(Pid::from_raw(child.id() as i32), Signal::SIGKILL);
+                let _ = child.wait();
+                return Err(reason.to_owned());
+            }
+        };
         match (ending.code(), ending.signal()) {
             (Some(0), _) => Ok(output),
             (Some(code), _) => Err(format!("failed: exit {code}")),

@@ -117,7 +117,7 @@ impl DashboardLoop {
                 self.showing = Showing::Ended(number, words, now + RESULT_TIME);
             }
             _ if self.showing_ends_at().is_some_and(|end| now >= end) => {
-                self.showing = Showing::Pages
+                self.showing = Showing::Pages;
             }
             _ => {}
         }

@@ -14,8 +14,8 @@ const MISSING: &str = "-";
 fn scaled(mut amount: f64, step: f64, units: [&str; 6]) -> String {
     let mut unit = 0;
     while amount >= 999.5 && unit + 1 < units.len() {
-        amount = amount / step;
-        unit = unit + 1;
+        amount /= step;
+        unit += 1;
     }
     format!(
         "{amount:.0$}{1}",

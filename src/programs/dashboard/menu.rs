@@ -175,3 +175,28 @@ impl DashboardMenu {
         )
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn it_closes_twenty_seconds_after_the_last_key() {
+        let mut menu = DashboardMenu {
+            menu: Menu::new(Id::Top, "Menu"),
+            last_key: Duration::from_secs(100),
+        };
+        menu.menu.go_to(Some(Id::Top));
+        assert_eq!(menu.closes_at(), Duration::from_secs(120));
+
+        menu.press(Some(Key::Down), Duration::from_secs(110));
+        assert_eq!(menu.closes_at(), Duration::from_secs(130));
+
+        menu.press(None, Duration::from_secs(115));
+        assert_eq!(
+            menu.closes_at(),
+            Duration::from_secs(130),
+            "noise is no key"
+        );
+    }
+}

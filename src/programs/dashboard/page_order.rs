@@ -42,8 +42,8 @@ impl PageOrder {
             self.shown_at = now;
         }
         self.is_on_trouble &= counts.trouble > 0;
-        self.usual = self.usual % counts.usual.max(1);
-        self.trouble = self.trouble % counts.trouble.max(1);
+        self.usual %= counts.usual.max(1);
+        self.trouble %= counts.trouble.max(1);
         self.counts = counts;
     }
 
@@ -61,9 +61,9 @@ impl PageOrder {
         let index = heading.wrapping_step(self.index(), self.counts.usual + self.counts.trouble);
         self.is_on_trouble = index >= self.counts.usual && self.counts.trouble > 0;
         if self.is_on_trouble {
-            self.trouble = index - self.counts.usual
+            self.trouble = index - self.counts.usual;
         } else {
-            self.usual = index
+            self.usual = index;
         }
         self.shown_at = now;
         self.held_until = now + HOLD;

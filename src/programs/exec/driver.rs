@@ -146,7 +146,7 @@ impl Driver {
             match u64::from_le_bytes(pointer) {
                 0 => {}
                 address if call.request == fbdev::PUT_COLOURS => {
-                    caller.read_into(address, cast_slice_mut(levels))?
+                    caller.read_into(address, cast_slice_mut(levels))?;
                 }
                 address => caller.write(address, cast_slice(levels))?,
             }

@@ -71,7 +71,7 @@ impl Namespace {
         } else {
             Some(mirror_devices(&missing)?)
         };
-        for name in stand_ins.device_names.iter() {
+        for name in &stand_ins.device_names {
             bind(&stand_ins.device, name)?;
         }
         link_in_sysfs(&link_target)?;
@@ -143,7 +143,7 @@ fn mirror_devices(missing: &[&PathBuf]) -> io::Result<(Mirror, Inotify)> {
             .map(OsStr::to_owned)
             .collect(),
     )?;
-    for name in missing.iter() {
+    for name in missing {
         File::create_new(name)?;
     }
     Ok((mirror, watch))

@@ -114,7 +114,7 @@ impl StandIns {
             ("mode", mode_name),
             ("rotate", "0".to_owned()),
         ];
-        for (name, value) in attributes.iter() {
+        for (name, value) in &attributes {
             write_read_only(&self.attributes().join(name), &format!("{value}\n"))?;
         }
         Ok(())

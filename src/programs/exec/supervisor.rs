@@ -259,7 +259,7 @@ impl Supervisor {
             };
             match (Stop::of(status), &mut self.redirection) {
                 (Some(stop), Redirection::Tracer(tracer)) => {
-                    tracer.handle(Thread(pid), stop, &self.stand_ins)
+                    tracer.handle(Thread(pid), stop, &self.stand_ins);
                 }
                 (None, _) if pid as i32 == program.as_raw() => self.report_end(status),
                 _ => {}

@@ -204,7 +204,8 @@ impl VideoMemory {
         let has_drawn = self.is_stale || has_changed;
         self.is_stale = false;
         let has_other_drawn = self.shm.take_written();
-        if !has_drawn && !was_written && !(has_other_drawn && self.has_shm_layout()) {
+        let has_work = has_drawn || was_written || (has_other_drawn && self.has_shm_layout());
+        if !has_work {
             return Ok(());
         }
 
@@ -280,7 +281,7 @@ impl VideoMemory {
                 self.short = Some(Shortfall {
                     length,
                     since: Instant::now(),
-                })
+                });
             }
             Some(short) if short.since.elapsed() >= RESTORE_AFTER => self.restore_length()?,
             Some(_) => {}
@@ -288,7 +289,7 @@ impl VideoMemory {
                 self.short = Some(Shortfall {
                     length,
                     since: Instant::now(),
-                })
+                });
             }
         }
         Ok(())

@@ -88,7 +88,7 @@ impl TcpConnections {
                     heard.push(number);
                 }
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
-                    connection.may_have_input = false
+                    connection.may_have_input = false;
                 }
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 Ok(0) | Err(_) => gone.push(number),

@@ -132,16 +132,16 @@ pub fn set<K: Clone>(
         ("-allow_gray", Value::Checkbox { allows_gray, .. }) => *allows_gray = boolean(word)?,
         ("-value", Value::Ring { chosen, .. }) => *chosen = count(word)?,
         ("-strings", Value::Ring { choices, .. }) => {
-            *choices = text(word).split('\t').map(str::to_owned).collect()
+            *choices = text(word).split('\t').map(str::to_owned).collect();
         }
         ("-value", Value::Slider { number, .. } | Value::Numeric(number)) => {
-            number.value = integer(word)?
+            number.value = integer(word)?;
         }
         ("-minvalue", Value::Slider { number, .. } | Value::Numeric(number)) => {
-            number.least = integer(word)?
+            number.least = integer(word)?;
         }
         ("-maxvalue", Value::Slider { number, .. } | Value::Numeric(number)) => {
-            number.most = integer(word)?
+            number.most = integer(word)?;
         }
         ("-stepsize", Value::Slider { step, .. }) => *step = integer(word)?,
         ("-mintext", Value::Slider { labels, .. }) => labels.least = text(word),

@@ -176,7 +176,7 @@ impl Screen {
             "heartbeat" => {
                 self.has_heartbeat =
                     one_of(value, &[("on", true), ("open", true), ("off", false)], "")
-                        .unwrap_or(self.has_heartbeat)
+                        .unwrap_or(self.has_heartbeat);
             }
             "backlight" => self.backlight = self.backlight.changed_by(value)?,
             "cursor" => {

@@ -166,16 +166,16 @@ impl LcdprocServer {
             Ok(["noop", ..]) => client.send("noop complete"),
             Ok(["info", ..]) => client.send(concat!("lcdbridge ", env!("CARGO_PKG_VERSION"))),
             Ok(["screen_set", id, options @ ..]) if !options.is_empty() => {
-                self.set_screen(&mut client, id, options)
+                self.set_screen(&mut client, id, options);
             }
             Ok([command, words @ ..]) => {
                 let outcome = self.command(number, &mut client, command, words);
                 // LCDd sends the events that a command causes before its reply.
                 for (owner, line) in self.menus.take_events() {
                     if owner == number {
-                        client.send(&line)
+                        client.send(&line);
                     } else {
-                        self.send(owner, &line)
+                        self.send(owner, &line);
                     }
                 }
                 client.reply(outcome);
@@ -194,11 +194,11 @@ impl LcdprocServer {
     ) -> Result<(), ErrorReply> {
         match (command, words) {
             ("client_set", &["-name" | "name", name]) => {
-                client.name = Some(limits::checked_name(name)?.to_owned())
+                client.name = Some(limits::checked_name(name)?.to_owned());
             }
             ("client_add_key", [_, ..]) => self.reserve_keys(number, words)?,
             ("client_del_key", [_, ..]) => {
-                for name in words.iter() {
+                for name in words {
                     self.keys.release(number, Some(name));
                 }
             }
@@ -206,7 +206,7 @@ impl LcdprocServer {
                 client.backlight = client
                     .backlight
                     .changed_by(mode)
-                    .unwrap_or(client.backlight)
+                    .unwrap_or(client.backlight);
             }
             ("output", &["on" | "off"]) | ("sleep", [_]) => {}
             ("output", &[pins]) => {
@@ -224,7 +224,7 @@ impl LcdprocServer {
                 client.screens.insert(id.to_owned(), screen);
             }
             ("screen_del", &[id]) => {
-                self.delete_screen(client, *client.screens.get(id).ok_or(UNKNOWN_SCREEN)?)
+                self.delete_screen(client, *client.screens.get(id).ok_or(UNKNOWN_SCREEN)?);
             }
             ("widget_add" | "widget_set" | "widget_del", &[screen, id, ref rest @ ..]) => {
                 let screen = client

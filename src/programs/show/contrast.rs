@@ -63,7 +63,7 @@ fn flatten(picture: &mut RgbaImage) -> Option<Colour> {
     };
     for pixel in picture.pixels_mut() {
         let alpha = u16::from(pixel[3]);
-        for level in pixel.0[..3].iter_mut() {
+        for level in &mut pixel.0[..3] {
             *level = ((u16::from(*level) * alpha + behind * (255 - alpha)) / 255) as u8;
         }
     }

@@ -88,7 +88,7 @@ impl Show {
         }
         let mut frames = Vec::new();
         let loops = gif::decode(bytes, |canvas, delay| {
-            frames.push((convert(still::reduced(canvas, crop)), delay))
+            frames.push((convert(still::reduced(canvas, crop)), delay));
         })?;
         Ok(Animation {
             loops: if frames.len() > 1 {

@@ -118,7 +118,7 @@ impl Terminal {
             match (std::mem::take(&mut self.state), byte) {
                 (_, ESC) => self.state = ParserState::Escape,
                 (ParserState::Escape, b'(' | b')') => {
-                    self.state = ParserState::Designate(usize::from(byte - b'('))
+                    self.state = ParserState::Designate(usize::from(byte - b'('));
                 }
                 (ParserState::Escape, b'D') => plain.push(b'\n'),
                 (ParserState::Escape, b'E') => plain.extend(b"\r\n"),
@@ -162,9 +162,9 @@ impl Terminal {
         let screen = self.parser.screen();
         // It would scroll a row away to make room for nothing.
         if screen.cursor_position().0 + 1 == screen.size().0.get() {
-            self.held = end.to_vec()
+            self.held = end.to_vec();
         } else {
-            self.parser.process(end)
+            self.parser.process(end);
         }
         std::mem::take(&mut self.parser.callbacks_mut().0)
     }

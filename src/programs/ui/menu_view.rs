@@ -108,7 +108,7 @@ impl<K: Clone + Eq + Hash> Menu<K> {
         match (&item.value, &open.editor) {
             (_, Some(editor)) => draw_editor(canvas, item, editor),
             (Value::Slider { number, labels, .. }, _) => {
-                draw_slider(canvas, &item.text, *number, labels)
+                draw_slider(canvas, &item.text, *number, labels);
             }
             _ => self.draw_list(canvas, &item.text),
         }

@@ -66,7 +66,7 @@ impl Sensors {
     /// Some chips take a second to answer.
     pub fn read(root: &Path) -> Self {
         let mut sensors = Self::default();
-        for chip in sorted(&root.join("sys/class/hwmon")).iter() {
+        for chip in &sorted(&root.join("sys/class/hwmon")) {
             sensors.read_chip(chip);
         }
         if sensors.temperatures.is_empty() {
