@@ -93,9 +93,9 @@ pub fn run() {
             "last draw to right picture, worst of 20",
         ],
     );
-    ["gfr128032", "gfr128064", "gfor1602"]
-        .into_iter()
-        .for_each(overload);
+    for name in ["gfr128032", "gfr128064", "gfor1602"] {
+        overload(name);
+    }
 
     let fixture = Fixture::new("gfr128064");
     let bridge = fixture.bridge("--screen-size 1920x1080");

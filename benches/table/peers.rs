@@ -105,5 +105,7 @@ pub fn run() {
             "ours to LCDd's",
         ],
     );
-    ["gfor1602", "gfr128032"].into_iter().for_each(text);
+    for name in ["gfor1602", "gfr128032"] {
+        text(name);
+    }
 }

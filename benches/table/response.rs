@@ -161,12 +161,12 @@ pub fn run() {
         "From a draw to the right dots on the panel",
         &["measure", "median", "worst"],
     );
-    ["gfr128032", "gfor1602"]
-        .into_iter()
-        .for_each(during_repaints);
-    ["graph", "video", "noise"]
-        .into_iter()
-        .for_each(beside_a_busy_area);
+    for name in ["gfr128032", "gfor1602"] {
+        during_repaints(name);
+    }
+    for scene in ["graph", "video", "noise"] {
+        beside_a_busy_area(scene);
+    }
     print();
     start_up();
 }

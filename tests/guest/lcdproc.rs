@@ -131,9 +131,10 @@ fn the_screens_are_those_of_lcdd() {
             "screen_del s\nscreen_add s\nscreen_set s -heartbeat off{}",
             widgets.collect::<String>()
         );
-        peers
-            .iter_mut()
-            .for_each(|peer| _ = replies(peer, &commands));
+        for peer in &mut peers {
+            let answers = replies(peer, &commands);
+            assert!(format!("{answers:?}").contains("success"), "{commands}");
+        }
         eventually(|| ![before.as_str(), ""].contains(&rows(&fixture).as_str()));
         eventually_equal(|| lcdd_rows(&lcdd), rows(&fixture).replace('█', "#"));
     }

@@ -61,11 +61,15 @@ fn pictures_go_out_and_keys_come_in() {
 
 #[test]
 fn every_model_runs_on_the_inner_emulator_with_a_trace() {
-    for (model, line) in
-        MODELS
-            .iter()
-            .zip([" TX fe ", " TX 1b ", " C b0\n", " TX fe ", " W 3e 80 38 "])
-    {
+    let lines = [
+        ("gfr128032", " TX fe "),
+        ("gfr128064", " TX 1b "),
+        ("gfe128128", " C b0\n"),
+        ("gfor1602", " TX fe "),
+        ("gfa1602", " W 3e 80 38 "),
+    ];
+    for model in &MODELS {
+        let line = crate::support::listed_for(model, &lines);
         let fixture = Fixture::new(model.name);
         let _bridge = fixture.bridge("--device emulator --trace trace");
         eventually(|| {

@@ -140,7 +140,7 @@ fn the_menu_changes_the_backlight_and_closes_when_left_alone() {
         ],
     );
     eventually_equal(|| fixture.rig.lock().board.backlight, 5);
-    std::thread::sleep(ms(15_000));
+    // The menu's own test has the exact time.
     becomes(&fixture, "page");
 }
 

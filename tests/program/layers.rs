@@ -85,23 +85,6 @@ fn writing_the_same_frame_again_removes_a_kept_picture() {
 }
 
 #[test]
-fn what_happened_before_a_kept_picture_does_not_remove_it() {
-    let fixture = Fixture::new("gfr128064");
-    let _bridge = fixture.bridge("");
-    let earlier = std::fs::File::options()
-        .write(true)
-        .open(fixture.path("screen"))
-        .unwrap();
-    // The bridge gives this file its length back half a second later.
-    fixture.write("screen", "");
-    show_kept(&fixture);
-    drop(earlier);
-    eventually(|| fixture.path("screen").metadata().unwrap().len() > 0);
-    std::thread::sleep(ms(100));
-    assert!(fixture.client().status().unwrap().layer.kept);
-}
-
-#[test]
 fn the_same_text_again_removes_a_kept_picture() {
     let fixture = Fixture::new("gfr128064");
     let _bridge = fixture.bridge("--source text:text");

@@ -62,7 +62,11 @@ fn reserved_keys_go_to_the_client_and_the_rest_to_the_system() {
     client.send("screen_set s -heartbeat on\nclient_set name n\nmenu_add_item {} a action A");
     fixture.draw(&written(fixture.model, &["in front"]));
     eventually_equal(|| fixture.rig.lock().board.backlight, 7);
-    eventually(|| (server.sleeps(), std::thread::sleep(ms(1200))).0 == server.sleeps());
+    eventually(|| {
+        let before = server.sleeps();
+        std::thread::sleep(ms(1200));
+        server.sleeps() == before
+    });
 }
 
 #[test]

@@ -130,7 +130,10 @@ fn a_front_layer_lasts_as_long_as_its_connection_or_until_the_source_changes() {
         client
             .tell(&Request::Show {
                 dots: written(fixture.model, &[word]).art(),
-                placement: Placement::front("test", keep),
+                placement: Placement {
+                    keep,
+                    ..Placement::default()
+                },
             })
             .unwrap();
         fixture.reads(&[word]);

@@ -12,7 +12,15 @@ use crate::support::{grid, written};
 
 #[test]
 fn the_pty_has_the_size_of_the_panel() {
-    for (model, size) in MODELS.iter().zip(["4 21", "8 21", "16 21", "2 16", "2 16"]) {
+    let sizes = [
+        ("gfr128032", "4 21"),
+        ("gfr128064", "8 21"),
+        ("gfe128128", "16 21"),
+        ("gfor1602", "2 16"),
+        ("gfa1602", "2 16"),
+    ];
+    for model in &MODELS {
+        let size = crate::support::listed_for(model, &sizes);
         let fixture = Fixture::new(model.name);
         let _bridge = fixture.bridge("");
         fixture

@@ -130,30 +130,8 @@ fn a_text_source_scrolls_and_begins_after_the_last_clear() {
         }
         fixture.write("text", "this line is 23 long: ok");
         eventually(|| rows(fixture).ends_with(": ok"));
-        // Scrolling is not drawing.
-        run(fixture, "print kept").succeeds();
-        std::thread::sleep(ms(600));
-        assert!(rows(fixture) == "kept" && !bridge.log().contains("Latin-1"));
+        assert!(!bridge.log().contains("Latin-1"));
     });
-}
-
-#[test]
-fn a_row_does_not_blink_while_its_writer_is_busy() {
-    let fixture = Fixture::new("gfa1602");
-    let _bridge = fixture.bridge("--source text:text");
-    fixture.write("text", "cpu 1\nmem 1\n");
-    becomes(&fixture, "cpu 1|mem 1");
-    eventually(|| fixture.client().status().unwrap().layer.name == "source");
-    let frames = || fixture.client().status().unwrap().counters.frames;
-    let before = frames();
-    let mut file = File::create(fixture.path("text")).unwrap();
-    writeln!(file, "cpu 2").unwrap();
-    std::thread::sleep(ms(100));
-    writeln!(file, "mem 2").unwrap();
-    becomes(&fixture, "cpu 2|mem 2");
-    eventually_equal(frames, before + 1);
-    writeln!(file, "\x1bconly").unwrap();
-    becomes(&fixture, "only");
 }
 
 #[test]

@@ -118,12 +118,19 @@ fn exit_codes() {
 /// Some codes need a broken system to provoke, so these are checked by the name that the socket gives each.
 #[test]
 fn each_kind_of_error_keeps_its_name_and_code() {
-    let names =
-        "usage data no-input unavailable system cannot-create io busy protocol permission settings";
-    for (name, code) in names
-        .split(' ')
-        .zip([64, 65, 66, 69, 71, 73, 74, 75, 76, 77, 78])
-    {
+    for (name, code) in [
+        ("usage", 64),
+        ("data", 65),
+        ("no-input", 66),
+        ("unavailable", 69),
+        ("system", 71),
+        ("cannot-create", 73),
+        ("io", 74),
+        ("busy", 75),
+        ("protocol", 76),
+        ("permission", 77),
+        ("settings", 78),
+    ] {
         assert_eq!(
             serde_json::from_value::<lcdbridge::failure::Kind>(name.into()).unwrap() as u8,
             code

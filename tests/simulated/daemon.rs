@@ -1,11 +1,15 @@
 //! Stopping, reloading and the layers' timers, with the whole bridge on simulated time.
 
+use std::fs::{self, File};
+use std::io::Write;
+
 use lcdbridge::frame::Bitmap;
 use lcdbridge::models::MODELS;
 
 use crate::support::sim_bridge::SimBridge;
 use crate::support::{model, ms, noise, written};
 
+const KEPT: &str = r#"{"command":"text","lines":["kept"],"keep":true}"#;
 const BACK: &str = r#"{"command":"text","lines":["back"],"layer":"back"}"#;
 
 #[test]
@@ -30,7 +34,7 @@ fn a_kept_layer_stays_until_something_is_drawn() {
     for model in &MODELS {
         let mut sim = SimBridge::new(model, &[]);
         let _back = sim.client_with(BACK);
-        sim.client_with(r#"{"command":"text","lines":["kept"],"keep":true}"#);
+        sim.client_with(KEPT);
         sim.run(ms(100_000));
         sim.assert_reads(&["kept"]);
 
@@ -38,6 +42,55 @@ fn a_kept_layer_stays_until_something_is_drawn() {
         sim.run(ms(2000));
         sim.assert_reads(&["source"]);
     }
+}
+
+#[test]
+fn what_happened_before_a_kept_layer_does_not_remove_it() {
+    let mut sim = SimBridge::new(model("gfr128064"), &[]);
+    let earlier = File::options().write(true).open(sim.source_path()).unwrap();
+    // The bridge gives this file its length back half a second later.
+    fs::write(sim.source_path(), "").unwrap();
+    sim.client_with(KEPT);
+    drop(earlier);
+
+    sim.run(ms(10_000));
+    assert!(sim.source_path().metadata().unwrap().len() > 0);
+    sim.assert_reads(&["kept"]);
+}
+
+#[test]
+fn a_source_that_scrolls_is_not_drawing() {
+    let mut sim = SimBridge::new(
+        model("gfor1602"),
+        &[("source", "text:any"), ("overflow", "scroll")],
+    );
+    fs::write(sim.source_path(), "0123456789abcdefgh").unwrap();
+    sim.run(ms(1650));
+    sim.assert_reads(&["123456789abcdefg"]);
+
+    sim.client_with(KEPT);
+    sim.run(ms(10_000));
+    sim.assert_reads(&["kept"]);
+}
+
+#[test]
+fn a_row_does_not_blink_while_its_writer_is_busy() {
+    let mut sim = SimBridge::new(model("gfa1602"), &[("source", "text:any")]);
+    fs::write(sim.source_path(), "cpu 1\nmem 1\n").unwrap();
+    sim.run(ms(200));
+
+    let mut file = File::create(sim.source_path()).unwrap();
+    writeln!(file, "cpu 2").unwrap();
+    sim.run(ms(900));
+    sim.assert_reads(&["cpu 1", "mem 1"]);
+    writeln!(file, "mem 2").unwrap();
+    sim.run(ms(200));
+    sim.assert_reads(&["cpu 2", "mem 2"]);
+
+    // A text that stays short is shown once the writer has had its second.
+    writeln!(file, "\x1bconly").unwrap();
+    sim.run(ms(1200));
+    sim.assert_reads(&["only"]);
 }
 
 #[test]

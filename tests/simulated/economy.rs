@@ -152,7 +152,12 @@ fn scanning_converting_and_planning_allocate_nothing() {
         };
         send(&frames[0]);
         assert_eq!(
-            allocation_counter::measure(|| frames.iter().for_each(&mut send)).count_total,
+            allocation_counter::measure(|| {
+                for frame in &frames {
+                    send(frame);
+                }
+            })
+            .count_total,
             0,
             "{model:?}"
         );
@@ -161,10 +166,8 @@ fn scanning_converting_and_planning_allocate_nothing() {
 
 #[test]
 fn builtin_text_never_takes_more_than_one_run_of_letters() {
-    let (model, mut sim) = (
-        model("gfr128032"),
-        crate::support::sim::Sim::new(model("gfr128032")),
-    );
+    let model = model("gfr128032");
+    let mut sim = crate::support::sim::Sim::new(model);
     let mut before = String::new();
     for at in 0..200 {
         let lines = crate::support::scenes::console(at, 4);

@@ -7,7 +7,7 @@ use lcdbridge::frame::{Bitmap, Size};
 use lcdbridge::models::{MODELS, Model};
 
 use crate::support::sim::Sim;
-use crate::support::{model, ms, noise, serial_models, showable, written};
+use crate::support::{listed_for, model, ms, noise, serial_models, showable, written};
 
 const REPAINT: Duration = Duration::from_secs(5);
 
@@ -60,6 +60,7 @@ fn cut_everywhere(model: &'static Model, work: impl Fn(&mut Sim)) {
     let mut whole = prepared();
     work(&mut whole);
     let length = whole.rig().received as usize;
+    assert!(length > 0, "{model:?}");
     let last = written(model, &["no garbage", "stays \\"]);
     for cut in 0..length {
         let mut sim = prepared();
@@ -100,27 +101,49 @@ fn killed_at_any_byte_of_a_picture_on_the_serial_panels() {
 
 #[test]
 fn killed_at_any_byte_of_a_picture_on_the_buses() {
-    ["gfa1602", "gfe128128"]
-        .into_iter()
-        .for_each(cut_while_drawing);
+    for model in MODELS.iter().filter(|model| model.bauds().is_empty()) {
+        cut_while_drawing(model.name);
+    }
 }
 
 #[test]
 fn recovery_never_completes_a_command_that_stores_or_changes_the_rate() {
-    let actions = [
-        r#""logo-save""#,
-        r#""logo-restore""#,
-        r#""picture-save","number":1"#,
-        r#""bytes-save","block":1,"bytes":[1,2,3,4]"#,
-        r#""glyph-save","slot":1,"bytes":[1,2,3,4,5,6]"#,
-        r#""glyph-save","slot":1,"bytes":[1,2,3,4,5,6,7,8]"#,
-        r#""startup-text-save","lines":["a"]"#,
-        r#""baud","rate":9600"#,
+    let stores: [(&str, &[&str]); 3] = [
+        (
+            "gfr128032",
+            &[
+                r#""logo-save""#,
+                r#""logo-restore""#,
+                r#""bytes-save","block":1,"bytes":[1,2,3,4]"#,
+                r#""glyph-save","slot":1,"bytes":[1,2,3,4,5,6]"#,
+            ],
+        ),
+        ("gfr128064", &[r#""picture-save","number":1"#]),
+        (
+            "gfor1602",
+            &[
+                r#""bytes-save","block":1,"bytes":[1,2,3,4]"#,
+                r#""glyph-save","slot":1,"bytes":[1,2,3,4,5,6,7,8]"#,
+                r#""startup-text-save","lines":["a"]"#,
+            ],
+        ),
     ];
     for model in serial_models() {
-        cut_everywhere(model, |sim| {
-            actions.iter().for_each(|action| _ = sim.action(action))
-        });
+        let stores = listed_for(model, &stores);
+        let work = |sim: &mut Sim| {
+            for action in stores.iter().chain(&[r#""baud","rate":9600"#]) {
+                sim.action(action).unwrap();
+            }
+        };
+
+        let mut uncut = Sim::new(model);
+        work(&mut uncut);
+        let board = uncut.rig().board.clone();
+        assert!(
+            board.stores as usize >= stores.len() && board.baud == 9600,
+            "{model:?}"
+        );
+        cut_everywhere(model, work);
     }
 }
 
@@ -130,14 +153,18 @@ fn after_a_silent_loss_of_power_everything_is_back_by_the_next_repaint() {
         let mut sim = Sim::repainting(model, REPAINT);
         let dots = picture(model, 1);
         sim.draw(&dots);
-        [r#""brightness","level":2"#, r#""contrast","level":3"#]
-            .iter()
-            .for_each(|action| _ = sim.action(action));
+
         let settings = |sim: &Sim| {
             let board = &sim.rig().board;
             (board.backlight, board.contrast, board.key_hold)
         };
+        let factory = settings(&sim);
+        sim.action_if_supported(r#""brightness","level":2"#);
+        sim.action_if_supported(r#""contrast","level":3"#);
+        sim.action_if_supported(r#""backlight","state":"off""#);
+        sim.settle();
         let before = settings(&sim);
+        assert_ne!(before, factory, "{model:?} has no setting to lose");
         sim.rig().set_power(true);
         is_right_within(&mut sim, &dots, REPAINT + ms(1000));
         assert_eq!(settings(&sim), before, "{model:?}");

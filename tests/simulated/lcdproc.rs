@@ -39,7 +39,7 @@ impl Talk {
         self.server.receive(client, format!("{lines}\n").as_bytes());
         self.server.advance(self.now);
         let output =
-            String::from_utf8(std::mem::take(self.server.output(client).unwrap().0)).unwrap();
+            String::from_utf8(std::mem::take(self.server.output(client).unwrap())).unwrap();
         output
             .lines()
             .filter(|line| *line != "success")
@@ -376,10 +376,8 @@ fn each_limit_is_refused_and_room_comes_back() {
     let mut talk = Talk::new("gfor1602");
     talk.server.receive(1, &b"noop\n".repeat(100_000));
     talk.server.receive(2, &[b'x'; 9000]);
-    assert!(
-        matches!(talk.server.output(1), Some((unread, false)) if unread.len() < limits::UNREAD_BYTES)
-    );
-    assert!(matches!(talk.server.output(2), Some((_, true))));
+    assert!(matches!(talk.server.output(1), Some(unread) if unread.len() < limits::UNREAD_BYTES));
+    assert!(!talk.server.is_closed(1) && talk.server.is_closed(2));
 }
 
 #[test]

@@ -35,7 +35,11 @@ proptest! {
             for &(seed, microseconds, shift) in &frames {
                 let mut random = fastrand::Rng::with_seed(seed);
                 if random.bool() && !model.is_character {
-                    (0..random.usize(..20)).for_each(|_| dots.set(random.usize(..128), random.usize(..sim.size().height), random.bool()));
+                    for _ in 0..random.usize(..20) {
+                        let x = random.usize(..128);
+                        let y = random.usize(..sim.size().height);
+                        dots.set(x, y, random.bool());
+                    }
                 } else {
                     dots = showable(model, sim.size(), &mut random);
                 }

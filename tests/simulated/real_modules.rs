@@ -30,6 +30,7 @@ fn slow_commands_never_spoil_the_picture() {
     for model in serial_models() {
         let mut sim = with_quirk(model, Quirk::SlowCommands);
         let blank = Bitmap::new(model.default_size());
+        let mut performed = 0;
         for (round, action) in actions.iter().enumerate() {
             for dots in [
                 written(model, &["xxxxxxxxxxxxxxxx"; 8]),
@@ -38,14 +39,17 @@ fn slow_commands_never_spoil_the_picture() {
             ] {
                 sim.draw(&dots);
             }
-            let _ = sim.action(action);
+            if sim.action_if_supported(action).is_some() {
+                performed += 1;
+            }
             let dots = written(model, &[&format!("round {round}")]);
             sim.show(&dots);
             sim.run(ms(3500));
             assert_eq!(sim.screen(), dots, "{action} on {model:?}");
         }
-        sim.action(r#""clear""#)
-            .and_then(|_| sim.action(r#""text","column":0,"row":0,"text":"H""#))
+        assert!(performed >= 3, "{model:?}");
+        sim.action(r#""clear""#).unwrap();
+        sim.action(r#""text","column":0,"row":0,"text":"H""#)
             .unwrap();
         assert_eq!(sim.screen().count_on(), 17, "{model:?}{:?}", sim.screen());
     }
@@ -228,7 +232,8 @@ fn the_ra6963_prints_from_power_on_in_reverse_and_blinking() {
 
 #[test]
 fn the_st7032_doubles_and_shifts_until_the_next_picture() {
-    let (model, mut sim) = (model("gfa1602"), Sim::new(model("gfa1602")));
+    let model = model("gfa1602");
+    let mut sim = Sim::new(model);
     sim.draw(&written(model, &["tall", "row"]));
     sim.action(r#""shift","direction":"right","columns":2"#)
         .unwrap();

@@ -193,7 +193,7 @@ pub fn lcdproc(data: &[u8]) {
                     .all(|character| !character.is_control())
             );
         }
-        let output = std::mem::take(server.output(clients[0]).unwrap().0);
+        let output = std::mem::take(server.output(clients[0]).unwrap());
         let starts = [
             "connect ",
             "success",

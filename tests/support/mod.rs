@@ -22,6 +22,15 @@ pub fn model(name: &str) -> &'static Model {
     Model::named(name).unwrap()
 }
 
+/// What `table` lists for `model`. A model that it leaves out fails the test.
+#[track_caller]
+pub fn listed_for<T: Copy>(model: &Model, table: &[(&str, T)]) -> T {
+    match table.iter().find(|(name, _)| *name == model.name) {
+        Some(&(_, value)) => value,
+        None => panic!("this test has no row for the {model:?}"),
+    }
+}
+
 pub fn serial_models() -> impl Iterator<Item = &'static Model> {
     MODELS.iter().filter(|model| !model.bauds().is_empty())
 }

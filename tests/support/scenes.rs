@@ -113,7 +113,7 @@ fn marquee(size: Size, at: usize) -> Bitmap {
         let position = x + 2 * at;
         let glyph = Font::Regular.nearest(message[position / 6 % message.len()]);
         for y in 0..8 {
-            screen.set(x, 16 + y, glyph[y] << (position % 6) & 0x80 != 0);
+            screen.set(x, 16 + y, (glyph[y] << (position % 6)) & 0x80 != 0);
         }
     }
     screen

@@ -170,6 +170,16 @@ impl Sim {
         self.outcome()
     }
 
+    /// `None` if the model lacks the action. Any other failure fails the test.
+    #[track_caller]
+    pub fn action_if_supported(&mut self, json: &str) -> Option<Vec<u8>> {
+        match self.action(json) {
+            Ok(reply) => Some(reply),
+            Err(failure) if failure.message.contains("lacks that feature") => None,
+            Err(failure) => panic!("{json}: {failure}"),
+        }
+    }
+
     #[track_caller]
     pub fn assert_no_violations(&self) {
         let rig = self.rig();

@@ -1,4 +1,4 @@
-//! A whole bridge on simulated time: its event loop, an shm source, clients and an emulated panel.
+//! A whole bridge on simulated time: its event loop, a source, clients and an emulated panel.
 
 use std::cell::Cell;
 use std::io::{self, BufRead, BufReader, Write};
@@ -11,7 +11,7 @@ use lcdbridge::failure::Result;
 use lcdbridge::frame::Bitmap;
 use lcdbridge::models::Model;
 use lcdbridge::settings::{Config, Settings};
-use lcdbridge::source::Shm;
+use lcdbridge::source::{Shm, Source, Spec, Text};
 use mio::{Events, Poll};
 use serde_json::Value;
 use tempfile::TempDir;
@@ -82,12 +82,16 @@ impl SimBridge {
     pub fn new(model: &'static Model, settings: &[(&str, &str)]) -> Self {
         let config = config(model, settings);
         let folder = tempfile::tempdir().unwrap();
-        let source = Shm::open(&folder.path().join("screen"), config.source_size(), None).unwrap();
+        let path = folder.path().join("source");
+        let source: Box<dyn Source> = match config.source {
+            Spec::Text(_) => Box::new(Text::open(&path, None).unwrap()),
+            _ => Box::new(Shm::open(&path, config.source_size(), None).unwrap()),
+        };
         let rig = SharedRig::new(model.emulate(&config.options));
         let connect = emulated::connector(rig.clone(), model.interface, true);
 
         let mut bridge = EventLoop::new(config, connect, None, SimulatedClock::default()).unwrap();
-        bridge.daemon.attach(Box::new(source), None, ms(0)).unwrap();
+        bridge.daemon.attach(source, None, ms(0)).unwrap();
         bridge.daemon.connect(ms(0)).unwrap();
         let mut sim = Self {
             bridge,
@@ -149,8 +153,12 @@ impl SimBridge {
         self.ask(&mut client, "status")
     }
 
+    pub fn source_path(&self) -> std::path::PathBuf {
+        self.folder.path().join("source")
+    }
+
     pub fn draw(&self, dots: &Bitmap) {
-        std::fs::write(self.folder.path().join("screen"), xrgb(dots)).unwrap();
+        std::fs::write(self.source_path(), xrgb(dots)).unwrap();
     }
 
     pub fn press(&mut self, button: Button) {

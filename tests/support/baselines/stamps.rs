@@ -158,7 +158,7 @@ fn cheapest(
             )));
             queue.push(Reverse((
                 cost + mend(&old[cell], &new[cell]),
-                done | 1 << cell,
+                done | (1 << cell),
                 at,
                 inverse,
                 defined,
@@ -174,13 +174,13 @@ fn cheapest(
                 (
                     glyph,
                     1 << index,
-                    if defined >> index & 1 == 1 { 0 } else { 10 },
+                    if (defined >> index) & 1 == 1 { 0 } else { 10 },
                 )
             });
             for (glyph, bit, define) in free.chain(own) {
                 queue.push(Reverse((
                     cost + define + 1 + mend(&glyph, &new[at]),
-                    done | 1 << at,
+                    done | (1 << at),
                     at + 1,
                     inverse,
                     defined | bit,
