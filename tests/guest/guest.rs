@@ -108,6 +108,14 @@ fn machine(kernel: &str, folder: &Path) -> (Command, &'static str) {
     (qemu, "ttyAMA0")
 }
 
+/// tests/guest/run finds out whether KVM works. It cannot run another architecture.
+fn accelerator(kernel: &str) -> String {
+    match std::env::var("LCDBRIDGE_ACCELERATOR") {
+        Ok(accelerator) if kernel != "arm64" => accelerator,
+        _ => "tcg".to_owned(),
+    }
+}
+
 impl Guest {
     pub fn boot(kernel: &str, panel: &str) -> Self {
         Self::boot_with(kernel, panel, "", "-vga none")
@@ -147,7 +155,8 @@ impl Guest {
         let listener = UnixListener::bind(folder.path().join("agent")).unwrap();
         let (mut qemu, console) = machine(kernel, folder.path());
         qemu.current_dir(folder.path())
-            .args("-accel tcg -m 1024 -nic none -display none -monitor unix:monitor,server,nowait".split(' '))
+            .args(["-accel", &accelerator(kernel)])
+            .args("-m 1024 -nic none -display none -monitor unix:monitor,server,nowait".split(' '))
             .args("-chardev socket,id=agent,path=agent -device virtio-serial-pci -device virtserialport,chardev=agent,nr=1".split(' '))
             .args(["-virtfs", "local,path=share,mount_tag=share,security_model=none"])
             .args(["-append", &format!("console={console} quiet mitigations=off no_timer_check {command_line}")])
