@@ -53,7 +53,7 @@ fn descend(mut directory: OwnedFd, path: &Path, links_left: &mut usize) -> io::R
 
 impl PinnedPath {
     pub fn of(path: &Path) -> Result<Self> {
-        let (Some(parent), Some(name)) = (path.parent(), path.file_name()) else {
+        let Some((parent, name)) = path.parent().zip(path.file_name()) else {
             return Err(Kind::Usage.because(format!(
                 "{} is not the name of a file; give one",
                 path.display()

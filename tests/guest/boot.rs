@@ -10,7 +10,7 @@ use crate::support::process::{eventually, eventually_equal};
 
 /// Waits until the bridge shows `words`, and the panel shows what the bridge does.
 #[track_caller]
-fn reads(guest: &Guest, words: &str) {
+pub fn reads(guest: &Guest, words: &str) {
     eventually_equal(
         || Some(guest.try_sh("lcdbridge screenshot").1).filter(|rows| !rows.contains(words)),
         None,

@@ -17,5 +17,6 @@ mod newest;
 mod package;
 mod peers;
 mod programs;
+mod upgrade;
 mod vfb;
 mod vkms;

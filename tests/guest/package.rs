@@ -9,7 +9,7 @@ use crate::support::written;
 use crate::vkms::{MODETEST, SWAP_VFB_FOR_VKMS, has_bars};
 
 pub const AS_MEMBER: &str = "setpriv --reuid member --regid member --init-groups";
-const UNIT: &str = "lcdbridge@ttyS1";
+pub const UNIT: &str = "lcdbridge@ttyS1";
 pub const EVERYTHING: &str = "find /etc /usr /var/lib /run /dev -xdev -name '*lcdbridge*' 2>/dev/null || true; grep lcdbridge /etc/passwd /etc/group || true";
 
 pub fn boot() -> Guest {
@@ -258,54 +258,4 @@ fn the_service_on_vkms_and_on_shm() {
     guest.rig.lock().press(Button::Down);
     dots.invert();
     guest.shows(&dots);
-}
-
-#[test]
-fn an_upgrade_from_the_first_release_keeps_the_panel_working() {
-    let guest = Guest::boot_with("6.1", "gfr128064", "with-systemd", "-vga none");
-    std::fs::copy(
-        crate::guest::setting("LCDBRIDGE_RELEASED_DEB"),
-        guest.path("released.deb"),
-    )
-    .unwrap();
-    guest.sh(
-        "useradd -G video member; dpkg -i ./released.deb; lcdbridge setup --device /dev/ttyS1 --brightness 5",
-    );
-    let written_by_setup =
-        "cat /etc/lcdbridge/ttyS1.toml /etc/udev/rules.d/90-lcdbridge-port-ttyS1.rules";
-    let released = concat!(
-        include_str!("../release/0.1.0/ttyS1.toml"),
-        include_str!("../release/0.1.0/90-lcdbridge-port-ttyS1.rules")
-    );
-    assert_eq!(
-        (guest.sh(written_by_setup), &guest.status()["version"]),
-        (released.trim().into(), &"0.1.0".into())
-    );
-    draws(&guest);
-
-    let before = guest.screen();
-    guest.sh("apt-get -qq install ./lcdbridge.deb; test $(systemctl is-enabled lcdbridge-dashboard@ttyS1) = disabled");
-    assert_eq!(
-        guest.sh("lcdbridge screenshot"),
-        before.art().join("\n"),
-        "the upgrade keeps the picture"
-    );
-    assert_eq!(guest.status()["version"], env!("CARGO_PKG_VERSION"));
-    assert_eq!(guest.sh(written_by_setup), released.trim());
-    let works = || {
-        draws(&guest);
-        guest.check_keys(
-            &format!("{AS_MEMBER} evtest /dev/lcdbridge/keypad-ttyS1"),
-            &FIVE_KEYS,
-        );
-        assert_eq!(guest.rig.lock().board.backlight, 5);
-    };
-    works();
-
-    // An administrator may have copied the released unit to /etc, where it overrides today's.
-    guest.write("unit", include_str!("../release/0.1.0/lcdbridge@.service"));
-    guest.sh(&format!(
-        "cp unit /etc/systemd/system/lcdbridge@.service; systemctl daemon-reload; systemctl restart {UNIT}"
-    ));
-    works();
 }

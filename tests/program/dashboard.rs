@@ -4,7 +4,7 @@ use lcdbridge::emulator::Button::{self, Down, Enter, Left, Up};
 
 use crate::support::process::{Fixture, Running, eventually, eventually_equal};
 use crate::support::screens::{becomes, on_every_panel, rows};
-use crate::support::{ms, serial_models, written};
+use crate::support::{serial_models, written};
 
 const ACTIONS: &str = r#"
     seconds = 0

@@ -6,9 +6,9 @@ use std::io::Write;
 use lcdbridge::control::protocol::{Request, Screenshot};
 use lcdbridge::frame::Bitmap;
 
-use crate::support::process::{Fixture, Running, eventually, eventually_equal};
+use crate::support::process::{Fixture, Running, eventually};
 use crate::support::screens::{becomes, on_every_panel, rows};
-use crate::support::{ms, written};
+use crate::support::written;
 
 fn run(fixture: &Fixture, script: &str) -> Running {
     Running::start(&mut fixture.shell(&format!(

@@ -1,7 +1,7 @@
 //! Subcommands, flags and exit codes.
 
-use crate::released_text;
 use crate::support::process::Fixture;
+use crate::{RELEASES, released_text};
 
 /// A line for each subcommand, each argument, each of its listed values, and each argument that is required.
 fn describe(command: &clap::Command, path: &str, lines: &mut Vec<String>) {
@@ -53,7 +53,12 @@ fn every_subcommand_and_flag_is_still_there_and_none_needs_more() {
     let mut today = Vec::new();
     command.build();
     describe(&command, "lcdbridge", &mut today);
-    let text = released_text("command-line");
+    for release in RELEASES {
+        check_against(&today, &released_text(&format!("{release}/command-line")));
+    }
+}
+
+fn check_against(today: &[String], text: &str) {
     let released: Vec<&str> = text.lines().collect();
     assert!(released.len() > 400);
 
@@ -68,21 +73,6 @@ fn every_subcommand_and_flag_is_still_there_and_none_needs_more() {
             released.contains(&line.as_str()) || !released.contains(&subcommand),
             "{line}"
         );
-    }
-}
-
-#[test]
-fn the_commands_of_the_released_unit_are_accepted() {
-    let unit = released_text("lcdbridge@.service").replace("%i", "ttyS1");
-    let commands: Vec<&str> = unit
-        .lines()
-        .filter_map(|line| Some(line.split_once("/usr/bin/")?.1))
-        .collect();
-    assert_eq!(commands.len(), 3);
-    for command in commands {
-        lcdbridge::cli::definition()
-            .try_get_matches_from(command.split(' '))
-            .unwrap();
     }
 }
 

@@ -7,15 +7,21 @@
 mod support;
 
 mod command_line;
+mod dashboard;
+mod layers;
 mod settings;
 mod socket;
 mod trace;
+mod units;
 
+/// `name` begins with the release, as in `0.1.0/command-line`.
 fn released(name: &str) -> std::path::PathBuf {
     std::path::Path::new(env!("CARGO_MANIFEST_DIR"))
-        .join("tests/release/0.1.0")
+        .join("tests/release")
         .join(name)
 }
+
+const RELEASES: [&str; 2] = ["0.1.0", "0.2.0"];
 
 fn released_text(name: &str) -> String {
     std::fs::read_to_string(released(name)).unwrap()

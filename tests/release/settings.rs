@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use lcdbridge::emulator::Button;
 use lcdbridge::frame::font::Font;
-use lcdbridge::frame::{Dither, Fit, Rotation, Size};
+use lcdbridge::frame::layout::{Overflow, Rows};
+use lcdbridge::frame::{Background, Dither, Fit, Rotation, Size};
 use lcdbridge::keypad::KeyCode;
 use lcdbridge::keypad::Scancode;
 use lcdbridge::link::{ParportWiring, Pin};
-use lcdbridge::panel::{gfa1602, gfe128128, gfr128032, gfr128064};
+use lcdbridge::panel::{gfa1602, gfe128128, gfor1602, gfr128032, gfr128064};
 use lcdbridge::settings::Settings;
 use lcdbridge::settings::{Config, KeyOutputKind, OnExit};
 use lcdbridge::source::Spec;
@@ -36,24 +37,66 @@ fn read(name: &str) -> Config {
 /// No model takes every key, so it takes several files.
 #[test]
 fn the_files_use_every_key_of_the_release() {
-    let files = FILES
-        .map(|name| format!("\n{}", released_text(&format!("{name}.toml"))))
-        .concat();
-    let command_line = released_text("command-line");
-    let keys = command_line.lines().filter_map(|line| {
-        line.strip_prefix("lcdbridge run --")?
-            .strip_suffix(" VALUE")
-    });
-    let keys: Vec<&str> = keys.filter(|&key| key != "config").collect();
-    assert_eq!(keys.len(), 37);
-    for key in keys.iter() {
-        assert!(files.contains(&format!("\n{key} = ")), "{key}");
+    // A file of an earlier release is also one of each later release.
+    let mut files = String::from("\n");
+    for (release, count) in [("0.1.0", 37), ("0.2.0", 47)] {
+        for entry in std::fs::read_dir(released(release)).unwrap() {
+            let path = entry.unwrap().path();
+            if path
+                .extension()
+                .is_some_and(|extension| extension == "toml")
+            {
+                files += &std::fs::read_to_string(path).unwrap();
+            }
+        }
+        let command_line = released_text(&format!("{release}/command-line"));
+        let flags = command_line.lines().filter_map(|line| {
+            line.strip_prefix("lcdbridge run --")?
+                .strip_suffix(" VALUE")
+        });
+        let keys: Vec<&str> = flags.filter(|&key| key != "config").collect();
+        assert_eq!(keys.len(), count);
+        for key in keys {
+            assert!(files.contains(&format!("\n{key} = ")), "{key}");
+        }
     }
 }
 
 #[test]
+fn each_key_of_the_second_release_means_what_it_did() {
+    let small = read("0.2.0/gfr128032");
+    assert!(small.uses_builtin_font);
+    assert_eq!(small.source, Spec::Text("text".into()));
+    assert_eq!(small.layout.overflow, Overflow::Scroll);
+    assert_eq!(small.layout.rows, Rows::Last);
+    assert_eq!(small.charset.unwrap().name(), "windows-1250");
+    assert_eq!(small.policy.pace, 50);
+    assert_eq!(small.policy.debounce, Duration::from_millis(40));
+    assert_eq!(
+        small.keymap.key(Scancode::Panel(0x61)),
+        Some(KeyCode::KEY_SPACE)
+    );
+
+    let wide = read("0.2.0/gfr128064");
+    assert_eq!(wide.options.get(&gfr128064::BRIGHTNESS_SCALE), 255);
+    assert_eq!(wide.conversion.background, Background::Light);
+    assert_eq!(wide.source, Spec::Simplefb);
+
+    let oled = read("0.2.0/gfor1602");
+    assert_eq!(oled.options.get(&gfor1602::FIRST_GLYPH), 0);
+    assert_eq!(oled.input.unwrap().as_os_str(), "/dev/lcdbridge/buttons");
+    assert_eq!(
+        oled.keymap.key(Scancode::Input(KeyCode::KEY_OK.code())),
+        Some(KeyCode::KEY_ENTER)
+    );
+
+    assert_eq!(read("0.2.0/ttyS1").model.name, "gfr128064");
+}
+
+#[test]
 fn each_key_means_what_it_did() {
-    let [small, wide, square, oled, i2c, from_setup] = FILES.map(read);
+    let [small, wide, square, oled, i2c, from_setup] =
+        FILES.map(|name| read(&format!("0.1.0/{name}")));
     assert!(!small.options.get(&gfr128032::STAMPS) && !small.console && small.group == Some(0));
     assert_eq!(
         (
@@ -132,7 +175,7 @@ fn each_key_means_what_it_did() {
 fn a_bridge_runs_on_the_fullest_file() {
     let fixture = Fixture::new("gfr128032");
     fixture.rig.lock().board.baud = 9600;
-    fixture.write("panel.toml", released_text("gfr128032.toml"));
+    fixture.write("panel.toml", released_text("0.1.0/gfr128032.toml"));
     let mut bridge = fixture.serving(&format!(
         "run --config panel.toml --group {}",
         nix::unistd::getegid()

@@ -18,6 +18,7 @@ fn matches(actual: &Value, expected: &Value) -> bool {
                 .is_some_and(|actual| matches(actual, value))
         }),
         Value::String(kind) if kind == "<string>" => actual.is_string(),
+        Value::String(kind) if kind == "<bool>" => actual.is_boolean(),
         Value::String(kind) if kind == "<number>" => actual.is_u64(),
         Value::String(kind) if kind == "<strings>" => actual
             .as_array()
@@ -27,7 +28,7 @@ fn matches(actual: &Value, expected: &Value) -> bool {
 }
 
 /// In the file, `>` is a line sent, `<` the next line received, and `!` a press of Up.
-fn replay(model: &str) {
+fn replay(release: &str, model: &str) {
     let fixture = Fixture::new(model);
     let _bridge = fixture.bridge("");
     let mut stream = BufReader::new(UnixStream::connect(fixture.path("socket")).unwrap());
@@ -36,7 +37,7 @@ fn replay(model: &str) {
         .set_read_timeout(Some(crate::support::ms(60_000)))
         .unwrap();
     let mut request = "";
-    for line in released_text(&format!("{model}.socket")).lines() {
+    for line in released_text(&format!("{release}/{model}.socket")).lines() {
         match line.split_at(1) {
             (">", sent) => {
                 writeln!(stream.get_mut(), "{}", sent.trim()).unwrap();
@@ -63,15 +64,20 @@ fn replay(model: &str) {
 
 #[test]
 fn gfr128032() {
-    replay("gfr128032");
+    replay("0.1.0", "gfr128032");
 }
 
 #[test]
 fn gfr128064() {
-    replay("gfr128064");
+    replay("0.1.0", "gfr128064");
 }
 
 #[test]
 fn gfor1602() {
-    replay("gfor1602");
+    replay("0.1.0", "gfor1602");
+}
+
+#[test]
+fn the_requests_of_the_second_release() {
+    replay("0.2.0", "gfr128032");
 }

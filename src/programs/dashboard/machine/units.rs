@@ -68,9 +68,14 @@ fn read_reply(bus: &mut impl Read) -> io::Result<Vec<u8>> {
     loop {
         let mut header = [0; 16];
         bus.read_exact(&mut header)?;
-        let lengths =
-            [12, 4].map(|at| number_at(&header, at).filter(|&length| length < LARGEST_MESSAGE));
-        let ([Some(fields), Some(body)], [b'l', kind, ..]) = (lengths, header) else {
+        let length_at = |at: usize| {
+            number_at(&header, at)
+                .filter(|&length| length < LARGEST_MESSAGE)
+                .ok_or(io::ErrorKind::InvalidData)
+        };
+        let body = length_at(4)?;
+        let fields = length_at(12)?;
+        let [b'l', kind, ..] = header else {
             return Err(io::ErrorKind::InvalidData.into());
         };
         let mut rest = vec![0; fields.next_multiple_of(8) + body];
