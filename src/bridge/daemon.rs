@@ -12,7 +12,7 @@ use super::poller::{Drawing, SourcePoller};
 use super::port_users::PortUsers;
 use super::session::{Connector, Event, Session};
 use super::tokens;
-use crate::control::protocol::{PanelReply, error_reply, success};
+use crate::control::protocol::{PanelReply, Visibility, error_reply, success};
 use crate::control::{ClientId, Server, Socket};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::layout::TextView;
@@ -28,7 +28,7 @@ use crate::wire::{Time, earliest};
 pub(super) struct Watcher {
     pub(super) client: ClientId,
     /// What it was last told.
-    pub(super) was_visible: Option<bool>,
+    pub(super) told: Option<Visibility>,
 }
 
 pub struct Daemon {
@@ -149,9 +149,11 @@ impl Daemon {
         self.scroll(now);
 
         let seen = self.layers.seen();
-        self.session.force_backlight_off(
-            matches!(seen, Seen::Client(layer) if layer.placement.backlight_off),
-        );
+        let placement = self.layers.seen_layer().map(|layer| &layer.placement);
+        self.session
+            .force_backlight_off(placement.is_some_and(|it| it.backlight_off));
+        self.session
+            .keep_awake(placement.is_some_and(|it| it.wake), now);
         let area = match seen {
             Seen::Client(_) => None,
             _ => self.poller.as_ref().and_then(SourcePoller::picture_area),

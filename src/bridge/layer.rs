@@ -52,6 +52,12 @@ impl Layer {
             return Err(Kind::Data
                 .because("a back layer lasts only as long as its connection; leave `keep` out"));
         }
+        if placement.urgent && placement.layer == Depth::Front {
+            return Err(
+                Kind::Data.because("only a back layer can be urgent; add \"layer\":\"back\"")
+            );
+        }
+
         let given = placement
             .program
             .as_ref()

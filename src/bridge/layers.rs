@@ -1,11 +1,12 @@
 //! The stack of layers. What is seen is the highest layer that has anything to show: the front layers, latest
-//! first, then the source, then the back layers.
+//! first, then the source, then the back layers. An urgent back layer comes in front of a kept layer and
+//! of the other back layers, but never of a running program.
 
 use std::time::Duration;
 
 use super::layer::Layer;
 use crate::control::ClientId;
-use crate::control::protocol::{Depth, Placement};
+use crate::control::protocol::{Depth, Placement, Visibility};
 use crate::frame::{Change, Frame};
 use crate::wire::Time;
 
@@ -42,10 +43,34 @@ pub(super) struct LayerStack {
 
 impl LayerStack {
     pub(super) fn seen(&self) -> Seen<'_> {
-        self.seen_below(self.front.len())
+        let usual = self.seen_below(self.front.len());
+        let can_be_covered = match usual {
+            Seen::Client(layer) => layer.placement.keep || layer.placement.layer == Depth::Back,
+            _ => false,
+        };
+        match self.back.iter().rfind(|layer| layer.placement.urgent) {
+            Some(urgent) if can_be_covered => Seen::Client(urgent),
+            _ => usual,
+        }
     }
 
-    /// What would be seen if only the lowest `count` front layers were there.
+    pub(super) fn seen_layer(&self) -> Option<&Layer> {
+        match self.seen() {
+            Seen::Client(layer) => Some(layer),
+            _ => None,
+        }
+    }
+
+    pub(super) fn visibility(&self, client: ClientId) -> Visibility {
+        let visible = self.is_seen(client);
+        let is_usual = matches!(self.seen_below(self.front.len()), Seen::Client(layer) if layer.client == Some(client));
+        Visibility {
+            visible,
+            covering: visible && !is_usual,
+        }
+    }
+
+    /// What would be seen if only the lowest `count` front layers were there, and none were urgent.
     fn seen_below(&self, count: usize) -> Seen<'_> {
         if let Some(layer) = self.front[..count].last() {
             return Seen::Client(layer);
@@ -64,7 +89,7 @@ impl LayerStack {
 
     /// If a kept layer is seen, the client whose layer would be seen without it.
     pub(super) fn hidden_by_kept(&self) -> Option<ClientId> {
-        if !self.front.last()?.placement.keep {
+        if !self.seen_layer()?.placement.keep {
             return None;
         }
         match self.seen_below(self.front.len() - 1) {
@@ -128,11 +153,11 @@ impl LayerStack {
 
     /// The client's layer that is seen.
     pub(super) fn seen_mut(&mut self) -> Option<&mut Layer> {
-        let is_client = matches!(self.seen(), Seen::Client(_));
+        let client = self.seen_layer()?.client;
         self.front
-            .last_mut()
-            .or(self.back.last_mut())
-            .filter(|_| is_client)
+            .iter_mut()
+            .chain(&mut self.back)
+            .find(|layer| layer.client == client)
     }
 
     pub(super) fn remove(&mut self, client: ClientId) {

@@ -4,7 +4,7 @@ use super::daemon::{Daemon, Watcher};
 use super::key_router::Grab;
 use super::layer::Layer;
 use crate::action::PanelAction;
-use crate::control::protocol::{Depth, Request, Visibility, error_reply, success};
+use crate::control::protocol::{Depth, Request, error_reply, success};
 use crate::control::{ClientId, Incoming};
 use crate::failure::{Kind, Result};
 use crate::wire::Time;
@@ -44,7 +44,7 @@ impl Daemon {
             }
             Request::Watch => {
                 self.watchers.retain(|watcher| watcher.client != client);
-                self.watchers.push(Watcher { client, was_visible: None });
+                self.watchers.push(Watcher { client, told: None });
                 // Its first notice follows the reply.
                 self.server.reply(client, &success(()));
                 return;
@@ -68,10 +68,10 @@ impl Daemon {
 
     pub(super) fn notify_watchers(&mut self) {
         for watcher in &mut self.watchers {
-            let visible = self.layers.is_seen(watcher.client);
-            if watcher.was_visible != Some(visible) {
-                watcher.was_visible = Some(visible);
-                self.server.notify(watcher.client, &Visibility { visible });
+            let visibility = self.layers.visibility(watcher.client);
+            if watcher.told != Some(visibility) {
+                watcher.told = Some(visibility);
+                self.server.notify(watcher.client, &visibility);
             }
         }
     }

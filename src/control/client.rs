@@ -9,10 +9,11 @@ use std::time::Duration;
 
 use nix::errno::Errno;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use serde::Deserialize;
 use serde::de::{DeserializeOwned, IgnoredAny};
 use serde_json::Value;
 
-use super::protocol::{Request, Status};
+use super::protocol::{Request, Status, Visibility};
 use crate::failure::{Context, Failure, Kind, Result};
 
 /// Storing a picture at 2400 baud, behind a repaint, takes less than this.
@@ -27,7 +28,7 @@ pub struct Client {
     keys: VecDeque<String>,
     replies: VecDeque<Value>,
     /// What the bridge last said, after a `watch` request.
-    pub(super) is_visible: bool,
+    pub(super) visibility: Visibility,
 }
 
 impl Client {
@@ -49,7 +50,7 @@ impl Client {
             input: Vec::new(),
             keys: VecDeque::new(),
             replies: VecDeque::new(),
-            is_visible: false,
+            visibility: Visibility::default(),
         }
     }
 
@@ -145,8 +146,8 @@ impl Client {
                 .or_fail(Kind::Protocol, "that is not a bridge's socket")?;
             if let Some(key) = message["key"].as_str() {
                 self.keys.push_back(key.to_owned());
-            } else if let Some(is_visible) = message["visible"].as_bool() {
-                self.is_visible = is_visible;
+            } else if let Ok(visibility) = Visibility::deserialize(&message) {
+                self.visibility = visibility;
             } else {
                 self.replies.push_back(message);
             }

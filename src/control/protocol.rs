@@ -87,6 +87,12 @@ pub struct Placement {
     pub temporary: bool,
     /// Of the back layers, the one with the highest priority is seen.
     pub priority: i32,
+    /// A back layer that comes in front of a kept layer and of the other back layers.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub urgent: bool,
+    /// The panel is awake for as long as it is seen.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub wake: bool,
     /// The backlight is off for as long as it is seen.
     #[serde(rename = "dark")]
     pub backlight_off: bool,
@@ -306,9 +312,12 @@ pub struct Stroke {
     pub key: String,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Visibility {
     pub visible: bool,
+    /// The layer is seen only because it is urgent.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub covering: bool,
 }
 
 /// The reply to a `panel` request: what the panel said, if it was asked.

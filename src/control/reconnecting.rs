@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use nix::poll::{PollFd, PollFlags, PollTimeout, ppoll};
 
 use super::Client;
-use super::protocol::{KeyReport, Request, Status};
+use super::protocol::{KeyReport, Request, Status, Visibility};
 use crate::failure::{Failure, Kind, Result};
 use crate::files::is_ready;
 use crate::wire::earliest;
@@ -132,7 +132,14 @@ impl ReconnectingClient {
 
     /// Whether our layer is the one that is seen.
     pub fn is_visible(&self) -> bool {
-        self.client.as_ref().is_some_and(|client| client.is_visible)
+        self.visibility().visible
+    }
+
+    pub fn visibility(&self) -> Visibility {
+        self.client
+            .as_ref()
+            .map(|client| client.visibility)
+            .unwrap_or_default()
     }
 
     /// Asks the bridge for its status afresh, if it is there.

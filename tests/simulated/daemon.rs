@@ -168,3 +168,58 @@ fn a_reload_changes_everything_or_nothing() {
     assert_eq!(sim.rig.lock().board.backlight, 2);
     assert_eq!(sim.screen(), picture);
 }
+
+const URGENT: &str =
+    r#"{"command":"text","lines":["alarm"],"layer":"back","urgent":true,"wake":true}"#;
+
+#[test]
+fn an_urgent_layer_covers_kept_and_back_layers_but_no_running_program() {
+    for model in &MODELS {
+        let mut sim = SimBridge::new(model, &[]);
+        let _screen = sim
+            .client_with(r#"{"command":"text","lines":["screen"],"layer":"back","priority":10}"#);
+        let mut alarm = sim.client_with(URGENT);
+        sim.run(ms(1000));
+        sim.assert_reads(&["alarm"]);
+        sim.client_with(KEPT);
+        sim.run(ms(1000));
+        sim.assert_reads(&["alarm"]);
+
+        let program = sim.client_with(r#"{"command":"text","lines":["program"],"temporary":true}"#);
+        sim.run(ms(1000));
+        sim.assert_reads(&["program"]);
+        drop(program);
+        sim.run(ms(1000));
+        sim.assert_reads(&["alarm"]);
+
+        sim.ask(&mut alarm, BACK);
+        sim.run(ms(1000));
+        sim.assert_reads(&["kept"]);
+        sim.ask(&mut alarm, URGENT);
+        sim.draw(&written(model, &["source"]));
+        sim.run(ms(1000));
+        sim.assert_reads(&["source"]);
+    }
+}
+
+#[test]
+fn a_layer_that_asks_for_it_wakes_the_panel_and_keeps_it_awake() {
+    for model in &MODELS {
+        let mut sim = SimBridge::new(model, &[("idle-after", "10")]);
+        let mut client = sim.client_with(BACK);
+        sim.run(ms(11_000));
+        assert_eq!(sim.status()["asleep"], true);
+
+        sim.ask(&mut client, URGENT);
+        sim.run(ms(100_000));
+        assert_eq!(sim.status()["asleep"], false);
+        sim.assert_reads(&["alarm"]);
+        assert_eq!(sim.rig.lock().board.backlight, 7);
+
+        sim.ask(&mut client, BACK);
+        sim.run(ms(9000));
+        assert_eq!(sim.status()["asleep"], false);
+        sim.run(ms(2000));
+        assert_eq!(sim.status()["asleep"], true);
+    }
+}

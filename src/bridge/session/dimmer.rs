@@ -15,6 +15,7 @@ pub(super) struct IdleDimmer {
     idle_brightness: u8,
     is_idle: bool,
     last_activity: Time,
+    is_kept_awake: bool,
     /// Whether the layer that is seen asks for the backlight to be off.
     pub(super) is_forced_off: bool,
     /// What `is_forced_off` was at the last `update`.
@@ -36,6 +37,7 @@ impl IdleDimmer {
             idle_brightness,
             is_idle: false,
             last_activity: now,
+            is_kept_awake: false,
             is_forced_off: false,
             was_forced_off: false,
         }
@@ -52,9 +54,20 @@ impl IdleDimmer {
         self.last_activity = now;
     }
 
+    /// The time until the panel goes idle counts from when it is let go.
+    pub(super) fn keep_awake(&mut self, is_kept_awake: bool, now: Time) {
+        if self.is_kept_awake != is_kept_awake {
+            self.is_kept_awake = is_kept_awake;
+            self.note_activity(now);
+        }
+    }
+
     /// When the panel is to be dimmed, or `now` if it is to be woken.
     pub(super) fn changes_at(&self, now: Time) -> Option<Time> {
-        let dim_at = self.idle_after.map(|after| self.last_activity + after);
+        let dim_at = match self.idle_after {
+            Some(after) if !self.is_kept_awake => Some(self.last_activity + after),
+            _ => None,
+        };
         if !self.is_idle {
             return dim_at;
         }

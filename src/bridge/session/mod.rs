@@ -128,6 +128,11 @@ impl<T> Session<T> {
         self.dimmer.is_forced_off = is_off;
     }
 
+    /// Wakes the panel and keeps it from going idle, or lets it again.
+    pub fn keep_awake(&mut self, is_kept_awake: bool, now: Time) {
+        self.dimmer.keep_awake(is_kept_awake, now);
+    }
+
     /// Takes these bytes for keys, as well as those in the model's datasheet.
     pub fn set_key_bytes(&mut self, bytes: impl Iterator<Item = u8>) {
         self.decoder.set_key_bytes(
