@@ -1,0 +1,172 @@
+//! Which filesystems are mounted, and which of them get a page.
+
+use std::path::Path;
+
+use super::ignore::Ignore;
+use crate::files::attribute;
+
+const MAX_VOLUMES: usize = 32;
+/// These are always full.
+const IMAGES: [&str; 6] = ["squashfs", "erofs", "iso9660", "udf", "cramfs", "composefs"];
+/// These are real, although their source is no device.
+const POOLS: [&str; 5] = ["zfs", "bcachefs", "ubifs", "virtiofs", "fuse.mergerfs"];
+
+/// One line of mountinfo.
+struct Mount {
+    point: String,
+    /// The folder of the filesystem that is mounted there.
+    folder: String,
+    device_number: String,
+    kind: String,
+    source: String,
+    is_read_only: bool,
+}
+
+/// A filesystem, however often it is mounted, or a ZFS pool.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Volume {
+    /// The shortest of its mount points, or the name of a pool that has none.
+    pub name: String,
+    pub is_read_only: bool,
+    pub pool: Option<ZfsPool>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ZfsPool {
+    pub name: String,
+    /// A mount point of each of its datasets that has one.
+    pub datasets: Vec<String>,
+}
+
+impl Volume {
+    /// Whatever holds a path that the user has named.
+    pub fn at(path: &str) -> Self {
+        Self {
+            name: path.to_owned(),
+            is_read_only: false,
+            pool: None,
+        }
+    }
+}
+
+fn unescaped(path: &str) -> String {
+    path.replace("\\040", " ")
+        .replace("\\011", "\t")
+        .replace("\\012", "\n")
+        .replace("\\134", "\\")
+}
+
+impl Mount {
+    fn parse(line: &str) -> Option<Self> {
+        let (mount, filesystem) = line.split_once(" - ")?;
+        let mount: Vec<&str> = mount.split(' ').collect();
+        let filesystem: Vec<&str> = filesystem.split(' ').collect();
+        let [_, _, device_number, folder, point, ..] = mount[..] else {
+            return None;
+        };
+        // These options are the filesystem's own. Those of the mount would not do, because the
+        // service's sandbox makes every mount read-only.
+        let [kind, source, options] = filesystem[..] else {
+            return None;
+        };
+        Some(Self {
+            point: unescaped(point),
+            folder: folder.to_owned(),
+            device_number: device_number.to_owned(),
+            kind: kind.to_owned(),
+            source: source.to_owned(),
+            is_read_only: options.split(',').any(|option| option == "ro"),
+        })
+    }
+
+    /// Network filesystems are not, because they can hang.
+    fn is_local_storage(&self) -> bool {
+        let kind = self.kind.as_str();
+        let is_real = self.source.starts_with("/dev/") || POOLS.contains(&kind);
+        // Any other folder is a bind mount, except that btrfs has subvolumes.
+        let is_whole = self.folder == "/" || kind == "btrfs";
+        !IMAGES.contains(&kind) && (self.point == "/" || (is_real && is_whole))
+    }
+
+    fn pool(&self) -> Option<&str> {
+        if self.kind == "zfs" {
+            self.source.split(['/', '@']).next()
+        } else {
+            None
+        }
+    }
+
+    /// It is the same for mounts that share their room.
+    fn volume_key(&self) -> &str {
+        if let Some(pool) = self.pool() {
+            pool
+        } else if self.source.starts_with("/dev/") {
+            &self.source
+        } else {
+            &self.device_number
+        }
+    }
+}
+
+pub fn volumes(root: &Path, ignore: &Ignore) -> Vec<Volume> {
+    let mut mounts: Vec<Mount> = Vec::new();
+    for mount in attribute(root.join("proc/self/mountinfo"))
+        .lines()
+        .filter_map(Mount::parse)
+    {
+        if mount.is_local_storage() {
+            // A later mount hides an earlier one at the same place.
+            mounts.retain(|earlier| earlier.point != mount.point);
+            mounts.push(mount);
+        }
+    }
+    mounts.sort_by_key(|mount| mount.point.len());
+
+    let mut volumes: Vec<Volume> = Vec::new();
+    let mut keys: Vec<&str> = Vec::new();
+    for mount in &mounts {
+        if keys.contains(&mount.volume_key()) {
+            continue;
+        }
+        keys.push(mount.volume_key());
+        let pool = mount.pool().map(|name| pool_of(name, &mounts));
+        // One dataset that is read-only does not stop a pool from filling up.
+        volumes.push(Volume {
+            name: mount.point.clone(),
+            is_read_only: mount.is_read_only && pool.is_none(),
+            pool,
+        });
+    }
+
+    for name in super::zfs::pool_names(root) {
+        if !keys.contains(&name.as_str()) {
+            volumes.push(Volume {
+                pool: Some(pool_of(&name, &mounts)),
+                ..Volume::at(&name)
+            });
+        }
+    }
+
+    volumes.retain(|volume| {
+        !ignore.matches(&volume.name)
+            && !volume
+                .pool
+                .as_ref()
+                .is_some_and(|pool| ignore.matches(&pool.name))
+    });
+    volumes.truncate(MAX_VOLUMES);
+    volumes
+}
+
+fn pool_of(name: &str, mounts: &[Mount]) -> ZfsPool {
+    let mut datasets: Vec<&Mount> = mounts
+        .iter()
+        .filter(|mount| mount.pool() == Some(name) && !mount.source.contains('@'))
+        .collect();
+    datasets.sort_by_key(|mount| &mount.source);
+    datasets.dedup_by_key(|mount| &mount.source);
+    ZfsPool {
+        name: name.to_owned(),
+        datasets: datasets.iter().map(|mount| mount.point.clone()).collect(),
+    }
+}
