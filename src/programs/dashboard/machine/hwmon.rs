@@ -1,0 +1,337 @@
+//! Reads the sensors from hwmon, or failing that from the thermal zones.
+
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use super::ignore::Ignore;
+use super::sensors::{CPU, Fan, Sensors, Temperature};
+use crate::files::{attribute, entries};
+
+/// The group of SATA and SAS drives.
+const DISK: &str = "Disk";
+const NVME: &str = "NVMe";
+/// The names of Super I/O chips begin with these. Boards leave some of their inputs unwired.
+const SUPER_IO: [&str; 5] = ["nct6", "it8", "w83", "f718", "f75"];
+/// A drive that has been idle for longer may have cooled, so its last reading is no longer shown.
+const STALE_AFTER: Duration = Duration::from_secs(300);
+
+/// Which drives are asked for their temperature.
+#[derive(Clone, Debug, Default)]
+pub enum DrivesWanted {
+    #[default]
+    None,
+    All,
+    /// Those that have one of these names.
+    Named(Vec<String>),
+}
+
+struct DriveReading {
+    /// The drive's counters of reads and writes at the time.
+    activity: Vec<String>,
+    celsius: Option<f64>,
+    at: Duration,
+}
+
+/// It remembers what tells a stopped fan from an unwired one, and a busy drive from an idle one.
+#[derive(Default)]
+pub struct SensorReader {
+    fans_that_turned: HashSet<PathBuf>,
+    drives: HashMap<PathBuf, DriveReading>,
+}
+
+/// One folder of /sys/class/hwmon.
+struct Chip {
+    folder: PathBuf,
+    driver: String,
+}
+
+fn sorted(folder: PathBuf) -> Vec<PathBuf> {
+    let mut paths: Vec<PathBuf> = entries(folder).collect();
+    // By length first, so that hwmon10 comes after hwmon2.
+    paths.sort_by_key(|path| (path.as_os_str().len(), path.clone()));
+    paths
+}
+
+/// An input that is not wired up reads as something absurd.
+fn celsius(file: PathBuf) -> Option<f64> {
+    let thousandths: f64 = attribute(file).parse().ok()?;
+    Some(thousandths / 1000.0).filter(|celsius| (-60.0..127.0).contains(celsius))
+}
+
+fn group_of(driver: &str) -> &str {
+    match driver {
+        "coretemp" | "k10temp" | "k8temp" | "zenpower" | "cpu_thermal" | "cpu-thermal"
+        | "x86_pkg_temp" => CPU,
+        "acpitz" => "Board",
+        "nvme" => NVME,
+        "drivetemp" => DISK,
+        other => other,
+    }
+}
+
+impl Chip {
+    fn read(&self, input: &str, property: &str) -> String {
+        attribute(self.folder.join(format!("{input}_{property}")))
+    }
+
+    /// The inputs of one kind, such as `temp1` and `temp2`.
+    fn inputs(&self, kind: &str) -> Vec<String> {
+        let input = |file: PathBuf| {
+            Some(
+                file.file_name()?
+                    .to_str()?
+                    .strip_suffix("_input")?
+                    .to_owned(),
+            )
+        };
+        sorted(self.folder.clone())
+            .into_iter()
+            .filter_map(input)
+            .filter(|input| input.starts_with(kind))
+            .collect()
+    }
+
+    fn is_super_io(&self) -> bool {
+        SUPER_IO.iter().any(|start| self.driver.starts_with(start))
+    }
+
+    /// A drive goes by its kernel name, such as `sda` or `nvme0`.
+    fn name(&self) -> String {
+        let device = self.folder.join("device");
+        let drive = match group_of(&self.driver) {
+            DISK => entries(device.join("block")).next(),
+            // Before Linux 5.10 the link leads to the PCI device, and not to the controller.
+            NVME => entries(device.join("nvme"))
+                .next()
+                .or_else(|| device.canonicalize().ok()),
+            _ => None,
+        };
+        match drive.as_deref().and_then(Path::file_name) {
+            Some(name) => name.display().to_string(),
+            None => group_of(&self.driver).to_owned(),
+        }
+    }
+
+    fn temperature(&self, input: &str) -> Option<Temperature> {
+        let reading = celsius(self.folder.join(format!("{input}_input")))?;
+        let is_unwired = self.is_super_io() && !(1.0..100.0).contains(&reading);
+        if is_unwired || self.read(input, "fault") == "1" {
+            return None;
+        }
+
+        let label = self.read(input, "label");
+        let critical =
+            celsius(self.folder.join(format!("{input}_crit"))).filter(|&critical| critical > 0.0);
+        let name = if self.is_super_io() && !label.is_empty() {
+            label.clone()
+        } else {
+            self.name()
+        };
+        Some(Temperature {
+            name,
+            group: group_of(&self.driver).to_owned(),
+            label,
+            celsius: Some(reading),
+            critical,
+            is_listed: false,
+        })
+    }
+
+    fn temperatures(&self, ignore: &Ignore) -> Vec<Temperature> {
+        let mut all: Vec<Temperature> = self
+            .inputs("temp")
+            .iter()
+            .filter_map(|input| self.temperature(input))
+            .collect();
+        all.retain(|sensor| sensor.label.is_empty() || !ignore.matches(&sensor.label));
+
+        // These stand for the whole chip. Its other sensors are hot spots, or have an offset.
+        let own = all
+            .iter()
+            .position(|sensor| ["Composite", "Tdie", "SYSTIN"].contains(&sensor.label.as_str()));
+        // A spare input that is unwired can also read as something plausible.
+        let candidates = || (0..all.len()).filter(|&at| !all[at].label.starts_with("AUXTIN"));
+        let critical = candidates().find(|&at| all[at].is_critical());
+        let hottest = candidates().max_by(|&a, &b| {
+            all[a]
+                .celsius
+                .unwrap_or(0.0)
+                .total_cmp(&all[b].celsius.unwrap_or(0.0))
+        });
+
+        let listed = match group_of(&self.driver) {
+            NVME => own.or(candidates().next()),
+            _ => critical.or(own).or(hottest),
+        };
+        if let Some(listed) = listed {
+            all[listed].is_listed = true;
+        }
+        all
+    }
+}
+
+impl SensorReader {
+    /// Some chips take a second to answer.
+    pub fn read(
+        &mut self,
+        root: &Path,
+        ignore: &Ignore,
+        drives: &DrivesWanted,
+        now: Duration,
+    ) -> Sensors {
+        let mut sensors = Sensors::default();
+        for folder in sorted(root.join("sys/class/hwmon")) {
+            let chip = Chip {
+                driver: attribute(folder.join("name")),
+                folder,
+            };
+            if ignore.matches(&chip.driver)
+                || ignore.matches(group_of(&chip.driver))
+                || ignore.matches(&chip.name())
+            {
+                continue;
+            }
+
+            if group_of(&chip.driver) == DISK {
+                sensors.temperatures.push(self.drive(&chip, drives, now));
+            } else {
+                sensors.temperatures.extend(chip.temperatures(ignore));
+            }
+            for input in chip.inputs("fan") {
+                if let Some(fan) = self.fan(&chip, &input) {
+                    sensors.fans.push(fan);
+                }
+            }
+        }
+        if sensors
+            .temperatures
+            .iter()
+            .all(|sensor| [DISK, NVME].contains(&sensor.group.as_str()))
+        {
+            sensors.temperatures.extend(
+                sorted(root.join("sys/class/thermal"))
+                    .iter()
+                    .filter_map(|zone| thermal_zone(zone)),
+            );
+        }
+
+        number_namesakes(
+            sensors
+                .temperatures
+                .iter_mut()
+                .filter(|sensor| sensor.is_listed)
+                .map(|sensor| &mut sensor.name),
+        );
+        number_namesakes(sensors.fans.iter_mut().map(|fan| &mut fan.name));
+        sensors
+            .temperatures
+            .retain(|sensor| !ignore.matches(&sensor.name));
+        sensors.fans.retain(|fan| !ignore.matches(&fan.name));
+        sensors
+    }
+
+    /// Asking resets the spin-down timer of some drives. So a drive is asked only if it is wanted, and
+    /// then only if it has read or written since the last time, which has reset that timer anyway.
+    fn drive(&mut self, chip: &Chip, wanted: &DrivesWanted, now: Duration) -> Temperature {
+        let name = chip.name();
+        let mut sensor = Temperature {
+            name,
+            group: DISK.to_owned(),
+            label: String::new(),
+            celsius: None,
+            critical: celsius(chip.folder.join("temp1_crit")).filter(|&critical| critical > 0.0),
+            is_listed: true,
+        };
+        let is_wanted = match wanted {
+            DrivesWanted::None => false,
+            DrivesWanted::All => true,
+            DrivesWanted::Named(names) => names.iter().any(|name| sensor.is_called(name)),
+        };
+
+        // The sectors read and written. The other counters also move when the drive is only asked.
+        let counters = attribute(
+            chip.folder
+                .join("device/block")
+                .join(&sensor.name)
+                .join("stat"),
+        );
+        let activity: Vec<String> = counters
+            .split_whitespace()
+            .skip(2)
+            .step_by(4)
+            .take(2)
+            .map(str::to_owned)
+            .collect();
+        let has_worked = self
+            .drives
+            .get(&chip.folder)
+            .is_none_or(|last| last.activity != activity);
+        if is_wanted && has_worked {
+            let reading = DriveReading {
+                activity,
+                celsius: celsius(chip.folder.join("temp1_input")),
+                at: now,
+            };
+            self.drives.insert(chip.folder.clone(), reading);
+        }
+
+        if let Some(last) = self.drives.get(&chip.folder)
+            && now < last.at + STALE_AFTER
+        {
+            sensor.celsius = last.celsius;
+        }
+        sensor
+    }
+
+    /// `None` for a header that has no fan on it.
+    fn fan(&mut self, chip: &Chip, input: &str) -> Option<Fan> {
+        let rpm: u32 = chip.read(input, "input").parse().ok()?;
+        let key = chip.folder.join(input);
+        if rpm > 0 {
+            self.fans_that_turned.insert(key.clone());
+        }
+        let has_turned = self.fans_that_turned.contains(&key);
+
+        // Many fans stop on purpose when it is cool, and an empty header has its alarm set.
+        let least: u32 = chip.read(input, "min").parse().unwrap_or(0);
+        let has_alarm = chip.read(input, "alarm") == "1" || chip.read(input, "fault") == "1";
+        let has_failed = rpm < least || (has_turned && rpm == 0 && has_alarm);
+
+        let mut name = chip.read(input, "label");
+        if name.is_empty() {
+            name = input.replace("fan", "Fan ");
+        }
+        (has_turned || has_failed).then_some(Fan {
+            name,
+            rpm,
+            has_failed,
+        })
+    }
+}
+
+fn thermal_zone(zone: &Path) -> Option<Temperature> {
+    let trip =
+        (0..8).find(|trip| attribute(zone.join(format!("trip_point_{trip}_type"))) == "critical");
+    let kind = attribute(zone.join("type"));
+    Some(Temperature {
+        name: group_of(&kind).to_owned(),
+        group: group_of(&kind).to_owned(),
+        celsius: Some(celsius(zone.join("temp"))?),
+        critical: trip.and_then(|trip| celsius(zone.join(format!("trip_point_{trip}_temp")))),
+        label: kind,
+        is_listed: true,
+    })
+}
+
+/// The second `CPU` becomes `CPU #2`.
+fn number_namesakes<'a>(names: impl Iterator<Item = &'a mut String>) {
+    let mut counts: HashMap<String, usize> = HashMap::new();
+    for name in names {
+        let count = counts.entry(name.clone()).or_default();
+        *count += 1;
+        if *count > 1 {
+            *name = format!("{name} #{count}");
+        }
+    }
+}
