@@ -1,0 +1,225 @@
+//! The `{placeholders}` that stand for the machine's figures.
+
+use serde::Serialize;
+
+use super::figures;
+use super::machine::Machine;
+use super::machine::traffic::Traffic;
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Figure {
+    pub text: String,
+    /// In percent, bytes, bits a second, degrees Celsius or seconds, however the text is scaled.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub number: Option<f64>,
+}
+
+impl Figure {
+    fn words(text: impl ToString) -> Self {
+        Self {
+            text: text.to_string(),
+            number: None,
+        }
+    }
+
+    pub fn new(text: String, number: f64) -> Self {
+        Self {
+            text,
+            number: Some(number),
+        }
+    }
+
+    fn share(share: f64) -> Self {
+        Self::new(figures::percent(share), share * 100.0)
+    }
+
+    fn size(bytes: u64) -> Self {
+        Self::new(figures::size(bytes), bytes as f64)
+    }
+
+    fn rate(bits: f64) -> Self {
+        Self::new(figures::rate(bits), bits)
+    }
+
+    fn load(load: f64) -> Self {
+        Self::new(format!("{load:.2}"), load)
+    }
+}
+
+/// What the name after a colon stands for, as in `{ip:eth1}`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subject {
+    /// It takes no name.
+    Machine,
+    Interface,
+    Path,
+    Temperature,
+    Fan,
+}
+
+impl Subject {
+    /// Those of its kind that the machine has.
+    pub fn names(self, machine: &Machine) -> Vec<&str> {
+        match self {
+            Self::Machine => Vec::new(),
+            Self::Interface => machine.traffic.keys().map(String::as_str).collect(),
+            Self::Path => machine
+                .disks
+                .keys()
+                .chain(machine.paths.keys())
+                .map(String::as_str)
+                .collect(),
+            Self::Temperature => machine
+                .sensors
+                .listed()
+                .map(|sensor| sensor.name.as_str())
+                .collect(),
+            Self::Fan => machine
+                .sensors
+                .fans
+                .iter()
+                .map(|fan| fan.name.as_str())
+                .collect(),
+        }
+    }
+}
+
+/// It is given the name after the colon, which may be empty.
+type Reader = fn(&Machine, &str) -> Option<Figure>;
+
+#[derive(Debug)]
+pub struct Placeholder {
+    pub name: &'static str,
+    pub subject: Subject,
+    pub read: Reader,
+}
+
+const fn plain(name: &'static str, read: Reader) -> Placeholder {
+    named(name, Subject::Machine, read)
+}
+
+const fn named(name: &'static str, subject: Subject, read: Reader) -> Placeholder {
+    Placeholder {
+        name,
+        subject,
+        read,
+    }
+}
+
+pub static PLACEHOLDERS: [Placeholder; 27] = [
+    plain("hostname", |machine, _| {
+        Some(Figure::words(&machine.host_name))
+    }),
+    named("interface", Subject::Interface, |machine, name| {
+        Some(Figure::words(&machine.network.named(name)?.name))
+    }),
+    named("ip", Subject::Interface, |machine, name| {
+        machine.network.named(name)?.address().map(Figure::words)
+    }),
+    named("ipv4", Subject::Interface, |machine, name| {
+        Some(Figure::words(
+            machine.network.named(name)?.ipv4.first()?.address,
+        ))
+    }),
+    named("ipv6", Subject::Interface, |machine, name| {
+        machine.network.named(name)?.ipv6.first().map(Figure::words)
+    }),
+    named("link", Subject::Interface, |machine, name| {
+        Some(Figure::words(figures::link(machine.network.named(name)?)))
+    }),
+    named("in", Subject::Interface, |machine, name| {
+        traffic(machine, name)?.received.latest().map(Figure::rate)
+    }),
+    named("out", Subject::Interface, |machine, name| {
+        traffic(machine, name)?.sent.latest().map(Figure::rate)
+    }),
+    plain("cpu", |machine, _| {
+        machine.processor.latest().map(Figure::share)
+    }),
+    plain("load", |machine, _| Some(Figure::load(machine.load?.one))),
+    plain("load5", |machine, _| Some(Figure::load(machine.load?.five))),
+    plain("load15", |machine, _| {
+        Some(Figure::load(machine.load?.fifteen))
+    }),
+    plain("memory", |machine, _| {
+        Some(Figure::share(machine.memory?.share()))
+    }),
+    plain("memory-used", |machine, _| {
+        Some(Figure::size(machine.memory?.used))
+    }),
+    plain("memory-total", |machine, _| {
+        Some(Figure::size(machine.memory?.total()))
+    }),
+    plain("swap", |machine, _| {
+        Some(Figure::share(machine.swap?.share()))
+    }),
+    named("disk", Subject::Path, disk),
+    named("disk-free", Subject::Path, |machine, path| {
+        Some(Figure::size(machine.disk(path)?.bytes.free))
+    }),
+    named("disk-total", Subject::Path, disk_total),
+    named("inodes", Subject::Path, inodes),
+    named("temperature", Subject::Temperature, temperature),
+    named("fan", Subject::Fan, fan),
+    plain("uptime", uptime),
+    plain("time", |machine, _| {
+        Some(Figure::words(figures::time(machine)))
+    }),
+    plain("date", |machine, _| {
+        Some(Figure::words(figures::date(machine)))
+    }),
+    plain("synced", |machine, _| {
+        figures::synchronised(machine).map(Figure::words)
+    }),
+    plain("trouble", trouble),
+];
+
+fn traffic<'a>(machine: &'a Machine, name: &str) -> Option<&'a Traffic> {
+    machine.traffic.get(&machine.network.named(name)?.name)
+}
+
+fn disk(machine: &Machine, path: &str) -> Option<Figure> {
+    let space = machine.disk(path)?;
+    Some(Figure::new(space.percent(), space.bytes.percent().into()))
+}
+
+fn disk_total(machine: &Machine, path: &str) -> Option<Figure> {
+    let space = machine.disk(path)?;
+    let mut figure = Figure::size(space.bytes.total());
+    figure.text.insert_str(0, space.mark());
+    Some(figure)
+}
+
+fn inodes(machine: &Machine, path: &str) -> Option<Figure> {
+    let percent = machine.disk(path)?.inodes?.percent();
+    Some(Figure::new(format!("{percent}%"), percent.into()))
+}
+
+fn temperature(machine: &Machine, name: &str) -> Option<Figure> {
+    let celsius = machine.sensors.celsius(name)?;
+    Some(Figure::new(format!("{celsius:.0}°C"), celsius))
+}
+
+fn fan(machine: &Machine, name: &str) -> Option<Figure> {
+    let rpm = machine.sensors.fan(name)?.rpm;
+    Some(Figure::new(rpm.to_string(), rpm.into()))
+}
+
+fn uptime(machine: &Machine, _: &str) -> Option<Figure> {
+    let uptime = machine.uptime?;
+    Some(Figure::new(
+        figures::uptime(uptime),
+        uptime.as_secs() as f64,
+    ))
+}
+
+/// It does not say `OK` before everything has been looked at.
+fn trouble(machine: &Machine, _: &str) -> Option<Figure> {
+    let troubles = machine.troubles();
+    let text = match troubles.first() {
+        Some(worst) => format!("{}: {}", worst.what, worst.detail),
+        None if machine.is_examined => "OK".to_owned(),
+        None => return None,
+    };
+    Some(Figure::new(text, troubles.len() as f64))
+}
