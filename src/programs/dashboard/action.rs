@@ -1,0 +1,146 @@
+//! An action from the menu: it runs, and then shows what it said and how it ended.
+
+use std::os::fd::BorrowedFd;
+use std::time::Duration;
+
+use super::card::{Card, Row};
+use super::command::{Outcome, Paused, UserCommand};
+use super::command_log;
+use super::jobs::Jobs;
+use super::pages::Action;
+use crate::control::ReconnectingClient;
+use crate::failure::{Context, Kind, Result};
+use crate::frame::layout::scroll_time;
+use crate::programs::ui::{Canvas, Key};
+
+/// How long a page of the result stays, by itself and after a key.
+const PAGE_TIME: Duration = Duration::from_secs(5);
+const HOLD: Duration = Duration::from_secs(30);
+
+/// What an action that has ended has to show.
+struct Report {
+    cards: Vec<Card<'static>>,
+    /// It is past the last once all have been shown.
+    page: usize,
+    page_time: Duration,
+    turns_at: Duration,
+}
+
+pub struct ActionRun {
+    label: String,
+    command: UserCommand,
+    job: Jobs<(), Outcome>,
+    report: Option<Report>,
+}
+
+impl ActionRun {
+    pub fn start(action: &Action, client: &ReconnectingClient, now: Duration) -> Result<Self> {
+        log::info!("{}: chosen on the keypad", action.label);
+        let mut job = Jobs::new().or_fail(Kind::System, "cannot make a socket pair")?;
+        let command = action.command.clone();
+        let paused = Paused::default();
+        let _ = client;
+        job.start((), now, move || command.perform(&[], &paused));
+        Ok(Self {
+            label: action.label.clone(),
+            command: action.command.clone(),
+            job,
+            report: None,
+        })
+    }
+
+    /// It is readable when the command has ended.
+    pub fn descriptor(&self) -> BorrowedFd<'_> {
+        self.job.descriptor()
+    }
+
+    pub fn advance(&mut self, client: &mut ReconnectingClient, now: Duration) -> Result<()> {
+        if let Some(outcome) = self.job.take_results().pop() {
+            log::info!("{}: {}", self.label, outcome.ending);
+            command_log::log_hidden_device(&self.command, &outcome);
+            let canvas = Canvas::of(client.status());
+            let cards = self.cards(&outcome, &canvas);
+            let widest = cards
+                .iter()
+                .flat_map(|card| &card.details)
+                .map(Row::width)
+                .max()
+                .unwrap_or(0);
+            let page_time =
+                scroll_time(widest.saturating_sub(canvas.size.width)).clamp(PAGE_TIME, HOLD);
+            self.report = Some(Report {
+                cards,
+                page: 0,
+                page_time,
+                turns_at: now + page_time,
+            });
+        }
+
+        if let Some(report) = &mut self.report
+            && now >= report.turns_at
+        {
+            report.page += 1;
+            report.turns_at = now + report.page_time;
+        }
+        Ok(())
+    }
+
+    /// A failure's title says so, because what it printed may not.
+    fn cards(&self, outcome: &Outcome, canvas: &Canvas) -> Vec<Card<'static>> {
+        let mut rows: Vec<Row> = outcome.output.iter().map(Row::of).collect();
+        if !outcome.is_success() {
+            rows.extend(outcome.errors.iter().map(Row::of));
+        }
+        let note = match (rows.is_empty(), outcome.is_success()) {
+            (true, _) => "",
+            (false, true) => "done",
+            (false, false) => "failed",
+        };
+        if rows.is_empty() || !outcome.is_success() {
+            rows.push(Row::of(outcome.ending.to_string()));
+        }
+        Card {
+            title: Some(Row::new(&self.label, note)),
+            ..Card::default()
+        }
+        .listing_end(rows, canvas)
+    }
+
+    /// When what it shows will change by itself.
+    pub fn due(&self) -> Option<Duration> {
+        Some(self.report.as_ref()?.turns_at)
+    }
+
+    /// That has passed once it has nothing more to show.
+    pub fn closes_at(&self) -> Option<Duration> {
+        let report = self.report.as_ref()?;
+        (report.page >= report.cards.len()).then_some(Duration::ZERO)
+    }
+
+    pub fn press(&mut self, key: Key, now: Duration) {
+        let Some(report) = &mut self.report else {
+            return;
+        };
+        report.page = match key {
+            // It may still be held from confirming, so it does not take the result away.
+            Key::Enter => return,
+            Key::Down => report.page + 1,
+            Key::Up if report.page > 0 => report.page - 1,
+            Key::Up | Key::Left | Key::Right | Key::Escape => report.cards.len(),
+        };
+        report.turns_at = now + HOLD;
+    }
+
+    pub fn draw(&self, canvas: &mut Canvas) {
+        let Some(report) = &self.report else {
+            let card = Card {
+                title: Some(Row::of(&self.label)),
+                ..Card::plain(vec![Row::of("running...")])
+            };
+            return card.draw(canvas);
+        };
+        if let Some(card) = report.cards.get(report.page) {
+            card.draw(canvas);
+        }
+    }
+}
