@@ -9,11 +9,14 @@ use lcdbridge::frame::layout::{Layout, Overflow, Rows, TextView};
 use lcdbridge::frame::{Size, decode};
 use lcdbridge::programs::dashboard::builtin::BUILT_IN;
 use lcdbridge::programs::dashboard::machine::Machine;
-use lcdbridge::programs::dashboard::machine::disks::Usage;
-use lcdbridge::programs::dashboard::machine::network::{Network, NetworkInterface};
+use lcdbridge::programs::dashboard::machine::disks::Space;
+use lcdbridge::programs::dashboard::machine::ignore::Ignore;
+use lcdbridge::programs::dashboard::machine::network::Network;
+use lcdbridge::programs::dashboard::machine::usage::Usage;
 use lcdbridge::programs::lcdproc::server::LcdprocServer;
 use lcdbridge::programs::ui::Canvas;
 
+use crate::support::machine::interface;
 use crate::{heading, median, row};
 
 const SCREEN: Size = Size::new(128, 32);
@@ -36,20 +39,21 @@ fn lcdproc(clients: usize, widgets: usize) {
 }
 
 fn dashboard(interfaces: usize, disks: usize) {
-    let interface = |number: usize| NetworkInterface {
-        name: format!("vlan{number}"),
-        ipv4: vec![[10, 0, 0, 1].into()],
-        ..NetworkInterface::default()
-    };
+    let interfaces =
+        (0..interfaces).map(|number| interface(&format!("eth0.{number}"), &["10.0.0.1"]));
+    let half_full = Space::of_bytes(Usage { used: 1, free: 1 });
     let mut machine = Machine::default();
     machine.network = Network::of(
-        (0..interfaces).map(interface).collect(),
+        interfaces.collect(),
         Path::new("/nowhere"),
+        &Ignore::default(),
     );
     machine.disks = (0..disks)
-        .map(|number| (format!("/srv/{number}"), Usage { used: 1, free: 1 }))
+        .map(|number| (format!("/srv/{number}"), half_full))
         .collect();
-    black_box(BUILT_IN.map(|(_, builder)| builder(&machine, &Canvas::new(SCREEN, false))));
+    for page in &BUILT_IN {
+        black_box((page.build)(&machine, &Canvas::new(SCREEN, false), ""));
+    }
 }
 
 fn text(count: usize) {

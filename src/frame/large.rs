@@ -43,7 +43,7 @@ fn blocks_of(character: char) -> Vec<[char; 2]> {
 }
 
 /// `line` as two lines of blocks.
-pub(super) fn in_blocks(line: &[Cell]) -> [Line; 2] {
+pub fn in_blocks(line: &[Cell]) -> [Line; 2] {
     let mut columns: Vec<[char; 2]> = Vec::new();
     let mut is_after_wide = false;
     for blocks in line.iter().map(|cell| blocks_of(cell.character)) {

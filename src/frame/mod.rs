@@ -5,7 +5,7 @@ pub mod decode;
 mod dither;
 pub mod font;
 mod grid;
-mod large;
+pub mod large;
 pub mod layout;
 pub mod lines;
 mod pixels;

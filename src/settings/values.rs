@@ -87,7 +87,7 @@ pub fn switch(text: &str) -> Parsed<bool> {
     .or_else(|_| choice(text, [("true", true), ("false", false)]))
 }
 
-pub(super) fn number(text: &str, range: RangeInclusive<u8>) -> Parsed<u8> {
+pub fn number(text: &str, range: RangeInclusive<u8>) -> Parsed<u8> {
     let (lowest, highest) = range.into_inner();
     let given: f64 = text.parse().map_err(|_| {
         format!(

@@ -12,19 +12,36 @@ pub fn is_synchronised() -> Option<bool> {
     (result >= 0).then_some(i128::from(state.maxerror) < UNKNOWN_ERROR.into())
 }
 
-/// The local year, month, day, hour and minute.
-pub fn local_time() -> [i32; 5] {
-    // SAFETY: `tm` is plain integers and a pointer that may be null, and both pointers are valid for the call.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct LocalTime {
+    pub year: i32,
+    pub month: i32,
+    pub day: i32,
+    pub hour: i32,
+    pub minute: i32,
+}
+
+unsafe extern "C" {
+    /// The `libc` crate does not declare it.
+    fn tzset();
+}
+
+/// In the time zone that the machine has now.
+pub fn local_time() -> LocalTime {
+    // SAFETY: `tm` is plain integers and a pointer that may be null, and both pointers are valid for
+    // the call. `tzset` reads the environment, which this program never changes.
     let local = unsafe {
+        // Without it, `localtime_r` keeps the zone that it found first.
+        tzset();
         let mut local: libc::tm = std::mem::zeroed();
         libc::localtime_r(&libc::time(std::ptr::null_mut()), &raw mut local);
         local
     };
-    [
-        local.tm_year + 1900,
-        local.tm_mon + 1,
-        local.tm_mday,
-        local.tm_hour,
-        local.tm_min,
-    ]
+    LocalTime {
+        year: local.tm_year + 1900,
+        month: local.tm_mon + 1,
+        day: local.tm_mday,
+        hour: local.tm_hour,
+        minute: local.tm_min,
+    }
 }

@@ -3,8 +3,10 @@
 #![allow(dead_code)]
 
 pub mod baselines;
+pub mod canvases;
 pub mod fuzzing;
 pub mod lcdproc;
+pub mod machine;
 pub mod peers;
 pub mod process;
 pub mod scenes;

@@ -32,9 +32,13 @@ pub struct Sim {
 impl Sim {
     /// Without periodic repaints, which would hide a wrong shadow.
     pub fn new(model: &'static Model) -> Self {
+        Self::with_options(model, &Options::default())
+    }
+
+    pub fn with_options(model: &'static Model, options: &Options) -> Self {
         Self::with(
             model,
-            Options::default(),
+            options.clone(),
             Policy {
                 repaint_every: None,
                 ..Policy::new(model)

@@ -1,62 +1,191 @@
-//! One page of the dashboard, and how it is arranged on each shape of screen.
+//! What one page says. `card_view` arranges it on the screen.
 
-use super::graphics::{self, Icon};
-use super::machine::History;
-use crate::frame::Size;
+use super::graphics::{Icon, Scale};
+use super::machine::usage::History;
+use crate::frame::layout::{Rows, wrap};
+use crate::frame::lines;
 use crate::programs::ui::Canvas;
 
-/// A text at each end of a row.
-pub type Row = [String; 2];
+/// A list that needs more pages than this is cut, and says so.
+const MAX_PAGES: usize = 8;
+/// The columns of a panel that is 128 dots wide. The layouts for dots need that many.
+pub(super) const USUAL_COLUMNS: usize = 21;
 
-#[derive(Default)]
+/// A text at each end of a row, and perhaps a gauge between them.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Row {
+    pub left: String,
+    pub right: String,
+    /// From 0 to 1.
+    pub gauge: Option<f64>,
+}
+
+impl Row {
+    pub fn new(left: impl Into<String>, right: impl Into<String>) -> Self {
+        Self {
+            left: left.into(),
+            right: right.into(),
+            gauge: None,
+        }
+    }
+
+    pub fn of(text: impl Into<String>) -> Self {
+        Self::new(text, "")
+    }
+
+    pub fn with_gauge(self, share: f64) -> Self {
+        Self {
+            gauge: Some(share),
+            ..self
+        }
+    }
+
+    /// The columns that its texts need.
+    pub fn width(&self) -> usize {
+        let gap = usize::from(!self.left.is_empty() && !self.right.is_empty());
+        self.left.chars().count() + gap + self.right.chars().count()
+    }
+
+    /// The same, in as many rows of `width` as it takes.
+    pub fn wrapped(&self, width: usize) -> Vec<Self> {
+        if self.width() <= width && self.gauge.is_none() {
+            return vec![self.clone()];
+        }
+
+        let parts = |text: &str| -> Vec<String> {
+            let cells = lines::plain(text.trim());
+            let parts = wrap(&cells, width, usize::MAX)
+                .into_iter()
+                .map(lines::text_of);
+            parts.filter(|part| !part.is_empty()).collect()
+        };
+        let mut rows: Vec<Self> = parts(&self.left).into_iter().map(Self::of).collect();
+        rows.extend(
+            parts(&self.right)
+                .into_iter()
+                .map(|part| Self::new("", part)),
+        );
+        if let Some(share) = self.gauge {
+            rows.push(Self::default().with_gauge(share));
+        }
+        rows
+    }
+}
+
+pub fn wrapped(rows: &[Row], width: usize) -> Vec<Row> {
+    rows.iter().flat_map(|row| row.wrapped(width)).collect()
+}
+
+#[derive(Clone, Default)]
 pub struct Card<'a> {
     pub icon: Option<Icon>,
     /// A page without a title is nothing but its `details`.
     pub title: Option<Row>,
-    /// Drawn large.
+    /// Drawn as large as there is room for.
     pub figure: String,
     /// From 0 to 1.
     pub gauge: Option<f64>,
     /// A second one hangs below the first.
     pub graphs: Vec<&'a History>,
-    /// The value at the top of a graph. `None` is the highest sample.
-    pub full_scale: Option<f64>,
+    pub scale: Scale,
     pub qr_code: Option<String>,
     /// The most important first. A page with a figure or a graph shows as many as it has room for.
     pub details: Vec<Row>,
-    /// Gauges that take the place of some of `details`, by their number.
-    pub row_gauges: Vec<(usize, f64)>,
     /// On a tall screen its icon is drawn large, above the details.
     pub is_alarm: bool,
-    /// Two rows that a character module shows in place of the title and the figure. The gauge goes between the two
-    /// texts of the second row.
-    pub brief: Option<[Row; 2]>,
+    /// Even a character module draws its figure large, from blocks.
+    pub is_large: bool,
+    /// The whole page as rows, for a screen that has no room to draw it. The first two must be enough.
+    pub brief: Vec<Row>,
 }
 
+impl<'a> Card<'a> {
+    pub fn titled(icon: Icon, title: &str, note: &str) -> Self {
+        Self {
+            icon: Some(icon),
+            title: Some(Row::new(title, note)),
+            ..Self::default()
+        }
+    }
+
+    pub fn plain(details: Vec<Row>) -> Self {
+        Self {
+            details,
+            ..Self::default()
+        }
+    }
+
+    /// How many of the details one page has room for, if the card is a list.
+    pub fn room(&self, canvas: &Canvas) -> usize {
+        let first = match (&self.title, Shape::of(canvas)) {
+            (None, _) => 0,
+            (Some(title), Shape::Narrow) => title.wrapped(canvas.size.width).len() + 1,
+            (Some(_), shape) => shape.list_start(),
+        };
+        canvas.size.height.saturating_sub(first).max(1)
+    }
+
+    /// As many pages like this one as `rows` take. If they are too many, the last rows are cut.
+    pub fn listing(self, rows: Vec<Row>, canvas: &Canvas) -> Vec<Card<'a>> {
+        self.paged(rows, Rows::First, canvas)
+    }
+
+    /// Like `listing`, but it is the first rows that are cut.
+    pub fn listing_end(self, rows: Vec<Row>, canvas: &Canvas) -> Vec<Card<'a>> {
+        self.paged(rows, Rows::Last, canvas)
+    }
+
+    fn paged(self, mut rows: Vec<Row>, kept: Rows, canvas: &Canvas) -> Vec<Card<'a>> {
+        if Shape::of(canvas) == Shape::Narrow {
+            rows = wrapped(&rows, canvas.size.width);
+        }
+
+        let room = self.room(canvas);
+        let most = room * MAX_PAGES;
+        if rows.len() > most {
+            let notice = Row::of(format!("({} rows cut)", rows.len() - (most - 1)));
+            rows = kept.pick(rows.into_iter(), most - 1);
+            rows.insert(if kept == Rows::First { most - 1 } else { 0 }, notice);
+        }
+
+        let page = |rows: &[Row]| Card {
+            details: rows.to_vec(),
+            ..self.clone()
+        };
+        rows.chunks(room).map(page).collect()
+    }
+}
+
+/// The kinds of screen that need layouts of their own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
-    /// A character module, or a dot panel that is turned on its side.
+    /// A character module.
     Text,
-    /// 128x32.
+    /// A dot panel that is turned on its side.
+    Narrow,
+    /// Fewer than 64 dots high.
     Strip,
-    /// 128x64.
+    /// Fewer than 128 dots high.
     Half,
-    /// 128x128.
-    Square,
+    Tall,
 }
 
 impl Shape {
     pub fn of(canvas: &Canvas) -> Self {
-        match canvas.size {
-            _ if canvas.is_character => Self::Text,
-            Size { width: ..21, .. } => Self::Text,
-            Size { height: ..8, .. } => Self::Strip,
-            Size { height: ..16, .. } => Self::Half,
-            _ => Self::Square,
+        if canvas.is_character {
+            Self::Text
+        } else if canvas.size.width < USUAL_COLUMNS {
+            Self::Narrow
+        } else if canvas.size.height < 8 {
+            Self::Strip
+        } else if canvas.size.height < 16 {
+            Self::Half
+        } else {
+            Self::Tall
         }
     }
 
-    /// The row at which a list begins.
+    /// The row at which a list begins, below a title of one row.
     pub fn list_start(self) -> usize {
         if matches!(self, Self::Text | Self::Strip) {
             1
@@ -66,168 +195,7 @@ impl Shape {
     }
 }
 
-fn draw_rows(canvas: &mut Canvas, first: usize, rows: &[Row]) {
-    for (y, [left, right]) in (first..canvas.size.height).zip(rows) {
-        canvas.spread(y, left, right);
-    }
-}
-
-impl Card<'_> {
-    /// `has_dark_dots` says whether a dot that is on looks dark.
-    pub fn draw(&self, canvas: &mut Canvas, has_dark_dots: bool) {
-        let shape = Shape::of(canvas);
-        match (&self.title, &self.brief) {
-            (_, Some(brief)) if shape == Shape::Text => self.draw_brief(canvas, brief),
-            (None, _) => draw_rows(canvas, 0, &self.details),
-            (Some(title), _) => {
-                self.draw_title(canvas, title, shape);
-                match (&self.qr_code, shape) {
-                    (Some(code), Shape::Half) => self.draw_beside_code(canvas, code, has_dark_dots),
-                    (Some(code), Shape::Square) => {
-                        graphics::address(&mut canvas.dots, 13, &self.figure);
-                        graphics::qr_code(&mut canvas.dots, (20, 30), 87, code, has_dark_dots);
-                        draw_rows(canvas, 15, &self.details);
-                    }
-                    _ if shape == Shape::Text
-                        || (self.figure.is_empty() && self.graphs.is_empty()) =>
-                    {
-                        self.draw_list(canvas, shape);
-                    }
-                    _ => self.draw_figures(canvas, shape),
-                }
-            }
-        }
-    }
-
-    fn draw_brief(&self, canvas: &mut Canvas, [first, second]: &[Row; 2]) {
-        canvas.spread(0, &first[0], &first[1]);
-        let gap = canvas.spread(1, &second[0], &second[1]);
-        if let Some(share) = self.gauge.filter(|_| gap.len() > 2) {
-            canvas.gauge_in_row(1, gap.start..gap.end - 1, share);
-        }
-        draw_rows(canvas, 2, &self.details);
-    }
-
-    /// A title that has to scroll does without its icon.
-    fn draw_title(&self, canvas: &mut Canvas, [title, note]: &Row, shape: Shape) {
-        let length = title.chars().count() + note.chars().count() + usize::from(!note.is_empty());
-        let Some(icon) = self
-            .icon
-            .filter(|_| shape != Shape::Text && length + 2 <= canvas.size.width)
-        else {
-            canvas.spread(0, title, note);
-            return;
-        };
-        let gap = canvas.spread(0, &format!("  {title}"), note);
-        graphics::icon(&mut canvas.dots, icon);
-        match shape {
-            Shape::Strip => {
-                for x in (gap.start * 6 + 2..(gap.end * 6).saturating_sub(2)).step_by(2) {
-                    canvas.dots.set(x, 3, true);
-                }
-            }
-            _ if self.qr_code.is_some() && shape == Shape::Half => {}
-            _ => canvas.dots.fill(0, 9, Size::new(128, 1), true),
-        }
-    }
-
-    fn draw_list(&self, canvas: &mut Canvas, shape: Shape) {
-        let mut first = shape.list_start();
-        let large_icon = self
-            .icon
-            .filter(|_| self.is_alarm)
-            .map(|icon| graphics::large_icon(icon, shape == Shape::Square));
-        if let Some(icon) = large_icon.filter(|icon| {
-            first > 1
-                && first + icon.size().height / 8 + 1 + self.details.len() <= canvas.size.height
-        }) {
-            first += usize::from(shape == Shape::Square);
-            canvas
-                .dots
-                .draw((128 - icon.size().width) / 2, first * 8 - 2, &icon);
-            first += icon.size().height / 8 + 1;
-            let centred: Vec<Row> = self
-                .details
-                .iter()
-                .map(|[text, _]| [format!("{text:^21}"), String::new()])
-                .collect();
-            return draw_rows(canvas, first, &centred);
-        }
-        draw_rows(canvas, first, &self.details);
-        for &(row, share) in &self.row_gauges {
-            canvas.gauge_in_row(first + row, 0..canvas.size.width, share);
-        }
-    }
-
-    fn draw_beside_code(&self, canvas: &mut Canvas, code: &str, has_dark_dots: bool) {
-        graphics::qr_code(&mut canvas.dots, (66, 1), 62, code, has_dark_dots);
-        draw_rows(canvas, 2, &self.details);
-    }
-
-    /// The figure, the gauge and the graphs share the dots between the title and the details at the bottom.
-    fn draw_figures(&self, canvas: &mut Canvas, shape: Shape) {
-        let most = match (shape, self.graphs.is_empty()) {
-            (Shape::Strip, _) | (Shape::Half, false) => 1,
-            (Shape::Half, true) => 2,
-            _ => 3,
-        };
-        let first_detail = canvas.size.height - self.details.len().min(most);
-        draw_rows(canvas, first_detail, &self.details);
-        let mut top = if shape == Shape::Strip { 9 } else { 13 };
-        let bottom = first_detail * 8 - if shape == Shape::Strip { 1 } else { 3 };
-        let is_alone = self.gauge.is_none() && self.graphs.is_empty();
-        let mut left = 0;
-        if self.figure.chars().count() > 5 {
-            return graphics::address(&mut canvas.dots, (top + bottom) / 2 - 7, &self.figure);
-        } else if !self.figure.is_empty() {
-            let figure = graphics::large(
-                &self.figure,
-                shape == Shape::Square
-                    || (shape == Shape::Half && is_alone && self.details.len() < 2),
-            );
-            let Size { width, height } = figure.size();
-            let is_centred = is_alone
-                || shape == Shape::Square
-                || (shape == Shape::Half && self.graphs.is_empty());
-            top += if shape == Shape::Square { 4 } else { 0 };
-            canvas.dots.draw(
-                if is_centred {
-                    (128 - width) / 2
-                } else {
-                    48 - width.min(48)
-                },
-                if is_alone {
-                    (top + bottom - height) / 2
-                } else {
-                    top
-                },
-                &figure,
-            );
-            match shape {
-                Shape::Strip => left = 52,
-                Shape::Square => top += height + 8,
-                _ => {}
-            }
-        }
-        if let Some(share) = self
-            .gauge
-            .filter(|_| shape != Shape::Strip || self.graphs.is_empty())
-        {
-            let (x, y, height) = match (shape, self.graphs.is_empty()) {
-                (Shape::Half, false) => (52, top + 2, 10),
-                (Shape::Half, true) => (0, top + 18, 12),
-                (Shape::Square, true) => (0, top + 8, 24),
-                _ => (left, top + 1, 12),
-            };
-            canvas.gauge(x, y, Size::new(128 - x, height), share);
-            top += 17;
-        }
-        graphics::graphs(
-            &mut canvas.dots,
-            left,
-            top..bottom,
-            &self.graphs,
-            self.full_scale,
-        );
-    }
+/// Whether a dot panel has room for a figure beside a whole column of details.
+pub fn is_wide(canvas: &Canvas) -> bool {
+    !canvas.is_character && canvas.size.width >= USUAL_COLUMNS + 14
 }

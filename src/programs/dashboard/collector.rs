@@ -1,71 +1,87 @@
-//! Keeps the figures and the commands' output fresh, and no fresher than is needed.
+//! Keeps the machine's figures fresh, and no fresher than is needed.
+//!
+//! Whatever can be a trouble is read even while the dashboard is hidden. The rest is read only while it is seen.
 
-use std::collections::HashMap;
+use std::collections::HashSet;
 use std::io;
 use std::os::fd::BorrowedFd;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
-use super::command::{Outcome, UserCommand};
 use super::jobs::Jobs;
-use super::machine::disks::{self, Usage};
+use super::machine::disks::Space;
+use super::machine::hwmon::{DrivesWanted, SensorReader};
+use super::machine::mounts::{self, Volume};
 use super::machine::network::Network;
 use super::machine::sensors::Sensors;
-use super::machine::{Machine, units};
-use super::pages_file::Content;
+use super::machine::trouble::Trouble;
+use super::machine::{Machine, Wishes, arrays, units};
 
-const SAMPLE_EVERY: Duration = Duration::from_secs(2);
-/// These are read at a sample, so that they cause no wake-up of their own.
-const NETWORK_EVERY: Duration = Duration::from_secs(5);
-const SLOW_FIGURES_EVERY: Duration = Duration::from_secs(15);
+pub const SAMPLE_EVERY: Duration = Duration::from_secs(2);
+/// The first rates are taken over a shorter time, so that their pages come soon.
+const FIRST_SAMPLE: Duration = Duration::from_millis(500);
+// These are started at a sample, so that they need no timer of their own.
+const OFTEN: Duration = Duration::from_secs(5);
+const SELDOM: Duration = Duration::from_secs(15);
+/// A ZFS pool is asked by starting a process.
+const POOL_EVERY: Duration = Duration::from_secs(60);
+/// A drive that spins up answers sooner than this.
+const STUCK_AFTER: Duration = Duration::from_secs(30);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Job {
     Network,
     Sensors,
     Units,
-    Storage,
-    Disk(String),
-    Page(usize),
-    Action,
+    Arrays,
+    Mounts,
+    Volume(String),
+    Path(String),
 }
 
 enum Reading {
     Network(Network),
     Sensors(Sensors),
     Units(Vec<String>),
-    /// The mount points and the degraded arrays.
-    Storage(Vec<String>, Vec<String>),
-    Disk(String, Option<Usage>),
-    Page(usize, Outcome),
-    Action(Outcome),
+    Arrays(Vec<Trouble>),
+    Mounts(Vec<Volume>),
+    Volume(String, Option<Space>),
+    Path(String, Option<Space>),
+}
+
+/// Whether anybody can see the figures.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Audience {
+    Watching,
+    Absent,
 }
 
 pub struct Collector {
     pub machine: Machine,
-    /// By the number of their page in the file.
-    pub outputs: HashMap<usize, Outcome>,
-    /// How the last action ended, for the owner to take.
-    pub action_outcome: Option<Outcome>,
+    root: PathBuf,
     jobs: Jobs<Job, Reading>,
-    sample_due: Duration,
-}
-
-fn root() -> &'static Path {
-    Path::new("/")
+    sensor_reader: Arc<Mutex<SensorReader>>,
+    /// The drives whose temperature a page shows.
+    drives: DrivesWanted,
+    volumes: HashSet<String>,
+    /// `None` before the first sample.
+    sample_due: Option<Duration>,
+    has_examined: bool,
 }
 
 impl Collector {
-    /// The address is known at once, so that the first page is complete.
-    pub fn new() -> io::Result<Self> {
-        let mut machine = Machine::default();
-        machine.network = Network::read(root());
+    /// `root` is that of the file tree to read.
+    pub fn new(root: &Path, wishes: Wishes, drives: DrivesWanted) -> io::Result<Self> {
         Ok(Self {
-            machine,
-            outputs: HashMap::new(),
-            action_outcome: None,
+            machine: Machine::new(wishes),
+            root: root.to_owned(),
             jobs: Jobs::new()?,
-            sample_due: Duration::ZERO,
+            sensor_reader: Arc::default(),
+            drives,
+            volumes: HashSet::new(),
+            sample_due: None,
+            has_examined: false,
         })
     }
 
@@ -74,62 +90,100 @@ impl Collector {
         self.jobs.descriptor()
     }
 
-    /// Makes the next `advance` read everything.
-    pub fn refresh_soon(&mut self) {
-        self.sample_due = Duration::ZERO;
+    /// When to call `advance` at the latest.
+    pub fn due(&self) -> Duration {
+        self.sample_due.unwrap_or_default()
     }
 
-    pub fn perform(&mut self, command: UserCommand, now: Duration) {
-        self.jobs
-            .keep_running(Job::Action, Duration::ZERO, now, move || {
-                Reading::Action(command.perform())
-            });
+    /// Whether every reader has answered at least once, or has been given up on.
+    pub fn has_examined(&self) -> bool {
+        self.has_examined
     }
 
-    /// Returns when to be called again.
-    pub fn advance(&mut self, contents: &[Content], is_visible: bool, now: Duration) -> Duration {
+    /// Brings up to date what is not read while the dashboard is hidden.
+    pub fn refresh(&mut self) {
+        self.machine.refresh(&self.root);
+        self.machine.network = Network::read(&self.root, &self.machine.wishes.ignore);
+    }
+
+    pub fn advance(&mut self, audience: Audience, now: Duration) {
         for reading in self.jobs.take_results() {
             self.take_in(reading, now);
         }
-        if now >= self.sample_due {
-            self.sample_due = now + SAMPLE_EVERY;
-            self.machine.sample(root(), now);
-            if is_visible {
-                self.machine.refresh(root());
-                self.start_readers(now);
+
+        match self.sample_due {
+            // The address is known at once, so that the first page is complete.
+            None => {
+                self.refresh();
+                self.sample(audience, now);
+                self.sample_due = Some(now + FIRST_SAMPLE);
             }
+            Some(due) if now >= due => {
+                self.sample(audience, now);
+                if audience == Audience::Watching {
+                    self.machine.refresh(&self.root);
+                    let ignore = self.machine.wishes.ignore.clone();
+                    self.read_every(OFTEN, Job::Network, now, move |root| {
+                        Reading::Network(Network::read(root, &ignore))
+                    });
+                }
+                self.sample_due = Some(now + SAMPLE_EVERY);
+            }
+            Some(_) => {}
         }
-        let commands_due = contents
-            .iter()
-            .enumerate()
-            .filter(|_| is_visible)
-            .filter_map(|(number, content)| {
-                let Content::Output(command, interval) = content else {
-                    return None;
-                };
-                let command = command.clone();
-                self.jobs
-                    .keep_running(Job::Page(number), *interval, now, move || {
-                        Reading::Page(number, command.output())
-                    })
-            });
-        commands_due.fold(self.sample_due, Duration::min)
+
+        self.find_stuck_disks(now);
+        self.has_examined |= self
+            .jobs
+            .running()
+            .all(|(_, since)| now >= since + STUCK_AFTER);
     }
 
-    fn start_readers(&mut self, now: Duration) {
-        let jobs = &mut self.jobs;
-        jobs.keep_running(Job::Network, NETWORK_EVERY, now, || {
-            Reading::Network(Network::read(root()))
+    fn sample(&mut self, audience: Audience, now: Duration) {
+        self.machine.sample(&self.root, now);
+
+        self.read_every(OFTEN, Job::Arrays, now, |root| {
+            Reading::Arrays(arrays::troubles(root))
         });
-        jobs.keep_running(Job::Sensors, SLOW_FIGURES_EVERY, now, || {
-            Reading::Sensors(Sensors::read(root()))
+        self.read_every(SELDOM, Job::Units, now, |root| {
+            Reading::Units(units::failed_units(root).unwrap_or_default())
         });
-        jobs.keep_running(Job::Units, SLOW_FIGURES_EVERY, now, || {
-            Reading::Units(units::failed_units(root()).unwrap_or_default())
+
+        let ignore = self.machine.wishes.ignore.clone();
+        self.read_every(SELDOM, Job::Mounts, now, move |root| {
+            Reading::Mounts(mounts::volumes(root, &ignore))
         });
-        jobs.keep_running(Job::Storage, SLOW_FIGURES_EVERY, now, || {
-            Reading::Storage(disks::mount_points(root()), disks::degraded_arrays(root()))
+
+        let ignore = self.machine.wishes.ignore.clone();
+        let reader = Arc::clone(&self.sensor_reader);
+        let drives = match audience {
+            Audience::Watching => self.drives.clone(),
+            Audience::Absent => DrivesWanted::None,
+        };
+        self.read_every(SELDOM, Job::Sensors, now, move |root| {
+            let mut reader = reader.lock().unwrap_or_else(PoisonError::into_inner);
+            Reading::Sensors(reader.read(root, &ignore, &drives, now))
         });
+
+        for path in self.machine.wishes.paths.clone() {
+            self.read_every(SELDOM, Job::Path(path.clone()), now, |root| {
+                let space = Space::read(root, &Volume::at(&path));
+                Reading::Path(path, space)
+            });
+        }
+    }
+
+    fn read_every(
+        &mut self,
+        interval: Duration,
+        job: Job,
+        now: Duration,
+        read: impl FnOnce(&Path) -> Reading + Send + 'static,
+    ) {
+        if self.jobs.is_due(&job, interval, now) {
+            let root = self.root.clone();
+            self.jobs.start(job, now, move || read(&root));
+        }
     }
 
     fn take_in(&mut self, reading: Reading, now: Duration) {
@@ -138,22 +192,63 @@ impl Collector {
             Reading::Network(network) => machine.network = network,
             Reading::Sensors(sensors) => machine.sensors = sensors,
             Reading::Units(units) => machine.failed_units = units,
-            Reading::Storage(points, degraded) => {
-                machine.degraded_arrays = degraded;
-                machine.disks.retain(|point, _| points.contains(point));
-                self.jobs
-                    .retain(|job| !matches!(job, Job::Disk(point) if !points.contains(point)));
-                for point in points {
-                    self.jobs
-                        .keep_running(Job::Disk(point.clone()), Duration::ZERO, now, || {
-                            let usage = disks::usage(Path::new(&point));
-                            Reading::Disk(point, usage)
-                        });
-                }
+            Reading::Arrays(troubles) => machine.array_troubles = troubles,
+            Reading::Mounts(volumes) => self.read_volumes(volumes, now),
+            Reading::Volume(name, Some(space)) if self.volumes.contains(&name) => {
+                machine.disks.insert(name, space);
             }
-            Reading::Disk(point, usage) => machine.disks.extend(usage.map(|usage| (point, usage))),
-            Reading::Page(number, outcome) => _ = self.outputs.insert(number, outcome),
-            Reading::Action(outcome) => self.action_outcome = Some(outcome),
+            Reading::Volume(name, _) => {
+                machine.disks.remove(&name);
+            }
+            Reading::Path(path, Some(space)) => {
+                machine.paths.insert(path, space);
+            }
+            Reading::Path(path, None) => {
+                machine.paths.remove(&path);
+            }
         }
+    }
+
+    fn read_volumes(&mut self, volumes: Vec<Volume>, now: Duration) {
+        self.volumes = volumes.iter().map(|volume| volume.name.clone()).collect();
+        self.machine
+            .disks
+            .retain(|name, _| self.volumes.contains(name));
+        self.jobs
+            .retain(|job| !matches!(job, Job::Volume(name) if !self.volumes.contains(name)));
+
+        for volume in volumes {
+            let interval = if volume.pool.is_some() {
+                POOL_EVERY
+            } else {
+                Duration::ZERO
+            };
+            self.read_every(
+                interval,
+                Job::Volume(volume.name.clone()),
+                now,
+                move |root| {
+                    let space = Space::read(root, &volume);
+                    Reading::Volume(volume.name, space)
+                },
+            );
+        }
+    }
+
+    /// The last figure of a disk that no longer answers would be a guess.
+    fn find_stuck_disks(&mut self, now: Duration) {
+        let machine = &mut self.machine;
+        machine.stuck_disks.clear();
+        for (job, since) in self.jobs.running() {
+            if let Job::Volume(name) | Job::Path(name) = job
+                && now >= since + STUCK_AFTER
+            {
+                machine.disks.remove(name);
+                machine.paths.remove(name);
+                machine.stuck_disks.push(name.clone());
+            }
+        }
+        machine.stuck_disks.sort();
+        machine.stuck_disks.dedup();
     }
 }

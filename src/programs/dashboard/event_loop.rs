@@ -1,233 +1,253 @@
 //! The dashboard's loop: takes in figures and keys, and shows a page, the menu, or how an action went.
 
+use std::path::Path;
 use std::time::{Duration, Instant};
 
-use super::builtin;
-use super::card::Card;
-use super::collector::Collector;
-use super::command::{Outcome, UserCommand};
+use super::action::ActionRun;
+use super::alarm::Alarm;
+use super::collector::Audience;
 use super::menu::{DashboardMenu, Selection};
-use super::page_order::{Counts, PageOrder};
-use super::pages_file::{Content, Pages};
+use super::monitor::Monitor;
+use super::page_order::PageOrder;
+use super::page_view::PageView;
+use super::pages::Pages;
 use crate::control::ReconnectingClient;
-use crate::control::protocol::{KeyReport, Placement, Request};
-use crate::failure::{Context, Kind, Result};
-use crate::frame::layout::scroll_time;
-use crate::frame::{decode, lines};
-use crate::models::Model;
+use crate::control::protocol::{KeyReport, Placement, Request, Visibility};
+use crate::failure::Result;
+use crate::frame::Change;
 use crate::programs::ui::{Canvas, Heading, Key};
-
-const RESULT_TIME: Duration = Duration::from_secs(5);
-/// However long a row takes to scroll.
-const LONGEST_PAGE: Duration = Duration::from_secs(30);
+use crate::wire::earliest;
 
 enum Showing {
     Pages,
     Menu(DashboardMenu),
-    /// The action of this number is running.
-    Running(usize),
-    /// How it ended, and until when that is shown.
-    Ended(usize, String, Duration),
+    Action(ActionRun),
 }
 
 pub struct DashboardLoop {
-    pages: Pages,
     client: ReconnectingClient,
-    collector: Collector,
+    monitor: Monitor,
+    alarm: Alarm,
     page_order: PageOrder,
     showing: Showing,
+    has_menu: bool,
+    /// As it was when the present turn of the loop began.
+    visibility: Visibility,
+    /// Of the last picture that was sent.
+    placement: Option<Placement>,
     start: Instant,
-}
-
-fn plain_card<'a>(rows: impl IntoIterator<Item = String>) -> Card<'a> {
-    Card {
-        details: rows.into_iter().map(|row| [row, String::new()]).collect(),
-        ..Card::default()
-    }
-}
-
-/// Escape sequences in the output are dropped, and none is obeyed.
-fn output_card<'a>(command: &UserCommand, outcome: Option<&Outcome>, rows: usize) -> Card<'a> {
-    match outcome {
-        Some(Ok(output)) if !output.trim_ascii().is_empty() => plain_card(
-            lines::parse(decode::to_string(output).lines().take(rows))
-                .map(|line| lines::text_of(&line)),
-        ),
-        Some(Ok(_)) => plain_card([command.name(), "no output"].map(str::to_owned)),
-        Some(Err(reason)) => plain_card([command.name(), reason].map(str::to_owned)),
-        None => plain_card([command.name(), "running..."].map(str::to_owned)),
-    }
 }
 
 impl DashboardLoop {
     pub fn new(pages: Pages, client: ReconnectingClient) -> Result<Self> {
-        let collector = Collector::new().or_fail(Kind::System, "cannot make a socket pair")?;
         Ok(Self {
-            pages,
+            has_menu: DashboardMenu::open(&pages.actions, client.status(), Duration::ZERO)
+                .is_some(),
             client,
-            collector,
+            monitor: Monitor::new(Path::new("/"), pages)?,
+            alarm: Alarm::default(),
             page_order: PageOrder::default(),
             showing: Showing::Pages,
+            // The first page is drawn whether or not it will be seen, because that is what makes the layer.
+            visibility: Visibility {
+                visible: true,
+                covering: false,
+            },
+            placement: None,
             start: Instant::now(),
         })
     }
 
     pub fn run(mut self) -> Result<()> {
         self.client.watch()?;
-        // The first page is drawn whether or not it will be seen, because that is what makes the layer.
-        let mut was_visible = true;
         loop {
-            let now = self.start.elapsed();
-            let mut due = self
-                .collector
-                .advance(&self.pages.contents, was_visible, now);
-            self.follow_showing(now);
-            if was_visible {
-                due = self.draw(now)?.map_or(due, |turn| turn.min(due));
+            let due = self.advance(self.start.elapsed())?;
+            if self.client.visibility() == self.visibility {
+                let mut descriptors = self.monitor.descriptors().to_vec();
+                if let Showing::Action(run) = &self.showing {
+                    descriptors.push(run.descriptor());
+                }
+                self.client.wait(&descriptors, Some(self.start + due));
             }
-            let grab = matches!(self.showing, Showing::Menu(_));
-            self.client.claim_keys(Request::Keys {
-                grab,
-                report: KeyReport::All,
-                only: None,
-            })?;
-            if self.client.is_visible() == was_visible {
-                self.client
-                    .wait(&[self.collector.descriptor()], Some(self.start + due));
-            }
+
             while let Some(key) = self.client.take_key()? {
                 self.press(Key::of_evdev(&key))?;
             }
-            if std::mem::replace(&mut was_visible, self.client.is_visible()) != was_visible {
-                self.collector.refresh_soon();
-                self.page_order.restart(self.start.elapsed());
-                // A question must not be answered later by someone who did not see it asked.
-                if matches!(self.showing, Showing::Menu(_)) {
-                    self.showing = Showing::Pages;
-                }
+            if self.client.visibility() != self.visibility {
+                self.follow_visibility();
             }
         }
     }
 
-    fn follow_showing(&mut self, now: Duration) {
-        match (&self.showing, self.collector.action_outcome.take()) {
-            (&Showing::Running(number), Some(outcome)) => {
-                let words = outcome.map_or_else(|reason| reason, |_| "done".to_owned());
-                log::info!("{}: {words}", self.pages.actions[number].label);
-                self.showing = Showing::Ended(number, words, now + RESULT_TIME);
-            }
-            _ if self.showing_ends_at().is_some_and(|end| now >= end) => {
-                self.showing = Showing::Pages;
-            }
-            _ => {}
+    /// Returns when to be called again.
+    fn advance(&mut self, now: Duration) -> Result<Duration> {
+        let audience = if self.visibility.visible {
+            Audience::Watching
+        } else {
+            Audience::Absent
+        };
+        let mut due = self.monitor.advance(audience, now);
+        if self.alarm.update(self.monitor.machine().troubles()) == Change::Changed {
+            self.page_order.restart(now);
+        }
+        if let Showing::Action(run) = &mut self.showing {
+            run.advance(&mut self.client, now)?;
+        }
+        self.close_if_due(now);
+
+        // The keys are claimed first, so that none slips past a picture that asks for it.
+        self.client.claim_keys(self.keys_wanted())?;
+        let is_urgent = self.alarm.is_raised();
+        let placement = Placement {
+            urgent: is_urgent,
+            wake: is_urgent,
+            ..Placement::back("dashboard", 0)
+        };
+        if self.visibility.visible || self.placement.as_ref() != Some(&placement) {
+            due = earliest([self.draw(placement, now)?, Some(due)]).unwrap_or(due);
+        }
+        Ok(due)
+    }
+
+    /// A key that opens the menu or dismisses an alarm must not also be typed into a console.
+    fn keys_wanted(&self) -> Request {
+        let report = KeyReport::All;
+        if self.alarm.is_raised() || !matches!(self.showing, Showing::Pages) {
+            return Request::Keys {
+                grab: true,
+                report,
+                only: None,
+            };
+        }
+        let only = Key::Enter
+            .evdev_names()
+            .iter()
+            .map(|&name| name.to_owned())
+            .collect();
+        Request::Keys {
+            grab: self.has_menu,
+            report,
+            only: Some(only),
         }
     }
 
-    fn showing_ends_at(&self) -> Option<Duration> {
+    fn follow_visibility(&mut self) {
+        self.visibility = self.client.visibility();
+        if self.visibility.visible {
+            self.monitor.refresh();
+        }
+        self.page_order.restart(self.start.elapsed());
+
+        // A question must not be answered later by someone who did not see it asked.
+        if matches!(self.showing, Showing::Menu(_)) {
+            self.showing = Showing::Pages;
+        }
+    }
+
+    fn closes_at(&self) -> Option<Duration> {
         match &self.showing {
+            Showing::Pages => None,
             Showing::Menu(menu) => Some(menu.closes_at()),
-            Showing::Ended(.., until) => Some(*until),
-            Showing::Pages | Showing::Running(_) => None,
+            Showing::Action(run) => run.closes_at(),
         }
     }
 
+    fn close_if_due(&mut self, now: Duration) {
+        if self.closes_at().is_some_and(|end| now >= end) {
+            self.showing = Showing::Pages;
+        }
+    }
+
+    /// `None` is a byte that is no key.
     fn press(&mut self, key: Option<Key>) -> Result<()> {
         let now = self.start.elapsed();
-        match (&mut self.showing, key) {
-            (Showing::Pages, Some(Key::Up)) => self.page_order.step(Heading::Back, now),
-            (Showing::Pages, Some(Key::Down)) => self.page_order.step(Heading::Forward, now),
-            (Showing::Pages, Some(Key::Enter)) => {
-                self.client.update_status()?;
-                self.showing = DashboardMenu::open(&self.pages.actions, self.client.status(), now)
-                    .map_or(Showing::Pages, Showing::Menu);
+        if self.visibility.covering {
+            if key.is_some() {
+                self.alarm.dismiss();
             }
-            (Showing::Menu(menu), _) => match menu.press(key, now) {
-                Some(Selection::Action(number)) => {
-                    let action = &self.pages.actions[number];
-                    log::info!("{}: confirmed on the keypad", action.label);
-                    self.collector.perform(action.command.clone(), now);
-                    self.showing = Showing::Running(number);
-                }
-                Some(Selection::Panel(action)) => self
-                    .client
-                    .send(&Request::Panel(action))
-                    .unwrap_or_else(|failure| log::warn!("{failure}")),
-                None => {}
-            },
-            // Enter may still be held from confirming, so it does not take the result away.
-            (Showing::Ended(..), Some(key)) if key != Key::Enter => self.showing = Showing::Pages,
-            _ => {}
+            return Ok(());
         }
-        self.follow_showing(now);
+
+        match (&mut self.showing, key) {
+            (Showing::Pages, Some(key)) => self.press_on_page(key, now)?,
+            (Showing::Menu(menu), _) => {
+                if let Some(selection) = menu.press(key, now) {
+                    self.select(selection, now)?;
+                }
+            }
+            (Showing::Action(run), Some(key)) => run.press(key, now),
+            (_, None) => {}
+        }
+        self.close_if_due(now);
+        Ok(())
+    }
+
+    fn press_on_page(&mut self, key: Key, now: Duration) -> Result<()> {
+        self.alarm.dismiss();
+        let heading = match key {
+            Key::Up => Heading::Back,
+            Key::Down => Heading::Forward,
+            Key::Enter => {
+                self.client.update_status()?;
+                if let Some(menu) =
+                    DashboardMenu::open(&self.monitor.pages.actions, self.client.status(), now)
+                {
+                    self.showing = Showing::Menu(menu);
+                }
+                return Ok(());
+            }
+            Key::Left | Key::Right | Key::Escape => return Ok(()),
+        };
+        let view = PageView::new(
+            &self.monitor,
+            &self.alarm,
+            self.client.status(),
+            self.visibility,
+        );
+        self.page_order.step(heading, &view, now);
+        Ok(())
+    }
+
+    fn select(&mut self, selection: Selection, now: Duration) -> Result<()> {
+        match selection {
+            Selection::Action(number) => {
+                let action = &self.monitor.pages.actions[number];
+                self.showing = Showing::Action(ActionRun::start(action, &self.client, now)?);
+            }
+            Selection::Panel(action) => {
+                if let Err(failure) = self.client.send(&Request::Panel(action)) {
+                    log::warn!("{failure}");
+                }
+            }
+        }
         Ok(())
     }
 
     /// Returns when what it has drawn will change by itself.
-    fn draw(&mut self, now: Duration) -> Result<Option<Duration>> {
-        let mut canvas = Canvas::new(
-            self.client.status().screen(),
-            self.client.status().is_character,
-        );
-        let mut due = self.showing_ends_at();
-        let notice = |number: usize, words: &str| {
-            plain_card([self.pages.actions[number].label.clone(), words.to_owned()])
-        };
-        match &self.showing {
-            Showing::Menu(menu) => menu.draw(&mut canvas),
-            Showing::Running(number) => notice(*number, "running...").draw(&mut canvas, false),
-            Showing::Ended(number, words, _) => notice(*number, words).draw(&mut canvas, false),
-            Showing::Pages => {
-                self.draw_page(&mut canvas, now);
-                let scrolling = scroll_time(canvas.overhang()).min(LONGEST_PAGE);
-                due = self
-                    .pages
-                    .page_time
-                    .and_then(|time| self.page_order.due(time.max(scrolling)));
-                if due.is_some_and(|due| now >= due) {
-                    self.page_order.turn(now);
-                    return self.draw(now);
-                }
+    fn draw(&mut self, placement: Placement, now: Duration) -> Result<Option<Duration>> {
+        let status = self.client.status();
+        let mut canvas = Canvas::of(status);
+        let due = match &self.showing {
+            Showing::Menu(menu) if !self.visibility.covering => {
+                menu.draw(&mut canvas);
+                Some(menu.closes_at())
             }
-        }
+            Showing::Action(run) if !self.visibility.covering => {
+                run.draw(&mut canvas);
+                run.due()
+            }
+            _ => {
+                let view = PageView::new(&self.monitor, &self.alarm, status, self.visibility);
+                canvas = view.draw(&mut self.page_order, now);
+                view.turn_due(&self.page_order, &canvas)
+            }
+        };
+
+        self.placement = Some(placement.clone());
         self.client.show(Request::Text {
             page: canvas.page(),
-            placement: Placement::back("dashboard", 0),
+            placement,
         })?;
         Ok(due)
-    }
-
-    fn draw_page(&mut self, canvas: &mut Canvas, now: Duration) {
-        let machine = &self.collector.machine;
-        let outputs = &self.collector.outputs;
-        let usual = self
-            .pages
-            .contents
-            .iter()
-            .enumerate()
-            .flat_map(|(number, content)| match content {
-                Content::BuiltIn(builder) => builder(machine, canvas),
-                Content::Rows(rows) => vec![plain_card(rows.iter().map(|row| row.fill(machine)))],
-                Content::Output(command, _) => {
-                    vec![output_card(
-                        command,
-                        outputs.get(&number),
-                        canvas.size.height,
-                    )]
-                }
-            });
-        let usual: Vec<Card<'_>> = usual.collect();
-        let trouble: Vec<Card<'_>> = builtin::trouble(machine, canvas);
-        self.page_order.set_counts(
-            Counts {
-                usual: usual.len(),
-                trouble: trouble.len(),
-            },
-            now,
-        );
-        let has_dark_dots =
-            Model::named(&self.client.status().model).is_some_and(|model| model.has_dark_dots);
-        if let Some(card) = usual.iter().chain(&trouble).nth(self.page_order.index()) {
-            card.draw(canvas, has_dark_dots);
-        }
     }
 }

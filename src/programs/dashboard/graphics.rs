@@ -1,10 +1,8 @@
 //! Icons, large figures, graphs and QR codes.
 
-use std::ops::Range;
-
 use qrcodegen::{QrCode, QrCodeEcc};
 
-use super::machine::History;
+use super::machine::usage::History;
 use crate::frame::font::{self, Font};
 use crate::frame::{Bitmap, Size};
 
@@ -22,6 +20,106 @@ pub const TRAFFIC: Icon = "..#...#.. ..#..###. ..#.##### ..#...#.. #####.#.. .##
 pub const CLOCK: Icon = "..#####.. .#..#..#. #...#...# #...###.# #.......# .#.....#. ..#####..";
 pub const WARNING: Icon = "....#.... ...###... ..##.##.. ..##.##.. .#######. ####.#### #########";
 
+pub const POWER: Icon = "....#.... ..#.#.#.. .#..#..#. .#..#..#. .#.....#. ..#...#.. ...###...";
+
+/// A rectangle of dots. What is cut from it stops at its edges.
+#[derive(Clone, Copy, Debug)]
+pub struct Area {
+    pub left: usize,
+    pub top: usize,
+    pub size: Size,
+}
+
+impl Area {
+    pub fn of(dots: &Bitmap) -> Self {
+        Self {
+            left: 0,
+            top: 0,
+            size: dots.size(),
+        }
+    }
+
+    /// Without its top `rows`.
+    pub fn below(self, rows: usize) -> Self {
+        Self {
+            top: self.top + rows,
+            ..self.above(rows)
+        }
+    }
+
+    /// Without its bottom `rows`.
+    pub fn above(self, rows: usize) -> Self {
+        self.with_height(self.size.height.saturating_sub(rows))
+    }
+
+    /// Without its first `columns`.
+    pub fn right_of(self, columns: usize) -> Self {
+        Self {
+            left: self.left + columns,
+            ..self.with_width(self.size.width.saturating_sub(columns))
+        }
+    }
+
+    pub fn with_width(self, width: usize) -> Self {
+        Self {
+            size: Size::new(width.min(self.size.width), self.size.height),
+            ..self
+        }
+    }
+
+    pub fn with_height(self, height: usize) -> Self {
+        Self {
+            size: Size::new(self.size.width, height.min(self.size.height)),
+            ..self
+        }
+    }
+
+    pub fn draw_centred(self, dots: &mut Bitmap, picture: &Bitmap) {
+        let left = self.left + self.size.width.saturating_sub(picture.size().width) / 2;
+        let top = self.top + self.size.height.saturating_sub(picture.size().height) / 2;
+        dots.draw(left, top, picture);
+    }
+}
+
+/// The values at the bottom and the top of a graph. One that is not given follows the samples.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Scale {
+    pub least: Option<f64>,
+    pub most: Option<f64>,
+}
+
+impl Scale {
+    /// For a share of the whole.
+    pub const SHARE: Self = Self {
+        least: Some(0.0),
+        most: Some(1.0),
+    };
+
+    /// The length in dots of each of the newest `count` samples of each history, the newest first.
+    fn lengths(self, histories: &[&History], count: usize, height: usize) -> Vec<Vec<usize>> {
+        let recent = |history: &&History| -> Vec<f64> {
+            history.0.iter().rev().take(count).copied().collect()
+        };
+        let samples: Vec<Vec<f64>> = histories.iter().map(recent).collect();
+        let all = || samples.iter().flatten().copied();
+        let least = self.least.unwrap_or_else(|| all().fold(0.0, f64::min));
+        let most = self.most.unwrap_or_else(|| all().fold(least, f64::max));
+        let span = (most - least).max(f64::MIN_POSITIVE);
+
+        let length = |sample: &f64| {
+            (((sample - least) / span).clamp(0.0, 1.0) * height as f64).round() as usize
+        };
+        samples
+            .iter()
+            .map(|samples| samples.iter().map(length).collect())
+            .collect()
+    }
+}
+
+fn fits(size: Size, room: Size) -> bool {
+    size.width <= room.width && size.height <= room.height
+}
+
 fn bitmap_of(icon: Icon) -> Bitmap {
     Bitmap::from_art(Size::new(9, 7), &icon.split(' ').collect::<Vec<&str>>())
 }
@@ -30,101 +128,95 @@ pub fn icon(dots: &mut Bitmap, icon: Icon) {
     dots.draw(0, 0, &bitmap_of(icon));
 }
 
-pub fn large_icon(icon: Icon, is_huge: bool) -> Bitmap {
+/// At eight or four times its size. `None` if neither fits in `room`.
+pub fn large_icon(icon: Icon, room: Size) -> Option<Bitmap> {
     let large = bitmap_of(icon).doubled().doubled();
-    if is_huge { large.doubled() } else { large }
+    [large.doubled(), large]
+        .into_iter()
+        .find(|icon| fits(icon.size(), room))
 }
 
-/// Up to five characters, at twice or four times their size.
-pub fn large(text: &str, is_huge: bool) -> Bitmap {
-    let mut small = Bitmap::new(Size::new((text.chars().count() * 6).saturating_sub(1), 7));
-    Font::Regular.print(&mut small, 0, 0, text);
-    if is_huge {
-        small.doubled().doubled()
-    } else {
-        small.doubled()
+/// The largest letters in which `text` fits in `room`: four times the size of text, twice, bold, or plain.
+pub fn figure(text: &str, room: Size) -> Bitmap {
+    let width = (text.chars().count() * Font::Regular.cell().width).saturating_sub(1);
+    // Capitals and digits are seven dots high. A descender may hang into the gap below.
+    let fits_at = |scale: usize| fits(Size::new(width * scale, 7 * scale), room);
+    let has_descender = text.contains(['g', 'j', 'p', 'q', 'y']);
+    let mut plain = Bitmap::new(Size::new(width, 7 + usize::from(has_descender)));
+    Font::Regular.print(&mut plain, 0, 0, text);
+
+    if fits_at(4) {
+        return plain.doubled().doubled();
     }
-}
-
-/// Up to sixteen characters, bold and centred.
-pub fn address(dots: &mut Bitmap, top: usize, text: &str) {
-    let letters = font::bold(text);
-    dots.draw(
-        64_usize.saturating_sub(letters.size().width / 2),
-        top,
-        &letters,
-    );
+    if fits_at(2) {
+        return plain.doubled();
+    }
+    let bold = font::bold(text);
+    if bold.size().width <= room.width {
+        bold
+    } else {
+        plain
+    }
 }
 
 /// The newest sample is at the right edge. With two histories, the second hangs from the first's baseline.
-pub fn graphs(
-    dots: &mut Bitmap,
-    left: usize,
-    rows: Range<usize>,
-    histories: &[&History],
-    full_scale: Option<f64>,
-) {
-    if histories.is_empty() || rows.len() < 3 {
+pub fn graphs(dots: &mut Bitmap, area: Area, histories: &[&History], scale: Scale) {
+    if histories.is_empty() || area.size.height < 3 {
         return;
     }
-    let width = dots.size().width - left;
-    let height = (rows.len() - 1) / histories.len();
-    let baseline = rows.start + height;
-    let recent = |history: &&History| {
-        history
-            .0
-            .iter()
-            .rev()
-            .take(width)
-            .copied()
-            .collect::<Vec<f64>>()
-    };
-    let samples: Vec<Vec<f64>> = histories.iter().map(recent).collect();
-    let top = full_scale.unwrap_or_else(|| samples.iter().flatten().copied().fold(1.0, f64::max));
-    for x in (0..width).step_by(2) {
-        dots.set(left + x, baseline, true);
+    let columns = area.left..area.left + area.size.width;
+    let height = (area.size.height - 1) / histories.len();
+    let baseline = area.top + height;
+
+    for x in columns.clone().step_by(2) {
+        dots.set(x, baseline, true);
     }
-    if full_scale.is_some() && height > 16 {
-        for x in (0..width).step_by(4) {
-            dots.set(left + x, rows.start, true);
+    if scale.most.is_some() && height > 16 {
+        for x in columns.clone().step_by(4) {
+            dots.set(x, area.top, true);
         }
     }
-    for (index, samples) in samples.iter().enumerate() {
-        for (x, sample) in (left..left + width).rev().zip(samples) {
-            let length = ((sample / top).min(1.0) * height as f64).round() as usize;
-            match index {
-                0 => dots.fill(x, baseline - length, Size::new(1, length + 1), true),
-                // Lighter, so that the two can be told apart.
-                _ => {
-                    for depth in 1..=length {
-                        dots.set(x, baseline + depth, depth == length || (x + depth) % 2 == 0);
-                    }
-                }
-            }
+
+    let lengths = scale.lengths(histories, area.size.width, height);
+    for (x, &length) in columns.clone().rev().zip(&lengths[0]) {
+        dots.fill(x, baseline - length, Size::new(1, length + 1), true);
+    }
+    for (x, &length) in columns.rev().zip(lengths.get(1).into_iter().flatten()) {
+        // Lighter, so that the two can be told apart.
+        for depth in 1..=length {
+            dots.set(x, baseline + depth, depth == length || (x + depth) % 2 == 0);
         }
     }
 }
 
-/// Dark on light within a square of `side` dots, as large as leaves a margin for the reader.
-pub fn qr_code(
-    dots: &mut Bitmap,
-    (left, top): (usize, usize),
-    side: usize,
-    text: &str,
-    has_dark_dots: bool,
-) {
+/// A graph for a character module: a bar for each cell, which takes seven user characters at most.
+pub fn bars(dots: &mut Bitmap, area: Area, bar_width: usize, history: &History, scale: Scale) {
+    let Some(height) = area.size.height.checked_sub(1) else {
+        return;
+    };
+    let count = area.size.width / bar_width;
+    let lengths = scale.lengths(&[history], count, height);
+    for (bar, &length) in (0..count).rev().zip(&lengths[0]) {
+        let size = Size::new(bar_width, length + 1);
+        dots.fill(
+            area.left + bar * bar_width,
+            area.top + height - length,
+            size,
+            true,
+        );
+    }
+}
+
+/// Dark on light in the middle of `area`, as large as leaves a margin for the reader.
+pub fn qr_code(dots: &mut Bitmap, area: Area, text: &str, has_dark_dots: bool) {
     const MARGIN: usize = 2;
     let Ok(code) = QrCode::encode_text(text, QrCodeEcc::Low) else {
         return;
     };
+    let side = area.size.width.min(area.size.height);
     let scale = (side / (code.size() as usize + 2 * MARGIN)).max(1);
     let start = side.saturating_sub(code.size() as usize * scale) / 2;
     let module = |at: usize| at.checked_sub(start).map_or(-1, |at| (at / scale) as i32);
-    dots.draw(
-        left,
-        top,
-        &Bitmap::from_fn(Size::new(side, side), |x, y| {
-            code.get_module(module(x), module(y)) == has_dark_dots
-        }),
-    );
+    let is_on = |x: usize, y: usize| code.get_module(module(x), module(y)) == has_dark_dots;
+    area.draw_centred(dots, &Bitmap::from_fn(Size::new(side, side), is_on));
 }

@@ -9,71 +9,94 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::time::Duration;
 
+/// The latest run of a job.
+struct Run {
+    started: Duration,
+    is_running: bool,
+}
+
 /// `K` tells one job from another, and `T` is what jobs return.
 pub struct Jobs<K, T> {
-    /// When each job was last started, and whether it is still running.
-    started: HashMap<K, (Duration, bool)>,
+    runs: HashMap<K, Run>,
     sender: Sender<(K, T)>,
     results: Receiver<(K, T)>,
-    /// A job that ends writes a byte to the first, which makes the second readable.
-    wake: (Arc<UnixStream>, UnixStream),
+    /// A job that ends writes a byte here, which makes `wake_reader` readable.
+    wake_writer: Arc<UnixStream>,
+    wake_reader: UnixStream,
 }
 
 impl<K: Clone + Eq + Hash + Send + 'static, T: Send + 'static> Jobs<K, T> {
     pub fn new() -> io::Result<Self> {
-        let (write, read) = UnixStream::pair()?;
-        read.set_nonblocking(true)?;
+        let (wake_writer, wake_reader) = UnixStream::pair()?;
+        wake_reader.set_nonblocking(true)?;
         let (sender, results) = channel();
         Ok(Self {
-            started: HashMap::new(),
+            runs: HashMap::new(),
             sender,
             results,
-            wake: (write.into(), read),
+            wake_writer: wake_writer.into(),
+            wake_reader,
         })
     }
 
     pub fn descriptor(&self) -> BorrowedFd<'_> {
-        self.wake.1.as_fd()
+        self.wake_reader.as_fd()
     }
 
-    /// Starts `work`, unless it is running or was started less than `interval` ago. Returns when it is next due,
-    /// if it is not running.
-    pub fn keep_running(
-        &mut self,
-        key: K,
-        interval: Duration,
-        now: Duration,
-        work: impl FnOnce() -> T + Send + 'static,
-    ) -> Option<Duration> {
-        match self.started.get(&key) {
-            Some((_, true)) => return None,
-            Some(&(started, false)) if now < started + interval => return Some(started + interval),
-            _ => {}
+    /// When a job that is to run at this interval should start next. `None` while it runs.
+    pub fn due(&self, key: &K, interval: Duration) -> Option<Duration> {
+        match self.runs.get(key) {
+            None => Some(Duration::ZERO),
+            Some(run) if run.is_running => None,
+            Some(run) => Some(run.started + interval),
         }
+    }
+
+    pub fn is_due(&self, key: &K, interval: Duration, now: Duration) -> bool {
+        self.due(key, interval).is_some_and(|due| now >= due)
+    }
+
+    pub fn start(&mut self, key: K, now: Duration, work: impl FnOnce() -> T + Send + 'static) {
         let results = self.sender.clone();
-        let wake = Arc::clone(&self.wake.0);
+        let wake = Arc::clone(&self.wake_writer);
         let own_key = key.clone();
         let thread = std::thread::Builder::new().spawn(move || {
-            results.send((own_key, work())).is_ok() && (&*wake).write_all(&[0]).is_ok()
+            // These fail only if nobody waits for the result any more.
+            let _ = results.send((own_key, work()));
+            let _ = (&*wake).write_all(&[0]);
         });
-        self.started.insert(key, (now, thread.is_ok()));
-        None
+        self.runs.insert(
+            key,
+            Run {
+                started: now,
+                is_running: thread.is_ok(),
+            },
+        );
     }
 
-    /// Forgets the jobs that will not be started again.
-    pub fn retain(&mut self, is_wanted: impl Fn(&K) -> bool) {
-        self.started
-            .retain(|key, (_, is_running)| *is_running || is_wanted(key));
+    /// The jobs that are running, and since when.
+    pub fn running(&self) -> impl Iterator<Item = (&K, Duration)> {
+        self.runs
+            .iter()
+            .filter(|(_, run)| run.is_running)
+            .map(|(key, run)| (key, run.started))
+    }
+
+    /// Forgets when the other jobs last ran, which makes them due.
+    pub fn retain(&mut self, is_kept: impl Fn(&K) -> bool) {
+        self.runs.retain(|key, run| run.is_running || is_kept(key));
     }
 
     pub fn take_results(&mut self) -> Vec<T> {
-        while self.wake.1.read(&mut [0; 64]).is_ok_and(|count| count > 0) {}
-        let ended = |(key, result): (K, T)| {
-            self.started
-                .entry(key)
-                .and_modify(|(_, is_running)| *is_running = false);
-            result
-        };
-        self.results.try_iter().map(ended).collect()
+        while let Ok(1..) = self.wake_reader.read(&mut [0; 64]) {}
+
+        let mut results: Vec<T> = Vec::new();
+        for (key, result) in self.results.try_iter() {
+            if let Some(run) = self.runs.get_mut(&key) {
+                run.is_running = false;
+            }
+            results.push(result);
+        }
+        results
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::time::Duration;
 
-use super::pages_file::Action;
+use super::pages::Action;
 use crate::action::{PanelAction, Switch};
 use crate::control::protocol::Status;
 use crate::models::{BRIGHTNESS, Backlight, Model};

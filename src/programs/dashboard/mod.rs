@@ -1,27 +1,41 @@
 //! `dashboard`: pages about this machine and a menu, on the back layer, so that they show whenever nothing else does.
 
+mod action;
+mod alarm;
 pub mod builtin;
 pub mod card;
-mod collector;
+mod card_view;
+pub mod collector;
 mod command;
+mod command_log;
 mod event_loop;
-pub mod figures;
-mod graphics;
+mod figures;
+pub mod graphics;
 mod jobs;
 pub mod machine;
 mod menu;
+pub mod monitor;
+pub mod once;
 mod page_order;
+mod page_view;
+pub mod pages;
 mod pages_file;
+pub mod placeholders;
+pub mod template;
 
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use nix::unistd::{self, User};
 
 use self::event_loop::DashboardLoop;
-use self::pages_file::Pages;
+use self::pages::Pages;
 use crate::control::ReconnectingClient;
-use crate::failure::Result;
+use crate::failure::{Context, Kind, Result};
 use crate::settings;
+
+/// Who the service runs as.
+const SERVICE_USER: &str = "lcdbridge-dashboard";
 
 #[derive(Args, Default)]
 #[command(
@@ -31,24 +45,81 @@ pub struct Dashboard {
     /// Your own pages and actions [default with --name: /etc/lcdbridge/pages/NAME.toml, if it exists]
     #[arg(long, value_name = "FILE")]
     pages: Option<PathBuf>,
+    /// Print every figure and trouble, and exit. It needs no panel
+    #[arg(long)]
+    pub once: bool,
+    /// With --once, print JSON
+    #[arg(long, requires = "once")]
+    json: bool,
+}
+
+/// The pages file of a panel's service, if it has one.
+pub fn pages_file_of(panel: &str) -> Option<PathBuf> {
+    let file = Path::new(settings::FOLDER).join(format!("pages/{panel}.toml"));
+    file.exists().then_some(file)
+}
+
+/// Nobody watches a service start, so a bad file becomes a trouble on the panel.
+fn read_or_report(file: &Path) -> Pages {
+    Pages::read(file).unwrap_or_else(|failure| {
+        log::error!("{failure}; showing the built-in pages");
+        let place = format!("{}, ", file.display());
+        Pages {
+            error: Some(failure.message.replace(&place, "")),
+            ..Pages::default()
+        }
+    })
+}
+
+/// So that root sees what the service would see, and runs no check with more privilege than it has.
+fn become_service_user() -> Result<()> {
+    let Ok(Some(user)) = User::from_name(SERVICE_USER) else {
+        return Ok(());
+    };
+    let doing = format!("cannot become {SERVICE_USER}");
+    unistd::setgroups(&[]).or_fail(Kind::System, &doing)?;
+    unistd::setgid(user.gid).or_fail(Kind::System, &doing)?;
+    unistd::setuid(user.uid).or_fail(Kind::System, &doing)
 }
 
 impl Dashboard {
+    fn read_pages(&self, panel: Option<&str>) -> Result<Pages> {
+        if let Some(file) = &self.pages {
+            return Pages::read(file);
+        }
+        Ok(panel
+            .and_then(pages_file_of)
+            .map(|file| read_or_report(&file))
+            .unwrap_or_default())
+    }
+
     /// Reads the pages file, so that a bad one is refused before there is a bridge. What it returns runs for ever.
     pub fn prepare(
         self,
         panel: Option<&str>,
     ) -> Result<impl FnOnce(ReconnectingClient) -> Result<()> + use<>> {
-        let usual = panel
-            .map(|name| Path::new(settings::FOLDER).join(format!("pages/{name}.toml")))
-            .filter(|file| file.exists());
-        let pages = self
-            .pages
-            .or(usual)
-            .as_deref()
-            .map(Pages::read)
-            .transpose()?
-            .unwrap_or_default();
+        let pages = self.read_pages(panel)?;
         Ok(|client: ReconnectingClient| DashboardLoop::new(pages, client)?.run())
+    }
+
+    /// Without a name, it takes the pages file of the machine's only panel.
+    pub fn print_once(self, panel: Option<&str>) -> Result<()> {
+        let installed = settings::installed();
+        let only = match &installed[..] {
+            [file] => file.file_stem().and_then(|stem| stem.to_str()),
+            _ => None,
+        };
+        let panel = panel.or(only);
+        if self.pages.is_none() && panel.is_some() && unistd::geteuid().is_root() {
+            become_service_user()?;
+        }
+
+        let monitor = once::examine(Path::new("/"), self.read_pages(panel)?)?;
+        if self.json {
+            once::print_json(monitor.machine());
+        } else {
+            once::print_text(monitor.machine());
+        }
+        Ok(())
     }
 }

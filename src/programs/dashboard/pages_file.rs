@@ -1,4 +1,4 @@
-//! The pages file: which pages the dashboard shows, and the actions in its menu.
+//! Reads the pages file.
 
 use std::path::Path;
 use std::time::Duration;
@@ -6,54 +6,21 @@ use std::time::Duration;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::builtin::{BUILT_IN, Builder};
+use super::builtin::BUILT_IN;
 use super::command::UserCommand;
-use super::figures::Template;
+use super::machine::ignore::Ignore;
+use super::pages::{Action, Content, Pages};
+use super::placeholders::Subject;
+use super::template::Template;
 use crate::failure::{Failure, Kind, Result};
 use crate::settings::TomlFile;
-use crate::settings::values::{choice, seconds};
+use crate::settings::values::{choice, number, seconds};
 
-const PAGE_TIME: Duration = Duration::from_secs(5);
 const INTERVAL: Duration = Duration::from_secs(10);
 const PAGE_TIMEOUT: Duration = Duration::from_secs(5);
 const ACTION_TIMEOUT: Duration = Duration::from_secs(60);
 
 type TomlValue<'a> = Spanned<DeValue<'a>>;
-
-#[derive(Debug)]
-pub enum Content {
-    BuiltIn(Builder),
-    Rows(Vec<Template>),
-    /// With the time between its runs.
-    Output(UserCommand, Duration),
-}
-
-#[derive(Debug)]
-pub struct Action {
-    pub label: String,
-    pub command: UserCommand,
-}
-
-#[derive(Debug)]
-pub struct Pages {
-    /// How long each stays. `None` is until a key is pressed.
-    pub page_time: Option<Duration>,
-    pub contents: Vec<Content>,
-    pub actions: Vec<Action>,
-}
-
-impl Default for Pages {
-    fn default() -> Self {
-        Self {
-            page_time: Some(PAGE_TIME),
-            contents: BUILT_IN
-                .iter()
-                .map(|&(_, builder)| Content::BuiltIn(builder))
-                .collect(),
-            actions: Vec::new(),
-        }
-    }
-}
 
 impl Pages {
     /// A file without pages keeps the built-in ones.
@@ -61,23 +28,28 @@ impl Pages {
         let file = TomlFile::read(path)?;
         let document = file.parse()?;
         let reader = Reader(&file);
-        let usual = Self::default();
-        let [page_time, pages, actions] =
-            reader.fields(&document, ["seconds", "page", "action"])?;
-        let contents: Vec<Content> = list(pages)
-            .map(|page| reader.page(page))
+        let [page_time, ignore, disk_full, contents, actions] = reader.fields(
+            &document,
+            ["seconds", "ignore", "disk-full", "page", "action"],
+        )?;
+
+        let mut pages = Self::default();
+        if let Some(time) = page_time {
+            pages.page_time = reader.seconds(time)?;
+        }
+        if let Some(level) = disk_full {
+            pages.wishes.full_percent = reader.percentage(level)?;
+        }
+        pages.wishes.ignore = Ignore(reader.texts(ignore)?);
+        if list(contents).next().is_some() {
+            pages.contents = list(contents)
+                .map(|page| reader.page(page))
+                .collect::<Result<_>>()?;
+        }
+        pages.actions = list(actions)
+            .map(|action| reader.action(action))
             .collect::<Result<_>>()?;
-        Ok(Self {
-            page_time: page_time.map_or(Ok(usual.page_time), |time| reader.seconds(time))?,
-            contents: if contents.is_empty() {
-                usual.contents
-            } else {
-                contents
-            },
-            actions: list(actions)
-                .map(|action| reader.action(action))
-                .collect::<Result<_>>()?,
-        })
+        Ok(pages)
     }
 }
 
@@ -106,8 +78,11 @@ impl Reader<'_> {
     ) -> Result<[Option<&'a TomlValue<'a>>; N]> {
         let mut values = [None; N];
         for (key, value) in table {
-            let index = choice(key.get_ref(), names.into_iter().zip(0_usize..))
-                .map_err(|reason| self.refuse(key, reason))?;
+            let index = choice(
+                &key.get_ref().replace('_', "-"),
+                names.into_iter().zip(0_usize..),
+            )
+            .map_err(|reason| self.refuse(key, reason))?;
             if values[index].replace(value).is_some() {
                 return Err(self.refuse(
                     key,
@@ -139,6 +114,33 @@ impl Reader<'_> {
         }
     }
 
+    fn texts(&self, values: Option<&TomlValue<'_>>) -> Result<Vec<String>> {
+        list(values).map(|value| self.text(value)).collect()
+    }
+
+    fn percentage(&self, value: &TomlValue<'_>) -> Result<u8> {
+        let text = self.text(value)?;
+        number(text.trim_end_matches('%').trim(), 1..=100)
+            .map_err(|reason| self.refuse(value, reason))
+    }
+
+    fn built_in(&self, value: &TomlValue<'_>) -> Result<Content> {
+        let text = self.text(value)?;
+        let (kind, name) = text.split_once(':').unwrap_or((&text, ""));
+        let page = choice(kind, BUILT_IN.iter().map(|page| (page.name, page)))
+            .map_err(|reason| self.refuse(value, reason))?;
+        if page.subject == Subject::Machine && !name.is_empty() {
+            return Err(self.refuse(
+                value,
+                format!(
+                    "the {} page takes no name; remove the colon and what follows it",
+                    page.name
+                ),
+            ));
+        }
+        Ok(Content::BuiltIn(page, name.trim().to_owned()))
+    }
+
     fn seconds(&self, value: &TomlValue<'_>) -> Result<Option<Duration>> {
         seconds(self.text(value)?.trim()).map_err(|reason| self.refuse(value, reason))
     }
@@ -151,9 +153,7 @@ impl Reader<'_> {
     }
 
     fn command(&self, run: &TomlValue<'_>, timeout: Duration) -> Result<UserCommand> {
-        let words: Vec<String> = list(Some(run))
-            .map(|word| self.text(word))
-            .collect::<Result<_>>()?;
+        let words = self.texts(Some(run))?;
         let is_one_line = run
             .get_ref()
             .as_str()
@@ -169,9 +169,7 @@ impl Reader<'_> {
             self.table(page, "page")?,
             ["builtin", "rows", "run", "interval", "timeout"],
         )? {
-            [Some(name), None, None, None, None] => choice(&self.text(name)?, BUILT_IN)
-                .map(Content::BuiltIn)
-                .map_err(|reason| self.refuse(name, reason)),
+            [Some(name), None, None, None, None] => self.built_in(name),
             [None, rows @ Some(_), None, None, None] => {
                 let template = |row: &TomlValue<'_>| {
                     Template::parse(&self.text(row)?).map_err(|reason| self.refuse(row, reason))

@@ -1,14 +1,19 @@
 //! A screen of text cells with dots drawn over them, which suits every panel: a character module turns the dots into
 //! user characters, and a dot panel may send the text as its own letters.
 
-use crate::control::protocol::Page;
+use std::ops::Range;
+
+use crate::control::protocol::{Page, Status};
 use crate::frame::font::Font;
 use crate::frame::layout::{Layout, Overflow};
 use crate::frame::lines::{self, Line};
 use crate::frame::{Bitmap, Cell, Size};
+use crate::models::Model;
 
 pub struct Canvas {
     pub is_character: bool,
+    /// Whether a dot that is on looks dark.
+    pub has_dark_dots: bool,
     /// Columns and rows.
     pub size: Size,
     /// In dots.
@@ -25,11 +30,21 @@ impl Canvas {
         let lines = vec![vec![Cell::BLANK; size.width]; size.height];
         Self {
             is_character,
+            has_dark_dots: false,
             size,
             cell: font.cell(),
             dots: Bitmap::new(screen),
             cursor: None,
             lines,
+        }
+    }
+
+    /// An empty canvas for a bridge's panel.
+    pub fn of(status: &Status) -> Self {
+        let has_dark_dots = Model::named(&status.model).is_some_and(|model| model.has_dark_dots);
+        Self {
+            has_dark_dots,
+            ..Self::new(status.screen(), status.is_character)
         }
     }
 
@@ -58,7 +73,7 @@ impl Canvas {
     }
 
     /// Fills a row with a text at each end. If they do not fit, the row scrolls. Returns the columns between them.
-    pub fn spread(&mut self, row: usize, left: &str, right: &str) -> std::ops::Range<usize> {
+    pub fn spread(&mut self, row: usize, left: &str, right: &str) -> Range<usize> {
         let mut cells = lines::plain(left);
         let right = lines::plain(right);
         let start = cells.len();
@@ -72,6 +87,29 @@ impl Canvas {
             line.clone_from(&cells);
         }
         start..start + gap
+    }
+
+    /// Like `spread`, in some of the columns. What does not fit is cut.
+    pub fn spread_within(
+        &mut self,
+        row: usize,
+        columns: Range<usize>,
+        left: &str,
+        right: &str,
+    ) -> Range<usize> {
+        let mut left = lines::plain(left);
+        left.truncate(columns.len());
+        let mut right = lines::plain(right);
+        right.truncate(
+            columns
+                .len()
+                .saturating_sub(left.len() + usize::from(!left.is_empty())),
+        );
+
+        let gap = columns.start + left.len()..columns.end - right.len();
+        self.put(columns.start, row, &left);
+        self.put(gap.end, row, &right);
+        gap
     }
 
     pub fn cells_mut(&mut self, row: usize) -> &mut [Cell] {
@@ -109,7 +147,7 @@ impl Canvas {
     }
 
     /// A gauge that fills these columns of a row of text.
-    pub fn gauge_in_row(&mut self, row: usize, columns: std::ops::Range<usize>, share: f64) {
+    pub fn gauge_in_row(&mut self, row: usize, columns: Range<usize>, share: f64) {
         let Size { width, height } = self.cell;
         self.gauge(
             columns.start * width,

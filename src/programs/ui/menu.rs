@@ -19,15 +19,27 @@ pub enum Key {
 
 impl Key {
     pub fn of_evdev(name: &str) -> Option<Self> {
-        Some(match name.strip_prefix("KEY_")? {
-            "UP" => Self::Up,
-            "DOWN" => Self::Down,
-            "LEFT" => Self::Left,
-            "RIGHT" => Self::Right,
-            "ENTER" | "KPENTER" | "OK" | "SELECT" => Self::Enter,
-            "ESC" | "BACK" | "CANCEL" => Self::Escape,
-            _ => return None,
-        })
+        let all = [
+            Self::Up,
+            Self::Down,
+            Self::Left,
+            Self::Right,
+            Self::Enter,
+            Self::Escape,
+        ];
+        all.into_iter()
+            .find(|key| key.evdev_names().contains(&name))
+    }
+
+    pub fn evdev_names(self) -> &'static [&'static str] {
+        match self {
+            Self::Up => &["KEY_UP"],
+            Self::Down => &["KEY_DOWN"],
+            Self::Left => &["KEY_LEFT"],
+            Self::Right => &["KEY_RIGHT"],
+            Self::Enter => &["KEY_ENTER", "KEY_KPENTER", "KEY_OK", "KEY_SELECT"],
+            Self::Escape => &["KEY_ESC", "KEY_BACK", "KEY_CANCEL"],
+        }
     }
 }
 

@@ -1,109 +1,107 @@
-//! Filesystems and software RAID.
+//! How full a filesystem is.
 
-use std::collections::HashSet;
 use std::path::Path;
 
-use super::read;
+use super::mounts::{Volume, ZfsPool};
+use super::trouble::Trouble;
+use super::usage::Usage;
+use super::zfs;
 
-const MAX_FILESYSTEMS: usize = 32;
-/// These are always full.
-const IMAGES: [&str; 5] = ["squashfs", "erofs", "iso9660", "udf", "cramfs"];
-/// These are real, although their source is no device.
-const POOLS: [&str; 4] = ["zfs", "bcachefs", "ubifs", "virtiofs"];
-
-/// In bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Usage {
-    pub used: u64,
-    pub free: u64,
+pub struct Space {
+    /// As for `df`, the room that is kept for root does not count.
+    pub bytes: Usage,
+    /// Some filesystems have no limit on them.
+    pub inodes: Option<Usage>,
+    /// More may be used than `bytes` says, although the free room is right.
+    pub is_lower_bound: bool,
+    pub is_read_only: bool,
 }
 
-impl Usage {
-    /// `None` if there is no room at all.
-    pub fn of(used: u64, free: u64) -> Option<Self> {
-        Some(Self { used, free }).filter(|usage| usage.total() > 0)
+impl Space {
+    pub fn of_bytes(bytes: Usage) -> Self {
+        Self {
+            bytes,
+            inodes: None,
+            is_lower_bound: false,
+            is_read_only: false,
+        }
     }
 
-    pub fn total(self) -> u64 {
-        self.used.saturating_add(self.free)
-    }
-
-    pub fn share(self) -> f64 {
-        self.used as f64 / self.total() as f64
-    }
-}
-
-/// The mount point of each local filesystem, once. Network filesystems are never touched, because they can hang.
-pub fn mount_points(root: &Path) -> Vec<String> {
-    let mountinfo = read(root, "proc/self/mountinfo");
-    let mounts = mountinfo.lines().filter_map(|line| {
-        let (mount, filesystem) = line.split_once(" - ")?;
-        let mut mount = mount.split(' ').skip(3);
-        let mut filesystem = filesystem.split(' ');
-        let folder = mount.next()?;
-        let point = mount.next()?;
-        let kind = filesystem.next()?;
-        let source = filesystem.next()?;
-        let is_real = (source.starts_with("/dev/") || POOLS.contains(&kind))
-            && (folder == "/" || kind == "btrfs");
-        // The datasets of a pool share its room.
-        let volume = if kind == "zfs" {
-            source.split('/').next()?
-        } else {
-            source
+    /// It may never return, if the disk is failing.
+    pub fn read(root: &Path, volume: &Volume) -> Option<Self> {
+        let space = match &volume.pool {
+            Some(pool) => of_pool(root, pool)?,
+            None => of_filesystem(Path::new(&volume.name))?,
         };
-        ((is_real || point == "/") && !IMAGES.contains(&kind)).then_some((point, volume))
-    });
-    let mut mounts: Vec<(&str, &str)> = mounts.collect();
-    let mut seen: HashSet<&str> = HashSet::new();
-    mounts.sort_by_key(|(point, _)| point.len());
-    let unescaped = |point: &str| {
-        [
-            ("\\040", " "),
-            ("\\011", "\t"),
-            ("\\012", "\n"),
-            ("\\134", "\\"),
-        ]
-        .iter()
-        .fold(point.to_owned(), |point, (code, plain)| {
-            point.replace(code, plain)
+        Some(Self {
+            is_read_only: volume.is_read_only,
+            ..space
         })
-    };
-    mounts
-        .into_iter()
-        .filter(|(_, volume)| seen.insert(volume))
-        .take(MAX_FILESYSTEMS)
-        .map(|(point, _)| unescaped(point))
-        .collect()
-}
-
-/// It may never return, if the disk is failing. As for `df`, the room that is kept for root does not count.
-pub fn usage(mount_point: &Path) -> Option<Usage> {
-    let disk = nix::sys::statvfs::statvfs(mount_point).ok()?;
-    let bytes =
-        |blocks: u128| u64::try_from(blocks * u128::from(disk.fragment_size())).unwrap_or(u64::MAX);
-    Usage::of(
-        bytes(disk.blocks().saturating_sub(disk.blocks_free()).into()),
-        bytes(disk.blocks_available().into()),
-    )
-}
-
-/// Each as its name and its members, such as `md0 [U_]`.
-pub fn degraded_arrays(root: &Path) -> Vec<String> {
-    let mdstat = read(root, "proc/mdstat");
-    let mut array = "";
-    let mut degraded = Vec::new();
-    for line in mdstat.lines() {
-        array = line
-            .split_once(" : ")
-            .filter(|_| line.starts_with("md"))
-            .map_or(array, |(name, _)| name);
-        let members = line.split(' ').find(|word| {
-            word.contains('_')
-                && word.starts_with('[')
-                && word.chars().all(|mark| "[U_]".contains(mark))
-        });
-        degraded.extend(members.map(|members| format!("{array} {members}")));
     }
-    degraded
+
+    /// `>` marks a figure that is only a lower bound.
+    pub fn mark(self) -> &'static str {
+        if self.is_lower_bound { ">" } else { "" }
+    }
+
+    pub fn percent(self) -> String {
+        format!("{}{}%", self.mark(), self.bytes.percent())
+    }
+
+    /// What is read-only cannot fill up, and is often full by design.
+    pub(super) fn trouble(self, name: &str, full_percent: u8) -> Option<Trouble> {
+        if self.is_read_only {
+            return None;
+        }
+        if self.bytes.percent() >= full_percent {
+            return Some(Trouble::new(
+                "Disk full",
+                name,
+                format!("{name} {}", self.percent()),
+            ));
+        }
+        let inodes = self.inodes?.percent();
+        (inodes >= full_percent)
+            .then(|| Trouble::new("Inodes full", name, format!("{name} {inodes}%")))
+    }
+}
+
+fn of_filesystem(path: &Path) -> Option<Space> {
+    let disk = nix::sys::statvfs::statvfs(path).ok()?;
+    // The fields have 32 or 64 bits, as the architecture has it.
+    let count = |count: u128| u64::try_from(count).unwrap_or(u64::MAX);
+    let bytes = |blocks: u128| count(blocks * u128::from(disk.fragment_size()));
+
+    let used_blocks = disk.blocks().saturating_sub(disk.blocks_free());
+    let mut space = Space::of_bytes(Usage::of(
+        bytes(used_blocks.into()),
+        bytes(disk.blocks_available().into()),
+    )?);
+    if disk.files() > 0 {
+        let used_inodes = disk.files().saturating_sub(disk.files_free());
+        space.inodes = Usage::of(count(used_inodes.into()), count(disk.files_free().into()));
+    }
+    Some(space)
+}
+
+fn of_pool(root: &Path, pool: &ZfsPool) -> Option<Space> {
+    if let Some(bytes) = zfs::pool_usage(root, &pool.name) {
+        return Some(Space::of_bytes(bytes));
+    }
+
+    // Each dataset reports its own data as used, and the pool's room as free, less any quota.
+    let mut bytes = Usage { used: 0, free: 0 };
+    for dataset in pool
+        .datasets
+        .iter()
+        .filter_map(|point| of_filesystem(Path::new(point)))
+    {
+        bytes.used += dataset.bytes.used;
+        bytes.free = bytes.free.max(dataset.bytes.free);
+    }
+    (bytes.total() > 0).then_some(Space {
+        is_lower_bound: true,
+        ..Space::of_bytes(bytes)
+    })
 }

@@ -2,81 +2,114 @@
 //!
 //! They pick the few fields that they need, because a container's /proc often lacks others.
 
+pub mod arrays;
 pub mod disks;
+pub mod hwmon;
+pub mod ignore;
+pub mod interface;
+pub mod mounts;
 pub mod network;
+mod routes;
 pub mod sensors;
+pub mod traffic;
+pub mod trouble;
 pub mod units;
+pub mod usage;
+mod zfs;
 
-use std::collections::{BTreeMap, VecDeque};
-use std::fs;
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::time::Duration;
 
-use self::disks::Usage;
-use self::network::{Network, Traffic};
+use self::disks::Space;
+use self::ignore::Ignore;
+use self::network::Network;
 use self::sensors::Sensors;
-use crate::sys::clock;
+use self::traffic::Traffic;
+use self::trouble::Trouble;
+use self::usage::{History, Usage};
+use crate::files::attribute;
+use crate::sys::clock::{self, LocalTime};
 
-/// A sample for each column of the widest graph.
-const HISTORY: usize = 128;
-const NEARLY_FULL: f64 = 0.9;
+/// What the user has asked to have watched, or left alone.
+#[derive(Clone, Debug)]
+pub struct Wishes {
+    pub ignore: Ignore,
+    /// A filesystem is full from this percentage of its bytes or inodes.
+    pub full_percent: u8,
+    /// The interfaces and paths that a page names, which are read even if they would get no page by themselves.
+    pub interfaces: Vec<String>,
+    pub paths: Vec<String>,
+}
 
-/// The newest sample is the last.
-#[derive(Clone, Debug, Default)]
-pub struct History(pub VecDeque<f64>);
-
-impl History {
-    pub fn push(&mut self, sample: f64) {
-        self.0.drain(..self.0.len().saturating_sub(HISTORY - 1));
-        self.0.push_back(sample);
-    }
-
-    pub fn latest(&self) -> Option<f64> {
-        self.0.back().copied()
+impl Default for Wishes {
+    fn default() -> Self {
+        Self {
+            ignore: Ignore::default(),
+            full_percent: 90,
+            interfaces: Vec::new(),
+            paths: Vec::new(),
+        }
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Trouble {
-    pub what: &'static str,
-    pub detail: String,
+/// The average number of tasks that want to run, over so many minutes.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct LoadAverage {
+    pub one: f64,
+    pub five: f64,
+    pub fifteen: f64,
 }
 
 #[derive(Debug, Default)]
 pub struct Machine {
+    pub wishes: Wishes,
     pub host_name: String,
     pub network: Network,
     pub traffic: BTreeMap<String, Traffic>,
     /// The share of the time that the processors were busy.
     pub processor: History,
-    /// Busy and total time at the last sample.
-    processor_ticks: (u64, u64),
-    pub load: Option<[f64; 3]>,
+    /// The busy and the idle time at the last sample.
+    processor_ticks: Option<Usage>,
+    pub load: Option<LoadAverage>,
     pub memory: Option<Usage>,
     pub memory_history: History,
     pub swap: Option<Usage>,
-    /// By mount point.
-    pub disks: BTreeMap<String, Usage>,
-    pub degraded_arrays: Vec<String>,
+    /// By the name of their `Volume`.
+    pub disks: BTreeMap<String, Space>,
+    /// For the `paths` of the wishes. They raise no trouble, because their volume does.
+    pub paths: BTreeMap<String, Space>,
+    /// The volumes and paths that were asked long ago, and have not answered.
+    pub stuck_disks: Vec<String>,
+    pub array_troubles: Vec<Trouble>,
     pub sensors: Sensors,
     pub failed_units: Vec<String>,
+    /// Those of the user's checks and of the pages file itself.
+    pub other_troubles: Vec<Trouble>,
+    /// Whether everything that can have a trouble has been looked at.
+    pub is_examined: bool,
     pub uptime: Option<Duration>,
-    /// The year, month, day, hour and minute.
-    pub time: [i32; 5],
+    pub time: LocalTime,
     pub is_synchronised: Option<bool>,
 }
 
-/// Nothing, if it cannot be read.
-fn read(root: &Path, file: impl AsRef<Path>) -> String {
-    String::from_utf8_lossy(&fs::read(root.join(file)).unwrap_or_default())
-        .trim_end()
-        .to_owned()
-}
-
 impl Machine {
-    /// Takes the samples that the graphs need. It is all that is done while the dashboard is hidden.
+    pub fn new(wishes: Wishes) -> Self {
+        Self {
+            wishes,
+            ..Self::default()
+        }
+    }
+
+    /// Takes the samples that the graphs need.
     pub fn sample(&mut self, root: &Path, now: Duration) {
-        let stat = read(root, "proc/stat");
+        self.sample_processor(root);
+        self.sample_memory(root);
+        self.sample_traffic(root, now);
+    }
+
+    fn sample_processor(&mut self, root: &Path) {
+        let stat = attribute(root.join("proc/stat"));
         // User, nice, system, idle, waiting, interrupts, soft interrupts and stolen.
         let ticks: Vec<u64> = stat
             .split_whitespace()
@@ -85,58 +118,82 @@ impl Machine {
             .map_while(|ticks| ticks.parse().ok())
             .collect();
         let total: u64 = ticks.iter().sum();
-        let busy = total - ticks.iter().skip(3).take(2).sum::<u64>();
-        let (old_busy, old_total) = std::mem::replace(&mut self.processor_ticks, (busy, total));
-        if !ticks.is_empty() {
-            self.processor.push(
-                (busy.saturating_sub(old_busy) as f64
-                    / total.saturating_sub(old_total).max(1) as f64)
-                    .min(1.0),
-            );
-        }
+        let idle: u64 = ticks.iter().skip(3).take(2).sum();
+        let Some(new) = Usage::of(total - idle, idle) else {
+            return;
+        };
 
-        let meminfo = read(root, "proc/meminfo");
-        let bytes = |name: &str| {
-            meminfo
-                .lines()
-                .find_map(|line| {
-                    line.strip_prefix(name)?
-                        .split_whitespace()
-                        .next()?
-                        .parse::<u64>()
-                        .ok()
-                })
-                .map(|kilobytes| kilobytes << 10)
+        // The first reading is the average since the boot, which says nothing about now.
+        if let Some(old) = self.processor_ticks
+            && let Some(since) = Usage::of(
+                new.used.saturating_sub(old.used),
+                new.free.saturating_sub(old.free),
+            )
+        {
+            self.processor.push(since.share());
+        }
+        self.processor_ticks = Some(new);
+    }
+
+    fn sample_memory(&mut self, root: &Path) {
+        let meminfo = attribute(root.join("proc/meminfo"));
+        let bytes = |name: &str| -> Option<u64> {
+            let rest = meminfo.lines().find_map(|line| line.strip_prefix(name))?;
+            let kilobytes: u64 = rest.split_whitespace().next()?.parse().ok()?;
+            Some(kilobytes << 10)
         };
-        let usage = |total: &str, free: &str| {
-            Usage::of(bytes(total)?.saturating_sub(bytes(free)?), bytes(free)?)
+        let usage = |total: &str, free: &str, also_free: u64| {
+            let total = bytes(total)?;
+            let free = total.min(bytes(free)? + also_free);
+            Usage::of(total - free, free)
         };
-        self.memory = usage("MemTotal:", "MemAvailable:");
-        self.swap = usage("SwapTotal:", "SwapFree:");
+
+        self.memory = usage("MemTotal:", "MemAvailable:", zfs::reclaimable_cache(root));
+        self.swap = usage("SwapTotal:", "SwapFree:", 0);
         if let Some(memory) = self.memory {
             self.memory_history.push(memory.share());
         }
-        network::sample_traffic(
-            &read(root, "proc/net/dev"),
-            &self.network,
-            &mut self.traffic,
-            now,
-        );
+    }
+
+    fn sample_traffic(&mut self, root: &Path, now: Duration) {
+        let is_wanted = |name: &str| {
+            self.network
+                .shown()
+                .iter()
+                .any(|interface| interface.name == name)
+                || self.wishes.interfaces.iter().any(|named| named == name)
+        };
+        let counters = attribute(root.join("proc/net/dev"));
+
+        let mut old = std::mem::take(&mut self.traffic);
+        for (name, fields) in counters
+            .lines()
+            .filter_map(|line| line.trim_start().rsplit_once(':'))
+        {
+            if is_wanted(name) {
+                let mut traffic = old.remove(name).unwrap_or_default();
+                traffic.sample(fields, now);
+                self.traffic.insert(name.to_owned(), traffic);
+            }
+        }
     }
 
     /// Reads the figures that have no history and that never make the reader wait.
     pub fn refresh(&mut self, root: &Path) {
-        let numbers = |file: &str| {
-            read(root, file)
+        let numbers = |file: &str| -> Vec<f64> {
+            attribute(root.join(file))
                 .split_whitespace()
                 .map_while(|number| number.parse().ok())
-                .collect::<Vec<f64>>()
+                .collect()
         };
         self.host_name = nix::unistd::gethostname()
             .unwrap_or_default()
-            .to_string_lossy()
-            .into_owned();
-        self.load = numbers("proc/loadavg").first_chunk().copied();
+            .display()
+            .to_string();
+        self.load = match numbers("proc/loadavg")[..] {
+            [one, five, fifteen, ..] => Some(LoadAverage { one, five, fifteen }),
+            _ => None,
+        };
         self.uptime = numbers("proc/uptime")
             .first()
             .and_then(|&seconds| Duration::try_from_secs_f64(seconds).ok());
@@ -144,33 +201,47 @@ impl Machine {
         self.is_synchronised = clock::is_synchronised();
     }
 
-    /// The worst first.
-    pub fn troubles(&self) -> Vec<Trouble> {
-        let arrays = self.degraded_arrays.iter().map(|array| Trouble {
-            what: "RAID degraded",
-            detail: array.clone(),
-        });
-        let hot = self
-            .sensors
-            .temperatures
-            .iter()
-            .filter(|sensor| sensor.is_critical());
-        let hot = hot.map(|sensor| Trouble {
-            what: "Too hot",
-            detail: format!("{} {:.0}°C", sensor.label, sensor.celsius),
-        });
-        let full = self
+    /// An empty path stands for the root.
+    pub fn disk(&self, path: &str) -> Option<Space> {
+        let path = if path.is_empty() { "/" } else { path };
+        // A volume comes first, because for a ZFS pool it is more than the filesystem at that path.
+        let volume = self
             .disks
             .iter()
-            .filter(|(_, usage)| usage.share() >= NEARLY_FULL);
-        let full = full.map(|(path, usage)| Trouble {
-            what: "Disk full",
-            detail: format!("{path} {:.0}%", usage.share() * 100.0),
+            .find(|(name, _)| Path::new(name) == Path::new(path));
+        volume
+            .map(|(_, space)| space)
+            .or_else(|| self.paths.get(path))
+            .copied()
+    }
+
+    /// The worst first.
+    pub fn troubles(&self) -> Vec<Trouble> {
+        let mut troubles = self.array_troubles.clone();
+        troubles.extend(
+            self.stuck_disks
+                .iter()
+                .map(|name| Trouble::new("Disk stuck", name, name)),
+        );
+        troubles.extend(self.sensors.troubles());
+        troubles.extend(
+            self.disks
+                .iter()
+                .filter_map(|(name, space)| space.trouble(name, self.wishes.full_percent)),
+        );
+        troubles.extend(
+            self.failed_units
+                .iter()
+                .map(|unit| Trouble::new("Unit failed", unit, unit.trim_end_matches(".service"))),
+        );
+        troubles.extend(self.other_troubles.iter().cloned());
+
+        // The panel leaves out a service's ending, so `ignore` may too.
+        let ignore = &self.wishes.ignore;
+        troubles.retain(|trouble| {
+            !ignore.matches(&trouble.name)
+                && !ignore.matches(trouble.name.trim_end_matches(".service"))
         });
-        let failed = self.failed_units.iter().map(|unit| Trouble {
-            what: "Unit failed",
-            detail: unit.trim_end_matches(".service").to_owned(),
-        });
-        arrays.chain(hot).chain(full).chain(failed).collect()
+        troubles
     }
 }

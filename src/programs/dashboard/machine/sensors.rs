@@ -1,131 +1,108 @@
-//! Temperatures and fans, from hwmon, or failing that from the thermal zones.
+//! Temperatures and fans, as they were last read.
 
-use std::fs;
-use std::path::{Path, PathBuf};
+use super::trouble::Trouble;
 
-use super::read;
+/// The group of every processor's sensors.
+pub(super) const CPU: &str = "CPU";
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Temperature {
+    /// As the sensors page has it. No other that is listed there has the same.
+    pub name: String,
+    /// What it shares with sensors of its kind, such as `CPU` or `Disk`.
+    pub group: String,
+    /// What its chip calls it.
     pub label: String,
-    pub celsius: f64,
+    /// `None` for a drive that is being left to sleep.
+    pub celsius: Option<f64>,
     pub critical: Option<f64>,
+    /// Each chip has one on the sensors page. The others have to be asked for by their label.
+    pub is_listed: bool,
 }
 
 impl Temperature {
     pub fn is_critical(&self) -> bool {
-        self.critical
-            .is_some_and(|critical| self.celsius >= critical)
+        self.celsius
+            .zip(self.critical)
+            .is_some_and(|(celsius, critical)| celsius >= critical)
     }
 
     /// Of its critical level, or of 100 °C if it has none.
     pub fn share(&self) -> f64 {
-        self.celsius / self.critical.unwrap_or(100.0)
+        self.celsius.unwrap_or(0.0) / self.critical.unwrap_or(100.0)
     }
+
+    pub fn text(&self) -> String {
+        match self.celsius {
+            Some(celsius) => format!("{celsius:.0}°C"),
+            None => "idle".to_owned(),
+        }
+    }
+
+    pub fn is_called(&self, name: &str) -> bool {
+        let is = |own: &str| own.eq_ignore_ascii_case(name);
+        is(&self.label) || (self.is_listed && (is(&self.name) || is(&self.group)))
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Fan {
+    pub name: String,
+    pub rpm: u32,
+    pub has_failed: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Sensors {
-    /// One for each chip: a critical one, or else the hottest.
     pub temperatures: Vec<Temperature>,
-    /// The label and the turns a minute of each fan that turns.
-    pub fans: Vec<(String, u32)>,
-}
-
-fn sorted(folder: &Path) -> Vec<PathBuf> {
-    let mut paths: Vec<PathBuf> = fs::read_dir(folder)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path())
-        .collect();
-    paths.sort();
-    paths
-}
-
-/// An input that is not wired up reads as something absurd.
-fn celsius(folder: &Path, file: &str) -> Option<f64> {
-    read(folder, file)
-        .parse::<f64>()
-        .ok()
-        .map(|thousandths| thousandths / 1000.0)
-        .filter(|celsius| (-60.0..127.0).contains(celsius))
-}
-
-fn plain_name(driver: &str) -> &str {
-    match driver {
-        "coretemp" | "k10temp" | "cpu_thermal" | "cpu-thermal" | "x86_pkg_temp" => "CPU",
-        "acpitz" => "Board",
-        "nvme" => "NVMe",
-        "drivetemp" => "Disk",
-        other => other,
-    }
+    /// Those that turn, have turned, or should.
+    pub fans: Vec<Fan>,
 }
 
 impl Sensors {
-    /// Some chips take a second to answer.
-    pub fn read(root: &Path) -> Self {
-        let mut sensors = Self::default();
-        for chip in &sorted(&root.join("sys/class/hwmon")) {
-            sensors.read_chip(chip);
-        }
-        if sensors.temperatures.is_empty() {
-            let zone = |zone: PathBuf| {
-                let trip = (0..8)
-                    .find(|trip| read(&zone, format!("trip_point_{trip}_type")) == "critical");
-                let critical =
-                    trip.and_then(|trip| celsius(&zone, &format!("trip_point_{trip}_temp")));
-                Some(Temperature {
-                    label: plain_name(&read(&zone, "type")).to_owned(),
-                    celsius: celsius(&zone, "temp")?,
-                    critical,
-                })
-            };
-            sensors.temperatures.extend(
-                sorted(&root.join("sys/class/thermal"))
-                    .into_iter()
-                    .filter_map(zone),
-            );
-        }
-        sensors
+    pub fn listed(&self) -> impl Iterator<Item = &Temperature> {
+        self.temperatures.iter().filter(|sensor| sensor.is_listed)
     }
 
-    fn read_chip(&mut self, chip: &Path) {
-        let files = sorted(chip);
-        let driver = read(chip, "name");
-        let mut temperatures = Vec::new();
-        for input in files
-            .iter()
-            .filter_map(|file| file.file_name()?.to_str()?.strip_suffix("_input"))
-        {
-            if input.starts_with("temp") {
-                let critical =
-                    celsius(chip, &format!("{input}_crit")).filter(|&critical| critical > 0.0);
-                let label = plain_name(&driver).to_owned();
-                temperatures.extend(celsius(chip, &format!("{input}_input")).map(|celsius| {
-                    Temperature {
-                        label,
-                        celsius,
-                        critical,
-                    }
-                }));
-            } else if let Some(number) = input.strip_prefix("fan") {
-                let label =
-                    Some(read(chip, format!("{input}_label"))).filter(|label| !label.is_empty());
-                let speed = read(chip, format!("{input}_input"))
-                    .parse()
-                    .ok()
-                    .filter(|&speed| speed > 0);
-                self.fans.extend(
-                    speed.map(|speed| (label.unwrap_or_else(|| format!("Fan {number}")), speed)),
-                );
-            }
+    /// The hottest of that name. An empty name stands for the processor, or failing that for any sensor.
+    pub fn celsius(&self, name: &str) -> Option<f64> {
+        if name.is_empty() {
+            return self.celsius(CPU).or_else(|| {
+                self.listed()
+                    .filter_map(|sensor| sensor.celsius)
+                    .reduce(f64::max)
+            });
         }
-        self.temperatures
-            .extend(temperatures.into_iter().max_by(|a, b| {
-                a.is_critical()
-                    .cmp(&b.is_critical())
-                    .then(a.celsius.total_cmp(&b.celsius))
-            }));
+        let named = self
+            .temperatures
+            .iter()
+            .filter(|sensor| sensor.is_called(name));
+        named.filter_map(|sensor| sensor.celsius).reduce(f64::max)
+    }
+
+    /// An empty name stands for the first.
+    pub fn fan(&self, name: &str) -> Option<&Fan> {
+        self.fans
+            .iter()
+            .find(|fan| name.is_empty() || fan.name.eq_ignore_ascii_case(name))
+    }
+
+    pub(super) fn troubles(&self) -> Vec<Trouble> {
+        let mut troubles = Vec::new();
+        for sensor in self.listed().filter(|sensor| sensor.is_critical()) {
+            troubles.push(Trouble::new(
+                "Too hot",
+                &sensor.name,
+                format!("{} {}", sensor.name, sensor.text()),
+            ));
+        }
+        for fan in self.fans.iter().filter(|fan| fan.has_failed) {
+            troubles.push(Trouble::new(
+                "Fan failed",
+                &fan.name,
+                format!("{} {} rpm", fan.name, fan.rpm),
+            ));
+        }
+        troubles
     }
 }

@@ -100,10 +100,9 @@ fn names_in(body: &[u8]) -> Option<Vec<String>> {
             } else {
                 Some(body.get(start..)?.get(..number_at(body, start - 4)?)?)
             };
-            names.extend(
-                text.filter(|_| index == 0)
-                    .map(|name| String::from_utf8_lossy(name).into_owned()),
-            );
+            if index == 0 {
+                names.push(String::from_utf8_lossy(text?).into_owned());
+            }
             at = start + text.map_or(0, |text| text.len() + 1);
         }
     }
