@@ -17,6 +17,8 @@ use crate::files::{
 };
 use crate::kernel::{VirtualScreen, has_module};
 use crate::output::say;
+use crate::programs::dashboard::pages::Pages;
+use crate::programs::dashboard::pages_file_of;
 use crate::settings::Config;
 use crate::settings::{self, Settings};
 use crate::source::Spec;
@@ -108,6 +110,9 @@ impl Findings {
             self.device(&config, status.as_ref());
         }
         self.source(&config);
+        if let Some(file) = pages_file_of(&config.name) {
+            self.pages(&file);
+        }
         if config.wants_uinput() && status.is_none_or(|status| status.keys != "uinput") {
             self.uinput();
         }
@@ -130,6 +135,18 @@ impl Findings {
                 status.path.display()
             ));
         }
+    }
+
+    fn pages(&mut self, file: &Path) {
+        let name = file.display();
+        let is_private = file.metadata().is_ok_and(|metadata| {
+            metadata.uid() == 0 && metadata.gid() == 0 && metadata.mode() & 0o004 == 0
+        });
+        match Pages::read(file) {
+        Err(failure) => self.problem(failure),
+        Ok(_) if is_private => self.problem(format_args!("the dashboard cannot read {name}; run `chgrp lcdbridge-dashboard {name}; chmod g+r {name}`")),
+        Ok(_) => ok(format_args!("the pages in {name} are valid")),
+    }
     }
 
     fn uinput(&mut self) {

@@ -12,6 +12,8 @@ use super::system::{call, require_root, write};
 use super::unit_file;
 use crate::failure::{Context, Kind, Result};
 use crate::output::say;
+use crate::programs::dashboard::pages::Pages;
+use crate::programs::dashboard::pages_file_of;
 use crate::programs::lcdproc;
 use crate::settings::{self, Config, Settings};
 
@@ -128,10 +130,24 @@ fn start(unit: &str, what: &str) -> Result<()> {
     Ok(())
 }
 
+pub fn is_dashboard_enabled(config: &Config) -> bool {
+    Path::new(UNITS)
+        .join("multi-user.target.wants")
+        .join(dashboard_unit(config))
+        .is_symlink()
+}
+
 pub(super) fn dashboard(config: &Config) -> Result<()> {
     let unit = dashboard_unit(config);
     add_group(&unit, config)?;
-    start(&unit, "dashboard")
+    start(&unit, "dashboard")?;
+
+    if let Some(file) = pages_file_of(&config.name)
+        && let Err(failure) = Pages::read(&file)
+    {
+        log::warn!("{failure}; until that is corrected, the dashboard shows its built-in pages");
+    }
+    Ok(())
 }
 
 fn lcdproc(config: &Config, address: SocketAddr) -> Result<()> {

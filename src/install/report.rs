@@ -64,11 +64,20 @@ impl Report {
                 );
             }
         }
+        if self.socket.is_some() || settings::installed().is_empty() {
+            include(&own, &["dashboard", "--once"]);
+        }
         if self.socket.is_none() {
             for file in &settings::installed() {
                 include("cat", &[&file.to_string_lossy()]);
             }
             include(&own, &["doctor"]);
+            for panel in settings::installed()
+                .iter()
+                .filter_map(|file| file.file_stem()?.to_str())
+            {
+                include(&own, &["dashboard", "--once", "--name", panel]);
+            }
             include(
                 "journalctl",
                 &[

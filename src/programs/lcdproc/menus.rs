@@ -69,9 +69,13 @@ impl Menus {
         self.menu.open_item().is_some()
     }
 
+    pub fn can_open(&self) -> bool {
+        !self.menu.is_empty(&top())
+    }
+
     /// Does nothing if no client has a menu.
     pub fn open(&mut self) {
-        if !self.menu.is_empty(&top()) {
+        if self.can_open() {
             self.menu.go_to(Some(self.menu.top.clone()));
         }
     }

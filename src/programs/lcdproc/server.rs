@@ -325,7 +325,17 @@ impl LcdprocServer {
 
     /// The evdev names of the keys that must not go on to the system. `None` is all of them.
     pub fn taken_keys(&self) -> Option<Vec<String>> {
-        (!self.menus.is_open()).then(|| self.keys.taken(self.shown_client()))
+        if self.menus.is_open() {
+            return None;
+        }
+        let mut taken = self.keys.taken(self.shown_client());
+        if self.screens.shown.is_some() && self.menus.can_open() {
+            let openers = [Key::Enter, Key::Escape]
+                .into_iter()
+                .flat_map(Key::evdev_names);
+            taken.extend(openers.map(|&name| name.to_owned()));
+        }
+        Some(taken)
     }
 
     /// Chooses the screen to show and tells the clients. Returns when to be called again.
