@@ -5,6 +5,7 @@
 //! layout and the trace format.
 
 pub mod action;
+pub mod announce;
 pub mod bridge;
 pub mod cli;
 pub mod control;

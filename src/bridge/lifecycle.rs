@@ -68,12 +68,12 @@ impl Daemon {
                 config,
                 now,
             );
-        } else if config.on_exit != OnExit::Keep {
+        } else if config.has_exit_picture() {
             self.show_blank(now);
         }
 
         let mut settings = DisplaySettings::default();
-        if self.config.on_exit == OnExit::Off {
+        if self.config.on_exit == Some(OnExit::Off) {
             settings.backlight = Some(false);
             settings.display_on = Some(false);
         }

@@ -16,6 +16,7 @@ use clap::{Args, CommandFactory, Parser, Subcommand};
 use self::flags::AllFlags;
 use self::target::WithoutBridge::ReachPanel;
 use self::target::{Target, WithoutBridge};
+use crate::announce::MachineState;
 use crate::bridge;
 use crate::control::ReconnectingClient;
 use crate::demo::{self, emulate};
@@ -119,6 +120,9 @@ enum Subcommands {
     /// For the systemd unit: undo `prepare`
     #[command(hide = true)]
     Restore { name: String },
+    /// For the systemd units: say on the panels that the machine is starting or stopping
+    #[command(hide = true)]
+    Announce { state: MachineState },
     /// For packagers: write the man pages and shell completions
     #[command(hide = true)]
     Manual { folder: PathBuf },
@@ -139,9 +143,16 @@ impl Subcommands {
             Self::Prepare(flags) => bridge::prepare(&flags.0.resolve()?),
             Self::Reload { pid, flags } => bridge::reload(flags.0.resolve(), pid),
             Self::Restore { name } => bridge::restore(&name),
+            Self::Announce { state } => {
+                state.announce();
+                Ok(())
+            }
             Self::Exec(call) => call
                 .target
                 .with_reconnecting(WithoutBridge::Fail, |client| call.program.run(client)),
+            Self::Dashboard(call) if call.program.once => {
+                call.program.print_once(call.target.name.as_deref())
+            }
             Self::Dashboard(call) => call.target.with_reconnecting(
                 ReachPanel,
                 call.program.prepare(call.target.name.as_deref())?,

@@ -26,9 +26,8 @@ pub enum KeyOutputKind {
     Off,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum OnExit {
-    #[default]
     Keep,
     Clear,
     /// Clear, and the light off.
@@ -66,7 +65,8 @@ pub struct Config {
     /// `None` means the `video` group, if the bridge is allowed to give files to it.
     pub group: Option<u32>,
     pub trace: Option<PathBuf>,
-    pub on_exit: OnExit,
+    /// `None` keeps the picture too, but lets a shutdown's notices be shown.
+    pub on_exit: Option<OnExit>,
     pub exit_text: Option<String>,
 }
 
@@ -109,7 +109,7 @@ impl Config {
             socket: None,
             group: None,
             trace: None,
-            on_exit: OnExit::default(),
+            on_exit: None,
             exit_text: None,
         }
     }
@@ -128,7 +128,7 @@ impl Config {
 
     /// Whether the picture is replaced at exit.
     pub fn has_exit_picture(&self) -> bool {
-        self.exit_text.is_some() || self.on_exit != OnExit::Keep
+        self.exit_text.is_some() || matches!(self.on_exit, Some(OnExit::Clear | OnExit::Off))
     }
 
     pub fn wants_uinput(&self) -> bool {

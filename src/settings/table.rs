@@ -378,9 +378,9 @@ const RUNNING: &[Setting] = &[
                 choice(
                     text,
                     [
-                        ("keep", OnExit::Keep),
-                        ("clear", OnExit::Clear),
-                        ("off", OnExit::Off),
+                        ("keep", Some(OnExit::Keep)),
+                        ("clear", Some(OnExit::Clear)),
+                        ("off", Some(OnExit::Off)),
                     ],
                 ),
             )

@@ -204,6 +204,23 @@ impl Guest {
         assert_eq!(self.hear(), "ready");
     }
 
+    pub fn await_console(&self, words: &str) {
+        let start = Instant::now();
+        while !self.console().contains(words) {
+            assert!(
+                start.elapsed().as_secs() < 180,
+                "the console never says {words}"
+            );
+            std::thread::sleep(ms(100));
+        }
+    }
+
+    /// With `-no-shutdown`, QEMU pauses a moment after the kernel's last words.
+    pub fn await_power_off(&self) {
+        self.await_console("reboot: Power down");
+        std::thread::sleep(ms(1000));
+    }
+
     /// Another panel, which `monitor` can plug in at the socket `name`.
     pub fn spare_panel(&self, name: &str) -> SharedRig {
         wire(&self.folder, name, name)

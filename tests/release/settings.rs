@@ -118,7 +118,7 @@ fn each_key_means_what_it_did() {
     assert!(!wide.options.get(&gfr128064::HALVES) && !wide.policy.replies);
     assert_eq!(
         (wide.source, wide.on_exit, wide.keys),
-        (Spec::Vfb, OnExit::Clear, Some(KeyOutputKind::Off))
+        (Spec::Vfb, Some(OnExit::Clear), Some(KeyOutputKind::Off))
     );
     assert_eq!(
         (

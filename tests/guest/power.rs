@@ -1,0 +1,50 @@
+//! What the panel says from power-on to power-off.
+
+use lcdbridge::announce::MachineState;
+
+use crate::boot::reads;
+use crate::guest::Guest;
+use crate::support::canvases::{drawn, grid_of};
+
+/// Under KVM a boot and a shutdown would otherwise be over too soon to be seen.
+const SLOW: &str = "[Unit]\nDefaultDependencies=no\nBefore=sysinit.target shutdown.target\nConflicts=shutdown.target
+[Service]\nType=oneshot\nRemainAfterExit=yes\nExecStart=sleep 3\nExecStop=sleep 3\n[Install]\nWantedBy=sysinit.target";
+
+#[track_caller]
+fn announces(guest: &Guest, state: MachineState) {
+    let canvas = drawn(&state.card("guest"), guest.model.get(), guest.size());
+    guest.shows(&grid_of(&canvas).render(guest.size()));
+}
+
+#[test]
+fn from_power_on_to_power_off_and_into_emergency_mode() {
+    let guest = Guest::boot_with("6.1", "gfr128064", "with-systemd", "-vga none -no-shutdown");
+    guest.write("slow.service", SLOW);
+    guest.sh(
+        r#"dpkg -i ./lcdbridge.deb; lcdbridge setup --device /dev/ttyS1
+        printf 'model = "gfr128032"\ndevice = "/dev/absent"\n' >/etc/lcdbridge/absent.toml
+        systemctl enable lcdbridge-dashboard@absent
+        cp slow.service /etc/systemd/system; systemctl enable --now slow"#,
+    );
+
+    guest.sh("systemd-run --on-active=1 --timer-property=AccuracySec=1ms systemctl reboot");
+    announces(&guest, MachineState::Restarting);
+    announces(&guest, MachineState::Starting);
+    guest.await_boot();
+    reads(&guest, "guest");
+    // The boot has ended, although the notice is still waiting for the panel that is missing.
+    guest.sh("systemctl is-system-running --wait || true; systemctl is-active multi-user.target; pgrep -f 'lcdbridge announce starting$'");
+
+    guest.sh(
+        "echo '/dev/absent /mnt ext4 x-systemd.device-timeout=1 0 0' >>/etc/fstab
+        systemd-run --on-active=1 --timer-property=AccuracySec=1ms systemctl poweroff",
+    );
+    announces(&guest, MachineState::ShuttingDown);
+    announces(&guest, MachineState::Off);
+
+    guest.await_power_off();
+    guest.monitor("system_reset");
+    guest.monitor("cont");
+    guest.await_console("emergency mode");
+    announces(&guest, MachineState::Emergency);
+}
