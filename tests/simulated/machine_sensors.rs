@@ -1,0 +1,181 @@
+//! What the dashboard makes of temperatures and fans.
+
+use std::time::Duration;
+
+use lcdbridge::programs::dashboard::machine::Machine;
+use lcdbridge::programs::dashboard::machine::hwmon::{DrivesWanted, SensorReader};
+use lcdbridge::programs::dashboard::machine::ignore::Ignore;
+
+use crate::support::machine::{Tree, filled};
+
+fn chip(tree: &Tree, number: usize, attributes: &[(&str, &str)]) {
+    for (name, text) in attributes {
+        tree.write(&[(&format!("sys/class/hwmon/hwmon{number}/{name}"), text)]);
+    }
+}
+
+fn read(reader: &mut SensorReader, tree: &Tree, drives: &DrivesWanted, seconds: u64) -> Machine {
+    let mut machine = Machine::default();
+    machine.sensors = reader.read(
+        tree.root(),
+        &Ignore::default(),
+        drives,
+        Duration::from_secs(seconds),
+    );
+    machine
+}
+
+fn listed(machine: &Machine) -> Vec<String> {
+    machine
+        .sensors
+        .listed()
+        .map(|sensor| format!("{} {}", sensor.name, sensor.text()))
+        .collect()
+}
+
+#[test]
+fn each_chip_gives_its_own_temperature_under_its_own_name() {
+    let tree = Tree::of(&[("sys/devices/nvme0/model", "")]);
+    chip(
+        &tree,
+        0,
+        &[
+            ("name", "nct6798"),
+            ("temp1_label", "SYSTIN"),
+            ("temp1_input", "33000"),
+            ("temp3_label", "AUXTIN0"),
+            ("temp3_input", "108000"),
+            ("temp3_crit", "100000"),
+        ],
+    );
+    chip(&tree, 1, &[("name", "coretemp"), ("temp1_input", "41000")]);
+    chip(
+        &tree,
+        2,
+        &[
+            ("name", "nvme"),
+            ("temp1_label", "Composite"),
+            ("temp1_input", "44850"),
+            ("temp2_label", "Sensor 2"),
+            ("temp2_input", "71850"),
+        ],
+    );
+    tree.link("sys/class/hwmon/hwmon2/device", "sys/devices/nvme0");
+    chip(
+        &tree,
+        3,
+        &[
+            ("name", "drivetemp"),
+            ("temp1_input", "35000"),
+            ("device/block/sda/stat", ""),
+        ],
+    );
+    chip(
+        &tree,
+        4,
+        &[
+            ("name", "drivetemp"),
+            ("temp1_input", "37000"),
+            ("device/block/sdb/stat", ""),
+        ],
+    );
+
+    let machine = read(&mut SensorReader::default(), &tree, &DrivesWanted::All, 0);
+    assert_eq!(
+        listed(&machine),
+        [
+            "SYSTIN 33°C",
+            "CPU 41°C",
+            "nvme0 45°C",
+            "sda 35°C",
+            "sdb 37°C"
+        ]
+    );
+    let row = "{temperature} {temperature:NVMe} {temperature:Sensor 2} {temperature:Disk} {temperature:sda}";
+    assert_eq!(filled(&machine, row), "41°C 45°C 72°C 37°C 35°C");
+    assert_eq!(machine.troubles(), []);
+}
+
+#[test]
+fn a_fan_that_stops_stays_on_the_page_and_an_empty_header_never_appears() {
+    let tree = Tree::of(&[]);
+    chip(
+        &tree,
+        0,
+        &[
+            ("name", "it8728"),
+            ("fan1_input", "900"),
+            ("fan2_input", "0"),
+            ("fan2_alarm", "1"),
+        ],
+    );
+    let mut reader = SensorReader::default();
+    assert_eq!(
+        read(&mut reader, &tree, &DrivesWanted::None, 0)
+            .sensors
+            .fans
+            .len(),
+        1
+    );
+
+    chip(&tree, 0, &[("fan1_input", "0")]);
+    let machine = read(&mut reader, &tree, &DrivesWanted::None, 15);
+    assert_eq!(filled(&machine, "{fan:Fan 1}"), "0");
+    assert_eq!(machine.troubles(), [], "many fans stop when it is cool");
+
+    chip(&tree, 0, &[("fan1_alarm", "1")]);
+    assert_eq!(
+        filled(
+            &read(&mut reader, &tree, &DrivesWanted::None, 30),
+            "{trouble}"
+        ),
+        "Fan failed: Fan 1 0 rpm"
+    );
+}
+
+#[test]
+fn a_drive_is_asked_only_if_a_page_shows_it_and_it_is_working_anyway() {
+    let tree = Tree::of(&[]);
+    let drive = |celsius, stat| {
+        chip(
+            &tree,
+            0,
+            &[
+                ("name", "drivetemp"),
+                ("temp1_input", celsius),
+                ("device/block/sda/stat", stat),
+            ],
+        )
+    };
+    let mut reader = SensorReader::default();
+    drive("35000", "1 0 8 0 1 0 8 0");
+    assert_eq!(
+        listed(&read(
+            &mut reader,
+            &tree,
+            &DrivesWanted::Named(vec!["CPU".to_owned()]),
+            0
+        )),
+        ["sda idle"]
+    );
+    assert_eq!(
+        listed(&read(&mut reader, &tree, &DrivesWanted::All, 15)),
+        ["sda 35°C"]
+    );
+
+    drive("30000", "1 0 8 0 1 0 8 0");
+    assert_eq!(
+        listed(&read(&mut reader, &tree, &DrivesWanted::All, 30)),
+        ["sda 35°C"]
+    );
+    assert_eq!(
+        listed(&read(&mut reader, &tree, &DrivesWanted::All, 900)),
+        ["sda idle"]
+    );
+
+    drive("30000", "2 0 16 0 1 0 8 0");
+    assert_eq!(
+        listed(&read(&mut reader, &tree, &DrivesWanted::All, 915)),
+        ["sda 30°C"]
+    );
+}
