@@ -29,19 +29,50 @@ pub fn adopt_terminal(command: &mut Command) {
     }
 }
 
+/// A descriptor that stands for a process, and is readable once that has ended.
+pub fn open(pid: u32) -> io::Result<OwnedFd> {
+    // SAFETY: the call takes integers, and returns a new descriptor.
+    unsafe {
+        let descriptor = libc::syscall(libc::SYS_pidfd_open, pid as libc::c_int, 0);
+        Ok(OwnedFd::from_raw_fd(super::checked(
+            descriptor as libc::c_int,
+        )?))
+    }
+}
+
 /// A copy of another process's descriptor. Unlike /proc/PID/fd, this also reaches one that is not dumpable.
 pub fn copy_descriptor(pid: u32, descriptor: RawFd) -> io::Result<OwnedFd> {
-    let call = |number: libc::c_long, first: libc::c_int, second: libc::c_int| {
-        // SAFETY: both calls take integers, and return a new descriptor.
+    let process = open(pid)?;
+    // SAFETY: the call takes integers, and returns a new descriptor.
+    unsafe {
+        let copy = libc::syscall(libc::SYS_pidfd_getfd, process.as_raw_fd(), descriptor, 0);
+        Ok(OwnedFd::from_raw_fd(super::checked(copy as libc::c_int)?))
+    }
+}
+
+/// Closes what our caller left open, apart from the three standard streams.
+pub fn close_inherited_descriptors() -> io::Result<()> {
+    let names = std::fs::read_dir("/proc/self/fd")?.flatten();
+    let open: Vec<RawFd> = names
+        .filter_map(|entry| entry.file_name().to_str()?.parse().ok())
+        .collect();
+    for descriptor in open
+        .into_iter()
+        .filter(|&descriptor| descriptor > libc::STDERR_FILENO)
+    {
+        // SAFETY: this program opens everything close-on-exec, so nothing in it owns a descriptor without that flag.
         unsafe {
-            Ok::<_, io::Error>(OwnedFd::from_raw_fd(super::checked(libc::syscall(
-                number, first, second, 0,
-            )
-                as libc::c_int)?))
+            if libc::fcntl(descriptor, libc::F_GETFD) == 0 {
+                libc::close(descriptor);
+            }
         }
-    };
-    let process = call(libc::SYS_pidfd_open, pid as libc::c_int, 0)?;
-    call(libc::SYS_pidfd_getfd, process.as_raw_fd(), descriptor)
+    }
+    Ok(())
+}
+
+pub fn restore_default_action(signal: Signal) {
+    // SAFETY: the default action runs none of our code.
+    let _ = unsafe { nix::sys::signal::signal(signal, SigHandler::SigDfl) };
 }
 
 /// Collects a child that has ended or a traced thread that has stopped. `Ok(None)` means that there are
@@ -63,8 +94,7 @@ pub fn exit_like(status: ExitStatus) -> ! {
     {
         // A core dump of this process would overwrite the program's.
         let _ = nix::sys::prctl::set_dumpable(false);
-        // SAFETY: the default action runs none of our code.
-        let _ = unsafe { nix::sys::signal::signal(signal, SigHandler::SigDfl) };
+        restore_default_action(signal);
         let _ = SigSet::from(signal).thread_unblock();
         let _ = nix::sys::signal::raise(signal);
     }

@@ -147,3 +147,9 @@ impl Thread {
         }
     }
 }
+
+/// Yama, which Ubuntu has, otherwise lets only an ancestor trace this process. Without Yama this does nothing.
+pub fn allow_tracing_by(pid: i32) {
+    // SAFETY: this request takes an integer.
+    unsafe { libc::prctl(libc::PR_SET_PTRACER, pid as libc::c_ulong) };
+}

@@ -82,9 +82,9 @@ fn rules_for(abi: &Abi, ioctls: &[u32], traces_paths: bool) -> Vec<sock_filter> 
     [rules, allow()].concat()
 }
 
-/// From now on this process and its descendants send `ioctls` to the listener, which is returned unless there are
-/// none. With `traces_paths`, each call that names a path stops for their ptrace tracer.
-pub fn install(ioctls: &[u32], traces_paths: bool) -> io::Result<Option<Listener>> {
+/// From now on this process and its descendants send `ioctls` to the listener, which hangs up when the last of them
+/// has gone. With `traces_paths`, each call that names a path stops for their ptrace tracer.
+pub fn install(ioctls: &[u32], traces_paths: bool) -> io::Result<Listener> {
     let rules = ABIS
         .iter()
         .flat_map(|abi| if_equal(abi.architecture, rules_for(abi, ioctls, traces_paths)));
@@ -112,9 +112,9 @@ pub fn install(ioctls: &[u32], traces_paths: bool) -> io::Result<Option<Listener
         })
     };
     // From Linux 5.19, a signal need not interrupt a call that we are already answering.
-    let listens =
+    let mut flags =
         libc::SECCOMP_FILTER_FLAG_NEW_LISTENER | libc::SECCOMP_FILTER_FLAG_WAIT_KILLABLE_RECV;
-    let mut flags = if ioctls.is_empty() { 0 } else { listens };
+
     let mut result = attempt(flags);
     if result == Err(Errno::EINVAL) {
         flags &= libc::SECCOMP_FILTER_FLAG_NEW_LISTENER;
@@ -126,7 +126,7 @@ pub fn install(ioctls: &[u32], traces_paths: bool) -> io::Result<Option<Listener
     }
     let descriptor = result? as RawFd;
     // SAFETY: when asked for a listener, the kernel returns a new descriptor.
-    Ok((!ioctls.is_empty()).then(|| Listener(unsafe { OwnedFd::from_raw_fd(descriptor) })))
+    Ok(Listener(unsafe { OwnedFd::from_raw_fd(descriptor) }))
 }
 
 /// An ioctl that waits for its answer.

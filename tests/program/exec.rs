@@ -315,7 +315,11 @@ fn signals_and_the_exit_status_pass_through() {
     let doomed = exec("echo $$; exec sleep 600");
     eventually(|| doomed.output().ends_with('\n'));
     doomed.signal(Signal::SIGKILL);
-    eventually(|| !fs::exists(format!("/proc/{}", doomed.output().trim())).unwrap());
+    assert_eq!(
+        doomed.output().trim(),
+        doomed.child.id().to_string(),
+        "the program is the process that was started"
+    );
 }
 
 #[test]
@@ -326,4 +330,50 @@ fn a_kernel_that_refuses_is_explained() {
     fixture
         .start("exec --socket socket -- \"$0\" exec --socket socket -- true")
         .fails(69, &["seccomp", "shm file"]);
+}
+
+#[test]
+fn the_screen_outlasts_a_logout_and_its_files_go_with_the_program() {
+    let fixture = Fixture::new("gfr128064");
+    let _bridge = fixture.bridge("");
+    for (seed, exec) in (1..).zip(BOTH_WAYS) {
+        fixture.write("picture", xrgb(&noise(SIZE, seed)));
+        // As logind does, it removes the program's file in /dev/shm.
+        let script = format!(
+            "{GUARD}; find /dev/shm -maxdepth 1 -inum $(stat -c %i - </dev/fb0) -name lcdbridge-exec-\\* -delete -print
+            {GUARD}; cat picture >/dev/fb0; readlink /sys/class/graphics/fb0"
+        );
+        let output = fixture
+            .start(&format!("{exec} sh -c '{script}'"))
+            .succeeds();
+        fixture.shows(&noise(SIZE, seed));
+
+        let [memory, attributes] = output.lines().collect::<Vec<_>>()[..] else {
+            panic!("{output}");
+        };
+        assert!(
+            memory.starts_with("/dev/shm/") && !attributes.starts_with("/dev/shm/"),
+            "{output}"
+        );
+        eventually(|| !fs::exists(attributes).unwrap());
+    }
+}
+
+/// The manual gives these as the way round truncation.
+#[test]
+fn writing_without_truncating_spares_a_program_that_has_the_screen_mapped() {
+    let fixture = Fixture::new("gfr128064");
+    let _bridge = fixture.bridge("");
+    fixture.write(
+        "draw.py",
+        "import mmap, os\nfile = open('/dev/fb0', 'r+b')\nscreen = mmap.mmap(file.fileno(), 32768)\n\
+         os.system('head -c 8 /dev/zero 1<>/dev/fb0')\nscreen[:] = open('picture', 'rb').read()",
+    );
+    for (seed, exec) in (1..).zip(BOTH_WAYS) {
+        fixture.write("picture", xrgb(&noise(SIZE, seed)));
+        fixture
+            .start(&format!("{exec} sh -c '{GUARD}; python3 draw.py'"))
+            .succeeds();
+        fixture.shows(&noise(SIZE, seed));
+    }
 }

@@ -9,6 +9,7 @@ mod bridge;
 mod commands;
 mod dashboard;
 mod exec;
+mod exec_signals;
 mod files;
 mod keypads;
 mod layers;

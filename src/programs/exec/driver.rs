@@ -63,7 +63,7 @@ impl Driver {
         let memory_size = mode::memory_size(size);
         let colours = [std::array::from_fn(|index| index as u16 * 0x101); 4];
         stand_ins.describe(&mode, &mode::fixed(&mode, memory_size))?;
-        let memory = VideoMemory::open(&stand_ins.device, shm, size, palette_of(&colours))?;
+        let memory = VideoMemory::open(&stand_ins.device(), shm, size, palette_of(&colours))?;
         Ok(Self {
             memory,
             bridge,

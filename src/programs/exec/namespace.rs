@@ -72,7 +72,7 @@ impl Namespace {
             Some(mirror_devices(&missing)?)
         };
         for name in &stand_ins.device_names {
-            bind(&stand_ins.device, name)?;
+            bind(&stand_ins.device(), name)?;
         }
         link_in_sysfs(&link_target)?;
         // Nothing can be added to /proc, so a kernel without framebuffers stays without this file.

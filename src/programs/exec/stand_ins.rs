@@ -2,10 +2,11 @@
 
 use std::fs::{self, File, Permissions};
 use std::io;
+use std::os::fd::AsRawFd;
 use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
 use std::path::{Path, PathBuf};
 
-use tempfile::TempDir;
+use tempfile::{Builder, TempDir, TempPath};
 
 use crate::files::sysfs_folder;
 use crate::sys::fbdev::{Fixed, Mode};
@@ -14,31 +15,42 @@ pub(super) const DEVICE: &str = "/dev/fb0";
 pub(super) const SYSFS: &str = "/sys/class/graphics/fb0";
 pub(super) const PROC: &str = "/proc/fb";
 
+const PREFIX: &str = "lcdbridge-exec-";
+
+/// Video memory goes here, so that it is not written back to a disk, which may be an SD card.
+const IN_MEMORY: &str = "/dev/shm";
+
+enum Device {
+    /// A framebuffer of the kernel's, other than /dev/fb0.
+    Real(PathBuf),
+    /// The program's video memory. logind removes the name when its user logs out, so it is also held open.
+    Memory { name: TempPath, file: File },
+}
+
 /// Nothing is ever mounted inside the folder, so removing it cannot reach other files.
 pub(super) struct StandIns {
-    /// The program's video memory, or a real framebuffer other than /dev/fb0.
-    pub(super) device: PathBuf,
-    /// The names by which the program reaches `device`.
+    device: Device,
+    /// The names by which the program reaches the device.
     pub(super) device_names: Vec<PathBuf>,
     folder: TempDir,
+    /// systemd-tmpfiles leaves a locked folder alone, however old it is.
+    _lock: File,
 }
 
 impl StandIns {
-    fn new(name: &str, device: Option<&Path>) -> io::Result<Self> {
-        // Video memory should not be written back to a disk, which may be an SD card.
-        let create = |parent: PathBuf| {
-            tempfile::Builder::new()
-                .prefix("lcdbridge-exec-")
-                .tempdir_in(parent)
-        };
-        let folder = create("/dev/shm".into()).or_else(|_| create(std::env::temp_dir()))?;
+    fn new(name: &str, device: Device) -> io::Result<Self> {
+        let create = |parent: &Path| Builder::new().prefix(PREFIX).tempdir_in(parent);
+        let folder = create(&std::env::temp_dir()).or_else(|_| create(IN_MEMORY.as_ref()))?;
         fs::set_permissions(folder.path(), Permissions::from_mode(0o755))?;
-        let device = device.map_or_else(|| folder.path().join("fb0"), Path::to_owned);
+        let lock = File::open(folder.path())?;
+        let _ = lock.try_lock_shared();
         let stand_ins = Self {
             device,
             device_names: vec![DEVICE.into()],
             folder,
+            _lock: lock,
         };
+
         let real = fs::read_to_string(PROC).unwrap_or_default();
         let others: String = real
             .split_inclusive('\n')
@@ -49,6 +61,19 @@ impl StandIns {
         Ok(stand_ins)
     }
 
+    /// A path to the device that works now.
+    pub(super) fn device(&self) -> PathBuf {
+        match &self.device {
+            Device::Real(path) => path.clone(),
+            Device::Memory { name, file } if file.metadata().is_ok_and(|file| file.nlink() > 0) => {
+                name.to_path_buf()
+            }
+            Device::Memory { file, .. } => {
+                format!("/proc/{}/fd/{}", std::process::id(), file.as_raw_fd()).into()
+            }
+        }
+    }
+
     /// For a framebuffer of the kernel's, which describes itself.
     pub(super) fn for_device(device: &Path) -> io::Result<Self> {
         let real = sysfs_folder(device)
@@ -56,7 +81,7 @@ impl StandIns {
             .canonicalize()?;
         let stand_ins = Self::new(
             fs::read_to_string(real.join("name"))?.trim_end(),
-            Some(device),
+            Device::Real(device.to_owned()),
         )?;
         symlink(real, stand_ins.sysfs_link())?;
         Ok(stand_ins)
@@ -64,14 +89,20 @@ impl StandIns {
 
     /// The video memory is open to the same users as `shm` is, in case the program changes its user.
     pub(super) fn for_shm(shm: &Path) -> io::Result<Self> {
-        let stand_ins = Self::new("lcdbridge", None)?;
         let metadata = shm.metadata()?;
-        let memory = File::create_new(&stand_ins.device)?;
+        let create = |parent: &Path| Builder::new().prefix(PREFIX).tempfile_in(parent);
+        let name = create(IN_MEMORY.as_ref())
+            .or_else(|_| create(&std::env::temp_dir()))?
+            .into_temp_path();
+        // For reading only: a descriptor for writing would look like a program that has it mapped.
+        let memory = File::open(&name)?;
         let has_group = std::os::unix::fs::fchown(&memory, None, Some(metadata.gid())).is_ok();
         let shared_bits = if has_group { 0o066 } else { 0o006 };
         memory.set_permissions(Permissions::from_mode(
             0o600 | (metadata.mode() & shared_bits),
         ))?;
+        let stand_ins = Self::new("lcdbridge", Device::Memory { name, file: memory })?;
+
         // Xorg follows these two links to make sure that the device is not a PCI card's.
         let attributes = stand_ins.attributes();
         make_folder(&attributes)?;
@@ -129,6 +160,10 @@ fn make_folder(path: &Path) -> io::Result<()> {
 
 /// By rename, so that a reader never finds the file empty.
 fn write_read_only(path: &Path, text: &str) -> io::Result<()> {
+    // Some programs set their mode for every frame, and the folder may be on a disk.
+    if fs::read_to_string(path).is_ok_and(|old| old == text) {
+        return Ok(());
+    }
     let new = path.with_extension("new");
     fs::write(&new, text)?;
     fs::set_permissions(&new, Permissions::from_mode(0o444))?;

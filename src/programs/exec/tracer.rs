@@ -3,6 +3,9 @@
 
 use std::collections::HashMap;
 use std::ffi::OsStr;
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::fd::AsFd;
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
@@ -27,14 +30,32 @@ struct Saved {
     value: u64,
 }
 
-#[derive(Default)]
 pub(super) struct Tracer {
     saved: HashMap<Thread, Saved>,
-    /// Whether a process had to be killed, because it might have reached the real framebuffer.
-    pub(super) has_killed: bool,
+    /// The program's standard error, for as long as its first process runs.
+    pub(super) stderr: Option<File>,
 }
 
 impl Tracer {
+    pub(super) fn new() -> Self {
+        let stderr = io::stderr().as_fd().try_clone_to_owned();
+        Self {
+            saved: HashMap::new(),
+            stderr: stderr.ok().map(File::from),
+        }
+    }
+
+    fn kill(&mut self, thread: Thread) {
+        if let Some(mut stderr) = self.stderr.take() {
+            let _ = stderr.write_all(
+            b"lcdbridge: a process was killed, because its file accesses cannot be read and it \
+              might have drawn on the machine's own framebuffer; make its program file \
+              readable, or allow user namespaces\n",
+        );
+        }
+        let _ = kill(Pid::from_raw(thread.0 as i32), Signal::SIGKILL);
+    }
+
     pub(super) fn handle(&mut self, thread: Thread, stop: Stop, stand_ins: &StandIns) {
         match (stop, self.saved.remove(&thread)) {
             (Stop::CallExit, Some(saved)) => {
@@ -52,10 +73,7 @@ impl Tracer {
                         self.saved.insert(thread, saved);
                         return thread.resume_until_call_exit();
                     }
-                    Err(_) if Path::new(DEVICE).exists() => {
-                        self.has_killed = true;
-                        let _ = kill(Pid::from_raw(thread.0 as i32), Signal::SIGKILL);
-                    }
+                    Err(_) if Path::new(DEVICE).exists() => self.kill(thread),
                     Err(_) => {}
                 }
             }
@@ -140,11 +158,11 @@ fn replacement(path: &Path, start: &Path, usage: PathUse, stand_ins: &StandIns) 
         || (usage == PathUse::Open && is_real())
     {
         // To `stat`, it should look like the character device that it stands for.
-        let is_disguised = usage == PathUse::Stat && stand_ins.device.is_file();
+        let is_disguised = usage == PathUse::Stat && stand_ins.device().is_file();
         return Some(if is_disguised {
             "/dev/zero".into()
         } else {
-            stand_ins.device.clone()
+            stand_ins.device()
         });
     }
     let class = Path::new(SYSFS).parent()?;

@@ -4,7 +4,7 @@
 
 use std::fs::{File, Metadata};
 use std::io;
-use std::os::fd::BorrowedFd;
+use std::os::fd::{AsRawFd, BorrowedFd};
 use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -59,9 +59,10 @@ impl WatchedFile {
     }
 
     fn change(&mut self, change: impl FnOnce(&File) -> io::Result<()>) -> io::Result<()> {
+        // Not by its name, which it may have lost.
         let outcome = File::options()
             .write(true)
-            .open(&self.path)
+            .open(format!("/proc/self/fd/{}", self.file.as_raw_fd()))
             .and_then(|file| change(&file));
         self.notifier.ignore_own_write();
         outcome
