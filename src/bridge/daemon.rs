@@ -19,7 +19,7 @@ use crate::frame::layout::TextView;
 use crate::frame::{Bitmap, Change, Frame, Scanner};
 use crate::kernel::PreparedScreen;
 use crate::keypad::{InputDevice, Scancode};
-use crate::link::Trace;
+use crate::link::{self, Trace};
 use crate::settings::Config;
 use crate::source::{ScanTarget, Source, Spec};
 use crate::wire::{Time, earliest};
@@ -120,7 +120,9 @@ impl Daemon {
     /// Makes the first attempt at the link, which sends nothing yet. A port that another bridge has is
     /// refused here, before that bridge's trace can be emptied.
     pub fn connect(&mut self, now: Time) -> Result<()> {
-        self.advance_session(now)?;
+        let Config { model, wiring, .. } = self.config.clone();
+        self.advance_session(now)
+            .map_err(|failure| link::name_holders(failure, model.interface, &wiring.device))?;
         if let Some(path) = &self.config.trace {
             self.session.trace = Trace::create(path)?;
         }
@@ -280,7 +282,7 @@ impl Daemon {
             self.port_users = None;
             return Ok(());
         };
-        self.port_users = Some(PortUsers::watch(&self.config.wiring.device));
+        self.port_users = PortUsers::watch(&self.config.wiring.device).ok();
         tokens::register(&self.registry, descriptor, tokens::LINK)
     }
 

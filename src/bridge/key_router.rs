@@ -65,6 +65,10 @@ impl KeyRouter {
         self.0.retain(|listener| listener.client != client);
     }
 
+    pub(super) fn has(&self, client: ClientId) -> bool {
+        self.0.iter().any(|listener| listener.client == client)
+    }
+
     pub(super) fn report_for(&self, client: ClientId) -> KeyReport {
         self.0
             .iter()

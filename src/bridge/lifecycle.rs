@@ -40,6 +40,7 @@ impl Daemon {
             self.session.rewire(&new.options, connector(&new), now);
         }
 
+        new.log_warnings();
         self.config = new;
         let target = self.scan_target();
         if let Some(poller) = &mut self.poller {
@@ -61,6 +62,7 @@ impl Daemon {
             let rows: Vec<Line> = lines::parse(lines::split(text)).collect();
             let mut view = TextView::new(config.screen(), config.font, config.layout);
             view.set_lines(rows.into_iter(), now);
+            self.session.keep_awake(true, now);
             show_as_mounted(
                 &mut self.session,
                 Frame::Text(view.grid()),

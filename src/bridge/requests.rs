@@ -39,7 +39,7 @@ impl Daemon {
             Request::Keys { grab, report, only } => {
                 let grab = match only { _ if !grab => Grab::None, Some(names) => Grab::Only(names), None => Grab::All };
                 self.keys.router.add(client, grab, report);
-                self.server.protect(client);
+                
                 Ok(success(()))
             }
             Request::Watch => {
@@ -59,6 +59,10 @@ impl Daemon {
                 return;
             }
         };
+
+        let holds_something =
+            self.layers.depth_of(client).is_some() || self.keys.router.has(client);
+        self.server.set_protected(client, holds_something);
 
         // Before the reply, so that a client which has drawn knows at once whether it is seen.
         self.notify_watchers();
@@ -87,7 +91,7 @@ impl Daemon {
 
         let was_in_front = layer.placement.layer == Depth::Front || self.layers.is_seen(client);
         self.layers.put(layer);
-        self.server.protect(client);
+
         if was_in_front || self.layers.is_seen(client) {
             self.present(now);
         }

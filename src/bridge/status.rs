@@ -88,8 +88,8 @@ impl Daemon {
         }
     }
 
-    fn troubles(&mut self, lost_letters: &str) -> Vec<String> {
-        let conflict = self.port_users.as_mut().and_then(PortUsers::conflict);
+    fn troubles(&self, lost_letters: &str) -> Vec<String> {
+        let conflict = self.port_users.as_ref().and_then(PortUsers::conflict);
         let loss = lost_letters_advice(lost_letters);
         let troubles = [
             self.session.error(),
@@ -101,13 +101,13 @@ impl Daemon {
                 .input
                 .as_ref()
                 .and_then(|input| input.error.message()),
-            conflict,
+            conflict.as_deref(),
             loss.as_deref(),
         ];
         troubles.into_iter().flatten().map(str::to_owned).collect()
     }
 
-    pub(super) fn status(&mut self) -> Status {
+    pub(super) fn status(&self) -> Status {
         let lost_letters = self
             .shown_text()
             .map(|text| text.lost_letters)
@@ -135,6 +135,7 @@ impl Daemon {
             height: config.screen().height,
             is_character: config.model.is_character,
             font,
+            charset: config.charset.map(|charset| charset.name().to_owned()),
             lost_letters,
             device: config.wiring.device.clone(),
             connected: session.is_connected(),

@@ -220,6 +220,9 @@ pub struct Status {
     /// The `font` setting.
     #[serde(default)]
     pub font: String,
+    /// The `charset` setting.
+    #[serde(default)]
+    pub charset: Option<String>,
     /// The characters of the text being shown that the panel cannot draw.
     #[serde(default)]
     pub lost_letters: String,

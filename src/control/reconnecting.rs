@@ -74,7 +74,12 @@ impl ReconnectingClient {
         })
     }
 
-    /// As it was when the program connected, or at the last `update_status`.
+    /// Without one, nothing happens on the panel after the program has ended.
+    pub fn has_running_bridge(&self) -> bool {
+        self.socket.is_some()
+    }
+
+    /// As it was when the program last connected, or at the last `update_status`.
     pub fn status(&self) -> &Status {
         &self.status
     }
@@ -254,6 +259,7 @@ impl ReconnectingClient {
     fn reconnect(&mut self) -> Result<()> {
         self.retry_at = Instant::now() + RETRY_EVERY;
         let mut client = Client::connect(self.socket.as_deref().unwrap_or("".as_ref()))?;
+        self.status = client.status()?;
         // The picture goes first, so that no key arrives while it is not seen.
         for request in self.picture.iter().chain(&self.keys).chain(&self.watch) {
             match client.tell(request) {

@@ -35,7 +35,7 @@ struct ClientConnection {
     has_ended: bool,
     is_broken: bool,
     awaits_reply: bool,
-    /// See `Server::protect`.
+    /// See `Server::set_protected`.
     is_protected: bool,
 }
 
@@ -164,18 +164,17 @@ impl Server {
         }
     }
 
-    /// The process at the other end.
-    pub fn pid_of(&mut self, id: ClientId) -> Option<i32> {
-        getsockopt(&self.connection(id)?.stream, PeerCredentials)
-            .ok()
-            .map(|peer| peer.pid())
+    /// A client that holds a layer or the keys is not dropped to make room for another.
+    pub fn set_protected(&mut self, id: ClientId, is_protected: bool) {
+        if let Some(connection) = self.connection(id) {
+            connection.is_protected = is_protected;
+        }
     }
 
-    /// This client holds a layer or the keys, so it is not dropped to make room for another.
-    pub fn protect(&mut self, id: ClientId) {
-        if let Some(connection) = self.connection(id) {
-            connection.is_protected = true;
-        }
+    /// The process at the other end.
+    pub fn pid_of(&mut self, id: ClientId) -> Option<i32> {
+        let peer = getsockopt(&self.connection(id)?.stream, PeerCredentials).ok()?;
+        Some(peer.pid())
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::fs;
 use std::os::unix::fs::MetadataExt;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::device::device_number;
 use super::folder::entries;
@@ -69,13 +69,11 @@ pub(super) fn processes() -> impl Iterator<Item = i32> {
 }
 
 fn has_open(pid: i32, path: &Path) -> bool {
-    let files: Vec<PathBuf> = entries(format!("/proc/{pid}/fd"))
-        .filter_map(|link| fs::read_link(link).ok())
-        .collect();
+    let files = || entries(format!("/proc/{pid}/fd")).filter_map(|link| fs::read_link(link).ok());
     // An emulator holds both ends of its own pty.
     let is_other_end =
-        path.starts_with("/dev/pts") && files.iter().any(|file| file.ends_with("ptmx"));
-    files.iter().any(|file| file == path) && !is_other_end
+        || path.starts_with("/dev/pts") && files().any(|file| file.ends_with("ptmx"));
+    files().any(|file| file == path) && !is_other_end()
 }
 
 /// Without root, only one's own processes and the holders of locks can be seen.

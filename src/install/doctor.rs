@@ -101,6 +101,9 @@ impl Findings {
         };
         ok(format_args!("the settings of {} are valid", config.name));
 
+        for warning in &config.warnings {
+            note(warning);
+        }
         let status = status_of(&config);
         match &status {
             Some(status) => self.bridge(status),

@@ -218,7 +218,9 @@ pub fn probe(device: &Path) -> Result<(&'static Model, u32)> {
     // If the settings cannot be read, neither can the port be opened, which says why.
     let signals = DeferredSignals::new()?;
     let saved = SavedModes::of(device).ok();
-    let link = link::open(Interface::Serial { bauds: &[] }, &wiring, rates[0])?;
+    let interface = Interface::Serial { bauds: &[] };
+    let link = link::open(interface, &wiring, rates[0])
+        .map_err(|failure| link::name_holders(failure, interface, device))?;
     let mut port = ProbedPort {
         link,
         _saved: saved,

@@ -17,7 +17,7 @@ pub use pins::{Pin, PinMap};
 pub use trace::Trace;
 
 use crate::failure::{Failure, Kind, Result};
-use crate::files::holders_or_unknown;
+use crate::files::{holders, list_holders};
 use crate::wire::{Op, Time};
 
 /// An open connection. After an error it is dropped, and another is opened.
@@ -137,14 +137,30 @@ fn open_failure(device: &Path, error: &io::Error, what: &str, if_absent: &str) -
         (io::ErrorKind::PermissionDenied, _) => Kind::Permission.because(format!(
             "no permission to open {name}; join the group that owns it, or run `lcdbridge setup` as root"
         )),
-        (io::ErrorKind::ResourceBusy | io::ErrorKind::WouldBlock, _) => Kind::Busy.because(format!(
-            "{name} is in use by {}; stop that, or choose another device",
-            holders_or_unknown(device)
-        )),
+        (io::ErrorKind::ResourceBusy | io::ErrorKind::WouldBlock, _) => in_use(device, "another process (`lcdbridge doctor` as root names it)"),
         _ => Kind::Settings.because(format!("{name} does not work as {what} ({error}); check `device`")),
     }
 }
 
 fn lost(device: &Path, error: impl std::fmt::Display) -> Failure {
     Kind::Io.because(format!("lost {}: {error}", device.display()))
+}
+
+fn in_use(device: &Path, holders: &str) -> Failure {
+    Kind::Busy.because(format!(
+        "{} is in use by {holders}; stop that, or choose another device",
+        device.display()
+    ))
+}
+
+/// Says who has a serial port that `open` found busy. That takes a look at every process, which is too
+/// slow for a running bridge.
+pub fn name_holders(failure: Failure, interface: Interface, device: &Path) -> Failure {
+    if failure.kind != Kind::Busy || !matches!(interface, Interface::Serial { .. }) {
+        return failure;
+    }
+    match &holders(device)[..] {
+        [] => failure,
+        holders => in_use(device, &list_holders(holders)),
+    }
 }

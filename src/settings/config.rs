@@ -68,6 +68,8 @@ pub struct Config {
     /// `None` keeps the picture too, but lets a shutdown's notices be shown.
     pub on_exit: Option<OnExit>,
     pub exit_text: Option<String>,
+    /// About settings that do nothing on this panel. Released files have them, so they are not refused.
+    pub warnings: Vec<String>,
 }
 
 impl Config {
@@ -111,6 +113,13 @@ impl Config {
             trace: None,
             on_exit: None,
             exit_text: None,
+            warnings: Vec::new(),
+        }
+    }
+
+    pub fn log_warnings(&self) {
+        for warning in &self.warnings {
+            log::warn!("{warning}");
         }
     }
 

@@ -19,7 +19,7 @@ pub use values::switch;
 
 use crate::failure::{Failure, Kind, Result};
 use crate::files::entries;
-use crate::models::{MODELS, Model};
+use crate::models::{Backlight, MODELS, Model};
 use crate::panel::gfe128128::DOTS_PER_BYTE;
 
 pub const FOLDER: &str = "/etc/lcdbridge";
@@ -145,12 +145,41 @@ impl Settings {
                 .apply(&mut config, entry.value.trim())
                 .map_err(|reason| entry.refuse(reason))?;
         }
+        for entry in &entries {
+            if let Some(reason) = why_idle(entry.key.name, &config) {
+                config.warnings.push(
+                    entry
+                        .refuse(format!("this has no effect, because {reason}; remove it"))
+                        .message,
+                );
+            }
+        }
         config.wiring.six_dots = config.options.get(&DOTS_PER_BYTE) == 6;
         if let Err(reason) = check_pins(&config) {
             return Err(needed("pins", "")?.refuse(reason));
         }
         Ok(config)
     }
+}
+
+/// Why a setting that was accepted does nothing.
+fn why_idle(setting: &str, config: &Config) -> Option<String> {
+    let model = config.model;
+    let lacks = match setting {
+        "key-hold" if !model.has_key_hold && config.input.is_none() => {
+            "no keys whose repeat can be switched"
+        }
+        "debounce" if !config.policy.has_keys => "no keys",
+        "font" if config.uses_builtin_font && model.is_character => "only one font",
+        "font" if config.uses_builtin_font && !model.has_builtin_font => {
+            "no letters of its own that we use"
+        }
+        "idle-brightness" if !matches!(model.backlight, Backlight::Dimmable { .. }) => {
+            "no light that can be dimmed"
+        }
+        _ => return None,
+    };
+    Some(format!("the {} has {lacks}", model.name))
 }
 
 fn check_pins(config: &Config) -> Result<(), String> {

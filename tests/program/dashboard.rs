@@ -87,10 +87,7 @@ fn keys_step_through_pages_and_an_action_needs_down_and_enter() {
             ],
         );
         assert!(!fixture.path("wiped").exists());
-        walk(
-            &fixture,
-            &[(Enter, ">No"), (Down, ">Yes"), (Enter, "Wipe|done")],
-        );
+        walk(&fixture, &[(Enter, ">No"), (Down, ">Yes"), (Enter, "done")]);
         assert_eq!(
             (bridge.output().as_str(), fixture.path("wiped").exists()),
             ("KEY_UP\nKEY_DOWN\nKEY_DOWN\n", true)

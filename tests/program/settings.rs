@@ -210,3 +210,22 @@ fn settings_are_taken_as_people_write_them() {
         );
     }
 }
+
+#[test]
+fn a_setting_that_does_nothing_on_this_model_is_warned_of_and_accepted() {
+    let bridge = Fixture::new("gfr128064");
+    let log = bridge.bridge("--key-hold=false --font builtin").log();
+    assert!(
+        log.contains("--key-hold: this has no effect")
+            && log.contains("--font: this has no effect"),
+        "{log}"
+    );
+
+    let bridge = Fixture::new("gfr128032");
+    assert!(
+        !bridge
+            .bridge("--key-hold=false --font builtin")
+            .log()
+            .contains("no effect")
+    );
+}

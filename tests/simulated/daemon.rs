@@ -223,3 +223,52 @@ fn a_layer_that_asks_for_it_wakes_the_panel_and_keeps_it_awake() {
         assert_eq!(sim.status()["asleep"], true);
     }
 }
+
+#[test]
+fn what_a_panel_action_drew_does_not_outlast_the_exit_picture() {
+    for model in &MODELS {
+        for (setting, expected) in [(("exit-text", "bye"), "bye"), (("on-exit", "clear"), "")] {
+            let mut sim = SimBridge::new(model, &[setting]);
+            sim.client_with(
+                r#"{"command":"panel","action":"text","column":0,"row":0,"text":"own"}"#,
+            );
+            sim.stop();
+            sim.assert_reads(&[expected]);
+        }
+    }
+}
+
+#[test]
+fn a_sleeping_panel_wakes_for_its_exit_text() {
+    let mut sim = SimBridge::new(
+        model("gfor1602"),
+        &[("exit-text", "bye"), ("idle-after", "1")],
+    );
+    sim.stop();
+    sim.assert_reads(&["bye"]);
+}
+
+#[test]
+fn a_dark_layer_darkens_an_oled() {
+    let mut sim = SimBridge::new(model("gfor1602"), &[]);
+    let mut client = sim.client_with(r#"{"command":"text","lines":["lit"],"dark":true}"#);
+    sim.run(ms(500));
+    sim.assert_reads(&[]);
+    sim.ask(&mut client, r#"{"command":"text","lines":["lit"]}"#);
+    sim.run(ms(500));
+    sim.assert_reads(&["lit"]);
+}
+
+#[test]
+fn clients_that_have_let_go_of_their_layers_make_room() {
+    for letting_go in ["release", KEPT] {
+        let mut sim = SimBridge::new(model("gfa1602"), &[]);
+        let mut idle = Vec::new();
+        for _ in 0..64 {
+            let mut client = sim.client_with(r#"{"command":"text","lines":["mine"]}"#);
+            sim.ask(&mut client, letting_go);
+            idle.push(client);
+        }
+        assert_eq!(sim.status()["ok"], true);
+    }
+}

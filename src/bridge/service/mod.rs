@@ -21,6 +21,7 @@ use crate::source::Spec;
 
 /// Runs until a signal says to stop. `reload` reads the settings again.
 pub fn serve(config: Config, reload: impl Fn() -> Result<Config>) -> Result<()> {
+    config.log_warnings();
     // Signals are caught from before the first change to the kernel until after the last is undone.
     let mut signals = Signals::set().or_fail(Kind::System, "cannot catch signals")?;
     let mut changes = privileged::recall(&config.name).inherited();

@@ -106,6 +106,11 @@ impl<T> ActionQueue<T> {
         }
     }
 
+    /// Their owners are not told.
+    pub(super) fn drop_waiting(&mut self) {
+        self.waiting.clear();
+    }
+
     pub(super) fn has_waiting(&self) -> bool {
         !self.waiting.is_empty()
     }

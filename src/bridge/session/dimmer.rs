@@ -131,10 +131,12 @@ impl IdleDimmer {
         self.under_layer(settings)
     }
 
-    /// `settings`, with the backlight off if the layer that is seen asks for that.
+    /// `settings`, with the light off if the layer that is seen asks for that. An OLED's light is its dots.
     pub(super) fn under_layer(&self, mut settings: DisplaySettings) -> DisplaySettings {
-        if self.is_forced_off && self.model.backlight != Backlight::None {
-            settings.backlight = Some(false);
+        match self.model.backlight {
+            _ if !self.is_forced_off => {}
+            Backlight::None => settings.display_on = Some(false),
+            Backlight::Pin | Backlight::Dimmable { .. } => settings.backlight = Some(false),
         }
         settings
     }

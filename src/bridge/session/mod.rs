@@ -199,7 +199,10 @@ impl<T> Session<T> {
     }
 
     /// Sends the display settings that are to stay after exit, and starts no more periodic repaints.
+    /// What a panel action drew, or is waiting to draw, does not hold up a newer picture.
     pub fn prepare_exit(&mut self, settings: DisplaySettings) {
+        self.actions.drop_waiting();
+        self.schedule.end_pause_for_new_picture();
         self.schedule.set_interval(None);
         self.force_backlight_off(false);
         self.dimmer.change(settings);
@@ -218,6 +221,7 @@ impl<T> Session<T> {
             return true;
         }
         let has_work = self.schedule.is_drawing()
+            || self.schedule.has_need()
             || !self.actions.is_empty()
             || self.search.is_under_way()
             || self.pings.is_after_slow_command();

@@ -65,6 +65,11 @@ impl RepaintSchedule {
         self.is_dirty && self.paused_since.is_none()
     }
 
+    /// Whether a refresh or a repaint has been asked for, and not yet begun.
+    pub(super) fn has_need(&self) -> bool {
+        self.has_picture && self.need != Need::Nothing
+    }
+
     pub(super) fn request(&mut self, need: Need) {
         self.need = self.need.max(need);
     }

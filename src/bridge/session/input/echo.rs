@@ -7,7 +7,7 @@ use crate::wire::Time;
 
 /// An echo comes within this long of its byte's leaving.
 const LATEST: Duration = Duration::from_millis(100);
-/// This many of our bytes in a row, not all of them keys, show that the line echoes.
+/// This many of our bytes in a row, none of them a key, show that the line echoes.
 const PROOF: usize = 3;
 
 /// What `EchoCanceller::cancel` has learnt.
@@ -22,7 +22,9 @@ pub(super) enum Echo {
 pub(super) struct EchoCanceller {
     /// Bytes that may yet come back, and until when.
     expected_back: VecDeque<(u8, Time)>,
-    last_heard: [u8; PROOF],
+    /// The last few bytes, since the last key or silence.
+    run: Vec<u8>,
+    run_ends: Time,
     is_echoing: bool,
 }
 
@@ -49,11 +51,14 @@ impl EchoCanceller {
     pub(super) fn cancel(&mut self, heard: &mut Vec<u8>, key_bytes: &[u8], now: Time) -> Echo {
         self.expire(now);
         let was_echoing = self.is_echoing;
+        if now > self.run_ends {
+            self.run.clear();
+        }
+        self.run_ends = now + LATEST;
         for &byte in heard.iter() {
-            self.last_heard.rotate_left(1);
-            self.last_heard[PROOF - 1] = byte;
+            self.extend_run(byte, key_bytes);
             if !self.is_echoing {
-                self.is_echoing = self.has_proof(key_bytes);
+                self.is_echoing = self.has_proof();
             }
         }
         if !self.is_echoing {
@@ -84,12 +89,23 @@ impl EchoCanceller {
         }
     }
 
-    /// Whether the last bytes heard are a run of our own that no keypad could have sent.
-    fn has_proof(&mut self, key_bytes: &[u8]) -> bool {
-        if self.last_heard.iter().all(|byte| key_bytes.contains(byte)) {
+    /// A key must never be part of the proof, or a picture that holds its byte could make it an echo.
+    fn extend_run(&mut self, byte: u8, key_bytes: &[u8]) {
+        if key_bytes.contains(&byte) {
+            return self.run.clear();
+        }
+        if self.run.len() == PROOF {
+            self.run.remove(0);
+        }
+        self.run.push(byte);
+    }
+
+    /// A break on the line reads as zeros, and most pictures are full of them.
+    fn has_proof(&mut self) -> bool {
+        if self.run.len() < PROOF || self.run == [0; PROOF] {
             return false;
         }
         let mut windows = self.expected_back.make_contiguous().windows(PROOF);
-        windows.any(|window| window.iter().map(|&(byte, _)| byte).eq(self.last_heard))
+        windows.any(|window| window.iter().map(|(byte, _)| byte).eq(&self.run))
     }
 }
