@@ -4,6 +4,8 @@
 use clap::{Subcommand, ValueEnum};
 use serde::{Deserialize, Serialize};
 
+use crate::argument;
+
 #[derive(Clone, Debug, PartialEq, Eq, Subcommand, Serialize, Deserialize)]
 #[serde(tag = "action", rename_all = "kebab-case", deny_unknown_fields)]
 pub enum PanelAction {
@@ -53,7 +55,7 @@ pub enum PanelAction {
     /// Store the text shown at power-on, an argument a row (writes non-volatile memory)
     StartupTextSave {
         /// One or two rows, no longer than the screen is wide
-        #[arg(required = true)]
+        #[arg(required = true, value_parser = argument::text())]
         lines: Vec<String>,
     },
     /// Store a user character (writes non-volatile memory)
@@ -95,6 +97,7 @@ pub enum PanelAction {
         /// From 0 to the last row: 3 on the gfr128032, 7 on the gfr128064, 15 on the gfe128128, and usually 1 on the others
         row: u8,
         /// At most 256 characters
+        #[arg(value_parser = argument::text())]
         text: String,
         /// Swap dark and light
         #[arg(long)]

@@ -6,6 +6,7 @@
 
 pub mod action;
 pub mod announce;
+pub mod argument;
 pub mod bridge;
 pub mod cli;
 pub mod control;

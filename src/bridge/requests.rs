@@ -39,7 +39,7 @@ impl Daemon {
             Request::Keys { grab, report, only } => {
                 let grab = match only { _ if !grab => Grab::None, Some(names) => Grab::Only(names), None => Grab::All };
                 self.keys.router.add(client, grab, report);
-                
+
                 Ok(success(()))
             }
             Request::Watch => {

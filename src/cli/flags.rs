@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches, value_parser};
 
+use crate::argument;
 use crate::settings::{HEADINGS, KEYS, SWITCH, Settings, switch};
 
 /// `--config`, and the flags under the first `COUNT` headings.
@@ -57,6 +58,7 @@ impl<const COUNT: usize> Args for Flags<COUNT> {
                     .long(key.name)
                     .value_name(key.value)
                     .help(key.help)
+                    .value_parser(argument::text())
                     .help_heading(heading);
                 let flag = flag
                     .global(COUNT == 1)

@@ -17,6 +17,7 @@ use self::flags::AllFlags;
 use self::target::WithoutBridge::ReachPanel;
 use self::target::{Target, WithoutBridge};
 use crate::announce::MachineState;
+use crate::argument;
 use crate::bridge;
 use crate::control::ReconnectingClient;
 use crate::demo::{self, emulate};
@@ -199,7 +200,10 @@ fn parse() -> Result<Cli, clap::Error> {
         Err(error) => error,
     };
     let joined = flags::join_switches(std::env::args_os());
-    Cli::try_parse_from(joined).or(Err(error))
+    if let Ok(cli) = Cli::try_parse_from(&joined) {
+        return Ok(cli);
+    }
+    Cli::try_parse_from(joined.into_iter().map(argument::marked_if_text)).or(Err(error))
 }
 
 pub fn main() -> ExitCode {

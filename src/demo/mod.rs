@@ -83,6 +83,20 @@ fn traffic(before: Counters, after: Counters, time: Duration) -> String {
     )
 }
 
+/// Waits until a client's picture is up and the link has gone quiet, for a few seconds at most.
+fn wait_until_drawn(client: &mut Client) -> Result<()> {
+    let mut bytes_sent: Option<u64> = None;
+    for _ in 0..50 {
+        let status = client.status()?;
+        if status.layer.pid.is_some() && bytes_sent == Some(status.counters.bytes_sent) {
+            break;
+        }
+        bytes_sent = Some(status.counters.bytes_sent);
+        std::thread::sleep(4 * FRAME);
+    }
+    Ok(())
+}
+
 /// Returns the dashboard's socket. It stops when that is shut down.
 fn start_dashboard(client: Client) -> Result<UnixStream> {
     let socket = client
@@ -130,15 +144,19 @@ impl Demo {
             None
         };
         let summary = self.play(viewer, &mut client, &rig, &file);
-        drop(client);
+        // The dashboard's picture goes with its layer, so it has to be taken first.
+        let mut view: Option<Snapshot> = None;
         if let Some(socket) = dashboard {
+            wait_until_drawn(&mut client)?;
+            view = Some(Snapshot::of(&rig));
             let _ = socket.shutdown(std::net::Shutdown::Both);
         }
+        drop(client);
         bridge_thread.join()?;
         say(format_args!("{}: {}", self.model.name, summary?));
 
         let Some(mut png) = png else { return Ok(()) };
-        let view = Snapshot::of(&rig);
+        let view = view.unwrap_or_else(|| Snapshot::of(&rig));
         if let Err(failure) = view.save(&png) {
             if self.png.is_some() {
                 return Err(failure);

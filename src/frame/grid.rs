@@ -54,6 +54,8 @@ pub struct TextGrid {
     cells: Vec<Cell>,
     /// Whether each cell is drawn at twice its size.
     is_doubled: bool,
+    /// For doubled rows that are centred: the half cells by which each is moved right and down.
+    nudges: Vec<(usize, Size)>,
     /// Dots that are drawn over the text, such as bars and graphs.
     overlay: Option<Box<Bitmap>>,
 }
@@ -67,6 +69,7 @@ impl TextGrid {
             font,
             cells: vec![Cell::BLANK; size.area()],
             is_doubled: false,
+            nudges: Vec::new(),
             overlay: None,
         }
     }
@@ -183,8 +186,16 @@ impl TextGrid {
         }
     }
 
+    /// Centres a row of doubled letters more finely than cells can. It does nothing to other letters.
+    pub fn nudge(&mut self, row: usize, half_cells: Size) {
+        if self.is_doubled {
+            self.nudges.push((row, half_cells));
+        }
+    }
+
     pub fn clear(&mut self) {
         self.cells.fill(Cell::BLANK);
+        self.nudges.clear();
     }
 
     pub fn lines(&self) -> Vec<String> {
@@ -197,27 +208,44 @@ impl TextGrid {
 
     pub fn render(&self, screen: Size) -> Bitmap {
         let mut dots = Bitmap::new(screen);
-        let Size { width, height } = self.font.cell();
-        for (index, cell) in self.cells.iter().enumerate() {
-            let column = index % self.size.width;
-            let row = index / self.size.width;
-            self.font.draw(
-                &mut dots,
-                column * width,
-                row * height,
-                cell.glyph(self.font),
-            );
-        }
-        if self.is_doubled {
-            let large = dots.doubled();
-            let margin = screen.width.saturating_sub(2 * width * self.size.width) / 2;
-            for y in 0..screen.height {
-                dots.set_row(y, large.row(y) >> margin);
+        for row in 0..self.size.height {
+            if self.is_doubled {
+                self.draw_doubled_row(&mut dots, row);
+            } else {
+                self.draw_row(&mut dots, row, row * self.font.cell().height);
             }
         }
         if let Some(overlay) = self.overlay() {
             dots.draw(0, 0, overlay);
         }
         dots
+    }
+
+    fn draw_row(&self, dots: &mut Bitmap, row: usize, top: usize) {
+        let cells = &self.cells[row * self.size.width..][..self.size.width];
+        for (column, cell) in cells.iter().enumerate() {
+            self.font.draw(
+                dots,
+                column * self.font.cell().width,
+                top,
+                cell.glyph(self.font),
+            );
+        }
+    }
+
+    fn draw_doubled_row(&self, dots: &mut Bitmap, row: usize) {
+        let cell = self.font.cell();
+        let mut small = Bitmap::new(Size::new(self.size.width * cell.width, cell.height));
+        self.draw_row(&mut small, row, 0);
+        let large = small.doubled();
+
+        let mut left = dots.size().width.saturating_sub(large.size().width) / 2;
+        let mut top = row * large.size().height;
+        if let Some((_, half_cells)) = self.nudges.iter().find(|(nudged, _)| *nudged == row) {
+            // One more shares out the gap that each letter has on its right and below it.
+            left += half_cells.width * cell.width + 1;
+            top += half_cells.height * cell.height + 1;
+        }
+        dots.draw(left, top, &large);
     }
 }

@@ -85,6 +85,8 @@ pub struct TextView {
     rows: Vec<ScrollingRow>,
     grid: TextGrid,
     drawn_at: Duration,
+    /// Whether wrapping has pushed rows off the screen.
+    is_cut: bool,
 }
 
 impl TextView {
@@ -100,6 +102,7 @@ impl TextView {
             rows: Vec::new(),
             grid,
             drawn_at: Duration::ZERO,
+            is_cut: false,
         }
     }
 
@@ -113,6 +116,7 @@ impl TextView {
             rows: Vec::new(),
             grid,
             drawn_at: Duration::ZERO,
+            is_cut: false,
         }
     }
 
@@ -123,6 +127,10 @@ impl TextView {
     /// Each row, with the parts that are out of sight.
     pub fn whole_rows(&self) -> Vec<String> {
         self.rows.iter().map(|row| text_of(&row.cells)).collect()
+    }
+
+    pub fn is_cut(&self) -> bool {
+        self.is_cut
     }
 
     pub fn layout(&self) -> Layout {
@@ -155,10 +163,33 @@ impl TextView {
                     .map_or(0, |last| last + 1),
             );
         }
-        let old = std::mem::take(&mut self.rows);
-        self.rows = self.break_into_rows(&lines, now);
+        if self.layout.overflow == Overflow::Auto && !self.uses_blocks() && !self.can_wrap(&lines) {
+            // A table, such as that of `df`, may fit once its columns are no longer lined up.
+            let narrower: Vec<Line> = lines.iter().map(|line| with_single_spaces(line)).collect();
+            if self.can_wrap(&narrower) {
+                lines = narrower;
+            }
+        }
+
+        let rows = self.break_into_rows(&lines, now);
+        let height = self.grid.size().height;
+        self.is_cut = rows.len() > height;
+        let old = std::mem::replace(
+            &mut self.rows,
+            self.layout.rows.pick(rows.into_iter(), height),
+        );
         self.carry_on_from(&old);
         self.advance(now)
+    }
+
+    /// Whether all of `lines` can be seen at once.
+    fn can_wrap(&self, lines: &[Line]) -> bool {
+        let Size { width, height } = self.grid.size();
+        let rows: usize = lines
+            .iter()
+            .map(|line| wrap(line, width, height + 1).len())
+            .sum();
+        rows <= height
     }
 
     /// Rows that were scrolling in `old` do not start again.
@@ -199,13 +230,13 @@ impl TextView {
             return rows;
         }
 
-        let Size { width, height } = self.grid.size();
+        let width = self.grid.size().width;
         for (line, allowed) in lines.iter().zip(self.rows_allowed(lines)) {
             for cells in wrap(line, width, allowed) {
                 add(cells.to_vec(), direction_of(line));
             }
         }
-        self.layout.rows.pick(rows.into_iter(), height)
+        rows
     }
 
     /// How many rows each line may take.
@@ -263,18 +294,22 @@ impl TextView {
     /// Draws the rows as they are at `now`.
     pub fn advance(&mut self, now: Duration) -> Change {
         let before = self.grid.clone();
-        let width = self.grid.size().width;
+        let Size { width, height } = self.grid.size();
         self.drawn_at = now;
         self.grid.clear();
-        for (y, row) in self.rows.iter().enumerate() {
-            let mut seen: Line = row
-                .cells
-                .iter()
-                .copied()
-                .skip(self.offset(row, steps_between(row.since, now)))
-                .take(width)
-                .collect();
+
+        // Large letters are centred in both directions, and to the dot where the panel allows that.
+        let is_banner = self.layout.large && self.layout.center;
+        let spare_rows = if is_banner {
+            height - self.rows.len()
+        } else {
+            0
+        };
+        for (y, row) in (spare_rows / 2..).zip(&self.rows) {
+            let hidden = self.offset(row, steps_between(row.since, now));
+            let mut seen: Line = row.cells.iter().copied().skip(hidden).take(width).collect();
             reorder(&mut seen, row.direction);
+
             let free = width - seen.len();
             let column = if self.layout.center {
                 free / 2
@@ -284,6 +319,9 @@ impl TextView {
                 0
             };
             self.grid.put(column, y, &seen);
+            if is_banner {
+                self.grid.nudge(y, Size::new(free % 2, spare_rows % 2));
+            }
         }
         Change::between(&before, &self.grid)
     }
@@ -295,6 +333,12 @@ pub fn scroll_time(overhang: usize) -> Duration {
         return Duration::ZERO;
     }
     STEP * (overhang + 2 * REST) as u32
+}
+
+fn with_single_spaces(line: &[Cell]) -> Line {
+    let mut line = line.to_vec();
+    line.dedup_by(|cell, before| *cell == Cell::BLANK && *before == Cell::BLANK);
+    line
 }
 
 fn steps_between(start: Duration, end: Duration) -> usize {
@@ -440,6 +484,48 @@ mod tests {
             "23456789AB|z|y",
             "new figures do not start it again"
         );
+    }
+
+    #[test]
+    fn a_table_closes_up_its_columns_if_that_shows_all_of_it() {
+        assert_eq!(
+            shown(&view(
+                "Size    Used   Free|30G     19G    11G",
+                with(Overflow::Auto)
+            )),
+            "Size Used|Free|30G     19"
+        );
+        assert_eq!(
+            shown(&view(
+                "Size    Used   Free|3G      1G     2G",
+                with(Overflow::Auto)
+            )),
+            "Size Used|Free|3G 1G 2G"
+        );
+    }
+
+    #[test]
+    fn large_centred_letters_have_equal_margins() {
+        let layout = Layout {
+            large: true,
+            center: true,
+            ..Layout::default()
+        };
+        for screen in [Size::new(128, 32), Size::new(128, 64), Size::new(128, 128)] {
+            for text in ["20:48", "2048"] {
+                let mut view = TextView::new(screen, Font::Regular, layout);
+                view.set_lines([plain(text)].into_iter(), Duration::ZERO);
+                let art = view.grid().render(screen).art();
+                let inked = || art.iter().filter(|row| row.contains('#'));
+                let left = inked().filter_map(|row| row.find('#')).min().unwrap();
+                let right = inked().filter_map(|row| row.rfind('#')).max().unwrap();
+                let top = art.iter().position(|row| row.contains('#')).unwrap();
+                assert_eq!(
+                    [left + right + 1, 2 * top + inked().count()],
+                    [screen.width, screen.height]
+                );
+            }
+        }
     }
 
     #[test]

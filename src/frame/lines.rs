@@ -14,7 +14,7 @@ pub type Line = Vec<Cell>;
 /// The rest of a longer line is dropped.
 pub const LONGEST_LINE: usize = 1024;
 const TAB_WIDTH: usize = 8;
-const CLEARS: [&str; 3] = ["\x1b[2J", "\x1bc", "\x1b[H\x1b[J"];
+const CLEARS: [&str; 4] = ["\x0c", "\x1b[2J", "\x1bc", "\x1b[H\x1b[J"];
 const HOMES: [&str; 3] = ["\x1b[H", "\x1b[;H", "\x1b[1;1H"];
 
 /// What follows the last clearing of the screen, if there is one. Going to the top corner counts once something is
@@ -39,8 +39,10 @@ pub fn after_last_clear(text: &str) -> Option<&str> {
 /// The lines of `text` as they were written. A final line end begins no further line.
 pub fn split(text: &str) -> impl DoubleEndedIterator<Item = &str> {
     let text = after_last_clear(text).unwrap_or(text);
-    // In a text with line feeds, a lone carriage return overwrites its line, as progress meters expect.
-    text.split_terminator(if text.contains('\n') { '\n' } else { '\r' })
+    // A lone carriage return overwrites its line, as progress meters expect. Only in a text that has
+    // no line feeds, and does not begin as a meter's does, is it an old Macintosh's line end.
+    let is_macintosh = !text.contains('\n') && !text.starts_with('\r');
+    text.split_terminator(if is_macintosh { '\r' } else { '\n' })
 }
 
 /// Reverse video carries on from one line to the next.
@@ -193,6 +195,7 @@ mod tests {
             "\x1b[2J\x1b[1;1H",
             "\x1bc",
             "\x1b[H",
+            "\x0c",
         ] {
             assert_eq!(shown(&format!("{clear}old\n{clear}new\nrow\n")), "new|row");
         }

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use clap::Args;
 
+use crate::argument;
 use crate::control::protocol::{Page, Placement, Request, Stay};
 use crate::control::{ReconnectingClient, Wakeup};
 use crate::failure::{Context, Kind, Result};
@@ -32,7 +33,7 @@ const UPDATE_SPACING: Duration = Duration::from_millis(20);
 #[command(after_help = "The text stays until a program draws again, or until `lcdbridge clear`.")]
 pub struct Print {
     /// The text of each row [default: standard input]
-    #[arg(value_name = "ROW", allow_negative_numbers = true)]
+    #[arg(value_name = "ROW", allow_negative_numbers = true, value_parser = argument::bytes())]
     rows: Vec<OsString>,
     /// Show it for this long, then give back what was there
     #[arg(long, value_name = "N", value_parser = seconds)]
@@ -116,20 +117,39 @@ impl Print {
             self.has_warned = true;
             log::warn!("the text {GUESS_ADVICE} --charset");
         }
+        // A stream that has had no line feed yet is one line, whatever carriage returns it has.
+        let mut text = decoded.text;
+        if self.follow && text.contains('\r') && !text.contains('\n') {
+            text.push('\n');
+        }
+
         let layout = self.layout();
         let font = client.status().text_font();
-        let capacity = TextView::new(client.status().screen(), font, layout).capacity();
-        if !self.follow
-            && lines::split(&decoded.text)
-                .skip(capacity)
-                .any(|line| !line.trim().is_empty())
-        {
-            log::warn!("the panel has room for only the first {capacity} of the lines");
-        }
-        let mut lines = layout.rows.lines_of(&decoded.text, capacity);
+        let mut view = TextView::new(client.status().screen(), font, layout);
+        let capacity = view.capacity();
+        let mut lines = layout.rows.lines_of(&text, capacity);
         let longest = MAX_CELLS / lines.len().max(1);
         for line in &mut lines {
             line.truncate(longest);
+        }
+
+        if !self.follow {
+            view.set_lines(lines.iter().cloned(), Duration::ZERO);
+            if view.is_cut()
+                || lines::split(&text)
+                    .skip(capacity)
+                    .any(|line| !line.trim().is_empty())
+            {
+                let room = if view.is_cut() {
+                    "the start of the text".to_owned()
+                } else {
+                    format!("the first {capacity} of the lines")
+                };
+                log::warn!("the panel has room for only {room}");
+            } else if view.due().is_some() && !self.runs_for_long() && !client.has_running_bridge()
+            {
+                log::warn!("a line is too long, and it takes a running bridge to scroll it");
+            }
         }
         Page {
             small: font == Font::Small,

@@ -260,3 +260,71 @@ fn control_characters_from_outside_never_reach_the_terminal() {
         );
     }
 }
+
+#[test]
+fn text_may_begin_with_a_dash_but_a_misspelt_flag_is_still_refused() {
+    let fixture = Fixture::new("gfa1602");
+    let _bridge = fixture.bridge("--exit-text '-- off --'");
+    fixture
+        .start("print '-5°C outside' '->' --socket socket")
+        .succeeds();
+    becomes(&fixture, "-5°C outside|->");
+    fixture
+        .start("panel text 0 0 '-5 degrees' --socket socket")
+        .succeeds();
+    fixture
+        .start("print --socket socket --centr a")
+        .fails(64, &["--center"]);
+}
+
+#[test]
+fn a_followed_meter_stays_on_one_row_and_a_form_feed_clears() {
+    let fixture = Fixture::new("gfa1602");
+    let _bridge = fixture.bridge("");
+    for (input, expected) in [
+        (r"10%%\r20%%\r30%%\r", "30%"),
+        (r"\r1\r2", "2"),
+        (r"old\nrows\n\fnew\n", "new"),
+    ] {
+        Running::start(&mut fixture.shell(&format!(
+            "printf '{input}' | lcdbridge print --socket socket --follow"
+        )))
+        .succeeds();
+        becomes(&fixture, expected);
+    }
+}
+
+#[test]
+fn the_output_of_df_is_seen_whole_and_what_is_lost_is_reported() {
+    let fixture = Fixture::new("gfr128032");
+    let _bridge = fixture.bridge("");
+    fixture.write("df", "Filesystem      Size  Used Avail Use% Mounted on\n/dev/vda        252G   20G   72G  22% /\n");
+    fixture.start("print --socket socket <df").succeeds();
+    becomes(
+        &fixture,
+        "Filesystem Size Used|Avail Use% Mounted on|/dev/vda 252G 20G 72G|22% /",
+    );
+
+    let mut wrapped = fixture.start("print --socket socket --overflow wrap <df");
+    assert!(wrapped.wait().success() && wrapped.log().contains("only the start"));
+}
+
+#[test]
+fn the_demo_saves_the_dashboard_and_not_a_blank_panel() {
+    let fixture = Fixture::new("gfa1602");
+    fixture
+        .start("demo --dashboard --model gfr128064 --seconds 0.2 --png demo.png")
+        .succeeds();
+
+    let saved = image::open(fixture.path("demo.png")).unwrap().into_luma8();
+    let middle = image::imageops::crop_imm(
+        &saved,
+        saved.width() / 4,
+        saved.height() / 4,
+        saved.width() / 2,
+        saved.height() / 2,
+    )
+    .to_image();
+    let levels = || middle.pixels().map(|pixel| pixel[0]);
+    assert!(levels().max().unwrap() - levels().min().unwrap() > 80);
+}

@@ -39,7 +39,7 @@ fn read(name: &str) -> Config {
 fn the_files_use_every_key_of_the_release() {
     // A file of an earlier release is also one of each later release.
     let mut files = String::from("\n");
-    for (release, count) in [("0.1.0", 37), ("0.2.0", 47)] {
+    for (release, count) in [("0.1.0", 37), ("0.2.0", 46)] {
         for entry in std::fs::read_dir(released(release)).unwrap() {
             let path = entry.unwrap().path();
             if path

@@ -235,13 +235,39 @@ const ACCENTS: [(char, u64); 7] = [
 ];
 const TOP_TWO_ROWS: u64 = 0x0303030303;
 
+/// A dot panel has an eighth row to spare, without which `g` looks like `9` and `p` like `P`.
+/// A character module's own letters do not use it.
+const WITH_DESCENDERS: [(char, u64); 5] = [
+    ('g', 0x18a4a4a47c),
+    ('j', 0x4080847d00),
+    ('p', 0xfc24242418),
+    ('q', 0x18242424fc),
+    ('y', 0x1ca0a0a07c),
+];
+
 pub(super) fn glyph(character: char) -> Option<Glyph> {
-    let columns = listed(character)
-        .or_else(|| accented(character))?
-        .to_be_bytes();
-    Some(std::array::from_fn(|y| {
-        (0..5).fold(0, |row, x| row | ((columns[3 + x] >> y & 1) << (7 - x)))
-    }))
+    listed(character)
+        .or_else(|| accented(character, listed))
+        .map(rows_of)
+}
+
+/// `None` for a letter that has none.
+pub(super) fn glyph_with_descender(character: char) -> Option<Glyph> {
+    descending(character)
+        .or_else(|| accented(character, descending))
+        .map(rows_of)
+}
+
+fn descending(character: char) -> Option<u64> {
+    WITH_DESCENDERS
+        .iter()
+        .find(|(name, _)| *name == character)
+        .map(|&(_, columns)| columns)
+}
+
+fn rows_of(columns: u64) -> Glyph {
+    let columns = columns.to_be_bytes();
+    std::array::from_fn(|y| (0..5).fold(0, |row, x| row | (((columns[3 + x] >> y) & 1) << (7 - x))))
 }
 
 fn listed(character: char) -> Option<u64> {
@@ -256,11 +282,15 @@ fn listed(character: char) -> Option<u64> {
     }
 }
 
-fn accented(character: char) -> Option<u64> {
+/// `plain` gives the letter without its accent.
+fn accented(character: char, plain: fn(char) -> Option<u64>) -> Option<u64> {
+    if character.is_ascii() {
+        return None;
+    }
     let mut parts = character.nfd();
     let letter = parts.next()?;
     let mark = parts.next()?;
-    let letter = listed(if letter == 'i' { 'ı' } else { letter })
+    let letter = plain(if letter == 'i' { 'ı' } else { letter })
         .filter(|columns| columns & TOP_TWO_ROWS == 0)?;
     ACCENTS
         .iter()

@@ -56,10 +56,16 @@ impl Font {
             Self::Small => shapes::glyph(character, self.cell())
                 .or_else(|| small_symbol(character))
                 .or_else(|| fixed::small(character)),
-            Self::Regular | Self::Character => five_by_seven::glyph(character)
-                .or_else(|| shapes::glyph(character, self.cell()))
-                .or_else(|| fixed::regular(character)),
+            Self::Regular => five_by_seven::glyph_with_descender(character)
+                .or_else(|| self.without_descender(character)),
+            Self::Character => self.without_descender(character),
         }
+    }
+
+    fn without_descender(self, character: char) -> Option<Glyph> {
+        five_by_seven::glyph(character)
+            .or_else(|| shapes::glyph(character, self.cell()))
+            .or_else(|| fixed::regular(character))
     }
 
     pub fn nearest(self, character: char) -> Glyph {
@@ -132,6 +138,22 @@ mod tests {
             "........#.....#...",
         ];
         assert_eq!(art(Font::Regular, "é┌┐"), expected);
+    }
+
+    #[test]
+    fn only_a_dot_panel_has_descenders() {
+        let expected = [
+            "..................",
+            "..................",
+            ".####.####..#...#.",
+            "#...#.#...#.#...#.",
+            "#...#.#...#.#...#.",
+            ".####.####...####.",
+            "....#.#.........#.",
+            ".###..#......###..",
+        ];
+        assert_eq!(art(Font::Regular, "gpy"), expected);
+        assert!(!art(Font::Character, "gjpqy")[7].contains('#'));
     }
 
     #[test]

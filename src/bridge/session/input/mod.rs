@@ -256,6 +256,17 @@ mod tests {
     }
 
     #[test]
+    fn a_key_is_no_echo_whatever_the_picture_holds() {
+        for before in [&b""[..], b"\0", b"\0\0\0", b"\x80\x20", b"AB"] {
+            let mut decoder = decoder();
+            decoder.note_sent(b"\0\0\0C\x80\x20CABC".iter().copied(), ms(10));
+            decoder.receive(before, ms(1));
+            decoder.receive(b"C", ms(2));
+            assert_eq!(decoder.keys.last(), Some(&b'C'), "{before:?}");
+        }
+    }
+
+    #[test]
     fn our_own_echo_is_no_key_but_a_real_key_among_it_is() {
         let mut decoder = decoder();
         decoder.note_sent(b"\xfeG\x01\x00\xfdAB".iter().copied(), ms(4));
