@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::system::call;
 use crate::failure::{Kind, Result};
-use crate::files::sysfs_folder;
+use crate::files::{attribute, sysfs_folder};
 
 /// How udev can know a device again.
 #[derive(Debug, PartialEq, Eq)]
@@ -42,6 +42,11 @@ impl Identity {
             }
         }
         let input_name = std::fs::read_to_string(folder.join("device/name")).unwrap_or_default();
+        // The ports of one adapter can share its interface, and then only this tells them apart.
+        listing += &format!(
+            "\nPORT_NUMBER={}\n",
+            attribute(folder.join("device/port_number"))
+        );
         Ok(Self::from_properties(&listing, input_name.trim_end()))
     }
 
@@ -62,8 +67,12 @@ impl Identity {
             if is_input { ", KERNEL==\"event*\"" } else { "" }
         );
         // udev imports after it has matched, so importing takes a rule of its own.
+        let port = match get("PORT_NUMBER") {
+            "" => String::new(),
+            number => format!(", ATTRS{{port_number}}==\"{number}\""),
+        };
         let on_usb =
-            |test: String| format!("{kind}, {describe}\nACTION!=\"remove\", {kind}, {test}");
+            |test: String| format!("{kind}, {describe}\nACTION!=\"remove\", {kind}, {test}{port}");
         let test = match (is_usb, get("ID_SERIAL_SHORT")) {
             // A character that means something to udev is matched by `?`.
             (false, _) if is_input => {
@@ -102,6 +111,23 @@ impl Identity {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn each_port_of_one_adapter_has_a_rule_of_its_own() {
+        for adapter in [
+            "ID_PATH=usb-0:1",
+            "ID_SERIAL=Edgeport_A1\nID_SERIAL_SHORT=A1",
+        ] {
+            let rule = |port: u8| {
+                Identity::from_properties(
+                    &format!("SUBSYSTEM=tty\nID_BUS=usb\n{adapter}\nPORT_NUMBER={port}"),
+                    "",
+                )
+                .test
+            };
+            assert!(rule(0).ends_with(", ATTRS{port_number}==\"0\"") && rule(0) != rule(1));
+        }
+    }
 
     #[test]
     fn a_usb_adapter_of_any_kind_is_not_known_by_its_number() {

@@ -12,8 +12,13 @@ use crate::frame::Size;
 const DRIVER: &str = "simple-framebuffer";
 const DEVICE_TREE: &str = "/proc/device-tree";
 
+/// An overlay that was made for another board does not count, because its address would be misread.
 pub(super) fn device() -> Option<PathBuf> {
-    entries("/sys/bus/platform/devices").find(|path| is_overlay_device(path))
+    let device = entries("/sys/bus/platform/devices").find(|path| is_overlay_device(path))?;
+    let root = Path::new(DEVICE_TREE);
+    let cells = cell(&root.join("#address-cells"))? + cell(&root.join("#size-cells"))?;
+    let address = fs::read(device.join("of_node/reg")).ok()?;
+    (address.len() == 4 * cells as usize).then_some(device)
 }
 
 /// Its /dev/fbN, once the driver is bound.

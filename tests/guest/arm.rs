@@ -15,7 +15,9 @@ pub const MACHINE: &str = "-M virt -cpu cortex-a72";
 pub fn write_device_tree(folder: &Path) {
     let script = format!(
         "qemu-system-aarch64 {MACHINE} -m 1024 -nic none -display none -machine dumpdtb=virt.dtb
-         dtc -@ -I dts -O dtb -o fb.dtbo {}/dts/lcdbridge-fb-pi5.dts; fdtoverlay -i virt.dtb -o tree.dtb fb.dtbo
+         fdtput -c virt.dtb /reserved-memory; fdtput virt.dtb /reserved-memory ranges
+         for count in address size; do fdtput virt.dtb /reserved-memory \\#$count-cells 2; done
+         dtc -q -@ -I dts -O dtb -o fb.dtbo {}/dts/lcdbridge-fb-pi5.dts; fdtoverlay -i virt.dtb -o tree.dtb fb.dtbo
          for node in /reserved-memory ''; do fdtput -t x tree.dtb $node/lcdbridge-fb reg 0 7b400000 0 100000; done
          fdtput tree.dtb /lcdbridge-fb height 32
          fdtput -t s tree.dtb / compatible raspberrypi,not-really linux,dummy-virt",

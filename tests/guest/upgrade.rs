@@ -129,4 +129,11 @@ fn from_0_2_0_the_dashboard_a_program_and_the_lcdproc_server_keep_working() {
     reads(&guest, "{braces}");
     guest.rig.lock().press(Button::Down);
     reads(&guest, "output");
+
+    // A removed package leaves the units that `enable` wrote, which must not keep trying.
+    guest.sh("dpkg -r lcdbridge; systemctl start lcdbridge-program-sleep");
+    assert_eq!(
+        guest.sh("systemctl show -P ActiveState -P ConditionResult lcdbridge-program-sleep"),
+        "inactive\nno"
+    );
 }
