@@ -15,6 +15,7 @@ use crate::output::say;
 use crate::programs::dashboard::pages::Pages;
 use crate::programs::dashboard::pages_file_of;
 use crate::programs::lcdproc;
+use crate::programs::lcdproc::options::ServerOptions;
 use crate::settings::{self, Config, Settings};
 
 const UNITS: &str = "/etc/systemd/system";
@@ -33,7 +34,12 @@ enum Service {
     /// The dashboard
     Dashboard,
     /// The server for LCDproc's clients
-    Lcdproc(lcdproc::Address),
+    Lcdproc {
+        #[command(flatten)]
+        address: lcdproc::Address,
+        #[command(flatten)]
+        options: ServerOptions,
+    },
     /// A framebuffer program, as `lcdbridge exec` runs it
     Exec(Program),
     /// A terminal program, as `lcdbridge term` runs it
@@ -105,15 +111,17 @@ fn remove_drop_in(unit: &str) {
     }
 }
 
-/// The packaged units can reach a socket of the `video` group. Any other group has to be added.
-fn add_group(unit: &str, config: &Config) -> Result<()> {
-    let Some(group) = config.group else {
+/// Adds `lines` to a packaged unit. That can reach a socket of the `video` group, so any other is added too.
+fn adapt_service(unit: &str, config: &Config, lines: &str) -> Result<()> {
+    let group = config
+        .group
+        .map(|group| format!("SupplementaryGroups={group}\n"))
+        .unwrap_or_default();
+    if group.is_empty() && lines.is_empty() {
+        remove_drop_in(unit);
         return Ok(());
-    };
-    write(
-        &drop_in(unit),
-        &format!("[Service]\nSupplementaryGroups={group}\n"),
-    )
+    }
+    write(&drop_in(unit), &format!("[Service]\n{group}{lines}"))
 }
 
 fn start(unit: &str, what: &str) -> Result<()> {
@@ -139,7 +147,7 @@ pub fn is_dashboard_enabled(config: &Config) -> bool {
 
 pub(super) fn dashboard(config: &Config) -> Result<()> {
     let unit = dashboard_unit(config);
-    add_group(&unit, config)?;
+    adapt_service(&unit, config, "")?;
     start(&unit, "dashboard")?;
 
     if let Some(file) = pages_file_of(&config.name)
@@ -150,7 +158,7 @@ pub(super) fn dashboard(config: &Config) -> Result<()> {
     Ok(())
 }
 
-fn lcdproc(config: &Config, address: SocketAddr) -> Result<()> {
+fn lcdproc(config: &Config, address: SocketAddr, options: ServerOptions) -> Result<()> {
     let socket = lcdproc_socket(config);
     let service = lcdproc_service(config);
     call("systemctl", &["stop", &socket, &service])?;
@@ -160,7 +168,14 @@ fn lcdproc(config: &Config, address: SocketAddr) -> Result<()> {
         &drop_in(&socket),
         &format!("[Socket]\nListenStream=\nListenStream={address}\n"),
     )?;
-    add_group(&service, config)?;
+    let mut command = String::new();
+    if let flags @ [_, ..] = &options.to_flags()[..] {
+        command = format!(
+            "ExecStart=\nExecStart=/usr/bin/lcdbridge lcdproc --name %i --wait {}\n",
+            flags.join(" ")
+        );
+    }
+    adapt_service(&service, config, &command)?;
     start(&socket, "lcdproc")
 }
 
@@ -240,7 +255,7 @@ impl Enable {
         let config = panel(self.name)?;
         match self.service {
             Service::Dashboard => dashboard(&config),
-            Service::Lcdproc(address) => lcdproc(&config, address.listen),
+            Service::Lcdproc { address, options } => lcdproc(&config, address.listen, options),
             Service::Exec(program) => program.enable(&config, &["exec"]),
             Service::Term {
                 font: Some(font),

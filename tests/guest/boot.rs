@@ -52,12 +52,13 @@ fn lcdproc_is_off_until_asked_for(guest: &Guest) {
     guest.refuses(client, 1, "refused");
     assert!(
         guest
-            .sh("lcdbridge enable lcdproc --listen 0.0.0.0:13666")
+            .sh("lcdbridge enable lcdproc --listen 0.0.0.0:13666 --wait-time 9")
             .contains("no authentication")
     );
     guest.start("program", &format!("{client}; sleep 600"));
     reads(guest, "██ Client █");
     is_sandboxed(guest, "lcdbridge-lcdproc@ttyS1");
+    guest.sh("pgrep -f 'lcdproc --name ttyS1 --wait --wait-time=9$'");
     guest.stop("program");
 }
 

@@ -144,6 +144,7 @@ impl Guest {
             "qt-picture.py",
             "luma-picture.py",
             "sdl-picture.py",
+            "pygame-picture.py",
         ] {
             fs::copy(
                 format!("{}/tests/guest/{name}", env!("CARGO_MANIFEST_DIR")),

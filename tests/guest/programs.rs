@@ -42,7 +42,14 @@ const QUICK: [Program; 2] = [
     works("busybox", "fbsplash -s picture.ppm"),
 ];
 
-const SLOW: [Program; 8] = [
+/// As an ordinary user. The example itself runs under `exec`, on every kind of screen.
+const PYGAME: Program = works(
+    "pygame",
+    "setpriv --reuid 65534 --regid 65534 --groups video env SDL_FRAMEBUFFER_ACCELERATION=0 lcdbridge exec -- ./x11.sh ./pygame-picture.py picture.png",
+);
+
+const SLOW: [Program; 9] = [
+    PYGAME,
     // It takes the rows to be as long as the screen is wide.
     Program {
         name: "luma",
@@ -113,7 +120,7 @@ fn try_program(guest: &Guest, screen: Screen, program: &Program) -> bool {
     };
     let keypad =
         "/dev/input/$(grep -A5 'lcdbridge keypad' /proc/bus/input/devices | grep -o 'event[0-9]*')";
-    let prefix = if screen == Screen::Exec {
+    let prefix = if screen == Screen::Exec && !program.command.contains("lcdbridge exec") {
         "lcdbridge exec --"
     } else {
         ""
@@ -137,7 +144,7 @@ fn try_program(guest: &Guest, screen: Screen, program: &Program) -> bool {
             guest.screen() == dots
         }
     });
-    if works && program.name == "qt" {
+    if works && ["qt", "pygame"].contains(&program.name) {
         dots.invert();
         guest.rig.lock().press(Button::Down);
         works = holds_within(limit, || guest.screen() == dots);
@@ -163,6 +170,11 @@ fn matrix(screen: Screen, programs: &[Program]) {
     };
     let guest = Guest::boot_with("6.1", "gfr128064", command_line, "-vga none");
     guest.write("xorg.conf", XORG_CONF);
+    std::fs::copy(
+        concat!(env!("CARGO_MANIFEST_DIR"), "/docs/examples/x11.sh"),
+        guest.path("x11.sh"),
+    )
+    .unwrap();
     guest.sh("modprobe evdev");
     if matches!(screen, Screen::Vkms | Screen::SizedVkms) {
         guest.sh(SWAP_VFB_FOR_VKMS);
@@ -217,6 +229,11 @@ fn the_rest_on_sized_vkms() {
 #[ignore = "slow; tests/guest/run --include-ignored runs it"]
 fn the_rest_under_exec() {
     matrix(Screen::Exec, &SLOW);
+}
+
+#[test]
+fn the_x11_example_runs_pygame_with_the_keypad() {
+    matrix(Screen::Exec, &[PYGAME]);
 }
 
 #[test]

@@ -14,6 +14,7 @@ mod files;
 mod keypads;
 mod layers;
 mod lcdproc;
+mod lcdproc_clients;
 mod pictures;
 mod settings;
 mod socket;

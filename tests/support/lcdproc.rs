@@ -6,7 +6,13 @@ use std::net::{SocketAddr, TcpStream};
 use super::process::{Fixture, Running, eventually};
 
 pub fn serve(fixture: &Fixture) -> (Running, SocketAddr) {
-    let server = fixture.start("lcdproc --socket socket --listen 127.0.0.1:0");
+    serve_with(fixture, "")
+}
+
+pub fn serve_with(fixture: &Fixture, flags: &str) -> (Running, SocketAddr) {
+    let server = fixture.start(&format!(
+        "lcdproc --socket socket --listen 127.0.0.1:0 {flags}"
+    ));
     let address = || {
         server
             .log()

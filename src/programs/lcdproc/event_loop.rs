@@ -8,6 +8,7 @@ use super::server::LcdprocServer;
 use crate::control::ReconnectingClient;
 use crate::control::protocol::{KeyReport, Placement, Request};
 use crate::failure::Result;
+use crate::frame::decode::charset_named;
 use crate::wire::earliest;
 
 /// Above the dashboard's.
@@ -52,6 +53,9 @@ impl ServerLoop {
             .deadline()
             .and_then(|deadline| self.start.checked_add(deadline));
         self.bridge.wait(&[self.connections.descriptor()], deadline);
+
+        let label = self.bridge.status().charset.as_deref();
+        self.server.charset = label.and_then(|label| charset_named(label).ok());
 
         let mut has_key = false;
         while let Some(key) = self.bridge.take_key()? {

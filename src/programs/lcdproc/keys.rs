@@ -20,6 +20,11 @@ pub enum Sharing {
 #[derive(Default)]
 pub struct KeyReservations(Vec<Claim>);
 
+/// LCDd gives a key whatever name its settings have, and some clients want letters in lower case.
+fn is_same_key(first: &str, second: &str) -> bool {
+    first == second || (first.len() == 1 && first.eq_ignore_ascii_case(second))
+}
+
 /// `KEY_UP` is `Up`, and `KEY_F1` is `F1`.
 pub fn name_of(evdev: &str) -> String {
     match evdev.trim_start_matches("KEY_") {
@@ -47,7 +52,8 @@ fn evdev_name_of(name: &str) -> Option<String> {
             name.to_ascii_uppercase()
         }
     );
-    (name_of(&evdev) == name && crate::keypad::key_named(&evdev).is_some()).then_some(evdev)
+    (is_same_key(&name_of(&evdev), name) && crate::keypad::key_named(&evdev).is_some())
+        .then_some(evdev)
 }
 
 impl KeyReservations {
@@ -90,10 +96,14 @@ impl KeyReservations {
             .filter(move |claim| claim.sharing == Sharing::Exclusive || Some(claim.client) == shown)
     }
 
-    pub fn holder(&self, name: &str, shown: Option<u64>) -> Option<u64> {
-        self.in_force(shown)
-            .find(|claim| claim.name == name)
-            .map(|claim| claim.client)
+    /// The client that gets the key, and the name under which it reserved it.
+    pub fn holder(&self, name: &str, shown: Option<u64>) -> Option<(u64, String)> {
+        let exact = self.in_force(shown).find(|claim| claim.name == name);
+        let claim = exact.or_else(|| {
+            self.in_force(shown)
+                .find(|claim| is_same_key(&claim.name, name))
+        })?;
+        Some((claim.client, claim.name.clone()))
     }
 
     /// The evdev names of the keys that must not go on to the system.

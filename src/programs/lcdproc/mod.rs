@@ -8,6 +8,7 @@ mod item_options;
 mod keys;
 pub mod limits;
 mod menus;
+pub mod options;
 mod render;
 mod screen;
 mod screens;
@@ -22,6 +23,7 @@ use clap::Args;
 
 use self::connections::TcpConnections;
 use self::event_loop::ServerLoop;
+use self::options::ServerOptions;
 use self::server::LcdprocServer;
 use crate::control::ReconnectingClient;
 
@@ -41,9 +43,8 @@ pub struct Address {
 pub struct Lcdproc {
     #[command(flatten)]
     address: Address,
-    /// Show no pulsing heart, whatever a screen asks for
-    #[arg(long)]
-    no_heartbeat: bool,
+    #[command(flatten)]
+    options: ServerOptions,
 }
 
 fn address(text: &str) -> Result<SocketAddr, String> {
@@ -93,7 +94,7 @@ impl Lcdproc {
         Ok(move |bridge: ReconnectingClient| {
             let mut server =
                 LcdprocServer::new(bridge.status().screen(), bridge.status().is_character);
-            server.allows_heartbeat = !self.no_heartbeat;
+            server.set_options(self.options);
             ServerLoop::new(server, connections, bridge).run()
         })
     }

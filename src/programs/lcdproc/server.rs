@@ -8,12 +8,14 @@ use super::client::ClientState;
 use super::keys::{self, KeyReservations, Sharing};
 use super::limits;
 use super::menus::Menus;
+use super::options::{Heartbeat, ServerOptions};
 use super::render::Renderer;
 use super::screen::Screen;
 use super::screens::Screens;
 use super::widget::WidgetKind;
 use super::words::{self, ErrorReply, WRONG_COUNT};
 use crate::frame::Size;
+use crate::frame::decode::Charset;
 use crate::programs::ui::{Canvas, Heading, Key};
 use crate::wire::earliest;
 
@@ -32,8 +34,9 @@ pub struct LcdprocServer {
     /// In dots.
     screen: Size,
     is_character: bool,
-    /// Whether screens may have a heartbeat.
-    pub allows_heartbeat: bool,
+    options: ServerOptions,
+    /// Of text that is not UTF-8. `None` is Latin-1.
+    pub charset: Option<Charset>,
     clients: HashMap<u64, ClientState>,
     screens: Screens,
     keys: KeyReservations,
@@ -57,12 +60,18 @@ impl LcdprocServer {
         Self {
             screen,
             is_character,
-            allows_heartbeat: true,
+            options: ServerOptions::default(),
+            charset: None,
             clients: HashMap::new(),
             screens: Screens::default(),
             keys: KeyReservations::default(),
             menus: Menus::new(),
         }
+    }
+
+    pub fn set_options(&mut self, options: ServerOptions) {
+        self.options = options;
+        self.screens.is_held = !options.rotates();
     }
 
     fn canvas(&self) -> Canvas {
@@ -124,7 +133,12 @@ impl LcdprocServer {
                 client.is_closed = true;
             } else if client.input.last().is_some_and(is_line_end) {
                 client.input.pop();
-                let words = words::split(&std::mem::take(&mut client.input));
+                let mut words = words::split(&std::mem::take(&mut client.input));
+                if let Ok(words) = &mut words
+                    && let Some(charset) = self.charset
+                {
+                    words::decode_texts(words, charset);
+                }
                 self.answer(number, words);
             }
         }
@@ -218,7 +232,8 @@ impl LcdprocServer {
                 if client.screens.contains_key(limits::checked_name(id)?) {
                     return Err("Screen already exists");
                 }
-                let screen = Screen::new(number, id);
+                let mut screen = Screen::new(number, id);
+                screen.duration = self.options.wait_time.map_or(screen.duration, tick_of);
                 client.memory_use += screen.memory_use;
                 let screen = self.screens.add(screen);
                 client.screens.insert(id.to_owned(), screen);
@@ -302,7 +317,7 @@ impl LcdprocServer {
         match (self.keys.holder(&name, self.shown_client()), key) {
             // The menu could not be worked if a client kept one of its keys.
             (_, Some(key)) if self.menus.is_open() => self.menus.menu.press(key),
-            (Some(client), _) => self.send(client, &format!("key {name}")),
+            (Some((client, name)), _) => self.send(client, &format!("key {name}")),
             (None, Some(Key::Left)) => self.screens.step = Some(Heading::Back),
             (None, Some(Key::Right)) => self.screens.step = Some(Heading::Forward),
             (None, Some(Key::Escape)) => self.menus.open(),
@@ -397,7 +412,12 @@ impl LcdprocServer {
         let tick = tick_of(now).saturating_sub(since);
         let mut renderer = Renderer::new(&mut canvas, tick);
         renderer.draw(screen);
-        if screen.has_heartbeat && self.allows_heartbeat {
+        let has_heartbeat = match self.options.heartbeat() {
+            Heartbeat::Open => screen.has_heartbeat,
+            Heartbeat::On => true,
+            Heartbeat::Off => false,
+        };
+        if has_heartbeat {
             renderer.draw_heartbeat();
         }
         renderer.draw_cursor(screen);

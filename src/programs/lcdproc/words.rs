@@ -2,6 +2,8 @@
 //!
 //! A word holds each byte as the character of that number, so that an id goes back to its client exactly as it came.
 
+use crate::frame::decode::Charset;
+
 const MAX_WORDS: usize = 39;
 
 /// The text after `huh?`.
@@ -55,6 +57,22 @@ pub fn word_of(text: &str) -> String {
 /// The word as UTF-8 if it is that, and otherwise as Latin-1.
 pub fn text(word: &str) -> String {
     String::from_utf8(bytes_of(word).collect()).unwrap_or_else(|_| word.to_owned())
+}
+
+/// Turns the words that are shown on the panel into UTF-8. A command and its two ids come before them.
+pub fn decode_texts(words: &mut [String], charset: Charset) {
+    let shows_text = words.first().is_some_and(|command| {
+        ["widget_set", "menu_add_item", "menu_set_item"].contains(&command.as_str())
+    });
+    if !shows_text {
+        return;
+    }
+    for word in words.iter_mut().skip(3) {
+        let bytes: Vec<u8> = bytes_of(word).collect();
+        if str::from_utf8(&bytes).is_err() {
+            *word = word_of(&charset.decode_without_bom_handling(&bytes).0);
+        }
+    }
 }
 
 /// The number that the word begins with, or 0. Clients send such things as `12.5`.
