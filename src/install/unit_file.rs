@@ -29,6 +29,7 @@ pub(super) fn for_program(
     });
     format!(
         "# Written by `lcdbridge enable`.\n[Unit]\nDescription=Program on front panel {panel}\nAfter=lcdbridge@{panel}.service\n\
+         ConditionFileIsExecutable=/usr/bin/lcdbridge\n\
          StartLimitIntervalSec=0\n\n[Service]\nExecStart=/usr/bin/lcdbridge {}\nWorkingDirectory=-{}\nUser={user}\n\
          SupplementaryGroups={group}\nRestart=always\nRestartSec=2\n\n[Install]\nWantedBy=multi-user.target\n",
         words.join(" "),

@@ -1,11 +1,14 @@
 //! The dashboard's figures and troubles on real arrays, filesystems and networks, beside what the usual tools say.
 
+use std::process::Command;
+
 use lcdbridge::emulator::Button;
 use serde_json::Value;
 
 use crate::boot::reads;
 use crate::guest::Guest;
 use crate::machines::becomes;
+use crate::support::process::Running;
 
 const PAGES: &str = r#"
 seconds = 0
@@ -38,12 +41,19 @@ fn troubles(report: &Value) -> Vec<String> {
 }
 
 fn filesystems_agree_with_df(guest: &Guest) {
-    guest.sh("cd /tmp; modprobe -a loop btrfs fuse; mkdir -p /mnt/{first,second,inodes,image,merged}
+    let make = "mke2fs -q -t ext4 -N 16 inodes 8M; mke2fs -q -t ext4 image 4M";
+    Running::start(
+        Command::new("sh")
+            .args(["-ec", make])
+            .current_dir(guest.path(".")),
+    )
+    .succeeds();
+    guest.sh("cp inodes image /tmp; cd /tmp; modprobe -a loop btrfs fuse; mkdir -p /mnt/{first,second,inodes,image,merged}
         truncate -s 128M btrfs; mkfs.btrfs -q btrfs; mount btrfs /mnt/first
         btrfs subvolume create /mnt/first/sub; mount -o subvol=sub $(findmnt -no SOURCE /mnt/first) /mnt/second
         fallocate -l 20M /mnt/second/data; sync
-        mkfs.ext4 -q -N 16 inodes 8M; mount inodes /mnt/inodes; touch /mnt/inodes/{1..40} 2>/dev/null || true
-        mkfs.ext4 -q image 4M; mount image /mnt/image; cat /dev/zero >/mnt/image/all 2>/dev/null || true
+        mount inodes /mnt/inodes; touch /mnt/inodes/{1..40} 2>/dev/null || true
+        mount image /mnt/image; cat /dev/zero >/mnt/image/all 2>/dev/null || true
         umount /mnt/image; mount -o ro image /mnt/image
         mergerfs -o allow_other /mnt/first:/mnt/inodes /mnt/merged");
 
