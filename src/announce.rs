@@ -11,9 +11,9 @@ use crate::control::protocol::{Placement, Request, Stay};
 use crate::control::{Client, runtime};
 use crate::failure::Result;
 use crate::install::enable::is_dashboard_enabled;
-use crate::programs::dashboard::card::{Card, Row};
-use crate::programs::dashboard::graphics;
 use crate::programs::ui::Canvas;
+use crate::programs::ui::card::{Card, Row};
+use crate::programs::ui::graphics;
 use crate::settings::{self, Config, Settings};
 use crate::source::Spec;
 

@@ -8,8 +8,8 @@ use lcdbridge::frame::layout::{Layout, TextView};
 use lcdbridge::frame::{Frame, Size, TextGrid};
 use lcdbridge::models::Model;
 use lcdbridge::panel::Options;
-use lcdbridge::programs::dashboard::card::Card;
 use lcdbridge::programs::ui::Canvas;
+use lcdbridge::programs::ui::card::Card;
 
 use super::sim::Sim;
 

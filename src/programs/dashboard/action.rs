@@ -3,7 +3,6 @@
 use std::os::fd::BorrowedFd;
 use std::time::Duration;
 
-use super::card::{Card, Row};
 use super::command::{Outcome, Paused, UserCommand};
 use super::command_log;
 use super::jobs::Jobs;
@@ -11,6 +10,7 @@ use super::pages::Action;
 use crate::control::ReconnectingClient;
 use crate::failure::{Context, Kind, Result};
 use crate::frame::layout::scroll_time;
+use crate::programs::ui::card::{Card, Row};
 use crate::programs::ui::{Canvas, Key};
 
 /// How long a page of the result stays, by itself and after a key.

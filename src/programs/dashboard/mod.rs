@@ -3,14 +3,11 @@
 mod action;
 mod alarm;
 pub mod builtin;
-pub mod card;
-mod card_view;
 pub mod collector;
 mod command;
 mod command_log;
 mod event_loop;
 mod figures;
-pub mod graphics;
 mod jobs;
 pub mod machine;
 mod menu;

@@ -5,7 +5,6 @@ use std::os::fd::BorrowedFd;
 use std::path::Path;
 use std::time::Duration;
 
-use super::card::{Card, Row};
 use super::collector::{Audience, Collector};
 use super::command::{Outcome, UserCommand};
 use super::command_log;
@@ -15,6 +14,7 @@ use super::machine::trouble::Trouble;
 use super::pages::{Content, Pages};
 use crate::failure::{Context, Kind, Result};
 use crate::programs::ui::Canvas;
+use crate::programs::ui::card::{Card, Row};
 
 pub struct Monitor {
     pub pages: Pages,

@@ -4,13 +4,13 @@ use std::time::Duration;
 
 use super::alarm::Alarm;
 use super::builtin::trouble_cards;
-use super::card::Card;
 use super::machine::trouble::Trouble;
 use super::monitor::Monitor;
 use super::page_order::{PageOrder, Sections};
 use crate::control::protocol::{Status, Visibility};
 use crate::frame::layout::scroll_time;
 use crate::programs::ui::Canvas;
+use crate::programs::ui::card::Card;
 
 /// However long a row takes to scroll.
 const LONGEST_PAGE: Duration = Duration::from_secs(30);

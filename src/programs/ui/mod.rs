@@ -1,12 +1,17 @@
-//! What the dashboard and the LCDproc server share: a canvas of text and dots, and a menu that is drawn on it.
+//! What the programs that draw screens share: a canvas of text and dots, and the cards and the menu that are drawn on it.
 
 mod canvas;
+pub mod card;
+mod card_view;
 mod editor;
+pub mod graphics;
 mod heading;
+mod history;
 pub mod item;
 mod menu;
 mod menu_view;
 
 pub use canvas::Canvas;
 pub use heading::Heading;
+pub use history::History;
 pub use menu::{Key, Menu, MenuEvent};

@@ -7,11 +7,11 @@ mod troubles;
 
 pub use troubles::trouble_cards;
 
-use super::card::{Card, Row};
-use super::graphics::Icon;
 use super::machine::Machine;
 use super::placeholders::Subject;
 use crate::programs::ui::Canvas;
+use crate::programs::ui::card::{Card, Row};
+use crate::programs::ui::graphics::Icon;
 
 /// The canvas only says what the screen is like. The text is what follows the colon in `traffic:eth1`.
 type Builder = for<'a> fn(&'a Machine, &Canvas, &str) -> Vec<Card<'a>>;

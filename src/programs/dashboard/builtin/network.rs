@@ -2,12 +2,12 @@
 
 use super::not_found;
 use super::system::uptime_words;
-use crate::programs::dashboard::card::{Card, Row, Shape, is_wide};
 use crate::programs::dashboard::figures::{self, rate};
-use crate::programs::dashboard::graphics;
 use crate::programs::dashboard::machine::Machine;
 use crate::programs::dashboard::machine::interface::NetworkInterface;
 use crate::programs::ui::Canvas;
+use crate::programs::ui::card::{Card, Row, Shape, is_wide};
+use crate::programs::ui::graphics;
 
 /// What fits across 128 dots in bold.
 const LONGEST_BOLD: usize = 16;

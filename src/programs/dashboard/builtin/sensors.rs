@@ -1,11 +1,11 @@
 //! The pages about temperatures and fans.
 
 use super::not_found;
-use crate::programs::dashboard::card::{Card, Row, Shape, is_wide};
-use crate::programs::dashboard::graphics;
 use crate::programs::dashboard::machine::Machine;
 use crate::programs::dashboard::machine::sensors::{Fan, Temperature};
 use crate::programs::ui::Canvas;
+use crate::programs::ui::card::{Card, Row, Shape, is_wide};
+use crate::programs::ui::graphics;
 
 fn temperature_row(sensor: &Temperature) -> Row {
     Row::new(&sensor.name, sensor.text())

@@ -1,13 +1,13 @@
 //! The pages about the processor, the memory, the disks and the time.
 
 use super::not_found;
-use crate::programs::dashboard::card::{Card, Row};
 use crate::programs::dashboard::figures::{self, percent, size};
-use crate::programs::dashboard::graphics::{self, Scale};
 use crate::programs::dashboard::machine::Machine;
 use crate::programs::dashboard::machine::disks::Space;
 use crate::programs::dashboard::machine::usage::Usage;
 use crate::programs::ui::Canvas;
+use crate::programs::ui::card::{Card, Row};
+use crate::programs::ui::graphics::{self, Scale};
 
 /// The figure has a fixed width, so that the gauge beside it keeps its length.
 fn gauge_row(figure: &str, share: f64) -> Row {

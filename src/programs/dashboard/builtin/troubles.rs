@@ -1,9 +1,9 @@
 //! The pages about trouble.
 
-use crate::programs::dashboard::card::{Card, Row, Shape, wrapped};
-use crate::programs::dashboard::graphics;
 use crate::programs::dashboard::machine::trouble::Trouble;
 use crate::programs::ui::Canvas;
+use crate::programs::ui::card::{Card, Row, Shape, wrapped};
+use crate::programs::ui::graphics;
 
 /// A page for each kind of trouble.
 pub fn trouble_cards<'a>(troubles: &[Trouble], canvas: &Canvas) -> Vec<Card<'a>> {

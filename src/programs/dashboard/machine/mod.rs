@@ -27,8 +27,9 @@ use self::network::Network;
 use self::sensors::Sensors;
 use self::traffic::Traffic;
 use self::trouble::Trouble;
-use self::usage::{History, Usage};
+use self::usage::Usage;
 use crate::files::attribute;
+use crate::programs::ui::History;
 use crate::sys::clock::{self, LocalTime};
 
 /// What the user has asked to have watched, or left alone.

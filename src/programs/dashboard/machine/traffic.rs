@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::usage::History;
+use crate::programs::ui::History;
 
 #[derive(Clone, Copy, Debug)]
 struct ByteCounts {

@@ -1,9 +1,4 @@
-//! How much of something is used, and a figure's recent past.
-
-use std::collections::VecDeque;
-
-/// A sample for each column of the widest graph.
-const HISTORY: usize = 240;
+//! How much of something is used.
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Usage {
@@ -28,22 +23,5 @@ impl Usage {
     /// Rounded up, as `df` has it.
     pub fn percent(self) -> u8 {
         (u128::from(self.used) * 100).div_ceil(self.total().into()) as u8
-    }
-}
-
-/// The newest sample is the last.
-#[derive(Clone, Debug, Default)]
-pub struct History(pub VecDeque<f64>);
-
-impl History {
-    pub fn push(&mut self, sample: f64) {
-        if self.0.len() == HISTORY {
-            self.0.pop_front();
-        }
-        self.0.push_back(sample);
-    }
-
-    pub fn latest(&self) -> Option<f64> {
-        self.0.back().copied()
     }
 }

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
+use super::Canvas;
 use super::card::{Card, Row, Shape, USUAL_COLUMNS, is_wide, wrapped};
 use super::graphics::{self, Area};
 use crate::frame::{Size, large, lines};
-use crate::programs::ui::Canvas;
 
 // All in dots.
 const GAP: usize = 4;

@@ -2,7 +2,7 @@
 
 use qrcodegen::{QrCode, QrCodeEcc};
 
-use super::machine::usage::History;
+use super::History;
 use crate::frame::font::{self, Font};
 use crate::frame::{Bitmap, Size};
 
