@@ -7,18 +7,20 @@ use mio::Registry;
 
 use super::key_delivery::KeyDelivery;
 use super::layers::{LayerStack, Seen};
+use super::levels::RememberedLevels;
 use super::mounting::show_as_mounted;
 use super::poller::{Drawing, SourcePoller};
 use super::port_users::PortUsers;
+use super::question::QuestionGate;
 use super::session::{Connector, Event, Session};
 use super::tokens;
-use crate::control::protocol::{PanelReply, Visibility, error_reply, success};
+use crate::control::protocol::{self, PanelReply, Visibility, error_reply, success};
 use crate::control::{ClientId, Server, Socket};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::layout::TextView;
 use crate::frame::{Bitmap, Change, Frame, Scanner};
 use crate::kernel::PreparedScreen;
-use crate::keypad::{InputDevice, Scancode};
+use crate::keypad::{InputDevice, Scancode, Stroke, StrokeKind, name_of};
 use crate::link::{self, Trace};
 use crate::settings::Config;
 use crate::source::{ScanTarget, Source, Spec};
@@ -40,6 +42,8 @@ pub struct Daemon {
     pub(super) server: Server,
     pub(super) keys: KeyDelivery,
     pub(super) watchers: Vec<Watcher>,
+    pub(super) levels: RememberedLevels,
+    gate: QuestionGate,
     pub(super) port_users: Option<PortUsers>,
     registry: Registry,
     session_due: Option<Time>,
@@ -57,10 +61,11 @@ impl Daemon {
         let registry = registry
             .try_clone()
             .or_fail(Kind::System, "cannot make an event loop")?;
+        let levels = RememberedLevels::read(&config);
         let mut session = Session::new(
             config.model,
             &config.options,
-            config.policy,
+            levels.over(config.policy),
             connect,
             Time::ZERO,
         );
@@ -76,6 +81,8 @@ impl Daemon {
             server,
             port_users: None,
             watchers: Vec::new(),
+            levels,
+            gate: QuestionGate::default(),
             registry,
             session_due: Some(Time::ZERO),
         })
@@ -135,6 +142,7 @@ impl Daemon {
             self.session_due,
             self.poller.as_ref().and_then(SourcePoller::due),
             self.layers.due(),
+            self.gate.due(),
             self.seen_text().and_then(|view| view.due()),
             self.keys.input.as_ref().and_then(InputDevice::due),
             self.server.has_backlog().then_some(Time::ZERO),
@@ -156,6 +164,15 @@ impl Daemon {
             .force_backlight_off(placement.is_some_and(|it| it.backlight_off));
         self.session
             .keep_awake(placement.is_some_and(|it| it.wake), now);
+        self.session
+            .blink(placement.is_some_and(|it| it.blink), now);
+        let asking = self
+            .layers
+            .seen_layer()
+            .filter(|layer| layer.placement.question);
+        self.gate
+            .set_asker(asking.and_then(|layer| layer.client), now);
+
         let area = match seen {
             Seen::Client(_) => None,
             _ => self.poller.as_ref().and_then(SourcePoller::picture_area),
@@ -245,7 +262,7 @@ impl Daemon {
     }
 
     /// The session has been given something to do.
-    pub(super) fn wake_session(&mut self) {
+    pub fn wake_session(&mut self) {
         self.session_due = Some(Time::ZERO);
     }
 
@@ -260,10 +277,15 @@ impl Daemon {
 
     pub(super) fn advance_session(&mut self, now: Time) -> Result<()> {
         self.session_due = self.session.advance(now);
+        if let Some(drawn_at) = self.session.drawn_at(now) {
+            // Not before the next moment, because the keys that have just been read are older.
+            self.gate
+                .picture_drawn(drawn_at.max(now + Duration::from_nanos(1)));
+        }
         for event in std::mem::take(&mut self.session.events) {
             match event {
-                Event::Key(scancode) => self.press(scancode, now),
-                Event::UnknownByte(byte) => self.press(Scancode::Panel(byte), now),
+                Event::Key(stroke) => self.press(stroke, now),
+                Event::UnknownByte(byte) => self.deliver(Scancode::Panel(byte), now),
                 Event::Done(client, Ok(bytes)) => {
                     self.server.reply(client, &success(PanelReply { bytes }));
                 }
@@ -286,12 +308,35 @@ impl Daemon {
         tokens::register(&self.registry, descriptor, tokens::LINK)
     }
 
-    fn press(&mut self, scancode: Scancode, now: Time) {
+    fn press(&mut self, stroke: Stroke, now: Time) {
+        self.gate.hear(stroke, now);
+        if self.layers.stop_blinking() == Change::Changed {
+            self.present(now);
+        } else {
+            self.deliver(stroke.scancode, now);
+        }
+    }
+
+    /// While there is a question, keys come only through its gate.
+    fn deliver(&mut self, scancode: Scancode, now: Time) {
+        if self.gate.asker().is_some() {
+            return;
+        }
         let layers = self
             .keys
             .deliver(scancode, &self.config, &mut self.layers, &mut self.server);
         if layers == Change::Changed {
             self.present(now);
+        }
+    }
+
+    pub(super) fn pass_key_to_question(&mut self, now: Time) {
+        if let Some(scancode) = self.gate.take_key(self.session.last_noise_at(), now)
+            && let Some(key) = self.config.keymap.key(scancode)
+            && let Some(asker) = self.gate.asker()
+        {
+            self.server
+                .notify(asker, &protocol::Stroke { key: name_of(key) });
         }
     }
 
@@ -312,8 +357,8 @@ impl Daemon {
             return Ok(());
         };
         for stroke in input.read() {
-            if !stroke.is_repeat || self.session.repeats_keys() {
-                self.session.press(stroke.scancode, now);
+            if stroke.kind == StrokeKind::Press || self.session.repeats_keys() {
+                self.session.press(stroke, now);
             }
         }
         self.advance_session(now)

@@ -78,6 +78,7 @@ impl<C: Clock> EventLoop<C> {
             self.daemon.read_input(self.clock.now())?;
         }
         self.daemon.connect_input(self.clock.now())?;
+        self.daemon.pass_key_to_question(self.clock.now());
 
         if self.has_fired(tokens::SOURCE) {
             self.daemon.mark_source_readable(self.clock.now());
@@ -110,6 +111,7 @@ impl<C: Clock> EventLoop<C> {
     /// Gives the picture `timeout` to complete, then stops between two commands.
     pub(super) fn finish(&mut self, timeout: Duration) -> Result<()> {
         self.daemon.poller = None;
+        self.daemon.session.blink(false, self.clock.now());
         self.settle(timeout)?;
         self.daemon.session.stop();
         self.settle(LAST_COMMAND)?;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::layer::Layer;
 use crate::control::ClientId;
-use crate::control::protocol::{Depth, Placement, Visibility};
+use crate::control::protocol::{Depth, Placement, Request, Visibility};
 use crate::frame::{Change, Frame};
 use crate::wire::Time;
 
@@ -158,6 +158,21 @@ impl LayerStack {
             .iter_mut()
             .chain(&mut self.back)
             .find(|layer| layer.client == client)
+    }
+
+    /// A key has been pressed. The change is that a blinking layer has taken it, and stopped.
+    pub(super) fn stop_blinking(&mut self) -> Change {
+        let Some(layer) = self.seen_mut().filter(|layer| layer.placement.blink) else {
+            return Change::Unchanged;
+        };
+        layer.placement.blink = false;
+        layer.placement.wake = false;
+        if let Some(Request::Show { placement, .. } | Request::Text { placement, .. }) =
+            &mut layer.request
+        {
+            placement.clone_from(&layer.placement);
+        }
+        Change::Changed
     }
 
     pub(super) fn remove(&mut self, client: ClientId) {

@@ -32,7 +32,7 @@ impl Daemon {
         }
         self.session.set_key_bytes(new.keymap.panel_bytes());
 
-        self.session.set_policy(new.policy);
+        self.session.set_policy(self.levels.over(new.policy));
         if new.options != old.options
             || new.wiring != old.wiring
             || new.policy.baud != old.policy.baud

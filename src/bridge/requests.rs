@@ -34,7 +34,11 @@ impl Daemon {
             Request::Screenshot => self.screenshot().map(success),
             Request::Repaint => { self.repaint(); Ok(success(())) }
             Request::Show { .. } | Request::Text { .. } => self.put(client, request, now).map(success),
-            Request::Release => { self.release(client, now); Ok(success(())) }
+            Request::Remember => {
+    self.levels.remember(self.session.wanted_settings(), self.config.policy.display);
+    Ok(success(()))
+}
+Request::Release => { self.release(client, now); Ok(success(())) }
             Request::Clear => { self.flush_source(now); self.layers.clear(); self.present(now); Ok(success(())) }
             Request::Keys { grab, report, only } => {
                 let grab = match only { _ if !grab => Grab::None, Some(names) => Grab::Only(names), None => Grab::All };

@@ -83,6 +83,7 @@ impl Daemon {
         LayerStatus {
             name: name.to_owned(),
             kept: layer.placement.keep,
+            question: layer.placement.question,
             pid: layer.pid,
             program: given.or_else(|| layer.pid.and_then(process_name)),
         }

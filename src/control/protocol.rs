@@ -50,6 +50,8 @@ pub enum Request {
     },
     /// Reports whether this connection's layer is seen, now and whenever that changes.
     Watch,
+    /// Makes the present contrast and brightness outlast a restart.
+    Remember,
     Panel(PanelAction),
 }
 
@@ -93,6 +95,12 @@ pub struct Placement {
     /// The panel is awake for as long as it is seen.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub wake: bool,
+    /// The panel blinks until a key is pressed. That key does nothing else, and ends `wake` too.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub blink: bool,
+    /// Its client gets every key, and only those that someone who has seen it can have pressed.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub question: bool,
     /// The backlight is off for as long as it is seen.
     #[serde(rename = "dark")]
     pub backlight_off: bool,
@@ -181,11 +189,20 @@ impl Page {
                 reverse: marks.get(column) == Some(&b'#'),
                 ..Cell::printable(character)
             };
-            characters
+            let mut line: Line = characters
                 .take(lines::LONGEST_LINE)
                 .enumerate()
                 .map(cell)
-                .collect()
+                .collect();
+
+            if let Some([column, cursor_row]) = self.cursor
+                && cursor_row == row
+                && column < lines::LONGEST_LINE
+            {
+                line.resize(line.len().max(column + 1), Cell::BLANK);
+                line[column].cursor = true;
+            }
+            line
         })
     }
 }
@@ -282,6 +299,8 @@ pub struct LayerStatus {
     /// `front`, `source`, `back`, or `none` if no layer has anything to show.
     pub name: String,
     pub kept: bool,
+    #[serde(default)]
+    pub question: bool,
     /// The process that drew a front or back layer.
     pub pid: Option<i32>,
     pub program: Option<String>,

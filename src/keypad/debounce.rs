@@ -13,6 +13,21 @@ pub enum Scancode {
     Input(u16),
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Stroke {
+    pub scancode: Scancode,
+    pub kind: StrokeKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StrokeKind {
+    Press,
+    /// The key is still held.
+    Repeat,
+    /// The panel sends the same byte for both.
+    Unknown,
+}
+
 /// What a report of a key turns out to be.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Contact {

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use evdev::{Device, EventSummary, InputEvent};
 
-use super::debounce::Scancode;
+use super::debounce::{Scancode, Stroke, StrokeKind};
 use super::output::DEVICE_NAME;
 use crate::failure::{Context, Kind, LoggedError, Result};
 use crate::wire::Time;
@@ -15,13 +15,6 @@ use crate::wire::Time;
 const RETRY_EVERY: Duration = Duration::from_secs(1);
 const PRESS: i32 = 1;
 const REPEAT: i32 = 2;
-
-/// A key of an input device has gone down, or is still held.
-#[derive(Clone, Copy, Debug)]
-pub struct InputStroke {
-    pub scancode: Scancode,
-    pub is_repeat: bool,
-}
 
 pub struct InputDevice {
     path: PathBuf,
@@ -87,7 +80,7 @@ impl InputDevice {
     }
 
     /// The strokes that have come. A device that has gone is closed.
-    pub fn read(&mut self) -> Vec<InputStroke> {
+    pub fn read(&mut self) -> Vec<Stroke> {
         let mut strokes = Vec::new();
         let Some(device) = &mut self.device else {
             return strokes;
@@ -105,12 +98,16 @@ impl InputDevice {
     }
 }
 
-fn stroke_of(event: InputEvent) -> Option<InputStroke> {
+fn stroke_of(event: InputEvent) -> Option<Stroke> {
     let EventSummary::Key(_, key, value @ (PRESS | REPEAT)) = event.destructure() else {
         return None;
     };
-    Some(InputStroke {
+    Some(Stroke {
         scancode: Scancode::Input(key.code()),
-        is_repeat: value == REPEAT,
+        kind: if value == REPEAT {
+            StrokeKind::Repeat
+        } else {
+            StrokeKind::Press
+        },
     })
 }

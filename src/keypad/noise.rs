@@ -15,6 +15,8 @@ const FASTEST: Duration = Duration::from_millis(4);
 #[derive(Default)]
 pub struct NoiseFilter {
     pub has_seen_noise: bool,
+    /// When a byte last came that was no key.
+    pub last_noise_at: Option<Time>,
     /// Bytes that are no known key but came as keys do, for the owner to take.
     pub unknown: Vec<u8>,
     strays: usize,
@@ -48,7 +50,10 @@ impl NoiseFilter {
             );
         }
         let strays = bytes.len() - count + if is_flood || is_text { MAX_STRAYS } else { 0 };
-        self.has_seen_noise |= strays > 0;
+        if strays > 0 {
+            self.has_seen_noise = true;
+            self.last_noise_at = Some(now);
+        }
         self.strays = self.strays.saturating_add(strays);
         if strays > 0 || self.strays == 0 || count > 1 {
             self.run_ends = now + QUIET;

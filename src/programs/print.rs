@@ -41,6 +41,9 @@ pub struct Print {
     /// Show the last lines of standard input as they come
     #[arg(long, conflicts_with = "rows")]
     follow: bool,
+    /// Wake the panel, and blink it until a key is pressed
+    #[arg(long, conflicts_with = "follow")]
+    alert: bool,
     /// Centre each row
     #[arg(long, visible_alias = "centre")]
     center: bool,
@@ -167,7 +170,11 @@ impl Print {
         };
         Request::Text {
             page,
-            placement: Placement::front("print", stay),
+            placement: Placement {
+                wake: self.alert,
+                blink: self.alert,
+                ..Placement::front("print", stay)
+            },
         }
     }
 
@@ -236,6 +243,9 @@ impl Print {
         let page = self.page(&bytes, &client);
         let request = self.request(page, Stay::AfterExit);
         let Some(end) = end else {
+            if self.alert && !client.has_running_bridge() {
+                log::warn!("it takes a running bridge to blink the panel");
+            }
             return client.show_last(request);
         };
         client.show(request)?;

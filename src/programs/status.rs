@@ -22,6 +22,7 @@ fn describe_layer(status: &Status) -> String {
         kept,
         pid,
         program,
+        ..
     } = &status.layer;
     match (name.as_str(), pid) {
         (_, Some(pid)) => {

@@ -19,6 +19,7 @@ mod machine_network;
 mod machine_sensors;
 mod machine_storage;
 mod pictures;
+mod questions;
 mod real_modules;
 mod soak;
 mod urgency;

@@ -172,7 +172,8 @@ impl Fixture {
         Running::start(
             Command::new("sh")
                 .args(["-c", &format!("exec \"$0\" {words}"), PROGRAM])
-                .current_dir(self.folder.path()),
+                .current_dir(self.folder.path())
+                .env("XDG_STATE_HOME", self.folder.path()),
         )
     }
 

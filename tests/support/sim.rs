@@ -9,7 +9,7 @@ use lcdbridge::bridge::session::{Event, Session};
 use lcdbridge::emulator::{Rig, SharedRig};
 use lcdbridge::failure::Result;
 use lcdbridge::frame::{Bitmap, Frame, Size};
-use lcdbridge::keypad::Scancode;
+use lcdbridge::keypad::{Scancode, Stroke};
 use lcdbridge::models::Model;
 use lcdbridge::panel::Options;
 use lcdbridge::settings::Policy;
@@ -114,9 +114,12 @@ impl Sim {
             self.wake_ups += 1;
             for event in self.session.events.drain(..) {
                 match event {
-                    Event::Key(Scancode::Panel(key)) => self.keys.push(key),
+                    Event::Key(Stroke {
+                        scancode: Scancode::Panel(key),
+                        ..
+                    }) => self.keys.push(key),
                     Event::Done((), outcome) => self.outcome = Some(outcome),
-                    Event::Key(Scancode::Input(_)) | Event::UnknownByte(_) | Event::Connected => {}
+                    Event::Key(_) | Event::UnknownByte(_) | Event::Connected => {}
                     Event::Fatal(failure) => panic!("the session gave up: {failure}"),
                 }
             }

@@ -109,6 +109,10 @@ impl SimBridge {
 
     pub fn run(&mut self, time: Duration) {
         let end = self.now() + time;
+        // An emulated link has no descriptor that would make the session look.
+        if !self.rig.lock().board.replies.is_empty() {
+            self.bridge.daemon.wake_session();
+        }
         while self.now() < end {
             self.bridge.turn(Some(end)).unwrap();
         }
@@ -161,11 +165,15 @@ impl SimBridge {
         std::fs::write(self.source_path(), xrgb(dots)).unwrap();
     }
 
+    /// Presses a button, and lets a tenth of a second pass.
     pub fn press(&mut self, button: Button) {
         self.rig.lock().press(button);
-        // An emulated link has no descriptor, so a repaint is what makes the session look.
-        self.client_with("repaint");
         self.run(ms(100));
+    }
+
+    /// A byte arrives from the panel.
+    pub fn hear(&mut self, byte: u8) {
+        self.rig.lock().board.replies.push_back(byte);
     }
 
     pub fn reload(&mut self, settings: &[(&str, &str)]) -> Result<()> {

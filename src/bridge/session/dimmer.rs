@@ -6,7 +6,16 @@ use crate::action::{PanelAction, Switch};
 use crate::models::{BRIGHTNESS, Backlight, Model};
 use crate::panel::{DisplaySettings, Refusal};
 use crate::settings::Policy;
-use crate::wire::Time;
+use crate::wire::{Time, earliest};
+
+const BLINK: Duration = Duration::from_millis(500);
+
+/// The panel is blinking.
+#[derive(Clone, Copy)]
+struct Blink {
+    is_dark: bool,
+    changes_at: Time,
+}
 
 pub(super) struct IdleDimmer {
     model: &'static Model,
@@ -20,6 +29,9 @@ pub(super) struct IdleDimmer {
     pub(super) is_forced_off: bool,
     /// What `is_forced_off` was at the last `update`.
     was_forced_off: bool,
+    blink: Option<Blink>,
+    /// Blinking has stopped, perhaps while the panel was dark.
+    has_stopped_blinking: bool,
 }
 
 impl IdleDimmer {
@@ -40,6 +52,8 @@ impl IdleDimmer {
             is_kept_awake: false,
             is_forced_off: false,
             was_forced_off: false,
+            blink: None,
+            has_stopped_blinking: false,
         }
     }
 
@@ -62,8 +76,32 @@ impl IdleDimmer {
         }
     }
 
-    /// When the panel is to be dimmed, or `now` if it is to be woken.
+    pub(super) fn blink(&mut self, blinks: bool, now: Time) {
+        match (blinks, self.blink) {
+            (true, None) => {
+                self.blink = Some(Blink {
+                    is_dark: false,
+                    changes_at: now + BLINK,
+                })
+            }
+            (false, Some(_)) => {
+                self.blink = None;
+                self.has_stopped_blinking = true;
+            }
+            _ => {}
+        }
+    }
+
+    /// When `update` will next have something to do.
     pub(super) fn changes_at(&self, now: Time) -> Option<Time> {
+        earliest([
+            self.idle_changes_at(now),
+            self.blink.map(|blink| blink.changes_at),
+        ])
+    }
+
+    /// When the panel is to be dimmed, or `now` if it is to be woken.
+    fn idle_changes_at(&self, now: Time) -> Option<Time> {
         let dim_at = match self.idle_after {
             Some(after) if !self.is_kept_awake => Some(self.last_activity + after),
             _ => None,
@@ -75,21 +113,28 @@ impl IdleDimmer {
         should_wake.then_some(now)
     }
 
-    fn is_change_due(&self, now: Time) -> bool {
-        self.changes_at(now).is_some_and(|due| due <= now)
-    }
-
     /// Whether `update` would change the settings.
     pub(super) fn needs_update(&self, now: Time) -> bool {
-        self.is_change_due(now) || self.was_forced_off != self.is_forced_off
+        self.changes_at(now).is_some_and(|due| due <= now)
+            || self.was_forced_off != self.is_forced_off
+            || self.has_stopped_blinking
     }
 
-    /// Dims or wakes the panel if that is due.
+    /// Dims, wakes or blinks the panel if that is due.
     pub(super) fn update(&mut self, now: Time) {
-        if self.is_change_due(now) {
+        if self.idle_changes_at(now).is_some_and(|due| due <= now) {
             self.is_idle = !self.is_idle;
         }
+        if let Some(blink) = &mut self.blink
+            && now >= blink.changes_at
+        {
+            *blink = Blink {
+                is_dark: !blink.is_dark,
+                changes_at: now + BLINK,
+            };
+        }
         self.was_forced_off = self.is_forced_off;
+        self.has_stopped_blinking = false;
     }
 
     pub(super) fn is_idle(&self) -> bool {
@@ -98,7 +143,9 @@ impl IdleDimmer {
 
     /// Whether idling has made the screen unreadable, so that a key is pressed without seeing it.
     pub(super) fn is_unreadable(&self) -> bool {
-        self.hides_picture(self.settings()) && !self.hides_picture(self.under_layer(self.wanted))
+        self.is_idle
+            && self.hides_picture(self.settings())
+            && !self.hides_picture(self.under_layer(self.wanted))
     }
 
     fn hides_picture(&self, settings: DisplaySettings) -> bool {
@@ -127,6 +174,14 @@ impl IdleDimmer {
                 }
                 Backlight::Dimmable { .. } | Backlight::Pin => settings.backlight = Some(false),
             }
+        }
+        match self.blink {
+            // A backlight on a pin may not be wired, so the display itself blinks where it can.
+            Some(blink) if self.model.has_display_switch => {
+                settings.display_on = Some(!blink.is_dark)
+            }
+            Some(blink) => settings.backlight = Some(!blink.is_dark),
+            None => {}
         }
         self.under_layer(settings)
     }

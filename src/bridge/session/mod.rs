@@ -29,7 +29,7 @@ use crate::action::PanelAction;
 use crate::control::protocol::Counters;
 use crate::failure::{Failure, Kind, Result};
 use crate::frame::Frame;
-use crate::keypad::{Contact, Debouncer, Scancode};
+use crate::keypad::{Contact, Debouncer, Stroke};
 use crate::link::Trace;
 use crate::models::Model;
 use crate::panel::{DisplaySettings, Options, Panel};
@@ -39,7 +39,7 @@ use crate::wire::{Time, earliest};
 /// `T` is whatever the owner knows an action by.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Event<T> {
-    Key(Scancode),
+    Key(Stroke),
     /// It may be a key that is not mapped.
     UnknownByte(u8),
     /// An action has ended, with the panel's reply if it was asked for one.
@@ -145,13 +145,32 @@ impl<T> Session<T> {
     }
 
     /// A key has been pressed. It becomes an event unless it is a bounce or only wakes an unreadable panel.
-    pub fn press(&mut self, key: Scancode, now: Time) {
-        let contact = self.debouncer.classify(key, self.policy.debounce, now);
+    pub fn press(&mut self, stroke: Stroke, now: Time) {
+        let contact = self
+            .debouncer
+            .classify(stroke.scancode, self.policy.debounce, now);
         self.dimmer.note_activity(now);
         if contact == Contact::Stroke && !self.dimmer.is_unreadable() {
             self.counters.keys += 1;
-            self.events.push(Event::Key(key));
+            self.events.push(Event::Key(stroke));
         }
+    }
+
+    pub fn last_noise_at(&self) -> Option<Time> {
+        self.decoder.last_noise_at()
+    }
+
+    /// When the newest picture is on the panel, if all of it has been handed to the link.
+    pub fn drawn_at(&self, now: Time) -> Option<Time> {
+        let is_sent = self.is_connected()
+            && self.schedule.is_complete()
+            && !self.dimmer.needs_update(now)
+            && self.tx.ops.is_empty();
+        is_sent.then(|| self.tx.drained_at())
+    }
+
+    pub fn blink(&mut self, blinks: bool, now: Time) {
+        self.dimmer.blink(blinks, now);
     }
 
     /// See `Panel::substitutes`.
@@ -222,6 +241,7 @@ impl<T> Session<T> {
         }
         let has_work = self.schedule.is_drawing()
             || self.schedule.has_need()
+            || (self.schedule.has_picture() && self.dimmer.needs_update(now))
             || !self.actions.is_empty()
             || self.search.is_under_way()
             || self.pings.is_after_slow_command();

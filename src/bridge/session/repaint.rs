@@ -70,6 +70,10 @@ impl RepaintSchedule {
         self.has_picture && self.need != Need::Nothing
     }
 
+    pub(super) fn is_complete(&self) -> bool {
+        !self.is_dirty && !self.has_need()
+    }
+
     pub(super) fn request(&mut self, need: Need) {
         self.need = self.need.max(need);
     }

@@ -4,7 +4,7 @@ use super::actions::{Exchange, Progress};
 use super::repaint::Need;
 use super::{Event, Session};
 use crate::failure::{Failure, Kind, Result};
-use crate::keypad::{Contact, Scancode};
+use crate::keypad::{Contact, Scancode, Stroke, StrokeKind};
 use crate::wire::{Op, Time};
 
 impl<T> Session<T> {
@@ -30,7 +30,18 @@ impl<T> Session<T> {
                 self.schedule.refresh_unless_paused();
             }
             self.pings.key_heard();
-            self.press(Scancode::Panel(byte), now);
+            let kind = if self.repeats_keys() || !self.model.has_key_hold {
+                StrokeKind::Unknown
+            } else {
+                StrokeKind::Press
+            };
+            self.press(
+                Stroke {
+                    scancode: Scancode::Panel(byte),
+                    kind,
+                },
+                now,
+            );
         }
 
         for byte in self.decoder.take_unknown() {

@@ -70,6 +70,10 @@ impl InputDecoder {
         self.noise.has_seen_noise
     }
 
+    pub fn last_noise_at(&self) -> Option<Time> {
+        self.noise.last_noise_at
+    }
+
     pub fn forget_noise(&mut self) {
         self.noise.has_seen_noise = false;
     }
