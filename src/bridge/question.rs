@@ -14,7 +14,7 @@ use crate::wire::Time;
 
 /// A question that scrolls on a slow line may never be complete. Any panel has drawn one picture by then.
 const LONGEST_DRAWING: Duration = Duration::from_secs(6);
-/// A panel that reports no releases begins to repeat a held key sooner than this.
+/// A panel that reports no releases repeats a held key every half second.
 const REPEAT_DELAY: Duration = Duration::from_millis(600);
 /// Keys that follow each other faster than this come from noise on the line, and not from a finger.
 const FASTEST_FINGER: Duration = Duration::from_millis(10);

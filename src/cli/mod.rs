@@ -24,8 +24,9 @@ use crate::demo::{self, emulate};
 use crate::failure::{Kind, Result};
 use crate::install::{doctor, enable, probe, report, setup};
 use crate::output::say_to_stderr;
+use crate::programs::question::{Ending, ask, choose, input};
 use crate::programs::{
-    clear, dashboard, exec, keys, lcdproc, panel, print, screenshot, show, status, term,
+    clear, dashboard, exec, keys, lcdproc, panel, print, progress, screenshot, show, status, term,
     test_pattern,
 };
 use crate::sys::process::exit_like;
@@ -82,6 +83,14 @@ enum Subcommands {
     Term(WithTarget<term::Term>),
     /// Show a few words, or follow a log
     Print(WithTarget<print::Print>),
+    /// Ask a question, to be answered with yes or no on the keypad
+    Ask(WithTarget<ask::Ask>),
+    /// Have an item of a list chosen on the keypad, and print it
+    Choose(WithTarget<choose::Choose>),
+    /// Have a number, an address or a word entered on the keypad, and print it
+    Input(WithTarget<input::Input>),
+    /// Show a bar for the percentages on standard input
+    Progress(WithTarget<progress::Progress>),
     /// Show a PNG, JPEG, GIF, BMP or PBM picture
     Show(WithTarget<show::Show>),
     /// Remove what `print` or `show` left or a program drew, so that the back layer or a blank screen is seen
@@ -167,6 +176,26 @@ impl Subcommands {
                 call.target
                     .with_reconnecting(ReachPanel, |client| call.program.run(client))?,
             ),
+            Self::Ask(call) => exit_as(
+                call.target
+                    .with_reconnecting(ReachPanel, |client| call.program.run(client))?,
+            ),
+            Self::Choose(call) => exit_as(
+                call.target
+                    .with_reconnecting(ReachPanel, |client| call.program.run(client))?,
+            ),
+            Self::Input(call) => exit_as(
+                call.target
+                    .with_reconnecting(ReachPanel, call.program.prepare()?)?,
+            ),
+            Self::Progress(call) => {
+                let reader = progress::MeterReader::start()?;
+                let outcome = call
+                    .target
+                    .with_reconnecting(ReachPanel, |client| call.program.run(&reader, client));
+                reader.finish();
+                outcome
+            }
             Self::Show(call) => call.target.with_client(|client| call.program.run(client)),
             Self::Print(call) if call.program.runs_for_long() => call
                 .target
@@ -185,6 +214,10 @@ impl Subcommands {
             Self::Manual { folder } => manual::write(&folder),
         }
     }
+}
+
+fn exit_as(ending: Ending) -> ! {
+    std::process::exit(ending as i32)
 }
 
 /// The whole command line, for the man pages and for the test that it keeps what was released.

@@ -7,7 +7,9 @@ use clap::Args;
 
 use super::flags::PanelFlags;
 use crate::bridge::EmbeddedBridge;
-use crate::control::{Client, ReconnectingClient, USUAL_WAIT, runtime, wait_for_bridge};
+use crate::control::{
+    Client, ReconnectingClient, SOCKET_VARIABLE, USUAL_WAIT, runtime, wait_for_bridge,
+};
 use crate::failure::{Kind, Result};
 use crate::settings::Config;
 use crate::settings::{self, Settings};
@@ -42,6 +44,13 @@ impl Target {
         let mut settings: Settings = self.flags.0.clone();
         let is_described = settings.file.is_some() || settings.flag("device").is_some();
         if let Some(socket) = settings.flag("socket").filter(|_| !is_described) {
+            return Ok(Found::Bridge(socket.into()));
+        }
+        if !is_described
+            && self.name.is_none()
+            && let Some(socket) =
+                std::env::var_os(SOCKET_VARIABLE).filter(|socket| !socket.is_empty())
+        {
             return Ok(Found::Bridge(socket.into()));
         }
         if let Some(socket) = settings

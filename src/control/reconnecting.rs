@@ -1,7 +1,7 @@
 //! How every long-running client waits for its bridge, and comes back after the bridge restarts.
 
 use std::os::fd::{AsFd, BorrowedFd};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use nix::poll::{PollFd, PollFlags, PollTimeout, ppoll};
@@ -72,6 +72,11 @@ impl ReconnectingClient {
             keys: None,
             watch: None,
         })
+    }
+
+    /// `None` for a bridge in this process.
+    pub fn socket(&self) -> Option<&Path> {
+        self.socket.as_deref()
     }
 
     /// Without one, nothing happens on the panel after the program has ended.

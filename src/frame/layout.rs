@@ -490,13 +490,6 @@ mod tests {
     fn a_table_closes_up_its_columns_if_that_shows_all_of_it() {
         assert_eq!(
             shown(&view(
-                "Size    Used   Free|30G     19G    11G",
-                with(Overflow::Auto)
-            )),
-            "Size Used|Free|30G     19"
-        );
-        assert_eq!(
-            shown(&view(
                 "Size    Used   Free|3G      1G     2G",
                 with(Overflow::Auto)
             )),

@@ -7,6 +7,8 @@ pub mod keys;
 pub mod lcdproc;
 pub mod panel;
 pub mod print;
+pub mod progress;
+pub mod question;
 pub mod screenshot;
 pub mod show;
 pub mod status;

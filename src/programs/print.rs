@@ -16,7 +16,7 @@ use crate::frame::decode::{self, Charset, GUESS_ADVICE};
 use crate::frame::font::Font;
 use crate::frame::layout::{Layout, Overflow, Rows, TextView};
 use crate::frame::lines;
-use crate::settings::values::seconds_within;
+use crate::settings::values::positive_seconds;
 use crate::wire::earliest;
 
 /// Of standard input, without `--follow`.
@@ -36,7 +36,7 @@ pub struct Print {
     #[arg(value_name = "ROW", allow_negative_numbers = true, value_parser = argument::bytes())]
     rows: Vec<OsString>,
     /// Show it for this long, then give back what was there
-    #[arg(long, value_name = "N", value_parser = seconds)]
+    #[arg(long, value_name = "N", value_parser = positive_seconds)]
     seconds: Option<Duration>,
     /// Show the last lines of standard input as they come
     #[arg(long, conflicts_with = "rows")]
@@ -58,11 +58,6 @@ pub struct Print {
     charset: Option<Charset>,
     #[arg(skip)]
     has_warned: bool,
-}
-
-fn seconds(text: &str) -> Result<Duration, String> {
-    seconds_within(text, 0.001..=1e8)
-        .ok_or_else(|| "give a number of seconds above 0, such as 5 or 0.5".to_owned())
 }
 
 /// The last lines of a stream, in bounded memory.

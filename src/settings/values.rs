@@ -132,6 +132,12 @@ pub fn seconds(text: &str) -> Parsed<Option<Duration>> {
     }
 }
 
+/// For a flag that takes a length of time.
+pub fn positive_seconds(text: &str) -> Parsed<Duration> {
+    seconds_within(text, 0.001..=1e8)
+        .ok_or_else(|| "give a number of seconds above 0, such as 5 or 0.5".to_owned())
+}
+
 /// `None` if `text` is no number, or is outside `range`.
 pub fn seconds_within(text: &str, range: RangeInclusive<f64>) -> Option<Duration> {
     let seconds: f64 = text.parse().ok()?;

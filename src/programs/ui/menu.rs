@@ -94,6 +94,14 @@ impl<K: Clone + Eq + Hash> Menu<K> {
         }
     }
 
+    /// A menu that is open already, at a `top` of any kind.
+    pub fn opened_at(top: K, item: Item<K>) -> Self {
+        let mut menu = Self::new(top.clone(), "");
+        menu.replace(&top, item);
+        menu.go_to(Some(top));
+        menu
+    }
+
     /// `id` must be new.
     pub fn add(&mut self, parent: &K, id: K, item: Item<K>) {
         if let Some(parent) = self.nodes.get_mut(parent) {
@@ -327,9 +335,9 @@ fn press_on_slider(value: &mut Value, key: Key) -> PageOutcome {
         return PageOutcome::Back;
     };
     let (event, step) = match key {
-        Key::Escape | Key::Left => return PageOutcome::Back,
+        Key::Escape => return PageOutcome::Back,
         Key::Enter => return PageOutcome::Onward,
-        Key::Down => (MenuEvent::Minus, step.saturating_neg()),
+        Key::Down | Key::Left => (MenuEvent::Minus, step.saturating_neg()),
         Key::Up | Key::Right => (MenuEvent::Plus, *step),
     };
     number.value = number

@@ -2,6 +2,7 @@
 
 use std::hash::Hash;
 
+use super::card::Row;
 use super::editor::Editor;
 use super::item::{Check, EndLabels, Item, Number, Value};
 use super::{Canvas, Menu};
@@ -43,24 +44,36 @@ fn shortened(text: &str, room: usize) -> String {
     }
 }
 
-/// Returns the first row below it.
-fn draw_title(canvas: &mut Canvas, title: &str, note: &str) -> usize {
-    let has_room = title.chars().count() + note.chars().count() < canvas.size.width;
-    let gap = canvas.spread(0, title, if has_room { note } else { "" });
+/// It is wrapped if that leaves `needed` rows below it, and else it scrolls. Returns the first of those.
+fn draw_title(canvas: &mut Canvas, title: &str, note: &str, needed: usize) -> usize {
+    let Size { width, height } = canvas.size;
+    let margin = usize::from(height > 4);
+    let mut rows = Row::of(title).wrapped(width);
+    if rows.is_empty() || rows.len() + margin + needed > height {
+        rows = vec![Row::of(title)];
+    }
+
+    let mut gap = 0..0;
+    for (y, row) in rows.iter().enumerate() {
+        let has_note = y + 1 == rows.len() && row.width() + note.chars().count() < width;
+        gap = canvas.spread(y, &row.left, if has_note { note } else { "" });
+    }
     if !canvas.is_character && canvas.overhang() == 0 {
+        let cell = canvas.cell;
+        let length = (gap.len() * cell.width).saturating_sub(7);
         canvas.dots.fill(
-            gap.start * 6 + 3,
-            3,
-            Size::new((gap.len() * 6).saturating_sub(7), 1),
+            gap.start * cell.width + 3,
+            (rows.len() - 1) * cell.height + 3,
+            Size::new(length, 1),
             true,
         );
     }
-    if canvas.size.height > 4 { 2 } else { 1 }
+    rows.len() + margin
 }
 
 fn draw_slider(canvas: &mut Canvas, title: &str, number: Number, labels: &EndLabels) {
     let Size { width, height } = canvas.size;
-    let first_row = draw_title(canvas, title, &number.value.to_string());
+    let first_row = draw_title(canvas, title, &number.value.to_string(), 2);
     let row = first_row.max((height - 1) / 2);
 
     // The labels go below the bar if there is a row for them, and otherwise beside it.
@@ -87,13 +100,30 @@ fn draw_slider(canvas: &mut Canvas, title: &str, number: Number, labels: &EndLab
 fn draw_editor<K>(canvas: &mut Canvas, item: &Item<K>, editor: &Editor) {
     let Size { width, height } = canvas.size;
     let title = editor.error.as_ref().unwrap_or(&item.text);
-    let first_row = draw_title(canvas, &shortened(title, width), "");
-    let row = first_row.max((height - 1) / 2);
+    let text: Vec<char> = editor.text(&item.value).chars().collect();
+    let length = text.len().max(editor.position + 1);
+    let first_row = draw_title(canvas, title, "", 1);
+    let free_rows = height.saturating_sub(first_row).max(1);
 
-    let hidden = (editor.position + 1).saturating_sub(width);
-    let text: String = editor.text(&item.value).chars().skip(hidden).collect();
-    canvas.print(0, row, &text);
-    canvas.cursor = Some([editor.position - hidden, row]);
+    // All of it is shown if there are rows enough. Otherwise one row follows the cursor.
+    let mut hidden = 0;
+    let mut rows = length.div_ceil(width.max(1));
+    if rows > free_rows {
+        hidden = (editor.position + 1).saturating_sub(width);
+        rows = 1;
+    }
+    let top = first_row + (free_rows - rows) / 2;
+    for (y, part) in (top..top + rows).zip(text[hidden.min(text.len())..].chunks(width.max(1))) {
+        canvas.print(0, y, &String::from_iter(part));
+    }
+
+    let column = (editor.position - hidden) % width.max(1);
+    let row = top + (editor.position - hidden) / width.max(1);
+    canvas.cursor = Some([column, row]);
+    if !canvas.is_character && rows == 1 && free_rows >= 3 {
+        canvas.print(column, row - 1, "▲");
+        canvas.print(column, row + 1, "▼");
+    }
 }
 
 impl<K: Clone + Eq + Hash> Menu<K> {
@@ -117,11 +147,8 @@ impl<K: Clone + Eq + Hash> Menu<K> {
     /// It turns by whole pages, so that most keys change only two rows.
     fn draw_list(&self, canvas: &mut Canvas, title: &str) {
         let (choices, chosen) = self.choices();
-        let top = draw_title(
-            canvas,
-            title,
-            &format!("{}/{}", choices.len().min(chosen + 1), choices.len()),
-        );
+        let place = format!("{}/{}", choices.len().min(chosen + 1), choices.len());
+        let top = draw_title(canvas, title, &place, choices.len().min(2));
         let rows = canvas.size.height.saturating_sub(top).max(1);
         let width = canvas.size.width;
         let items = choices
