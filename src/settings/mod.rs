@@ -6,6 +6,7 @@ mod key;
 mod policy;
 mod table;
 mod toml_file;
+mod toml_table;
 pub mod values;
 
 use std::path::{Path, PathBuf};
@@ -15,6 +16,7 @@ pub use key::{SWITCH, Setting};
 pub use policy::Policy;
 pub use table::{HEADINGS, KEYS};
 pub use toml_file::TomlFile;
+pub use toml_table::{Field, Table};
 pub use values::switch;
 
 use crate::failure::{Failure, Kind, Result};
