@@ -1,13 +1,16 @@
 //! An action from the menu: it runs, and then shows what it said and how it ended.
 
 use std::os::fd::BorrowedFd;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use super::command::{Outcome, Paused, UserCommand};
 use super::command_log;
 use super::jobs::Jobs;
 use super::pages::Action;
-use crate::control::ReconnectingClient;
+use crate::control::{ReconnectingClient, SOCKET_VARIABLE};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::layout::scroll_time;
 use crate::programs::ui::card::{Card, Row};
@@ -16,6 +19,11 @@ use crate::programs::ui::{Canvas, Key};
 /// How long a page of the result stays, by itself and after a key.
 const PAGE_TIME: Duration = Duration::from_secs(5);
 const HOLD: Duration = Duration::from_secs(30);
+
+/// How often the bridge is asked whether a question is up.
+const LOOK_EVERY: Duration = Duration::from_millis(500);
+/// A question at which no key has been pressed for this long has been left, and the action's time runs again.
+const ABANDONED_AFTER: Duration = Duration::from_secs(300);
 
 /// What an action that has ended has to show.
 struct Report {
@@ -31,22 +39,53 @@ pub struct ActionRun {
     command: UserCommand,
     job: Jobs<(), Outcome>,
     report: Option<Report>,
+    paused: Paused,
+    looked_at: Duration,
+    /// The bridge's count of keys, and when it last changed.
+    keys: u64,
+    last_key_at: Duration,
 }
 
 impl ActionRun {
     pub fn start(action: &Action, client: &ReconnectingClient, now: Duration) -> Result<Self> {
         log::info!("{}: chosen on the keypad", action.label);
-        let mut job = Jobs::new().or_fail(Kind::System, "cannot make a socket pair")?;
-        let command = action.command.clone();
-        let paused = Paused::default();
-        let _ = client;
-        job.start((), now, move || command.perform(&[], &paused));
-        Ok(Self {
+        let mut run = Self {
             label: action.label.clone(),
             command: action.command.clone(),
-            job,
+            job: Jobs::new().or_fail(Kind::System, "cannot make a socket pair")?,
             report: None,
-        })
+            paused: Paused::default(),
+            looked_at: now,
+            keys: 0,
+            last_key_at: now,
+        };
+
+        // So that a script's `ask` is put to the person at this panel.
+        let socket = client
+            .socket()
+            .and_then(|socket| std::path::absolute(socket).ok());
+        let environment: Vec<(&str, PathBuf)> = socket
+            .map(|socket| (SOCKET_VARIABLE, socket))
+            .into_iter()
+            .collect();
+        let command = action.command.clone();
+        let paused = Arc::clone(&run.paused);
+        run.job
+            .start((), now, move || command.perform(&environment, &paused));
+        Ok(run)
+    }
+
+    fn pause_while_asking(&mut self, client: &mut ReconnectingClient, now: Duration) -> Result<()> {
+        client.update_status()?;
+        let status = client.status();
+        self.looked_at = now;
+        if status.counters.keys != self.keys {
+            self.keys = status.counters.keys;
+            self.last_key_at = now;
+        }
+        let is_answering = status.layer.question && now < self.last_key_at + ABANDONED_AFTER;
+        self.paused.store(is_answering, Ordering::Relaxed);
+        Ok(())
     }
 
     /// It is readable when the command has ended.
@@ -76,11 +115,13 @@ impl ActionRun {
             });
         }
 
-        if let Some(report) = &mut self.report
-            && now >= report.turns_at
-        {
-            report.page += 1;
-            report.turns_at = now + report.page_time;
+        match &mut self.report {
+            None => self.pause_while_asking(client, now)?,
+            Some(report) if now >= report.turns_at => {
+                report.page += 1;
+                report.turns_at = now + report.page_time;
+            }
+            Some(_) => {}
         }
         Ok(())
     }
@@ -106,9 +147,11 @@ impl ActionRun {
         .listing_end(rows, canvas)
     }
 
-    /// When what it shows will change by itself.
-    pub fn due(&self) -> Option<Duration> {
-        Some(self.report.as_ref()?.turns_at)
+    /// When to call `advance` at the latest.
+    pub fn due(&self) -> Duration {
+        self.report
+            .as_ref()
+            .map_or(self.looked_at + LOOK_EVERY, |report| report.turns_at)
     }
 
     /// That has passed once it has nothing more to show.

@@ -16,11 +16,11 @@ impl Alarm {
         let old = std::mem::take(self);
         let mut change = Change::Unchanged;
         for trouble in troubles {
-            if old.dismissed.iter().any(|known| known.is_same_as(&trouble)) {
+            if old.dismissed.iter().any(|known| known.goes_on_as(&trouble)) {
                 self.dismissed.push(trouble);
                 continue;
             }
-            if !old.unseen.iter().any(|known| known.is_same_as(&trouble)) {
+            if !old.unseen.iter().any(|known| known.goes_on_as(&trouble)) {
                 log::warn!("trouble: {}: {}", trouble.what, trouble.detail);
                 change = Change::Changed;
             }

@@ -102,8 +102,13 @@ impl Collector {
 
     /// Brings up to date what is not read while the dashboard is hidden.
     pub fn refresh(&mut self) {
-        self.machine.refresh(&self.root);
+        self.refresh_figures();
         self.machine.network = Network::read(&self.root, &self.machine.wishes.ignore);
+    }
+
+    /// The part of `refresh` that is quick on any machine.
+    pub fn refresh_figures(&mut self) {
+        self.machine.refresh(&self.root);
     }
 
     pub fn advance(&mut self, audience: Audience, now: Duration) {
@@ -121,7 +126,7 @@ impl Collector {
             Some(due) if now >= due => {
                 self.sample(audience, now);
                 if audience == Audience::Watching {
-                    self.machine.refresh(&self.root);
+                    self.refresh_figures();
                     let ignore = self.machine.wishes.ignore.clone();
                     self.read_every(OFTEN, Job::Network, now, move |root| {
                         Reading::Network(Network::read(root, &ignore))

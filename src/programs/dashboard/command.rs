@@ -5,6 +5,7 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::PathBuf;
 use std::process::{self, Child, ExitStatus, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -26,6 +27,14 @@ pub struct UserCommand {
     /// The program and its arguments. No shell reads them.
     pub words: Vec<String>,
     pub timeout: Duration,
+}
+
+/// A command that is run again and again.
+#[derive(Clone, Debug)]
+pub struct Periodic {
+    pub command: UserCommand,
+    /// From the start of one run to the start of the next.
+    pub interval: Duration,
 }
 
 /// It is displayed as a few words for the panel.
@@ -153,7 +162,7 @@ impl UserCommand {
     }
 
     /// For an action. It may print any amount, which also goes to our own log.
-    pub fn perform(&self, environment: &[(&str, String)], paused: &Paused) -> Outcome {
+    pub fn perform(&self, environment: &[(&str, PathBuf)], paused: &Paused) -> Outcome {
         let mut command = self.command();
         command.envs(environment.iter().cloned());
         self.run(command, Some(paused))

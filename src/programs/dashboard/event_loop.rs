@@ -92,6 +92,7 @@ impl DashboardLoop {
         }
         if let Showing::Action(run) = &mut self.showing {
             run.advance(&mut self.client, now)?;
+            due = due.min(run.due());
         }
         self.close_if_due(now);
 
@@ -134,7 +135,7 @@ impl DashboardLoop {
     fn follow_visibility(&mut self) {
         self.visibility = self.client.visibility();
         if self.visibility.visible {
-            self.monitor.refresh();
+            self.monitor.refresh(self.start.elapsed());
         }
         self.page_order.restart(self.start.elapsed());
 
@@ -215,7 +216,8 @@ impl DashboardLoop {
                 self.showing = Showing::Action(ActionRun::start(action, &self.client, now)?);
             }
             Selection::Panel(action) => {
-                if let Err(failure) = self.client.send(&Request::Panel(action)) {
+                let sent = self.client.send(&Request::Panel(action));
+                if let Err(failure) = sent.and_then(|()| self.client.send(&Request::Remember)) {
                     log::warn!("{failure}");
                 }
             }
@@ -234,7 +236,7 @@ impl DashboardLoop {
             }
             Showing::Action(run) if !self.visibility.covering => {
                 run.draw(&mut canvas);
-                run.due()
+                None
             }
             _ => {
                 let view = PageView::new(&self.monitor, &self.alarm, status, self.visibility);

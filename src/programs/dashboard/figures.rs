@@ -28,6 +28,28 @@ pub fn rate(bits: f64) -> String {
     )
 }
 
+/// Any number with its unit, in about four digits.
+pub fn amount(number: f64, unit: &str) -> String {
+    if unit == "B" && number >= 0.0 {
+        return size(number as u64);
+    }
+    if number.abs() >= 100_000.0 {
+        let sign = if number < 0.0 { "-" } else { "" };
+        return format!(
+            "{sign}{}{unit}",
+            scaled(number.abs(), 1000.0, ["", "k", "M", "G", "T", "P"])
+        );
+    }
+    let decimals = (3.0 - number.abs().log10().floor()).clamp(0.0, 4.0) as usize;
+    let digits = format!("{number:.decimals$}");
+    let digits = if decimals > 0 {
+        digits.trim_end_matches('0').trim_end_matches('.')
+    } else {
+        &digits
+    };
+    format!("{digits}{unit}")
+}
+
 pub fn percent(share: f64) -> String {
     format!("{:.0}%", share * 100.0)
 }

@@ -1,4 +1,4 @@
-//! The dashboard's menu: the configured actions, each of which asks first, and then the panel's own settings.
+//! The dashboard's menu: the configured actions, and then the panel's own settings.
 
 use std::ops::RangeInclusive;
 use std::time::Duration;
@@ -18,9 +18,15 @@ const FASTEST_FINGER: Duration = Duration::from_millis(10);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Id {
     Top,
+    /// With its depth, and the first action that is in it.
+    Submenu {
+        action: usize,
+        depth: usize,
+    },
     Question(usize),
     No(usize),
-    Yes(usize),
+    /// It starts the action, with or without a question before it.
+    Run(usize),
     Backlight,
     Brightness,
     Contrast,
@@ -28,7 +34,7 @@ enum Id {
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Selection {
-    /// The action of this number has been confirmed.
+    /// The action of this number is to run.
     Action(usize),
     Panel(PanelAction),
 }
@@ -54,34 +60,56 @@ fn slider(label: &str, range: RangeInclusive<u8>, value: u8) -> Item<Id> {
     )
 }
 
+fn add_action(menu: &mut Menu<Id>, actions: &[Action], number: usize) {
+    let action = &actions[number];
+    let mut parent = Id::Top;
+    for (depth, title) in action.menus.iter().enumerate() {
+        let first = actions
+            .iter()
+            .position(|other| other.menus.starts_with(&action.menus[..=depth]));
+        let submenu = Id::Submenu {
+            action: first.unwrap_or(number),
+            depth,
+        };
+        if menu.item(&submenu).is_none() {
+            menu.add(
+                &parent,
+                submenu,
+                Item::new(title, Value::Menu { wraps: true }),
+            );
+        }
+        parent = submenu;
+    }
+
+    let leading_to = |jump: Jump<Id>, text: &str| Item {
+        next: Some(jump),
+        ..Item::new(text, Value::Action)
+    };
+    if !action.confirms {
+        return menu.add(
+            &parent,
+            Id::Run(number),
+            leading_to(Jump::Quit, &action.label),
+        );
+    }
+    // It does not wrap, so that only Down leads to Yes.
+    let question = Id::Question(number);
+    menu.add(
+        &parent,
+        question,
+        Item::new(&format!("{}?", action.label), Value::Menu { wraps: false }),
+    );
+    menu.add(&question, Id::No(number), leading_to(Jump::Close, "No"));
+    menu.add(&question, Id::Run(number), leading_to(Jump::Quit, "Yes"));
+}
+
 impl DashboardMenu {
     /// `None` if there would be nothing in it.
     pub fn open(actions: &[Action], status: &Status, now: Duration) -> Option<Self> {
         let mut menu = Menu::new(Id::Top, "Menu");
         let model = Model::named(&status.model)?;
-        for (number, action) in actions.iter().enumerate() {
-            // It does not wrap, so that only Down leads to Yes.
-            menu.add(
-                &Id::Top,
-                Id::Question(number),
-                Item::new(&format!("{}?", action.label), Value::Menu { wraps: false }),
-            );
-            menu.add(
-                &Id::Question(number),
-                Id::No(number),
-                Item {
-                    next: Some(Jump::Close),
-                    ..Item::new("No", Value::Action)
-                },
-            );
-            menu.add(
-                &Id::Question(number),
-                Id::Yes(number),
-                Item {
-                    next: Some(Jump::Quit),
-                    ..Item::new("Yes", Value::Action)
-                },
-            );
+        for number in 0..actions.len() {
+            add_action(&mut menu, actions, number);
         }
         match (model.backlight, status.backlight) {
             (Backlight::Dimmable { dimmest }, _) => {
@@ -147,12 +175,13 @@ impl DashboardMenu {
         }
         match self.menu.open_item() {
             Some(&Id::Question(number)) if is_noise => self.menu.go_to(Some(Id::No(number))),
+            _ if is_noise && key == Some(Key::Enter) => {}
             _ => self.menu.press(key?),
         }
         let events = std::mem::take(&mut self.menu.events);
         events.into_iter().find_map(
             |(event, id)| match (event, id, &self.menu.item(&id)?.value) {
-                (MenuEvent::Select, Id::Yes(number), _) => Some(Selection::Action(number)),
+                (MenuEvent::Select, Id::Run(number), _) => Some(Selection::Action(number)),
                 (MenuEvent::Update, _, Value::Checkbox { state, .. }) => {
                     Some(Selection::Panel(PanelAction::Backlight {
                         state: if *state == Check::On {

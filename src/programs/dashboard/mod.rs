@@ -3,8 +3,9 @@
 mod action;
 mod alarm;
 pub mod builtin;
+mod check;
 pub mod collector;
-mod command;
+pub mod command;
 mod command_log;
 mod event_loop;
 mod figures;
@@ -13,11 +14,13 @@ pub mod machine;
 mod menu;
 pub mod monitor;
 pub mod once;
+pub mod own_page;
 mod page_order;
 mod page_view;
 pub mod pages;
 mod pages_file;
 pub mod placeholders;
+mod plugin;
 pub mod template;
 
 use std::path::{Path, PathBuf};

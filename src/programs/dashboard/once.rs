@@ -17,10 +17,15 @@ use crate::output::say;
 /// A rate takes two samples, and the second comes sooner than this.
 const SECOND_SAMPLE: Duration = Duration::from_millis(600);
 
-/// Reads everything once. The pages' own commands are not run.
+/// Reads everything and runs each check. The pages' own commands are not run.
 pub fn examine(root: &Path, mut pages: Pages) -> Result<Monitor> {
     pages.wishes = pages.all_wishes();
     pages.contents = Pages::default().contents;
+    // Each check is run only once.
+    for check in &mut pages.checks {
+        check.failures = 1;
+        check.periodic.interval = Duration::from_secs(86_400);
+    }
     let mut monitor = Monitor::new(root, pages)?;
 
     let start = Instant::now();

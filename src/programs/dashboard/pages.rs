@@ -1,11 +1,13 @@
-//! What a pages file asks for: pages, actions, and what to leave alone.
+//! What a pages file asks for: pages, actions, checks, and what to leave alone.
 
 use std::time::Duration;
 
 use super::builtin::{BUILT_IN, BuiltIn};
+use super::check::Check;
 use super::command::UserCommand;
 use super::machine::Wishes;
 use super::machine::hwmon::DrivesWanted;
+use super::own_page::{OwnPage, Source};
 use super::placeholders::Subject;
 use super::template::Template;
 
@@ -15,9 +17,7 @@ const PAGE_TIME: Duration = Duration::from_secs(5);
 pub enum Content {
     /// With the name after its colon, which may be empty.
     BuiltIn(&'static BuiltIn, String),
-    Rows(Vec<Template>),
-    /// With the time between its runs.
-    Output(UserCommand, Duration),
+    Own(OwnPage),
 }
 
 impl Content {
@@ -25,8 +25,16 @@ impl Content {
     fn subjects(&self) -> Vec<(Subject, &str)> {
         match self {
             Self::BuiltIn(page, name) => vec![(page.subject, name)],
-            Self::Rows(rows) => rows.iter().flat_map(Template::subjects).collect(),
-            Self::Output(..) => Vec::new(),
+            Self::Own(page) => {
+                let rows: &[Template] = match &page.source {
+                    Source::Rows(rows) => rows,
+                    Source::Command(_) => &[],
+                };
+                rows.iter()
+                    .chain(&page.title)
+                    .flat_map(Template::subjects)
+                    .collect()
+            }
         }
     }
 }
@@ -35,6 +43,10 @@ impl Content {
 pub struct Action {
     pub label: String,
     pub command: UserCommand,
+    /// The submenus that it is in, the outermost first.
+    pub menus: Vec<String>,
+    /// Whether it asks first.
+    pub confirms: bool,
 }
 
 #[derive(Debug)]
@@ -43,6 +55,7 @@ pub struct Pages {
     pub page_time: Option<Duration>,
     pub contents: Vec<Content>,
     pub actions: Vec<Action>,
+    pub checks: Vec<Check>,
     /// Without the names that the pages give.
     pub wishes: Wishes,
     /// Why the file could not be used, if these are the built-in pages in its place.
@@ -58,6 +71,7 @@ impl Default for Pages {
                 .map(|page| Content::BuiltIn(page, String::new()))
                 .collect(),
             actions: Vec::new(),
+            checks: Vec::new(),
             wishes: Wishes::default(),
             error: None,
         }

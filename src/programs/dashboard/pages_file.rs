@@ -3,202 +3,193 @@
 use std::path::Path;
 use std::time::Duration;
 
-use toml::Spanned;
-use toml::de::{DeTable, DeValue};
-
 use super::builtin::BUILT_IN;
-use super::command::UserCommand;
+use super::check::Check;
+use super::command::{Periodic, UserCommand};
 use super::machine::ignore::Ignore;
+use super::own_page::{OwnPage, Show, Source};
 use super::pages::{Action, Content, Pages};
 use super::placeholders::Subject;
 use super::template::Template;
-use crate::failure::{Failure, Kind, Result};
-use crate::settings::TomlFile;
-use crate::settings::values::{choice, number, seconds};
+use crate::failure::Result;
+use crate::programs::ui::graphics::Scale;
+use crate::settings::values::{choice, number, quoted, seconds, switch};
+use crate::settings::{Field, Table, TomlFile};
 
-const INTERVAL: Duration = Duration::from_secs(10);
+const PAGE_INTERVAL: Duration = Duration::from_secs(10);
 const PAGE_TIMEOUT: Duration = Duration::from_secs(5);
+const CHECK_INTERVAL: Duration = Duration::from_secs(60);
+/// Plugins give up by themselves after 10 s, with a better message than ours.
+const CHECK_TIMEOUT: Duration = Duration::from_secs(30);
 const ACTION_TIMEOUT: Duration = Duration::from_secs(60);
 
-type TomlValue<'a> = Spanned<DeValue<'a>>;
+const FILE_KEYS: [&str; 6] = ["seconds", "ignore", "disk-full", "page", "action", "check"];
+const PAGE_KEYS: [&str; 11] = [
+    "builtin", "rows", "run", "interval", "timeout", "title", "show", "unit", "min", "max",
+    "figure",
+];
+const ACTION_KEYS: [&str; 5] = ["label", "run", "timeout", "menu", "confirm"];
+const CHECK_KEYS: [&str; 5] = ["label", "run", "interval", "timeout", "failures"];
 
 impl Pages {
     /// A file without pages keeps the built-in ones.
     pub fn read(path: &Path) -> Result<Self> {
         let file = TomlFile::read(path)?;
         let document = file.parse()?;
-        let reader = Reader(&file);
-        let [page_time, ignore, disk_full, contents, actions] = reader.fields(
-            &document,
-            ["seconds", "ignore", "disk-full", "page", "action"],
-        )?;
+        let top = Table::of(&file, &document, &FILE_KEYS)?;
 
         let mut pages = Self::default();
-        if let Some(time) = page_time {
-            pages.page_time = reader.seconds(time)?;
+        if let Some(time) = top.parsed("seconds", seconds)? {
+            pages.page_time = time;
         }
-        if let Some(level) = disk_full {
-            pages.wishes.full_percent = reader.percentage(level)?;
+        if let Some(level) = top.parsed("disk-full", |text| {
+            number(text.trim_end_matches('%'), 1..=100)
+        })? {
+            pages.wishes.full_percent = level;
         }
-        pages.wishes.ignore = Ignore(reader.texts(ignore)?);
-        if list(contents).next().is_some() {
-            pages.contents = list(contents)
-                .map(|page| reader.page(page))
-                .collect::<Result<_>>()?;
+        pages.wishes.ignore = Ignore(top.list("ignore").map(Field::text).collect::<Result<_>>()?);
+        if top.list("page").next().is_some() {
+            pages.contents = top.list("page").map(page).collect::<Result<_>>()?;
         }
-        pages.actions = list(actions)
-            .map(|action| reader.action(action))
-            .collect::<Result<_>>()?;
+        pages.actions = top.list("action").map(action).collect::<Result<_>>()?;
+        pages.checks = top.list("check").map(check).collect::<Result<_>>()?;
         Ok(pages)
     }
 }
 
-/// One value stands for a list of one.
-fn list<'a>(value: Option<&'a TomlValue<'a>>) -> impl Iterator<Item = &'a TomlValue<'a>> {
-    value.into_iter().flat_map(|value| {
-        value
-            .get_ref()
-            .as_array()
-            .map_or(std::slice::from_ref(value), |array| array)
+fn time(text: &str) -> Result<Duration, String> {
+    seconds(text)?.ok_or_else(|| "give a number of seconds above 0".to_owned())
+}
+
+fn limit(text: &str) -> Result<f64, String> {
+    let number = text.parse().ok().filter(|number: &f64| number.is_finite());
+    number.ok_or_else(|| format!("{} is not a number; write one such as 100", quoted(text)))
+}
+
+fn command(table: &Table<'_>, run: Field<'_>, usual_timeout: Duration) -> Result<UserCommand> {
+    let words: Vec<String> = run.items().map(Field::text).collect::<Result<_>>()?;
+    let is_one_line = !run.is_list() && words.iter().any(|word| word.contains(' '));
+    if is_one_line || words.first().is_none_or(String::is_empty) {
+        return Err(run.refuse(r#"give the program and its arguments as a list, such as run = ["sh", "-c", "df | tail -n 1"]"#));
+    }
+    Ok(UserCommand {
+        words,
+        timeout: table.parsed("timeout", time)?.unwrap_or(usual_timeout),
     })
 }
 
-struct Reader<'a>(&'a TomlFile);
-
-impl Reader<'_> {
-    fn refuse<T>(&self, at: &Spanned<T>, reason: impl std::fmt::Display) -> Failure {
-        Kind::Settings.because(format!("{}: {reason}", self.0.place(at.span())))
+fn built_in(text: &str) -> Result<Content, String> {
+    let (kind, name) = text.split_once(':').unwrap_or((text, ""));
+    let page = choice(kind, BUILT_IN.iter().map(|page| (page.name, page)))?;
+    if page.subject == Subject::Machine && !name.is_empty() {
+        return Err(format!(
+            "the {} page takes no name; remove the colon and what follows it",
+            page.name
+        ));
     }
+    Ok(Content::BuiltIn(page, name.trim().to_owned()))
+}
 
-    /// The value of each of `names`, in any letter case. Any other key is refused.
-    fn fields<'a, const N: usize>(
-        &self,
-        table: &'a DeTable<'a>,
-        names: [&str; N],
-    ) -> Result<[Option<&'a TomlValue<'a>>; N]> {
-        let mut values = [None; N];
-        for (key, value) in table {
-            let index = choice(
-                &key.get_ref().replace('_', "-"),
-                names.into_iter().zip(0_usize..),
-            )
-            .map_err(|reason| self.refuse(key, reason))?;
-            if values[index].replace(value).is_some() {
-                return Err(self.refuse(
-                    key,
-                    format!(
-                        "{} is given twice, in two spellings; use one",
-                        key.get_ref()
-                    ),
-                ));
-            }
+fn template(field: Field<'_>) -> Result<Template> {
+    Template::parse(&field.text()?).map_err(|reason| field.refuse(reason))
+}
+
+fn page(field: Field<'_>) -> Result<Content> {
+    let table = field.table("page", &PAGE_KEYS)?;
+    let is_timed = table.get("interval").is_some() || table.get("timeout").is_some();
+    let source = match (table.get("builtin"), table.get("rows"), table.get("run")) {
+        (Some(name), None, None) if table.key_count() == 1 => return name.parsed(built_in),
+        (Some(_), None, None) => {
+            return Err(field.refuse("a builtin page takes no other key; remove them"));
         }
-        Ok(values)
-    }
-
-    fn table<'a>(&self, value: &'a TomlValue<'a>, heading: &str) -> Result<&'a DeTable<'a>> {
-        value.get_ref().as_table().ok_or_else(|| {
-            self.refuse(
-                value,
-                format!("begin each {heading} with a line [[{heading}]]"),
-            )
-        })
-    }
-
-    fn text(&self, value: &TomlValue<'_>) -> Result<String> {
-        match value.get_ref() {
-            DeValue::String(text) => Ok(text.to_string()),
-            DeValue::Integer(number) => Ok(number.to_string()),
-            DeValue::Float(number) => Ok(number.to_string()),
-            _ => Err(self.refuse(value, "this takes text or a number; put it in quotes")),
+        (None, Some(rows), None) if !is_timed => {
+            Source::Rows(rows.items().map(template).collect::<Result<_>>()?)
         }
-    }
-
-    fn texts(&self, values: Option<&TomlValue<'_>>) -> Result<Vec<String>> {
-        list(values).map(|value| self.text(value)).collect()
-    }
-
-    fn percentage(&self, value: &TomlValue<'_>) -> Result<u8> {
-        let text = self.text(value)?;
-        number(text.trim_end_matches('%').trim(), 1..=100)
-            .map_err(|reason| self.refuse(value, reason))
-    }
-
-    fn built_in(&self, value: &TomlValue<'_>) -> Result<Content> {
-        let text = self.text(value)?;
-        let (kind, name) = text.split_once(':').unwrap_or((&text, ""));
-        let page = choice(kind, BUILT_IN.iter().map(|page| (page.name, page)))
-            .map_err(|reason| self.refuse(value, reason))?;
-        if page.subject == Subject::Machine && !name.is_empty() {
-            return Err(self.refuse(
-                value,
-                format!(
-                    "the {} page takes no name; remove the colon and what follows it",
-                    page.name
-                ),
+        (None, None, Some(run)) => Source::Command(Periodic {
+            command: command(&table, run, PAGE_TIMEOUT)?,
+            interval: table.parsed("interval", time)?.unwrap_or(PAGE_INTERVAL),
+        }),
+        _ => {
+            return Err(field.refuse(
+                "give a page one of rows, builtin and run; interval and timeout go with run",
             ));
         }
-        Ok(Content::BuiltIn(page, name.trim().to_owned()))
+    };
+
+    let shows = [
+        ("text", Show::Text),
+        ("gauge", Show::Gauge),
+        ("graph", Show::Graph),
+        ("large", Show::Large),
+    ];
+    let page = OwnPage {
+        source,
+        title: table.get("title").map(template).transpose()?,
+        show: table
+            .parsed("show", |text| choice(text, shows))?
+            .unwrap_or_default(),
+        unit: table.get("unit").map(Field::text).transpose()?,
+        scale: Scale {
+            least: table.parsed("min", limit)?,
+            most: table.parsed("max", limit)?,
+        },
+        figure: table.get("figure").map(Field::text).transpose()?,
+    };
+    check_figure(&page).map_err(|reason| field.refuse(reason))?;
+    Ok(Content::Own(page))
+}
+
+fn check_figure(page: &OwnPage) -> Result<(), &'static str> {
+    let Scale { least, most } = page.scale;
+    let has_figure_keys =
+        page.unit.is_some() || page.figure.is_some() || least.is_some() || most.is_some();
+    if page.show == Show::Text && has_figure_keys {
+        return Err(
+            r#"unit, min, max and figure are for a figure; add show = "gauge", "graph" or "large""#,
+        );
+    }
+    if page.figure.is_some() && matches!(page.source, Source::Rows(_)) {
+        return Err(
+            "figure picks one of a plugin's figures, and goes with run; with rows, the first row is the figure",
+        );
     }
 
-    fn seconds(&self, value: &TomlValue<'_>) -> Result<Option<Duration>> {
-        seconds(self.text(value)?.trim()).map_err(|reason| self.refuse(value, reason))
+    let (least, most) = match page.show {
+        Show::Gauge => (least.or(Some(0.0)), most.or(Some(100.0))),
+        _ => (least, most),
+    };
+    if least.zip(most).is_some_and(|(least, most)| least >= most) {
+        return Err("min is not below max; for a gauge they are 0 and 100 unless you give them");
     }
+    Ok(())
+}
 
-    fn time_or(&self, value: Option<&TomlValue<'_>>, usual: Duration) -> Result<Duration> {
-        value.map_or(Ok(usual), |value| {
-            self.seconds(value)?
-                .ok_or_else(|| self.refuse(value, "give a number of seconds above 0"))
-        })
-    }
+fn action(field: Field<'_>) -> Result<Action> {
+    let table = field.table("action", &ACTION_KEYS)?;
+    let Some((label, run)) = table.get("label").zip(table.get("run")) else {
+        return Err(field.refuse("give an action both label and run"));
+    };
+    Ok(Action {
+        label: label.text()?,
+        command: command(&table, run, ACTION_TIMEOUT)?,
+        menus: table.list("menu").map(Field::text).collect::<Result<_>>()?,
+        confirms: table.parsed("confirm", switch)?.unwrap_or(true),
+    })
+}
 
-    fn command(&self, run: &TomlValue<'_>, timeout: Duration) -> Result<UserCommand> {
-        let words = self.texts(Some(run))?;
-        let is_one_line = run
-            .get_ref()
-            .as_str()
-            .is_some_and(|line| line.contains(' '));
-        if is_one_line || words.first().is_none_or(String::is_empty) {
-            return Err(self.refuse(run, r#"give the program and its arguments as a list, such as run = ["sh", "-c", "df | tail -n 1"]"#));
-        }
-        Ok(UserCommand { words, timeout })
-    }
-
-    fn page(&self, page: &TomlValue<'_>) -> Result<Content> {
-        match self.fields(
-            self.table(page, "page")?,
-            ["builtin", "rows", "run", "interval", "timeout"],
-        )? {
-            [Some(name), None, None, None, None] => self.built_in(name),
-            [None, rows @ Some(_), None, None, None] => {
-                let template = |row: &TomlValue<'_>| {
-                    Template::parse(&self.text(row)?).map_err(|reason| self.refuse(row, reason))
-                };
-                list(rows)
-                    .map(template)
-                    .collect::<Result<_>>()
-                    .map(Content::Rows)
-            }
-            [None, None, Some(run), interval, timeout] => Ok(Content::Output(
-                self.command(run, self.time_or(timeout, PAGE_TIMEOUT)?)?,
-                self.time_or(interval, INTERVAL)?,
-            )),
-            _ => Err(self.refuse(
-                page,
-                "give a page one of rows, builtin and run; interval and timeout go with run",
-            )),
-        }
-    }
-
-    fn action(&self, action: &TomlValue<'_>) -> Result<Action> {
-        let [Some(label), Some(run), timeout] =
-            self.fields(self.table(action, "action")?, ["label", "run", "timeout"])?
-        else {
-            return Err(self.refuse(action, "give an action both label and run"));
-        };
-        Ok(Action {
-            label: self.text(label)?,
-            command: self.command(run, self.time_or(timeout, ACTION_TIMEOUT)?)?,
-        })
-    }
+fn check(field: Field<'_>) -> Result<Check> {
+    let table = field.table("check", &CHECK_KEYS)?;
+    let Some((label, run)) = table.get("label").zip(table.get("run")) else {
+        return Err(field.refuse("give a check both label and run"));
+    };
+    Ok(Check {
+        label: label.text()?,
+        periodic: Periodic {
+            command: command(&table, run, CHECK_TIMEOUT)?,
+            interval: table.parsed("interval", time)?.unwrap_or(CHECK_INTERVAL),
+        },
+        failures: table
+            .parsed("failures", |text| number(text, 1..=100))?
+            .unwrap_or(1),
+    })
 }

@@ -17,6 +17,11 @@ impl History {
         self.0.push_back(sample);
     }
 
+    /// A sample that could not be taken is drawn as nothing, so that the others keep their places in time.
+    pub fn push_or_gap(&mut self, sample: Option<f64>) {
+        self.push(sample.unwrap_or(f64::NAN));
+    }
+
     pub fn latest(&self) -> Option<f64> {
         self.0.back().copied()
     }

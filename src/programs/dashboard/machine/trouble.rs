@@ -7,19 +7,24 @@ pub struct Trouble {
     /// What has the trouble, as `ignore` takes it.
     pub name: String,
     pub detail: String,
+    /// If it gets worse, it is a new trouble.
+    #[serde(skip)]
+    pub is_warning: bool,
 }
 
 impl Trouble {
+    /// Whether `newer` is this trouble still. The detail may change, as a percentage does.
+    pub fn goes_on_as(&self, newer: &Self) -> bool {
+        let is_worse = self.is_warning && !newer.is_warning;
+        self.what == newer.what && self.name == newer.name && !is_worse
+    }
+
     pub fn new(what: &str, name: &str, detail: impl Into<String>) -> Self {
         Self {
             what: what.to_owned(),
             name: name.to_owned(),
             detail: detail.into(),
+            is_warning: false,
         }
-    }
-
-    /// The detail may change, as a percentage does, without making it a new trouble.
-    pub fn is_same_as(&self, other: &Self) -> bool {
-        self.what == other.what && self.name == other.name
     }
 }
