@@ -12,7 +12,7 @@ const ACTIONS: &str = r#"
     action = [{ label = "Wipe", run = ["touch", "wiped"] }, { label = "Break", run = ["sh", "-c", "exit 3"] }]
 "#;
 
-fn start(fixture: &Fixture, pages: &str) -> Running {
+pub fn start(fixture: &Fixture, pages: &str) -> Running {
     // The machine that runs the tests may have troubles of its own.
     let ignore = if pages.contains("ignore =") {
         ""
@@ -25,7 +25,7 @@ fn start(fixture: &Fixture, pages: &str) -> Running {
 
 /// Presses each button, and waits for the screen to have its words.
 #[track_caller]
-fn walk(fixture: &Fixture, steps: &[(Button, &str)]) {
+pub fn walk(fixture: &Fixture, steps: &[(Button, &str)]) {
     for &(button, words) in steps {
         fixture.press(button);
         eventually_equal(
@@ -182,6 +182,12 @@ fn a_bad_pages_file_is_refused_with_its_line_and_cause() {
         ("\n[[action]]\nlabel = 'a'", "label and run"),
         ("\nseconds = -1", "seconds"),
         ("\ndisk-full = 101", "1 to 100"),
+        ("\n[[page]]\nrun = 'a'\nunit = '%'", "add show"),
+        (
+            "\n[[page]]\nrun = 'a'\nshow = 'gauge'\nmin = 100",
+            "not below max",
+        ),
+        ("\n[[check]]\nrun = 'a'", "label and run"),
         ("[[page]]\nbuiltin = 'time:utc'", "takes no name"),
     ];
     for (pages, cause) in cases.iter() {
@@ -205,6 +211,8 @@ fn the_examples_in_the_manual_and_in_the_package_are_valid() {
         manual.split("```").next().unwrap().to_owned(),
         uncommented.collect::<Vec<_>>().join("\r\n"),
     ] {
+        // Reading the file is what is tested, so nothing in it may run: its checks name servers that are not ours.
+        let pages = pages.replace("run = [", "run = [\"true\", ");
         let dashboard = start(&fixture, &pages);
         eventually_equal(
             || fixture.client().status().unwrap().layer.pid,

@@ -6,6 +6,7 @@
 mod support;
 
 mod bridge;
+mod checks;
 mod commands;
 mod dashboard;
 mod exec;
@@ -15,7 +16,9 @@ mod keypads;
 mod layers;
 mod lcdproc;
 mod lcdproc_clients;
+mod own_pages;
 mod pictures;
+mod questions;
 mod settings;
 mod socket;
 mod term;

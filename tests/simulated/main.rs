@@ -21,5 +21,6 @@ mod machine_storage;
 mod pictures;
 mod questions;
 mod real_modules;
+mod script_screens;
 mod soak;
 mod urgency;

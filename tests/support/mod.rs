@@ -37,6 +37,22 @@ pub fn serial_models() -> impl Iterator<Item = &'static Model> {
     MODELS.iter().filter(|model| !model.bauds().is_empty())
 }
 
+/// Those that have Up, Down and Enter, and a way back.
+pub fn keypad_models() -> impl Iterator<Item = &'static Model> {
+    MODELS.iter().filter(|model| model.buttons.len() >= 4)
+}
+
+/// For a test that lacks a program that it needs. CI installs them all, so there it fails.
+#[track_caller]
+pub fn cannot_run(reason: &str) {
+    assert!(std::env::var_os("CI").is_none(), "{reason}");
+    // Not through `eprintln!`, which the harness would hide.
+    let _ = std::io::Write::write_all(
+        &mut std::io::stderr(),
+        format!("a test was skipped: {reason}\n").as_bytes(),
+    );
+}
+
 pub fn ms(milliseconds: u64) -> Duration {
     Duration::from_millis(milliseconds)
 }

@@ -3,7 +3,7 @@
 use lcdbridge::control::protocol::{Request, Screenshot};
 use lcdbridge::models::MODELS;
 
-use super::process::{Fixture, Running, eventually_equal};
+use super::process::{Fixture, Running, eventually, eventually_equal};
 
 /// The rows that have anything on them, joined by `|`.
 pub fn rows(fixture: &Fixture) -> String {
@@ -31,4 +31,24 @@ pub fn on_every_panel(flags: &str, test: impl Fn(&Fixture, &Running) + Sync) {
             });
         }
     });
+}
+
+/// Waits until a question with these words has reached the panel, and the key before it counts as let go.
+#[track_caller]
+pub fn await_question(fixture: &Fixture, words: &str) {
+    eventually_equal(
+        || Some(rows(fixture)).filter(|rows| !rows.contains(words)),
+        None,
+    );
+    eventually(|| {
+        let screenshot: Screenshot = fixture.client().ask(&Request::Screenshot).unwrap();
+        let screen = fixture.screen();
+        // A character module draws with letters of its own.
+        if fixture.model.is_character {
+            fixture.rig.lock().firmware.text().concat().contains(words)
+        } else {
+            screen.art() == screenshot.dots
+        }
+    });
+    std::thread::sleep(super::ms(800));
 }
