@@ -1,10 +1,13 @@
 //! What the panel says from power-on to power-off.
 
+use std::time::Instant;
+
 use lcdbridge::announce::MachineState;
 
 use crate::boot::reads;
 use crate::guest::Guest;
 use crate::support::canvases::{drawn, grid_of};
+use crate::support::ms;
 
 /// Under KVM a boot and a shutdown would otherwise be over too soon to be seen.
 const SLOW: &str = "[Unit]\nDefaultDependencies=no\nBefore=sysinit.target shutdown.target\nConflicts=shutdown.target
@@ -13,7 +16,17 @@ const SLOW: &str = "[Unit]\nDefaultDependencies=no\nBefore=sysinit.target shutdo
 #[track_caller]
 fn announces(guest: &Guest, state: MachineState) {
     let canvas = drawn(&state.card("guest"), guest.model.get(), guest.size());
-    guest.shows(&grid_of(&canvas).render(guest.size()));
+    let expected = grid_of(&canvas).render(guest.size());
+    // Most of a shutdown or a boot may come first.
+    let start = Instant::now();
+    while guest.screen() != expected {
+        assert!(
+            start.elapsed().as_secs() < 180,
+            "{state:?} never shows: {:?}",
+            guest.screen()
+        );
+        std::thread::sleep(ms(10));
+    }
 }
 
 #[test]

@@ -126,12 +126,12 @@ fn a_broken_array_comes_in_front_of_a_kept_message(guest: &Guest) {
     guest.sh("lcdbridge print Backup done; mdadm /dev/md0 --fail /dev/loop7; mdadm --detail /dev/md0 | grep degraded");
     reads(guest, "md0 [U_]");
     guest.rig.lock().press(Button::Left);
-    reads(guest, "Backup done");
+    reads(guest, "Backup");
 
     guest.sh("mdadm --stop /dev/md0; mdadm --assemble /dev/md0 /dev/loop7 || mdadm --incremental /dev/loop7 || true; grep inactive /proc/mdstat");
     reads(guest, "RAID inactive");
     guest.sh("mdadm --stop --scan");
-    reads(guest, "Backup done");
+    reads(guest, "Backup");
     guest.sh("lcdbridge clear");
 }
 

@@ -19,10 +19,13 @@ fn marked_percentage(line: &[u8]) -> Option<f64> {
     let mut signs = (0..line.len()).filter(|&at| line[at] == b'%');
     signs.find_map(|sign| {
         let before = line[..sign].trim_ascii_end();
-        let start = before
+        let run = before
             .iter()
-            .rposition(|byte| !byte.is_ascii_digit() && !b".,".contains(byte))
-            .map_or(0, |at| at + 1);
+            .rev()
+            .take_while(|byte| byte.is_ascii_digit() || b".,".contains(byte))
+            .count();
+        // Dots may lead up to it.
+        let start = (before.len() - run..before.len()).find(|&at| before[at].is_ascii_digit())?;
         let is_after_word = start > 0
             && (before[start - 1].is_ascii_alphabetic() || b"/_".contains(&before[start - 1]));
         // A colour's escape sequence ends in a letter.
@@ -34,9 +37,7 @@ fn marked_percentage(line: &[u8]) -> Option<f64> {
         if (is_after_word && !is_after_colour) || is_before_word {
             return None;
         }
-        // Dots may lead up to it.
-        let digits = before[start..].iter().position(u8::is_ascii_digit)?;
-        percentage(&before[start + digits..])
+        percentage(&before[start..])
     })
 }
 
