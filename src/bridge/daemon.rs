@@ -8,13 +8,13 @@ use mio::Registry;
 use super::key_delivery::KeyDelivery;
 use super::layers::{LayerStack, Seen};
 use super::levels::RememberedLevels;
-use super::mounting::show_as_mounted;
+use super::mounting::Mounting;
 use super::poller::{Drawing, SourcePoller};
 use super::port_users::PortUsers;
 use super::question::QuestionGate;
 use super::session::{Connector, Event, Session};
 use super::tokens;
-use crate::control::protocol::{self, PanelReply, Visibility, error_reply, success};
+use crate::control::protocol::{self, PanelReply, Visibility, error_reply, longest_line, success};
 use crate::control::{ClientId, Server, Socket};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::layout::TextView;
@@ -43,6 +43,7 @@ pub struct Daemon {
     pub(super) keys: KeyDelivery,
     pub(super) watchers: Vec<Watcher>,
     pub(super) levels: RememberedLevels,
+    pub(super) mounting: Mounting,
     gate: QuestionGate,
     pub(super) port_users: Option<PortUsers>,
     registry: Registry,
@@ -56,8 +57,13 @@ impl Daemon {
         socket: Option<Socket>,
         registry: &Registry,
     ) -> Result<Self> {
-        let server = Server::new(socket, registry, tokens::SERVER)
-            .or_fail(Kind::System, "cannot watch the socket")?;
+        let server = Server::new(
+            socket,
+            registry,
+            tokens::SERVER,
+            longest_line(config.screen()),
+        )
+        .or_fail(Kind::System, "cannot watch the socket")?;
         let registry = registry
             .try_clone()
             .or_fail(Kind::System, "cannot make an event loop")?;
@@ -74,6 +80,7 @@ impl Daemon {
         Ok(Self {
             session,
             keys: KeyDelivery::new(&config),
+            mounting: Mounting::of(&config),
             config,
             poller: None,
             screen: None,
@@ -179,7 +186,9 @@ impl Daemon {
         };
 
         match seen_frame(&self.layers, self.poller.as_ref()) {
-            Some(frame) => show_as_mounted(&mut self.session, frame, area, &self.config, now),
+            Some(frame) => self
+                .mounting
+                .show(&mut self.session, frame, area, &self.config, now),
             None if matches!(seen, Seen::Nothing) => self.show_blank(now),
             None => {}
         }

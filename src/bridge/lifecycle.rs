@@ -4,7 +4,7 @@ use super::connect::connector;
 use super::daemon::Daemon;
 use super::layer::Layer;
 use super::layers::LayerStack;
-use super::mounting::show_as_mounted;
+use super::mounting::Mounting;
 use super::saved_layers::SavedLayers;
 use crate::failure::{Kind, Result};
 use crate::frame::Frame;
@@ -41,6 +41,7 @@ impl Daemon {
         }
 
         new.log_warnings();
+        self.mounting = Mounting::of(&new);
         self.config = new;
         let target = self.scan_target();
         if let Some(poller) = &mut self.poller {
@@ -63,7 +64,7 @@ impl Daemon {
             let mut view = TextView::new(config.screen(), config.font, config.layout);
             view.set_lines(rows.into_iter(), now);
             self.session.keep_awake(true, now);
-            show_as_mounted(
+            self.mounting.show(
                 &mut self.session,
                 Frame::Text(view.grid()),
                 None,

@@ -1,30 +1,56 @@
 //! Applies the settings that describe how the panel is mounted: `rotate` and `invert`.
 
 use super::session::Session;
-use crate::frame::{Frame, Region, Rotation};
+use crate::frame::{Bitmap, Frame, Region, Rotation};
 use crate::settings::Config;
 use crate::wire::Time;
 
-/// Outside `area` are the margins of a picture of another shape, which stay off even with `invert`.
-pub(super) fn show_as_mounted<T>(
-    session: &mut Session<T>,
-    frame: Frame<'_>,
-    area: Option<Region>,
-    config: &Config,
-    now: Time,
-) {
-    // A module's own letters cannot be turned, and a character module has no others.
-    let is_upright = config.rotation == Rotation::None && !config.invert;
-    let mut dots = match frame {
-        Frame::Text(_) if config.model.is_character || (config.uses_builtin_font && is_upright) => {
-            return session.show(frame, now);
+/// It keeps its two pictures, so that a frame takes no allocation.
+pub(super) struct Mounting {
+    as_mounted: Bitmap,
+    as_wired: Bitmap,
+}
+
+impl Mounting {
+    pub(super) fn of(config: &Config) -> Self {
+        Self {
+            as_mounted: Bitmap::new(config.screen()),
+            as_wired: Bitmap::new((config.model.size)(&config.options)),
         }
-        Frame::Text(grid) => grid.render(config.screen()),
-        Frame::Dots(dots) => dots.clone(),
-    };
-    if config.invert {
-        let area = area.unwrap_or(Region::whole(dots.size()));
-        dots.invert_within(area.left, area.top, area.size);
     }
-    session.show(Frame::Dots(&dots.rotated(config.rotation)), now);
+
+    /// Outside `area` are the margins of a picture of another shape, which stay off even with `invert`.
+    pub(super) fn show<T>(
+        &mut self,
+        session: &mut Session<T>,
+        frame: Frame<'_>,
+        area: Option<Region>,
+        config: &Config,
+        now: Time,
+    ) {
+        // A module's own letters cannot be turned, and a character module has no others.
+        let is_upright = config.rotation == Rotation::None && !config.invert;
+        match frame {
+            Frame::Text(_)
+                if config.model.is_character || (config.uses_builtin_font && is_upright) =>
+            {
+                return session.show(frame, now);
+            }
+            Frame::Dots(_) if is_upright => return session.show(frame, now),
+            Frame::Text(grid) => grid.render_on(&mut self.as_mounted),
+            Frame::Dots(dots) => self.as_mounted.copy_from(dots),
+        }
+
+        if config.invert {
+            let area = area.unwrap_or(Region::whole(self.as_mounted.size()));
+            self.as_mounted
+                .invert_within(area.left, area.top, area.size);
+        }
+        if config.rotation == Rotation::None {
+            return session.show(Frame::Dots(&self.as_mounted), now);
+        }
+        self.as_wired
+            .copy_rotated(&self.as_mounted, config.rotation);
+        session.show(Frame::Dots(&self.as_wired), now);
+    }
 }

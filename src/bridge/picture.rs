@@ -9,13 +9,13 @@ use crate::wire::Time;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Picture {
-    Dots(Box<Bitmap>),
+    Dots(Bitmap),
     Text(TextView),
 }
 
 impl Picture {
     pub(super) fn of_dots(rows: &[String], screen: Size) -> Result<Self> {
-        bitmap_of(rows, screen).map(|dots| Self::Dots(dots.into()))
+        bitmap_of(rows, screen).map(Self::Dots)
     }
 
     pub(super) fn of_page(page: &Page, screen: Size, font: Font, now: Time) -> Result<Self> {
@@ -30,15 +30,13 @@ impl Picture {
                 for (row, line) in page.to_lines().take(grid.size().height).enumerate() {
                     grid.put(0, row, &line);
                 }
-                if let Some(cell) = page
-                    .cursor
-                    .and_then(|[column, row]| grid.cell_mut(column, row))
-                {
-                    cell.cursor = true;
-                }
+
                 TextView::fixed(grid)
             }
         };
+        if let Some([right, down]) = page.shift {
+            view.set_shift(Size::new(right, down));
+        }
         if !page.dots.is_empty() {
             view.set_overlay(bitmap_of(&page.dots, screen)?);
         }

@@ -12,8 +12,10 @@ use crate::frame::layout::Layout;
 use crate::frame::lines::{self, Line, text_of};
 use crate::frame::{Cell, Size};
 
-/// Four times the largest picture.
-pub const LONGEST_LINE: usize = 64 << 10;
+/// In bytes. There is room for four pictures of the panel's size.
+pub fn longest_line(screen: Size) -> usize {
+    (4 * screen.area()).max(64 << 10)
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(tag = "command", rename_all = "kebab-case")]
@@ -157,6 +159,9 @@ pub struct Page {
     /// Dots to draw over the text, as for `show`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub dots: Vec<String>,
+    /// On a dot panel, moves it all right and down by up to so many dots, as far as loses none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub shift: Option<[usize; 2]>,
 }
 
 impl Page {
@@ -394,7 +399,7 @@ mod tests {
                 .contains("`status`")
         );
         assert!(
-            Request::parse(&[b'x'; LONGEST_LINE])
+            Request::parse(&vec![b'x'; 64 << 10])
                 .unwrap_err()
                 .message
                 .len()

@@ -8,12 +8,11 @@ use nix::sys::socket::{getsockopt, sockopt::PeerCredentials};
 use serde::Serialize;
 
 use super::Socket;
-use super::protocol::{LONGEST_LINE, Request, error_reply};
+use super::protocol::{Request, error_reply};
 use crate::failure::Kind;
 
 const MAX_CLIENTS: usize = 64;
-/// Replies that a client has not read, beyond what the kernel holds.
-const MAX_UNSENT: usize = 64 << 10;
+
 const READ_SIZE: usize = 8 << 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,9 +36,12 @@ struct ClientConnection {
     awaits_reply: bool,
     /// See `Server::set_protected`.
     is_protected: bool,
+    /// Also the most of its replies that a client may leave unread, beyond what the kernel holds.
+    longest_line: usize,
 }
 
 pub struct Server {
+    longest_line: usize,
     socket: Option<Socket>,
     registry: Registry,
     token: Token,
@@ -50,11 +52,17 @@ pub struct Server {
 
 impl Server {
     /// All of the server's descriptors report under the one `token`.
-    pub fn new(mut socket: Option<Socket>, registry: &Registry, token: Token) -> io::Result<Self> {
+    pub fn new(
+        mut socket: Option<Socket>,
+        registry: &Registry,
+        token: Token,
+        longest_line: usize,
+    ) -> io::Result<Self> {
         if let Some(socket) = &mut socket {
             registry.register(&mut socket.listener, token, Interest::READABLE)?;
         }
         Ok(Self {
+            longest_line,
             socket,
             registry: registry.try_clone()?,
             token,
@@ -71,8 +79,11 @@ impl Server {
             Interest::READABLE | Interest::WRITABLE,
         )?;
         self.next_id += 1;
-        self.connections
-            .push(ClientConnection::new(ClientId(self.next_id), stream));
+        self.connections.push(ClientConnection::new(
+            ClientId(self.next_id),
+            stream,
+            self.longest_line,
+        ));
         if self.connections.len() > MAX_CLIENTS
             && let Some(oldest) = self
                 .connections
@@ -179,7 +190,7 @@ impl Server {
 }
 
 impl ClientConnection {
-    fn new(id: ClientId, stream: UnixStream) -> Self {
+    fn new(id: ClientId, stream: UnixStream, longest_line: usize) -> Self {
         let input = Vec::new();
         let output = Vec::new();
         Self {
@@ -192,6 +203,7 @@ impl ClientConnection {
             is_broken: false,
             awaits_reply: false,
             is_protected: false,
+            longest_line,
         }
     }
 
@@ -225,9 +237,10 @@ impl ClientConnection {
         if self.may_have_input && self.line_length().is_none() {
             self.read();
         }
-        if self.line_length().unwrap_or(self.input.len()) > LONGEST_LINE {
+        if self.line_length().unwrap_or(self.input.len()) > self.longest_line {
             self.disconnect(&format!(
-                "the line is longer than {LONGEST_LINE} bytes; send one JSON object a line"
+                "the line is longer than {} bytes; send one JSON object a line",
+                self.longest_line
             ));
             return None;
         }
@@ -268,7 +281,7 @@ impl ClientConnection {
             self.is_broken = true;
         }
         self.flush();
-        if self.output.len() > MAX_UNSENT {
+        if self.output.len() > self.longest_line {
             self.is_broken = true;
         }
     }

@@ -92,7 +92,8 @@ impl Gfr128032Firmware {
         }
         if state.row == LAST_ROW && state.scrolls {
             for y in 0..SCREEN.height {
-                self.screen.set_row(y, self.screen.row(y + 8));
+                let below = self.screen.row(y + 8).to_vec();
+                self.screen.set_row(y, &below);
             }
         } else {
             state.row = (state.row + 1) % (LAST_ROW + 1);

@@ -62,7 +62,8 @@ impl Gfr128064Firmware {
             self.state.row += 1;
         } else {
             for y in 0..SCREEN.height {
-                self.screen.set_row(y, self.screen.row(y + 8));
+                let below = self.screen.row(y + 8).to_vec();
+                self.screen.set_row(y, &below);
             }
         }
     }
@@ -85,7 +86,8 @@ impl Gfr128064Firmware {
             self.state.column += 1;
         } else if self.state.scrolls_sideways {
             for y in top..top + 8 {
-                self.screen.set_row(y, self.screen.row(y) << 8);
+                let rest = self.screen.row(y)[1..].to_vec();
+                self.screen.set_row(y, &rest);
             }
         } else {
             self.state.column = 0;

@@ -1,4 +1,4 @@
-//! A one-bit picture of at most 128x128 dots.
+//! A one-bit picture of any size.
 
 use std::fmt;
 
@@ -41,21 +41,23 @@ pub enum Rotation {
     ThreeQuarters,
 }
 
-/// Each row is one integer whose top bit is the leftmost dot. Dots outside the size are always off.
+/// Each row is whole bytes, with the leftmost dot in the top bit. Dots outside the size are always off, and
+/// drawing there does nothing.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Bitmap {
     size: Size,
-    rows: [u128; Self::LIMIT],
+    /// The bytes of a row.
+    stride: usize,
+    bytes: Vec<u8>,
 }
 
 impl Bitmap {
-    pub const LIMIT: usize = 128;
-
     pub fn new(size: Size) -> Self {
-        let size = Size::new(size.width.min(Self::LIMIT), size.height.min(Self::LIMIT));
+        let stride = size.width.div_ceil(8);
         Self {
             size,
-            rows: [0; Self::LIMIT],
+            stride,
+            bytes: vec![0; stride * size.height],
         }
     }
 
@@ -90,50 +92,81 @@ impl Bitmap {
         self.size
     }
 
-    pub fn row(&self, y: usize) -> u128 {
-        self.rows.get(y).copied().unwrap_or(0)
+    /// It is empty below the picture.
+    pub fn row(&self, y: usize) -> &[u8] {
+        if y < self.size.height {
+            &self.bytes[y * self.stride..][..self.stride]
+        } else {
+            &[]
+        }
     }
 
-    pub fn set_row(&mut self, y: usize, dots: u128) {
-        if y < self.size.height {
-            self.rows[y] = dots & !u128::MAX.unbounded_shr(self.size.width as u32);
+    /// Replaces a whole row. What `dots` is too short for is turned off.
+    pub fn set_row(&mut self, y: usize, dots: &[u8]) {
+        if y >= self.size.height {
+            return;
+        }
+        let row = &mut self.bytes[y * self.stride..][..self.stride];
+        let given = dots.len().min(row.len());
+        row[..given].copy_from_slice(&dots[..given]);
+        row[given..].fill(0);
+        if let Some(last) = row.last_mut() {
+            *last &= top_bits(self.size.width - (self.stride - 1) * 8);
+        }
+    }
+
+    /// Replaces `width` dots of row `y`, from `left` on, with the first of `dots`.
+    pub fn set_part_of_row(&mut self, left: usize, y: usize, width: usize, dots: &[u8]) {
+        if left == 0 && width == self.size.width {
+            return self.set_row(y, dots);
+        }
+        for (x, &byte) in (0..width).step_by(8).zip(dots) {
+            self.set_span(left + x, y, (width - x).min(8), byte);
         }
     }
 
     pub fn get(&self, x: usize, y: usize) -> bool {
-        x < Self::LIMIT && (self.row(y) << x) >> 127 == 1
+        self.row(y)
+            .get(x / 8)
+            .is_some_and(|byte| (byte << (x % 8)) & 0x80 != 0)
     }
 
     /// Dots outside the picture are clipped.
     pub fn set(&mut self, x: usize, y: usize, on: bool) {
-        if x < self.size.width && y < self.size.height {
-            let dot = 1 << (127 - x);
-            self.rows[y] = if on {
-                self.rows[y] | dot
-            } else {
-                self.rows[y] & !dot
-            };
-        }
+        self.set_span(x, y, 1, if on { 0x80 } else { 0 });
     }
 
     pub fn fill(&mut self, left: usize, top: usize, size: Size, on: bool) {
         for y in top..top + size.height {
-            for x in left..left + size.width {
-                self.set(x, y, on);
+            for x in (0..size.width).step_by(8) {
+                self.set_span(
+                    left + x,
+                    y,
+                    (size.width - x).min(8),
+                    if on { 0xff } else { 0 },
+                );
             }
         }
     }
 
     /// The eight dots of row `y` from `x` rightwards, leftmost in bit 7.
     pub fn span(&self, x: usize, y: usize) -> u8 {
-        (self.row(y).unbounded_shl(x as u32) >> 120) as u8
+        let row = self.row(y);
+        let pair = [x / 8, x / 8 + 1].map(|at| row.get(at).copied().unwrap_or(0));
+        (u16::from_be_bytes(pair) << (x % 8)).to_be_bytes()[0]
     }
 
     /// Replaces `width` dots of row `y` with the top bits of `dots`.
     pub fn set_span(&mut self, x: usize, y: usize, width: usize, dots: u8) {
-        let place = |byte: u8| (u128::from(byte) << 120).unbounded_shr(x as u32);
-        let mask = place(!0xff_u8.unbounded_shr(width as u32));
-        self.set_row(y, self.row(y) & !mask | place(dots) & mask);
+        if x >= self.size.width || y >= self.size.height {
+            return;
+        }
+        let place = |byte: u8| (u16::from_be_bytes([byte, 0]) >> (x % 8)).to_be_bytes();
+        let masks = place(top_bits(width.min(self.size.width - x)));
+        let bytes = self.bytes[y * self.stride + x / 8..].iter_mut();
+        for ((byte, mask), new) in bytes.zip(masks).zip(place(dots)) {
+            *byte = (*byte & !mask) | (new & mask);
+        }
     }
 
     /// The eight dots of column `x` in a band of eight rows, topmost in bit 0.
@@ -150,33 +183,72 @@ impl Bitmap {
     }
 
     pub fn clear(&mut self) {
-        self.rows.fill(0);
+        self.bytes.fill(0);
     }
 
-    pub fn invert(&mut self) {
+    /// Becomes a copy of a picture of the same size, without allocating.
+    pub fn copy_from(&mut self, picture: &Self) {
         for y in 0..self.size.height {
-            self.set_row(y, !self.row(y));
+            self.set_row(y, picture.row(y));
         }
     }
 
+    pub fn invert(&mut self) {
+        self.invert_within(0, 0, self.size);
+    }
+
     pub fn invert_within(&mut self, left: usize, top: usize, size: Size) {
-        let mask = (!u128::MAX.unbounded_shr(size.width as u32)).unbounded_shr(left as u32);
         for y in top..top + size.height {
-            self.set_row(y, self.row(y) ^ mask);
+            for x in (0..size.width).step_by(8) {
+                self.set_span(
+                    left + x,
+                    y,
+                    (size.width - x).min(8),
+                    !self.span(left + x, y),
+                );
+            }
         }
     }
 
     pub fn count_on(&self) -> u32 {
-        self.rows.iter().map(|row| row.count_ones()).sum()
+        self.bytes.iter().map(|byte| byte.count_ones()).sum()
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.bytes.iter().all(|&byte| byte == 0)
     }
 
     /// Turns on the dots that are on in `picture`, whose corner is put at `left` and `top`.
     pub fn draw(&mut self, left: usize, top: usize, picture: &Self) {
         for y in 0..picture.size.height {
-            self.set_row(
-                top + y,
-                self.row(top + y) | picture.row(y).unbounded_shr(left as u32),
-            );
+            for (x, &byte) in (left..).step_by(8).zip(picture.row(y)) {
+                if byte != 0 {
+                    self.set_span(x, top + y, 8, self.span(x, top + y) | byte);
+                }
+            }
+        }
+    }
+
+    /// Moves the picture right and down by as much of `most` as pushes no dot off it.
+    pub fn shift(&mut self, most: Size) {
+        let Size { width, height } = self.size;
+        let is_free_column = |x: &usize| (0..height).all(|y| !self.get(*x, y));
+        let is_free_row = |y: &usize| self.row(*y).iter().all(|&byte| byte == 0);
+        let right = (0..width)
+            .rev()
+            .take(most.width)
+            .take_while(is_free_column)
+            .count();
+        let down = (0..height)
+            .rev()
+            .take(most.height)
+            .take_while(is_free_row)
+            .count();
+
+        if right + down > 0 {
+            let old = self.clone();
+            self.clear();
+            self.draw(right, down, &old);
         }
     }
 
@@ -198,15 +270,30 @@ impl Bitmap {
     }
 
     pub fn rotated(&self, rotation: Rotation) -> Self {
-        let Size { width, height } = self.size;
-        let size = self.size.rotated(rotation);
-        match rotation {
-            Rotation::None => self.clone(),
-            Rotation::Quarter => Self::from_fn(size, |x, y| self.get(y, height - 1 - x)),
-            Rotation::Half => Self::from_fn(size, |x, y| self.get(width - 1 - x, height - 1 - y)),
-            Rotation::ThreeQuarters => Self::from_fn(size, |x, y| self.get(width - 1 - y, x)),
+        let mut turned = Self::new(self.size.rotated(rotation));
+        turned.copy_rotated(self, rotation);
+        turned
+    }
+
+    /// Becomes `picture`, turned. It must have the size that results.
+    pub fn copy_rotated(&mut self, picture: &Self, rotation: Rotation) {
+        let Size { width, height } = picture.size;
+        let source = |x: usize, y: usize| match rotation {
+            Rotation::None => picture.get(x, y),
+            Rotation::Quarter => picture.get(y, height - 1 - x),
+            Rotation::Half => picture.get(width - 1 - x, height - 1 - y),
+            Rotation::ThreeQuarters => picture.get(width - 1 - y, x),
+        };
+        for y in 0..self.size.height {
+            for x in 0..self.size.width {
+                self.set(x, y, source(x, y));
+            }
         }
     }
+}
+
+fn top_bits(count: usize) -> u8 {
+    !0xff_u8.unbounded_shr(count as u32)
 }
 
 impl fmt::Debug for Bitmap {
@@ -228,6 +315,21 @@ mod tests {
             picture.rotated(Rotation::ThreeQuarters).art(),
             ["..", "#.", "#."]
         );
+    }
+
+    #[test]
+    fn a_picture_has_any_size() {
+        let mut picture = Bitmap::new(Size::new(301, 200));
+        picture.fill(250, 150, Size::new(100, 100), true);
+        assert_eq!(picture.count_on(), 51 * 50);
+        assert_eq!(picture.rotated(Rotation::Half).span(48, 0), 0b1110_0000);
+    }
+
+    #[test]
+    fn a_shift_loses_no_dot() {
+        let mut picture = Bitmap::from_art(Size::new(4, 2), &["#.#.", "#..."]);
+        picture.shift(Size::new(2, 1));
+        assert_eq!(picture.art(), [".#.#", ".#.."]);
     }
 
     #[test]

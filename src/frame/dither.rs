@@ -1,7 +1,5 @@
 //! From levels of grey to dots.
 
-use super::Bitmap;
-
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum Dither {
     #[default]
@@ -41,55 +39,70 @@ pub fn luma([red, green, blue]: [u8; 3]) -> u8 {
 pub(super) struct Halftone {
     dither: Dither,
     threshold: u8,
-    /// Sixteenths owed to the next row, with a spare place at each end.
-    carried: [i32; Bitmap::LIMIT + 2],
+    /// Sixteenths of a level that are owed to this row and to the next, with a spare place at each end.
+    owed: Vec<i32>,
+    carried: Vec<i32>,
+    dots: Vec<u8>,
 }
 
 impl Halftone {
-    pub(super) fn new(dither: Dither, threshold: u8) -> Self {
+    /// Its rows are `width` dots long, which is a multiple of 8.
+    pub(super) fn new(dither: Dither, threshold: u8, width: usize) -> Self {
+        let places = if dither == Dither::Diffusion {
+            width + 2
+        } else {
+            0
+        };
         Self {
             dither,
             threshold,
-            carried: [0; Bitmap::LIMIT + 2],
+            owed: vec![0; places],
+            carried: vec![0; places],
+            dots: vec![0; width / 8],
         }
+    }
+
+    /// Begins a picture.
+    pub(super) fn restart(&mut self) {
+        self.carried.fill(0);
     }
 
     /// The leftmost dot goes in the top bit.
-    pub(super) fn row(&mut self, y: usize, levels: &[u8; Bitmap::LIMIT]) -> u128 {
+    pub(super) fn row(&mut self, y: usize, levels: &[u8]) -> &[u8] {
         match self.dither {
-            Dither::Threshold => at_least(levels, [self.threshold; 8]),
-            Dither::Ordered => at_least(levels, std::array::from_fn(|x| bayer(x, y) * 4 + 2)),
+            Dither::Threshold => at_least(levels, [self.threshold; 8], &mut self.dots),
+            Dither::Ordered => at_least(
+                levels,
+                std::array::from_fn(|x| bayer(x, y) * 4 + 2),
+                &mut self.dots,
+            ),
             Dither::Diffusion => self.diffuse(levels),
         }
+        &self.dots
     }
 
-    fn diffuse(&mut self, levels: &[u8]) -> u128 {
-        let owed = std::mem::replace(&mut self.carried, [0; Bitmap::LIMIT + 2]);
-        let mut dots = 0;
+    fn diffuse(&mut self, levels: &[u8]) {
+        std::mem::swap(&mut self.owed, &mut self.carried);
+        self.carried.fill(0);
         let mut error = 0;
         for (x, &level) in levels.iter().enumerate() {
-            let wanted = i32::from(level) + ((owed[x + 1] + 7 * error + 8) >> 4);
+            let wanted = i32::from(level) + ((self.owed[x + 1] + 7 * error + 8) >> 4);
             let on = wanted >= 128;
             error = wanted - if on { 255 } else { 0 };
             self.carried[x] += 3 * error;
             self.carried[x + 1] += 5 * error;
             self.carried[x + 2] += error;
-            dots = (dots << 1) | u128::from(on);
+            self.dots[x / 8] = (self.dots[x / 8] << 1) | u8::from(on);
         }
-        dots
     }
 }
 
-fn at_least(levels: &[u8; Bitmap::LIMIT], limits: [u8; 8]) -> u128 {
-    let eights = levels.as_chunks::<8>().0;
-    u128::from_be_bytes(std::array::from_fn(|byte| {
-        eights[byte]
-            .iter()
-            .zip(limits)
-            .fold(0, |dots, (&level, limit)| {
-                (dots << 1) | u8::from(level >= limit)
-            })
-    }))
+fn at_least(levels: &[u8], limits: [u8; 8], dots: &mut [u8]) {
+    for (byte, eight) in dots.iter_mut().zip(levels.as_chunks::<8>().0) {
+        *byte = eight.iter().zip(limits).fold(0, |dots, (&level, limit)| {
+            (dots << 1) | u8::from(level >= limit)
+        });
+    }
 }
 
 fn bayer(x: usize, y: usize) -> u8 {

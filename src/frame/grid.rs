@@ -57,7 +57,9 @@ pub struct TextGrid {
     /// For doubled rows that are centred: the half cells by which each is moved right and down.
     nudges: Vec<(usize, Size)>,
     /// Dots that are drawn over the text, such as bars and graphs.
-    overlay: Option<Box<Bitmap>>,
+    overlay: Option<Bitmap>,
+    /// See `Bitmap::shift`.
+    shift: Size,
 }
 
 impl TextGrid {
@@ -71,6 +73,7 @@ impl TextGrid {
             is_doubled: false,
             nudges: Vec::new(),
             overlay: None,
+            shift: Size::new(0, 0),
         }
     }
 
@@ -89,11 +92,11 @@ impl TextGrid {
     }
 
     pub fn overlay(&self) -> Option<&Bitmap> {
-        self.overlay.as_deref()
+        self.overlay.as_ref()
     }
 
     pub fn set_overlay(&mut self, dots: Bitmap) {
-        self.overlay = (dots.count_on() > 0).then(|| dots.into());
+        self.overlay = (!dots.is_blank()).then_some(dots);
     }
 
     /// The overlay's dots in the cell of this number.
@@ -113,7 +116,11 @@ impl TextGrid {
 
     /// The cell at this column and row, if a module's own 6x8 letter could stand for all that is drawn there.
     pub fn bare_letter(&self, column: usize, row: usize) -> Option<Cell> {
-        if column >= self.size.width || self.font != Font::Regular || self.is_doubled {
+        if column >= self.size.width
+            || self.font != Font::Regular
+            || self.is_doubled
+            || self.shift != Size::new(0, 0)
+        {
             return None;
         }
         let index = row * self.size.width + column;
@@ -206,19 +213,30 @@ impl TextGrid {
             .collect()
     }
 
+    pub fn set_shift(&mut self, shift: Size) {
+        self.shift = shift;
+    }
+
     pub fn render(&self, screen: Size) -> Bitmap {
         let mut dots = Bitmap::new(screen);
+        self.render_on(&mut dots);
+        dots
+    }
+
+    /// Replaces all of `dots`.
+    pub fn render_on(&self, dots: &mut Bitmap) {
+        dots.clear();
         for row in 0..self.size.height {
             if self.is_doubled {
-                self.draw_doubled_row(&mut dots, row);
+                self.draw_doubled_row(dots, row);
             } else {
-                self.draw_row(&mut dots, row, row * self.font.cell().height);
+                self.draw_row(dots, row, row * self.font.cell().height);
             }
         }
         if let Some(overlay) = self.overlay() {
             dots.draw(0, 0, overlay);
         }
-        dots
+        dots.shift(self.shift);
     }
 
     fn draw_row(&self, dots: &mut Bitmap, row: usize, top: usize) {

@@ -141,6 +141,10 @@ impl TextView {
         self.grid.set_overlay(dots);
     }
 
+    pub fn set_shift(&mut self, shift: Size) {
+        self.grid.set_shift(shift);
+    }
+
     fn uses_blocks(&self) -> bool {
         self.layout.large && self.grid.font() == Font::Character
     }

@@ -48,7 +48,7 @@ pub enum Frame<'a> {
 impl Frame<'_> {
     pub fn is_blank(self) -> bool {
         match self {
-            Self::Dots(dots) => dots.count_on() == 0,
+            Self::Dots(dots) => dots.is_blank(),
             Self::Text(grid) => {
                 grid.overlay().is_none() && grid.cells().iter().all(|&cell| cell == Cell::BLANK)
             }

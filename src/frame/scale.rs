@@ -88,7 +88,14 @@ pub(super) fn resize_row(input: &[u8], output: &mut [u8]) {
 }
 
 /// Makes row `index` of `outputs` by area averaging the rows of `input`, which are as wide as `output`.
-pub(super) fn blend_rows(input: &[u8], index: usize, outputs: usize, output: &mut [u8]) {
+/// `sums` is working memory of that width too.
+pub(super) fn blend_rows(
+    input: &[u8],
+    index: usize,
+    outputs: usize,
+    sums: &mut [u32],
+    output: &mut [u8],
+) {
     let width = output.len();
     let inputs = input.len() / width;
     if inputs == outputs {
@@ -100,7 +107,7 @@ pub(super) fn blend_rows(input: &[u8], index: usize, outputs: usize, output: &mu
         before,
         after,
     } = Span::new(index, inputs, outputs);
-    let mut sums = [inputs as u32 / 2; super::Bitmap::LIMIT];
+    sums.fill(inputs as u32 / 2);
     for y in first..=last {
         let weight = outputs as u32
             - if y == first { before } else { 0 }
@@ -109,7 +116,7 @@ pub(super) fn blend_rows(input: &[u8], index: usize, outputs: usize, output: &mu
             *sum += u32::from(level) * weight;
         }
     }
-    for (level, sum) in output.iter_mut().zip(sums) {
+    for (level, &sum) in output.iter_mut().zip(sums.iter()) {
         *level = (sum / inputs as u32) as u8;
     }
 }
@@ -124,7 +131,7 @@ mod tests {
         resize_row(&[0, 90, 240], &mut output);
         assert_eq!(output, [30, 190]);
         let mut row = [0];
-        blend_rows(&[0, 90, 240], 1, 2, &mut row);
+        blend_rows(&[0, 90, 240], 1, 2, &mut [0], &mut row);
         assert_eq!(row, [190]);
     }
 

@@ -44,11 +44,18 @@ pub struct Scanner {
     is_light: bool,
     /// Where on the screen the last scan put the picture.
     place: Option<Region>,
+    /// For each row of the picture on the panel, whether it has to be drawn again.
+    dirty: Vec<bool>,
+    /// One row on its way to the panel, and the sums that make it.
+    blended: Vec<u8>,
+    sums: Vec<u32>,
+    halftone: Halftone,
     dots: Bitmap,
 }
 
 impl Scanner {
     pub fn new(screen: Size, conversion: Conversion) -> Self {
+        let width = screen.width.next_multiple_of(8);
         Self {
             conversion,
             palette: [[0; 3]; 256],
@@ -58,6 +65,10 @@ impl Scanner {
             narrowed: Vec::new(),
             is_light: conversion.background == Background::Light,
             place: None,
+            dirty: vec![false; screen.height],
+            blended: vec![0; width],
+            sums: vec![0; width],
+            halftone: Halftone::new(conversion.dither, conversion.threshold, width),
             dots: Bitmap::new(screen),
         }
     }
@@ -109,18 +120,19 @@ impl Scanner {
             resize(&mut self.copy, geometry.row_bytes() * used.height);
             resize(&mut self.levels, used.width);
             resize(&mut self.narrowed, place.size.width * used.height);
+            self.blended.fill(0);
             self.dots.clear();
         }
 
-        let mut dirty: u128 = 0;
+        self.dirty.fill(false);
         for y in 0..used.height {
             let row = &mut self.copy[y * geometry.row_bytes()..][..geometry.row_bytes()];
             let change = memory.refresh(geometry.row_offset(y), row);
             if change == Change::Changed || is_new {
-                dirty |= self.convert_row(y, geometry, place);
+                self.convert_row(y, geometry, place);
             }
         }
-        if dirty == 0 {
+        if !self.dirty.contains(&true) {
             return Ok(Change::Unchanged);
         }
 
@@ -128,10 +140,10 @@ impl Scanner {
         if is_light != self.is_light {
             self.is_light = is_light;
             for y in 0..used.height {
-                dirty |= self.convert_row(y, geometry, place);
+                self.convert_row(y, geometry, place);
             }
         }
-        self.redraw(dirty, place);
+        self.redraw(place);
         Ok(Change::Changed)
     }
 
@@ -165,8 +177,8 @@ impl Scanner {
         white * 100 > SAMPLED_ROWS * self.levels.len() * least_percent
     }
 
-    /// Returns a bit for each row of dots that it affects.
-    fn convert_row(&mut self, y: usize, geometry: Geometry, place: Region) -> u128 {
+    /// Also marks the rows of dots that it affects.
+    fn convert_row(&mut self, y: usize, geometry: Geometry, place: Region) {
         let row = &self.copy[y * geometry.row_bytes()..][..geometry.row_bytes()];
         let format = geometry.format;
         let skip = geometry.skip();
@@ -185,30 +197,25 @@ impl Scanner {
         );
         let inputs = geometry.view.size.height;
         let outputs = place.size.height;
-        (y * outputs / inputs..((y + 1) * outputs).div_ceil(inputs))
-            .fold(0, |dirty, row| dirty | (1 << row))
+        self.dirty[y * outputs / inputs..((y + 1) * outputs).div_ceil(inputs)].fill(true);
     }
 
-    fn redraw(&mut self, dirty: u128, place: Region) {
-        let Conversion {
-            dither, threshold, ..
-        } = self.conversion;
-        let mut halftone = Halftone::new(dither, threshold);
-        let mut levels = [0; Bitmap::LIMIT];
-        let inside = !u128::MAX.unbounded_shr(place.size.width as u32);
-        for y in
-            (0..place.size.height).filter(|y| (dirty >> y) & 1 == 1 || dither == Dither::Diffusion)
-        {
-            blend_rows(
-                &self.narrowed,
-                y,
-                place.size.height,
-                &mut levels[..place.size.width],
-            );
-            self.dots.set_row(
-                place.top + y,
-                (halftone.row(y, &levels) & inside) >> place.left,
-            );
+    fn redraw(&mut self, place: Region) {
+        let Size { width, height } = place.size;
+        self.halftone.restart();
+        for y in 0..height {
+            if self.dirty[y] || self.conversion.dither == Dither::Diffusion {
+                blend_rows(
+                    &self.narrowed,
+                    y,
+                    height,
+                    &mut self.sums[..width],
+                    &mut self.blended[..width],
+                );
+                let dots = self.halftone.row(y, &self.blended);
+                self.dots
+                    .set_part_of_row(place.left, place.top + y, width, dots);
+            }
         }
     }
 }
@@ -372,7 +379,7 @@ mod tests {
 
     #[test]
     fn dithering_keeps_the_mean_brightness() {
-        let size = Size::new(128, 64);
+        let size = Size::new(243, 150);
         for dither in [Dither::Ordered, Dither::Diffusion] {
             for (level, share) in [(0, 0.0), (64, 0.25), (192, 0.75), (255, 1.0)] {
                 let mut scanner = Scanner::new(

@@ -16,6 +16,8 @@ pub use options::{Choice, ModelOption, Options};
 pub use position::Position;
 pub use refusal::Refusal;
 
+use std::borrow::Cow;
+
 use crate::action::PanelAction;
 use crate::frame::{Bitmap, Frame, Size};
 use crate::wire::Ops;
@@ -119,9 +121,9 @@ impl DisplaySettings {
     }
 }
 
-fn dots_of(frame: Frame<'_>, screen: Size) -> Bitmap {
+fn dots_of(frame: Frame<'_>, screen: Size) -> Cow<'_, Bitmap> {
     match frame {
-        Frame::Dots(dots) => dots.clone(),
-        Frame::Text(grid) => grid.render(screen),
+        Frame::Dots(dots) => Cow::Borrowed(dots),
+        Frame::Text(grid) => Cow::Owned(grid.render(screen)),
     }
 }

@@ -54,7 +54,7 @@ fn sets_up(guest: &Guest) {
             .sh("systemctl stop serial-getty@ttyS1; lcdbridge setup --device /dev/ttyS1")
             .contains("Found a gfr128064")
     );
-    eventually(|| guest.screen().row(0) == u128::MAX && guest.screen().row(63) == u128::MAX);
+    eventually(|| guest.screen().row(0) == [0xff; 16] && guest.screen().row(63) == [0xff; 16]);
     guest.refuses("lcdbridge setup --device /dev/ttyS1", 73, "--force");
     guest.sh("lcdbridge setup --device /dev/ttyS1 --force --brightness 5; test -e /etc/lcdbridge/ttyS1.toml.old; lcdbridge doctor");
     eventually_equal(|| guest.rig.lock().board.backlight, 5);

@@ -14,7 +14,8 @@ pub const MODETEST: &str = "sleep 600 | modetest -M vkms -s $(modetest -M vkms -
 
 /// The top of modetest's colour bars is bright from side to side, and is scaled to the panel's height.
 pub fn has_bars(screen: &Bitmap) -> bool {
-    (0..40).all(|y| screen.row(y) == (u128::MAX << 43) >> 21) && screen.row(63).count_ones() < 60
+    let row = |y| u128::from_be_bytes(screen.row(y).try_into().unwrap());
+    (0..40).all(|y| row(y) == (u128::MAX << 43) >> 21) && row(63).count_ones() < 60
 }
 
 fn fbdev_and_kms_clients(kernel: &str) {

@@ -193,7 +193,7 @@ fn the_test_pattern_reaches_the_edges_and_echoes_keys() {
     let Size { width, height } = fixture.model.default_size();
     eventually(|| {
         (0..height).all(|y| fixture.screen().get(width - 1, y))
-            && fixture.screen().row(height - 1) == u128::MAX
+            && fixture.screen().row(height - 1) == [0xff; 16]
     });
     let before = fixture.screen();
     fixture.rig.lock().press(Button::Down);

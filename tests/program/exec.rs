@@ -266,7 +266,7 @@ fn a_shell_can_read_the_screen_and_overwrite_part_of_it() {
         dots = noise(SIZE, seed + 10);
         fixture.write("screen", xrgb(&dots));
         shell.succeeds();
-        dots.set_row(0, 0);
+        dots.set_row(0, &[]);
         fixture.shows(&dots);
     }
 }

@@ -58,7 +58,8 @@ fn large_letters_are_whole_on_every_kind_of_panel() {
         let dots = Bitmap::from_art(fixture.model.default_size(), &screenshot.dots);
         fixture.shows(&dots);
         assert!(
-            dots.row(0) != 0 && dots.row(13) != 0 && screenshot.lost_letters.is_empty(),
+            [0, 13].iter().all(|&y| dots.art()[y].contains('#'))
+                && screenshot.lost_letters.is_empty(),
             "{dots:?}"
         );
     }

@@ -97,7 +97,7 @@ fn under_overload_the_line_is_full_but_never_overfull() {
             let mut random = fastrand::Rng::with_seed(1);
             for (index, dots) in frames.iter().cycle().take(1000).enumerate() {
                 let mut dots = dots.clone();
-                dots.set_row(index % 16, random.u128(..));
+                dots.set_row(index % 16, &random.u128(..).to_be_bytes());
                 sim.show(&dots);
                 sim.run(ms(4));
             }

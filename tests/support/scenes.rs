@@ -202,7 +202,7 @@ pub fn menu_beside(busy: &Bitmap, chosen: usize) -> Bitmap {
 pub const MENU_WIDTH: usize = 36;
 
 pub fn has_same_menu(first: &Bitmap, second: &Bitmap) -> bool {
-    (0..first.size().height).all(|y| (first.row(y) ^ second.row(y)) >> (128 - MENU_WIDTH) == 0)
+    (0..first.size().height).all(|y| (0..MENU_WIDTH).all(|x| first.get(x, y) == second.get(x, y)))
 }
 
 /// A picture whose repaint takes as long as any can, with one dot on or off.

@@ -95,7 +95,7 @@ impl<T> Session<T> {
             panel_link: PanelLink::new(connect),
             tx: TxQueue::new(None, policy.pace),
             decoder: InputDecoder::new(model.buttons.iter().map(|button| button.byte)),
-            schedule: RepaintSchedule::new(policy.repaint_every),
+            schedule: RepaintSchedule::new(policy.repaint_every, (model.size)(options)),
             actions: ActionQueue::new(),
             search: BaudSearch::new(model.bauds(), policy.baud),
             dimmer: IdleDimmer::new(model, &policy, now),

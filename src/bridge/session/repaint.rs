@@ -5,13 +5,14 @@
 
 use std::time::Duration;
 
-use crate::wire::Time;
-use crate::wire::earliest;
+use crate::frame::Size;
+use crate::wire::{Time, earliest};
 
 /// What a panel action has drawn stays for at least this long, however often the picture changes.
 const SHORTEST_PAUSE: Duration = Duration::from_secs(2);
-/// No picture takes more bytes than this, unless it was contrived to.
-const LONGEST_PICTURE: u64 = 5400;
+/// No picture takes more bytes than this for each so many of its dots or fewer, unless it was contrived to.
+const PICTURE_BYTES: u64 = 5400;
+const PICTURE_DOTS: usize = 16_384;
 
 /// What has to be sent before any more of the picture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,6 +31,7 @@ pub(super) struct RepaintSchedule {
     due: Option<Time>,
     /// The count of bytes sent by which the last repaint must be complete.
     complete_by: u64,
+    longest_picture: u64,
     has_picture: bool,
     /// Whether the driver may have more of the picture to send.
     is_dirty: bool,
@@ -38,12 +40,13 @@ pub(super) struct RepaintSchedule {
 }
 
 impl RepaintSchedule {
-    pub(super) fn new(interval: Option<Duration>) -> Self {
+    pub(super) fn new(interval: Option<Duration>, screen: Size) -> Self {
         Self {
             interval,
             need: Need::Nothing,
             due: None,
             complete_by: 0,
+            longest_picture: PICTURE_BYTES * screen.area().div_ceil(PICTURE_DOTS) as u64,
             has_picture: false,
             is_dirty: false,
             paused_since: None,
@@ -165,7 +168,7 @@ impl RepaintSchedule {
         self.need = Need::Nothing;
         self.is_dirty = true;
         self.paused_since = None;
-        self.complete_by = bytes_sent + LONGEST_PICTURE;
+        self.complete_by = bytes_sent + self.longest_picture;
         self.due = self.interval.map(|interval| now + interval);
     }
 }

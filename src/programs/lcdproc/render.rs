@@ -165,20 +165,24 @@ impl<'a> Renderer<'a> {
         let x = window.origin_x + i64::from(widget.left) - 1;
         let y = window.origin_y + i64::from(widget.top) - 1;
         let cell = self.canvas.cell;
+        let Size { width, height } = self.canvas.dots.size();
+        // No bar is longer than the screen, and no digit is above 10.
         let length = usize::try_from(widget.amount)
             .unwrap_or(0)
-            .min(Bitmap::LIMIT);
+            .min(width.max(height).max(11));
+        // A dot panel has no gaps between its cells, so a bar leaves one.
+        let gap = usize::from(!self.canvas.is_character);
         match widget.kind {
             WidgetKind::String | WidgetKind::Icon => self.put(window, x, y, &widget.text),
             WidgetKind::Title => self.title(window, x, y, &widget.text),
             WidgetKind::Scroller => self.scroller(window, x, y, widget),
-            // A dot panel has no gaps between its cells, so a bar leaves one.
+
             WidgetKind::Hbar => self.paint(
                 window,
                 x,
                 y,
                 Size::new(length.div_ceil(cell.width), 1),
-                |x, y| x < length && (y < 7 || cell.width == 5),
+                |x, y| x < length && (y + gap < cell.height),
             ),
             WidgetKind::Vbar => {
                 let rows = length.div_ceil(cell.height);
@@ -187,7 +191,7 @@ impl<'a> Renderer<'a> {
                     x,
                     y + 1 - rows as i64,
                     Size::new(1, rows),
-                    |x, y| x < 5 && rows * cell.height - y <= length,
+                    |x, y| x + gap < cell.width && rows * cell.height - y <= length,
                 );
             }
             WidgetKind::Num => self.digit(window, x, y, length),
@@ -299,10 +303,11 @@ impl<'a> Renderer<'a> {
     fn digit(&mut self, window: Window, x: i64, y: i64, digit: usize) {
         let rows = if self.canvas.size.height < 4 { 2 } else { 4 };
         let is_character = self.canvas.is_character;
+        let cell = self.canvas.cell;
         let (width, height, stroke) = if is_character {
-            (15, rows * 8, 5)
+            (3 * cell.width, rows * cell.height, cell.width)
         } else {
-            (16, rows * 8 - 1, 4)
+            (3 * cell.width - 2, rows * cell.height - 1, cell.width - 2)
         };
         let bar = if is_character { 3 } else { 4 };
         let middle = height / 2 + if is_character { 0 } else { 3 };
