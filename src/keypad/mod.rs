@@ -3,12 +3,10 @@
 mod debounce;
 mod input;
 mod keymap;
-mod noise;
 mod output;
 
 pub use debounce::{Contact, Debouncer, Scancode, Stroke, StrokeKind};
 pub use evdev::KeyCode;
 pub use input::InputDevice;
 pub use keymap::{Keymap, byte_name, byte_named, key_named, key_names, name_of, unmapped_advice};
-pub use noise::NoiseFilter;
 pub use output::KeyOutput;

@@ -2,15 +2,16 @@
 //! plans the cheapest commands from that to the newest frame. Drivers do no I/O and read no clock.
 
 pub mod character;
+pub mod decoder;
 mod framed;
 pub mod gfa1602;
-pub mod gfe128128;
 pub mod gfor1602;
 pub mod gfr128032;
 pub mod gfr128064;
 mod options;
 mod position;
 mod refusal;
+pub mod t6963c;
 
 pub use options::{Choice, ModelOption, Options};
 pub use position::Position;

@@ -22,7 +22,7 @@ pub use values::switch;
 use crate::failure::{Failure, Kind, Result};
 use crate::files::entries;
 use crate::models::{Backlight, MODELS, Model};
-use crate::panel::gfe128128::DOTS_PER_BYTE;
+use crate::panel::t6963c::DOTS_PER_BYTE;
 
 pub const FOLDER: &str = "/etc/lcdbridge";
 

@@ -9,7 +9,7 @@ use lcdbridge::frame::{Background, Dither, Fit, Rotation, Size};
 use lcdbridge::keypad::KeyCode;
 use lcdbridge::keypad::Scancode;
 use lcdbridge::link::{ParportWiring, Pin};
-use lcdbridge::panel::{gfa1602, gfe128128, gfor1602, gfr128032, gfr128064};
+use lcdbridge::panel::{gfa1602, gfor1602, gfr128032, gfr128064, t6963c};
 use lcdbridge::settings::Settings;
 use lcdbridge::settings::{Config, KeyOutputKind, OnExit};
 use lcdbridge::source::Spec;
@@ -128,7 +128,7 @@ fn each_key_means_what_it_did() {
         (KeyCode::KEY_F1, KeyCode::KEY_ESC)
     );
 
-    assert!(square.options.get(&gfe128128::DOTS_PER_BYTE) == 6 && square.wiring.six_dots);
+    assert!(square.options.get(&t6963c::DOTS_PER_BYTE) == 6 && square.wiring.six_dots);
     assert_eq!(
         (square.wiring.parport, square.wiring.polls_status),
         (ParportWiring::Lcd4linux, Some(false))

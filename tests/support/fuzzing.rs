@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use lcdbridge::bridge::session::input::{InputDecoder, QueryResult};
 use lcdbridge::control::protocol::Request;
 use lcdbridge::emulator::Signal;
 use lcdbridge::frame::Change;
@@ -14,6 +13,7 @@ use lcdbridge::frame::{
 use lcdbridge::models::MODELS;
 use lcdbridge::panel::ExpectedReply;
 use lcdbridge::panel::Options;
+use lcdbridge::panel::decoder::bytes::{InputDecoder, QueryResult};
 use lcdbridge::programs::lcdproc::server::LcdprocServer;
 use lcdbridge::wire::bytes_of;
 

@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::input::{InputDecoder, QueryResult};
 use crate::action::PanelAction;
+use crate::panel::decoder::bytes::{InputDecoder, QueryResult};
 use crate::wire::Time;
 
 const MAX_WAITING: usize = 64;

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use super::input::InputDecoder;
 use crate::failure::{Kind, Result};
 use crate::link::{Link, Trace};
+use crate::panel::decoder::bytes::InputDecoder;
 use crate::wire::{Op, Ops, Time, byte_time};
 
 /// The port is topped up to `FULL` whenever it is down to `LOW`. At most 20 ms may ever be queued, and

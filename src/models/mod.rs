@@ -5,9 +5,7 @@ use std::ops::RangeInclusive;
 use crate::emulator::{self, Firmware, Rig};
 use crate::frame::Size;
 use crate::link::Interface;
-use crate::panel::{
-    ModelOption, Options, Panel, gfa1602, gfe128128, gfor1602, gfr128032, gfr128064,
-};
+use crate::panel::{ModelOption, Options, Panel, gfa1602, gfor1602, gfr128032, gfr128064, t6963c};
 
 pub struct Model {
     pub name: &'static str,
@@ -142,7 +140,7 @@ pub static MODELS: [Model; 5] = [
     Model {
         name: "gfe128128",
         part_number: "GFE128128A",
-        size: |_| gfe128128::SIZE,
+        size: |_| t6963c::SIZE,
         is_character: false,
         has_dark_dots: false,
         interface: Interface::Bus,
@@ -153,11 +151,11 @@ pub static MODELS: [Model; 5] = [
         has_key_hold: false,
         has_builtin_font: false,
         settings: &["pins", "wiring", "status-poll", "backlight"],
-        options: &[&gfe128128::DOTS_PER_BYTE],
-        driver: |options| Box::new(gfe128128::Gfe128128::new(options)),
+        options: &[&t6963c::DOTS_PER_BYTE],
+        driver: |options| Box::new(t6963c::T6963c::new(options)),
         firmware: |options| {
             Box::new(emulator::ra6963::Ra6963::new(
-                options.get(&gfe128128::DOTS_PER_BYTE),
+                options.get(&t6963c::DOTS_PER_BYTE),
             ))
         },
     },

@@ -35,7 +35,7 @@ const WRITE_AND_STAY: u8 = 0xc4;
 const RESET_BIT: u8 = 0xf0;
 const SET_BIT: u8 = 0xf8;
 
-pub struct Gfe128128 {
+pub struct T6963c {
     dots_per_byte: usize,
     target: Vec<u8>,
     shadow: Vec<u8>,
@@ -56,7 +56,7 @@ pub struct Gfe128128 {
     may_set_bits: bool,
 }
 
-impl Gfe128128 {
+impl T6963c {
     pub fn new(options: &Options) -> Self {
         let dots_per_byte = options.get(&DOTS_PER_BYTE);
         let length = SIZE.width.div_ceil(dots_per_byte) * SIZE.height;
@@ -168,7 +168,7 @@ fn send(out: &mut Ops, command: u8, operand: usize) {
     ]);
 }
 
-impl Panel for Gfe128128 {
+impl Panel for T6963c {
     fn resync(&mut self, out: &mut Ops) {
         out.push(Op::BlindCommand(AUTO_RESET));
         self.is_bursting = false;

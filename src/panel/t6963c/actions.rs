@@ -1,8 +1,8 @@
 //! The chip's own text page and cursor.
 
 use super::{
-    AUTO_RESET, AUTO_WRITE, DISPLAY_TEXT_AND_ATTRIBUTES, Gfe128128, SET_GRAPHIC_AREA,
-    SET_GRAPHIC_HOME, SET_POINTER, SIZE, send,
+    AUTO_RESET, AUTO_WRITE, DISPLAY_TEXT_AND_ATTRIBUTES, SET_GRAPHIC_AREA, SET_GRAPHIC_HOME,
+    SET_POINTER, SIZE, T6963c, send,
 };
 use crate::action::{AtRowEnd, CursorShape, PanelAction};
 use crate::frame::Size;
@@ -26,7 +26,7 @@ const CURSOR_ON: u8 = 0x02;
 const CURSOR_OF_ONE_LINE: u8 = 0xa0;
 const CURSOR_OF_EIGHT_LINES: u8 = 0xa7;
 
-impl Gfe128128 {
+impl T6963c {
     pub(super) fn carry_out(
         &mut self,
         action: &PanelAction,

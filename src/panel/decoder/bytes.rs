@@ -1,10 +1,8 @@
 //! Sorts the bytes from the panel into replies, keys and noise. A reply has no framing, and may consist of the
 //! same bytes that keys send.
 
-mod echo;
-
-use self::echo::{Echo, EchoCanceller};
-use crate::keypad::NoiseFilter;
+use super::echo::{Echo, EchoCanceller};
+use super::noise::NoiseFilter;
 use crate::panel::ExpectedReply;
 use crate::wire::Time;
 

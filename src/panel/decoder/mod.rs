@@ -1,0 +1,5 @@
+//! Makes sense of what a panel sends.
+
+pub mod bytes;
+mod echo;
+mod noise;
