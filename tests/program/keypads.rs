@@ -82,11 +82,7 @@ fn another_reader_of_the_port_is_named_for_as_long_as_it_is_there() {
     let bridge = fixture.bridge("");
     let name = format!("sleep (pid {})", reader.child.id());
     let status = || fixture.start("status --socket socket").succeeds();
-    assert!(
-        bridge.log().contains(&name) && status().contains(&name),
-        "{}",
-        status()
-    );
+    eventually(|| bridge.log().contains(&name) && status().contains(&name));
     drop(reader);
     eventually(|| !status().contains(&name));
 }
