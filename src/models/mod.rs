@@ -140,7 +140,7 @@ pub static MODELS: [Model; 5] = [
     Model {
         name: "gfe128128",
         part_number: "GFE128128A",
-        size: |_| t6963c::SIZE,
+        size: |_| t6963c::GFE128128,
         is_character: false,
         has_dark_dots: false,
         interface: Interface::Bus,
@@ -152,7 +152,7 @@ pub static MODELS: [Model; 5] = [
         has_builtin_font: false,
         settings: &["pins", "wiring", "status-poll", "backlight"],
         options: &[&t6963c::DOTS_PER_BYTE],
-        driver: |options| Box::new(t6963c::T6963c::new(options)),
+        driver: |options| Box::new(t6963c::T6963c::new(t6963c::GFE128128, options)),
         firmware: |options| {
             Box::new(emulator::ra6963::Ra6963::new(
                 options.get(&t6963c::DOTS_PER_BYTE),

@@ -4,9 +4,6 @@ use super::super::Board;
 use crate::frame::font::Font;
 use crate::frame::{Bitmap, Size};
 
-const MEMORY: usize = 4096;
-const SIDE: usize = 128;
-
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 enum Auto {
     #[default]
@@ -65,18 +62,22 @@ impl Registers {
 }
 
 pub(super) struct Chip {
+    pub(super) size: Size,
     pub(super) dots_per_byte: usize,
     memory: Vec<u8>,
     registers: Registers,
 }
 
 impl Chip {
-    pub(super) fn new(dots_per_byte: usize) -> Self {
+    pub(super) fn new(size: Size, dots_per_byte: usize) -> Self {
+        // The GFE128128A has 4 KiB, and wider modules have 8.
+        let length: usize = if size.width > 128 { 8192 } else { 4096 };
         // Memory comes up holding anything.
-        let memory = (0..MEMORY)
+        let memory = (0..length)
             .map(|address| ((address * 167) >> 2) as u8)
             .collect();
         Self {
+            size,
             dots_per_byte,
             memory,
             registers: Registers::undefined(),
@@ -99,11 +100,12 @@ impl Chip {
     /// The byte at the pointer, which then moves by `step`.
     fn cell(&mut self, step: i16, board: &mut Board) -> &mut u8 {
         let address = self.registers.pointer;
-        if address >= MEMORY {
+        let length: usize = self.memory.len();
+        if address >= length {
             board.flag(format!("address {address:04x} is beyond the memory"));
         }
         self.registers.pointer = (address as u16).wrapping_add_signed(step).into();
-        &mut self.memory[address % MEMORY]
+        &mut self.memory[address % length]
     }
 
     pub(super) fn write(&mut self, byte: u8, board: &mut Board) {
@@ -191,7 +193,8 @@ impl Chip {
         };
         let columns = self.registers.graphic.columns;
         for (address, column) in (self.registers.pointer..).zip(place % columns..columns) {
-            self.memory[address % MEMORY] = self.displayed(column, place / columns);
+            let address: usize = address % self.memory.len();
+            self.memory[address] = self.displayed(column, place / columns);
         }
     }
 
@@ -201,11 +204,11 @@ impl Chip {
         self.registers
             .pointer
             .checked_sub(home)
-            .filter(|&place| place < columns * SIDE)
+            .filter(|&place| place < columns * self.size.height)
     }
 
     fn at(&self, page: MemoryArea, column: usize, row: usize) -> u8 {
-        self.memory[(page.home + row * page.columns + column) % MEMORY]
+        self.memory[(page.home + row * page.columns + column) % self.memory.len()]
     }
 
     fn text_dots(&self, column: usize, y: usize) -> u8 {
@@ -216,7 +219,7 @@ impl Chip {
         if is_cursor && 8 - y % 8 <= registers.cursor_lines {
             0xff
         } else if code >= 0x80 || registers.mode & 8 != 0 {
-            self.memory[(registers.offset + usize::from(code) * 8 + y % 8) % MEMORY]
+            self.memory[(registers.offset + usize::from(code) * 8 + y % 8) % self.memory.len()]
         } else {
             Font::Regular.nearest(char::from(code + 0x20))[y % 8] >> 3
         }
@@ -251,8 +254,9 @@ impl Chip {
             graphic,
             ..
         } = self.registers;
-        let cells = (0..SIDE / 8)
-            .flat_map(|row| (0..SIDE / self.dots_per_byte).map(move |column| (column, row)));
+        let cells = (0..self.size.height / 8).flat_map(|row| {
+            (0..self.size.width / self.dots_per_byte).map(move |column| (column, row))
+        });
         cells
             .filter(|&(column, row)| {
                 mode & 7 == 4 && display & 12 == 12 && self.at(graphic, column, row) & 8 != 0
@@ -261,10 +265,10 @@ impl Chip {
     }
 
     pub(super) fn screen(&self) -> Bitmap {
-        let mut screen = Bitmap::new(Size::new(SIDE, SIDE));
+        let mut screen = Bitmap::new(self.size);
         let width = self.dots_per_byte;
-        for (y, column) in
-            (0..SIDE).flat_map(|y| (0..SIDE.div_ceil(width)).map(move |column| (y, column)))
+        for (y, column) in (0..self.size.height)
+            .flat_map(|y| (0..self.size.width.div_ceil(width)).map(move |column| (y, column)))
         {
             screen.set_span(
                 column * width,

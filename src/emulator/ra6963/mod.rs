@@ -1,8 +1,10 @@
-//! GFE128128A at its pins: the order and timing of edges. The chip behind them is in `chip`.
+//! An RA6963 or a T6963C at its pins: the order and timing of edges. The chip behind them is in `chip`.
 
 mod chip;
 
 use std::time::Duration;
+
+use crate::frame::Size;
 
 use self::chip::Chip;
 use super::appearance::Appearance;
@@ -69,9 +71,9 @@ pub struct Ra6963 {
 
 impl Ra6963 {
     /// FS high gives 6 dots a byte, and low 8.
-    pub fn new(dots_per_byte: usize) -> Self {
+    pub fn new(size: Size, dots_per_byte: usize) -> Self {
         Self {
-            chip: Chip::new(dots_per_byte),
+            chip: Chip::new(size, dots_per_byte),
             pins: Pins::IDLE,
             edges: Edges::default(),
         }
@@ -164,7 +166,7 @@ impl Firmware for Ra6963 {
     }
 
     fn boot(&mut self, board: &mut Board) {
-        self.chip = Chip::new(self.chip.dots_per_byte);
+        self.chip = Chip::new(self.chip.size, self.chip.dots_per_byte);
         board.backlight = 7;
     }
 

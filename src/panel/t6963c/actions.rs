@@ -2,7 +2,7 @@
 
 use super::{
     AUTO_RESET, AUTO_WRITE, DISPLAY_TEXT_AND_ATTRIBUTES, SET_GRAPHIC_AREA, SET_GRAPHIC_HOME,
-    SET_POINTER, SIZE, T6963c, send,
+    SET_POINTER, T6963c, send,
 };
 use crate::action::{AtRowEnd, CursorShape, PanelAction};
 use crate::frame::Size;
@@ -10,10 +10,9 @@ use crate::panel::refusal::{self, Refusal};
 use crate::panel::{Effect, Position};
 use crate::wire::{Op, Ops};
 
-/// Both are above the picture in either wiring, and within 4 KiB.
-const TEXT_PAGE: usize = 0x0c00;
-const ATTRIBUTE_PAGE: usize = 0x0e00;
-const ROWS: usize = 16;
+/// The text page is above the picture, and no lower than this. The attributes follow it.
+const LOWEST_TEXT_PAGE: usize = 0x0c00;
+const PAGE_ALIGNMENT: usize = 0x200;
 
 const SET_CURSOR: u8 = 0x21;
 const SET_TEXT_HOME: u8 = 0x40;
@@ -27,12 +26,26 @@ const CURSOR_OF_ONE_LINE: u8 = 0xa0;
 const CURSOR_OF_EIGHT_LINES: u8 = 0xa7;
 
 impl T6963c {
+    fn rows(&self) -> usize {
+        self.size.height / 8
+    }
+
+    fn text_page(&self) -> usize {
+        self.target
+            .len()
+            .next_multiple_of(PAGE_ALIGNMENT)
+            .max(LOWEST_TEXT_PAGE)
+    }
+
+    fn attribute_page(&self) -> usize {
+        self.text_page() + (self.rows() * self.row_bytes()).next_multiple_of(PAGE_ALIGNMENT)
+    }
     pub(super) fn carry_out(
         &mut self,
         action: &PanelAction,
         out: &mut Ops,
     ) -> Result<Effect, Refusal> {
-        let cells = Size::new(SIZE.width / self.dots_per_byte, ROWS);
+        let cells = Size::new(self.size.width / self.dots_per_byte, self.rows());
         match *action {
             PanelAction::Reset => return Ok(Effect::Restarted),
             PanelAction::Clear => {
@@ -55,7 +68,7 @@ impl T6963c {
                 let codes = codes
                     .iter()
                     .map(|code| code - b' ')
-                    .take(ROWS * self.row_bytes() - start);
+                    .take(self.rows() * self.row_bytes() - start);
                 let mut attribute = 0;
                 if reverse {
                     attribute |= REVERSE;
@@ -65,10 +78,10 @@ impl T6963c {
                 }
                 write_memory(
                     out,
-                    ATTRIBUTE_PAGE + start,
+                    self.attribute_page() + start,
                     std::iter::repeat_n(attribute, codes.len()),
                 );
-                write_memory(out, TEXT_PAGE + start, codes);
+                write_memory(out, self.text_page() + start, codes);
             }
             PanelAction::Cursor { shape, column, row } => {
                 let position = u16::from_le_bytes(refusal::cell(column, row, cells)?.to_bytes());
@@ -99,12 +112,16 @@ impl T6963c {
         self.pointer = None;
         if !self.has_text_page {
             self.has_text_page = true;
-            send(out, SET_TEXT_HOME, TEXT_PAGE);
+            send(out, SET_TEXT_HOME, self.text_page());
             send(out, SET_TEXT_AREA, self.row_bytes());
-            send(out, SET_GRAPHIC_HOME, ATTRIBUTE_PAGE);
+            send(out, SET_GRAPHIC_HOME, self.attribute_page());
             send(out, SET_GRAPHIC_AREA, self.row_bytes());
-            for page in [TEXT_PAGE, ATTRIBUTE_PAGE] {
-                write_memory(out, page, std::iter::repeat_n(0, ROWS * self.row_bytes()));
+            for page in [self.text_page(), self.attribute_page()] {
+                write_memory(
+                    out,
+                    page,
+                    std::iter::repeat_n(0, self.rows() * self.row_bytes()),
+                );
             }
             out.extend([MODE_ATTRIBUTES, DISPLAY_TEXT_AND_ATTRIBUTES].map(Op::Command));
         }

@@ -1,4 +1,4 @@
-//! GFE128128A: 128x128 dots behind an RA6963 on an 8-bit bus.
+//! Dots behind a T6963C on an 8-bit bus. The GFE128128A has an RA6963, which is a copy of it.
 
 mod actions;
 mod plan;
@@ -9,12 +9,24 @@ use crate::action::PanelAction;
 use crate::frame::{Frame, Size};
 use crate::wire::{Op, Ops};
 
-pub const SIZE: Size = Size::new(128, 128);
+pub const GFE128128: Size = Size::new(128, 128);
+pub const SIZE: Choice<Size> = Choice {
+    name: "size",
+    placeholder: "SIZE",
+    help: "t6963c: 240x128 (default), 240x64, 160x128, 128x128 or 128x64",
+    values: &[
+        ("240x128", Size::new(240, 128)),
+        ("240x64", Size::new(240, 64)),
+        ("160x128", Size::new(160, 128)),
+        ("128x128", Size::new(128, 128)),
+        ("128x64", Size::new(128, 64)),
+    ],
+};
 /// The chip's FS pin chooses this.
 pub const DOTS_PER_BYTE: Choice<usize> = Choice {
     name: "dots-per-byte",
     placeholder: "DOTS",
-    help: "gfe128128: 8 (default, FS low) or 6 (FS high)",
+    help: "gfe128128 and t6963c: 8 (default, FS low) or 6 (FS high)",
     values: &[("8", 8), ("6", 6)],
 };
 /// A burst is handed over in pieces of this size, each from the newest frame.
@@ -36,6 +48,7 @@ const RESET_BIT: u8 = 0xf0;
 const SET_BIT: u8 = 0xf8;
 
 pub struct T6963c {
+    size: Size,
     dots_per_byte: usize,
     target: Vec<u8>,
     shadow: Vec<u8>,
@@ -57,10 +70,11 @@ pub struct T6963c {
 }
 
 impl T6963c {
-    pub fn new(options: &Options) -> Self {
+    pub fn new(size: Size, options: &Options) -> Self {
         let dots_per_byte = options.get(&DOTS_PER_BYTE);
-        let length = SIZE.width.div_ceil(dots_per_byte) * SIZE.height;
+        let length = size.width.div_ceil(dots_per_byte) * size.height;
         Self {
+            size,
             dots_per_byte,
             target: vec![0; length],
             shadow: vec![0; length],
@@ -78,7 +92,7 @@ impl T6963c {
     }
 
     fn row_bytes(&self) -> usize {
-        self.target.len() / SIZE.height
+        self.target.len() / self.size.height
     }
 
     fn end_burst(&mut self, out: &mut Ops) {
@@ -214,7 +228,7 @@ impl Panel for T6963c {
     }
 
     fn show(&mut self, frame: Frame<'_>) {
-        let dots = dots_of(frame, SIZE);
+        let dots = dots_of(frame, self.size);
         let width = self.dots_per_byte;
         let row_bytes = self.row_bytes();
         for (y, row) in self.target.chunks_exact_mut(row_bytes).enumerate() {
