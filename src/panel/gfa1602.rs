@@ -1,16 +1,17 @@
 //! GFA1602B: 16x2 characters behind an ST7032i on I2C.
 
-use super::character::{CharacterPlanner, CommandSet, Rom};
-use super::refusal::{self, Refusal};
-use super::{Choice, DisplaySettings, Effect, Options, Panel, Position, Step};
-use crate::action::{AtRowEnd, CursorShape, Direction, PanelAction, Switch};
+use super::character::hd44780::{self, ADVANCE_RIGHTWARDS, Instructions, RETURN_HOME};
+use super::character::{CharacterPlanner, Family, Rom};
+use super::{Choice, DisplaySettings, Effect, Options, Panel, Refusal, Step};
+use crate::action::{PanelAction, Switch};
 use crate::frame::{Frame, Size};
-use crate::wire::{Op, Ops, push_data};
+use crate::wire::{Op, Ops};
 
 pub const SIZE: Size = Size::new(80, 16);
 pub const ADDRESS: u16 = 0x3e;
 
 static ROM: Rom = Rom {
+    family: Family::Japanese,
     runs: &[
         (0x10, "™†§¶ΓΔΘΛΞΠΣΥΦΨΩα"),
         (0x80, "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜñÑªº¿"),
@@ -19,27 +20,27 @@ static ROM: Rom = Rom {
     ],
 };
 
-const CLEAR: u8 = 0x01;
-/// Also undoes a shifted display.
-const RETURN_HOME: u8 = 0x02;
-const ADVANCE_RIGHTWARDS: u8 = 0x06;
-const DISPLAY_OFF: u8 = 0x08;
-const DISPLAY_ON: u8 = 0x0c;
-const UNDERLINE_CURSOR: u8 = 0x02;
-const BLOCK_CURSOR: u8 = 0x01;
 const BIAS_AND_CLOCK: u8 = 0x14;
 /// Eight bits and two rows. User characters can only be reached from this table.
 const NORMAL_TABLE: u8 = 0x38;
 const ONE_TALL_ROW: u8 = 0x34;
-const SHIFT_LEFT: u8 = 0x18;
-const SHIFT_RIGHT: u8 = 0x1c;
+
 const EXTENDED_TABLE: u8 = 0x39;
-const SET_GLYPH_ADDRESS: u8 = 0x40;
+
 const POWER_AND_HIGH_CONTRAST: u8 = 0x50;
 const BOOSTER: u8 = 0x04;
 const LOW_CONTRAST: u8 = 0x70;
-const SET_CELL_ADDRESS: u8 = 0x80;
+
 const SLOW_COMMAND: Op = Op::Wait { milliseconds: 2 };
+const INSTRUCTIONS: Instructions = Instructions {
+    grid: Size::new(16, 2),
+    run_length: 16,
+    slow_wait: SLOW_COMMAND,
+};
+// The bits of a control byte.
+const ANOTHER_FOLLOWS: u8 = 0x80;
+const IS_DATA: u8 = 0x40;
+const LONGEST_TRANSFER: usize = 32;
 
 /// The booster doubles the supply, which at 5 V is more than the chip can stand.
 #[derive(Clone, Copy, Debug)]
@@ -98,21 +99,21 @@ impl Gfa1602 {
     }
 }
 
-impl CommandSet for Gfa1602 {
-    const WRAPS: bool = false;
-
-    fn seek_cost(_cell: usize) -> usize {
-        1
+/// Each byte has a control byte of its own. That leaves the controller 45 us for each at 400 kHz, where
+/// a stream would leave it 22.5 of the 26.3 that it needs.
+pub fn frame(ops: &[Op], longest: usize, transfer: &mut Vec<u8>) -> usize {
+    let count: usize = ops.len().min(longest.min(LONGEST_TRANSFER) / 2);
+    for (index, op) in ops[..count].iter().enumerate() {
+        let more: u8 = if index + 1 < count {
+            ANOTHER_FOLLOWS
+        } else {
+            0
+        };
+        let register: u8 = if op.is_command() { 0 } else { IS_DATA };
+        transfer.push(more | register);
+        transfer.extend(op.byte());
     }
-
-    fn seek(Position { column, row }: Position, out: &mut Ops) {
-        out.push(Op::Command(SET_CELL_ADDRESS | (row << 6) | column));
-    }
-
-    fn define(slot: u8, rows: [u8; 8], out: &mut Ops) {
-        out.push(Op::Command(SET_GLYPH_ADDRESS | (slot << 3)));
-        push_data(out, &rows);
-    }
+    count
 }
 
 impl Panel for Gfa1602 {
@@ -159,11 +160,7 @@ impl Panel for Gfa1602 {
             out.extend(self.contrast_commands());
             out.push(Op::Command(NORMAL_TABLE));
         }
-        out.extend(
-            settings
-                .display_on
-                .map(|on| Op::Command(if on { DISPLAY_ON } else { DISPLAY_OFF })),
-        );
+        out.extend(settings.display_on.map(hd44780::switch_display));
     }
 
     fn show(&mut self, frame: Frame<'_>) {
@@ -175,65 +172,18 @@ impl Panel for Gfa1602 {
     }
 
     fn step(&mut self, out: &mut Ops) -> Step {
-        self.planner.step::<Self>(out)
+        self.planner.step(&INSTRUCTIONS, out)
     }
 
     fn perform(&mut self, action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal> {
-        let grid = self.planner.grid();
-        match *action {
-            PanelAction::Reset => return Ok(Effect::Restarted),
-            PanelAction::Clear => out.extend([Op::Command(CLEAR), SLOW_COMMAND]),
-            PanelAction::Text {
-                column,
-                row,
-                ref text,
-                reverse: false,
-                blink: false,
-                overflow: AtRowEnd::Wrap,
-            } => {
-                let Position {
-                    mut column,
-                    row: first_row,
-                } = refusal::cell(column, row, grid)?;
-                let mut codes = refusal::text(text, |character| ROM.code(character))?.into_iter();
-                for row in first_row..grid.height as u8 {
-                    Self::seek(Position { column, row }, out);
-                    out.extend(
-                        codes
-                            .by_ref()
-                            .take(grid.width - usize::from(column))
-                            .map(Op::Data),
-                    );
-                    column = 0;
-                }
-                out.push(Op::Command(DISPLAY_ON));
-            }
-            PanelAction::DoubleHeight { state } => out.push(Op::Command(if state == Switch::On {
-                ONE_TALL_ROW
-            } else {
-                NORMAL_TABLE
-            })),
-            PanelAction::Shift { direction, columns } => {
-                let command = if direction == Direction::Left {
-                    SHIFT_LEFT
-                } else {
-                    SHIFT_RIGHT
-                };
-                out.extend(std::iter::repeat_n(
-                    Op::Command(command),
-                    Refusal::unless_within("columns", columns, 1..=39)?.into(),
-                ));
-            }
-            PanelAction::Cursor { shape, column, row } => {
-                Self::seek(refusal::cell(column, row, grid)?, out);
-                out.push(Op::Command(match shape {
-                    CursorShape::Off => DISPLAY_ON,
-                    CursorShape::Underline => DISPLAY_ON | UNDERLINE_CURSOR,
-                    CursorShape::Block => DISPLAY_ON | BLOCK_CURSOR,
-                }));
-            }
-            _ => return Err(Refusal::Unsupported),
-        }
+        let PanelAction::DoubleHeight { state } = *action else {
+            return INSTRUCTIONS.perform(action, &ROM, out);
+        };
+        out.push(Op::Command(if state == Switch::On {
+            ONE_TALL_ROW
+        } else {
+            NORMAL_TABLE
+        }));
         Ok(Effect::Drew)
     }
 }

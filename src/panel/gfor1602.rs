@@ -25,7 +25,7 @@ const fn variant(columns: usize, rows: usize, opcode: u8) -> Variant {
 
 pub const SIZE: Choice<Variant> = Choice {
     name: "size",
-    placeholder: "CELLS",
+    placeholder: "SIZE",
     help: "gfor1602: 16x2 (default), 20x2, 12x2, 8x2 or 20x4",
     values: &[
         ("16x2", variant(16, 2, 0x34)),
@@ -46,6 +46,7 @@ pub const FIRST_GLYPH: Choice<u8> = Choice {
 
 /// FD (÷) and FE are left out: they frame commands.
 static ROM: Rom = Rom {
+    family: Family::Japanese,
     runs: &[
         (0xe0, "αäβεµσρ"),
         (0xe4, "μ"),
@@ -112,25 +113,29 @@ impl Gfor1602 {
     }
 }
 
-impl CommandSet for Gfor1602 {
-    const WRAPS: bool = true;
+struct Commands;
 
-    fn seek_cost(cell: usize) -> usize {
+impl CommandSet for Commands {
+    fn run_length(&self) -> usize {
+        usize::MAX
+    }
+
+    fn seek_cost(&self, cell: usize) -> usize {
         framed::go_to_cost(cell)
     }
 
-    fn seek(cell: Position, out: &mut Ops) {
+    fn seek(&self, cell: Position, out: &mut Ops) {
         framed::go_to(out, cell);
     }
 
-    fn define(slot: u8, rows: [u8; 8], out: &mut Ops) {
+    fn define(&self, slot: u8, rows: [u8; 8], out: &mut Ops) {
         framed::define_glyph(out, slot + 1, &rows);
     }
 }
 
 impl Panel for Gfor1602 {
     fn resync(&mut self, out: &mut Ops) {
-        Self::define(0, self.planner.first_slot(), out);
+        Commands.define(0, self.planner.first_slot(), out);
         self.planner.invalidate_cursor();
     }
 
@@ -181,7 +186,7 @@ impl Panel for Gfor1602 {
     }
 
     fn step(&mut self, out: &mut Ops) -> Step {
-        self.planner.step::<Self>(out)
+        self.planner.step(&Commands, out)
     }
 
     fn ping(&self, out: &mut Ops) -> Option<ExpectedReply> {

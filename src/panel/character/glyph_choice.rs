@@ -19,6 +19,16 @@ impl Pattern {
         self.0.to_le_bytes()
     }
 
+    /// The character that best suggests it as a part of a bar. The nearest by dots would often be a letter.
+    fn outline(self) -> char {
+        let upper_rows: u64 = self.0 & 0xff_ffff_ffff;
+        match self.0.count_ones() {
+            18.. => '█',
+            _ if upper_rows == 0 => '_',
+            _ => '-',
+        }
+    }
+
     fn dots_apart(self, other: Self) -> u32 {
         (self.0 ^ other.0).count_ones()
     }
@@ -43,6 +53,9 @@ pub(super) struct CellChoice {
 const MISSING_LETTER: u32 = 10_000;
 const MISSING_CURSOR: u32 = 100;
 
+/// Dots that are no further than this from a letter are that letter.
+const MISPRINT: u32 = 1;
+
 impl CellChoice {
     pub(super) fn has_lost_letter(&self) -> bool {
         self.error >= MISSING_LETTER
@@ -54,12 +67,14 @@ pub(super) struct GlyphChooser {
     rom: &'static Rom,
     /// The ROM characters whose dots are known.
     shapes: Vec<(u8, Pattern)>,
+    /// How many user-defined patterns the module has.
+    slots: usize,
     cells: Vec<CellChoice>,
     chosen: Vec<Pattern>,
 }
 
 impl GlyphChooser {
-    pub(super) fn new(grid: Size, rom: &'static Rom) -> Self {
+    pub(super) fn new(grid: Size, rom: &'static Rom, slots: usize) -> Self {
         let shape = |character: char| {
             Some((
                 rom.code(character)?,
@@ -74,6 +89,7 @@ impl GlyphChooser {
             grid,
             rom,
             shapes,
+            slots,
             cells: vec![CellChoice::default(); grid.area()],
             chosen: Vec::with_capacity(SLOTS),
         }
@@ -81,6 +97,13 @@ impl GlyphChooser {
 
     pub(super) fn cells(&self) -> &[CellChoice] {
         &self.cells
+    }
+
+    /// The plain character that has this code.
+    pub(super) fn character(&self, code: u8) -> char {
+        (' '..='~')
+            .find(|&character| self.rom.code(character) == Some(code))
+            .unwrap_or(char::from(code))
     }
 
     pub(super) fn chosen(&self) -> &[Pattern] {
@@ -104,7 +127,8 @@ impl GlyphChooser {
     fn for_text(&self, text: &TextGrid, index: usize) -> CellChoice {
         let cell = text.cells().get(index).copied().unwrap_or(Cell::BLANK);
         let overlay = text.overlay_at(index);
-        if overlay != Glyph::default() {
+        let is_block: bool = ('▀'..='▟').contains(&cell.character);
+        if overlay != Glyph::default() || (self.slots == 0 && is_block) {
             let glyph = cell.glyph(Font::Character);
             return self.for_dots(std::array::from_fn(|y| glyph[y] | overlay[y]));
         }
@@ -133,7 +157,10 @@ impl GlyphChooser {
             .shapes
             .iter()
             .map(|&(code, shape)| (shape.dots_apart(ideal), code));
-        let (error, nearest) = errors.min().unwrap_or((0, b' '));
+        let (error, mut nearest) = errors.min().unwrap_or((0, b' '));
+        if self.slots == 0 && error > MISPRINT {
+            nearest = self.rom.nearest(ideal.outline());
+        }
         CellChoice {
             nearest,
             pattern: None,
@@ -151,7 +178,7 @@ impl GlyphChooser {
             apart => apart,
         };
         self.chosen.clear();
-        while self.chosen.len() < SLOTS {
+        while self.chosen.len() < self.slots {
             let gain = |&pattern: &Pattern| -> u32 {
                 self.cells
                     .iter()

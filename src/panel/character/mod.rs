@@ -2,9 +2,11 @@
 //! shows at once.
 
 mod glyph_choice;
-mod rom;
+pub mod hd44780;
+pub mod rom;
+pub mod rows;
 
-pub use rom::Rom;
+pub use rom::{Family, Rom};
 
 use self::glyph_choice::{GlyphChooser, Pattern, SLOTS};
 use crate::frame::font::Font;
@@ -14,14 +16,14 @@ use crate::wire::{Op, Ops};
 
 /// One module's commands for moving the cursor and defining a user character.
 pub trait CommandSet {
-    /// Whether the cursor runs on from the end of a row to the start of the next.
-    const WRAPS: bool;
+    /// The cursor runs on by itself within each run of this many cells.
+    fn run_length(&self) -> usize;
 
     /// The price of `seek`, in characters.
-    fn seek_cost(cell: usize) -> usize;
-    fn seek(cell: Position, out: &mut Ops);
+    fn seek_cost(&self, cell: usize) -> usize;
+    fn seek(&self, cell: Position, out: &mut Ops);
     /// `slot` counts from 0.
-    fn define(slot: u8, rows: [u8; 8], out: &mut Ops);
+    fn define(&self, slot: u8, rows: [u8; 8], out: &mut Ops);
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,6 +78,15 @@ pub struct CharacterPlanner {
 
 impl CharacterPlanner {
     pub fn new(screen: Size, rom: &'static Rom, first_code: u8) -> Self {
+        Self::with_slots(screen, rom, first_code, SLOTS)
+    }
+
+    /// For a module that has no user characters.
+    pub fn without_slots(screen: Size, rom: &'static Rom) -> Self {
+        Self::with_slots(screen, rom, 0, 0)
+    }
+
+    fn with_slots(screen: Size, rom: &'static Rom, first_code: u8, slots: usize) -> Self {
         let grid = Font::Character.cells_on(screen);
         let blank = ShadowCell {
             shown: Code::Rom(b' '),
@@ -86,7 +97,7 @@ impl CharacterPlanner {
         Self {
             grid,
             first_code,
-            chooser: GlyphChooser::new(grid, rom),
+            chooser: GlyphChooser::new(grid, rom, slots),
             cells: vec![blank; grid.area()],
             slots: [Slot::default(); SLOTS],
             cursor: None,
@@ -150,8 +161,15 @@ impl CharacterPlanner {
         let cells = self.chooser.cells().iter().enumerate();
         cells
             .filter(|(_, choice)| choice.has_lost_letter())
-            .map(|(index, choice)| (index, char::from(choice.nearest)))
+            .map(|(index, choice)| (index, self.chooser.character(choice.nearest)))
             .collect()
+    }
+
+    fn byte_of(&self, code: Code) -> u8 {
+        match code {
+            Code::Rom(code) => code,
+            Code::Slot(slot) => self.first_code + slot as u8,
+        }
     }
 
     fn slot_for(&self, pattern: Pattern) -> Option<usize> {
@@ -183,10 +201,10 @@ impl CharacterPlanner {
     }
 
     /// Changes go first. What is merely being sent again goes a slot or a cell at a time.
-    pub fn step<D: CommandSet>(&mut self, out: &mut Ops) -> Step {
+    pub fn step(&mut self, commands: &impl CommandSet, out: &mut Ops) -> Step {
         let is_repaint_overdue = self.steps_ahead >= Some(MOST_STEPS_AHEAD) && self.has_repaint();
         if !is_repaint_overdue && self.has_change() {
-            self.send_change::<D>(out);
+            self.send_change(commands, out);
             match self.steps_ahead {
                 Some(steps) => self.steps_ahead = Some(steps.saturating_add(1)),
                 None => self.restart_count(),
@@ -198,7 +216,7 @@ impl CharacterPlanner {
             self.restart_count();
             return Step::Complete;
         }
-        self.repaint_next::<D>(out);
+        self.repaint_next(commands, out);
         self.restart_count();
         Step::Drew
     }
@@ -229,29 +247,29 @@ impl CharacterPlanner {
             && self.cells.iter().all(|cell| cell.shown == cell.wanted)
     }
 
-    fn repaint_next<D: CommandSet>(&mut self, out: &mut Ops) {
+    fn repaint_next(&mut self, commands: &impl CommandSet, out: &mut Ops) {
         if let Some(slot) = self.slots.iter().position(|slot| slot.needs_repaint()) {
-            self.define::<D>(slot, self.slots[slot].holds, out);
+            self.define(commands, slot, self.slots[slot].holds, out);
         } else if let Some(index) = self.cells.iter().position(|cell| !cell.is_trusted) {
-            self.write::<D>(index, out);
+            self.write(commands, index, out);
         }
     }
 
-    fn send_change<D: CommandSet>(&mut self, out: &mut Ops) {
+    fn send_change(&mut self, commands: &impl CommandSet, out: &mut Ops) {
         if self.has_due_slot() {
-            self.redefine_slots::<D>(out);
+            self.redefine_slots(commands, out);
         } else if let Some(index) = self.next_wrong_cell() {
-            self.write::<D>(index, out);
+            self.write(commands, index, out);
             self.sweep = index + 1;
         }
     }
 
     /// It is all one step: newer frames could otherwise keep the line busy with slots that never get shown.
-    fn redefine_slots<D: CommandSet>(&mut self, out: &mut Ops) {
+    fn redefine_slots(&mut self, commands: &impl CommandSet, out: &mut Ops) {
         for index in 0..self.cells.len() {
             let ShadowCell { shown, wanted, .. } = self.cells[index];
             if shown != wanted && self.is_about_to_change(shown) {
-                self.write::<D>(index, out);
+                self.write(commands, index, out);
             }
         }
 
@@ -259,19 +277,19 @@ impl CharacterPlanner {
             if self.slots[slot].is_due()
                 && let Some(pattern) = self.slots[slot].wanted
             {
-                self.define::<D>(slot, pattern, out);
+                self.define(commands, slot, pattern, out);
             }
         }
 
         self.sweep = 0;
         while let Some(index) = self.next_wrong_cell() {
-            self.write::<D>(index, out);
+            self.write(commands, index, out);
             self.sweep = index + 1;
         }
     }
 
-    fn define<D: CommandSet>(&mut self, slot: usize, pattern: Pattern, out: &mut Ops) {
-        D::define(slot as u8, pattern.rows(), out);
+    fn define(&mut self, commands: &impl CommandSet, slot: usize, pattern: Pattern, out: &mut Ops) {
+        commands.define(slot as u8, pattern.rows(), out);
         self.slots[slot].holds = pattern;
         self.slots[slot].is_trusted = true;
         self.cursor = None;
@@ -290,15 +308,14 @@ impl CharacterPlanner {
     }
 
     /// Where to begin writing in order to reach cell `index`: at the cursor, at that cell, or at the first.
-    fn cheapest_start<D: CommandSet>(&self, index: usize) -> usize {
-        let columns = self.grid.width;
-        let leads_here =
-            |&start: &usize| start <= index && (D::WRAPS || start / columns == index / columns);
+    fn cheapest_start(&self, commands: &impl CommandSet, index: usize) -> usize {
+        let run: usize = commands.run_length();
+        let leads_here = |&start: &usize| start <= index && start / run == index / run;
         let cost = |&start: &usize| {
             let seek = if self.cursor == Some(start) {
                 0
             } else {
-                D::seek_cost(start)
+                commands.seek_cost(start)
             };
             let rewritten = index - start;
             (seek + rewritten, rewritten)
@@ -308,11 +325,11 @@ impl CharacterPlanner {
     }
 
     /// Gets to cell `index` by the cheapest mix of moving and rewriting, and writes it.
-    fn write<D: CommandSet>(&mut self, index: usize, out: &mut Ops) {
+    fn write(&mut self, commands: &impl CommandSet, index: usize, out: &mut Ops) {
         let columns = self.grid.width;
-        let start = self.cheapest_start::<D>(index);
+        let start = self.cheapest_start(commands, index);
         if self.cursor != Some(start) {
-            D::seek(Position::of_index(start, columns), out);
+            commands.seek(Position::of_index(start, columns), out);
         }
         for at in start..=index {
             let ShadowCell {
@@ -323,15 +340,12 @@ impl CharacterPlanner {
             } else {
                 wanted
             };
-            out.push(Op::Data(match shown {
-                Code::Rom(code) => code,
-                Code::Slot(slot) => self.first_code + slot as u8,
-            }));
+            out.push(Op::Data(self.byte_of(shown)));
             self.cells[at].shown = shown;
             self.cells[at].is_trusted = true;
         }
         let next = index + 1;
-        self.cursor = (next < self.cells.len() && (D::WRAPS || !next.is_multiple_of(columns)))
+        self.cursor = (next < self.cells.len() && !next.is_multiple_of(commands.run_length()))
             .then_some(next);
     }
 }

@@ -2,13 +2,22 @@
 
 use crate::frame::font::{plain_letter, twin};
 
-/// Both modules have ASCII but for the backslash and the tilde, and half-width katakana.
+#[derive(Debug)]
+pub enum Family {
+    /// ASCII but for the backslash and the tilde, and half-width katakana.
+    Japanese,
+    /// ASCII, of which `runs` may move some to other codes.
+    Western,
+}
+
+#[derive(Debug)]
 pub struct Rom {
+    pub family: Family,
     /// The rest: runs of characters, each with the code of its first.
     pub runs: &'static [(u8, &'static str)],
 }
 
-const COMMON: &[(u8, &str)] = &[
+const JAPANESE: &[(u8, &str)] = &[
     (0x5c, "¥"),
     (0x7e, "→←"),
     (0xdf, "°"),
@@ -24,19 +33,58 @@ impl Rom {
     }
 
     fn exact_code(&self, character: char) -> Option<u8> {
-        match character {
-            ' '..='[' | ']'..='}' => Some(character as u8),
-            '｡'..='ﾟ' => Some((character as u32 - '｡' as u32) as u8 + 0xa1),
-            _ => self.runs.iter().chain(COMMON).find_map(|&(first, run)| {
-                run.chars()
-                    .position(|listed| listed == character)
-                    .map(|index| first + index as u8)
-            }),
+        match (&self.family, character) {
+            (Family::Japanese, ' '..='[' | ']'..='}') => Some(character as u8),
+            (Family::Japanese, '｡'..='ﾟ') => Some((character as u32 - '｡' as u32) as u8 + 0xa1),
+            (Family::Japanese, _) => {
+                find(self.runs, character).or_else(|| find(JAPANESE, character))
+            }
+            (Family::Western, ' '..='~') => find(self.runs, character).or(Some(character as u8)),
+            (Family::Western, '\u{a0}') => Some(b' '),
+            (Family::Western, _) => find(self.runs, character),
         }
     }
 
     pub fn nearest(&self, character: char) -> u8 {
-        self.code(character)
-            .unwrap_or(plain_letter(character) as u8)
+        let plain = || self.code(plain_letter(character));
+        self.code(character).or_else(plain).unwrap_or(b'?')
     }
 }
+
+fn find(runs: &[(u8, &str)], character: char) -> Option<u8> {
+    runs.iter().find_map(|&(first, run)| {
+        let index: usize = run.chars().position(|listed| listed == character)?;
+        Some(first + index as u8)
+    })
+}
+
+/// The HD44780's usual ROM. FD (÷) is left out, because a panel may use that byte to begin a reply.
+pub const A00: Rom = Rom {
+    family: Family::Japanese,
+    runs: &[
+        (0xe0, "αäβεµσρ"),
+        (0xe2, "ß"),
+        (0xe4, "μ"),
+        (0xe8, "√"),
+        (0xec, "¢"),
+        (0xee, "ñö"),
+        (0xf2, "θ∞ΩüΣπ"),
+        (0xff, "█"),
+    ],
+};
+
+/// The HD44780's European ROM.
+pub const A02: Rom = Rom {
+    family: Family::Western,
+    runs: &[
+        (0x10, "▶◀“”"),
+        (0x16, "●↲↑↓→←≤≥▲▼"),
+        (0x80, "БДЖЗИЙЛПУЦЧШЩЪЫЭα♪ΓπΣσ♬τ"),
+        (0x99, "θΩδ∞♥ε∩"),
+        (0xa1, "¡¢£¤¥¦§ƒ©ª«ЮЯ®"),
+        (0xb0, "°±²³"),
+        (0xb5, "µ¶·ω¹º»¼½¾¿ÀÁÂÃÄÅÆÇÈÉÊËÌÍÎÏÐÑÒÓÔÕÖ×ΦÙÚÛÜÝÞß"),
+        (0xe0, "àáâãäåæçèéêëìíîïðñòóôõö÷"),
+        (0xf9, "ùúûüýþÿ"),
+    ],
+};
