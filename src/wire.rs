@@ -65,6 +65,14 @@ impl Op {
 /// Ops in the order in which they are to happen.
 pub type Ops = Vec<Op>;
 
+/// Makes one I2C transfer of at most `longest` bytes from the first of `ops`, which all carry a byte. It returns how
+/// many of them it has used. `longest` is at least 2.
+pub type Framing = fn(ops: &[Op], longest: usize, transfer: &mut Vec<u8>) -> usize;
+
+pub fn push_commands(out: &mut Ops, bytes: &[u8]) {
+    out.extend(bytes.iter().copied().map(Op::Command));
+}
+
 pub fn push_data(out: &mut Ops, bytes: &[u8]) {
     out.extend(bytes.iter().copied().map(Op::Data));
 }

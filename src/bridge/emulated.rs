@@ -28,9 +28,11 @@ pub fn connector(rig: SharedRig, interface: Interface, polls_status: bool) -> Co
                 end.rig.lock().board.replies.clear();
                 Box::new(end)
             }
-            Interface::I2c { address } => {
+            Interface::I2c {
+                address, framing, ..
+            } => {
                 end.address = address;
-                Box::new(I2c::new(end, address))
+                Box::new(I2c::new(end, address, framing))
             }
             Interface::Bus => Box::new(Bus::new(end, EMULATOR.into(), polls_status)),
         })
@@ -96,7 +98,7 @@ impl Adapter for End {
     }
 
     fn longest_message(&self) -> usize {
-        LONGEST_MESSAGE
+        self.rig.lock().longest_i2c_write.unwrap_or(LONGEST_MESSAGE)
     }
 
     fn write(&mut self, message: &[u8], now: Time) -> io::Result<()> {

@@ -35,6 +35,7 @@ impl Daemon {
         self.session.set_policy(self.levels.over(new.policy));
         if new.options != old.options
             || new.wiring != old.wiring
+            || new.address != old.address
             || new.policy.baud != old.policy.baud
         {
             self.session.rewire(&new.options, connector(&new), now);

@@ -42,8 +42,21 @@ pub trait Firmware: Send {
 
     fn appearance(&self) -> Appearance;
 
-    /// The byte that a button sends.
+    /// The byte that a button sends, or that it goes by.
     fn key(&self, _button: Button) -> Option<u8> {
+        None
+    }
+
+    /// How long a person holds this button, on a module that can tell. The others only send `key`.
+    fn press_time(&self, _button: Button) -> Option<Duration> {
+        None
+    }
+
+    /// A button that has a `press_time` goes down or comes up.
+    fn set_button(&mut self, _button: Button, _is_down: bool, _board: &mut Board) {}
+
+    /// How it is attached, if that is by I2C.
+    fn i2c_port(&self) -> Option<I2cPort> {
         None
     }
 
@@ -56,6 +69,19 @@ pub trait Firmware: Send {
     fn text(&self) -> Vec<String> {
         Vec::new()
     }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct I2cPort {
+    /// As it leaves the factory.
+    pub address: u16,
+    /// Nine clocks at the fastest rate that its datasheet allows.
+    pub byte_time: Duration,
+}
+
+impl I2cPort {
+    const STANDARD_MODE: Duration = Duration::from_micros(90);
+    const FAST_MODE: Duration = Duration::from_nanos(22_500);
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,6 +112,10 @@ pub struct Board {
     /// Bytes that came while the module was busy. They are obeyed all the same, because on a pty the host
     /// may have waited and the emulator been late.
     pub bytes_while_busy: u32,
+    /// The bytes of the commands that only asked for the keys.
+    pub poll_bytes: u64,
+    /// The levels of the module's general-purpose pins, which may have lights on them.
+    pub outputs: [u8; 13],
     /// Selections of the OLED's size, which it may keep in non-volatile memory.
     pub size_selections: u32,
     busy_until: Duration,
@@ -116,6 +146,11 @@ impl Board {
         self.bytes_while_busy = self
             .bytes_while_busy
             .saturating_add(u32::from(now < self.busy_until));
+    }
+
+    /// What memory holds before anything is written to it.
+    fn rubbish(address: usize) -> u8 {
+        ((address * 167) >> 2) as u8 ^ 0x5a
     }
 
     /// Flags a parameter that is out of range, and says whether it is in range.

@@ -8,8 +8,6 @@ use super::ra6963::Pins;
 use super::{Board, Button, Firmware, Quirks, Signal};
 use crate::frame::Bitmap;
 
-/// Nine clocks at 400 kHz, the harder of the two speeds.
-const I2C_BYTE: Duration = Duration::from_nanos(22_500);
 /// One change of pins on a fast host.
 const PIN_CHANGE: Duration = Duration::from_nanos(200);
 
@@ -47,6 +45,14 @@ struct ByteOnWire {
     baud: u32,
 }
 
+/// A button will go down or come up.
+#[derive(Clone, Copy)]
+struct ButtonChange {
+    button: Button,
+    is_down: bool,
+    at: Duration,
+}
+
 pub struct Rig {
     pub firmware: Box<dyn Firmware>,
     pub board: Board,
@@ -56,6 +62,14 @@ pub struct Rig {
     pub received: u64,
     /// The most wire time that was ever waiting to be sent.
     pub deepest_queue: Duration,
+    pub i2c_address: Option<u16>,
+    /// The most bytes that the I2C adapter writes at once, if it is one that only has SMBus.
+    pub longest_i2c_write: Option<usize>,
+    /// The bytes that the I2C bus has carried, with addresses.
+    pub i2c_bytes: u64,
+    button_changes: VecDeque<ButtonChange>,
+    /// When the finger is ready for another press.
+    finger_free_at: Duration,
     is_powered: bool,
     /// The latest time that the rig has been given.
     now: Duration,
@@ -73,6 +87,11 @@ impl Rig {
         };
         firmware.boot(&mut board);
         Self {
+            i2c_address: firmware.i2c_port().map(|port| port.address),
+            longest_i2c_write: None,
+            i2c_bytes: 0,
+            button_changes: VecDeque::new(),
+            finger_free_at: Duration::ZERO,
             firmware,
             board,
             faults: Faults::default(),
@@ -100,12 +119,52 @@ impl Rig {
         self.firmware.boot(&mut self.board);
     }
 
+    /// Where a press takes time, it begins when the one before has ended.
     pub fn press(&mut self, button: Button) {
+        if let Some(time) = self.firmware.press_time(button) {
+            let start: Duration = self.now.max(self.finger_free_at);
+            self.finger_free_at = start + 2 * time;
+            return self.hold(button, start, time);
+        }
         if self.is_powered
             && let Some(byte) = self.firmware.key(button)
         {
             let sent = self.quirks.press(byte, self.now);
             self.board.replies.push_back(sent);
+        }
+    }
+
+    /// Holds a button down for `time`, from `start`. That must be after every earlier press.
+    pub fn hold(&mut self, button: Button, start: Duration, time: Duration) {
+        self.button_changes.push_back(ButtonChange {
+            button,
+            is_down: true,
+            at: start,
+        });
+        self.button_changes.push_back(ButtonChange {
+            button,
+            is_down: false,
+            at: start + time,
+        });
+        self.move_buttons(self.now);
+    }
+
+    pub fn has_button_in_use(&self) -> bool {
+        !self.button_changes.is_empty()
+    }
+
+    fn move_buttons(&mut self, now: Duration) {
+        while let Some(&ButtonChange {
+            button,
+            is_down,
+            at,
+        }) = self.button_changes.front()
+            && at <= now
+        {
+            self.button_changes.pop_front();
+            if self.is_powered {
+                self.firmware.set_button(button, is_down, &mut self.board);
+            }
         }
     }
 
@@ -147,7 +206,8 @@ impl Rig {
 
     /// When the host should next look for something to receive.
     pub fn next_event(&self) -> Option<Duration> {
-        [self.busy_until(), self.quirks.next_bounce()]
+        let next_button: Option<Duration> = self.button_changes.front().map(|change| change.at);
+        [self.busy_until(), self.quirks.next_bounce(), next_button]
             .into_iter()
             .flatten()
             .min()
@@ -184,6 +244,7 @@ impl Rig {
             && arrival <= now
         {
             self.wire.pop_front();
+            self.move_buttons(arrival);
             if self.faults.echo {
                 self.board.replies.push_back(byte);
             }
@@ -196,6 +257,7 @@ impl Rig {
                 self.deliver(Signal::Serial(byte), arrival);
             }
         }
+        self.move_buttons(now);
     }
 
     /// Takes what the module has sent, as a port set to `baud` hears it.
@@ -213,13 +275,17 @@ impl Rig {
 
     /// One I2C write; says whether it was acknowledged.
     pub fn write_i2c(&mut self, address: u16, bytes: &[u8], now: Duration) -> bool {
-        if address != super::st7032::ADDRESS || self.faults.unresponsive || !self.is_powered {
+        let Some(port) = self.firmware.i2c_port() else {
+            return false;
+        };
+        if Some(address) != self.i2c_address || self.faults.unresponsive || !self.is_powered {
             return false;
         }
-        self.bus_time += I2C_BYTE;
+        self.i2c_bytes += 1 + bytes.len() as u64;
+        self.bus_time += port.byte_time;
         self.deliver(Signal::I2cStart, now + self.bus_time);
         for &byte in bytes {
-            self.bus_time += I2C_BYTE;
+            self.bus_time += port.byte_time;
             for byte in self.carry(byte).into_iter().flatten() {
                 self.deliver(Signal::I2c(byte), now + self.bus_time);
             }

@@ -2,12 +2,14 @@
 
 use std::time::Duration;
 
+use super::I2cPort;
+
 use super::appearance::Appearance;
 use super::cells::{self, USER_CHARACTER};
 use super::{Board, Firmware, Signal};
 use crate::frame::{Bitmap, Size};
 
-pub const ADDRESS: u16 = 0b011_1110;
+const ADDRESS: u16 = 0b011_1110;
 const LINE: usize = 40;
 const USUAL: Duration = Duration::from_nanos(26_300);
 const SLOW: Duration = Duration::from_micros(1080);
@@ -239,6 +241,13 @@ impl Firmware for St7032 {
         } else {
             screen
         }
+    }
+
+    fn i2c_port(&self) -> Option<I2cPort> {
+        Some(I2cPort {
+            address: ADDRESS,
+            byte_time: I2cPort::FAST_MODE,
+        })
     }
 
     fn appearance(&self) -> Appearance {

@@ -3,25 +3,28 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::failure::Failure;
+use crate::files::device_number;
 use i2cdev::core::I2CDevice;
 use i2cdev::linux::LinuxI2CDevice;
+use nix::fcntl::{FcntlArg, fcntl};
 
 use super::bus::{Levels, Port};
 use super::gpio::{Gpio, open_chip};
-use super::{Interface, Link, Trace, Wiring, lost, open_failure};
+use super::{Link, Trace, Wiring, lost, open_failure};
 use crate::failure::{Kind, Result};
 use crate::sys::i2c;
-use crate::wire::{Op, Time};
+use crate::wire::{Framing, Op, Time};
 
-const ANOTHER_FOLLOWS: u8 = 0x80;
-const IS_DATA: u8 = 0x40;
-/// What an SMBus block write can carry.
-pub const LONGEST_MESSAGE: usize = 32;
+/// More than any driver puts in one transfer.
+pub const LONGEST_MESSAGE: usize = 256;
+/// An SMBus block write carries a register's number and 32 bytes.
+const LONGEST_BLOCK: usize = 33;
 
 pub trait Adapter {
     fn path(&self) -> &Path;
 
-    /// An even number of bytes, at most `LONGEST_MESSAGE`.
+    /// At least 2.
     fn longest_message(&self) -> usize;
 
     fn write(&mut self, message: &[u8], now: Time) -> io::Result<()>;
@@ -33,40 +36,35 @@ pub trait Adapter {
 pub struct I2c<A> {
     adapter: A,
     address: u16,
+    framing: Framing,
+    message: Vec<u8>,
     side_pins: Levels,
 }
 
 impl<A> I2c<A> {
-    pub fn new(adapter: A, address: u16) -> Self {
+    pub fn new(adapter: A, address: u16, framing: Framing) -> Self {
         Self {
             adapter,
             address,
+            framing,
+            message: Vec::new(),
             side_pins: Levels::IDLE,
         }
     }
 }
 
 impl<A: Adapter> Link for I2c<A> {
-    /// Each byte has a control byte of its own. That leaves the controller 45 us for each at 400 kHz, where
-    /// a stream would leave it 22.5 of the 26.3 that it needs.
+    fn frames_transfers(&self) -> bool {
+        true
+    }
+
     fn send(&mut self, ops: &[Op], now: Time, trace: &mut Trace) -> Result<usize> {
-        let ops = &ops[..ops.len().min(self.adapter.longest_message() / 2)];
-        let mut buffer = [0; LONGEST_MESSAGE];
-        for (index, (op, pair)) in ops.iter().zip(buffer.as_chunks_mut::<2>().0).enumerate() {
-            let more = if index + 1 < ops.len() {
-                ANOTHER_FOLLOWS
-            } else {
-                0
-            };
-            *pair = [
-                more | if op.is_command() { 0 } else { IS_DATA },
-                op.byte().unwrap_or(0),
-            ];
-        }
-        let message = &buffer[..2 * ops.len()];
+        self.message.clear();
+        let taken: usize = (self.framing)(ops, self.adapter.longest_message(), &mut self.message);
+        let message: &[u8] = &self.message;
         self.adapter.write(message, now).map_err(|error| match error.raw_os_error() {
             Some(libc::ENXIO | libc::EREMOTEIO | libc::EIO | libc::ENODEV) => Kind::Unavailable.because(format!(
-                "no acknowledge from address {:02x} on {}; check the panel's power, SDA, SCL and that RST is high. \
+                "no acknowledge from address {:02x} on {}; check `address`, the panel's power, SDA, SCL and that RST is high. \
                  Strong pull-ups, such as a Raspberry Pi's, call for a bus repeater",
                 self.address,
                 self.adapter.path().display()
@@ -77,7 +75,7 @@ impl<A: Adapter> Link for I2c<A> {
             "W",
             std::iter::once(self.address as u8).chain(message.iter().copied()),
         );
-        Ok(ops.len())
+        Ok(taken)
     }
 
     fn control(&mut self, op: Op, now: Time) -> Result<()> {
@@ -99,36 +97,60 @@ pub struct LinuxAdapter {
     side_pins: Option<Gpio>,
 }
 
+/// Says which kernel driver has an address.
+fn taken_by_kernel(bus: &Path, address: u16) -> Failure {
+    let cure = "unbind or unload it if this is the panel, or check `address`";
+    let driver = kernel_driver(bus, address).map_or("a kernel driver".to_owned(), |name| {
+        format!("the kernel's driver {name}")
+    });
+    Kind::Busy.because(format!(
+        "{driver} has address {address:02x} on {}; {cure}",
+        bus.display()
+    ))
+}
+
+fn kernel_driver(bus: &Path, address: u16) -> Option<String> {
+    let number: u32 = libc::minor(device_number(bus)?);
+    let driver: PathBuf = std::fs::read_link(format!(
+        "/sys/bus/i2c/devices/{number}-{address:04x}/driver"
+    ))
+    .ok()?;
+    Some(driver.file_name()?.to_string_lossy().into_owned())
+}
+
+/// Keeps a second bridge off this address, but not off the bus, by locking the node's byte of that number.
+fn lock_address(device: &LinuxI2CDevice, address: u16) -> io::Result<()> {
+    let lock = libc::flock {
+        l_type: libc::F_WRLCK as _,
+        l_whence: libc::SEEK_SET as _,
+        l_start: address.into(),
+        l_len: 1,
+        l_pid: 0,
+    };
+    fcntl(i2c::descriptor(device), FcntlArg::F_OFD_SETLK(&lock))?;
+    Ok(())
+}
+
 impl LinuxAdapter {
-    pub(super) fn open(wiring: &Wiring, address: u16) -> Result<Self> {
+    pub(super) fn open(wiring: &Wiring, address: u16, side_chip: Option<&Path>) -> Result<Self> {
         let path = wiring.device.clone();
         let cure = "run `modprobe i2c-dev`, and check `device` against `i2cdetect -l`";
         let explain = |error: io::Error| open_failure(&path, &error, "an I2C bus", cure);
         let device = LinuxI2CDevice::new(&path, address)
             .map_err(io::Error::from)
             .map_err(|error| match error.kind() {
-                io::ErrorKind::ResourceBusy => Kind::Busy.because(format!(
-                    "a kernel driver has address {address:02x} on {}; unbind or unload it",
-                    path.display()
-                )),
+                io::ErrorKind::ResourceBusy => taken_by_kernel(&path, address),
                 _ => explain(error),
             })?;
         let functions = i2c::functions(&device).map_err(explain)?;
         if functions & (i2c::PLAIN_TRANSFERS | i2c::WRITE_BLOCK | i2c::WRITE_BYTE_DATA) == 0 {
             return Err(explain(io::Error::other("it cannot write two bytes")));
         }
-        // The address is fixed, so a bus has room for one panel, and the lock keeps a second bridge off it.
-        let copy = std::fs::File::from(
-            i2c::descriptor(&device)
-                .try_clone_to_owned()
-                .map_err(explain)?,
-        );
-        copy.try_lock().map_err(|error| explain(error.into()))?;
+        lock_address(&device, address).map_err(|error| match error.kind() {
+io::ErrorKind::WouldBlock => Kind::Busy.because(format!("address {address:02x} on {} is in use by another bridge; stop that, or check `address`", path.display())),
+_ => explain(error), })?;
         let claim = |chip: &Path| Gpio::claim(&open_chip(chip)?, &wiring.pins, false);
-        let side_pins = wiring
-            .side_chip(Interface::I2c { address })
-            .map(claim)
-            .transpose()?;
+        let side_pins = side_chip.map(claim).transpose()?;
         Ok(Self {
             device,
             path,
@@ -144,16 +166,21 @@ impl Adapter for LinuxAdapter {
     }
 
     fn longest_message(&self) -> usize {
-        if self.functions & (i2c::PLAIN_TRANSFERS | i2c::WRITE_BLOCK) != 0 {
+        if self.functions & i2c::PLAIN_TRANSFERS != 0 {
             LONGEST_MESSAGE
+        } else if self.functions & i2c::WRITE_BLOCK != 0 {
+            LONGEST_BLOCK
         } else {
             2
         }
     }
 
-    /// To SMBus, the first control byte is a register number; the wire is the same.
+    /// To SMBus, the first byte is a register number; the wire is the same.
     fn write(&mut self, message: &[u8], _now: Time) -> io::Result<()> {
         let written = match *message {
+            [byte] if self.functions & i2c::PLAIN_TRANSFERS == 0 => {
+                self.device.smbus_write_byte(byte)
+            }
             [control, byte] if self.functions & i2c::WRITE_BYTE_DATA != 0 => {
                 self.device.smbus_write_byte_data(control, byte)
             }

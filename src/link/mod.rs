@@ -18,7 +18,7 @@ pub use trace::Trace;
 
 use crate::failure::{Failure, Kind, Result};
 use crate::files::{holders, list_holders};
-use crate::wire::{Op, Time};
+use crate::wire::{Framing, Op, Time};
 
 /// An open connection. After an error it is dropped, and another is opened.
 pub trait Link {
@@ -38,6 +38,11 @@ pub trait Link {
         0
     }
 
+    /// Whether `send` decides for itself where a transfer ends, and so should be offered all that is waiting.
+    fn frames_transfers(&self) -> bool {
+        false
+    }
+
     /// Whether each byte waits until the controller says that it is ready.
     fn reads_status(&self) -> bool {
         false
@@ -54,11 +59,31 @@ pub trait Link {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug)]
 pub enum Interface {
-    Serial { bauds: &'static [u32] },
-    I2c { address: u16 },
+    Serial {
+        bauds: &'static [u32],
+    },
+    I2c {
+        address: u16,
+        /// All that the chip's pins can choose.
+        addresses: &'static [u16],
+        framing: Framing,
+    },
     Bus,
+}
+
+impl Interface {
+    pub fn is_bus(self) -> bool {
+        matches!(self, Self::Bus)
+    }
+
+    pub fn i2c_address(self) -> Option<u16> {
+        match self {
+            Self::I2c { address, .. } => Some(address),
+            Self::Serial { .. } | Self::Bus => None,
+        }
+    }
 }
 
 /// How a panel is attached.
@@ -110,18 +135,19 @@ impl Wiring {
             gpio::open_chip(&self.device)
                 .is_ok_and(|chip| chip.find_line_info(&pin.line_name()).is_some())
         };
-        self.pins.contains_key(&pin)
-            || (self.pins.is_empty() && interface == Interface::Bus && is_named())
+        self.pins.contains_key(&pin) || (self.pins.is_empty() && interface.is_bus() && is_named())
     }
 }
 
 pub fn open(interface: Interface, wiring: &Wiring, baud: u32) -> Result<Box<dyn Link>> {
     Ok(match interface {
         Interface::Serial { .. } => Box::new(serial::Serial::open(&wiring.device, baud)?),
-        Interface::I2c { address } => Box::new(i2c::I2c::new(
-            i2c::LinuxAdapter::open(wiring, address)?,
-            address,
-        )),
+        Interface::I2c {
+            address, framing, ..
+        } => {
+            let adapter = i2c::LinuxAdapter::open(wiring, address, wiring.side_chip(interface))?;
+            Box::new(i2c::I2c::new(adapter, address, framing))
+        }
         Interface::Bus if wiring.is_parport() => Box::new(parport::open(wiring)?),
         Interface::Bus => Box::new(gpio::open_bus(wiring)?),
     })

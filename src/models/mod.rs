@@ -22,6 +22,8 @@ pub struct Model {
     pub contrast: Option<RangeInclusive<u8>>,
     pub has_display_switch: bool,
     pub has_key_hold: bool,
+    /// Whether its keys are pressed and released, and not only struck.
+    pub reports_releases: bool,
     /// Whether `font = "builtin"` makes its text cheaper.
     pub has_builtin_font: bool,
     /// The settings that this model shares with some of the others, but not with all.
@@ -91,6 +93,7 @@ pub static MODELS: [Model; 5] = [
         contrast: Some(0..=28),
         has_display_switch: false,
         has_key_hold: true,
+        reports_releases: false,
         has_builtin_font: true,
         settings: &[
             "baud",
@@ -126,6 +129,7 @@ pub static MODELS: [Model; 5] = [
         contrast: None,
         has_display_switch: false,
         has_key_hold: false,
+        reports_releases: false,
         has_builtin_font: false,
         settings: &["baud", "replies", "pace", "backlight", "brightness"],
         options: &[&gfr128064::HALVES, &gfr128064::BRIGHTNESS_SCALE],
@@ -149,12 +153,14 @@ pub static MODELS: [Model; 5] = [
         contrast: None,
         has_display_switch: true,
         has_key_hold: false,
+        reports_releases: false,
         has_builtin_font: false,
         settings: &["pins", "wiring", "status-poll", "backlight"],
         options: &[&t6963c::DOTS_PER_BYTE],
         driver: |options| Box::new(t6963c::T6963c::new(t6963c::GFE128128, options)),
         firmware: |options| {
             Box::new(emulator::ra6963::Ra6963::new(
+                Size::new(128, 128),
                 options.get(&t6963c::DOTS_PER_BYTE),
             ))
         },
@@ -178,6 +184,7 @@ pub static MODELS: [Model; 5] = [
         contrast: Some(1..=8),
         has_display_switch: true,
         has_key_hold: true,
+        reports_releases: false,
         has_builtin_font: false,
         settings: &["baud", "replies", "pace", "contrast"],
         options: &[&gfor1602::SIZE, &gfor1602::FIRST_GLYPH],
@@ -197,12 +204,15 @@ pub static MODELS: [Model; 5] = [
         has_dark_dots: true,
         interface: Interface::I2c {
             address: gfa1602::ADDRESS,
+            addresses: &[gfa1602::ADDRESS],
+            framing: gfa1602::frame,
         },
         buttons: &[],
         backlight: Backlight::Pin,
         contrast: Some(0..=63),
         has_display_switch: true,
         has_key_hold: false,
+        reports_releases: false,
         has_builtin_font: false,
         settings: &["pins", "gpio-chip", "backlight", "contrast"],
         options: &[&gfa1602::SUPPLY],
@@ -214,6 +224,13 @@ pub static MODELS: [Model; 5] = [
         },
     },
 ];
+
+/// The names of some of the models, for a line of help.
+pub fn names(is_listed: fn(&Model) -> bool) -> String {
+    let listed = MODELS.iter().filter(|model| is_listed(model));
+    let names: Vec<&str> = listed.map(|model| model.name).collect();
+    names.join(", ")
+}
 
 impl Model {
     pub fn named(name: &str) -> Option<&'static Self> {
@@ -230,7 +247,9 @@ impl Model {
 
     /// Whether `setting` is one of those that only some models have, and this model has it.
     pub fn has_setting(&self, setting: &str) -> bool {
-        self.settings.contains(&setting)
+        let is_address: bool = setting == "address" && self.interface.i2c_address().is_some();
+        is_address
+            || self.settings.contains(&setting)
             || self.options.iter().any(|option| option.name() == setting)
     }
 

@@ -1,7 +1,7 @@
 //! Settings that belong to one model: the ways in which it can be built, wired or spoken to.
 //!
 //! A driver declares each as a [`Choice`] and reads it with [`Options::get`]. Listing it in the model's row in
-//! `models.rs` makes it a key of the settings file and a flag.
+//! `models/` makes it a key of the settings file and a flag.
 
 use std::collections::BTreeMap;
 
@@ -52,6 +52,14 @@ impl Options {
             .iter()
             .find(|(name, _)| self.0.get(choice.name) == Some(name));
         chosen.unwrap_or(&choice.values[0]).1
+    }
+
+    /// The name of the chosen value.
+    pub fn name<T>(&self, choice: &Choice<T>) -> &'static str {
+        self.0
+            .get(choice.name)
+            .copied()
+            .unwrap_or(choice.values[0].0)
     }
 
     /// `value` is one of the option's `value_names`.

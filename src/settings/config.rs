@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::emulator::Rig;
+use crate::link::Interface;
 use nix::unistd::{Group, getegid, geteuid, getgroups};
 
 use super::Policy;
@@ -41,6 +43,8 @@ pub struct Config {
     pub model: &'static Model,
     pub options: Options,
     pub wiring: Wiring,
+    /// On I2C. `None` is the model's usual one.
+    pub address: Option<u16>,
     pub policy: Policy,
 
     pub source: Spec,
@@ -86,6 +90,7 @@ impl Config {
                 device: device.to_owned(),
                 ..Wiring::default()
             },
+            address: None,
             policy: Policy::new(model),
             source: Spec::Auto,
             screen_size: None,
@@ -126,6 +131,22 @@ impl Config {
     /// The panel as it is mounted.
     pub fn screen(&self) -> Size {
         (self.model.size)(&self.options).rotated(self.rotation)
+    }
+
+    /// The model's, at the address that is set.
+    pub fn interface(&self) -> Interface {
+        let mut interface: Interface = self.model.interface;
+        if let Interface::I2c { address, .. } = &mut interface {
+            *address = self.address.unwrap_or(*address);
+        }
+        interface
+    }
+
+    /// An emulated module that suits these settings.
+    pub fn emulate(&self) -> Rig {
+        let mut rig: Rig = self.model.emulate(&self.options);
+        rig.i2c_address = self.address.or(rig.i2c_address);
+        rig
     }
 
     pub fn is_emulated(&self) -> bool {

@@ -14,7 +14,8 @@ type Setter = fn(&mut Config, &str) -> Result<(), String>;
 #[derive(Clone, Copy, Debug)]
 enum Destination {
     Config(Setter),
-    Model(&'static dyn ModelOption),
+    /// The model's own option of the same name.
+    Model,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -27,12 +28,15 @@ pub struct Setting {
 }
 
 impl Setting {
-    pub(super) fn of_model(option: &'static dyn ModelOption) -> Self {
+    /// `options` are those of one name, each of other models.
+    pub(super) fn of_models(options: &[&'static dyn ModelOption]) -> Self {
+        let mut helps: Vec<&str> = options.iter().map(|option| option.help()).collect();
+        helps.dedup();
         Self {
-            name: option.name(),
-            value: option.placeholder(),
-            help: option.help(),
-            target: Destination::Model(option),
+            name: options[0].name(),
+            value: options[0].placeholder(),
+            help: helps.join(". ").leak(),
+            target: Destination::Model,
         }
     }
 
@@ -41,10 +45,13 @@ impl Setting {
     }
 
     pub(super) fn apply(&self, config: &mut Config, text: &str) -> Result<(), String> {
-        let option = match self.target {
-            Destination::Config(set) => return set(config, text),
-            Destination::Model(option) => option,
-        };
+        if let Destination::Config(set) = self.target {
+            return set(config, text);
+        }
+        let mut options = config.model.options.iter();
+        let option = options
+            .find(|option| option.name() == self.name)
+            .ok_or("this model has no such setting")?;
         let named = |text: &str| {
             choice(
                 text,

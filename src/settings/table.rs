@@ -13,7 +13,8 @@ use crate::frame::decode::charset_named;
 use crate::frame::font::Font;
 use crate::keypad::{KeyCode, Scancode, byte_named, key_named, key_names};
 use crate::link::{Interface, ParportWiring, Pin};
-use crate::models::{BRIGHTNESS, MODELS, Model};
+use crate::models::{self, BRIGHTNESS, MODELS, Model};
+use crate::panel::ModelOption;
 use crate::source::Spec;
 
 /// Stores a value that was read.
@@ -26,12 +27,30 @@ pub const HEADINGS: usize = 6;
 
 /// By heading. Those under the first are what it takes to reach a panel, and include each model's own options.
 pub static KEYS: LazyLock<[(&str, Vec<Setting>); HEADINGS]> = LazyLock::new(|| {
-    let options = MODELS
+    let mut panel: Vec<Setting> = vec![key(
+        "model",
+        "MODEL",
+        models::names(|_| true).leak(),
+        |_, _| Ok(()),
+    )];
+    panel.extend(PANEL);
+    let options: Vec<&dyn ModelOption> = MODELS
         .iter()
         .flat_map(|model| model.options)
-        .map(|&option| Setting::of_model(option));
+        .copied()
+        .collect();
+    for option in &options {
+        if panel.iter().all(|setting| setting.name != option.name()) {
+            let alike: Vec<&dyn ModelOption> = options
+                .iter()
+                .copied()
+                .filter(|other| other.name() == option.name())
+                .collect();
+            panel.push(Setting::of_models(&alike));
+        }
+    }
     [
-        ("Panel", PANEL.iter().copied().chain(options).collect()),
+        ("Panel", panel),
         ("Picture", PICTURE.to_vec()),
         ("Text", TEXT.to_vec()),
         ("Keys", KEYPAD.to_vec()),
@@ -52,12 +71,6 @@ pub(super) fn named(name: &str) -> Option<&'static Setting> {
 
 const PANEL: &[Setting] = &[
     key(
-        "model",
-        "MODEL",
-        "gfr128032, gfr128064, gfe128128, gfor1602 or gfa1602",
-        |_, _| Ok(()),
-    ),
-    key(
         "device",
         "DEVICE",
         "A serial port, /dev/i2c-N, /dev/gpiochipN, /dev/parportN, or emulator",
@@ -72,13 +85,19 @@ const PANEL: &[Setting] = &[
     key(
         "baud",
         "RATE",
-        "The rate to try first, 2400 to 115200 [default: the factory's]",
+        "The rate to try first [default: the factory's]",
         |config, text| {
             set(
                 &mut config.policy.baud,
                 choice(text, config.model.bauds().iter().map(|&rate| (rate, rate))),
             )
         },
+    ),
+    key(
+        "address",
+        "ADDRESS",
+        "On I2C, such as 0x3d [default: the model's usual one]",
+        set_address,
     ),
     key(
         "pace",
@@ -112,7 +131,7 @@ const PANEL: &[Setting] = &[
     key(
         "wiring",
         "STYLE",
-        "gfe128128 on a parallel port: lcdproc (default) or lcd4linux",
+        "On a parallel port: lcdproc (default) or lcd4linux",
         |config, text| {
             set(
                 &mut config.wiring.parport,
@@ -129,7 +148,7 @@ const PANEL: &[Setting] = &[
     key(
         "status-poll",
         SWITCH,
-        "gfe128128: false where /RD is tied high [default: true if it is wired]",
+        "On a parallel bus: false where /RD is tied high [default: true if it is wired]",
         |config, text| set(&mut config.wiring.polls_status, switch(text).map(Some)),
     ),
     key(
@@ -334,7 +353,7 @@ const LIGHT: &[Setting] = &[
     key(
         "contrast",
         "LEVEL",
-        "gfr128032: 0 to 28; gfor1602: 1 to 8; gfa1602: 0 to 63",
+        "The range is the model's own; a level outside it is refused with the range",
         |config, text| {
             set(
                 &mut config.policy.display.contrast,
@@ -410,6 +429,32 @@ const RUNNING: &[Setting] = &[
     ),
 ];
 
+/// In hex, as `i2cdetect` shows it, with or without `0x`. A settings file may also give it as a number.
+fn set_address(config: &mut Config, text: &str) -> Result<(), String> {
+    let Interface::I2c { addresses, .. } = config.model.interface else {
+        return Err("this panel is not on I2C".to_owned());
+    };
+    let hex: Option<u16> =
+        u16::from_str_radix(text.to_ascii_lowercase().trim_start_matches("0x"), 16).ok();
+    let readings = [hex, text.parse().ok()].into_iter().flatten();
+    config.address = readings
+        .into_iter()
+        .find(|address| addresses.contains(address));
+    if config.address.is_none() {
+        let names: Vec<String> = addresses
+            .iter()
+            .map(|address| format!("{address:#04x}"))
+            .collect();
+        return Err(format!(
+            "the {} cannot be at {}; use one of {}, which are 7-bit addresses as `i2cdetect` shows them",
+            config.model.name,
+            quoted(text),
+            names.join(", ")
+        ));
+    }
+    Ok(())
+}
+
 fn set_font(config: &mut Config, text: &str) -> Result<(), String> {
     let fonts: &[Font] = if config.model.is_character {
         &[Font::Character]
@@ -426,9 +471,8 @@ fn set_font(config: &mut Config, text: &str) -> Result<(), String> {
 }
 
 fn set_pins(config: &mut Config, text: &str) -> Result<(), String> {
-    let has = |pin: &Pin| {
-        config.model.interface == Interface::Bus || [Pin::RESET, Pin::BACKLIGHT].contains(pin)
-    };
+    let has =
+        |pin: &Pin| config.model.interface.is_bus() || [Pin::RESET, Pin::BACKLIGHT].contains(pin);
     let mut names: Vec<(&str, Vec<Pin>)> = Pin::all()
         .filter(has)
         .map(|pin| (pin.name(), vec![pin]))
@@ -455,6 +499,20 @@ fn set_pins(config: &mut Config, text: &str) -> Result<(), String> {
 
 /// A panel's button goes by its name, the letter that it sends, or any byte in hex. An input device's key goes by
 /// its evdev name.
+fn scancodes_named(name: &str, model: &Model) -> Result<Vec<Scancode>, String> {
+    // Two revisions of a panel may send different bytes for the same button.
+    let named = model
+        .buttons
+        .iter()
+        .filter(|button| button.name.eq_ignore_ascii_case(name));
+    let scancodes: Vec<Scancode> = named.map(|button| Scancode::Panel(button.byte)).collect();
+    if scancodes.is_empty() {
+        Ok(vec![scancode_named(name, model)?])
+    } else {
+        Ok(scancodes)
+    }
+}
+
 fn scancode_named(name: &str, model: &Model) -> Result<Scancode, String> {
     let buttons = model.buttons.iter();
     let by_letter = choice(
@@ -493,10 +551,12 @@ fn evdev_key(name: &str) -> Result<KeyCode, String> {
 fn set_keymap(config: &mut Config, text: &str) -> Result<(), String> {
     for (name, keys) in pairs(text)? {
         let key = Some(keys.join(",")).filter(|key| !key.eq_ignore_ascii_case("none"));
-        config.keymap.0.insert(
-            scancode_named(name, config.model)?,
-            key.map(|key| evdev_key(&key)).transpose()?,
-        );
+        for scancode in scancodes_named(name, config.model)? {
+            config
+                .keymap
+                .0
+                .insert(scancode, key.as_deref().map(evdev_key).transpose()?);
+        }
     }
     Ok(())
 }

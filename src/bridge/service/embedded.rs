@@ -51,7 +51,7 @@ impl EmbeddedBridge {
 
 fn serve(config: Config, rig: Option<SharedRig>, clients: Vec<UnixStream>) -> Result<()> {
     let connect = match rig {
-        Some(rig) => emulated::connector(rig, config.model.interface, true),
+        Some(rig) => emulated::connector(rig, config.interface(), true),
         None => connector(&config),
     };
     let mut bridge = EventLoop::new(config, connect, None, SystemClock::start())?;
