@@ -294,7 +294,14 @@ impl Daemon {
         for event in std::mem::take(&mut self.session.events) {
             match event {
                 Event::Key(stroke) => self.press(stroke, now),
-                Event::UnknownByte(byte) => self.deliver(Scancode::Panel(byte), now),
+                Event::Released(scancode) => self.keys.release(scancode),
+                Event::UnknownByte(byte) => self.deliver(
+                    Stroke {
+                        scancode: Scancode::Panel(byte),
+                        kind: StrokeKind::Unknown,
+                    },
+                    now,
+                ),
                 Event::Done(client, Ok(bytes)) => {
                     self.server.reply(client, &success(PanelReply { bytes }));
                 }
@@ -322,18 +329,22 @@ impl Daemon {
         if self.layers.stop_blinking() == Change::Changed {
             self.present(now);
         } else {
-            self.deliver(stroke.scancode, now);
+            self.deliver(stroke, now);
         }
     }
 
     /// While there is a question, keys come only through its gate.
-    fn deliver(&mut self, scancode: Scancode, now: Time) {
+    fn deliver(&mut self, stroke: Stroke, now: Time) {
         if self.gate.asker().is_some() {
-            return;
+            return self.keys.release(stroke.scancode);
         }
-        let layers = self
-            .keys
-            .deliver(scancode, &self.config, &mut self.layers, &mut self.server);
+        let layers = self.keys.deliver(
+            stroke.scancode,
+            stroke.kind,
+            &self.config,
+            &mut self.layers,
+            &mut self.server,
+        );
         if layers == Change::Changed {
             self.present(now);
         }

@@ -1,7 +1,9 @@
 //! Delivers each key stroke: to the clients that may have it, and otherwise to the system.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::path::Path;
+
+use crate::keypad::StrokeKind;
 
 use super::key_router::KeyRouter;
 use super::layers::LayerStack;
@@ -29,6 +31,8 @@ pub(super) struct KeyDelivery {
     pub(super) output: KeyOutput,
     /// The keys that the uinput device has.
     declared: BTreeSet<KeyCode>,
+    /// The keys that are down on `output`.
+    down: BTreeMap<Scancode, KeyCode>,
     pub(super) unmapped: VecDeque<u8>,
     error: LoggedError,
 }
@@ -41,6 +45,7 @@ impl KeyDelivery {
             router: KeyRouter::default(),
             output: KeyOutput::Off,
             declared: BTreeSet::new(),
+            down: BTreeMap::new(),
             unmapped: VecDeque::new(),
             error: LoggedError::default(),
         }
@@ -66,8 +71,8 @@ impl KeyDelivery {
             Some(KeyOutputKind::Stdout) => KeyOutput::Stdout,
             Some(KeyOutputKind::Off) => KeyOutput::Off,
             _ if keys.is_empty() => KeyOutput::Off,
-            Some(KeyOutputKind::Uinput) => open_uinput(&keys, &config.name)?,
-            None => match open_uinput(&keys, &config.name) {
+            Some(KeyOutputKind::Uinput) => open_uinput(&keys, config)?,
+            None => match open_uinput(&keys, config) {
                 Ok(output) => output,
                 Err(failure) => {
                     log::warn!("{failure}");
@@ -76,6 +81,7 @@ impl KeyDelivery {
             },
         };
         self.declared = keys;
+        self.down.clear();
         self.unmapped.clear();
         Ok(())
     }
@@ -91,10 +97,36 @@ impl KeyDelivery {
         }
     }
 
+    pub(super) fn release(&mut self, scancode: Scancode) {
+        if let Some(key) = self.down.remove(&scancode) {
+            let sent = self
+                .output
+                .release(key)
+                .or_fail(Kind::Io, "keys are being lost");
+            self.error.note(&sent);
+        }
+    }
+
+    fn send_to_system(&mut self, scancode: Scancode, key: KeyCode, kind: StrokeKind) {
+        let sent = match kind {
+            StrokeKind::Down => {
+                self.down.insert(scancode, key);
+                self.output.press(key)
+            }
+            StrokeKind::Held if self.down.contains_key(&scancode) => self.output.repeat(key),
+            // Its press went to a client.
+            StrokeKind::Held => return,
+            StrokeKind::Press | StrokeKind::Repeat | StrokeKind::Unknown => self.output.stroke(key),
+        };
+        self.error
+            .note(&sent.or_fail(Kind::Io, "keys are being lost"));
+    }
+
     /// The change is that of the layers: a key may remove a kept one.
     pub(super) fn deliver(
         &mut self,
         scancode: Scancode,
+        kind: StrokeKind,
         config: &Config,
         layers: &mut LayerStack,
         server: &mut Server,
@@ -104,14 +136,14 @@ impl KeyDelivery {
             .router
             .route(&key.map(name_of).unwrap_or_default(), layers);
 
-        if route.to_system
-            && let Some(key) = key
-        {
-            let sent = self
-                .output
-                .stroke(key)
-                .or_fail(Kind::Io, "keys are being lost");
-            self.error.note(&sent);
+        match key {
+            Some(key) if route.to_system => self.send_to_system(scancode, key, kind),
+            // A client may have taken the keys while this one was down.
+            _ => self.release(scancode),
+        }
+        // A key that opens or leaves a page must not go on to act on the next.
+        if kind == StrokeKind::Held && matches!(key, Some(KeyCode::KEY_ENTER | KeyCode::KEY_ESC)) {
+            return Change::Unchanged;
         }
 
         let byte = match scancode {
@@ -152,11 +184,16 @@ impl KeyDelivery {
     }
 }
 
-fn open_uinput(keys: &BTreeSet<KeyCode>, name: &str) -> Result<KeyOutput> {
+fn open_uinput(keys: &BTreeSet<KeyCode>, config: &Config) -> Result<KeyOutput> {
     if !Path::new("/dev/uinput").exists() {
         let _ = modprobe(&["uinput"]);
     }
     let doing = "cannot make the keypad through /dev/uinput; run as root or through the systemd \
                  unit, or set `keys` to stdout or off";
-    KeyOutput::uinput(keys.iter().copied(), name).or_fail(Kind::Unavailable, doing)
+    KeyOutput::uinput(
+        keys.iter().copied(),
+        &config.name,
+        config.model.reports_releases,
+    )
+    .or_fail(Kind::Unavailable, doing)
 }

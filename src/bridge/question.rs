@@ -78,8 +78,8 @@ impl QuestionGate {
             .is_some_and(|question| now >= question.seen_at);
         let is_still_held = self.last.is_some_and(|last| {
             let repeats = match stroke.kind {
-                StrokeKind::Press => false,
-                StrokeKind::Repeat => true,
+                StrokeKind::Press | StrokeKind::Down => false,
+                StrokeKind::Repeat | StrokeKind::Held => true,
                 StrokeKind::Unknown => now < last.at + REPEAT_DELAY,
             };
             last.is_early && last.scancode == stroke.scancode && repeats

@@ -1,10 +1,10 @@
 //! `probe`: which panel is on a serial port, and at what rate.
 
-use std::cmp::Reverse;
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use crate::panel::Turn;
 use clap::Args;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::{SigSet, Signal};
@@ -15,7 +15,7 @@ use crate::files::{Holder, KnownProgram, holders, terminal_in_use};
 use crate::link::{self, Interface, Link, Trace, Wiring};
 use crate::models::{MODELS, Model};
 use crate::output::say;
-use crate::panel::ExpectedReply;
+use crate::panel::Identity;
 use crate::panel::Options;
 use crate::sys::tty::SavedModes;
 use crate::wire::{Op, Ops, Time, byte_time};
@@ -23,6 +23,8 @@ use crate::wire::{Op, Ops, Time, byte_time};
 /// Replies take up to 100 ms.
 const TIMEOUT: Duration = Duration::from_millis(130);
 
+/// On a slow line, the time of this many bytes is added.
+const SHORT_REPLY: u32 = 4;
 /// The reply of a graphic module of 122x32 dots, which has the same commands but is none of our models.
 const NARROW_MODULE: [u8; 2] = [122, 32];
 
@@ -95,87 +97,93 @@ struct ProbedPort {
 impl ProbedPort {
     /// Sends `ops` and returns what comes back.
     fn exchange(&mut self, ops: &[Op]) -> Result<Vec<u8>> {
-        for piece in ops.chunks(64) {
+        let runs = ops.chunk_by(|first, second| first.byte().is_some() && second.byte().is_some());
+        for piece in runs.flat_map(|run| run.chunks(64)) {
+            if let [Op::Wait { milliseconds }] = *piece {
+                self.signals
+                    .sleep(Duration::from_millis(milliseconds.into()))?;
+                continue;
+            }
             self.link.send(piece, Time::ZERO, &mut Trace::default())?;
             self.signals
                 .sleep(byte_time(self.baud) * piece.len() as u32)?;
         }
-        self.signals.sleep(TIMEOUT)?;
+        self.signals
+            .sleep(TIMEOUT + byte_time(self.baud) * SHORT_REPLY)?;
         let mut buffer = [0; 4096];
         let count = self.link.receive(&mut buffer, Time::ZERO)?;
         Ok(buffer[..count].to_vec())
     }
 
-    /// The module may be in the middle of a command that was cut short, so each query is sent twice. The longest
-    /// query goes first: two of it use up any such command's parameters without completing it.
+    /// The module may be in the middle of a command that was cut short, so each query is sent twice.
     fn identify(&mut self, baud: u32) -> Result<Option<&'static Model>> {
         self.link.control(Op::Baud(baud), Time::ZERO)?;
         self.baud = baud;
-        let models = MODELS.iter().filter(|model| model.bauds().contains(&baud));
-        let mut candidates: Vec<Candidate> = models.filter_map(Candidate::of).collect();
-        candidates.sort_by_key(|candidate| {
-            let takes_any_reply = matches!(candidate.expected, ExpectedReply::Bytes(_));
-            (Reverse(candidate.query.len()), takes_any_reply)
-        });
-
-        for alike in candidates.chunk_by(|first, second| first.query == second.query) {
-            let query = &alike[0].query;
+        let candidates: Vec<Candidate> = candidates(baud);
+        for alike in
+            candidates.chunk_by(|first, second| first.identity.query == second.identity.query)
+        {
+            let query: &Ops = &alike[0].identity.query;
             self.exchange(query)?;
-            let reply = self.exchange(query)?;
+            let reply: Vec<u8> = self.exchange(query)?;
             if reply == NARROW_MODULE {
                 return Err(Kind::Unavailable.because(format!(
-                    "a module of 122x32 dots answers at {baud} baud, which is none of our models; try --model gfr128032 --baud {baud} \
-                     --replies off --screen-size 122x32 --fit crop"
-                )));
+                "a module of 122x32 dots answers at {baud} baud, which is none of our models; try --model gfr128032 --baud {baud} \
+                 --replies off --screen-size 122x32 --fit crop"
+            )));
             }
-            for candidate in alike {
-                if !candidate.accepts(&reply) {
+            let Some(candidate) = alike
+                .iter()
+                .find(|candidate| (candidate.identity.is_reply)(&reply))
+            else {
+                continue;
+            };
+            // Where any value will do, it must at least be the same each time.
+            if candidate.identity.turn == Turn::Third {
+                let again: Vec<u8> = self.exchange(query)?;
+                if again != reply {
                     continue;
                 }
-                // Where any value will do, it must at least be the same each time.
-                if let ExpectedReply::Bytes(_) = candidate.expected {
-                    let again = self.exchange(query)?;
-                    if again != reply {
-                        continue;
-                    }
-                }
-                return Ok(Some(candidate.model));
             }
+            return Ok(Some(candidate.model));
         }
         Ok(None)
     }
 }
 
 /// A model that may be on the port, and how to ask.
-struct Candidate {
-    model: &'static Model,
-    query: Ops,
-    expected: ExpectedReply,
+pub struct Candidate {
+    pub model: &'static Model,
+    pub identity: Identity,
 }
 
-impl Candidate {
-    fn of(model: &'static Model) -> Option<Self> {
-        let mut query = Ops::new();
-        let expected = (model.driver)(&Options::default()).ping(&mut query)?;
-        Some(Self {
-            model,
-            query,
-            expected,
-        })
-    }
-
-    fn accepts(&self, reply: &[u8]) -> bool {
-        match self.expected {
-            // A key or two may have come with it.
-            ExpectedReply::Exactly(expected) => {
-                reply.len() <= expected.len() + 2
-                    && reply
-                        .windows(expected.len())
-                        .any(|window| window == expected)
-            }
-            ExpectedReply::Bytes(length) => reply.len() == length,
+/// In the order in which they are asked.
+pub fn candidates(baud: u32) -> Vec<Candidate> {
+    let mut candidates: Vec<Candidate> = Vec::new();
+    for model in MODELS.iter().filter(|model| model.bauds().contains(&baud)) {
+        if let Some(identity) = (model.driver)(&Options::default()).identity(baud) {
+            candidates.push(Candidate { model, identity });
         }
     }
+    candidates.sort_by_key(|candidate| candidate.identity.turn);
+    candidates
+}
+
+/// The factories' rates come first, and of those the slowest. A fast panel hears a slow query as a few zeros, but a slow
+/// panel may hear a fast one as any command.
+pub fn rates() -> Vec<u32> {
+    let mut rates: Vec<u32> = MODELS
+        .iter()
+        .filter_map(|model| model.bauds().first().copied())
+        .collect();
+    rates.sort_unstable();
+    rates.dedup();
+    for &rate in MODELS.iter().flat_map(Model::bauds) {
+        if !rates.contains(&rate) {
+            rates.push(rate);
+        }
+    }
+    rates
 }
 
 /// Refuses a port at which someone may be logged in, or that LCDd is using.
@@ -206,11 +214,7 @@ pub fn probe(device: &Path) -> Result<(&'static Model, u32)> {
     {
         return Err(Kind::Busy.because(format!("{name} is in use by {holder}; stop that first")));
     }
-    let mut rates: Vec<u32> = MODELS
-        .iter()
-        .filter_map(|model| model.bauds().first().copied())
-        .collect();
-    rates.extend(MODELS.iter().flat_map(Model::bauds));
+    let rates: Vec<u32> = rates();
     let wiring = Wiring {
         device: device.to_owned(),
         ..Wiring::default()
@@ -227,10 +231,8 @@ pub fn probe(device: &Path) -> Result<(&'static Model, u32)> {
         signals,
         baud: rates[0],
     };
-    for (index, &baud) in rates.iter().enumerate() {
-        if !rates[..index].contains(&baud)
-            && let Some(model) = port.identify(baud)?
-        {
+    for baud in rates {
+        if let Some(model) = port.identify(baud)? {
             return Ok((model, baud));
         }
     }

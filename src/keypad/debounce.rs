@@ -26,6 +26,10 @@ pub enum StrokeKind {
     Repeat,
     /// The panel sends the same byte for both.
     Unknown,
+    /// A press whose release will follow.
+    Down,
+    /// A key that was `Down` is still held.
+    Held,
 }
 
 /// What a report of a key turns out to be.

@@ -9,4 +9,4 @@ pub use debounce::{Contact, Debouncer, Scancode, Stroke, StrokeKind};
 pub use evdev::KeyCode;
 pub use input::InputDevice;
 pub use keymap::{Keymap, byte_name, byte_named, key_named, key_names, name_of, unmapped_advice};
-pub use output::KeyOutput;
+pub use output::{KeyOutput, REPEAT_DELAY};

@@ -1,5 +1,9 @@
 //! GFOR1602A: a character OLED on a serial line.
 
+use super::character::Family;
+use super::{Identity, Turn};
+use crate::wire::Op;
+
 use super::character::{CharacterPlanner, CommandSet, Rom};
 use super::framed::{self, send, store};
 use super::refusal::{self, Refusal};
@@ -192,6 +196,34 @@ impl Panel for Gfor1602 {
     fn ping(&self, out: &mut Ops) -> Option<ExpectedReply> {
         send(out, framed::READ_MODEL, &[]);
         Some(ExpectedReply::Bytes(2))
+    }
+
+    fn identity(&self, baud: u32) -> Option<Identity> {
+        if baud == 2400 {
+            // An EZIO would take the usual query for a change of its bus width. This one reads the four stored
+            // bytes; to an EZIO it is a harmless address, and it has the pauses that an EZIO wants.
+            let pause = Op::Wait { milliseconds: 40 };
+            let query: Ops = vec![
+                Op::Data(0xfe),
+                pause,
+                Op::Data(0x54),
+                pause,
+                Op::Data(1),
+                Op::Data(0xfd),
+            ];
+            return Some(Identity {
+                turn: Turn::Third,
+                query,
+                is_reply: |heard| heard.len() == 4,
+            });
+        }
+        let mut query = Ops::new();
+        self.ping(&mut query);
+        Some(Identity {
+            turn: Turn::Third,
+            query,
+            is_reply: |heard| heard.len() == 2,
+        })
     }
 
     fn perform(&mut self, action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal> {

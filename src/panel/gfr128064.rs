@@ -1,5 +1,7 @@
 //! GFR128064OB: 128x64 dots at 115200 baud, drawn a whole frame at a time.
 
+use super::{Identity, Turn, is_about};
+
 use super::refusal::{self, Refusal};
 use super::{
     Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Position, Step, dots_of,
@@ -157,6 +159,16 @@ impl Panel for Gfr128064 {
     fn ping(&self, out: &mut Ops) -> Option<ExpectedReply> {
         send(out, b"\x1bTEST");
         Some(ExpectedReply::Exactly(b"OK"))
+    }
+
+    fn identity(&self, _baud: u32) -> Option<Identity> {
+        let mut query = Ops::new();
+        self.ping(&mut query);
+        Some(Identity {
+            turn: Turn::First,
+            query,
+            is_reply: |heard| is_about(heard, b"OK"),
+        })
     }
 
     fn perform(&mut self, action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal> {

@@ -10,6 +10,7 @@ pub mod gfr128032;
 pub mod gfr128064;
 mod options;
 mod position;
+pub mod protocol;
 mod refusal;
 pub mod t6963c;
 
@@ -19,12 +20,19 @@ pub use refusal::Refusal;
 
 use std::borrow::Cow;
 
+use self::protocol::{Protocol, Unframed};
+
 use crate::action::PanelAction;
 use crate::frame::{Bitmap, Frame, Size};
 use crate::wire::Ops;
 
 /// A driver. Each method appends whole commands to `out` and takes it that they will arrive.
 pub trait Panel {
+    /// The rules of its line. It is called for each new connection.
+    fn protocol(&self) -> Box<dyn Protocol> {
+        Box::new(Unframed::default())
+    }
+
     /// Ends any command that the module has half received, without showing or storing anything.
     fn resync(&mut self, out: &mut Ops);
 
@@ -69,6 +77,11 @@ pub trait Panel {
         None
     }
 
+    /// How `probe` asks whether this model is on a port at `baud`.
+    fn identity(&self, _baud: u32) -> Option<Identity> {
+        None
+    }
+
     /// Carries out an action other than a change of `DisplaySettings`. After a refusal the caller discards what was appended.
     fn perform(&mut self, action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal>;
 }
@@ -88,6 +101,33 @@ pub enum ExpectedReply {
     Exactly(&'static [u8]),
     /// This many bytes of any value, which may look like keys.
     Bytes(usize),
+    /// The driver's protocol knows it when it comes.
+    Framed,
+}
+
+/// A question that only one model answers in this way, and that harms no panel which is asked later.
+pub struct Identity {
+    /// At each baud rate, the questions are asked in the order of this.
+    pub turn: Turn,
+    /// Bytes and waits, as they go on the wire.
+    pub query: Ops,
+    pub is_reply: fn(&[u8]) -> bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Turn {
+    /// Plain text to the other panels, and long enough to use up the parameters of a command that was cut short.
+    First,
+    Second,
+    /// Its reply has no fixed value, so it must not be asked before one that shares its query.
+    Third,
+    /// Some other panel has no such command.
+    Last,
+}
+
+/// Whether `heard` is `reply`. A key or two may have come with it.
+fn is_about(heard: &[u8], reply: &[u8]) -> bool {
+    heard.len() <= reply.len() + 2 && heard.windows(reply.len()).any(|window| window == reply)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

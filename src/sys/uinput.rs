@@ -24,6 +24,7 @@ impl Keyboard {
         name: &str,
         path: &CStr,
         keys: impl Iterator<Item = KeyCode>,
+        can_repeat: bool,
     ) -> io::Result<Self> {
         let file = File::options().write(true).open("/dev/uinput")?;
         let id = libc::input_id {
@@ -43,7 +44,7 @@ impl Keyboard {
         {
             *place = byte as libc::c_char;
         }
-        // SAFETY: the first two requests take an integer, the next a string and the next a `uinput_setup`,
+        // SAFETY: the first three requests take an integer, the next a string and the next a `uinput_setup`,
         // and the last takes nothing.
         unsafe {
             checked(libc::ioctl(
@@ -51,6 +52,13 @@ impl Keyboard {
                 ADD_EVENT_TYPE as _,
                 libc::c_ulong::from(EventType::KEY.0),
             ))?;
+            if can_repeat {
+                checked(libc::ioctl(
+                    file.as_raw_fd(),
+                    ADD_EVENT_TYPE as _,
+                    libc::c_ulong::from(EventType::REPEAT.0),
+                ))?;
+            }
             for key in keys {
                 checked(libc::ioctl(
                     file.as_raw_fd(),

@@ -25,6 +25,7 @@ pub struct Sim {
     pub shared: SharedRig,
     pub now: Duration,
     pub keys: Vec<u8>,
+    pub released: Vec<Scancode>,
     pub wake_ups: u64,
     outcome: Option<Result<Vec<u8>>>,
 }
@@ -75,6 +76,7 @@ impl Sim {
             shared,
             now: ms(0),
             keys: Vec::new(),
+            released: Vec::new(),
             wake_ups: 0,
             outcome: None,
         }
@@ -119,6 +121,7 @@ impl Sim {
                         ..
                     }) => self.keys.push(key),
                     Event::Done((), outcome) => self.outcome = Some(outcome),
+                    Event::Released(scancode) => self.released.push(scancode),
                     Event::Key(_) | Event::UnknownByte(_) | Event::Connected => {}
                     Event::Fatal(failure) => panic!("the session gave up: {failure}"),
                 }

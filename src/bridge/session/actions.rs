@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use crate::action::PanelAction;
-use crate::panel::decoder::bytes::{InputDecoder, QueryResult};
+use crate::panel::protocol::{Input, Protocol, QueryResult};
 use crate::wire::Time;
 
 const MAX_WAITING: usize = 64;
@@ -40,6 +40,7 @@ pub(super) enum ExchangeState {
 struct InFlight<T> {
     exchange: Exchange<T>,
     reply: Reply,
+    answer: Option<Vec<u8>>,
     attempt: u8,
     /// `None` until all of it has been handed to the link.
     deadline: Option<Time>,
@@ -93,9 +94,19 @@ impl<T> ActionQueue<T> {
         self.in_flight = Some(InFlight {
             exchange,
             reply,
+            answer: None,
             attempt: 1,
             deadline: None,
         });
+    }
+
+    /// One that nobody has asked for is dropped.
+    pub(super) fn note_answer(&mut self, bytes: Vec<u8>) {
+        if let Some(in_flight) = &mut self.in_flight
+            && in_flight.reply == Reply::Expected
+        {
+            in_flight.answer = Some(bytes);
+        }
     }
 
     pub(super) fn state(&self) -> ExchangeState {
@@ -127,7 +138,8 @@ impl<T> ActionQueue<T> {
     pub(super) fn poll(
         &mut self,
         sent_at: Option<Time>,
-        decoder: &mut InputDecoder,
+        protocol: &mut dyn Protocol,
+        inputs: &mut Vec<Input>,
         now: Time,
     ) -> Option<Progress<T>> {
         let in_flight = self.in_flight.as_mut()?;
@@ -141,13 +153,14 @@ impl<T> ActionQueue<T> {
             in_flight.deadline = Some(sent_at.max(now) + in_flight.timeout());
         }
         let is_overdue = in_flight.deadline.is_some_and(|deadline| now >= deadline);
-        if !decoder.is_answered() && !is_overdue {
+        if in_flight.answer.is_none() && !is_overdue {
             return None;
         }
 
-        let result = match in_flight.reply {
-            Reply::Expected => decoder.finish_query(now),
-            Reply::None => QueryResult::Answer(Vec::new()),
+        let result = match (in_flight.answer.take(), in_flight.reply) {
+            (Some(bytes), _) => QueryResult::Answer(bytes),
+            (None, Reply::Expected) => protocol.end_query(now, inputs),
+            (None, Reply::None) => QueryResult::Answer(Vec::new()),
         };
         let is_worth_repeating = match result {
             QueryResult::Answer(_) => false,
@@ -161,7 +174,7 @@ impl<T> ActionQueue<T> {
             return Some(Progress::Repeat(action.cloned()));
         }
 
-        decoder.cancel();
+        protocol.cancel_query();
         let reply = match result {
             QueryResult::Answer(bytes) => Some(bytes),
             QueryResult::Silence | QueryResult::Unclear => None,

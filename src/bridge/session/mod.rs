@@ -6,6 +6,7 @@
 mod actions;
 mod baud_search;
 mod dimmer;
+mod held_keys;
 mod panel_link;
 mod pings;
 mod repaint;
@@ -14,6 +15,9 @@ mod tx_queue;
 mod work;
 
 use std::os::fd::BorrowedFd;
+
+use self::held_keys::HeldKeys;
+use crate::keypad::Scancode;
 
 use self::actions::ActionQueue;
 use self::baud_search::BaudSearch;
@@ -30,7 +34,7 @@ use crate::frame::Frame;
 use crate::keypad::{Contact, Debouncer, Stroke};
 use crate::link::Trace;
 use crate::models::Model;
-use crate::panel::decoder::bytes::InputDecoder;
+use crate::panel::protocol::{Input, Protocol, ProtocolSettings};
 use crate::panel::{DisplaySettings, Options, Panel};
 use crate::settings::Policy;
 use crate::wire::{Time, earliest};
@@ -39,6 +43,8 @@ use crate::wire::{Time, earliest};
 #[derive(Debug, PartialEq, Eq)]
 pub enum Event<T> {
     Key(Stroke),
+    /// A key that was `StrokeKind::Down` is up, or can no longer be known to be down.
+    Released(Scancode),
     /// It may be a key that is not mapped.
     UnknownByte(u8),
     /// An action has ended, with the panel's reply if it was asked for one.
@@ -63,7 +69,13 @@ pub struct Session<T> {
     panel: Box<dyn Panel>,
     panel_link: PanelLink,
     tx: TxQueue,
-    decoder: InputDecoder,
+    protocol: Box<dyn Protocol>,
+    protocol_settings: ProtocolSettings,
+    /// What the panel has said, and the session has yet to act on.
+    inputs: Vec<Input>,
+    /// The protocol's `last_noise_at` when the last ping ended.
+    noise_at_last_ping: Option<Time>,
+    held_keys: HeldKeys,
     schedule: RepaintSchedule,
     actions: ActionQueue<T>,
     search: BaudSearch,
@@ -87,13 +99,23 @@ impl<T> Session<T> {
         connect: Connector,
         now: Time,
     ) -> Self {
+        let panel: Box<dyn Panel> = (model.driver)(options);
+        let protocol_settings = ProtocolSettings {
+            key_bytes: model.buttons.iter().map(|button| button.byte).collect(),
+            has_return_wire: policy.replies,
+            is_stopping: false,
+        };
         Self {
             model,
             policy,
-            panel: (model.driver)(options),
+            protocol: panel.protocol(),
+            panel,
             panel_link: PanelLink::new(connect),
             tx: TxQueue::new(None, policy.pace),
-            decoder: InputDecoder::new(model.buttons.iter().map(|button| button.byte)),
+            protocol_settings,
+            inputs: Vec::new(),
+            noise_at_last_ping: None,
+            held_keys: HeldKeys::default(),
             schedule: RepaintSchedule::new(policy.repaint_every, (model.size)(options)),
             actions: ActionQueue::new(),
             search: BaudSearch::new(model.bauds(), policy.baud),
@@ -134,13 +156,9 @@ impl<T> Session<T> {
 
     /// Takes these bytes for keys, as well as those in the model's datasheet.
     pub fn set_key_bytes(&mut self, bytes: impl Iterator<Item = u8>) {
-        self.decoder.set_key_bytes(
-            self.model
-                .buttons
-                .iter()
-                .map(|button| button.byte)
-                .chain(bytes),
-        );
+        let own = self.model.buttons.iter().map(|button| button.byte);
+        self.protocol_settings.key_bytes = own.chain(bytes).collect();
+        self.protocol.configure(&self.protocol_settings);
     }
 
     /// A key has been pressed. It becomes an event unless it is a bounce or only wakes an unreadable panel.
@@ -156,7 +174,7 @@ impl<T> Session<T> {
     }
 
     pub fn last_noise_at(&self) -> Option<Time> {
-        self.decoder.last_noise_at()
+        self.protocol.last_noise_at()
     }
 
     /// When the newest picture is on the panel, if all of it has been handed to the link.
@@ -164,7 +182,7 @@ impl<T> Session<T> {
         let is_sent = self.is_connected()
             && self.schedule.is_complete()
             && !self.dimmer.needs_update(now)
-            && self.tx.ops.is_empty();
+            && self.has_sent_all();
         is_sent.then(|| self.tx.drained_at())
     }
 
@@ -202,6 +220,8 @@ impl<T> Session<T> {
     pub fn set_policy(&mut self, policy: Policy) {
         self.policy = policy;
         self.tx.pace_percent = policy.pace;
+        self.protocol_settings.has_return_wire = policy.replies;
+        self.protocol.configure(&self.protocol_settings);
         self.dimmer.set_policy(&policy);
         self.schedule.set_interval(policy.repaint_every);
         self.repaint();
@@ -210,6 +230,7 @@ impl<T> Session<T> {
     /// Starts afresh with other wiring or options. The caller has to show the picture again.
     pub fn rewire(&mut self, options: &Options, connect: Connector, now: Time) {
         self.fail_actions(&Kind::Unavailable.because("the settings were reloaded; try again"));
+        self.release_all_keys();
         self.panel_link.replace(connect, now);
         self.panel = (self.model.driver)(options);
         self.search = BaudSearch::new(self.model.bauds(), self.policy.baud);
@@ -219,6 +240,7 @@ impl<T> Session<T> {
     /// Sends the display settings that are to stay after exit, and starts no more periodic repaints.
     /// What a panel action drew, or is waiting to draw, does not hold up a newer picture.
     pub fn prepare_exit(&mut self, settings: DisplaySettings) {
+        self.stop_keys();
         self.actions.drop_waiting();
         self.schedule.end_pause_for_new_picture();
         self.schedule.set_interval(None);
@@ -230,7 +252,19 @@ impl<T> Session<T> {
     /// Finishes the command under way, and begins no other.
     pub fn stop(&mut self) {
         self.fail_actions(&Kind::Unavailable.because("the bridge is stopping"));
+        self.stop_keys();
         self.schedule.stop();
+    }
+
+    fn stop_keys(&mut self) {
+        self.release_all_keys();
+        self.protocol_settings.is_stopping = true;
+        self.protocol.configure(&self.protocol_settings);
+    }
+
+    /// Whether the link has been handed all that was queued, and none of it can have to be sent again.
+    fn has_sent_all(&self) -> bool {
+        self.tx.is_empty() && !self.protocol.is_busy()
     }
 
     /// Whether everything that can be done has been done, and has left the wire.
@@ -244,7 +278,7 @@ impl<T> Session<T> {
             || !self.actions.is_empty()
             || self.search.is_under_way()
             || self.pings.is_after_slow_command();
-        !has_work && self.tx.ops.is_empty() && now >= self.tx.drained_at()
+        !has_work && self.has_sent_all() && now >= self.tx.drained_at()
     }
 
     pub fn descriptor(&self) -> Option<BorrowedFd<'_>> {
@@ -299,6 +333,9 @@ impl<T> Session<T> {
         }
         self.panel_link.open(self.search.baud, now)?;
         self.tx = TxQueue::new(self.baud(), self.policy.pace);
+        self.protocol = self.panel.protocol();
+        self.protocol.configure(&self.protocol_settings);
+        self.noise_at_last_ping = None;
         self.panel.set_status_readable(
             self.panel_link
                 .link
@@ -335,6 +372,7 @@ impl<T> Session<T> {
             self.counters.link_failures += 1;
         }
         self.fail_actions(&failure);
+        self.release_all_keys();
         if is_permanent || !self.policy.waits {
             self.events.push(Event::Fatal(failure));
         } else {
@@ -344,7 +382,7 @@ impl<T> Session<T> {
     }
 
     fn fail_actions(&mut self, reason: &Failure) {
-        self.decoder.cancel();
+        self.protocol.cancel_query();
         self.search.abandon();
         self.pings.cancel();
         for ticket in self.actions.drain() {
@@ -355,22 +393,23 @@ impl<T> Session<T> {
     /// Returns when to be called again.
     fn transfer(&mut self, now: Time) -> Result<Option<Time>> {
         let bytes_read = self.receive(now)?;
+        self.handle_inputs(now);
         self.poll_exchange(now);
-        self.pass_on_keys(now);
-
+        self.release_unconfirmed_keys(now);
         self.queue_work(now);
-        let is_sending = !self.tx.ops.is_empty();
+        self.tx.release(self.protocol.as_mut(), now);
+        let is_sending = self.tx.has_released();
         let Some(link) = self.panel_link.link.as_deref_mut() else {
             return Ok(Some(now));
         };
         let bytes_sent = self
             .tx
-            .pump(link, now, &mut self.trace, &mut self.decoder)?;
+            .pump(link, now, &mut self.trace, self.protocol.as_mut())?;
         self.counters.bytes_sent += bytes_sent as u64;
         let next_poll = link.next_poll();
 
-        let has_sent_all = !is_sending && !self.schedule.is_drawing();
-        if has_sent_all || self.panel_link.has_stayed_open(now) {
+        let is_at_rest = !is_sending && !self.schedule.is_drawing();
+        if is_at_rest || self.panel_link.has_stayed_open(now) {
             self.panel_link.forget_error();
         }
 
@@ -385,6 +424,7 @@ impl<T> Session<T> {
         Ok(earliest([
             next_work,
             self.actions.deadline(),
+            self.held_keys.due(),
             next_poll,
             next_read,
         ]))
@@ -395,10 +435,15 @@ impl<T> Session<T> {
             .dimmer
             .changes_at(now)
             .filter(|_| self.schedule.has_picture());
-        [self.schedule.due_at(), self.pings.due(), dimming]
-            .into_iter()
-            .flatten()
-            .filter(|&due| due > now)
-            .min()
+        [
+            self.schedule.due_at(),
+            self.pings.due(),
+            self.protocol.due(),
+            dimming,
+        ]
+        .into_iter()
+        .flatten()
+        .filter(|&due| due > now)
+        .min()
     }
 }

@@ -1,5 +1,7 @@
 //! Takes in what the panel sends: keys, and the replies that end pings and actions.
 
+use crate::panel::protocol::Input;
+
 use super::actions::{Exchange, Progress};
 use super::repaint::Need;
 use super::{Event, Session};
@@ -18,46 +20,93 @@ impl<T> Session<T> {
         if count > 0 {
             self.counters.bytes_received += count as u64;
             self.trace.record("RX", buffer[..count].iter().copied());
-            self.decoder.receive(&buffer[..count], now);
+            self.protocol
+                .receive(&buffer[..count], now, &mut self.inputs);
         }
         Ok(count)
     }
 
-    pub(super) fn pass_on_keys(&mut self, now: Time) {
-        for byte in std::mem::take(&mut self.decoder.keys) {
-            // A panel that has only now woken up has missed the picture.
-            if self.pings.is_waiting_for_first_sign() {
-                self.schedule.refresh_unless_paused();
+    pub(super) fn handle_inputs(&mut self, now: Time) {
+        for input in std::mem::take(&mut self.inputs) {
+            match input {
+                Input::Stroke(byte) => {
+                    let may_be_repeat: bool = !self.model.reports_releases
+                        && (self.repeats_keys() || !self.model.has_key_hold);
+                    let kind = if may_be_repeat {
+                        StrokeKind::Unknown
+                    } else {
+                        StrokeKind::Press
+                    };
+                    self.key_heard(byte, kind, now);
+                }
+                Input::Press(byte) if self.repeats_keys() => {
+                    self.held_keys.press(byte, now);
+                    self.key_heard(byte, StrokeKind::Down, now);
+                }
+                // The kernel would repeat a key that stays down.
+                Input::Press(byte) => self.key_heard(byte, StrokeKind::Press, now),
+                Input::Held(byte) => {
+                    self.held_keys.confirm(byte, now);
+                    if self.held_keys.repeats(byte, now) {
+                        self.key_heard(byte, StrokeKind::Held, now);
+                    }
+                }
+                Input::Release(byte) => self.release_key(byte),
+                Input::Unknown(byte) => {
+                    let contact =
+                        self.debouncer
+                            .classify(Scancode::Panel(byte), self.policy.debounce, now);
+                    if contact == Contact::Stroke {
+                        self.events.push(Event::UnknownByte(byte));
+                    }
+                }
+                Input::Reply(bytes) => self.actions.note_answer(bytes),
+                Input::Missed => self.schedule.refresh_unless_paused(),
             }
-            self.pings.key_heard();
-            let kind = if self.repeats_keys() || !self.model.has_key_hold {
-                StrokeKind::Unknown
-            } else {
-                StrokeKind::Press
-            };
-            self.press(
-                Stroke {
-                    scancode: Scancode::Panel(byte),
-                    kind,
-                },
-                now,
-            );
         }
+    }
 
-        for byte in self.decoder.take_unknown() {
-            let contact = self
-                .debouncer
-                .classify(Scancode::Panel(byte), self.policy.debounce, now);
-            if contact == Contact::Stroke {
-                self.events.push(Event::UnknownByte(byte));
-            }
+    fn key_heard(&mut self, byte: u8, kind: StrokeKind, now: Time) {
+        // A panel that has only now woken up has missed the picture.
+        if self.pings.is_waiting_for_first_sign() {
+            self.schedule.refresh_unless_paused();
+        }
+        self.pings.key_heard();
+        self.press(
+            Stroke {
+                scancode: Scancode::Panel(byte),
+                kind,
+            },
+            now,
+        );
+    }
+
+    fn release_key(&mut self, byte: u8) {
+        self.held_keys.release(byte);
+        self.events.push(Event::Released(Scancode::Panel(byte)));
+    }
+
+    pub(super) fn release_unconfirmed_keys(&mut self, now: Time) {
+        for byte in self.held_keys.unconfirmed(now) {
+            self.release_key(byte);
+        }
+    }
+
+    pub(super) fn release_all_keys(&mut self) {
+        for byte in self.held_keys.all() {
+            self.release_key(byte);
         }
     }
 
     /// Ends or repeats the ping or action that is under way, if its reply has come or its time is up.
     pub(super) fn poll_exchange(&mut self, now: Time) {
-        let sent_at = self.tx.ops.is_empty().then(|| self.tx.drained_at());
-        let Some(progress) = self.actions.poll(sent_at, &mut self.decoder, now) else {
+        let sent_at = self.has_sent_all().then(|| self.tx.drained_at());
+        let progress = self
+            .actions
+            .poll(sent_at, self.protocol.as_mut(), &mut self.inputs, now);
+        // Keys may have been held back until the query ended.
+        self.handle_inputs(now);
+        let Some(progress) = progress else {
             return;
         };
 
@@ -86,7 +135,7 @@ impl<T> Session<T> {
             Some(_) => self.ping_answered(),
             None => self.ping_unanswered(now),
         }
-        self.decoder.forget_noise();
+        self.noise_at_last_ping = self.protocol.last_noise_at();
 
         // What was sent at other rates may have left the parser and the screen in any state.
         if has_changed_rate && !self.search.is_under_way() {
@@ -109,7 +158,7 @@ impl<T> Session<T> {
         let was_searching = self.search.is_under_way();
         if was_searching {
             self.search.go_to_next_rate();
-        } else if self.decoder.has_seen_noise() {
+        } else if self.protocol.last_noise_at() != self.noise_at_last_ping {
             // Silence alone begins no search. Noise may be keys or replies at another rate.
             self.search.noise_heard();
         }

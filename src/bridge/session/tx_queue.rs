@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use crate::failure::{Kind, Result};
 use crate::link::{Link, Trace};
-use crate::panel::decoder::bytes::InputDecoder;
+use crate::panel::protocol::Protocol;
 use crate::wire::{Op, Ops, Time, byte_time};
 
 /// The port is topped up to `FULL` whenever it is down to `LOW`. At most 20 ms may ever be queued, and
@@ -22,7 +22,10 @@ const RETRY: Duration = Duration::from_millis(20);
 const STALLED: Duration = Duration::from_secs(2);
 
 pub(super) struct TxQueue {
+    /// What the driver has appended.
     pub(super) ops: Ops,
+    /// What its protocol has let through.
+    released: Ops,
     /// `None` on a bus.
     baud: Option<u32>,
     pub(super) pace_percent: u8,
@@ -36,11 +39,31 @@ impl TxQueue {
     pub(super) fn new(baud: Option<u32>, pace_percent: u8) -> Self {
         Self {
             ops: Vec::new(),
+            released: Vec::new(),
             baud,
             pace_percent,
             free_at: Time::ZERO,
             quiet_until: Time::ZERO,
             refused_since: None,
+        }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.ops.len() + self.released.len()
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub(super) fn has_released(&self) -> bool {
+        !self.released.is_empty()
+    }
+
+    /// Lets the protocol say what goes next, if the link has room.
+    pub(super) fn release(&mut self, protocol: &mut dyn Protocol, now: Time) {
+        if now >= self.ready_at() {
+            protocol.transmit(&mut self.ops, &mut self.released, now);
         }
     }
 
@@ -93,13 +116,13 @@ impl TxQueue {
         link: &mut dyn Link,
         now: Time,
         trace: &mut Trace,
-        decoder: &mut InputDecoder,
+        protocol: &mut dyn Protocol,
     ) -> Result<usize> {
-        let Some(&op) = self.ops.first().filter(|_| now >= self.ready_at()) else {
+        let Some(&op) = self.released.first().filter(|_| now >= self.ready_at()) else {
             return Ok(0);
         };
         match op {
-            _ if op.byte().is_some() => return self.send(link, now, trace, decoder),
+            _ if op.byte().is_some() => return self.send(link, now, trace, protocol),
             Op::Wait { milliseconds } => {
                 self.quiet_until =
                     self.free_at.max(now) + Duration::from_millis(milliseconds.into());
@@ -114,7 +137,7 @@ impl TxQueue {
             }
             _ => link.control(op, now)?,
         }
-        self.ops.remove(0);
+        self.released.remove(0);
         Ok(0)
     }
 
@@ -123,17 +146,22 @@ impl TxQueue {
         link: &mut dyn Link,
         now: Time,
         trace: &mut Trace,
-        decoder: &mut InputDecoder,
+        protocol: &mut dyn Protocol,
     ) -> Result<usize> {
         // Drivers under-report what they hold, so a count is believed only if it is more than we calculated.
         let pace = self.pace().unwrap_or_default();
         self.free_at = self
             .free_at
             .max(now + (pace * link.queued() as u32).min(STALLED));
+        let most: usize = if link.frames_transfers() {
+            usize::MAX
+        } else {
+            self.room(now)
+        };
         let count = self
-            .ops
+            .released
             .iter()
-            .take(self.room(now))
+            .take(most)
             .take_while(|op| op.byte().is_some())
             .count();
         if count == 0 {
@@ -141,7 +169,7 @@ impl TxQueue {
             self.check_stall(now)?;
             return Ok(0);
         }
-        let taken = link.send(&self.ops[..count], now, trace)?;
+        let taken = link.send(&self.released[..count], now, trace)?;
         if taken == 0 {
             self.quiet_until = now + RETRY;
             self.check_stall(now)?;
@@ -149,10 +177,10 @@ impl TxQueue {
         }
         self.refused_since = None;
         self.free_at += pace * taken as u32;
-        let sent = self.ops.drain(..taken).filter_map(Op::byte);
         if self.baud.is_some() {
-            decoder.note_sent(sent, self.free_at);
+            protocol.note_sent(&self.released[..taken], self.free_at);
         }
+        self.released.drain(..taken);
         Ok(taken)
     }
 

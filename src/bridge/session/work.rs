@@ -48,13 +48,13 @@ enum Work {
 impl<T> Session<T> {
     /// Queues work, the most urgent first, for as long as the link has room.
     pub(super) fn queue_work(&mut self, now: Time) {
-        let mut room = self.tx.room(now);
+        let mut room = self.tx.room(now).min(self.protocol.room(now));
         if self.panel.is_only_repainting() {
             // One step at a time, so that a change has little to wait for.
             room = room.min(1);
         }
 
-        while self.tx.ops.len() < room {
+        while self.tx.len() < room {
             let Some(work) = self.next_work(now) else {
                 return;
             };
@@ -128,7 +128,7 @@ impl<T> Session<T> {
             return;
         }
         if let Some(expected) = self.panel.ping(&mut self.tx.ops) {
-            self.decoder.expect(expected);
+            self.protocol.expect(expected);
             self.actions.begin(Exchange::Ping, Reply::Expected);
         }
     }
@@ -141,7 +141,7 @@ impl<T> Session<T> {
         } else if self.policy.replies
             && let Some(expected) = self.panel.ping(&mut self.tx.ops)
         {
-            self.decoder.expect(expected);
+            self.protocol.expect(expected);
         }
     }
 
@@ -268,7 +268,7 @@ impl<T> Session<T> {
             }
             Effect::Restarted => self.restart_panel(),
             Effect::Queried(expected) => {
-                self.decoder.expect(expected);
+                self.protocol.expect(expected);
                 return Ok(Reply::Expected);
             }
         }

@@ -63,17 +63,8 @@ impl InputDecoder {
         self.collected.clear();
     }
 
-    /// Whether noise has come since `forget_noise`.
-    pub fn has_seen_noise(&self) -> bool {
-        self.noise.has_seen_noise
-    }
-
     pub fn last_noise_at(&self) -> Option<Time> {
         self.noise.last_noise_at
-    }
-
-    pub fn forget_noise(&mut self) {
-        self.noise.has_seen_noise = false;
     }
 
     pub fn receive(&mut self, bytes: &[u8], now: Time) {
@@ -100,7 +91,7 @@ impl InputDecoder {
                 self.collected
                     .extend(self.batch.drain(..room.min(self.batch.len())));
             }
-            None => {}
+            Some(ExpectedReply::Framed) | None => {}
         }
         self.noise
             .filter(&self.batch, &self.key_bytes, now, &mut self.keys);
@@ -118,7 +109,7 @@ impl InputDecoder {
         match self.expected {
             Some(ExpectedReply::Exactly(reply)) => self.collected == reply,
             Some(ExpectedReply::Bytes(length)) => self.non_keys().count() == length,
-            None => false,
+            Some(ExpectedReply::Framed) | None => false,
         }
     }
 

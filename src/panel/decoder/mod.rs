@@ -1,4 +1,4 @@
-//! Makes sense of what a panel sends.
+//! Makes sense of what a panel sends, where its keys and replies have no framing.
 
 pub mod bytes;
 mod echo;

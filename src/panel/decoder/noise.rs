@@ -14,7 +14,6 @@ const FASTEST: Duration = Duration::from_millis(4);
 
 #[derive(Default)]
 pub struct NoiseFilter {
-    pub has_seen_noise: bool,
     /// When a byte last came that was no key.
     pub last_noise_at: Option<Time>,
     /// Bytes that are no known key but came as keys do, for the owner to take.
@@ -51,7 +50,6 @@ impl NoiseFilter {
         }
         let strays = bytes.len() - count + if is_flood || is_text { MAX_STRAYS } else { 0 };
         if strays > 0 {
-            self.has_seen_noise = true;
             self.last_noise_at = Some(now);
         }
         self.strays = self.strays.saturating_add(strays);

@@ -9,6 +9,8 @@ mod slots;
 mod tile;
 mod urgency;
 
+use crate::panel::{Identity, Turn, is_about};
+
 use self::plan::{Move, PanelState, TilePlanner};
 use self::slots::Slots;
 use self::tile::{PLACES, Place, Tile};
@@ -303,6 +305,16 @@ impl Panel for Gfr128032 {
     fn ping(&self, out: &mut Ops) -> Option<ExpectedReply> {
         framed::send(out, framed::READ_MODEL, &[]);
         Some(ExpectedReply::Exactly(&[128, 32]))
+    }
+
+    fn identity(&self, _baud: u32) -> Option<Identity> {
+        let mut query = Ops::new();
+        self.ping(&mut query);
+        Some(Identity {
+            turn: Turn::Second,
+            query,
+            is_reply: |heard| is_about(heard, &[128, 32]),
+        })
     }
 
     fn perform(&mut self, action: &PanelAction, out: &mut Ops) -> Result<Effect, Refusal> {
