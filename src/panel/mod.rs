@@ -8,6 +8,7 @@ pub mod gfa1602;
 pub mod gfor1602;
 pub mod gfr128032;
 pub mod gfr128064;
+pub mod oled;
 mod options;
 mod position;
 pub mod protocol;
