@@ -7,6 +7,7 @@ mod framing;
 pub mod gfor1602;
 pub mod gfr128032;
 pub mod gfr128064;
+pub mod oled;
 pub mod pty;
 mod quirks;
 pub mod ra6963;
