@@ -1,6 +1,7 @@
 //! Turns the codes in a character module's memory into dots.
 
 use crate::frame::Bitmap;
+use crate::frame::Size;
 use crate::frame::font::Font;
 
 /// Stands for a user character in a row of text.
@@ -35,4 +36,50 @@ pub(super) fn rows_of(character: char) -> [u8; 8] {
 
 pub(super) fn draw(screen: &mut Bitmap, column: usize, row: usize, rows: [u8; 8]) {
     Font::Character.draw(screen, column * 5, row * 8, rows.map(|dots| dots << 3));
+}
+
+/// A screen of `cells`, each of which has the rows that `rows_at` gives for its column and row.
+pub(super) fn screen(cells: Size, rows_at: impl Fn(usize, usize) -> [u8; 8]) -> Bitmap {
+    let mut screen = Bitmap::new(Size::new(cells.width * 5, cells.height * 8));
+    for index in 0..cells.area() {
+        let column: usize = index % cells.width;
+        let row: usize = index / cells.width;
+        draw(&mut screen, column, row, rows_at(column, row));
+    }
+    screen
+}
+
+pub(super) fn text(cells: Size, character_at: impl Fn(usize, usize) -> char) -> Vec<String> {
+    let line = |row: usize| -> String {
+        (0..cells.width)
+            .map(|column| character_at(column, row))
+            .collect()
+    };
+    (0..cells.height).map(line).collect()
+}
+
+/// The HD44780's ROM A00.
+pub(super) fn japanese(code: u8) -> char {
+    match code {
+        0x00..=0x0f => USER_CHARACTER,
+        0xe0.. => from_row("αäβεµσρg√⁻jˣ¢£ñöpqθ∞ΩüΣπxy千万円÷ █", 0xe0, code),
+        _ => common_character(code),
+    }
+}
+
+/// The HD44780's ROM A02.
+pub(super) fn european(code: u8) -> char {
+    match code {
+        0x00..=0x0f => USER_CHARACTER,
+        0x10..=0x1f => from_row("▶◀“”⏫⏬●↲↑↓→←≤≥▲▼", 0x10, code),
+        0x7f => '⌂',
+        0x80..=0x8f => from_row("БДЖЗИЙЛПУЦЧШЩЪЫЭ", 0x80, code),
+        0x90..=0x9f => from_row("α♪ΓπΣσ♬τ🔔θΩδ∞♥ε∩", 0x90, code),
+        0xa0..=0xaf => from_row("‖¡¢£¤¥¦§ƒ©ª«ЮЯ®‘", 0xa0, code),
+        0xb4 => '₧',
+        0xb8 => 'ω',
+        0xd8 => 'Φ',
+        0xf8 => 'φ',
+        _ => char::from(code),
+    }
 }

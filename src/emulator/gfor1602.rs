@@ -83,11 +83,8 @@ fn parameters_of(opcode: u8) -> Option<usize> {
 
 fn character(content: CellContent) -> char {
     match content {
-        CellContent::Code(0..=15) | CellContent::Bar(_) => USER_CHARACTER,
-        CellContent::Code(code @ 0xe0..) => {
-            cells::from_row("αäβεµσρg√⁻jˣ¢£ñöpqθ∞ΩüΣπxy千万円÷ █", 0xe0, code)
-        }
-        CellContent::Code(code) => cells::common_character(code),
+        CellContent::Bar(_) => USER_CHARACTER,
+        CellContent::Code(code) => cells::japanese(code),
     }
 }
 

@@ -2,11 +2,13 @@
 //! `panel`, so that a mistake on one side shows on the other.
 
 pub mod appearance;
+pub mod backpack;
 mod cells;
 mod framing;
 pub mod gfor1602;
 pub mod gfr128032;
 pub mod gfr128064;
+pub mod hd44780;
 pub mod oled;
 pub mod pty;
 mod quirks;

@@ -63,7 +63,6 @@ pub const A00: Rom = Rom {
     family: Family::Japanese,
     runs: &[
         (0xe0, "αäβεµσρ"),
-        (0xe2, "ß"),
         (0xe4, "μ"),
         (0xe8, "√"),
         (0xec, "¢"),
