@@ -4,6 +4,7 @@
 pub mod appearance;
 pub mod backpack;
 mod cells;
+pub mod ezio;
 mod framing;
 pub mod gfor1602;
 pub mod gfr128032;

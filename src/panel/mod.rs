@@ -4,6 +4,7 @@
 pub mod backpack;
 pub mod character;
 pub mod decoder;
+pub mod ezio;
 mod framed;
 pub mod gfa1602;
 pub mod gfor1602;

@@ -438,7 +438,7 @@ impl<T> Session<T> {
         [
             self.schedule.due_at(),
             self.pings.due(),
-            self.protocol.due(),
+            self.protocol.due(now),
             dimming,
         ]
         .into_iter()

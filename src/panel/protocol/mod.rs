@@ -64,8 +64,8 @@ pub trait Protocol {
         false
     }
 
-    /// When `transmit` will have something to do, even if nothing is received.
-    fn due(&self) -> Option<Time> {
+    /// When `transmit` will next have something to do, even if nothing is received.
+    fn due(&self, _now: Time) -> Option<Time> {
         None
     }
 
