@@ -1,6 +1,7 @@
 //! Each module's firmware, written from its datasheet. Nothing here shares an opcode or an encoding with
 //! `panel`, so that a mistake on one side shows on the other.
 
+pub mod a125;
 pub mod appearance;
 pub mod backpack;
 mod cells;

@@ -1,6 +1,7 @@
 //! A driver for each model. It keeps a shadow, which is a copy of what the screen was last told to show, and
 //! plans the cheapest commands from that to the newest frame. Drivers do no I/O and read no clock.
 
+pub mod a125;
 pub mod backpack;
 pub mod character;
 pub mod decoder;

@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
-use super::CharacterPlanner;
+use super::{CharacterPlanner, Rom};
+use crate::action::{AtRowEnd, PanelAction};
 use crate::frame::{Frame, Size};
+use crate::panel::Position;
+use crate::panel::refusal::{self, Refusal};
 
 /// What should be sent next.
 #[derive(Debug, PartialEq, Eq)]
@@ -103,6 +106,47 @@ impl RowPlanner {
             slot: number as u8,
             rows: slot.holds.rows(),
         })
+    }
+
+    pub fn note_cleared(&mut self) {
+        self.sent.fill(Some(b' '));
+    }
+
+    /// For the `text` action, and no other: the number and the codes of each row that it changes.
+    pub fn rows_with_text(
+        &mut self,
+        action: &PanelAction,
+        rom: &Rom,
+    ) -> Result<Vec<(usize, Vec<u8>)>, Refusal> {
+        let PanelAction::Text {
+            column,
+            row,
+            ref text,
+            reverse: false,
+            blink: false,
+            overflow: AtRowEnd::Wrap,
+        } = *action
+        else {
+            return Err(Refusal::Unsupported);
+        };
+        let width: usize = self.grid().width;
+        let Position { column, row } = refusal::cell(column, row, self.grid())?;
+        let start: usize = usize::from(row) * width + usize::from(column);
+        let codes: Vec<u8> = refusal::text(text, |character| Some(rom.nearest(character)))?;
+        for (cell, &code) in self.sent[start..].iter_mut().zip(&codes) {
+            *cell = Some(code);
+        }
+
+        let rows = self
+            .sent
+            .chunks(width)
+            .enumerate()
+            .take((start + codes.len()).div_ceil(width))
+            .skip(row.into());
+        let codes_of = |cells: &[Option<u8>]| -> Vec<u8> {
+            cells.iter().map(|code| code.unwrap_or(b' ')).collect()
+        };
+        Ok(rows.map(|(row, cells)| (row, codes_of(cells))).collect())
     }
 
     pub fn note_sent(&mut self, row: usize, columns: Range<usize>) {
