@@ -18,7 +18,7 @@ pub enum PanelAction {
     },
     /// Set the contrast; on the OLED this is its brightness
     Contrast {
-        /// gfr128032: 0 to 28; gfor1602: 1 to 8; gfa1602: 0 to 63
+        /// The range is the model's own, at most 0 to 255; a level outside it is refused with the range
         level: u8,
     },
     /// Switch the display, keeping its picture
@@ -148,6 +148,12 @@ pub enum PanelAction {
         /// 1 to 39
         columns: u8,
     },
+    /// Set one of the lights beside the screen
+    Led {
+        /// 1 to 4, from the top
+        number: u8,
+        colour: LedColour,
+    },
 }
 
 impl PanelAction {
@@ -230,6 +236,15 @@ pub enum BarShape {
     Horizontal,
     Wide,
     Thin,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum LedColour {
+    Off,
+    Green,
+    Red,
+    Amber,
 }
 
 fn hex_byte(text: &str) -> Result<u8, String> {

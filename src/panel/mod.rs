@@ -4,6 +4,7 @@
 pub mod a125;
 pub mod backpack;
 pub mod character;
+pub mod crystalfontz;
 pub mod decoder;
 pub mod ezio;
 mod framed;

@@ -31,7 +31,12 @@ impl PanelCommand {
             }
             (PanelAction::Firmware, [b'V', number]) => say(format_args!("V{number}")),
             (PanelAction::Firmware, [major, minor]) => say(format_args!("V{major}.{minor}")),
-            (PanelAction::Model, [width, height]) => say(format_args!("{width}x{height}")),
+            (PanelAction::Model, [width @ 1..=255, height]) => {
+                say(format_args!("{width}x{height}"))
+            }
+            (PanelAction::Model | PanelAction::Firmware, [_, _, _, ..]) => {
+                say(bytes.escape_ascii())
+            }
             (_, []) => {}
             _ => {
                 let hex: Vec<String> = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
