@@ -5,6 +5,7 @@ pub mod a125;
 pub mod appearance;
 pub mod backpack;
 mod cells;
+pub mod crystalfontz;
 pub mod ezio;
 mod framing;
 pub mod gfor1602;
