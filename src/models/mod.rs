@@ -1,5 +1,7 @@
 //! The table of panels. Nothing else in the program matches on the model.
 
+mod appliances;
+mod controllers;
 mod gi_far;
 
 use std::ops::RangeInclusive;
@@ -18,6 +20,10 @@ pub struct Model {
     pub is_character: bool,
     /// Whether a dot that is on is dark on a light screen.
     pub has_dark_dots: bool,
+    /// Its light is its dots, and a picture that never moves burns in.
+    pub is_oled: bool,
+    /// Whether it can show shapes other than those of its own letters.
+    pub has_glyphs: bool,
     pub interface: Interface,
     pub buttons: &'static [ButtonCode],
     pub backlight: Backlight,
@@ -32,6 +38,8 @@ pub struct Model {
     settings: &'static [&'static str],
     /// The settings that are its own.
     pub options: &'static [&'static dyn ModelOption],
+    /// For `test-pattern`: what a wrong choice of model looks like, and other hints that no setting covers.
+    pub advice: &'static [&'static str],
     pub driver: fn(&Options) -> Box<dyn Panel>,
     firmware: fn(&Options) -> Box<dyn Firmware>,
 }
@@ -49,6 +57,8 @@ pub enum Backlight {
     None,
     /// On or off, through a pin of the host's.
     Pin,
+    /// On or off, by a command.
+    Switched,
     /// Off, or one of `BRIGHTNESS`. Levels below `dimmest` give no light.
     Dimmable {
         dimmest: u8,
@@ -73,12 +83,22 @@ const fn spare(byte: u8, name: &'static str) -> ButtonCode {
     }
 }
 
-pub static MODELS: [Model; 5] = [
+pub static MODELS: [Model; 15] = [
     gi_far::GFR128032,
     gi_far::GFR128064,
     gi_far::GFE128128,
     gi_far::GFOR1602,
     gi_far::GFA1602,
+    controllers::SSD1306,
+    controllers::SH1106,
+    controllers::HD44780,
+    controllers::T6963C,
+    appliances::EZIO,
+    appliances::CFA533,
+    appliances::CFA631,
+    appliances::CFA633,
+    appliances::CFA635,
+    appliances::A125,
 ];
 
 /// The names of some of the models, for a line of help.
@@ -95,6 +115,11 @@ impl Model {
                 .iter()
                 .any(|known| known.eq_ignore_ascii_case(name))
         })
+    }
+
+    /// Whether it is an OLED whose picture can be moved by a dot.
+    pub fn burns_in(&self) -> bool {
+        self.is_oled && !self.is_character
     }
 
     pub fn default_size(&self) -> Size {

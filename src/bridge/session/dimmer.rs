@@ -155,7 +155,7 @@ impl IdleDimmer {
         let is_off = settings.backlight == Some(false);
         match self.model.backlight {
             Backlight::None => false,
-            Backlight::Pin => is_off,
+            Backlight::Pin | Backlight::Switched => is_off,
             Backlight::Dimmable { dimmest } => {
                 is_off || settings.brightness.is_some_and(|level| level < dimmest)
             }
@@ -172,7 +172,9 @@ impl IdleDimmer {
                     let usual = self.wanted.brightness.unwrap_or(u8::MAX);
                     settings.brightness = Some(self.idle_brightness.min(usual));
                 }
-                Backlight::Dimmable { .. } | Backlight::Pin => settings.backlight = Some(false),
+                Backlight::Dimmable { .. } | Backlight::Pin | Backlight::Switched => {
+                    settings.backlight = Some(false)
+                }
             }
         }
         match self.blink {
@@ -190,8 +192,11 @@ impl IdleDimmer {
     pub(super) fn under_layer(&self, mut settings: DisplaySettings) -> DisplaySettings {
         match self.model.backlight {
             _ if !self.is_forced_off => {}
-            Backlight::None => settings.display_on = Some(false),
-            Backlight::Pin | Backlight::Dimmable { .. } => settings.backlight = Some(false),
+            Backlight::None if self.model.is_oled => settings.display_on = Some(false),
+            Backlight::None => {}
+            Backlight::Pin | Backlight::Switched | Backlight::Dimmable { .. } => {
+                settings.backlight = Some(false)
+            }
         }
         settings
     }

@@ -1,0 +1,126 @@
+//! Displays of many makes, which go by the name of their controller.
+
+use super::gi_far::GFE128128;
+use super::{Backlight, Model};
+use crate::emulator::Firmware;
+use crate::emulator::backpack::{BackpackFirmware, Wiring};
+use crate::emulator::hd44780::Glass;
+use crate::emulator::oled::{Chip, OledFirmware};
+use crate::emulator::ra6963::Ra6963;
+use crate::frame::Size;
+use crate::link::Interface;
+use crate::panel::oled::{self, Oled, Sh1106, Ssd1306};
+use crate::panel::{Options, backpack, t6963c};
+
+pub(super) const SSD1306: Model = Model {
+    name: "ssd1306",
+    part_number: "SSD1309",
+    size: |options| options.get(&oled::SIZE),
+    is_character: false,
+    has_dark_dots: false,
+    is_oled: true,
+    has_glyphs: true,
+    interface: Interface::I2c {
+        address: 0x3c,
+        addresses: &oled::ADDRESSES,
+        framing: oled::frame,
+    },
+    buttons: &[],
+    backlight: Backlight::None,
+    contrast: Some(0..=255),
+    has_display_switch: true,
+    has_key_hold: false,
+    reports_releases: false,
+    has_builtin_font: false,
+    settings: &["pins", "gpio-chip", "contrast"],
+    options: &[&oled::SIZE, &oled::COM_PINS],
+    advice: &[
+        "Most of the screen is specks, and only a strip changes: the controller is an SH1106; set model = \"sh1106\".",
+    ],
+    driver: |options| Box::new(Oled::new(Ssd1306::new(options))),
+    firmware: emulate_ssd1306,
+};
+
+fn emulate_ssd1306(options: &Options) -> Box<dyn Firmware> {
+    let height: usize = options.get(&oled::SIZE).height;
+    let has_alternating_glass: bool = match options.name(&oled::COM_PINS) {
+        "auto" => height == 64,
+        order => order == "alternating",
+    };
+    Box::new(OledFirmware::new(
+        Chip::Ssd1306,
+        height,
+        has_alternating_glass,
+    ))
+}
+
+pub(super) const SH1106: Model = Model {
+    name: "sh1106",
+    part_number: "SH1106G",
+    size: |_| Size::new(128, 64),
+    options: &[],
+    advice: &[
+        "The screen stays dark, or the right side of the frame is at the left edge: the controller is an SSD1306; set model = \"ssd1306\".",
+    ],
+    driver: |_| Box::new(Oled::new(Sh1106::default())),
+    firmware: |_| Box::new(OledFirmware::new(Chip::Sh1106, 64, true)),
+    ..SSD1306
+};
+
+pub(super) const HD44780: Model = Model {
+    name: "hd44780",
+    part_number: "PCF8574",
+    size: backpack::size,
+    is_character: true,
+    has_dark_dots: false,
+    is_oled: false,
+    has_glyphs: true,
+    interface: Interface::I2c {
+        address: 0x27,
+        addresses: &backpack::ADDRESSES,
+        framing: backpack::frame,
+    },
+    buttons: &[],
+    backlight: Backlight::Switched,
+    contrast: None,
+    has_display_switch: true,
+    has_key_hold: false,
+    reports_releases: false,
+    has_builtin_font: false,
+    settings: &["backlight"],
+    options: &[&backpack::SIZE, &backpack::ROM, &backpack::BACKPACK],
+    advice: &[
+        "Lit but blank, or solid blocks in every row: turn the contrast trimmer on the backpack.",
+    ],
+    driver: |options| Box::new(backpack::Backpack::new(options)),
+    firmware: emulate_backpack,
+};
+
+fn emulate_backpack(options: &Options) -> Box<dyn Firmware> {
+    let glass = Glass {
+        cells: options.get(&backpack::SIZE).grid,
+        is_split: options.name(&backpack::SIZE) == "16x1",
+        is_european: options.name(&backpack::ROM) == "a02",
+    };
+    let wiring: Wiring = match options.name(&backpack::BACKPACK) {
+        "lcm1602" => Wiring::Lcm1602,
+        "mjkdz" => Wiring::Mjkdz,
+        _ => Wiring::Usual,
+    };
+    Box::new(BackpackFirmware::new(glass, wiring))
+}
+
+pub(super) const T6963C: Model = Model {
+    name: "t6963c",
+    part_number: "RA6963",
+    size: |options| options.get(&t6963c::SIZE),
+    options: &[&t6963c::SIZE, &t6963c::DOTS_PER_BYTE],
+    driver: |options| Box::new(t6963c::T6963c::new(options.get(&t6963c::SIZE), options)),
+    firmware: |options| {
+        Box::new(Ra6963::new(
+            options.get(&t6963c::SIZE),
+            options.get(&t6963c::DOTS_PER_BYTE),
+        ))
+    },
+    ..GFE128128
+};
