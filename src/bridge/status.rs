@@ -139,6 +139,7 @@ impl Daemon {
             charset: config.charset.map(|charset| charset.name().to_owned()),
             lost_letters,
             device: config.wiring.device.clone(),
+            address: config.interface().i2c_address(),
             connected: session.is_connected(),
             baud: session.baud(),
             answers: session.answers(),

@@ -53,9 +53,14 @@ impl Target {
         {
             return Ok(Found::Bridge(socket.into()));
         }
-        if let Some(socket) = settings
-            .flag("device")
-            .and_then(|device| runtime::bridge_on(Path::new(device)))
+        if let Some(device) = settings.flag("device")
+            && let Some(socket) = runtime::bridge_on(
+                Path::new(device),
+                settings
+                    .resolve()
+                    .ok()
+                    .and_then(|config| config.interface().i2c_address()),
+            )
         {
             return Ok(Found::Bridge(socket));
         }

@@ -249,6 +249,9 @@ pub struct Status {
     #[serde(default)]
     pub lost_letters: String,
     pub device: PathBuf,
+    /// Null unless the panel is on I2C.
+    #[serde(default)]
+    pub address: Option<u16>,
     pub connected: bool,
     pub baud: Option<u32>,
     /// Whether the panel answered its last query; null if it has not been asked.

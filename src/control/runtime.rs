@@ -105,11 +105,16 @@ fn is_same_device(first: &Path, second: &Path) -> bool {
 }
 
 /// The socket of the bridge that has `device`.
-pub fn bridge_on(device: &Path) -> Option<PathBuf> {
+pub fn bridge_on(device: &Path, address: Option<u16>) -> Option<PathBuf> {
     let has_it = |socket: &PathBuf| {
         Client::connect(socket)
             .and_then(|mut client| client.status())
-            .is_ok_and(|status| is_same_device(&status.device, device))
+            .is_ok_and(|status| {
+                let is_other_panel: bool = address
+                    .zip(status.address)
+                    .is_some_and(|(ours, its)| ours != its);
+                is_same_device(&status.device, device) && !is_other_panel
+            })
     };
     bridges()
         .into_iter()

@@ -49,7 +49,7 @@ fn status_of(config: &Config) -> Option<Status> {
     let socket = config
         .socket
         .clone()
-        .or_else(|| runtime::bridge_on(&config.wiring.device))?;
+        .or_else(|| runtime::bridge_on(&config.wiring.device, config.interface().i2c_address()))?;
     Client::connect(&socket).ok()?.status().ok()
 }
 

@@ -4,6 +4,7 @@ use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use crate::files::sysfs_folder;
 use crate::panel::Turn;
 use clap::Args;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
@@ -13,7 +14,7 @@ use nix::sys::signalfd::SignalFd;
 use crate::failure::{Context, Kind, Result};
 use crate::files::{Holder, KnownProgram, holders, terminal_in_use};
 use crate::link::{self, Interface, Link, Trace, Wiring};
-use crate::models::{MODELS, Model};
+use crate::models::{self, MODELS, Model};
 use crate::output::say;
 use crate::panel::Identity;
 use crate::panel::Options;
@@ -206,6 +207,11 @@ pub(super) fn check_unused(device: &Path) -> Result<()> {
 
 pub fn probe(device: &Path) -> Result<(&'static Model, u32)> {
     let name = device.display();
+    let bus = sysfs_folder(device).and_then(|folder| folder.join("subsystem").canonicalize().ok());
+    if bus.is_some_and(|bus| bus.ends_with("i2c-dev")) {
+        let models: String = models::names(|model| model.interface.i2c_address().is_some());
+        return Err(Kind::Usage.because(format!("{name} is an I2C bus, which is never searched, because the same chips switch fans and relays; give `setup` a --model ({models}), and an --address unless it is the usual one")));
+    }
     check_unused(device)?;
     let must_stop =
         |holder: &Holder| holder.is(KnownProgram::Getty) || holder.is(KnownProgram::Bridge);

@@ -16,12 +16,14 @@ use crate::control::{Client, ReconnectingClient, runtime};
 use crate::failure::{Context, Kind, Result};
 use crate::files::is_ready;
 use crate::kernel;
+use crate::link::i2c;
 use crate::output::say;
 use crate::programs::{keys, test_pattern};
 use crate::settings::{self, Config, Settings};
 
 const RULES: &str = "/etc/udev/rules.d";
 const MODULES: &str = "/etc/modules-load.d";
+const OLED_IDLE_SECONDS: u32 = 600;
 /// How long a question waits for its answer, so that a script with a terminal does not hang.
 const QUESTION_MILLISECONDS: u16 = 15_000;
 
@@ -189,6 +191,20 @@ fn load_module(settings: &Settings) -> Result<()> {
     Ok(())
 }
 
+/// Settings that are better than the defaults for a new installation, unless the user has chosen.
+fn add_recommended(config: &Config, settings: &mut Settings) {
+    if config.model.has_builtin_font && settings.flag("font").is_none() {
+        settings.set("font", settings::BUILTIN_FONT);
+    }
+    // Without a key, nobody could wake it.
+    if config.model.burns_in() && config.policy.has_keys && settings.flag("idle-after").is_none() {
+        settings.set("idle-after", OLED_IDLE_SECONDS);
+        say(
+            "An OLED burns in, so it will sleep after ten minutes without a key; `idle-after` changes that.",
+        );
+    }
+}
+
 /// Without a terminal, or without an answer in time, the answer is no.
 fn confirms(question: &str) -> bool {
     let input = std::io::stdin();
@@ -271,9 +287,10 @@ impl Setup {
         if let Some(advice) = overlay_advice_for(&config) {
             say(advice);
         }
-        if config.model.has_builtin_font && settings.flag("font").is_none() {
-            settings.set("font", settings::BUILTIN_FONT);
+        if let Some(address) = config.interface().i2c_address() {
+            i2c::check_address(&device, address)?;
         }
+        add_recommended(&config, &mut settings);
         let rules = instance.identify_devices(&config, &mut settings)?;
         instance.start(&config, &settings, &rules)?;
 

@@ -109,6 +109,14 @@ fn taken_by_kernel(bus: &Path, address: u16) -> Failure {
     ))
 }
 
+/// Refuses an address that a kernel driver has. It does not touch the bus.
+pub fn check_address(bus: &Path, address: u16) -> Result<()> {
+    match kernel_driver(bus, address) {
+        Some(_) => Err(taken_by_kernel(bus, address)),
+        None => Ok(()),
+    }
+}
+
 fn kernel_driver(bus: &Path, address: u16) -> Option<String> {
     let number: u32 = libc::minor(device_number(bus)?);
     let driver: PathBuf = std::fs::read_link(format!(

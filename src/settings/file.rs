@@ -5,7 +5,7 @@ use std::path::Path;
 
 use toml::de::DeValue;
 
-use super::key::SWITCH;
+use super::key::{ADDRESS, SWITCH};
 use super::toml_file::TomlFile;
 use super::values::{pairs, quoted, suggestion_or, switch};
 use super::{Entry, table};
@@ -36,7 +36,13 @@ pub(super) fn read(path: &Path) -> Result<Vec<Entry>> {
             if !key.is_table() && entries.iter().any(|other| other.key.name == key.name) {
                 return Err(entry.refuse("it is given twice, in two spellings; remove one"));
             }
-            let plain = plain(value)
+            let written: Option<String> = match value {
+                DeValue::Integer(number) if key.value == ADDRESS && number.radix() == 16 => {
+                    Some(format!("0x{}", number.as_str()))
+                }
+                _ => plain(value),
+            };
+            let plain = written
                 .ok_or_else(|| entry.refuse("it takes a word, a number, or true or false"))?;
             entries.push(Entry {
                 value: entry.value + &plain,

@@ -9,6 +9,9 @@ pub const SWITCH: &str = "BOOL";
 /// The value of a setting that is a table.
 pub(super) const TABLE: &str = "NAME=VALUE,...";
 
+/// The value of a setting that is written in hex.
+pub(super) const ADDRESS: &str = "ADDRESS";
+
 type Setter = fn(&mut Config, &str) -> Result<(), String>;
 
 #[derive(Clone, Copy, Debug)]
@@ -38,6 +41,10 @@ impl Setting {
             help: helps.join(". ").leak(),
             target: Destination::Model,
         }
+    }
+
+    pub fn is_model_option(&self) -> bool {
+        matches!(self.target, Destination::Model)
     }
 
     pub(super) fn is_table(&self) -> bool {

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 use std::time::Duration;
 
+use super::key::ADDRESS;
 use super::key::{SWITCH, Setting, TABLE, key};
 use super::values::{
     choice, number, pairs, path, quoted, region, seconds, size, suggestion, switch, variant,
@@ -95,7 +96,7 @@ const PANEL: &[Setting] = &[
     ),
     key(
         "address",
-        "ADDRESS",
+        ADDRESS,
         "On I2C, such as 0x3d [default: the model's usual one]",
         set_address,
     ),
@@ -429,24 +430,23 @@ const RUNNING: &[Setting] = &[
     ),
 ];
 
-/// In hex, as `i2cdetect` shows it, with or without `0x`. A settings file may also give it as a number.
+/// The 0x is needed: 38 could be read in two ways, and a write to the wrong chip can do harm.
 fn set_address(config: &mut Config, text: &str) -> Result<(), String> {
     let Interface::I2c { addresses, .. } = config.model.interface else {
         return Err("this panel is not on I2C".to_owned());
     };
-    let hex: Option<u16> =
-        u16::from_str_radix(text.to_ascii_lowercase().trim_start_matches("0x"), 16).ok();
-    let readings = [hex, text.parse().ok()].into_iter().flatten();
-    config.address = readings
-        .into_iter()
-        .find(|address| addresses.contains(address));
+    let hex: Option<u16> = text
+        .to_ascii_lowercase()
+        .strip_prefix("0x")
+        .and_then(|digits| u16::from_str_radix(digits, 16).ok());
+    config.address = hex.filter(|address| addresses.contains(address));
     if config.address.is_none() {
         let names: Vec<String> = addresses
             .iter()
             .map(|address| format!("{address:#04x}"))
             .collect();
         return Err(format!(
-            "the {} cannot be at {}; use one of {}, which are 7-bit addresses as `i2cdetect` shows them",
+            "the {} cannot be at {}; use one of {}, which is what `i2cdetect` shows with 0x before it",
             config.model.name,
             quoted(text),
             names.join(", ")
