@@ -6,10 +6,12 @@ use std::time::Duration;
 
 use clap::Args;
 
+use super::option_flags::OptionFlags;
 use super::viewer::{Snapshot, Viewer};
 use crate::emulator::pty::Pty;
 use crate::emulator::{Quirk, SharedRig};
 use crate::failure::{Context, Kind, Result};
+use crate::models;
 use crate::output::say;
 use crate::settings::Settings;
 
@@ -20,8 +22,7 @@ const REDRAW: Duration = Duration::from_millis(40);
     after_help = "The arrow keys and Enter are the keypad, also when they come down a pipe; q quits."
 )]
 pub struct Emulate {
-    /// gfr128032, gfr128064 or gfor1602
-    #[arg(long)]
+    #[arg(long, help = models::names(|model| !model.bauds().is_empty()))]
     model: String,
     /// Where to put a symbolic link to the port
     #[arg(long, value_name = "PATH")]
@@ -32,12 +33,8 @@ pub struct Emulate {
     /// The rate that the module starts at [default: the factory's]
     #[arg(long, value_name = "RATE")]
     baud: Option<String>,
-    /// gfr128064: halves (default) or pages
-    #[arg(long, value_name = "ORDER")]
-    layout: Option<String>,
-    /// gfor1602: 16x2 (default), 20x2, 12x2, 8x2 or 20x4
-    #[arg(long, value_name = "CELLS")]
-    size: Option<String>,
+    #[command(flatten)]
+    options: OptionFlags,
     /// Be worse than the datasheet in these ways
     #[arg(long, value_enum, value_delimiter = ',')]
     quirk: Vec<Quirk>,
@@ -76,25 +73,17 @@ impl Drop for Symlink<'_> {
 impl Emulate {
     fn rig(&self) -> Result<SharedRig> {
         let mut settings = Settings::default();
-        settings.set("model", &self.model);
-        settings.set("device", crate::settings::EMULATOR);
-        for (name, value) in [
-            ("baud", &self.baud),
-            ("layout", &self.layout),
-            ("size", &self.size),
-        ] {
-            if let Some(value) = value {
-                settings.set(name, value);
-            }
+        if let Some(baud) = &self.baud {
+            settings.set("baud", baud);
         }
-        let config = settings.resolve()?;
+        let config = self.options.resolve(&self.model, settings)?;
         if config.model.bauds().is_empty() {
             let name = config.model.name;
             return Err(Kind::Usage.because(format!(
                 "the {name} is not serial; use `demo --model {name}` or `run --device emulator`"
             )));
         }
-        let mut rig = config.model.emulate(&config.options);
+        let mut rig = config.emulate();
         rig.board.baud = config.policy.baud;
         rig.quirks.enabled.clone_from(&self.quirk);
         Ok(SharedRig::new(rig))

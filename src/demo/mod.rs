@@ -2,18 +2,20 @@
 
 pub mod emulate;
 mod menu;
+mod option_flags;
 mod viewer;
 
 use std::fs::File;
 use std::os::fd::AsFd;
 use std::os::unix::fs::FileExt;
 use std::os::unix::net::UnixStream;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::Args;
 
 use self::menu::DemoMenu;
+use self::option_flags::OptionFlags;
 use self::viewer::{Snapshot, Viewer};
 use crate::bridge::EmbeddedBridge;
 use crate::control::protocol::KeyReport;
@@ -23,22 +25,24 @@ use crate::emulator::pty::Pty;
 use crate::emulator::{Button, SharedRig};
 use crate::failure::{Context, Kind, Result};
 use crate::frame::Bitmap;
-use crate::models::Model;
+use crate::frame::Size;
+use crate::models::{self, Model};
 use crate::output::say;
-use crate::panel::Options;
+
 use crate::programs::dashboard::Dashboard;
 use crate::settings::model_named;
-use crate::settings::{Config, EMULATOR};
+use crate::settings::{Config, Settings};
 use crate::source::Spec;
 
 const FRAME: Duration = Duration::from_millis(40);
+/// The longest that any panel rests in the middle of a picture.
+const SLOWEST_CHANGE: Duration = Duration::from_millis(550);
 const UNWATCHED_SECONDS: f64 = 3.0;
 const USUAL_PNG: &str = "lcdbridge-demo.png";
 
 #[derive(Args)]
 pub struct Demo {
-    /// gfr128032, gfr128064, gfe128128, gfor1602 or gfa1602
-    #[arg(long, default_value = "gfr128032", value_parser = model_named)]
+    #[arg(long, default_value = "gfr128032", value_parser = model_named, help = models::names(|_| true))]
     model: &'static Model,
     /// Show the dashboard of this machine, in place of the demo's own program
     #[arg(long)]
@@ -52,6 +56,8 @@ pub struct Demo {
     /// Write a line for each transfer
     #[arg(long, value_name = "FILE")]
     trace: Option<PathBuf>,
+    #[command(flatten)]
+    options: OptionFlags,
 }
 
 fn draw(screen: &File, dots: &Bitmap) -> Result<()> {
@@ -83,16 +89,19 @@ fn traffic(before: Counters, after: Counters, time: Duration) -> String {
     )
 }
 
-/// Waits until a client's picture is up and the link has gone quiet, for a few seconds at most.
-fn wait_until_drawn(client: &mut Client) -> Result<()> {
-    let mut bytes_sent: Option<u64> = None;
-    for _ in 0..50 {
-        let status = client.status()?;
-        if status.layer.pid.is_some() && bytes_sent == Some(status.counters.bytes_sent) {
+/// Waits until a client's picture is up and the screen has stopped changing, for a few seconds at most.
+fn wait_until_drawn(client: &mut Client, rig: &SharedRig) -> Result<()> {
+    let mut last_seen: Option<Bitmap> = None;
+    for _ in 0..15 {
+        let seen: Bitmap = rig.lock().screen();
+        if client.status()?.layer.pid.is_some()
+            && last_seen.as_ref() == Some(&seen)
+            && !seen.is_blank()
+        {
             break;
         }
-        bytes_sent = Some(status.counters.bytes_sent);
-        std::thread::sleep(4 * FRAME);
+        last_seen = Some(seen);
+        std::thread::sleep(SLOWEST_CHANGE);
     }
     Ok(())
 }
@@ -114,17 +123,17 @@ impl Demo {
             Kind::CannotCreate,
             "cannot make a temporary folder; set TMPDIR",
         )?;
-        let rig = SharedRig::new(self.model.emulate(&Options::default()));
+        let mut config: Config = self.options.resolve(self.model.name, Settings::default())?;
+        let rig = SharedRig::new(config.emulate());
         let is_serial = !self.model.bauds().is_empty();
         let pty = if is_serial {
             Some(Pty::serve(rig.clone()).or_fail(Kind::System, "cannot make a pseudo-terminal")?)
         } else {
             None
         };
-        let mut config = Config::new(
-            self.model,
-            pty.as_ref().map_or(Path::new(EMULATOR), Pty::path),
-        );
+        if let Some(pty) = &pty {
+            config.wiring.device = pty.path().to_owned();
+        }
         let screen = folder.path().join("screen");
         let file = File::create(&screen).or_fail(Kind::CannotCreate, screen.display())?;
         config.source = Spec::Shm(screen);
@@ -147,7 +156,7 @@ impl Demo {
         // The dashboard's picture goes with its layer, so it has to be taken first.
         let mut view: Option<Snapshot> = None;
         if let Some(socket) = dashboard {
-            wait_until_drawn(&mut client)?;
+            wait_until_drawn(&mut client, &rig)?;
             view = Some(Snapshot::of(&rig));
             let _ = socket.shutdown(std::net::Shutdown::Both);
         }
@@ -183,12 +192,13 @@ impl Demo {
             report: KeyReport::Mapped,
             only: None,
         })?;
+        let size: Size = rig.lock().screen().size();
         let seconds = self.seconds.unwrap_or(if viewer.is_live() {
             f64::INFINITY
         } else {
             UNWATCHED_SECONDS
         });
-        let mut menu = DemoMenu::new(self.model.default_size(), self.model.is_character);
+        let mut menu = DemoMenu::new(size, self.model.is_character);
         // With nobody at the keys, one press shows that they work.
         let mut scripted = (!viewer.is_live() && !self.dashboard).then_some(Button::Down);
         let start = Instant::now();
