@@ -40,10 +40,7 @@ impl Layer {
                 } else {
                     Font::usual(config.model.is_character)
                 };
-                (
-                    Picture::of_page(page, config.screen(), font, now)?,
-                    placement,
-                )
+                (Picture::of_page(page, config, font, now)?, placement)
             }
             _ => return Err(Kind::Protocol.because("that request has no picture")),
         };

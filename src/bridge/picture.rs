@@ -5,6 +5,7 @@ use crate::failure::{Kind, Result};
 use crate::frame::font::Font;
 use crate::frame::layout::TextView;
 use crate::frame::{Bitmap, Frame, Size, TextGrid};
+use crate::settings::Config;
 use crate::wire::Time;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,9 +19,11 @@ impl Picture {
         bitmap_of(rows, screen).map(Self::Dots)
     }
 
-    pub(super) fn of_page(page: &Page, screen: Size, font: Font, now: Time) -> Result<Self> {
+    pub(super) fn of_page(page: &Page, config: &Config, font: Font, now: Time) -> Result<Self> {
+        let screen: Size = config.screen();
         let mut view = match page.layout {
-            Some(layout) => {
+            Some(mut layout) => {
+                layout.large &= config.model.has_glyphs;
                 let mut view = TextView::new(screen, font, layout);
                 view.set_lines(page.to_lines(), now);
                 view

@@ -146,7 +146,7 @@ impl TextView {
     }
 
     fn uses_blocks(&self) -> bool {
-        self.layout.large && self.grid.font() == Font::Character
+        self.layout.large && self.grid.font() == Font::Character && self.grid.size().height >= 2
     }
 
     /// How many lines can be seen at once.

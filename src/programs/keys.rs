@@ -38,15 +38,27 @@ pub fn learn(client: &mut ReconnectingClient) -> Result<Vec<LearntButton>> {
     let mut learnt: Vec<LearntButton> = Vec::new();
     client.grab_keys(KeyReport::Bytes)?;
 
-    for key in buttons.iter().filter_map(|button| button.key) {
+    for button in buttons {
+        // Two revisions of a panel may each have a button for the same key.
+        let Some(key) = button
+            .key
+            .filter(|&key| learnt.iter().all(|known| known.key != key))
+        else {
+            continue;
+        };
+        let verb: &str = if button.name.starts_with("long-") {
+            "Hold"
+        } else {
+            "Press"
+        };
         let name = key.trim_start_matches("KEY_");
         let page = Page {
-            lines: vec!["Press".to_owned(), name.to_owned()],
+            lines: vec![verb.to_owned(), name.to_owned()],
             ..Page::default()
         };
         let placement = Placement::front("keys", Stay::Temporarily);
         client.show(Request::Text { page, placement })?;
-        say(format_args!("Press the button that is to be {name}."));
+        say(format_args!("{verb} the button that is to be {name}."));
 
         let byte = next_new_byte(client, &learnt)?;
         learnt.push(LearntButton { byte, key });

@@ -15,7 +15,7 @@ use crate::models::Model;
 use crate::output::say;
 
 /// For each setting that only some models have: what the pattern looks like when it is wrong, and the cure.
-const SYMPTOMS: [(&str, &str); 12] = [
+const SYMPTOMS: [(&str, &str); 16] = [
     (
         "encoding",
         "Letters repeat, or the picture is a jumble of 6x8 tiles: set encoding = \"draw-byte\".",
@@ -38,7 +38,23 @@ const SYMPTOMS: [(&str, &str); 12] = [
     ),
     (
         "size",
-        "The corner marks are not in the corners: set size to the module's, such as \"20x4\".",
+        "The pattern is cut off, or does not reach the corners: set size to the module's; `lcdbridge run --help` lists the sizes.",
+    ),
+    (
+        "com-pins",
+        "The rows are shuffled, so that the letters are striped: set com-pins = \"sequential\" (or \"alternating\").",
+    ),
+    (
+        "rom",
+        "Another letter stands for the ä: set rom = \"a02\" (or back to \"a00\").",
+    ),
+    (
+        "backpack",
+        "The letters are right but the backlight is off: set backpack = \"lcm1602\" (or back to \"usual\").",
+    ),
+    (
+        "backpack",
+        "There is only a row of blocks, or the backlight flickers: set backpack = \"mjkdz\" (or back to \"usual\").",
     ),
     (
         "supply",
@@ -103,8 +119,17 @@ fn dots(screen: Size, caption: &str) -> Bitmap {
 fn lines(cells: Size, caption: &str) -> Vec<String> {
     let room = cells.width - 2;
     let between = |left: char, text: &str, right: char| format!("{left}{text:^room$.room$}{right}");
+    if cells.height == 1 {
+        return vec![between('[', &format!("{cells} äß\\~"), ']')];
+    }
+
+    let title: String = if room < 9 {
+        "äß\\~".to_owned()
+    } else {
+        format!("{cells} äß\\~")
+    };
     let middle = (2..cells.height).map(|_| between('│', "0123456789abcdefghij", '│'));
-    std::iter::once(between('┌', &format!("{cells} äß\\~"), '┐'))
+    std::iter::once(between('┌', &title, '┐'))
         .chain(middle)
         .chain([between('└', caption, '┘')])
         .collect()
@@ -139,7 +164,9 @@ pub fn leave_pattern(client: ReconnectingClient) -> Result<()> {
 
 fn explain(status: &Status) {
     let model = Model::named(&status.model);
-    say(if status.is_character {
+    say(if model.is_some_and(|model| !model.has_glyphs) {
+        "The panel should show a + in each corner, and its size."
+    } else if status.is_character {
         "The panel should show a mark in each corner, and its size beside äß\\~."
     } else {
         "The panel should show an unbroken frame, LEFT and RIGHT at their sides, and the alphabet in order."
@@ -149,6 +176,9 @@ fn explain(status: &Status) {
         .filter(|(setting, _)| model.is_some_and(|model| model.has_setting(setting)))
     {
         say(format_args!("- {symptom}"));
+    }
+    for advice in model.iter().flat_map(|model| model.advice) {
+        say(format_args!("- {advice}"));
     }
 }
 

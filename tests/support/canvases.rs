@@ -14,9 +14,7 @@ use lcdbridge::programs::ui::card::Card;
 use super::sim::Sim;
 
 pub fn blank(model: &Model, screen: Size) -> Canvas {
-    let mut canvas = Canvas::new(screen, model.is_character);
-    canvas.has_dark_dots = model.has_dark_dots;
-    canvas
+    Canvas::for_model(model, screen)
 }
 
 pub fn drawn(card: &Card, model: &Model, screen: Size) -> Canvas {

@@ -12,11 +12,17 @@ use super::page_order::PageOrder;
 use super::page_view::PageView;
 use super::pages::Pages;
 use crate::control::ReconnectingClient;
+use crate::control::protocol::Page;
 use crate::control::protocol::{KeyReport, Placement, Request, Visibility};
 use crate::failure::Result;
 use crate::frame::Change;
+use crate::models::Model;
 use crate::programs::ui::{Canvas, Heading, Key};
 use crate::wire::earliest;
+
+/// On a panel that burns in, the picture goes round these places, in dots to the right and down.
+const SHIFTS: [[usize; 2]; 6] = [[0, 0], [1, 0], [2, 0], [2, 1], [1, 1], [0, 1]];
+const SHIFT_EVERY_SECONDS: u64 = 60;
 
 enum Showing {
     Pages,
@@ -245,11 +251,13 @@ impl DashboardLoop {
             }
         };
 
+        let mut page: Page = canvas.page();
+        if Model::named(&status.model).is_some_and(Model::burns_in) {
+            page.shift =
+                Some(SHIFTS[(now.as_secs() / SHIFT_EVERY_SECONDS) as usize % SHIFTS.len()]);
+        }
         self.placement = Some(placement.clone());
-        self.client.show(Request::Text {
-            page: canvas.page(),
-            placement,
-        })?;
+        self.client.show(Request::Text { page, placement })?;
         Ok(due)
     }
 }

@@ -44,6 +44,9 @@ pub struct DashboardMenu {
     last_key: Duration,
 }
 
+/// A slider with more values than this moves by several at a time.
+const LONGEST_SLIDER: i32 = 64;
+
 fn slider(label: &str, range: RangeInclusive<u8>, value: u8) -> Item<Id> {
     let number = Number {
         value: value.into(),
@@ -54,7 +57,7 @@ fn slider(label: &str, range: RangeInclusive<u8>, value: u8) -> Item<Id> {
         label,
         Value::Slider {
             number,
-            step: 1,
+            step: 1 + number.most / LONGEST_SLIDER,
             labels: Default::default(),
         },
     )

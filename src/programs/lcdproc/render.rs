@@ -105,11 +105,12 @@ impl<'a> Renderer<'a> {
     }
 
     pub fn draw_heartbeat(&mut self) {
-        let heart = if self.steps(HEARTBEAT_TICKS).is_multiple_of(2) {
-            "♥"
+        let hearts: [&str; 2] = if self.canvas.has_glyphs {
+            ["♥", "♡"]
         } else {
-            "♡"
+            ["#", "-"]
         };
+        let heart: &str = hearts[(self.steps(HEARTBEAT_TICKS) % 2) as usize];
         self.canvas.print(self.canvas.size.width - 1, 0, heart);
     }
 
@@ -301,6 +302,10 @@ impl<'a> Renderer<'a> {
 
     /// 10 is a colon. On a character module the strokes fill whole cells, so that a few user characters are enough.
     fn digit(&mut self, window: Window, x: i64, y: i64, digit: usize) {
+        if !self.canvas.has_glyphs || self.canvas.size.height < 2 {
+            let plain: Option<Cell> = "0123456789:".chars().nth(digit).map(Cell::plain);
+            return self.put(window, x + i64::from(digit < 10), y, plain.as_slice());
+        }
         let rows = if self.canvas.size.height < 4 { 2 } else { 4 };
         let is_character = self.canvas.is_character;
         let cell = self.canvas.cell;

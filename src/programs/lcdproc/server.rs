@@ -34,6 +34,7 @@ pub struct LcdprocServer {
     /// In dots.
     screen: Size,
     is_character: bool,
+    pub has_glyphs: bool,
     options: ServerOptions,
     /// Of text that is not UTF-8. `None` is Latin-1.
     pub charset: Option<Charset>,
@@ -60,6 +61,7 @@ impl LcdprocServer {
         Self {
             screen,
             is_character,
+            has_glyphs: true,
             options: ServerOptions::default(),
             charset: None,
             clients: HashMap::new(),
@@ -75,7 +77,9 @@ impl LcdprocServer {
     }
 
     fn canvas(&self) -> Canvas {
-        Canvas::new(self.screen, self.is_character)
+        let mut canvas = Canvas::new(self.screen, self.is_character);
+        canvas.has_glyphs = self.has_glyphs;
+        canvas
     }
 
     /// `number` is above 0, and no other client has had it.

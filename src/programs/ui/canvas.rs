@@ -14,6 +14,10 @@ pub struct Canvas {
     pub is_character: bool,
     /// Whether a dot that is on looks dark.
     pub has_dark_dots: bool,
+    /// Without them there are no large figures, and no cursor.
+    pub has_glyphs: bool,
+    /// The panel has one row, on which the canvas's two are shown one after the other.
+    joins_rows: bool,
     /// Columns and rows.
     pub size: Size,
     /// In dots.
@@ -31,6 +35,8 @@ impl Canvas {
         Self {
             is_character,
             has_dark_dots: false,
+            has_glyphs: true,
+            joins_rows: false,
             size,
             cell: font.cell(),
             dots: Bitmap::new(screen),
@@ -41,11 +47,42 @@ impl Canvas {
 
     /// An empty canvas for a bridge's panel.
     pub fn of(status: &Status) -> Self {
-        let has_dark_dots = Model::named(&status.model).is_some_and(|model| model.has_dark_dots);
-        Self {
-            has_dark_dots,
-            ..Self::new(status.screen(), status.is_character)
+        match Model::named(&status.model) {
+            Some(model) => Self::for_model(model, status.screen()),
+            None => Self::new(status.screen(), status.is_character),
         }
+    }
+
+    pub fn for_model(model: &Model, mut screen: Size) -> Self {
+        let joins_rows: bool = model.is_character && Font::Character.cells_on(screen).height == 1;
+        if joins_rows {
+            screen.height *= 2;
+        }
+        if model.burns_in() {
+            // The dots that are left over beside the cells are the room in which the picture is moved.
+            screen.width -= screen.width % Font::Regular.cell().width;
+        }
+        Self {
+            has_dark_dots: model.has_dark_dots,
+            has_glyphs: model.has_glyphs,
+            joins_rows,
+            ..Self::new(screen, model.is_character)
+        }
+    }
+
+    /// Whether the panel lacks the rows or the shapes for large figures and a cursor.
+    pub fn is_plain(&self) -> bool {
+        self.joins_rows || !self.has_glyphs
+    }
+
+    /// The words of all rows, with one space between them.
+    fn joined(&self) -> Line {
+        let words = self
+            .lines
+            .iter()
+            .flat_map(|line| line.split(|&cell| cell == Cell::BLANK));
+        let words: Vec<&[Cell]> = words.filter(|word| !word.is_empty()).collect();
+        words.join(&Cell::BLANK)
     }
 
     /// Replaces whatever was in these cells, dots too. What runs past the edge is cut.
@@ -162,6 +199,9 @@ impl Canvas {
 
     /// How many cells of the longest row are out of sight.
     pub fn overhang(&self) -> usize {
+        if self.joins_rows {
+            return self.joined().len().saturating_sub(self.size.width);
+        }
         self.lines
             .iter()
             .map(|line| line.len().saturating_sub(self.size.width))
@@ -174,6 +214,12 @@ impl Canvas {
             overflow: Overflow::Scroll,
             ..Layout::default()
         });
+        if self.joins_rows {
+            return Page {
+                layout,
+                ..Page::of_lines(&[self.joined()])
+            };
+        }
         let dots = if self.dots.count_on() > 0 {
             self.dots.art()
         } else {

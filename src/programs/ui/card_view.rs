@@ -111,7 +111,9 @@ impl Card<'_> {
         } else {
             figure.title.chars().count() + 1
         };
-        let fits = canvas.size.height >= 2 && beside + figure.width() <= canvas.size.width;
+        let fits = !canvas.is_plain()
+            && canvas.size.height >= 2
+            && beside + figure.width() <= canvas.size.width;
         (fits && !number.is_empty()).then_some(figure)
     }
 

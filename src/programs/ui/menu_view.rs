@@ -100,8 +100,16 @@ fn draw_slider(canvas: &mut Canvas, title: &str, number: Number, labels: &EndLab
 fn draw_editor<K>(canvas: &mut Canvas, item: &Item<K>, editor: &Editor) {
     let Size { width, height } = canvas.size;
     let title = editor.error.as_ref().unwrap_or(&item.text);
-    let text: Vec<char> = editor.text(&item.value).chars().collect();
-    let length = text.len().max(editor.position + 1);
+    let mut text: Vec<char> = editor.text(&item.value).chars().collect();
+    let mut position: usize = editor.position;
+    if canvas.is_plain() {
+        // Brackets stand in for the cursor.
+        text.resize(text.len().max(position + 1), ' ');
+        text.insert(position, '[');
+        position += 2;
+        text.insert(position, ']');
+    }
+    let length = text.len().max(position + 1);
     let first_row = draw_title(canvas, title, "", 1);
     let free_rows = height.saturating_sub(first_row).max(1);
 
@@ -109,7 +117,7 @@ fn draw_editor<K>(canvas: &mut Canvas, item: &Item<K>, editor: &Editor) {
     let mut hidden = 0;
     let mut rows = length.div_ceil(width.max(1));
     if rows > free_rows {
-        hidden = (editor.position + 1).saturating_sub(width);
+        hidden = (position + 1).saturating_sub(width);
         rows = 1;
     }
     let top = first_row + (free_rows - rows) / 2;
@@ -117,8 +125,11 @@ fn draw_editor<K>(canvas: &mut Canvas, item: &Item<K>, editor: &Editor) {
         canvas.print(0, y, &String::from_iter(part));
     }
 
-    let column = (editor.position - hidden) % width.max(1);
-    let row = top + (editor.position - hidden) / width.max(1);
+    if canvas.is_plain() {
+        return;
+    }
+    let column = (position - hidden) % width.max(1);
+    let row = top + (position - hidden) / width.max(1);
     canvas.cursor = Some([column, row]);
     if !canvas.is_character && rows == 1 && free_rows >= 3 {
         canvas.print(column, row - 1, "▲");
