@@ -59,7 +59,7 @@ pub(super) fn text(cells: Size, character_at: impl Fn(usize, usize) -> char) -> 
 }
 
 /// The HD44780's ROM A00.
-pub(super) fn japanese(code: u8) -> char {
+pub fn japanese(code: u8) -> char {
     match code {
         0x00..=0x0f => USER_CHARACTER,
         0xe0.. => from_row("αäβεµσρg√⁻jˣ¢£ñöpqθ∞ΩüΣπxy千万円÷ █", 0xe0, code),
@@ -68,7 +68,7 @@ pub(super) fn japanese(code: u8) -> char {
 }
 
 /// The HD44780's ROM A02.
-pub(super) fn european(code: u8) -> char {
+pub fn european(code: u8) -> char {
     match code {
         0x00..=0x0f => USER_CHARACTER,
         0x10..=0x1f => from_row("▶◀“”⏫⏬●↲↑↓→←≤≥▲▼", 0x10, code),

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::appearance::Appearance;
-use super::hd44780::{Controller, Glass};
+use super::hd44780::{Controller, Glass, japanese};
 use super::{Board, Button, Firmware, Signal};
 use crate::frame::{Bitmap, Size};
 
@@ -21,7 +21,7 @@ impl EzioFirmware {
         let mut controller = Controller::new(Glass {
             cells: Size::new(16, 2),
             is_split: false,
-            is_european: false,
+            rom: japanese,
         });
         // It starts the controller itself, and greets with two stars.
         for instruction in [0x28, 0x0c, 0x01] {

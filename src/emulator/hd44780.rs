@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+pub use super::cells::{european, japanese};
 use super::{Board, cells};
 use crate::frame::{Bitmap, Size};
 
@@ -16,7 +17,8 @@ pub struct Glass {
     pub cells: Size,
     /// Its only row is wired as two lines of half the length.
     pub is_split: bool,
-    pub is_european: bool,
+    /// The character that each code gives.
+    pub rom: fn(u8) -> char,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -147,12 +149,7 @@ impl Controller {
     }
 
     fn character(&self, address: usize) -> char {
-        let rom: fn(u8) -> char = if self.glass.is_european {
-            cells::european
-        } else {
-            cells::japanese
-        };
-        rom(self.display[address])
+        (self.glass.rom)(self.display[address])
     }
 
     pub(super) fn screen(&self) -> Bitmap {

@@ -5,6 +5,7 @@ pub mod a125;
 pub mod appearance;
 pub mod backpack;
 mod cells;
+mod control_bytes;
 pub mod crystalfontz;
 pub mod ezio;
 mod framing;

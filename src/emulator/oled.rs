@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use super::appearance::Appearance;
+use super::control_bytes::{ControlBytes, Payload};
 use super::{Board, Firmware, I2cPort, Signal};
 use crate::frame::{Bitmap, Size};
 
@@ -41,22 +42,13 @@ enum Addressing {
     Page,
 }
 
-#[derive(Clone, Copy)]
-enum Expected {
-    Control,
-    Payload {
-        is_data: bool,
-        is_last_control: bool,
-    },
-}
-
 pub struct OledFirmware {
     chip: Chip,
     /// Of the glass.
     height: usize,
     /// How the glass's rows are wired.
     has_alternating_glass: bool,
-    expected: Expected,
+    control: ControlBytes,
     command: Vec<u8>,
     memory: [[u8; 132]; 8],
     addressing: Addressing,
@@ -92,7 +84,7 @@ impl OledFirmware {
             chip,
             height,
             has_alternating_glass,
-            expected: Expected::Control,
+            control: ControlBytes::default(),
             command: Vec::new(),
             memory: std::array::from_fn(|page| {
                 std::array::from_fn(|column| Board::rubbish(page * 132 + column))
@@ -217,37 +209,16 @@ impl OledFirmware {
 
 impl Firmware for OledFirmware {
     fn receive(&mut self, signal: Signal, _now: Duration, board: &mut Board) {
-        match (signal, self.expected) {
-            (Signal::I2cStart, _) => self.expected = Expected::Control,
-            (Signal::I2c(byte), Expected::Control) => {
-                if byte & 0x3f != 0 {
-                    board.flag(format!("{byte:02x} is no control byte"));
-                }
-                self.expected = Expected::Payload {
-                    is_data: byte & 0x40 != 0,
-                    is_last_control: byte & 0x80 == 0,
-                };
-            }
-            (
-                Signal::I2c(byte),
-                Expected::Payload {
-                    is_data,
-                    is_last_control,
-                },
-            ) => {
-                if !is_last_control {
-                    self.expected = Expected::Control;
-                }
-                if is_data {
-                    return self.write(byte, board);
-                }
+        match self.control.feed(signal, board) {
+            Some(Payload::Data(byte)) => self.write(byte, board),
+            Some(Payload::Command(byte)) => {
                 self.command.push(byte);
                 if self.command.len() > self.chip.parameters_of(self.command[0]) {
                     let command: Vec<u8> = std::mem::take(&mut self.command);
                     self.obey(&command, board);
                 }
             }
-            _ => {}
+            None => {}
         }
     }
 

@@ -3,6 +3,8 @@
 use std::time::Duration;
 
 use super::I2cPort;
+use super::control_bytes::{ControlBytes, Payload};
+use super::hd44780::{Controller, Glass};
 
 use super::appearance::Appearance;
 use super::cells::{self, USER_CHARACTER};
@@ -10,41 +12,17 @@ use super::{Board, Firmware, Signal};
 use crate::frame::{Bitmap, Size};
 
 const ADDRESS: u16 = 0b011_1110;
-const LINE: usize = 40;
+
 const USUAL: Duration = Duration::from_nanos(26_300);
 const SLOW: Duration = Duration::from_micros(1080);
 const POWER_SETTLES: Duration = Duration::from_millis(200);
 
-#[derive(Clone, Copy, Default)]
-enum Expected {
-    #[default]
-    Control,
-    Payload {
-        is_data: bool,
-        is_last_control: bool,
-    },
-}
-
-#[derive(Clone, Copy)]
-enum Counter {
-    /// The first line is 0 to 39 and the second 40 to 79.
-    Display(usize),
-    Pattern(usize),
-    Icon,
-}
-
 pub struct St7032 {
     five_volts: bool,
-    expected: Expected,
-    display: [u8; 2 * LINE],
-    patterns: [u8; 64],
-    counter: Counter,
-    increments: bool,
-    shifts_on_write: bool,
-    shift: usize,
-    /// The D, C and B bits.
-    switches: u8,
-    two_lines: bool,
+    control: ControlBytes,
+    /// The instructions and the memory that it has from the HD44780.
+    core: Controller,
+    is_addressing_icons: bool,
     double_height: bool,
     extended: bool,
     has_follower: bool,
@@ -52,46 +30,22 @@ pub struct St7032 {
 
 impl St7032 {
     pub fn new(five_volts: bool) -> Self {
+        let mut core = Controller::new(Glass {
+            cells: Size::new(16, 2),
+            is_split: false,
+            rom: character,
+        });
+        // Its reset clears the screen.
+        core.instruct(0x01, &mut Board::default());
         Self {
             five_volts,
-            expected: Expected::Control,
-            display: [b' '; 2 * LINE],
-            patterns: [0x15; 64],
-            counter: Counter::Display(0),
-            increments: true,
-            shifts_on_write: false,
-            shift: 0,
-            switches: 0,
-            two_lines: false,
+            control: ControlBytes::default(),
+            core,
+            is_addressing_icons: false,
             double_height: false,
             extended: false,
             has_follower: false,
         }
-    }
-
-    fn advance(&mut self, forwards: bool) {
-        let step = |at: usize, length: usize| (at + if forwards { 1 } else { length - 1 }) % length;
-        self.counter = match self.counter {
-            Counter::Display(at) => Counter::Display(step(at, 2 * LINE)),
-            Counter::Pattern(at) => Counter::Pattern(step(at, 64)),
-            Counter::Icon => Counter::Icon,
-        };
-    }
-
-    fn slide(&mut self, leftwards: bool) {
-        self.shift = (self.shift + if leftwards { 1 } else { LINE - 1 }) % LINE;
-    }
-
-    fn write(&mut self, byte: u8) {
-        match self.counter {
-            Counter::Display(at) => self.display[at] = byte,
-            Counter::Pattern(at) => self.patterns[at] = byte & 0x1f,
-            Counter::Icon => {}
-        }
-        if self.shifts_on_write && matches!(self.counter, Counter::Display(_)) {
-            self.slide(self.increments);
-        }
-        self.advance(self.increments);
     }
 
     /// Returns how long the instruction takes.
@@ -99,22 +53,6 @@ impl St7032 {
         let bit = |number: u8| (byte >> number) & 1 == 1;
         match (byte, self.extended) {
             (0, _) => board.flag("there is no instruction 00"),
-            (1..=3, _) => {
-                if byte == 1 {
-                    self.display = [b' '; 2 * LINE];
-                    self.increments = true;
-                }
-                self.counter = Counter::Display(0);
-                self.shift = 0;
-                return SLOW;
-            }
-            (0x04..=0x07, _) => {
-                self.increments = bit(1);
-                self.shifts_on_write = bit(0);
-            }
-            (0x08..=0x0f, _) => self.switches = byte & 7,
-            (0x10..=0x1f, false) if bit(3) => self.slide(!bit(2)),
-            (0x10..=0x1f, false) => self.advance(bit(2)),
             (0x10..=0x1f, true) => {}
             (0x20..=0x3f, _) => {
                 if bit(1) || !bit(4) || (bit(2) && bit(3)) {
@@ -122,12 +60,11 @@ impl St7032 {
                         "function set {byte:02x} has the test bit, four bits, or two tall lines"
                     ));
                 }
-                self.two_lines = bit(3);
+                self.core.instruct(byte, board);
                 self.double_height = bit(2);
                 self.extended = bit(0);
             }
-            (0x40..=0x7f, false) => self.counter = Counter::Pattern(usize::from(byte & 0x3f)),
-            (0x40..=0x4f, true) => self.counter = Counter::Icon,
+            (0x40..=0x4f, true) => self.is_addressing_icons = true,
             (0x50..=0x5f, true) => {
                 if bit(2) && self.five_volts {
                     board.flag("the booster is on at 5 V");
@@ -142,18 +79,15 @@ impl St7032 {
                 }
             }
             (0x70..=0x7f, true) => board.contrast = board.contrast & 0x30 | byte & 0x0f,
-            (0x80.., _) => {
-                if board.allows("address within a line", byte & 0x3f, 0, LINE as u8 - 1) {
-                    self.counter =
-                        Counter::Display(usize::from(bit(6)) * LINE + usize::from(byte & 0x3f));
-                }
+            (0x01..=0x03 | 0x40.., _) => {
+                self.is_addressing_icons = false;
+                self.core.instruct(byte, board);
+            }
+            (0x04..=0x1f, _) => {
+                self.core.instruct(byte, board);
             }
         }
-        USUAL
-    }
-
-    fn address_at(&self, column: usize, row: usize) -> usize {
-        row * LINE + (column + self.shift) % LINE
+        if (1..=3).contains(&byte) { SLOW } else { USUAL }
     }
 }
 
@@ -171,38 +105,20 @@ fn character(code: u8) -> char {
 
 impl Firmware for St7032 {
     fn receive(&mut self, signal: Signal, now: Duration, board: &mut Board) {
-        match (signal, self.expected) {
-            (Signal::I2cStart, _) => self.expected = Expected::Control,
-            (Signal::I2c(byte), Expected::Control) => {
-                if byte & 0x3f != 0 {
-                    board.flag(format!("{byte:02x} is no control byte"));
+        let Some(payload) = self.control.feed(signal, board) else {
+            return;
+        };
+        board.check_ready(now);
+        let takes: Duration = match payload {
+            Payload::Command(byte) => self.instruct(byte, board),
+            Payload::Data(byte) => {
+                if !self.is_addressing_icons {
+                    self.core.write(byte);
                 }
-                self.expected = Expected::Payload {
-                    is_data: byte & 0x40 != 0,
-                    is_last_control: byte & 0x80 == 0,
-                };
+                USUAL
             }
-            (
-                Signal::I2c(byte),
-                Expected::Payload {
-                    is_data,
-                    is_last_control,
-                },
-            ) => {
-                board.check_ready(now);
-                let takes = if is_data {
-                    self.write(byte);
-                    USUAL
-                } else {
-                    self.instruct(byte, board)
-                };
-                board.busy_until = now + takes;
-                if !is_last_control {
-                    self.expected = Expected::Control;
-                }
-            }
-            _ => {}
-        }
+        };
+        board.busy_until = now + takes;
     }
 
     fn boot(&mut self, board: &mut Board) {
@@ -212,35 +128,11 @@ impl Firmware for St7032 {
     }
 
     fn screen(&self) -> Bitmap {
-        let mut screen = Bitmap::new(Size::new(80, 16));
-        let rows = if self.switches & 4 == 0 || !self.has_follower {
-            0
-        } else {
-            1 + usize::from(self.two_lines)
-        };
-        for (row, column) in (0..rows).flat_map(|row| (0..16).map(move |column| (row, column))) {
-            let address = self.address_at(column, row);
-            let mut rows = match self.display[address] {
-                code @ 0..=15 => {
-                    std::array::from_fn(|y| self.patterns[usize::from(code % 8) * 8 + y])
-                }
-                code => cells::rows_of(character(code)),
-            };
-            if matches!(self.counter, Counter::Display(at) if at == address) {
-                rows[7] |= if self.switches & 2 != 0 { 0x1f } else { 0 };
-                rows = if self.switches & 1 != 0 {
-                    [0x1f; 8]
-                } else {
-                    rows
-                };
-            }
-            cells::draw(&mut screen, column, row, rows);
-        }
-        if self.double_height {
-            Bitmap::from_fn(screen.size(), |x, y| screen.get(x, y / 2))
-        } else {
-            screen
-        }
+        let screen: Bitmap = self.core.screen();
+        let scale: usize = if self.double_height { 2 } else { 1 };
+        Bitmap::from_fn(screen.size(), |x, y| {
+            self.has_follower && screen.get(x, y / scale)
+        })
     }
 
     fn i2c_port(&self) -> Option<I2cPort> {
@@ -258,12 +150,6 @@ impl Firmware for St7032 {
     }
 
     fn text(&self) -> Vec<String> {
-        (0..2)
-            .map(|row| {
-                (0..16)
-                    .map(|column| character(self.display[self.address_at(column, row)]))
-                    .collect()
-            })
-            .collect()
+        self.core.text()
     }
 }

@@ -4,7 +4,7 @@ use super::gi_far::GFE128128;
 use super::{Backlight, Model};
 use crate::emulator::Firmware;
 use crate::emulator::backpack::{BackpackFirmware, Wiring};
-use crate::emulator::hd44780::Glass;
+use crate::emulator::hd44780::{Glass, european, japanese};
 use crate::emulator::oled::{Chip, OledFirmware};
 use crate::emulator::ra6963::Ra6963;
 use crate::frame::Size;
@@ -100,7 +100,11 @@ fn emulate_backpack(options: &Options) -> Box<dyn Firmware> {
     let glass = Glass {
         cells: options.get(&backpack::SIZE).grid,
         is_split: options.name(&backpack::SIZE) == "16x1",
-        is_european: options.name(&backpack::ROM) == "a02",
+        rom: if options.name(&backpack::ROM) == "a02" {
+            european
+        } else {
+            japanese
+        },
     };
     let wiring: Wiring = match options.name(&backpack::BACKPACK) {
         "lcm1602" => Wiring::Lcm1602,

@@ -1,10 +1,10 @@
 //! GFOR1602A: a character OLED on a serial line.
 
-use super::character::Family;
 use super::{Identity, Turn};
 use crate::wire::Op;
 
-use super::character::{CharacterPlanner, CommandSet, Rom};
+use super::character::rom::A00;
+use super::character::{CharacterPlanner, CommandSet};
 use super::framed::{self, send, store};
 use super::refusal::{self, Refusal};
 use super::{Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Position, Step};
@@ -48,19 +48,6 @@ pub const FIRST_GLYPH: Choice<u8> = Choice {
     values: &[("1", 1), ("0", 0)],
 };
 
-/// FD (÷) and FE are left out: they frame commands.
-static ROM: Rom = Rom {
-    family: Family::Japanese,
-    runs: &[
-        (0xe0, "αäβεµσρ"),
-        (0xe4, "μ"),
-        (0xe8, "√"),
-        (0xec, "¢"),
-        (0xee, "ñö"),
-        (0xf2, "θ∞ΩüΣπ"),
-        (0xff, "█"),
-    ],
-};
 const BAUD_CODES: [(u32, u8); 7] = [
     (115200, 0),
     (57600, 1),
@@ -92,7 +79,7 @@ impl Gfor1602 {
         Self {
             select_size,
             first_glyph,
-            planner: CharacterPlanner::new(size, &ROM, first_glyph),
+            planner: CharacterPlanner::new(size, &A00, first_glyph),
         }
     }
 
@@ -107,7 +94,7 @@ impl Gfor1602 {
         let mut codes = vec![b' '; 2 * columns];
         for (row, line) in codes.chunks_mut(columns).zip(lines) {
             for (code, character) in row.iter_mut().zip(line.chars()) {
-                *code = ROM.nearest(character);
+                *code = A00.nearest(character);
             }
         }
         for (block, codes) in (0..).zip(codes.chunks(8)) {
@@ -265,7 +252,7 @@ impl Panel for Gfor1602 {
             } => {
                 framed::set_wrapping(out, overflow);
                 framed::go_to(out, refusal::cell(column, row, grid)?);
-                push_data(out, &refusal::text(text, |character| ROM.code(character))?);
+                push_data(out, &refusal::text(text, |character| A00.code(character))?);
             }
             PanelAction::Cursor { shape, column, row } => {
                 send(out, framed::UNDERLINE_OFF, &[]);

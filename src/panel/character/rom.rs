@@ -58,7 +58,7 @@ fn find(runs: &[(u8, &str)], character: char) -> Option<u8> {
     })
 }
 
-/// The HD44780's usual ROM. FD (÷) is left out, because a panel may use that byte to begin a reply.
+/// The HD44780's usual ROM. FD (÷) is left out, because some panels frame their commands or replies with that byte.
 pub const A00: Rom = Rom {
     family: Family::Japanese,
     runs: &[
