@@ -1,4 +1,4 @@
-//! Crystalfontz's packet modules. The CFA633 is one with old firmware, which writes only whole rows.
+//! Crystalfontz's packet modules.
 
 use std::time::Duration;
 
@@ -12,6 +12,8 @@ pub enum Module {
     Cfa533,
     Cfa631,
     Cfa633,
+    /// Its firmware writes only whole rows.
+    OldCfa633,
     Cfa635,
 }
 
@@ -23,13 +25,22 @@ struct KeyCodes {
 }
 
 impl Module {
+    fn number(self) -> u16 {
+        match self {
+            Self::Cfa533 => 533,
+            Self::Cfa631 => 631,
+            Self::Cfa633 | Self::OldCfa633 => 633,
+            Self::Cfa635 => 635,
+        }
+    }
+
     fn is_small(self) -> bool {
-        matches!(self, Self::Cfa533 | Self::Cfa633)
+        matches!(self, Self::Cfa533 | Self::Cfa633 | Self::OldCfa633)
     }
 
     fn cells(self) -> Size {
         match self {
-            Self::Cfa533 | Self::Cfa633 => Size::new(16, 2),
+            Self::Cfa533 | Self::Cfa633 | Self::OldCfa633 => Size::new(16, 2),
             Self::Cfa631 => Size::new(20, 2),
             Self::Cfa635 => Size::new(20, 4),
         }
@@ -145,11 +156,7 @@ impl CrystalfontzFirmware {
         match (kind, data) {
             (0, _) => return Some(data.to_vec()),
             (1, []) => {
-                return Some(
-                    format!("{:?}:H1.1,V1.6", self.module)
-                        .to_uppercase()
-                        .into_bytes(),
-                );
+                return Some(format!("CFA{}:h1.1,v1.6", self.module.number()).into_bytes());
             }
             (2, _) if data.len() == 16 => board.store(),
             (4, []) => board.store(),
@@ -178,7 +185,7 @@ impl CrystalfontzFirmware {
                 board.poll_bytes += 4;
                 return Some(vec![self.keys_down, 0, 0]);
             }
-            (31, &[column, row, ref text @ ..]) if self.module != Module::Cfa633 => {
+            (31, &[column, row, ref text @ ..]) if self.module != Module::OldCfa633 => {
                 self.write(column, row, text)?
             }
             (34, &[pin @ 0..=12, level @ 0..=100]) if self.module == Module::Cfa635 => {

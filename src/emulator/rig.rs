@@ -71,7 +71,6 @@ pub struct Rig {
     /// When the finger is ready for another press.
     finger_free_at: Duration,
     is_powered: bool,
-    /// The latest time that the rig has been given.
     now: Duration,
     wire: VecDeque<ByteOnWire>,
     /// The time that bus transfers have taken, by which the module's clock is ahead of the caller's.
@@ -104,6 +103,11 @@ impl Rig {
             bus_time: Duration::ZERO,
             pins: Pins::IDLE,
         }
+    }
+
+    /// The latest time that it has been given.
+    pub fn now(&self) -> Duration {
+        self.now
     }
 
     pub fn screen(&self) -> Bitmap {

@@ -195,11 +195,15 @@ impl Panel for Backpack {
     /// followed by a long wait, as it may complete a stray command. After the others the display has the wrong
     /// number of lines, which must be too brief to see.
     fn resync(&mut self, out: &mut Ops) {
-        const BRIEF: Op = Op::Wait { milliseconds: 1 };
         self.expander.register = None;
-        for wait in [SLOW_COMMAND, BRIEF, BRIEF] {
+        self.expander.send_nibble(0, 3, out);
+        out.push(SLOW_COMMAND);
+        for _ in 0..2 {
             self.expander.send_nibble(0, 3, out);
-            out.push(wait);
+            // These take 100 us even at 400 kHz. A wait would end the transfer, and might last much longer.
+            for _ in 0..3 {
+                self.expander.write(0, 0, out);
+            }
         }
         self.expander.send_nibble(0, 2, out);
         let has_one_line: bool = self.instructions.run_length == self.instructions.grid.area();

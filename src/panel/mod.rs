@@ -82,6 +82,9 @@ pub trait Panel {
         None
     }
 
+    /// The panel has refused this command. A driver that has another way sends again what was lost.
+    fn avoid(&mut self, _command: u8) {}
+
     /// How `probe` asks whether this model is on a port at `baud`.
     fn identity(&self, _baud: u32) -> Option<Identity> {
         None

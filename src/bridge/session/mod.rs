@@ -19,7 +19,7 @@ use std::os::fd::BorrowedFd;
 use self::held_keys::HeldKeys;
 use crate::keypad::Scancode;
 
-use self::actions::ActionQueue;
+use self::actions::{ActionQueue, ExchangeState};
 use self::baud_search::BaudSearch;
 use self::dimmer::IdleDimmer;
 pub use self::panel_link::Connector;
@@ -421,6 +421,14 @@ impl<T> Session<T> {
             self.next_timer(now)
         };
         let next_read = (bytes_read > 0).then_some(now);
+        // The protocol has only now given up on a query, so the time for its reply has yet to be set.
+        let is_query_gone: bool =
+            self.actions.state() == ExchangeState::Sending && self.has_sent_all();
+        let next_work = if is_query_gone && !is_sending {
+            Some(now)
+        } else {
+            next_work
+        };
         Ok(earliest([
             next_work,
             self.actions.deadline(),

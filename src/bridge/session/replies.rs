@@ -62,6 +62,10 @@ impl<T> Session<T> {
                 }
                 Input::Reply(bytes) => self.actions.note_answer(bytes),
                 Input::Missed => self.schedule.refresh_unless_paused(),
+                Input::Refused(command) => {
+                    self.panel.avoid(command);
+                    self.schedule.recheck_picture();
+                }
             }
         }
     }

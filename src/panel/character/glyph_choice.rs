@@ -21,11 +21,11 @@ impl Pattern {
 
     /// The character that best suggests it as a part of a bar. The nearest by dots would often be a letter.
     fn outline(self) -> char {
-        let upper_rows: u64 = self.0 & 0xff_ffff_ffff;
-        match self.0.count_ones() {
-            18.. => '█',
-            _ if upper_rows == 0 => '_',
-            _ => '-',
+        let rows: [u8; 8] = self.rows();
+        match rows.iter().position(|&row| row != 0) {
+            Some(0..=2) if self.0.count_ones() >= 18 => '█',
+            Some(0..=4) => '-',
+            _ => '_',
         }
     }
 

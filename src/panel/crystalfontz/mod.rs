@@ -67,10 +67,10 @@ fn send_led(out: &mut Ops, index: usize, colour: LedColour) {
 
 pub struct Crystalfontz {
     variant: &'static Variant,
+    text: TextCommands,
     rows: RowPlanner,
     /// `None` is a light that has never been set, and is left alone.
     leds: [Option<LedColour>; LEDS],
-    brightness: u8,
 }
 
 impl Crystalfontz {
@@ -78,16 +78,16 @@ impl Crystalfontz {
         let planner = CharacterPlanner::new(variant.size, variant.rom, 0);
         Self {
             variant,
+            text: variant.text,
             rows: RowPlanner::new(planner),
             leds: [None; LEDS],
-            brightness: BRIGHTEST,
         }
     }
 
     /// The columns to send so as to cover `columns`: those, or the whole row if that is no dearer.
     fn widened(&self, columns: Range<usize>) -> Range<usize> {
         let width: usize = self.rows.grid().width;
-        match self.variant.text {
+        match self.text {
             TextCommands::WholeRows => 0..width,
             TextCommands::Both if columns.len() + TEXT_OVERHEAD >= width + packet::FRAMING => {
                 0..width
@@ -99,7 +99,7 @@ impl Crystalfontz {
     /// Text that hides a harmful command is sent in two halves.
     fn write(&self, row: usize, column: usize, codes: &[u8], out: &mut Ops) {
         let is_whole_row: bool =
-            codes.len() == self.rows.grid().width && self.variant.text != TextCommands::Anywhere;
+            codes.len() == self.rows.grid().width && self.text != TextCommands::Anywhere;
         let kind: u8 = if is_whole_row {
             WRITE_FIRST_ROW + row as u8
         } else {
@@ -114,7 +114,7 @@ impl Crystalfontz {
         if !(Packet { kind, data: &data }).hides_harm() {
             return send(out, kind, &data);
         }
-        if codes.len() == 1 || self.variant.text == TextCommands::WholeRows {
+        if codes.len() == 1 || self.text == TextCommands::WholeRows {
             return send_harmless(out, kind, &data, place.len(), |_| b'?');
         }
         let (first, second) = codes.split_at(codes.len() / 2);
@@ -147,9 +147,10 @@ impl Panel for Crystalfontz {
         if let Some(level) = settings.contrast {
             send(out, SET_CONTRAST, &[level]);
         }
-        self.brightness = settings.brightness.unwrap_or(self.brightness);
+
         if let Some(is_lit) = settings.backlight {
-            let percent = (100 * u16::from(self.brightness) / u16::from(BRIGHTEST)) as u8;
+            let percent = (100 * u16::from(settings.brightness.unwrap_or(BRIGHTEST))
+                / u16::from(BRIGHTEST)) as u8;
             // The form that also sets the keypad's light is refused by some firmware.
             send(out, SET_BACKLIGHT, &[if is_lit { percent } else { 0 }]);
         }
@@ -193,6 +194,13 @@ impl Panel for Crystalfontz {
     fn ping(&self, out: &mut Ops) -> Option<ExpectedReply> {
         send(out, PING, &[]);
         Some(ExpectedReply::Framed)
+    }
+
+    fn avoid(&mut self, command: u8) {
+        if command == WRITE_TEXT && self.text == TextCommands::Both {
+            self.text = TextCommands::WholeRows;
+            self.rows.invalidate();
+        }
     }
 
     fn identity(&self, _baud: u32) -> Option<Identity> {

@@ -23,6 +23,9 @@ const SILENT_GAP: Duration = Duration::from_millis(50);
 /// While a key is down, in case the report of its release is lost.
 const POLL_EVERY: Duration = Duration::from_millis(150);
 
+/// While a part of the picture is lost, to learn when the module is listening again.
+const POLL_WHEN_SILENT: Duration = Duration::from_millis(600);
+
 /// Added to a command's type in its answer, and in its refusal.
 const ANSWER: u8 = 0x40;
 const REFUSAL: u8 = 0xc0;
@@ -78,7 +81,13 @@ impl PacketProtocol {
 
     fn poll_due(&self) -> Option<Time> {
         let may_poll: bool = self.settings.has_return_wire && !self.settings.is_stopping;
-        (may_poll && !self.keys.is_empty()).then(|| self.polled_at + POLL_EVERY)
+        let interval: Duration = if self.keys.is_empty() {
+            POLL_WHEN_SILENT
+        } else {
+            POLL_EVERY
+        };
+        let has_reason: bool = self.has_lost_picture || !self.keys.is_empty();
+        (may_poll && has_reason).then(|| self.polled_at + interval)
     }
 
     fn send(&mut self, packet: Vec<u8>, attempts: u8, wire: &mut Ops, now: Time) {
@@ -103,8 +112,13 @@ impl PacketProtocol {
     }
 
     /// The loss of a setting is no reason to redraw, or one that the module never answers would cause repaints for ever.
-    fn give_up(&mut self, kind: u8) {
+    fn give_up(&mut self, kind: u8, now: Time) {
         self.is_silent = true;
+        if !self.received.is_empty() {
+            // It may be a packet at another baud rate.
+            self.received.clear();
+            self.last_noise_at = Some(now);
+        }
         if matches!(
             kind,
             WRITE_TEXT | WRITE_FIRST_ROW | WRITE_SECOND_ROW | DEFINE_GLYPH
@@ -141,6 +155,7 @@ impl PacketProtocol {
         }
         match (packet.kind - command, command, packet.data) {
             (ANSWER, PING | READ_VERSION, data) => inputs.push(Input::Reply(data.to_vec())),
+            (REFUSAL, _, _) => inputs.push(Input::Refused(command)),
             (ANSWER, READ_KEYS, &[mask, ..]) => {
                 let down = self
                     .key_bits
@@ -171,7 +186,7 @@ impl Protocol for PacketProtocol {
             if self.expects_answers() && attempts < MOST_ATTEMPTS {
                 return self.send(packet, attempts + 1, wire, now);
             }
-            self.give_up(packet[0]);
+            self.give_up(packet[0], now);
         }
         self.send_next(waiting, wire, now);
     }
@@ -217,7 +232,7 @@ impl Protocol for PacketProtocol {
             used = start;
         }
 
-        // What is too long ago to begin a packet may be one at another baud rate.
+        // No packet can begin this far back.
         let too_old: usize = received.len().saturating_sub(packet::LONGEST);
         if too_old > used {
             self.last_noise_at = Some(now);

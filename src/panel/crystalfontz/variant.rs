@@ -55,7 +55,6 @@ pub const CFA533: Variant = Variant {
 };
 
 pub const CFA633: Variant = Variant {
-    text: TextCommands::WholeRows,
     is_own_version: |heard| contains(heard, b"CFA633:"),
     ..CFA533
 };

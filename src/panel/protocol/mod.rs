@@ -32,6 +32,8 @@ pub enum Input {
     Reply(Vec<u8>),
     /// The panel has missed a part of the picture, and is listening again. The session redraws it.
     Missed,
+    /// The panel lacks the command of this number. The session passes that to `Panel::avoid`.
+    Refused(u8),
 }
 
 #[derive(Clone, Debug, Default)]
