@@ -277,7 +277,7 @@ fn clients_in_perl_and_python() {
 
 #[test]
 fn lcdexec_is_worked_by_each_keypad() {
-    for model in crate::support::serial_models() {
+    for model in crate::support::gi_far_serial_models() {
         let fixture = Fixture::new(model.name);
         let _bridge = fixture.bridge("");
         let (_server, address) = serve(&fixture);

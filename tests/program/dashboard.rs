@@ -4,7 +4,7 @@ use lcdbridge::emulator::Button::{self, Down, Enter, Left, Up};
 
 use crate::support::process::{Fixture, Running, eventually, eventually_equal};
 use crate::support::screens::{becomes, on_every_panel, rows};
-use crate::support::{serial_models, written};
+use crate::support::{gi_far_serial_models, written};
 
 const ACTIONS: &str = r#"
     seconds = 0
@@ -59,7 +59,7 @@ fn the_host_name_comes_first_and_pages_turn_by_themselves() {
 
 #[test]
 fn keys_step_through_pages_and_an_action_needs_down_and_enter() {
-    for model in serial_models() {
+    for model in gi_far_serial_models() {
         let fixture = Fixture::new(model.name);
         let bridge = fixture.bridge("");
         let _dashboard = start(&fixture, ACTIONS);

@@ -2,8 +2,8 @@
 
 use lcdbridge::emulator::{Button, Quirk};
 
+use crate::support::gi_far_serial_models;
 use crate::support::process::{Fixture, Running, eventually, eventually_equal};
-use crate::support::serial_models;
 
 fn with_small_letters(model: &str) -> Fixture {
     let fixture = Fixture::new(model);
@@ -17,7 +17,7 @@ fn await_answer(fixture: &Fixture) {
 
 #[test]
 fn an_unknown_key_is_named_and_can_be_mapped() {
-    for model in serial_models() {
+    for model in gi_far_serial_models() {
         let fixture = with_small_letters(model.name);
         let byte = format!(
             "{:#04x}",

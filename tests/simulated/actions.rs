@@ -8,53 +8,67 @@ use lcdbridge::models::MODELS;
 use lcdbridge::panel::Options;
 use lcdbridge::settings::Policy;
 
+use crate::support::own_letters;
 use crate::support::sim::Sim;
 use crate::support::{model, ms, noise, written};
 
 /// Each action, and the models that have it, by their place in the table.
-const ACTIONS: [(&str, &str); 28] = [
-    (r#""backlight","state":"on""#, "012.4"),
-    (r#""brightness","level":3"#, "01..."),
-    (r#""contrast","level":5"#, "0..34"),
-    (r#""display","state":"on""#, "..234"),
-    (r#""key-hold","state":"off""#, "0.234"),
-    (r#""baud","rate":9600"#, "01.3."),
-    (r#""reset""#, "01234"),
-    (r#""model""#, "0..3."),
-    (r#""firmware""#, "01.3."),
-    (r#""logo-save""#, "0...."),
-    (r#""logo-show""#, "0...."),
-    (r#""logo-restore""#, "0...."),
-    (r#""picture-save","number":2"#, ".1..."),
-    (r#""picture-show","number":1"#, ".1..."),
-    (r#""startup-text-save","lines":["a"]"#, "...3."),
-    (r#""glyph-show","slot":1,"column":0,"row":0"#, "0..3."),
-    (r#""bytes-save","block":1,"bytes":[1,2,3,4]"#, "0..3."),
-    (r#""bytes-read","block":1"#, "0..3."),
-    (r#""clear""#, "01234"),
+const ACTIONS: [(&str, &str); 29] = [
+    (r#""led","number":2,"colour":"amber""#, ".............d."),
+    (r#""backlight","state":"on""#, "012.4..78.abcde"),
+    (r#""brightness","level":3"#, "01........abcd."),
+    (r#""contrast","level":5"#, "0..3456...abcd."),
+    (r#""display","state":"on""#, "..23456789....."),
+    (r#""key-hold","state":"off""#, "0.23456789abcde"),
+    (r#""baud","rate":9600"#, "01.3..........."),
+    (r#""reset""#, "0123456789abcde"),
+    (r#""model""#, "0..3......abcde"),
+    (r#""firmware""#, "01.3......abcd."),
+    (r#""logo-save""#, "0.............."),
+    (r#""logo-show""#, "0.............."),
+    (r#""logo-restore""#, "0.............."),
+    (r#""picture-save","number":2"#, ".1............."),
+    (r#""picture-show","number":1"#, ".1............."),
+    (r#""startup-text-save","lines":["a"]"#, "...3..........."),
+    (
+        r#""glyph-show","slot":1,"column":0,"row":0"#,
+        "0..3...........",
+    ),
+    (
+        r#""bytes-save","block":1,"bytes":[1,2,3,4]"#,
+        "0..3...........",
+    ),
+    (r#""bytes-read","block":1"#, "0..3..........."),
+    (r#""clear""#, "0123456789abcde"),
     (
         r#""text","column":14,"row":1,"text":"native text""#,
-        "01234",
+        "01234..789abcde",
     ),
     (
         r#""text","column":0,"row":0,"text":"x","reverse":true,"overflow":"scroll""#,
-        "01...",
+        "01.............",
     ),
     (
         r#""text","column":0,"row":0,"text":"x","blink":true"#,
-        "..2..",
+        "..2.....8......",
     ),
-    (r#""double-height","state":"on""#, "....4"),
-    (r#""shift","direction":"left","columns":3"#, "....4"),
+    (r#""double-height","state":"on""#, "....4.........."),
+    (
+        r#""shift","direction":"left","columns":3"#,
+        "....4..7.9.....",
+    ),
     (
         r#""cursor","shape":"underline","column":2,"row":1"#,
-        "01234",
+        "01234..789abcd.",
     ),
-    (r#""cursor","shape":"block""#, "..234"),
-    (r#""bar","shape":"thin","column":2,"length":11"#, "0..3."),
+    (r#""cursor","shape":"block""#, "..234..789abcd."),
+    (
+        r#""bar","shape":"thin","column":2,"length":11"#,
+        "0..3...........",
+    ),
     (
         r#""bar","shape":"horizontal","column":2,"length":30"#,
-        "0..3.",
+        "0..3...........",
     ),
 ];
 
@@ -63,8 +77,14 @@ fn after_any_action_the_next_picture_is_right_and_only_a_store_has_stored() {
     for (place, model) in MODELS.iter().enumerate() {
         for (action, takers) in ACTIONS {
             let mut sim = Sim::new(model);
-            sim.draw(&written(model, &["before \\~", "the action"]));
-            sim.show(&written(model, &["during \\ß", "the action"]));
+            sim.draw(&written(
+                model,
+                &[own_letters(model, "before \\~"), "the action"],
+            ));
+            sim.show(&written(
+                model,
+                &[own_letters(model, "during \\ß"), "the action"],
+            ));
             sim.run(ms(0));
             match sim.action(action) {
                 Ok(_) => assert_ne!(takers.as_bytes()[place], b'.', "{action} on {model:?}"),
@@ -73,9 +93,9 @@ fn after_any_action_the_next_picture_is_right_and_only_a_store_has_stored() {
                     "{failure}"
                 ),
             }
-            let dots = written(model, &["after ~\\", "the action"]);
+            let dots = written(model, &[own_letters(model, "after ~\\"), "the action"]);
             sim.show(&dots);
-            sim.run(ms(3500));
+            sim.run(ms(3500) + crate::support::slowness(model));
             assert_eq!(sim.screen(), dots, "{action} on {model:?}");
             let is_store = (action.contains("save") || action.contains("restore"))
                 && takers.as_bytes()[place] != b'.';
@@ -91,7 +111,7 @@ fn after_any_action_the_next_picture_is_right_and_only_a_store_has_stored() {
 
 #[test]
 fn native_text_stays_until_the_next_repaint() {
-    for model in &MODELS {
+    for model in MODELS.iter().filter(|model| !model.burns_in()) {
         let mut sim = Sim::repainting(model, ms(10_000));
         let dots = written(model, &["picture"]);
         sim.draw(&dots);
@@ -100,7 +120,7 @@ fn native_text_stays_until_the_next_repaint() {
             .unwrap();
         sim.run(ms(8000));
         assert_eq!(sim.screen().count_on(), 17, "{model:?}{:?}", sim.screen());
-        sim.run(ms(3000));
+        sim.run(ms(3000) + crate::support::slowness(model));
         assert_eq!(sim.screen(), dots);
     }
 }

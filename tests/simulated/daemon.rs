@@ -229,9 +229,11 @@ fn what_a_panel_action_drew_does_not_outlast_the_exit_picture() {
     for model in &MODELS {
         for (setting, expected) in [(("exit-text", "bye"), "bye"), (("on-exit", "clear"), "")] {
             let mut sim = SimBridge::new(model, &[setting]);
-            sim.client_with(
-                r#"{"command":"panel","action":"text","column":0,"row":0,"text":"own"}"#,
-            );
+            sim.client_with(if model.burns_in() {
+                r#"{"command":"panel","action":"clear"}"#
+            } else {
+                r#"{"command":"panel","action":"text","column":0,"row":0,"text":"own"}"#
+            });
             sim.stop();
             sim.assert_reads(&[expected]);
         }

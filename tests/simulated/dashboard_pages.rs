@@ -198,3 +198,27 @@ fn ok_is_not_said_before_everything_has_been_looked_at() {
     machine.is_examined = true;
     assert_eq!(filled(&machine, "{trouble}"), "OK");
 }
+
+/// The pictures are target/tmp/dashboard-MODEL-SIZE.png.
+#[test]
+fn every_size_of_every_model_shows_its_pages() {
+    let machine = gateway("192.168.100.254");
+    for model in crate::support::other_models() {
+        let sizes = model
+            .options
+            .iter()
+            .filter(|option| option.name() == "size");
+        for size in sizes.flat_map(|option| option.value_names()) {
+            let options = Options::default().with("size", size);
+            let pages = canvases(&machine, model, (model.size)(&options));
+            let photographs: Vec<_> = pages
+                .iter()
+                .map(|page| photograph(model, &options, page))
+                .collect();
+            save_sheet(&format!("dashboard-{}-{size}", model.name), &photographs);
+            for page in pages.iter().filter(|page| !page.is_plain()) {
+                assert_no_drawing_covers_text(page);
+            }
+        }
+    }
+}

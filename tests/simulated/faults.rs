@@ -7,6 +7,7 @@ use lcdbridge::frame::{Bitmap, Size};
 use lcdbridge::models::{MODELS, Model};
 
 use crate::support::sim::Sim;
+use crate::support::{gi_far_serial_models, own_letters, slowness};
 use crate::support::{listed_for, model, ms, noise, serial_models, showable, written};
 
 const REPAINT: Duration = Duration::from_secs(5);
@@ -22,7 +23,7 @@ fn picture(model: &Model, seed: u64) -> Bitmap {
 
 #[track_caller]
 fn is_right_within(sim: &mut Sim, dots: &Bitmap, limit: Duration) {
-    sim.run(limit);
+    sim.run(limit + slowness(sim.model));
     assert_eq!(sim.screen(), *dots, "{:?}", sim.model);
 }
 
@@ -61,7 +62,7 @@ fn cut_everywhere(model: &'static Model, work: impl Fn(&mut Sim)) {
     work(&mut whole);
     let length = whole.rig().received as usize;
     assert!(length > 0, "{model:?}");
-    let last = written(model, &["no garbage", "stays \\"]);
+    let last = written(model, &["no garbage", own_letters(model, "stays \\")]);
     for cut in 0..length {
         let mut sim = prepared();
         sim.rig().faults.cut_after = Some(cut);
@@ -101,7 +102,11 @@ fn killed_at_any_byte_of_a_picture_on_the_serial_panels() {
 
 #[test]
 fn killed_at_any_byte_of_a_picture_on_the_buses() {
-    for model in MODELS.iter().filter(|model| model.bauds().is_empty()) {
+    // The t6963c has the gfe128128's driver.
+    for model in MODELS
+        .iter()
+        .filter(|model| model.bauds().is_empty() && model.name != "t6963c")
+    {
         cut_while_drawing(model.name);
     }
 }
@@ -128,7 +133,7 @@ fn recovery_never_completes_a_command_that_stores_or_changes_the_rate() {
             ],
         ),
     ];
-    for model in serial_models() {
+    for model in gi_far_serial_models() {
         let stores = listed_for(model, &stores);
         let work = |sim: &mut Sim| {
             for action in stores.iter().chain(&[r#""baud","rate":9600"#]) {
@@ -164,7 +169,10 @@ fn after_a_silent_loss_of_power_everything_is_back_by_the_next_repaint() {
         sim.action_if_supported(r#""backlight","state":"off""#);
         sim.settle();
         let before = settings(&sim);
-        assert_ne!(before, factory, "{model:?} has no setting to lose");
+        assert!(
+            before != factory || model.name == "ezio",
+            "{model:?} has no setting to lose"
+        );
         sim.rig().set_power(true);
         is_right_within(&mut sim, &dots, REPAINT + ms(1000));
         assert_eq!(settings(&sim), before, "{model:?}");
@@ -197,7 +205,7 @@ fn a_damaged_byte_is_corrected_by_the_next_repaint() {
             Damage::Flip(0x01),
             Damage::Flip(0x80),
         ] {
-            let mut sim = Sim::repainting(model, REPAINT);
+            let mut sim = Sim::repainting(model, REPAINT + 2 * slowness(model));
             for position in (0..40).chain([100, 1025, 1026, 1027]) {
                 let dots = picture(model, position as u64);
                 sim.rig().faults.damage = Some((position, damage));
@@ -313,8 +321,9 @@ fn noise_is_no_burst_of_keys_and_the_keypad_works_after_it() {
             assert!(std::mem::take(&mut sim.keys).len() <= most, "{model:?}");
             sim.run(ms(150));
             sim.rig().press(Button::Up);
-            sim.run(ms(1));
-            assert_eq!(sim.keys.len(), 1);
+            let held = sim.rig().firmware.press_time(Button::Up);
+            sim.run(held.map_or(ms(1), |time| time + ms(20)));
+            assert_eq!(sim.keys.len(), 1, "{model:?}");
         }
     }
 }

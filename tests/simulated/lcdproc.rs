@@ -166,7 +166,7 @@ fn scrollers_titles_and_frames_move_as_their_speed_says() {
 
 #[test]
 fn bars_are_exact_and_every_digit_fits_in_the_slots() {
-    for model in &MODELS {
+    for model in MODELS.iter().filter(|model| model.has_glyphs) {
         let mut talk = Talk::new(model.name);
         let size = model.default_size();
         talk.say(1, "widget_add s h hbar\nwidget_set s h 2 1 13\nwidget_add s v vbar\nwidget_set s v 1 2 11");

@@ -115,7 +115,13 @@ fn under_overload_the_line_is_full_but_never_overfull() {
 fn a_repaint_does_not_flash_and_an_idle_session_sleeps() {
     for model in &MODELS {
         let mut sim = Sim::repainting(model, ms(5000));
-        let dots = crate::support::written(model, &["Steady \\~ as", "she goes"]);
+        let dots = crate::support::written(
+            model,
+            &[
+                crate::support::own_letters(model, "Steady \\~ as"),
+                "she goes",
+            ],
+        );
         sim.draw(&dots);
         let has_flashed = sim.run_until(ms(11_000), |sim| sim.screen() != dots);
         assert!(
@@ -123,9 +129,15 @@ fn a_repaint_does_not_flash_and_an_idle_session_sleeps() {
             "{model:?}{:?}",
             sim.screen()
         );
+        sim.settle();
         sim.wake_ups = 0;
-        sim.run(ms(3000));
-        assert!(sim.wake_ups <= 2, "{model:?} woke {} times", sim.wake_ups);
+        sim.run(ms(2000));
+        // The EZIO's keys have to be polled.
+        assert!(
+            sim.wake_ups <= if model.name == "ezio" { 400 } else { 2 },
+            "{model:?} woke {} times",
+            sim.wake_ups
+        );
     }
 }
 

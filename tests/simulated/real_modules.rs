@@ -7,7 +7,7 @@ use lcdbridge::panel::Options;
 use lcdbridge::settings::Policy;
 
 use crate::support::sim::Sim;
-use crate::support::{model, ms, noise, serial_models, written};
+use crate::support::{gi_far_serial_models, model, ms, noise, written};
 
 fn with_quirk(model: &'static Model, quirk: Quirk) -> Sim {
     let sim = Sim::with(model, Options::default(), Policy::new(model));
@@ -27,7 +27,7 @@ fn slow_commands_never_spoil_the_picture() {
         r#""startup-text-save","lines":["a"]"#,
         r#""baud","rate":9600"#,
     ];
-    for model in serial_models() {
+    for model in gi_far_serial_models() {
         let mut sim = with_quirk(model, Quirk::SlowCommands);
         let blank = Bitmap::new(model.default_size());
         let mut performed = 0;
@@ -57,7 +57,7 @@ fn slow_commands_never_spoil_the_picture() {
 
 #[test]
 fn the_picture_is_up_within_two_seconds_of_a_slow_boot() {
-    for model in serial_models() {
+    for model in gi_far_serial_models() {
         for start in [0, 1700, 3400, 4100, 4900] {
             let mut sim = with_quirk(model, Quirk::SlowBoot);
             let dots = written(model, &["awake \\"]);
@@ -75,7 +75,7 @@ fn the_picture_is_up_within_two_seconds_of_a_slow_boot() {
 
 #[test]
 fn silence_from_a_panel_that_has_answered_starts_no_search() {
-    for model in serial_models() {
+    for model in gi_far_serial_models() {
         let mut sim = with_quirk(model, Quirk::MuteAfterBacklight);
         let dots = written(model, &["steady"]);
         sim.draw(&dots);
@@ -92,7 +92,7 @@ fn silence_from_a_panel_that_has_answered_starts_no_search() {
 
 #[test]
 fn a_lower_pace_cures_dropped_bytes() {
-    for model in serial_models() {
+    for model in gi_far_serial_models() {
         let lines = ["ABCDEFGHIJKLMNOPQRSTU", "\\~▁▂▃▄▅▆0123456789012"];
         let dots = if model.is_character {
             written(model, &lines)
@@ -196,11 +196,13 @@ fn an_action_without_a_picture_leaves_the_screen_alone() {
         let mut policy = Policy::new(model);
         policy.display.contrast = model.contrast.as_ref().map(|_| 5);
         let mut sim = Sim::with(model, options, policy);
-        let dots = written(model, &["\\~ stays"]);
+        let dots = written(model, &[crate::support::own_letters(model, "stays \\~")]);
         sim.draw(&dots);
         sim.restart();
         sim.action(if model.has_display_switch {
             r#""display","state":"on""#
+        } else if model.name == "a125" {
+            r#""model""#
         } else {
             r#""firmware""#
         })
@@ -272,7 +274,7 @@ fn a_repaint_ends_reverse_mode_on_the_gfr128064() {
 
 #[test]
 fn a_bouncing_key_is_one_stroke_and_a_quick_second_press_is_two() {
-    for model in serial_models() {
+    for model in gi_far_serial_models() {
         for (debounce, strokes) in [(15, 2), (0, 4)] {
             let mut sim = Sim::with(
                 model,

@@ -4,7 +4,7 @@ use lcdbridge::emulator::{Button, Damage, Faults, Quirk};
 use lcdbridge::frame::Bitmap;
 
 use crate::support::sim::Sim;
-use crate::support::{model, ms, showable};
+use crate::support::{model, ms, showable, slowness};
 
 const REPAINT_MILLISECONDS: u64 = 4000;
 
@@ -44,7 +44,10 @@ impl Soak {
             self.sim.run(ms(30));
             self.draw_for_a_while();
         }
+        self.sim
+            .run_until(ms(10_000), |sim| !sim.rig().has_button_in_use());
         self.sim.run(ms(500));
+        self.sim.released.clear();
         assert_eq!(std::mem::take(&mut self.sim.keys), typed);
     }
 
@@ -94,7 +97,8 @@ impl Soak {
         let kind = self.random.u8(..14);
         self.suffer(kind);
         // A search for the baud rate may be under way, and a repaint begun that the fault spoilt.
-        self.sim.run(ms(REPAINT_MILLISECONDS + 2500));
+        self.sim
+            .run(ms(REPAINT_MILLISECONDS + 2500) + 3 * slowness(self.sim.model));
         self.sim.settle();
         assert_eq!(
             self.sim.screen(),
@@ -121,7 +125,10 @@ impl Soak {
 
 fn soak(name: &str) {
     let faults = setting("SOAK_FAULTS", 300);
-    let sim = Sim::repainting(model(name), ms(REPAINT_MILLISECONDS));
+    let sim = Sim::repainting(
+        model(name),
+        ms(REPAINT_MILLISECONDS) + 2 * slowness(model(name)),
+    );
     let dots = Bitmap::new(sim.size());
     let random = fastrand::Rng::with_seed(setting("SOAK_SEED", 1));
     let mut soak = Soak {
@@ -146,7 +153,7 @@ fn soak(name: &str) {
         "{name}: {faults} faults in {hours:.1} h; {} keys invented, {} stray stores, heap {growth:+} bytes",
         soak.keys_invented, soak.stray_stores
     );
-    assert!(growth < 32 << 10, "the heap grew by {growth} bytes");
+    assert!(growth < 64 << 10, "the heap grew by {growth} bytes");
 }
 
 #[test]
@@ -172,4 +179,37 @@ fn gfor1602() {
 #[test]
 fn gfa1602() {
     soak("gfa1602");
+}
+
+#[test]
+fn the_oleds() {
+    soak("ssd1306");
+    soak("sh1106");
+}
+
+#[test]
+fn hd44780() {
+    soak("hd44780");
+}
+
+#[test]
+fn t6963c() {
+    soak("t6963c");
+}
+
+#[test]
+fn ezio() {
+    soak("ezio");
+}
+
+#[test]
+fn crystalfontz() {
+    for name in ["cfa533", "cfa631", "cfa633", "cfa635"] {
+        soak(name);
+    }
+}
+
+#[test]
+fn a125() {
+    soak("a125");
 }

@@ -30,7 +30,9 @@ pub fn grid_of(canvas: &Canvas) -> TextGrid {
         Layout::default(),
     );
     view.set_lines(canvas.page().to_lines(), Duration::ZERO);
-    view.set_overlay(canvas.dots.clone());
+    if !canvas.page().dots.is_empty() {
+        view.set_overlay(canvas.dots.clone());
+    }
     view.grid().clone()
 }
 
@@ -46,13 +48,20 @@ pub fn assert_no_drawing_covers_text(canvas: &Canvas) {
     }
 }
 
-/// The page on the emulated module, which must show it dot for dot.
+/// The page on the emulated module, which must show it dot for dot if it has user characters.
 pub fn photograph(model: &'static Model, options: &Options, canvas: &Canvas) -> RgbImage {
     let mut sim = Sim::with_options(model, options);
     let grid = grid_of(canvas);
     sim.session.show(Frame::Text(&grid), sim.now);
     sim.settle();
-    assert_eq!(sim.screen(), grid.render(canvas.dots.size()));
+    if model.has_glyphs {
+        assert_eq!(
+            sim.screen(),
+            grid.render(sim.size()),
+            "{model:?} {:?}",
+            grid.lines()
+        );
+    }
     let appearance = sim.rig().firmware.appearance();
     appearance.to_image(&sim.screen())
 }

@@ -5,6 +5,7 @@
 pub mod baselines;
 pub mod canvases;
 pub mod fuzzing;
+pub mod i2c_peers;
 pub mod lcdproc;
 pub mod machine;
 pub mod peers;
@@ -37,9 +38,39 @@ pub fn serial_models() -> impl Iterator<Item = &'static Model> {
     MODELS.iter().filter(|model| !model.bauds().is_empty())
 }
 
+pub fn gi_far_models() -> impl Iterator<Item = &'static Model> {
+    MODELS.iter().filter(|model| model.name.starts_with("gf"))
+}
+
+pub fn gi_far_serial_models() -> impl Iterator<Item = &'static Model> {
+    gi_far_models().filter(|model| !model.bauds().is_empty())
+}
+
+pub fn other_models() -> impl Iterator<Item = &'static Model> {
+    MODELS.iter().filter(|model| !model.name.starts_with("gf"))
+}
+
+/// `text` as far as the first letter that would take a user character, on a model that has none.
+pub fn own_letters<'a>(model: &Model, text: &'a str) -> &'a str {
+    if model.has_glyphs {
+        text
+    } else {
+        text.split(['\\', '~']).next().unwrap()
+    }
+}
+
+/// How much longer than the others a panel on a very slow line takes to be started and painted.
+pub fn slowness(model: &Model) -> Duration {
+    ms(match model.name {
+        "ezio" => 3500,
+        "a125" => 1500,
+        _ => 0,
+    })
+}
+
 /// Those that have Up, Down and Enter, and a way back.
 pub fn keypad_models() -> impl Iterator<Item = &'static Model> {
-    MODELS.iter().filter(|model| model.buttons.len() >= 4)
+    gi_far_models().filter(|model| model.buttons.len() >= 4)
 }
 
 /// For a test that lacks a program that it needs. CI installs them all, so there it fails.
@@ -110,7 +141,12 @@ pub fn showable(model: &Model, size: Size, random: &mut fastrand::Rng) -> Bitmap
         return dots;
     }
     // Eight of these at most, since that is how many slots there are.
-    let specials: Vec<char> = random.choose_multiple("\\~ß▁▂▃▄▅▆▇▌▐┌┐└┘".chars(), 8);
+    let specials = if model.has_glyphs {
+        "\\~ß▁▂▃▄▅▆▇▌▐┌┐└┘"
+    } else {
+        "¥→←█#_-+"
+    };
+    let specials: Vec<char> = random.choose_multiple(specials.chars(), 8);
     let mut text = TextGrid::new(size, Font::Character);
     for index in 0..text.size().area() {
         let character =

@@ -12,13 +12,22 @@ fn installed(program: &str) -> Command {
     let path = Path::new("/usr/sbin").join(program);
     assert!(
         path.exists(),
-        "{program} is missing; run packaging/need-packages lcdproc lcd4linux"
+        "{program} is missing; run packaging/need-packages lcdproc lcdproc-extra-drivers lcd4linux"
     );
     Command::new(path)
 }
 
 /// `section` is the lines of settings for LCDd's `driver`.
 pub fn lcdd_with(fixture: &Fixture, driver: &str, section: &str) -> (Running, SocketAddr) {
+    lcdd_as(fixture, driver, section, |_| {})
+}
+
+pub fn lcdd_as(
+    fixture: &Fixture,
+    driver: &str,
+    section: &str,
+    adjust: impl Fn(&mut Command),
+) -> (Running, SocketAddr) {
     let address = TcpListener::bind("127.0.0.1:0")
         .unwrap()
         .local_addr()
@@ -34,14 +43,51 @@ pub fn lcdd_with(fixture: &Fixture, driver: &str, section: &str) -> (Running, So
         address.port(),
     );
     fixture.write("LCDd.conf", settings);
+    let mut command = installed("LCDd");
+    adjust(&mut command);
     (
-        Running::start(installed("LCDd").arg("-c").arg(fixture.path("LCDd.conf"))),
+        Running::start(command.arg("-c").arg(fixture.path("LCDd.conf"))),
         address,
     )
 }
 
+/// The columns and rows of its text.
+pub fn cells(fixture: &Fixture) -> lcdbridge::frame::Size {
+    lcdbridge::frame::font::Font::usual(fixture.model.is_character)
+        .cells_on(fixture.model.default_size())
+}
+
 /// On the fixture's panel.
 pub fn lcdd(fixture: &Fixture) -> (Running, SocketAddr) {
+    let device = format!(
+        "Device={}\nSize={}",
+        fixture.path("port").display(),
+        cells(fixture)
+    );
+    match fixture.model.name {
+        "ezio" => {
+            let keys =
+                "KeyMatrix_4_1=Enter\nKeyMatrix_4_2=Up\nKeyMatrix_4_3=Down\nKeyMatrix_4_4=Escape";
+            return lcdd_with(
+                fixture,
+                "hd44780",
+                &format!("ConnectionType=ezio\n{device}\nKeypad=yes\nBacklight=no\n{keys}"),
+            );
+        }
+        "a125" => return lcdd_with(fixture, "icp_a106", &device),
+        name if name.starts_with("cfa") => {
+            return lcdd_with(
+                fixture,
+                "CFontzPacket",
+                &format!(
+                    "Model={}\n{device}\nSpeed={}",
+                    &name[3..],
+                    fixture.model.bauds()[0]
+                ),
+            );
+        }
+        _ => {}
+    }
     let (model, size) = if fixture.model.is_character {
         (1602, "16x2")
     } else {
@@ -60,7 +106,7 @@ pub fn lcdd(fixture: &Fixture) -> (Running, SocketAddr) {
 /// A client with a screen up that has a string widget on each row.
 pub fn text_client(fixture: &Fixture, address: SocketAddr) -> Peer {
     let (mut peer, _) = Peer::connect(address);
-    peer.add_rows(if fixture.model.is_character { 2 } else { 4 });
+    peer.add_rows(cells(fixture).height.min(4));
     peer
 }
 

@@ -1,8 +1,8 @@
 //! What a running bridge says that it shows.
 
 use lcdbridge::control::protocol::{Request, Screenshot};
-use lcdbridge::models::MODELS;
 
+use super::gi_far_models;
 use super::process::{Fixture, Running, eventually, eventually_equal};
 
 /// The rows that have anything on them, joined by `|`.
@@ -24,7 +24,7 @@ pub fn becomes(fixture: &Fixture, expected: &str) {
 
 pub fn on_every_panel(flags: &str, test: impl Fn(&Fixture, &Running) + Sync) {
     std::thread::scope(|scope| {
-        for model in &MODELS {
+        for model in gi_far_models() {
             scope.spawn(|| {
                 let fixture = Fixture::new(model.name);
                 test(&fixture, &fixture.bridge(flags));

@@ -152,16 +152,25 @@ impl Sim {
             "{:?} never settles",
             self.model
         );
-        self.run(ms(25));
+        // On an EZIO, not for so long that the next poll begins.
+        self.run_until(ms(25), |sim| {
+            sim.model.name == "ezio" && sim.rig().busy_until().is_none()
+        });
     }
 
-    /// Shows `dots`, checks the screen, and returns the bytes that it took.
+    /// Shows `dots`, checks the screen, and returns the bytes that it took, polls aside.
     pub fn draw(&mut self, dots: &Bitmap) -> u64 {
-        let before = self.session.counters.bytes_sent;
+        let sent = |sim: &Self| {
+            sim.session
+                .counters
+                .bytes_sent
+                .saturating_sub(sim.rig().board.poll_bytes)
+        };
+        let before = sent(self);
         self.show(dots);
         self.settle();
         assert_eq!(self.screen(), *dots, "{:?}", self.model);
-        self.session.counters.bytes_sent - before
+        sent(self).saturating_sub(before)
     }
 
     pub fn begin(&mut self, action: PanelAction) {
@@ -203,6 +212,7 @@ impl Sim {
             "{:?}",
             self.model
         );
+
         assert!(
             rig.deepest_queue <= ms(20),
             "{:?} were queued",
