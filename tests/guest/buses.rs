@@ -2,12 +2,14 @@
 
 use std::time::Duration;
 
+use lcdbridge::emulator::Button;
 use lcdbridge::emulator::ra6963::Pins;
 use lcdbridge::emulator::{Rig, Signal};
 use lcdbridge::frame::Bitmap;
 use lcdbridge::panel::Options;
 
-use crate::guest::Guest;
+use crate::guest::{EVTEST, Guest};
+use crate::support::process::{eventually, eventually_equal};
 use crate::support::{model, ms, written, xrgb};
 
 /// Lines 0 to 7 are the data bus, pulled so that the status reads as ready; 8 to 14 follow the action below.
@@ -165,8 +167,9 @@ fn gpio() {
     );
 }
 
-fn replay_i2c(trace: &str) -> Rig {
-    let mut rig = model("gfa1602").emulate(&Options::default());
+/// Only the transfers to this model's address are played to it.
+fn replay_i2c(name: &str, trace: &str) -> Rig {
+    let mut rig = model(name).emulate(&Options::default());
     for (time, event, words) in events(trace).filter(|(_, event, _)| event.ends_with("_write")) {
         let field = |name: &str| {
             words
@@ -175,9 +178,12 @@ fn replay_i2c(trace: &str) -> Rig {
                 .unwrap()
         };
         let hex = |text: &str| u8::from_str_radix(text, 16).unwrap();
+        if Some(hex(field("a=")).into()) != rig.i2c_address {
+            continue;
+        }
         let mut bytes: Vec<u8> = field("[")
             .trim_end_matches(']')
-            .split('-')
+            .split_terminator('-')
             .map(hex)
             .collect();
         if event == "smbus_write" {
@@ -222,7 +228,7 @@ fn i2c() {
             [&first, &second],
         );
         let trace = guest.read("trace");
-        assert_shows(&replay_i2c(&trace), &second);
+        assert_shows(&replay_i2c("gfa1602", &trace), &second);
         let reset: Vec<&str> = events(&trace)
             .filter(|(_, event, _)| *event == "gpio_value")
             .map(|(_, _, words)| words[2])
@@ -238,6 +244,72 @@ fn i2c() {
         69,
         "no acknowledge from address 3e on /dev/i2c-0",
     );
+}
+
+#[test]
+fn two_panels_on_one_bus_and_a_key_that_is_held() {
+    let guest = Guest::boot("6.1", "cfa635");
+    guest.sh("modprobe i2c-dev; modprobe i2c-stub chip_addr=0x27,0x3c,0x3d; mount -t tracefs none /sys/kernel/tracing");
+    guest.sh(
+        "cd /sys/kernel/tracing; echo 20000 >buffer_size_kb; echo smbus:smbus_write >set_event",
+    );
+    let run = |name: &str| {
+        format!(
+            "lcdbridge run --model {name} --device /dev/i2c-0 --socket /run/{name} --source text:/run/text --repaint-every 0"
+        )
+    };
+    guest.sh("printf 'Two panels\\non one bus \\\\' >/run/text");
+    for name in ["ssd1306", "hd44780"] {
+        guest.start(name, &format!("exec {}", run(name)));
+    }
+    for name in ["ssd1306", "hd44780"] {
+        let screen = || {
+            guest.sh("cat /sys/kernel/tracing/trace >/tmp/trace; cp /tmp/trace trace");
+            let rig = replay_i2c(name, &guest.read("trace"));
+            (
+                rig.screen(),
+                rig.board.violations,
+                rig.board.bytes_while_busy,
+            )
+        };
+        eventually_equal(
+            screen,
+            (
+                written(model(name), &["Two panels", "on one bus \\"]),
+                vec![],
+                0,
+            ),
+        );
+    }
+    guest.refuses(
+        &run("sh1106"),
+        75,
+        "address 3c on /dev/i2c-0 is in use by another bridge",
+    );
+    guest.refuses("lcdbridge probe /dev/i2c-0", 64, "never searched");
+    guest.sh("echo dummy 0x3d >/sys/bus/i2c/devices/i2c-0/new_device");
+    guest.refuses(
+        &format!("{} --address 0x3d", run("sh1106")),
+        75,
+        "the kernel's driver dummy has address 3d",
+    );
+    guest.stop("ssd1306");
+    guest.stop("hd44780");
+
+    guest.bridge("--source shm:/run/screen --keys uinput");
+    guest.start("evtest", EVTEST);
+    let has = |words: &str| guest.read("evtest.log").contains(words);
+    eventually(|| has("Testing"));
+    let now = guest.rig.lock().now();
+    guest.rig.lock().hold(Button::Up, now, ms(3_600_000));
+    eventually(|| has("(KEY_UP), value 1") && has("(KEY_UP), value 2"));
+    // The kernel lets go of the keys of a device that is removed. Its readers may see only the removal.
+    guest.sh("pkill -KILL -x lcdbridge");
+    eventually(|| {
+        !guest
+            .sh("cat /proc/bus/input/devices")
+            .contains("lcdbridge keypad")
+    });
 }
 
 /// QEMU's port records what is written to its registers, and reads back ones, which is a ready status.

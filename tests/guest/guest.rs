@@ -47,6 +47,7 @@ fn serve_panel(listener: UnixListener, rig: SharedRig) {
                     outcome => outcome.unwrap_or(0),
                 };
                 let mut rig = rig.lock();
+                rig.advance(start.elapsed());
                 rig.received += count as u64;
                 for &byte in buffer[..count].iter() {
                     rig.deliver(Signal::Serial(byte), start.elapsed());

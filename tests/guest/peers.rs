@@ -1,9 +1,14 @@
 //! Clients that we did not write must be able to use the emulators. These need no guest.
 
 use lcdbridge::emulator::Button;
+use lcdbridge::frame::font::Font;
+use lcdbridge::panel::Options;
 
+use crate::support::i2c_peers::{BackpackLcdd, replay_python};
+use crate::support::peers::cells;
 use crate::support::peers::{lcd4linux, lcdd, text_client};
 use crate::support::process::Fixture;
+use crate::support::{grid, model, noise};
 
 const ROWS: [&str; 4] = [
     "Written by a peer",
@@ -38,4 +43,76 @@ fn lcd4linux_on_the_gfr128032() {
     fixture.write("rows", ROWS.join("\n") + "\n");
     let _lcd4linux = lcd4linux(&fixture);
     fixture.reads(&ROWS);
+}
+
+#[test]
+fn lcdd_on_the_appliances_panels() {
+    std::thread::scope(|scope| {
+        for name in ["ezio", "cfa533", "cfa631", "cfa633", "cfa635", "a125"] {
+            let thread = std::thread::Builder::new().name(name.to_owned());
+            thread
+                .spawn_scoped(scope, move || {
+                    let fixture = Fixture::new(name);
+                    let (_lcdd, address) = lcdd(&fixture);
+                    let mut lcdd = text_client(&fixture, address);
+                    lcdd.send("client_add_key -exclusively Down");
+                    // The signs are those that two of the ROMs have elsewhere than ASCII does.
+                    let rows =
+                        &["A peer: $@[]^_|", ROWS[1], ROWS[2], ROWS[3]][..cells(&fixture).height];
+                    lcdd.print(rows);
+                    fixture.reads(rows);
+                    let held = if name == "ezio" { 1000 } else { 100 };
+                    let now = fixture.rig.lock().now();
+                    fixture
+                        .rig
+                        .lock()
+                        .hold(Button::Down, now, crate::support::ms(held));
+                    lcdd.await_line("key Down");
+                })
+                .unwrap();
+        }
+    });
+}
+
+#[test]
+fn lcdd_on_a_backpack() {
+    let mut lcdd = BackpackLcdd::start();
+    lcdd.print(&[ROWS[0].to_owned(), ROWS[1].to_owned()]);
+    let board = lcdd.fixture.rig.lock().board.clone();
+    assert_eq!((board.violations, board.backlight), (vec![], 7));
+}
+
+#[test]
+fn rplcd_on_a_backpack() {
+    for (size, rom, rows) in [
+        ("16x2", "a00", &["Grüne Wände 20°", "→ ¥"][..]),
+        ("20x4", "a02", &["Größe \\~ Åé", "two", "Ж three", "four"]),
+    ] {
+        let mut rig =
+            model("hd44780").emulate(&Options::default().with("size", size).with("rom", rom));
+        replay_python(&["rplcd", size, rom, &rows.join("\n")], &mut rig);
+        assert_eq!(
+            rig.screen(),
+            grid(rig.screen().size(), Font::Character, rows).render(rig.screen().size())
+        );
+        // After the last cell of a line, RPLCD sets the address beyond it, and writes nothing there.
+        rig.board
+            .violations
+            .retain(|violation| !violation.contains("line 40"));
+        assert_eq!((rig.board.violations, rig.board.backlight), (vec![], 7));
+    }
+}
+
+#[test]
+fn luma_on_the_oleds() {
+    for (name, size) in [
+        ("ssd1306", "128x64"),
+        ("ssd1306", "128x32"),
+        ("sh1106", "128x64"),
+    ] {
+        let mut rig = model(name).emulate(&Options::default().with("size", size));
+        let dots = noise(rig.screen().size(), 1);
+        replay_python(&["luma", name, &dots.art().join("\n")], &mut rig);
+        assert_eq!((rig.screen(), rig.board.violations), (dots, vec![]));
+    }
 }
