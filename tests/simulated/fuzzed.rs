@@ -12,6 +12,7 @@ fn random_input_breaks_no_parser() {
             .collect();
         for target in [
             fuzzing::replies,
+            fuzzing::protocols,
             fuzzing::socket,
             fuzzing::text,
             fuzzing::geometry,

@@ -6,7 +6,10 @@
 mod support;
 
 mod actions;
+mod appliance_keys;
+mod backpack;
 mod characters;
+mod crystalfontz;
 mod daemon;
 mod dashboard_pages;
 mod datasheets;
@@ -18,7 +21,9 @@ mod lcdproc;
 mod machine_network;
 mod machine_sensors;
 mod machine_storage;
+mod oled;
 mod pictures;
+mod probes;
 mod questions;
 mod real_modules;
 mod script_screens;

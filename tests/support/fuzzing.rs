@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use lcdbridge::control::protocol::Request;
+use lcdbridge::emulator::Button;
 use lcdbridge::emulator::Signal;
 use lcdbridge::frame::Change;
 use lcdbridge::frame::font::Font;
@@ -14,6 +15,7 @@ use lcdbridge::models::MODELS;
 use lcdbridge::panel::ExpectedReply;
 use lcdbridge::panel::Options;
 use lcdbridge::panel::decoder::bytes::{InputDecoder, QueryResult};
+use lcdbridge::panel::protocol::{Input, ProtocolSettings};
 use lcdbridge::programs::lcdproc::server::LcdprocServer;
 use lcdbridge::wire::bytes_of;
 
@@ -75,8 +77,15 @@ pub fn socket(data: &[u8]) {
             .is_ok()
             && !model.bauds().is_empty()
         {
-            for byte in bytes_of(&ops) {
-                rig.deliver(Signal::Serial(byte), Duration::ZERO);
+            let mut protocol = (model.driver)(&Options::default()).protocol();
+            let mut now = Duration::ZERO;
+            while !ops.is_empty() {
+                let mut wire = Vec::new();
+                protocol.transmit(&mut ops, &mut wire, now);
+                for byte in bytes_of(&wire) {
+                    rig.deliver(Signal::Serial(byte), now);
+                }
+                now += Duration::from_secs(1);
             }
             assert_eq!(
                 (rig.board.violations, rig.board.stores > 0),
@@ -268,5 +277,56 @@ pub fn geometry(data: &[u8]) {
             &Strict(number() as usize % (1 << 14) * 64, number() as u8),
         );
         assert_eq!(scanner.dots().size(), screen);
+    }
+}
+
+/// Whatever each panel sends, a key is pressed only while it is up and released only while it is down, and our
+/// answer stores nothing.
+pub fn protocols(data: &[u8]) {
+    for model in MODELS.iter().filter(|model| model.reports_releases) {
+        let mut protocol = (model.driver)(&Options::default()).protocol();
+        protocol.configure(&ProtocolSettings {
+            has_return_wire: true,
+            ..ProtocolSettings::default()
+        });
+        let mut rig = model.emulate(&Options::default());
+        let mut now = Duration::ZERO;
+        let mut inputs = Vec::new();
+        let mut rest = data;
+        while let [action, after @ ..] = rest {
+            let (bytes, after) = after.split_at(usize::from(action >> 3).min(after.len()));
+            rest = after;
+            match action & 7 {
+                0 | 1 => now += Duration::from_millis(bytes.len() as u64 * 30),
+                // Real reports among the rubbish, which would seldom have a right CRC.
+                2 | 3 => rig.firmware.set_button(
+                    [Button::Up, Button::Enter][bytes.len() % 2],
+                    action & 1 == 0,
+                    &mut rig.board,
+                ),
+                4 | 5 => protocol.receive(
+                    &rig.board.replies.drain(..).collect::<Vec<u8>>(),
+                    now,
+                    &mut inputs,
+                ),
+                _ => protocol.receive(bytes, now, &mut inputs),
+            }
+            let mut wire = Vec::new();
+            protocol.transmit(&mut Vec::new(), &mut wire, now);
+            for byte in bytes_of(&wire) {
+                rig.deliver(Signal::Serial(byte), now);
+            }
+        }
+
+        let mut down = std::collections::BTreeSet::new();
+        for input in inputs {
+            match input {
+                Input::Press(key) => assert!(down.insert(key)),
+                Input::Held(key) => assert!(down.contains(&key)),
+                Input::Release(key) => assert!(down.remove(&key)),
+                _ => {}
+            }
+        }
+        assert_eq!((rig.board.violations, rig.board.stores), (vec![], 0));
     }
 }

@@ -1,6 +1,7 @@
 //! What the planners are measured against. None of it shares code with them.
 
 pub mod bus;
+pub mod oled;
 pub mod stamps;
 
 use lcdbridge::frame::{Bitmap, Frame};
