@@ -16,6 +16,7 @@ mod keypads;
 mod layers;
 mod lcdproc;
 mod lcdproc_clients;
+mod other_panels;
 mod own_pages;
 mod pictures;
 mod questions;
