@@ -113,7 +113,7 @@ pub fn run() {
     }
 }
 
-fn kilobytes(processes: &[Running], name: &str) -> f64 {
+pub fn kilobytes(processes: &[Running], name: &str) -> f64 {
     processes
         .iter()
         .map(|process| {

@@ -1,15 +1,17 @@
 //! `cargo bench`: prints the tables of docs/performance.md, and writes its chart to target/bytes.svg.
-//! A word after `--` picks parts: bytes, processor, line, latency, exec, peers, response, footprint, scaling.
+//! A word after `--` picks parts: bytes, processor, line, latency, exec, peers, i2c, appliances, response, footprint, scaling.
 
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
 #[path = "../../tests/support/mod.rs"]
 mod support;
 
+mod appliances;
 mod bytes;
 mod chart;
 mod exec;
 mod footprint;
+mod i2c;
 mod latency;
 mod line;
 mod peers;
@@ -65,13 +67,15 @@ fn main() {
         .skip(1)
         .filter(|word| !word.starts_with('-'))
         .collect();
-    let parts: [(&str, fn()); 9] = [
+    let parts: [(&str, fn()); 11] = [
         ("bytes", bytes::run),
         ("processor", processor::run),
         ("line", line::run),
         ("latency", latency::run),
         ("exec", exec::run),
         ("peers", peers::run),
+        ("i2c", i2c::run),
+        ("appliances", appliances::run),
         ("response", response::run),
         ("footprint", footprint::run),
         ("scaling", scaling::run),

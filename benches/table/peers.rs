@@ -10,7 +10,7 @@ use crate::{heading, row};
 const SCREENS: usize = 30;
 type Scene = fn(usize) -> Vec<String>;
 
-const TEXTS: [(&str, Scene); 5] = [
+pub const TEXTS: [(&str, Scene); 5] = [
     ("clock", clock),
     ("counters", counters),
     ("menu", |at| {

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use lcdbridge::frame::{Bitmap, Frame};
 use lcdbridge::link::Interface;
-use lcdbridge::models::MODELS;
+
 use lcdbridge::wire::{byte_time, bytes_of};
 
 use crate::support::process::{Fixture, PROGRAM, Running};
@@ -109,7 +109,7 @@ fn start_up() {
         "From the start of the bridge to a right picture",
         &["panel", "median", "the picture's own time on the wire"],
     );
-    for model in &MODELS {
+    for model in crate::support::gi_far_models() {
         let dots = full_with_dot(model.default_size(), model.is_character, true);
         let mut driver = (model.driver)(&Default::default());
         let mut ops = Vec::new();
