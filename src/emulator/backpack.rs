@@ -15,6 +15,8 @@ pub enum Wiring {
     Lcm1602,
     /// P0 to P3 data, P4 E, P5 R/W, P6 RS, and the backlight is on while P7 is low.
     Mjkdz,
+    /// P0 to P3 data, P4 RS, P5 R/W, P6 backlight, P7 E.
+    JoyIt,
 }
 
 #[derive(Clone, Copy)]
@@ -47,6 +49,13 @@ impl Wiring {
                 is_read: pin(5),
                 is_enabled: pin(4),
                 is_lit: !pin(7),
+                nibble: port & 0x0f,
+            },
+            Self::JoyIt => Lines {
+                is_data: pin(4),
+                is_read: pin(5),
+                is_enabled: pin(7),
+                is_lit: pin(6),
                 nibble: port & 0x0f,
             },
         }

@@ -109,6 +109,7 @@ fn emulate_backpack(options: &Options) -> Box<dyn Firmware> {
     let wiring: Wiring = match options.name(&backpack::BACKPACK) {
         "lcm1602" => Wiring::Lcm1602,
         "mjkdz" => Wiring::Mjkdz,
+        "joy-it" => Wiring::JoyIt,
         _ => Wiring::Usual,
     };
     Box::new(BackpackFirmware::new(glass, wiring))

@@ -81,7 +81,7 @@ const USUAL: Pins = Pins {
 pub const BACKPACK: Choice<Pins> = Choice {
     name: "backpack",
     placeholder: "WIRING",
-    help: "hd44780: how the expander is wired: usual (default), lcm1602 or mjkdz",
+    help: "hd44780: how the expander is wired: usual (default), lcm1602, mjkdz or joy-it",
     values: &[
         ("usual", USUAL),
         (
@@ -99,6 +99,16 @@ pub const BACKPACK: Choice<Pins> = Choice {
                 enable: 0x10,
                 lit: 0,
                 dark: 0x80,
+                first_data: 0,
+            },
+        ),
+        (
+            "joy-it",
+            Pins {
+                register_select: 0x10,
+                enable: 0x80,
+                lit: 0x40,
+                dark: 0,
                 first_data: 0,
             },
         ),

@@ -54,7 +54,7 @@ const SYMPTOMS: [(&str, &str); 16] = [
     ),
     (
         "backpack",
-        "There is only a row of blocks, or the backlight flickers: set backpack = \"mjkdz\" (or back to \"usual\").",
+        "There is only a row of blocks, or the backlight flickers: set backpack = \"mjkdz\" or \"joy-it\" (or back to \"usual\").",
     ),
     (
         "supply",

@@ -101,3 +101,21 @@ fn a_shift_moves_the_picture_and_loses_no_dot() {
     assert!(screens[0].get(0, 0) && !screens[1].get(0, 0) && screens[1].get(2, 1));
     assert_eq!(screens[0].count_on(), screens[1].count_on());
 }
+
+/// People report pictures that are shifted, mirrored or upside down after some days, until the next start.
+#[test]
+fn any_stray_command_is_undone_by_the_next_repaint() {
+    for name in OLEDS {
+        let mut sim = Sim::new(model(name));
+        let dots = noise(sim.size(), 1);
+        sim.draw(&dots);
+        for command in 0..=255 {
+            for stray in [&[0, command][..], &[0, command, 0x11]] {
+                sim.rig().write_i2c(0x3c, stray, sim.now);
+                sim.session.repaint();
+                sim.settle();
+                assert_eq!(sim.screen(), dots, "{name} after {stray:02x?}");
+            }
+        }
+    }
+}
