@@ -80,7 +80,7 @@ pub fn run() {
             &name,
             &format!("{:.1} us", time.as_secs_f64() * 1e6),
             &allocations,
-        ])
+        ]);
     };
     let square = Size::new(128, 128);
     let narrow = Size::new(128, 32);

@@ -22,11 +22,7 @@ fn during_repaints(name: &str) {
     let screen = Screen::of(&fixture);
     let model = fixture.model;
     let mut time = |round: usize| {
-        let dots = full_with_dot(
-            model.default_size(),
-            model.is_character,
-            round.is_multiple_of(2),
-        );
+        let dots = full_with_dot(model, round.is_multiple_of(2));
         std::thread::sleep(ms(random.u64(40..120)));
         let drawn_at = screen.draw(&dots);
         await_true(|| fixture.screen() == dots) - drawn_at
@@ -110,7 +106,7 @@ fn start_up() {
         &["panel", "median", "the picture's own time on the wire"],
     );
     for model in crate::support::gi_far_models() {
-        let dots = full_with_dot(model.default_size(), model.is_character, true);
+        let dots = full_with_dot(model, true);
         let mut driver = (model.driver)(&Default::default());
         let mut ops = Vec::new();
         driver.show(Frame::Dots(&dots));

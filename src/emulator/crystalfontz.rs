@@ -166,16 +166,16 @@ impl CrystalfontzFirmware {
             }
             (6, []) => self.display.fill(b' '),
             (7 | 8, _) if data.len() == 16 && self.module.is_small() => {
-                self.write(0, kind - 7, data)?
+                self.write(0, kind - 7, data)?;
             }
             (9, &[slot @ 0..=7, ref rows @ ..]) => {
-                self.glyphs[usize::from(slot)] = rows.try_into().ok()?
+                self.glyphs[usize::from(slot)] = rows.try_into().ok()?;
             }
             (11, &[column, row]) => self.cursor = self.index(column, row)?,
             (12, &[style @ 0..=4]) => self.cursor_style = style,
             (13, &[level]) if level <= most_contrast => board.contrast = level,
             (14, &[percent @ 0..=100]) => {
-                board.set_backlight((u16::from(percent) * 7).div_ceil(100) as u8)
+                board.set_backlight((u16::from(percent) * 7).div_ceil(100) as u8);
             }
             (23, &[press, release]) => {
                 self.press_mask = press;
@@ -186,10 +186,10 @@ impl CrystalfontzFirmware {
                 return Some(vec![self.keys_down, 0, 0]);
             }
             (31, &[column, row, ref text @ ..]) if self.module != Module::OldCfa633 => {
-                self.write(column, row, text)?
+                self.write(column, row, text)?;
             }
             (34, &[pin @ 0..=12, level @ 0..=100]) if self.module == Module::Cfa635 => {
-                board.outputs[usize::from(pin)] = level
+                board.outputs[usize::from(pin)] = level;
             }
             _ => return None,
         }

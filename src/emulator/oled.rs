@@ -144,10 +144,10 @@ impl OledFirmware {
         let is_paged: bool = self.addressing == Addressing::Page;
         match (self.chip, command) {
             (_, &[low @ 0x00..=0x0f]) if is_paged => {
-                self.column = (self.column & 0xf0) | usize::from(low)
+                self.column = (self.column & 0xf0) | usize::from(low);
             }
             (_, &[high @ 0x10..=0x1f]) if is_paged => {
-                self.column = (self.column & 0x0f) | (usize::from(high & 0x0f) << 4)
+                self.column = (self.column & 0x0f) | (usize::from(high & 0x0f) << 4);
             }
             (_, &[page @ 0xb0..=0xb7]) if is_paged => self.page = usize::from(page & 7),
             (_, &[line @ 0x40..=0x7f]) => self.start_line = usize::from(line & 0x3f),

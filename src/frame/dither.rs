@@ -107,6 +107,6 @@ fn at_least(levels: &[u8], limits: [u8; 8], dots: &mut [u8]) {
 
 fn bayer(x: usize, y: usize) -> u8 {
     (0..3).fold(0, |rank, bit| {
-        (rank << 2) | (((x ^ y) >> bit & 1) << 1) | (y >> bit) & 1
+        (rank << 2) | ((((x ^ y) >> bit) & 1) << 1) | (y >> bit) & 1
     }) as u8
 }

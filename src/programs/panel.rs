@@ -32,10 +32,10 @@ impl PanelCommand {
             (PanelAction::Firmware, [b'V', number]) => say(format_args!("V{number}")),
             (PanelAction::Firmware, [major, minor]) => say(format_args!("V{major}.{minor}")),
             (PanelAction::Model, [width @ 1..=255, height]) => {
-                say(format_args!("{width}x{height}"))
+                say(format_args!("{width}x{height}"));
             }
             (PanelAction::Model | PanelAction::Firmware, [_, _, _, ..]) => {
-                say(bytes.escape_ascii())
+                say(bytes.escape_ascii());
             }
             (_, []) => {}
             _ => {

@@ -67,6 +67,16 @@ fn every_model_runs_on_the_inner_emulator_with_a_trace() {
         ("gfe128128", " C b0\n"),
         ("gfor1602", " TX fe "),
         ("gfa1602", " W 3e 80 38 "),
+        ("ssd1306", " W 3c 00 "),
+        ("sh1106", " W 3c 00 "),
+        ("hd44780", " W 27 "),
+        ("t6963c", " C b0\n"),
+        ("ezio", " TX fe\n"),
+        ("cfa533", " TX 00 00 47 0f"),
+        ("cfa631", " TX 00 00 47 0f"),
+        ("cfa633", " TX 00 00 47 0f"),
+        ("cfa635", " TX 00 00 47 0f"),
+        ("a125", " TX 4d"),
     ];
     for model in &MODELS {
         let line = crate::support::listed_for(model, &lines);

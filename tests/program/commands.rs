@@ -74,7 +74,7 @@ fn show_plays_an_animation() {
     encoder.encode_frames(["one", "two"].map(frame)).unwrap();
     drop(encoder);
     let player = fixture.start("show --socket socket film.gif");
-    for word in ["one", "two", "one"].iter() {
+    for word in &["one", "two", "one"] {
         fixture.reads(&[word]);
     }
     drop(player);
@@ -167,7 +167,7 @@ fn probe_finds_model_and_rate_and_harms_nothing() {
     let probes = cases.map(|(name, baud, cut_short)| {
         let fixture = Fixture::new(name);
         fixture.rig.lock().board.baud = baud;
-        for &byte in cut_short.iter() {
+        for &byte in cut_short {
             fixture.rig.lock().deliver(Signal::Serial(byte), ms(0));
         }
         (fixture.start("probe port"), fixture)

@@ -51,7 +51,7 @@ fn the_host_name_comes_first_and_pages_turn_by_themselves() {
             fixture,
             "SECONDS = 0.3\n[[Page]]\nrows = ['{{a}}']\n[[Page]]\nrun = ['printf', '{ip}\\033[2J\\nb']",
         );
-        for page in ["{a}", "{ip}|b", "{a}"].iter() {
+        for page in &["{a}", "{ip}|b", "{a}"] {
             becomes(fixture, page);
         }
     });
@@ -190,7 +190,7 @@ fn a_bad_pages_file_is_refused_with_its_line_and_cause() {
         ("\n[[check]]\nrun = 'a'", "label and run"),
         ("[[page]]\nbuiltin = 'time:utc'", "takes no name"),
     ];
-    for (pages, cause) in cases.iter() {
+    for (pages, cause) in &cases {
         start(&fixture, pages).fails(78, &["pages, line 3", cause]);
     }
 }

@@ -18,6 +18,16 @@ fn the_pty_has_the_size_of_the_panel() {
         ("gfe128128", "16 21"),
         ("gfor1602", "2 16"),
         ("gfa1602", "2 16"),
+        ("ssd1306", "8 21"),
+        ("sh1106", "8 21"),
+        ("hd44780", "2 16"),
+        ("t6963c", "16 40"),
+        ("ezio", "2 16"),
+        ("cfa533", "2 16"),
+        ("cfa631", "2 20"),
+        ("cfa633", "2 16"),
+        ("cfa635", "4 20"),
+        ("a125", "2 16"),
     ];
     for model in &MODELS {
         let size = crate::support::listed_for(model, &sizes);

@@ -112,7 +112,8 @@ fn a_row_scrolls_only_while_it_is_seen() {
 
 #[test]
 fn stopping_leaves_what_the_settings_ask_for() {
-    let cases: [(&[(&str, &str)], &[&str]); 3] = [
+    type Settings<'a> = &'a [(&'a str, &'a str)];
+    let cases: [(Settings<'_>, &[&str]); 3] = [
         (&[], &["source"]),
         (&[("on-exit", "clear")], &[]),
         (&[("exit-text", "Halted")], &["Halted"]),

@@ -31,7 +31,7 @@ fn the_heart_of_section_4_2_7() {
     );
 
     let mut rig = model("gfr128032").emulate(&Options::default());
-    for &byte in [&[254, 88, 253], &DEFINE_HEART[..], &[1]].concat().iter() {
+    for &byte in &[&[254, 88, 253], &DEFINE_HEART[..], &[1]].concat() {
         rig.deliver(Signal::Serial(byte), ms(0));
     }
     assert_eq!(rig.screen(), heart);

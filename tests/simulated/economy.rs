@@ -71,8 +71,8 @@ fn stamping_beats_draw_byte_and_the_greedy_planner() {
         let bytes = costs(model("gfr128032"), &frames).iter().sum::<usize>();
         let greedy = stamps::greedy(&frames);
         assert!(bytes <= greedy, "{name}: {bytes} against {greedy}");
-        ours = ours + bytes;
-        plain = plain + stamps::draw_byte(&frames);
+        ours += bytes;
+        plain += stamps::draw_byte(&frames);
     }
     assert!(plain as f64 >= 5.5 * ours as f64, "{ours} against {plain}");
 }

@@ -14,7 +14,7 @@ fn fresh(name: &str) -> Rig {
 
 fn after(name: &str, bytes: &[u8]) -> Rig {
     let mut rig = fresh(name);
-    for &byte in bytes.iter() {
+    for &byte in bytes {
         rig.deliver(Signal::Serial(byte), ms(0));
     }
     rig
@@ -184,32 +184,28 @@ fn wrong_edges_on_the_bus_are_flagged() {
 fn auto_mode_has_its_own_status_and_takes_no_command() {
     let mut rig = fresh("gfe128128");
     assert_eq!(read(&mut rig, true) & 0x0f, 0b0011);
-    for &(cd, byte) in [
+    for &(cd, byte) in &[
         (false, 9),
         (false, 0),
         (true, 0x24),
         (true, 0xb0),
         (false, 0x11),
         (false, 0x22),
-    ]
-    .iter()
-    {
+    ] {
         write(&mut rig, cd, byte);
     }
     assert_eq!(read(&mut rig, true) & 0x0f, 0b1000);
     write(&mut rig, true, 0x98);
     assert_eq!(rig.board.violations, ["command 98 in auto mode"]);
 
-    for &(cd, byte) in [
+    for &(cd, byte) in &[
         (true, 0xb2),
         (false, 10),
         (false, 0),
         (true, 0x24),
         (true, 0xf8),
         (true, 0xc3),
-    ]
-    .iter()
-    {
+    ] {
         write(&mut rig, cd, byte);
     }
     assert_eq!(

@@ -10,15 +10,13 @@ fn random_input_breaks_no_parser() {
         let data: Vec<u8> = (0..random.usize(..80))
             .map(|_| random.u8(..=highest))
             .collect();
-        for target in [
+        for target in &[
             fuzzing::replies,
             fuzzing::protocols,
             fuzzing::socket,
             fuzzing::text,
             fuzzing::geometry,
-        ]
-        .iter()
-        {
+        ] {
             target(&data);
         }
     }

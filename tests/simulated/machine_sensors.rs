@@ -145,7 +145,7 @@ fn a_drive_is_asked_only_if_a_page_shows_it_and_it_is_working_anyway() {
                 ("temp1_input", celsius),
                 ("device/block/sda/stat", stat),
             ],
-        )
+        );
     };
     let mut reader = SensorReader::default();
     drive("35000", "1 0 8 0 1 0 8 0");

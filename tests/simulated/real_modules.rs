@@ -182,7 +182,7 @@ fn what_is_stored_is_the_newest_picture_even_just_after_a_clear() {
         sim.draw(&written(model(name), &["before"]));
         sim.action(r#""clear""#).unwrap();
         sim.show(&logo);
-        for action in [save, r#""clear""#, show].iter() {
+        for action in &[save, r#""clear""#, show] {
             drop(sim.action(action).unwrap());
         }
         assert_eq!(sim.screen(), logo);

@@ -42,7 +42,7 @@ fn screens(model: &Model, screen: Size) -> Vec<Canvas> {
             "Network".as_ref(),
             &["DHCP".into(), "Static".into(), "Off".into()],
         )
-        .draw(canvas)
+        .draw(canvas);
     });
     let mut address = Menu::opened_at(
         (),
@@ -63,7 +63,7 @@ fn screens(model: &Model, screen: Size) -> Vec<Canvas> {
             Some(Duration::from_secs(130)),
             canvas,
         )
-        .draw(canvas)
+        .draw(canvas);
     });
     add(&|canvas| MachineState::ShuttingDown.card("gateway").draw(canvas));
     add(&|canvas| MachineState::Emergency.card("gateway").draw(canvas));

@@ -117,8 +117,8 @@ impl Soak {
             stores == 0 || kind >= 7,
             "a store from fault {number}, of kind {kind}"
         );
-        self.keys_invented = self.keys_invented + keys;
-        self.stray_stores = self.stray_stores + stores;
+        self.keys_invented += keys;
+        self.stray_stores += stores;
         self.sim.rig().board.violations = Vec::new();
     }
 }

@@ -10,9 +10,7 @@ use crate::support::{model, ms, noise};
 fn one_dot_overtakes_a_repaint_at_any_moment() {
     for name in ["gfr128032", "gfor1602"] {
         let mut sim = Sim::new(model(name));
-        let picture = |is_on: bool| {
-            full_with_dot(model(name).default_size(), model(name).is_character, is_on)
-        };
+        let picture = |is_on: bool| full_with_dot(model(name), is_on);
         sim.draw(&picture(false));
         for round in 0..150 {
             sim.session.repaint();
@@ -33,7 +31,7 @@ fn a_repaint_finishes_under_constant_change() {
     for name in ["gfr128032", "gfor1602"] {
         let mut sim = Sim::new(model(name));
         let size = model(name).default_size();
-        let still = full_with_dot(size, false, false);
+        let still = full_with_dot(model("gfr128032"), false);
         let still = if model(name).is_character {
             crate::support::written(model(name), &["", "\\ stays as it is"])
         } else {

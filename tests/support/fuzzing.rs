@@ -159,13 +159,13 @@ pub fn lcdproc(data: &[u8]) {
         server.connect(client);
         server.receive(client, b"hello\nclient_set name n\nscreen_add s\nwidget_add s f frame\nwidget_add s w scroller -in f\nmenu_add_item {} m menu\n");
     };
-    for &client in clients.iter() {
+    for &client in &clients {
         greet(&mut server, client);
     }
     for line in data.split_inclusive(|&byte| byte == b'\n') {
         match line {
             [b'!', keys @ ..] => {
-                for key in keys.iter() {
+                for key in keys {
                     server.press(
                         [
                             "KEY_UP",

@@ -2,6 +2,7 @@
 
 use lcdbridge::frame::font::Font;
 use lcdbridge::frame::{Bitmap, Conversion, Dither, Format, Geometry, Scanner, Size, TextGrid};
+use lcdbridge::models::Model;
 
 use super::{grid, noise};
 
@@ -112,8 +113,8 @@ fn marquee(size: Size, at: usize) -> Bitmap {
     for x in 0..size.width {
         let position = x + 2 * at;
         let glyph = Font::Regular.nearest(message[position / 6 % message.len()]);
-        for y in 0..8 {
-            screen.set(x, 16 + y, (glyph[y] << (position % 6)) & 0x80 != 0);
+        for (y, row) in glyph.into_iter().enumerate() {
+            screen.set(x, 16 + y, (row << (position % 6)) & 0x80 != 0);
         }
     }
     screen
@@ -206,8 +207,9 @@ pub fn has_same_menu(first: &Bitmap, second: &Bitmap) -> bool {
 }
 
 /// A picture whose repaint takes as long as any can, with one dot on or off.
-pub fn full_with_dot(size: Size, is_character: bool, is_on: bool) -> Bitmap {
-    let mut dots = if is_character {
+pub fn full_with_dot(model: &Model, is_on: bool) -> Bitmap {
+    let size = model.default_size();
+    let mut dots = if model.is_character {
         grid(
             size,
             Font::Character,

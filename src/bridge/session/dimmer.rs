@@ -82,7 +82,7 @@ impl IdleDimmer {
                 self.blink = Some(Blink {
                     is_dark: false,
                     changes_at: now + BLINK,
-                })
+                });
             }
             (false, Some(_)) => {
                 self.blink = None;
@@ -173,14 +173,14 @@ impl IdleDimmer {
                     settings.brightness = Some(self.idle_brightness.min(usual));
                 }
                 Backlight::Dimmable { .. } | Backlight::Pin | Backlight::Switched => {
-                    settings.backlight = Some(false)
+                    settings.backlight = Some(false);
                 }
             }
         }
         match self.blink {
             // A backlight on a pin may not be wired, so the display itself blinks where it can.
             Some(blink) if self.model.has_display_switch => {
-                settings.display_on = Some(!blink.is_dark)
+                settings.display_on = Some(!blink.is_dark);
             }
             Some(blink) => settings.backlight = Some(!blink.is_dark),
             None => {}
@@ -195,7 +195,7 @@ impl IdleDimmer {
             Backlight::None if self.model.is_oled => settings.display_on = Some(false),
             Backlight::None => {}
             Backlight::Pin | Backlight::Switched | Backlight::Dimmable { .. } => {
-                settings.backlight = Some(false)
+                settings.backlight = Some(false);
             }
         }
         settings

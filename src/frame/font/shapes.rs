@@ -17,7 +17,7 @@ const BANDS: [char; 8] = [' ', '🬂', '🬋', '🬎', '🬭', '🬰', '🬹', '
 
 /// The block that has these of its top, middle and bottom bands filled.
 pub fn bands([top, middle, bottom]: [bool; 3]) -> char {
-    BANDS[usize::from(top) | (usize::from(middle) << 1) | usize::from(bottom) << 2]
+    BANDS[usize::from(top) | (usize::from(middle) << 1) | (usize::from(bottom) << 2)]
 }
 
 pub(super) fn glyph(character: char, cell: Size) -> Option<Glyph> {

@@ -223,7 +223,7 @@ impl Protocol for PacketProtocol {
             match (packet.kind & REFUSAL, packet.data) {
                 (ANSWER | REFUSAL, _) => self.read_answer(&packet, inputs),
                 (_, &[code]) if packet.kind == KEY_REPORT => {
-                    self.read_key_report(code, now, inputs)
+                    self.read_key_report(code, now, inputs);
                 }
                 // A report of a fan or a temperature, or our own echo.
                 _ => {}

@@ -44,7 +44,7 @@ impl Urgency {
 
     pub(super) fn note_frame(&mut self, changed: Places) {
         for (place, history) in self.history.iter_mut().enumerate() {
-            *history = (*history << 1) | u128::from(changed >> place & 1 == 1);
+            *history = (*history << 1) | u128::from((changed >> place) & 1 == 1);
         }
     }
 

@@ -88,7 +88,7 @@ fn cut_band(dirty: &Dirty, pages: Range<usize>, windows: &mut Vec<Window>) {
     for column in (0..WIDTH).filter_map(|column| dirty.in_column(column, pages.clone())) {
         match windows[first..].last_mut() {
             Some(last) if (column.left - last.right) * pages.len() <= NEXT_IN_BAND => {
-                *last = last.union(column)
+                *last = last.union(column);
             }
             _ => windows.push(column),
         }

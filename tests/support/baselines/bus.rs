@@ -15,7 +15,7 @@ pub fn wrong_bits(case: usize, address: usize) -> usize {
 pub fn fewest_writes() -> Vec<[usize; WINDOW + 1]> {
     // The last index says whether auto write is on.
     let mut best = vec![[[usize::MAX / 2; 2]; WINDOW + 1]; CASES];
-    for modes in best[0].iter_mut() {
+    for modes in &mut best[0] {
         modes[0] = 0;
     }
     let mut has_improved = true;

@@ -225,7 +225,7 @@ pub fn against_search(model: &Model, frames: &[Bitmap]) -> (usize, usize) {
 /// The most that a dot can wait during a repaint, in bytes on the bus: the transfer that has just begun, and all
 /// that is sent until the dot is on the screen.
 pub fn longest_wait_for_a_dot(model: &'static Model) -> u64 {
-    let picture = |is_on| crate::support::scenes::full_with_dot(model.default_size(), false, is_on);
+    let picture = |is_on| crate::support::scenes::full_with_dot(model, is_on);
     let mut worst = 0;
     for transfers in 1..45 {
         let mut sim = crate::support::sim::Sim::new(model);

@@ -215,8 +215,8 @@ pub fn against_exhaustive_search(count: u64) -> (usize, usize) {
         let picture = |tiles: [Tile; CELLS]| {
             let mut dots = Bitmap::from_fn(Size::new(128, 32), |x, y| (x, y) == (127, 31));
             for (cell, tile) in (first..).zip(tiles) {
-                for x in 0..6 {
-                    dots.set_column(cell % 21 * 6 + x, cell / 21, tile[x]);
+                for (x, column) in tile.into_iter().enumerate() {
+                    dots.set_column(cell % 21 * 6 + x, cell / 21, column);
                 }
             }
             dots
