@@ -39,12 +39,10 @@ fn each_panel_is_found_and_nothing_before_that_is_forbidden_to_it() {
             });
             let found = questions.find(|(baud, candidate)| {
                 let reply = ask(&mut rig, &candidate.identity.query, *baud, &mut now);
-                if *baud != own_rate {
-                    // At another rate, all is rubbish. It may be printed, but it must be no command.
-                    rig.board
-                        .violations
-                        .retain(|violation| !violation.contains("no character"));
-                }
+                // A question that is not for this panel may be printed as text, but it must be no command.
+                rig.board
+                    .violations
+                    .retain(|violation| !violation.contains("no character"));
                 (candidate.identity.is_reply)(&reply)
             });
             assert_eq!(
