@@ -74,17 +74,18 @@ impl ShowStatus {
             _ if status.asleep => "connected, asleep",
             _ => "connected",
         };
-        let baud = status
-            .baud
-            .map(|baud| format!(" at {baud} baud"))
-            .unwrap_or_default();
+        let at: String = match (status.baud, status.address) {
+            (Some(baud), _) => format!(" at {baud} baud"),
+            (None, Some(address)) => format!(" at {address:#04x}"),
+            (None, None) => String::new(),
+        };
         let size = status
             .source_width
             .zip(status.source_height)
             .map(|(width, height)| format!(", {width}x{height}"))
             .unwrap_or_default();
         say(format_args!("panel    {model}, {width}x{height}"));
-        say(format_args!("device   {}{baud}: {state}", device.display()));
+        say(format_args!("device   {}{at}: {state}", device.display()));
         say(format_args!(
             "source   {source} at {}{size}",
             path.display()
