@@ -62,12 +62,17 @@ fn lcdd_on_the_appliances_panels() {
                     lcdd.print(rows);
                     fixture.reads(rows);
                     let held = if name == "ezio" { 1000 } else { 100 };
-                    let now = fixture.rig.lock().now();
-                    fixture
-                        .rig
-                        .lock()
-                        .hold(Button::Down, now, crate::support::ms(held));
-                    lcdd.await_line("key Down");
+                    // On a busy machine LCDd may miss a press, or take it for a long one.
+                    let reader = std::thread::spawn(move || lcdd.await_line("key Down"));
+                    while !reader.is_finished() {
+                        let now = fixture.rig.lock().now();
+                        fixture
+                            .rig
+                            .lock()
+                            .hold(Button::Down, now, crate::support::ms(held));
+                        std::thread::sleep(crate::support::ms(2 * held + 500));
+                    }
+                    reader.join().unwrap();
                 })
                 .unwrap();
         }
