@@ -243,9 +243,17 @@ pub fn probe(device: &Path) -> Result<(&'static Model, u32)> {
         baud: rates[0],
     };
     for baud in rates {
-        if let Some(model) = port.identify(baud)? {
-            return Ok((model, baud));
+        let Some(model) = port.identify(baud)? else {
+            continue;
+        };
+        // A virtual port, or USB without a UART, answers at any rate. The factory's is then the one to use.
+        let factory: u32 = model.bauds()[0];
+        if baud != factory
+            && let Some(model) = port.identify(factory)?
+        {
+            return Ok((model, factory));
         }
+        return Ok((model, baud));
     }
     // A panel that is waiting for the rest of a picture swallows queries until it has had it.
     for (model, &baud) in MODELS

@@ -130,7 +130,7 @@ fn a_broken_array_comes_in_front_of_a_kept_message(guest: &Guest) {
 
     guest.sh("mdadm --stop /dev/md0; mdadm --assemble /dev/md0 /dev/loop7 || mdadm --incremental /dev/loop7 || true; grep inactive /proc/mdstat");
     reads(guest, "RAID inactive");
-    guest.sh("mdadm --stop --scan");
+    guest.sh("mdadm --stop --scan; mdadm --zero-superblock /dev/loop6 /dev/loop7");
     reads(guest, "Backup");
     guest.sh("lcdbridge clear");
 }
