@@ -24,8 +24,13 @@ struct Figures {
 
 fn drawing_bytes(fixture: &Fixture) -> u64 {
     std::thread::sleep(ms(600));
-    let rig = fixture.rig.lock();
-    rig.received - rig.board.poll_bytes
+    // Half of a poll would count as drawing, so the least of a few looks is taken.
+    let look = |_| {
+        std::thread::sleep(ms(20));
+        let rig = fixture.rig.lock();
+        rig.received - rig.board.poll_bytes
+    };
+    (0..6).map(look).min().unwrap()
 }
 
 fn measure(fixture: &Fixture, mut client: Peer) -> Figures {
