@@ -93,7 +93,7 @@ fn the_dashboard_from_setup_to_a_confirmed_restart() {
     });
     guest.sh("dpkg-deb --fsys-tarfile lcdbridge.deb | tar -xO --wildcards '*/50-lcdbridge-power.rules' >/etc/polkit-1/rules.d/50-power.rules; systemctl restart polkit");
     confirm();
-    guest.await_boot();
+    guest.await_services();
 
     reads(&guest, "guest");
     draws(&guest);

@@ -206,6 +206,12 @@ impl Guest {
         assert_eq!(self.hear(), "ready");
     }
 
+    /// Waits for a boot under systemd to end, however slow the host is.
+    pub fn await_services(&self) {
+        self.await_boot();
+        self.sh("systemctl is-system-running --wait || true");
+    }
+
     pub fn await_console(&self, words: &str) {
         let start = Instant::now();
         while !self.console().contains(words) {

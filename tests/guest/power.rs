@@ -43,10 +43,10 @@ fn from_power_on_to_power_off_and_into_emergency_mode() {
     guest.sh("systemd-run --on-active=1 --timer-property=AccuracySec=1ms systemctl reboot");
     announces(&guest, MachineState::Restarting);
     announces(&guest, MachineState::Starting);
-    guest.await_boot();
+    guest.await_services();
     reads(&guest, "guest");
     // The boot has ended, although the notice is still waiting for the panel that is missing.
-    guest.sh("systemctl is-system-running --wait || true; systemctl is-active multi-user.target; pgrep -f 'lcdbridge announce starting$'");
+    guest.sh("systemctl is-active multi-user.target; pgrep -f 'lcdbridge announce starting$'");
 
     guest.sh(
         "echo '/dev/absent /mnt ext4 x-systemd.device-timeout=1 0 0' >>/etc/fstab
