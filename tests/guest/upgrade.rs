@@ -102,7 +102,7 @@ fn from_0_2_0_the_dashboard_a_program_and_the_lcdproc_server_keep_working() {
         lcdbridge setup --device /dev/ttyS1 --brightness 5
         lcdbridge enable lcdproc --listen 127.0.0.1:13667
         lcdbridge enable exec -- sleep infinity
-        lcdbridge enable term --font 4x6 --user member -- counter 100%",
+        lcdbridge enable term --font 4x6 --user member -- /usr/local/bin/counter 100%",
     );
     assert_files(&guest, &WRITTEN_BY_0_2_0);
     assert_eq!(guest.status()["version"], "0.2.0");
