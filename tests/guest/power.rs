@@ -30,6 +30,7 @@ fn announces(guest: &Guest, state: MachineState) {
 }
 
 #[test]
+#[ignore = "it boots three times; tests/guest/run --include-ignored runs it"]
 fn from_power_on_to_power_off_and_into_emergency_mode() {
     let guest = Guest::boot_with("6.1", "gfr128064", "with-systemd", "-vga none -no-shutdown");
     guest.write("slow.service", SLOW);
@@ -45,8 +46,13 @@ fn from_power_on_to_power_off_and_into_emergency_mode() {
     announces(&guest, MachineState::Starting);
     guest.await_services();
     reads(&guest, "guest");
-    // The boot has ended, although the notice is still waiting for the panel that is missing.
-    guest.sh("systemctl is-active multi-user.target; pgrep -f 'lcdbridge announce starting$'");
+    // The notice waited for the panel that is missing, and nothing waited for the notice.
+    guest.sh("systemctl is-active multi-user.target");
+    assert!(
+        !guest
+            .sh("systemctl show -P Before lcdbridge-announce@starting")
+            .contains(".target")
+    );
 
     guest.sh(
         "echo '/dev/absent /mnt ext4 x-systemd.device-timeout=1 0 0' >>/etc/fstab
