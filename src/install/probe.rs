@@ -6,7 +6,6 @@ use std::time::Duration;
 
 use crate::files::sysfs_folder;
 use crate::panel::Turn;
-use crate::wire::bytes_of;
 use clap::Args;
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::{SigSet, Signal};
@@ -128,10 +127,7 @@ impl ProbedPort {
             let query: &Ops = &alike[0].identity.query;
             self.exchange(query)?;
             let reply: Vec<u8> = self.exchange(query)?;
-            if reply == bytes_of(query) {
-                // The line is looped back.
-                continue;
-            }
+
             if reply == NARROW_MODULE {
                 return Err(Kind::Unavailable.because(format!(
                 "a module of 122x32 dots answers at {baud} baud, which is none of our models; try --model gfr128032 --baud {baud} \

@@ -189,8 +189,10 @@ impl Panel for Gfor1602 {
         if baud == 2400 {
             // An EZIO would take the usual query for a change of its bus width. This one reads the four stored
             // bytes; to an EZIO it is a harmless address, and it has the pauses that an EZIO wants.
+            // The space makes it longer than its reply, so that an echo cannot pass for one.
             let pause = Op::Wait { milliseconds: 40 };
             let query: Ops = vec![
+                Op::Data(b' '),
                 Op::Data(0xfe),
                 pause,
                 Op::Data(0x54),

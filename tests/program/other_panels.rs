@@ -6,6 +6,18 @@ use crate::support::process::{Fixture, eventually, eventually_equal};
 use crate::support::screens::{await_question, becomes, rows};
 use crate::support::{ms, other_models};
 
+/// On a busy machine a poll can come too late for a press.
+fn press_until(fixture: &Fixture, button: Button, mut is_done: impl FnMut() -> bool) {
+    eventually(|| {
+        if is_done() {
+            return true;
+        }
+        fixture.press(button);
+        std::thread::sleep(ms(1500));
+        false
+    });
+}
+
 fn on_each(names: &[&str], test: impl Fn(&Fixture) + Sync) {
     std::thread::scope(|scope| {
         for name in names {
@@ -55,11 +67,12 @@ fn probe_finds_each_serial_one() {
 fn a_question_is_answered_with_their_keys() {
     on_each(&["ezio", "cfa631", "a125"], |fixture| {
         let _bridge = fixture.bridge("");
-        let question = fixture.start("ask --socket socket Go?");
+        let mut question = fixture.start("ask --socket socket Go?");
         await_question(fixture, "Go?");
-        fixture.press(Button::Down);
-        eventually(|| rows(fixture).contains(">Yes"));
-        fixture.press(Button::Enter);
+        press_until(fixture, Button::Down, || rows(fixture).contains(">Yes"));
+        press_until(fixture, Button::Enter, || {
+            question.child.try_wait().unwrap().is_some()
+        });
         question.succeeds();
     });
 }
@@ -72,8 +85,7 @@ fn their_keys_can_be_learnt() {
         let buttons = [Button::Left, Button::Enter, Button::Down, Button::Up];
         for (count, button) in (1..).zip(buttons) {
             eventually_equal(|| learner.output().lines().count(), count);
-            std::thread::sleep(ms(1200));
-            fixture.press(button);
+            press_until(fixture, button, || learner.output().lines().count() > count);
         }
         let output = learner.succeeds();
         let bytes: Vec<&str> = output

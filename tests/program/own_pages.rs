@@ -33,9 +33,10 @@ fn a_page_shows_what_its_command_said_and_goes_on_over_further_pages() {
         ],
     );
     walk(&fixture, &[(Down, "1|2"), (Down, "3|4"), (Up, "1|2")]);
-    for _ in 0..7 {
-        fixture.press(Down);
+    for rows in ["3|4", "5|6", "7|8", "9|10", "11|12", "13|14"] {
+        walk(&fixture, &[(Down, rows)]);
     }
+    fixture.press(Down);
     becomes(&fixture, "15|(85 rows cut)");
 }
 

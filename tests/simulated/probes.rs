@@ -42,7 +42,7 @@ fn each_panel_is_found_and_nothing_before_that_is_forbidden_to_it() {
                 // A question that is not for this panel may be printed as text, but it must be no command.
                 rig.board
                     .violations
-                    .retain(|violation| !violation.contains("no character"));
+                    .retain(|violation| !violation.contains("character"));
                 (candidate.identity.is_reply)(&reply)
             });
             assert_eq!(
