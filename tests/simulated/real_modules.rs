@@ -282,3 +282,23 @@ fn a_bounce_that_a_query_holds_back_is_no_second_stroke() {
         assert_eq!(sim.keys.len(), 1, "{model:?}");
     }
 }
+
+#[test]
+fn without_debouncing_two_presses_that_a_query_holds_back_are_two_strokes() {
+    for model in bare_byte_models() {
+        let policy = Policy {
+            debounce: ms(0),
+            ..Policy::new(model)
+        };
+        let mut sim = Sim::with(model, Options::default(), policy);
+        sim.draw(&written(model, &["keys"]));
+        sim.rig().faults.cut_after = Some(0);
+        sim.session.repaint();
+        for _ in 0..2 {
+            sim.run(ms(30));
+            sim.rig().press(Button::Enter);
+        }
+        sim.run(ms(500));
+        assert_eq!(sim.keys.len(), 2, "{model:?}");
+    }
+}

@@ -63,9 +63,9 @@ impl PressTracker {
             _ => now,
         };
         // The time counts from the last report that was no bounce, so that a held key still repeats.
-        let is_bounce: bool = self
-            .last_report
-            .is_some_and(|(last, at)| last == scancode && came_at < at + self.debounce);
+        let is_bounce: bool = self.last_report.is_some_and(|(last, at)| {
+            last == scancode && came_at.saturating_sub(at) < self.debounce
+        });
 
         let press: Press = match (kind, scancode) {
             (ReportKind::Up, _) => return Some(self.release(scancode)),
@@ -74,8 +74,9 @@ impl PressTracker {
                 self.held.repeat_of(scancode, now)?
             }
             (ReportKind::Down { began_at }, _) if self.repeats => {
-                self.held.press(fresh(PressKind::Down, began_at), now);
-                fresh(PressKind::Down, began_at)
+                let press: Press = fresh(PressKind::Down, began_at);
+                self.held.press(press, now);
+                press
             }
             _ if is_bounce => return None,
             // The kernel would repeat a key that stays down.
