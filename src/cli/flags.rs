@@ -54,24 +54,13 @@ impl<const COUNT: usize> Args for Flags<COUNT> {
         command
             .arg(config.global(COUNT == 1))
             .args(keys.map(|(heading, key)| {
-                let flag = Arg::new(key.name)
-                    .long(key.name)
-                    .value_name(key.value)
-                    .help(key.help)
+                key.flag()
                     .value_parser(argument::text())
-                    .help_heading(heading);
-                let flag = flag
+                    .help_heading(heading)
                     .global(COUNT == 1)
                     .action(ArgAction::Append)
                     .allow_negative_numbers(true)
-                    .hide(COUNT == 1 && !ALWAYS_SHOWN.contains(&key.name));
-                if key.value == SWITCH {
-                    flag.num_args(0..=1)
-                        .require_equals(true)
-                        .default_missing_value("true")
-                } else {
-                    flag
-                }
+                    .hide(COUNT == 1 && !ALWAYS_SHOWN.contains(&key.name))
             }))
     }
 

@@ -1,9 +1,9 @@
 //! The models' own options, such as `--size`, as flags of `demo` and `emulate`.
 
-use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
+use clap::{ArgMatches, Args, Command, FromArgMatches};
 
 use crate::failure::Result;
-use crate::settings::{Config, EMULATOR, KEYS, SWITCH, Setting, Settings};
+use crate::settings::{Config, EMULATOR, KEYS, Setting, Settings};
 
 pub(super) struct OptionFlags(Vec<(&'static Setting, String)>);
 
@@ -27,20 +27,7 @@ impl OptionFlags {
 
 impl Args for OptionFlags {
     fn augment_args(command: Command) -> Command {
-        command.args(options().map(|key| {
-            let flag: Arg = Arg::new(key.name)
-                .long(key.name)
-                .value_name(key.value)
-                .help(key.help)
-                .help_heading("Of one model");
-            if key.value == SWITCH {
-                flag.num_args(0..=1)
-                    .require_equals(true)
-                    .default_missing_value("true")
-            } else {
-                flag
-            }
-        }))
+        command.args(options().map(|key| key.flag().help_heading("Of one model")))
     }
 
     fn augment_args_for_update(command: Command) -> Command {

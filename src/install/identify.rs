@@ -18,13 +18,13 @@ pub trait Line {
 }
 
 /// A model that may be on the port, and how to ask.
-pub struct Candidate {
-    pub model: &'static Model,
-    pub identity: Identity,
+struct Candidate {
+    model: &'static Model,
+    identity: Identity,
 }
 
 /// In the order in which they are asked.
-pub fn candidates(baud: u32) -> Vec<Candidate> {
+fn candidates(baud: u32) -> Vec<Candidate> {
     let mut candidates: Vec<Candidate> = Vec::new();
     for model in MODELS.iter().filter(|model| model.bauds().contains(&baud)) {
         if let Some(identity) = (model.driver)(&Options::default()).identity(baud) {
@@ -37,7 +37,7 @@ pub fn candidates(baud: u32) -> Vec<Candidate> {
 
 /// The factories' rates come first, and of those the slowest. A fast panel hears a slow query as a few zeros, but a slow
 /// panel may hear a fast one as any command.
-pub fn rates() -> Vec<u32> {
+pub(super) fn rates() -> Vec<u32> {
     let mut rates: Vec<u32> = MODELS
         .iter()
         .filter_map(|model| model.bauds().first().copied())

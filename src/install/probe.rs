@@ -10,8 +10,7 @@ use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::{SigSet, Signal};
 use nix::sys::signalfd::SignalFd;
 
-pub use super::identify::{Candidate, candidates, rates};
-use super::identify::{Line, identify};
+use super::identify::{Line, identify, rates};
 use crate::failure::{Context, Kind, Result};
 use crate::files::{Holder, KnownProgram, holders, terminal_in_use};
 use crate::link::{self, Interface, Link, Trace, Wiring};

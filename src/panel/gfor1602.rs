@@ -1,16 +1,16 @@
 //! GFOR1602A: a character OLED on a serial line.
 
-use super::{Check, Identity, Turn};
-use crate::wire::Op;
-
 use super::character::rom::A00;
 use super::character::{CharacterPlanner, CommandSet};
 use super::framed::{self, send, store};
 use super::refusal::{self, Refusal};
-use super::{Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Position, Step};
+use super::{
+    Check, Choice, DisplaySettings, Effect, ExpectedReply, Identity, Options, Panel, Position,
+    Step, Turn,
+};
 use crate::action::{AtRowEnd, BarShape, CursorShape, PanelAction};
 use crate::frame::{Frame, Size};
-use crate::wire::{Ops, push_data};
+use crate::wire::{Op, Ops, push_data};
 
 /// One of the sizes that the module is made in.
 #[derive(Clone, Copy, Debug)]

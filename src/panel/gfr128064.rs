@@ -1,11 +1,10 @@
 //! GFR128064OB: 128x64 dots at 115200 baud, drawn a whole frame at a time.
 
 use super::identity::is_reply_with_keys;
-use super::{Check, Identity, Turn};
-
 use super::refusal::{self, Refusal};
 use super::{
-    Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Position, Step, dots_of,
+    Check, Choice, DisplaySettings, Effect, ExpectedReply, Identity, Options, Panel, Position,
+    Step, Turn, dots_of,
 };
 use crate::action::{AtRowEnd, CursorShape, PanelAction};
 use crate::frame::{Frame, Size};

@@ -1,5 +1,7 @@
 //! One row of the table of settings.
 
+use clap::Arg;
+
 use super::config::Config;
 use super::values::{choice, switch};
 use crate::panel::ModelOption;
@@ -40,6 +42,20 @@ impl Setting {
             help: helps.join(". ").leak(),
             target: Destination::Model,
         }
+    }
+
+    /// The setting as a flag of the command line. A switch needs no value.
+    pub fn flag(&self) -> Arg {
+        let flag: Arg = Arg::new(self.name)
+            .long(self.name)
+            .value_name(self.value)
+            .help(self.help);
+        if self.value != SWITCH {
+            return flag;
+        }
+        flag.num_args(0..=1)
+            .require_equals(true)
+            .default_missing_value("true")
     }
 
     pub fn is_model_option(&self) -> bool {

@@ -1,5 +1,7 @@
 //! The four OLED controllers' tables of commands: which each has, and how many parameters those take.
 
+use self::Chip::{Sh1106, Ssd1306, Ssd1309, Ssd1315};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Chip {
     /// It has the fade and the zoom, as owners report, although revision 1.1 of its datasheet lacks them.
@@ -8,8 +10,6 @@ pub enum Chip {
     Ssd1315,
     Sh1106,
 }
-
-use Chip::{Sh1106, Ssd1306, Ssd1309, Ssd1315};
 
 impl Chip {
     pub(super) fn parameters_of(self, command: u8) -> usize {

@@ -6,13 +6,13 @@ use crate::wire::Time;
 
 /// A run of bytes ends after this much silence.
 const QUIET: Duration = Duration::from_millis(100);
-/// A run with this many bytes that are not keys, or with the end of a line, is not from the keypad.
+/// A run is not from the keypad if it has this many strays, which are bytes that no key sends, or the end of a line.
 const MAX_STRAYS: usize = 4;
-/// The keys in one read are not from the keypad either, if it has this many other bytes. A break's zeros do not count.
-const MAX_STRAYS_BESIDE_KEY: usize = 2;
-/// Nor is a run that has more than this many keys at once, or keeps up one for each `FASTEST`.
+/// A run is not from the keypad if it has more than this many keys at once, or keeps up one for each `FASTEST`.
 const MAX_AT_ONCE: u32 = 10;
 const FASTEST: Duration = Duration::from_millis(4);
+/// The keys in one read are dropped if it also has this many strays. A break's zeros do not count.
+const MAX_STRAYS_BESIDE_KEY: usize = 2;
 
 #[derive(Default)]
 pub struct NoiseFilter {
@@ -42,13 +42,10 @@ impl NoiseFilter {
         let is_text = bytes
             .iter()
             .any(|byte| matches!(byte, b'\r' | b'\n') && !key_bytes.contains(byte));
+        // A break on the line reads as 0.
+        let is_stray = |byte: &&u8| -> bool { **byte != 0 && !key_bytes.contains(byte) };
         if self.strays < MAX_STRAYS && !is_text && bytes.len() <= MAX_AT_ONCE as usize {
-            // A break on the line reads as 0.
-            self.unknown.extend(
-                bytes
-                    .iter()
-                    .filter(|&&byte| byte != 0 && !key_bytes.contains(&byte)),
-            );
+            self.unknown.extend(bytes.iter().filter(is_stray));
         }
         let strays = bytes.len() - count + if is_flood || is_text { MAX_STRAYS } else { 0 };
         if strays > 0 {
@@ -58,7 +55,6 @@ impl NoiseFilter {
         if strays > 0 || self.strays == 0 || count > 1 {
             self.run_ends = now + QUIET;
         }
-        let is_stray = |byte: &&u8| -> bool { **byte != 0 && !key_bytes.contains(byte) };
         let is_among_strays: bool = bytes.iter().filter(is_stray).count() >= MAX_STRAYS_BESIDE_KEY;
         if self.strays >= MAX_STRAYS {
             // A key that is held through the noise must not keep the run going, but a flood must.

@@ -9,16 +9,14 @@ mod slots;
 mod tile;
 mod urgency;
 
-use crate::panel::{Identity, Relative, Turn};
-
 use self::plan::{Move, PanelState, TilePlanner};
 use self::slots::Slots;
 use self::tile::{PLACES, Place, Tile};
 use self::urgency::{Load, Places, Urgency, places_where};
 use super::identity::is_reply_with_keys;
 use super::{
-    Choice, DisplaySettings, Effect, ExpectedReply, Options, Panel, Position, Refusal, Step,
-    dots_of, framed,
+    Choice, DisplaySettings, Effect, ExpectedReply, Identity, Options, Panel, Position, Refusal,
+    Relative, Step, Turn, dots_of, framed,
 };
 use crate::action::PanelAction;
 use crate::frame::font::twin;
