@@ -284,7 +284,7 @@ fn a_bounce_that_a_query_holds_back_is_no_second_stroke() {
 }
 
 #[test]
-fn without_debouncing_two_presses_that_a_query_holds_back_are_two_strokes() {
+fn without_debouncing_each_press_that_a_query_holds_back_is_a_stroke() {
     for model in bare_byte_models() {
         let policy = Policy {
             debounce: ms(0),
@@ -292,11 +292,11 @@ fn without_debouncing_two_presses_that_a_query_holds_back_are_two_strokes() {
         };
         let mut sim = Sim::with(model, Options::default(), policy);
         sim.draw(&written(model, &["keys"]));
-        sim.rig().faults.cut_after = Some(0);
         sim.session.repaint();
+        assert!(sim.run_until(ms(1000), |sim| sim.session.awaits_reply()));
         for _ in 0..2 {
-            sim.run(ms(30));
             sim.rig().press(Button::Enter);
+            sim.run(ms(1));
         }
         sim.run(ms(500));
         assert_eq!(sim.keys.len(), 2, "{model:?}");
