@@ -417,6 +417,8 @@ fn noise_answers_nothing_and_nobody_else_hears_the_answer() {
 struct Scene {
     sim: SimBridge,
     random: fastrand::Rng,
+    /// When the press that was begun last is let go.
+    released_at: Duration,
 }
 
 impl Scene {
@@ -424,7 +426,9 @@ impl Scene {
     fn hold(&mut self, button: Button, longest: u64) -> bool {
         let is_free = !self.sim.rig.lock().is_in_use(button);
         if is_free {
-            self.sim.hold(button, ms(self.random.u64(30..longest)));
+            let time = ms(self.random.u64(30..longest));
+            self.sim.hold(button, time);
+            self.released_at = self.sim.now() + time;
         }
         is_free
     }
@@ -463,6 +467,7 @@ fn only_fresh_presses_count(model: &'static Model, seed: u64) {
         // While an `ezio` is repainted, it is polled too seldom for the shortest of these presses.
         sim: SimBridge::new(model, &[("repaint-every", "0")]),
         random: fastrand::Rng::with_seed(seed),
+        released_at: ms(0),
     };
     let (early, fresh, names) = if scene.random.bool() {
         (Enter, Down, ["KEY_DOWN", "KEY_UP"])
@@ -486,7 +491,9 @@ fn only_fresh_presses_count(model: &'static Model, seed: u64) {
     let mut fresh_presses = 0;
     for _ in 0..12 {
         scene.pass_time(900);
-        if scene.random.u8(..4) == 0 && scene.hold(fresh, 400) {
+        // A shorter release can fall between two polls of an `ezio`. The arrow then seems to be held, and repeats.
+        let has_rested = fresh_presses == 0 || scene.sim.now() >= scene.released_at + ms(120);
+        if scene.random.u8(..4) == 0 && has_rested && scene.hold(fresh, 400) {
             fresh_presses += 1;
         }
     }
@@ -512,6 +519,13 @@ fn only_fresh_presses_count(model: &'static Model, seed: u64) {
     }
     scene.sim.run(ms(500));
     assert_eq!(asker.keys(), expected, "{model:?}");
+}
+
+#[test]
+fn the_scenes_in_which_an_ezio_is_pressed_again_between_two_polls() {
+    for seed in [4559, 5446] {
+        only_fresh_presses_count(model("ezio"), seed);
+    }
 }
 
 proptest! {
