@@ -9,6 +9,7 @@ pub mod fbdev;
 pub mod heap;
 pub mod i2c;
 pub mod lease;
+pub mod locale;
 pub mod mapping;
 pub mod parport;
 pub mod process;

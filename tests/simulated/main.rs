@@ -25,6 +25,7 @@ mod machine_network;
 mod machine_sensors;
 mod machine_storage;
 mod oled;
+mod page_figures;
 mod pictures;
 mod probes;
 mod questions;

@@ -7,7 +7,7 @@ use lcdbridge::announce::MachineState;
 use lcdbridge::frame::Size;
 use lcdbridge::models::{MODELS, Model};
 use lcdbridge::panel::Options;
-use lcdbridge::programs::dashboard::command::{Ending, Outcome};
+use lcdbridge::programs::dashboard::outcome::{Ending, Outcome};
 use lcdbridge::programs::dashboard::own_page::Source;
 use lcdbridge::programs::dashboard::pages::{Content, Pages};
 use lcdbridge::programs::progress;
@@ -76,11 +76,11 @@ fn screens(model: &Model, screen: Size) -> Vec<Canvas> {
             unreachable!()
         };
         let outcome = match &page.source {
-            Source::Command(periodic) => Some(Outcome {
-                ending: Ending::Exited(0),
-                output: periodic.command.words.clone(),
-                errors: Vec::new(),
-            }),
+            Source::Command(periodic) => Some(Outcome::new(
+                Ending::Exited(0),
+                &periodic.command.words.join("\n"),
+                "",
+            )),
             Source::Rows(_) => None,
         };
         let cards = page.cards(

@@ -6,9 +6,10 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use super::command::{Outcome, Paused, UserCommand};
+use super::command::{Paused, UserCommand};
 use super::command_log;
 use super::jobs::Jobs;
+use super::outcome::Outcome;
 use super::pages::Action;
 use crate::control::{ReconnectingClient, SOCKET_VARIABLE};
 use crate::failure::{Context, Kind, Result};

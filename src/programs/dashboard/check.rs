@@ -1,8 +1,9 @@
 //! A check: a monitoring plugin, or any command that fails when something is wrong.
 
-use super::command::{Ending, Outcome, Periodic};
+use super::command::Periodic;
+use super::command_log;
 use super::machine::trouble::Trouble;
-use super::{command_log, plugin};
+use super::outcome::{Ending, Outcome};
 
 /// A plugin's exit code for what is not yet critical.
 const WARNING: Ending = Ending::Exited(1);
@@ -22,8 +23,7 @@ impl Check {
             return None;
         }
 
-        let said =
-            plugin::message(outcome.whole_output()).or_else(|| plugin::message(&outcome.errors));
+        let said: Option<&str> = outcome.message().or_else(|| outcome.first_error());
         let detail = match (
             command_log::hidden_device(&self.periodic.command, outcome),
             outcome.ending,

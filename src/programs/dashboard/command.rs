@@ -1,21 +1,20 @@
 //! Runs a command of the user's, within a limit of time and of output.
 
-use std::fmt;
 use std::fs::File;
 use std::io::{self, Read, Write};
 use std::os::fd::{AsFd, OwnedFd};
-use std::os::unix::process::ExitStatusExt;
 use std::path::PathBuf;
-use std::process::{self, Child, ExitStatus, Stdio};
+use std::process::{self, Child, Stdio};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 
+use super::outcome::{Ending, Outcome};
 use super::process_groups::ProcessGroup;
 use crate::files::is_ready;
-use crate::frame::{decode, lines};
+use crate::frame::decode;
 
 const MAX_OUTPUT: usize = 64 << 10;
 /// A quiet command is looked at ever more seldom, up to this many milliseconds apart.
@@ -34,62 +33,6 @@ pub struct Periodic {
     pub command: UserCommand,
     /// From the start of one run to the start of the next.
     pub interval: Duration,
-}
-
-/// It is displayed as a few words for the panel.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ending {
-    Exited(i32),
-    Signalled(i32),
-    TimedOut,
-    Flooded,
-    NotRun(io::ErrorKind),
-}
-
-impl fmt::Display for Ending {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Exited(0) => write!(f, "done"),
-            Self::Exited(code) => write!(f, "failed: exit {code}"),
-            Self::Signalled(signal) => write!(f, "failed: signal {signal}"),
-            Self::TimedOut => write!(f, "timed out"),
-            Self::Flooded => write!(f, "too much output"),
-            Self::NotRun(io::ErrorKind::NotFound) => write!(f, "cannot run: not found"),
-            Self::NotRun(kind) => write!(f, "cannot run: {kind}"),
-        }
-    }
-}
-
-impl From<ExitStatus> for Ending {
-    fn from(status: ExitStatus) -> Self {
-        match status.code() {
-            Some(code) => Self::Exited(code),
-            None => Self::Signalled(status.signal().unwrap_or_default()),
-        }
-    }
-}
-
-/// Escape sequences in the lines have been dropped, and none obeyed.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Outcome {
-    pub ending: Ending,
-    pub output: Vec<String>,
-    pub errors: Vec<String>,
-}
-
-impl Outcome {
-    pub fn is_success(&self) -> bool {
-        self.ending == Ending::Exited(0)
-    }
-
-    /// Its standard output, unless that may have been cut short.
-    pub fn whole_output(&self) -> &[String] {
-        if matches!(self.ending, Ending::Exited(_)) {
-            &self.output
-        } else {
-            &[]
-        }
-    }
 }
 
 /// While it is set, a command's time does not run out.
@@ -138,15 +81,12 @@ impl Stream {
         }
     }
 
-    fn into_lines(self) -> Vec<String> {
+    fn into_text(self) -> String {
         // What an action left running in the background must not die of a closed pipe.
         if let Some((mut pipe, mut log)) = self.pipe.zip(self.log) {
             let _ = std::thread::Builder::new().spawn(move || io::copy(&mut pipe, &mut log));
         }
-        let text = decode::to_string(&self.bytes);
-        lines::parse(text.trim_end().lines())
-            .map(|line| lines::text_of(&line))
-            .collect()
+        decode::to_string(&self.bytes)
     }
 }
 
@@ -155,7 +95,7 @@ impl UserCommand {
         self.words[0].rsplit('/').next().unwrap_or_default()
     }
 
-    /// For a page or a check. One that prints too much is stopped.
+    /// For a page or a check. One that prints too much is stopped, and so is any child that it leaves behind.
     pub fn output(&self) -> Outcome {
         self.run(self.command(), None)
     }
@@ -181,13 +121,7 @@ impl UserCommand {
     fn run(&self, mut command: process::Command, paused: Option<&Paused>) -> Outcome {
         let (mut child, group) = match ProcessGroup::spawn(&mut command) {
             Ok(started) => started,
-            Err(error) => {
-                return Outcome {
-                    ending: Ending::NotRun(error.kind()),
-                    output: Vec::new(),
-                    errors: Vec::new(),
-                };
-            }
+            Err(error) => return Outcome::new(Ending::NotRun(error.kind()), "", ""),
         };
         let mut output = Stream::new(child.stdout.take());
         let mut errors = Stream::new(child.stderr.take());
@@ -202,11 +136,7 @@ impl UserCommand {
             // A process that waits for a dead disk cannot be killed, and the outcome must not wait for it.
             let _ = std::thread::Builder::new().spawn(move || child.wait());
         }
-        Outcome {
-            ending,
-            output: output.into_lines(),
-            errors: errors.into_lines(),
-        }
+        Outcome::new(ending, &output.into_text(), &errors.into_text())
     }
 
     fn watch(

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::command::{Outcome, UserCommand};
+use super::command::UserCommand;
+use super::outcome::Outcome;
 use crate::files::attribute;
 
 const MAX_LINES: usize = 10;

@@ -1,9 +1,14 @@
 //! Figures as they are written on the panel.
 
+use std::ops::Range;
 use std::time::Duration;
 
 use super::machine::Machine;
 use super::machine::interface::NetworkInterface;
+use super::unit::{BYTE, PERCENT, PREFIXES, SECOND, Unit};
+
+/// A number of this size is written as it is. Any other is easier to read with a prefix.
+const PLAIN: Range<f64> = 0.001..100_000.0;
 
 /// To three digits at most.
 fn scaled(mut amount: f64, step: f64, units: [&str; 6]) -> String {
@@ -30,24 +35,63 @@ pub fn rate(bits: f64) -> String {
 
 /// Any number with its unit, in about four digits.
 pub fn amount(number: f64, unit: &str) -> String {
-    if unit == "B" && number >= 0.0 {
+    let digits: String = unsigned_amount(number.abs(), unit);
+    let is_zero: bool = !digits.contains(|digit: char| matches!(digit, '1'..='9'));
+    if number < 0.0 && !is_zero {
+        format!("-{digits}")
+    } else {
+        digits
+    }
+}
+
+fn unsigned_amount(number: f64, unit: &str) -> String {
+    let is_plain: bool = number == 0.0 || PLAIN.contains(&number);
+    if let Some(known) = Unit::parse(unit)
+        && known.base != PERCENT
+        && (!is_plain || unit == BYTE)
+    {
+        return with_best_prefix(number * known.size, known.base);
+    }
+    if number < PLAIN.end {
+        return format!("{}{unit}", four_digits(number));
+    }
+
+    // A prefix must not read as a part of a unit that we do not know.
+    let gap: &str = if unit.starts_with(char::is_alphabetic) {
+        " "
+    } else {
+        ""
+    };
+    let digits: String = scaled(number, 1000.0, ["", "k", "M", "G", "T", "P"]);
+    format!("{digits}{gap}{unit}")
+}
+
+fn with_best_prefix(number: f64, base: &str) -> String {
+    if base == BYTE {
         return size(number as u64);
     }
-    if number.abs() >= 100_000.0 {
-        let sign = if number < 0.0 { "-" } else { "" };
-        return format!(
-            "{sign}{}{unit}",
-            scaled(number.abs(), 1000.0, ["", "k", "M", "G", "T", "P"])
-        );
+    if base == SECOND && number >= 1000.0 {
+        return uptime(Duration::from_secs(number as u64));
     }
-    let decimals = (3.0 - number.abs().log10().floor()).clamp(0.0, 4.0) as usize;
+    let wanted: i32 = (number.log10() / 3.0).floor().clamp(-3.0, 5.0) as i32 * 3;
+    let (prefix, power) = PREFIXES
+        .into_iter()
+        .find(|&(_, power)| power == wanted)
+        .unwrap_or(("", 0));
+    format!("{}{prefix}{base}", four_digits(number / 10_f64.powi(power)))
+}
+
+/// Rounds to four digits, or to a whole number if that has more. Zeros at the end of a fraction are left out.
+fn four_digits(number: f64) -> String {
+    let decimals = (3.0 - number.log10().floor()).clamp(0.0, 4.0) as usize;
     let digits = format!("{number:.decimals$}");
-    let digits = if decimals > 0 {
-        digits.trim_end_matches('0').trim_end_matches('.')
-    } else {
-        &digits
-    };
-    format!("{digits}{unit}")
+    if decimals == 0 {
+        return digits;
+    }
+    digits
+        .trim_end_matches('0')
+        .trim_end_matches('.')
+        .to_owned()
 }
 
 pub fn percent(share: f64) -> String {

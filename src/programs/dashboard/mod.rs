@@ -14,16 +14,20 @@ pub mod machine;
 mod menu;
 pub mod monitor;
 pub mod once;
+pub mod outcome;
 pub mod own_page;
 mod page_order;
 mod page_view;
 pub mod pages;
 mod pages_file;
 pub mod placeholders;
+mod plain_number;
 mod plugin;
 mod process_groups;
+mod reading;
 mod showing;
 pub mod template;
+mod unit;
 
 use std::path::{Path, PathBuf};
 

@@ -5,11 +5,12 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::collector::{Audience, Collector, SAMPLE_EVERY};
-use super::command::{Outcome, Periodic};
+use super::command::Periodic;
 use super::command_log;
 use super::jobs::Jobs;
 use super::machine::Machine;
 use super::machine::trouble::Trouble;
+use super::outcome::Outcome;
 use super::own_page::{Show, Source};
 use super::pages::{Content, Pages};
 use crate::failure::{Context, Kind, Result};
@@ -146,7 +147,7 @@ impl Monitor {
                 let reading = page.reading(&self.collector.machine, Some(&outcome));
                 state
                     .history
-                    .push_or_gap(reading.and_then(|reading| reading.number));
+                    .push_or_gap(reading.and_then(|reading| reading.sample()));
             }
         }
         state.outcome = Some(outcome);
@@ -192,7 +193,7 @@ impl Monitor {
                 let reading = page.reading(&self.collector.machine, None);
                 state
                     .history
-                    .push_or_gap(reading.and_then(|reading| reading.number));
+                    .push_or_gap(reading.and_then(|reading| reading.sample()));
             }
         }
     }

@@ -1,10 +1,11 @@
 //! A page of the user's own: text, a gauge, a graph or a large figure.
 
-use super::command::{Ending, Outcome, Periodic};
+use super::command::Periodic;
+use super::command_log;
 use super::machine::Machine;
-use super::plugin::{self, Measure};
-use super::template::{MISSING, Template};
-use super::{command_log, figures};
+use super::outcome::{Ending, Outcome};
+use super::reading::Reading;
+use super::template::Template;
 use crate::programs::ui::card::{Card, Row};
 use crate::programs::ui::graphics::Scale;
 use crate::programs::ui::{Canvas, History};
@@ -39,91 +40,31 @@ pub struct OwnPage {
     pub figure: Option<String>,
 }
 
-/// The figure of a page at one moment.
-#[derive(Default)]
-pub struct Reading {
-    text: String,
-    pub number: Option<f64>,
-    /// As a plugin gives it.
-    scale: Scale,
-    details: Vec<String>,
-}
-
 impl OwnPage {
     /// `outcome` is that of its command, once that has run. `None` if there is no figure.
     pub fn reading(&self, machine: &Machine, outcome: Option<&Outcome>) -> Option<Reading> {
-        let Source::Rows(rows) = &self.source else {
-            return self.reading_of_command(outcome?);
-        };
-        let (first, others) = rows.split_first()?;
-        let figure = first.fill(machine);
-        let unit = self
-            .unit
-            .as_deref()
-            .filter(|unit| !figure.text.ends_with(unit) && figure.text != MISSING);
-        Some(Reading {
-            text: format!("{}{}", figure.text, unit.unwrap_or_default()),
-            number: figure.number.or_else(|| plugin::first_number(&figure.text)),
-            details: others.iter().map(|row| row.fill(machine).text).collect(),
-            ..Reading::default()
-        })
+        match &self.source {
+            Source::Rows(rows) => Reading::of_rows(rows, self.unit.as_deref(), machine),
+            Source::Command(_) => self.reading_of_command(outcome?),
+        }
     }
 
     fn reading_of_command(&self, outcome: &Outcome) -> Option<Reading> {
-        let output = outcome.whole_output();
-        let measures = plugin::measures(output);
-        let is_wanted = |measure: &&Measure| {
-            self.figure
-                .as_ref()
-                .is_none_or(|label| label.eq_ignore_ascii_case(&measure.label))
-        };
-        if let Some(measure) = measures.iter().find(is_wanted) {
-            return Some(Reading {
-                text: figures::amount(measure.value, self.unit.as_ref().unwrap_or(&measure.unit)),
-                number: Some(measure.value),
-                scale: Scale {
-                    least: measure.least,
-                    most: measure.most,
-                },
-                details: plugin::message(output)
-                    .map(str::to_owned)
-                    .into_iter()
-                    .collect(),
-            });
-        }
-        if self.figure.is_some() {
-            return None;
+        let unit: Option<&str> = self.unit.as_deref();
+        if self.figure.is_some() || outcome.plugin.has_figures() {
+            let measure = outcome.plugin.measure(self.figure.as_deref())?;
+            let mut reading: Reading = Reading::of_measure(measure, unit)?;
+            reading.details.extend(outcome.message().map(str::to_owned));
+            return Some(reading);
         }
 
-        let mut lines = output
-            .iter()
-            .map(|line| line.trim())
-            .filter(|line| !line.is_empty());
-        let line = lines.next()?;
-        let is_bare = line.parse::<f64>().is_ok();
-        // A number in a failed command's words is likelier to be an error's.
-        let number = plugin::first_number(line).filter(|_| is_bare || outcome.is_success());
-        let unit = self
-            .unit
-            .as_deref()
-            .unwrap_or(if line.ends_with('%') { "%" } else { "" });
-        let text = match number {
-            _ if self.show == Show::Large
-                && !is_bare
-                && self.unit.is_none()
-                && line.chars().count() <= LONGEST_FIGURE =>
-            {
-                line.to_owned()
-            }
-            Some(number) => figures::amount(number, unit),
-            None => return None,
-        };
-        Some(Reading {
-            text,
-            number,
-            details: lines.map(str::to_owned).collect(),
-            ..Reading::default()
-        })
+        let mut lines = outcome.lines_with_text();
+        let line: &str = lines.next()?;
+        let is_words: bool = line.parse::<f64>().is_err() && line.chars().count() <= LONGEST_FIGURE;
+        if self.show == Show::Large && unit.is_none() && is_words {
+            return Some(Reading::of_words(line, lines.map(str::to_owned).collect()));
+        }
+        Reading::of_plain_output(outcome, unit)
     }
 
     /// What its rows or its command say, or else why there is nothing.
@@ -143,13 +84,15 @@ impl OwnPage {
         };
         if let Some(device) = command_log::hidden_device(command, outcome) {
             rows.push(format!("the sandbox hides {device}"));
+        } else if outcome.plugin.is_certain && outcome.message().is_some() {
+            return outcome.plugin.lines.clone();
         } else if !outcome.whole_output().is_empty() {
             return outcome.output.clone();
         } else if outcome.is_success() {
             rows.push("no output".to_owned());
         } else {
             if matches!(outcome.ending, Ending::Exited(_)) {
-                rows.extend(plugin::message(&outcome.errors).map(str::to_owned));
+                rows.extend(outcome.first_error().map(str::to_owned));
             }
             rows.push(outcome.ending.to_string());
         }
@@ -192,22 +135,16 @@ impl OwnPage {
         history: &'a History,
         canvas: &Canvas,
     ) -> Card<'a> {
-        let scale = Scale {
-            least: self.scale.least.or(reading.scale.least),
-            most: self.scale.most.or(reading.scale.most),
-        };
         let details: Vec<Row> = reading.details.iter().map(Row::of).collect();
         let mut card = Card {
             title: Some(Row::of(title)),
             figure: reading.text.clone(),
-            scale,
+            scale: reading.graph_scale(self.scale),
             ..Card::default()
         };
 
-        match (self.show, reading.number) {
-            (Show::Gauge, Some(number)) => {
-                let least = scale.least.unwrap_or(0.0);
-                let share = (number - least) / (scale.most.unwrap_or(100.0) - least);
+        match (self.show, reading.share(self.scale)) {
+            (Show::Gauge, Some(share)) => {
                 card.gauge = Some(share);
                 card.brief = vec![
                     Row::of(title),

@@ -4,21 +4,27 @@ use serde::Serialize;
 
 use super::figures;
 use super::machine::Machine;
+use super::machine::interface::NetworkInterface;
 use super::machine::traffic::Traffic;
+use super::machine::usage::Usage;
+use crate::programs::ui::History;
 
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Figure {
     pub text: String,
     /// In percent, bytes, bits a second, degrees Celsius or seconds, however the text is scaled.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub number: Option<f64>,
+    /// The number at which a gauge of it is full, if that is known.
+    #[serde(skip)]
+    pub whole: Option<f64>,
 }
 
 impl Figure {
     fn words(text: impl ToString) -> Self {
         Self {
             text: text.to_string(),
-            number: None,
+            ..Self::default()
         }
     }
 
@@ -26,23 +32,20 @@ impl Figure {
         Self {
             text,
             number: Some(number),
+            whole: None,
         }
+    }
+
+    fn out_of(self, whole: Option<f64>) -> Self {
+        Self { whole, ..self }
     }
 
     fn share(share: f64) -> Self {
         Self::new(figures::percent(share), share * 100.0)
     }
 
-    fn size(bytes: u64) -> Self {
-        Self::new(figures::size(bytes), bytes as f64)
-    }
-
-    fn rate(bits: f64) -> Self {
-        Self::new(figures::rate(bits), bits)
-    }
-
-    fn load(load: f64) -> Self {
-        Self::new(format!("{load:.2}"), load)
+    fn size(bytes: u64, total: u64) -> Self {
+        Self::new(figures::size(bytes), bytes as f64).out_of(Some(total as f64))
     }
 }
 
@@ -128,34 +131,38 @@ pub static PLACEHOLDERS: [Placeholder; 27] = [
         Some(Figure::words(figures::link(machine.network.named(name)?)))
     }),
     named("in", Subject::Interface, |machine, name| {
-        traffic(machine, name)?.received.latest().map(Figure::rate)
+        rate(machine, name, |traffic| &traffic.received)
     }),
     named("out", Subject::Interface, |machine, name| {
-        traffic(machine, name)?.sent.latest().map(Figure::rate)
+        rate(machine, name, |traffic| &traffic.sent)
     }),
     plain("cpu", |machine, _| {
         machine.processor.latest().map(Figure::share)
     }),
-    plain("load", |machine, _| Some(Figure::load(machine.load?.one))),
-    plain("load5", |machine, _| Some(Figure::load(machine.load?.five))),
+    plain("load", |machine, _| Some(load(machine, machine.load?.one))),
+    plain("load5", |machine, _| {
+        Some(load(machine, machine.load?.five))
+    }),
     plain("load15", |machine, _| {
-        Some(Figure::load(machine.load?.fifteen))
+        Some(load(machine, machine.load?.fifteen))
     }),
     plain("memory", |machine, _| {
         Some(Figure::share(machine.memory?.share()))
     }),
     plain("memory-used", |machine, _| {
-        Some(Figure::size(machine.memory?.used))
+        Some(Figure::size(machine.memory?.used, machine.memory?.total()))
     }),
     plain("memory-total", |machine, _| {
-        Some(Figure::size(machine.memory?.total()))
+        let total: u64 = machine.memory?.total();
+        Some(Figure::size(total, total))
     }),
     plain("swap", |machine, _| {
         Some(Figure::share(machine.swap?.share()))
     }),
     named("disk", Subject::Path, disk),
     named("disk-free", Subject::Path, |machine, path| {
-        Some(Figure::size(machine.disk(path)?.bytes.free))
+        let bytes: Usage = machine.disk(path)?.bytes;
+        Some(Figure::size(bytes.free, bytes.total()))
     }),
     named("disk-total", Subject::Path, disk_total),
     named("inodes", Subject::Path, inodes),
@@ -174,8 +181,17 @@ pub static PLACEHOLDERS: [Placeholder; 27] = [
     plain("trouble", trouble),
 ];
 
-fn traffic<'a>(machine: &'a Machine, name: &str) -> Option<&'a Traffic> {
-    machine.traffic.get(&machine.network.named(name)?.name)
+/// A gauge of it is full at the speed of the link.
+fn rate(machine: &Machine, name: &str, direction: fn(&Traffic) -> &History) -> Option<Figure> {
+    let interface: &NetworkInterface = machine.network.named(name)?;
+    let bits: f64 = direction(machine.traffic.get(&interface.name)?).latest()?;
+    let speed: Option<f64> = interface.megabits.map(|megabits| f64::from(megabits) * 1e6);
+    Some(Figure::new(figures::rate(bits), bits).out_of(speed))
+}
+
+/// A gauge of it is full when there is a task for every processor.
+fn load(machine: &Machine, load: f64) -> Figure {
+    Figure::new(format!("{load:.2}"), load).out_of(Some(machine.processor_count as f64))
 }
 
 fn disk(machine: &Machine, path: &str) -> Option<Figure> {
@@ -185,7 +201,7 @@ fn disk(machine: &Machine, path: &str) -> Option<Figure> {
 
 fn disk_total(machine: &Machine, path: &str) -> Option<Figure> {
     let space = machine.disk(path)?;
-    let mut figure = Figure::size(space.bytes.total());
+    let mut figure = Figure::size(space.bytes.total(), space.bytes.total());
     figure.text.insert_str(0, space.mark());
     Some(figure)
 }

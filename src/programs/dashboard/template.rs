@@ -63,22 +63,28 @@ impl Template {
         Ok(Self(pieces))
     }
 
-    /// Its number is that of the first placeholder that has one.
+    /// Its number is that of the first placeholder that has one. If one before that is missing, it has none.
     pub fn fill(&self, machine: &Machine) -> Figure {
-        let mut filled = Figure {
-            text: String::new(),
-            number: None,
-        };
+        let mut filled = Figure::default();
+        let mut has_passed_number: bool = false;
         for piece in &self.0 {
-            match piece {
-                Piece::Text(text) => filled.text += text,
-                Piece::Figure(placeholder, name) => match (placeholder.read)(machine, name) {
-                    Some(figure) => {
-                        filled.text += &figure.text;
-                        filled.number = filled.number.or(figure.number);
-                    }
-                    None => filled.text += MISSING,
-                },
+            let figure: Option<Figure> = match piece {
+                Piece::Text(text) => {
+                    filled.text += text;
+                    continue;
+                }
+                Piece::Figure(placeholder, name) => (placeholder.read)(machine, name),
+            };
+            let Some(figure) = figure else {
+                filled.text += MISSING;
+                has_passed_number = true;
+                continue;
+            };
+            filled.text += &figure.text;
+            if !has_passed_number && figure.number.is_some() {
+                filled.number = figure.number;
+                filled.whole = figure.whole;
+                has_passed_number = true;
             }
         }
         filled

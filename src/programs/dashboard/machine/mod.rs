@@ -70,6 +70,7 @@ pub struct Machine {
     pub traffic: BTreeMap<String, Traffic>,
     /// The share of the time that the processors were busy.
     pub processor: History,
+    pub processor_count: usize,
     /// The busy and the idle time at the last sample.
     processor_ticks: Option<Usage>,
     pub load: Option<LoadAverage>,
@@ -111,6 +112,13 @@ impl Machine {
 
     fn sample_processor(&mut self, root: &Path) {
         let stat = attribute(root.join("proc/stat"));
+        // The first line is for all the processors together, and each then has its own.
+        self.processor_count = stat
+            .lines()
+            .skip(1)
+            .filter(|line| line.starts_with("cpu"))
+            .count();
+
         // User, nice, system, idle, waiting, interrupts, soft interrupts and stolen.
         let ticks: Vec<u64> = stat
             .split_whitespace()

@@ -1,0 +1,137 @@
+//! The figure of a user's page at one moment, from its rows or from what its command printed.
+
+use super::figures;
+use super::machine::Machine;
+use super::outcome::Outcome;
+use super::plain_number::{DecimalMark, first_number};
+use super::plugin::Measure;
+use super::template::{MISSING, Template};
+use super::unit::{self, PERCENT, Unit};
+use crate::programs::ui::graphics::Scale;
+
+/// Where a gauge ends if nothing says otherwise.
+const USUAL_TOP: f64 = 100.0;
+
+#[derive(Default)]
+pub struct Reading {
+    pub text: String,
+    number: Option<f64>,
+    /// That of `number`, and so of the page's `min` and `max`.
+    unit: String,
+    /// The ends that a plugin gives.
+    scale: Scale,
+    /// What a placeholder's number is a part of, such as all the memory.
+    whole: Option<f64>,
+    pub details: Vec<String>,
+}
+
+impl Reading {
+    /// The first row is the figure, and `unit` follows it.
+    pub fn of_rows(rows: &[Template], unit: Option<&str>, machine: &Machine) -> Option<Self> {
+        let (first, others) = rows.split_first()?;
+        let figure = first.fill(machine);
+        let unit = unit.filter(|unit| !figure.text.ends_with(unit) && figure.text != MISSING);
+        let number: Option<f64> = if first.subjects().next().is_some() {
+            figure.number
+        } else {
+            first_number(&figure.text, DecimalMark::Point).map(|(number, _)| number)
+        };
+        Some(Self {
+            text: format!("{}{}", figure.text, unit.unwrap_or_default()),
+            number,
+            whole: figure.whole,
+            details: others.iter().map(|row| row.fill(machine).text).collect(),
+            ..Self::default()
+        })
+    }
+
+    /// A figure is converted to the page's unit, unless that measures something else. `None` if it is unknown.
+    pub fn of_measure(measure: &Measure, page_unit: Option<&str>) -> Option<Self> {
+        let (unit, factor) = page_unit
+            .and_then(|wanted| Some((wanted, unit::factor(&measure.unit, wanted)?)))
+            .unwrap_or((&measure.unit, 1.0));
+        let number: f64 = measure.value? * factor;
+        let scale = Scale {
+            least: measure.least,
+            most: measure.most,
+        };
+        Some(Self {
+            text: figures::amount(number, unit),
+            number: Some(number),
+            unit: unit.to_owned(),
+            scale: multiplied(scale, factor),
+            ..Self::default()
+        })
+    }
+
+    /// The number in the first line of a command that is no plugin. The other lines go below it.
+    pub fn of_plain_output(outcome: &Outcome, page_unit: Option<&str>) -> Option<Self> {
+        let mut lines = outcome.lines_with_text();
+        let line: &str = lines.next()?;
+        // A number in a failed command's words is likelier to be an error's.
+        if !outcome.is_success() && line.parse::<f64>().is_err() {
+            return None;
+        }
+        let (value, unit) = first_number(line, DecimalMark::of_environment())?;
+        let measure = Measure {
+            value: Some(value),
+            unit: unit.to_owned(),
+            ..Measure::default()
+        };
+        let mut reading: Self = Self::of_measure(&measure, page_unit)?;
+        reading.details = lines.map(str::to_owned).collect();
+        Some(reading)
+    }
+
+    /// A few words that stand in the place of a figure.
+    pub fn of_words(words: &str, details: Vec<String>) -> Self {
+        Self {
+            text: words.to_owned(),
+            details,
+            ..Self::default()
+        }
+    }
+
+    fn unit_size(&self) -> f64 {
+        Unit::parse(&self.unit).map_or(1.0, |unit| unit.size)
+    }
+
+    /// The number for a graph. It is in the base unit, because a command may print `900MB` and then `1.1GB`.
+    pub fn sample(&self) -> Option<f64> {
+        Some(self.number? * self.unit_size())
+    }
+
+    fn scale_under(&self, of_page: Scale) -> Scale {
+        Scale {
+            least: of_page.least.or(self.scale.least),
+            most: of_page.most.or(self.scale.most),
+        }
+    }
+
+    /// The ends of a graph of samples.
+    pub fn graph_scale(&self, of_page: Scale) -> Scale {
+        multiplied(self.scale_under(of_page), self.unit_size())
+    }
+
+    /// How full a gauge is. `None` if nothing says where it ends, and the usual end is too low.
+    pub fn share(&self, of_page: Scale) -> Option<f64> {
+        let number: f64 = self.number?;
+        let scale: Scale = self.scale_under(of_page);
+        let least: f64 = scale.least.unwrap_or(0.0);
+        let is_usual_top_right: bool = number <= USUAL_TOP || self.unit.trim() == PERCENT;
+        let tops = [
+            scale.most,
+            self.whole,
+            is_usual_top_right.then_some(USUAL_TOP),
+        ];
+        let most: f64 = tops.into_iter().flatten().find(|&most| most > least)?;
+        Some((number - least) / (most - least))
+    }
+}
+
+fn multiplied(scale: Scale, factor: f64) -> Scale {
+    Scale {
+        least: scale.least.map(|least| least * factor),
+        most: scale.most.map(|most| most * factor),
+    }
+}
