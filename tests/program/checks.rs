@@ -75,7 +75,8 @@ fn new_trouble_wakes_the_panel_and_covers_a_kept_layer_until_a_key_but_never_a_p
     becomes(&fixture, "Backup|done");
 
     fixture.write("bad", "On battery");
-    fixture.reads(&["! UPS", "On battery"]);
+    // The panel itself may still show the first trouble, so the bridge is asked.
+    becomes(&fixture, "! UPS|On battery");
     fixture.press(Button::Enter);
     becomes(&fixture, "Backup|done");
     await_runs(&fixture, 3);
@@ -155,4 +156,51 @@ fn new_trouble_covers_a_running_action_which_a_key_leaves_and_whose_result_follo
         walk(fixture, &[(Button::Left, "copied")]);
         assert_eq!(std::fs::read(fixture.path("starts")).unwrap(), b"\n");
     });
+}
+
+#[test]
+fn a_check_that_has_hung_once_can_remove_its_lock_and_passes_the_next_time() {
+    let fixture = Fixture::new("gfa1602");
+    let _bridge = fixture.bridge("");
+    fixture.write(
+        "check",
+        "mkdir lock || exit 2
+        trap 'sleep 0.3; seq 50000 >&2; rmdir lock' EXIT; trap exit TERM
+        [ -e hung ] || { touch hung; kill -STOP $$; }
+        echo >>runs",
+    );
+    let checks =
+        "check = [{ label = 'Locking', run = ['sh', 'check'], timeout = 3, interval = 0.1 }]";
+    let dashboard = start(&fixture, checks);
+    await_runs(&fixture, 2);
+    becomes(&fixture, "page");
+    let log = dashboard.log();
+    assert!(
+        log.contains("timed out") && !log.contains("exit 2"),
+        "{log}"
+    );
+}
+
+#[test]
+fn what_a_check_leaves_behind_or_cannot_stop_by_itself_is_stopped() {
+    // Each sleeper holds a lock that the next run needs.
+    for (script, ending) in [
+        ("sleep 100 &", "done"),
+        ("trap '' TERM; sleep 100 &", "done"),
+        ("trap '' TERM; sleep 100", "timed out"),
+    ] {
+        let fixture = Fixture::new("gfa1602");
+        let _bridge = fixture.bridge("");
+        fixture.write(
+            "check",
+            format!("exec 9>lock; flock -w 0.5 9 || exit 2; echo >>runs; {script}"),
+        );
+        let checks =
+            "check = [{ label = 'Sleeper', run = ['sh', 'check'], timeout = 2, interval = 0.1 }]";
+        let dashboard = start(&fixture, checks);
+        await_runs(&fixture, 2);
+        let log = dashboard.log();
+        assert!(!log.contains("exit 2"), "{log}");
+        assert_eq!(log.contains("timed out"), ending == "timed out", "{log}");
+    }
 }

@@ -19,6 +19,8 @@ use crate::frame::decode;
 const MAX_OUTPUT: usize = 64 << 10;
 /// A quiet command is looked at ever more seldom, up to this many milliseconds apart.
 const LONGEST_PAUSE: u8 = 250;
+/// After a page's or a check's command has ended, its children have this long to end too, or to leave its group.
+const LINGER: Duration = Duration::from_millis(250);
 
 #[derive(Clone, Debug)]
 pub struct UserCommand {
@@ -131,11 +133,23 @@ impl UserCommand {
         }
 
         let ending = self.watch(&mut child, &mut output, &mut errors, paused);
+        let reap_and_read = || {
+            let _ = child.try_wait();
+            output.read();
+            errors.read();
+        };
         if matches!(ending, Ending::TimedOut | Ending::Flooded) {
-            group.kill();
+            // The outcome waits for this, so that the next run cannot meet the lock of this one.
+            group.stop_after(Duration::ZERO, reap_and_read);
             // A process that waits for a dead disk cannot be killed, and the outcome must not wait for it.
             let _ = std::thread::Builder::new().spawn(move || child.wait());
+        } else if paused.is_none() {
+            // What is run again and again would leave one more child each time.
+            group.stop_after(LINGER, reap_and_read);
         }
+        // A child may have printed more since, of which only the end has been kept.
+        let is_flooded: bool = paused.is_none() && output.total > MAX_OUTPUT;
+        let ending: Ending = if is_flooded { Ending::Flooded } else { ending };
         Outcome::new(ending, &output.into_text(), &errors.into_text())
     }
 
