@@ -21,6 +21,7 @@ mod light;
 mod other_panels;
 mod own_pages;
 mod pictures;
+mod plugins;
 mod questions;
 mod settings;
 mod socket;

@@ -110,6 +110,7 @@ fn a_figure_is_converted_to_the_pages_unit_and_never_just_relabelled() {
             ("OK|pl=40%", "unit = 'ms'", "40% [40]"),
             ("OK|users=3", "unit = ' users'", "3 users [3]"),
             ("OK|temp=40C", "unit = '°C'", "40°C [40]"),
+            ("OK|temp=88degF", "unit = '°C'", "88degF [88]"),
             ("512M\t/srv", "unit = 'G', max = 2", "0.5G [25]"),
         ],
     );

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::machine::Machine;
 use super::machine::interface::NetworkInterface;
-use super::unit::{BYTE, PERCENT, PREFIXES, SECOND, Unit};
+use super::unit::{BYTE, PREFIXES, SECOND, Unit};
 
 /// A number of this size is written as it is. Any other is easier to read with a prefix.
 const PLAIN: Range<f64> = 0.001..100_000.0;
@@ -47,7 +47,7 @@ pub fn amount(number: f64, unit: &str) -> String {
 fn unsigned_amount(number: f64, unit: &str) -> String {
     let is_plain: bool = number == 0.0 || PLAIN.contains(&number);
     if let Some(known) = Unit::parse(unit)
-        && known.base != PERCENT
+        && known.takes_prefixes()
         && (!is_plain || unit == BYTE)
     {
         return with_best_prefix(number * known.size, known.base);

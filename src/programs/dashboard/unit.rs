@@ -20,13 +20,20 @@ pub const PREFIXES: [(&str, i32); 11] = [
 const METRIC: [&str; 14] = [
     SECOND, "V", "A", "W", "VA", "Wh", "Ah", "Hz", "b", "bit", "bps", "b/s", "bit/s", "B/s",
 ];
-/// Other units of time, in seconds.
-const TIMES: [(&str, f64); 5] = [
-    ("msec", 0.001),
-    ("sec", 1.0),
-    ("min", 60.0),
-    ("h", 3600.0),
-    ("d", 86_400.0),
+/// The other units, each with its base and its size in that.
+const NAMED: [(&str, &str, f64); 12] = [
+    (PERCENT, PERCENT, 1.0),
+    ("msec", SECOND, 0.001),
+    ("sec", SECOND, 1.0),
+    ("min", SECOND, 60.0),
+    ("h", SECOND, 3600.0),
+    ("d", SECOND, 86_400.0),
+    ("°C", "°C", 1.0),
+    ("C", "°C", 1.0),
+    ("degC", "°C", 1.0),
+    ("°F", "°F", 1.0),
+    ("F", "°F", 1.0),
+    ("degF", "°F", 1.0),
 ];
 
 pub const BYTE: &str = "B";
@@ -45,20 +52,21 @@ impl Unit {
     pub fn parse(text: &str) -> Option<Self> {
         let text: &str = text.trim();
         let of = |base: &'static str, size: f64| Some(Self { base, size });
-        if text == PERCENT {
-            return of(PERCENT, 1.0);
-        }
         if let Some(bytes) = bytes_in(text) {
             return of(BYTE, bytes);
         }
-        if let Some(&(_, seconds)) = TIMES.iter().find(|(name, _)| *name == text) {
-            return of(SECOND, seconds);
+        if let Some(&(_, base, size)) = NAMED.iter().find(|(name, ..)| *name == text) {
+            return of(base, size);
         }
         METRIC.iter().find_map(|&base| {
             let prefix: &str = text.strip_suffix(base)?;
             let (_, power) = PREFIXES.iter().find(|(name, _)| *name == prefix)?;
             of(base, 10_f64.powi(*power))
         })
+    }
+
+    pub fn takes_prefixes(self) -> bool {
+        self.base == BYTE || METRIC.contains(&self.base)
     }
 }
 
