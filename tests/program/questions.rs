@@ -255,3 +255,25 @@ fn progress_never_stops_its_writer() {
     Running::start(&mut fixture.shell(&format!("{script} absent"))).fails(69, &["no bridge"]);
     assert!(fixture.path("written").exists());
 }
+
+#[test]
+fn progress_passes_on_its_writers_errors_and_shows_no_figure_above_100() {
+    let fixture = Fixture::new("cfa635");
+    let _bridge = fixture.bridge("");
+    let mut progress = fixture.start("progress --socket socket Copy");
+    let mut input = progress.child.stdin.take().unwrap();
+    writeln!(input, "62\nSale 50% off.jpg").unwrap();
+    await_words(&fixture, "62%");
+    writeln!(input, "118\n175").unwrap();
+    eventually(|| !rows(&fixture).contains('%'));
+    write!(input, "pv: write failed").unwrap();
+    drop(input);
+
+    assert!(progress.wait().success());
+    let log = progress.log();
+    assert!(
+        log.starts_with("Sale 50% off.jpg\n") && log.contains("pv -s"),
+        "{log}"
+    );
+    assert!(log.ends_with("\npv: write failed\n"), "{log}");
+}

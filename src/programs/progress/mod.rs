@@ -2,6 +2,7 @@
 
 mod estimate;
 mod meter;
+mod percentages;
 
 use std::io::{self, Read, Write};
 use std::os::fd::AsFd;
@@ -27,7 +28,7 @@ const ESTIMATE_EVERY: Duration = Duration::from_secs(1);
 
 #[derive(Args)]
 #[command(
-    after_help = "It takes a number from 0 to 100 on each line, as `pv -n` writes, or finds the percentage in a meter's line, as those of `rsync --info=progress2` and `curl -#`. When the input ends, what was on the panel comes back."
+    after_help = "It takes a number from 0 to 100 on each line, as `pv -n` writes, or finds the percentage in a meter's line, as those of `rsync --info=progress2` and `curl -#`. Every other line goes to standard error. When the input ends, what was on the panel comes back."
 )]
 pub struct Progress {
     #[arg(value_parser = argument::text())]
@@ -67,13 +68,27 @@ fn read_to_end(percent: &Mutex<Option<f64>>, mut news: UnixStream) {
     let mut meter = Meter::default();
     let mut buffer = vec![0; 64 << 10];
     let mut input = io::stdin().lock();
+    let mut others: Vec<u8> = Vec::new();
+    let mut has_warned: bool = false;
     while let Ok(count @ 1..) = input.read(&mut buffer) {
-        if let Some(newest) = meter.read(&buffer[..count]) {
-            *percent.lock().unwrap_or_else(PoisonError::into_inner) = Some(newest);
-            // If it is full, there is news enough.
-            let _ = news.write(&[0]);
+        let newest: Option<f64> = meter.read(&buffer[..count], &mut others);
+        // Even without a standard error, the writer must not die of a closed pipe.
+        let _ = io::stderr().write_all(&others);
+        others.clear();
+
+        let Some(newest) = newest else { continue };
+        if newest > 100.0 && !has_warned {
+            has_warned = true;
+            log::warn!(
+                "{newest} is no percentage, so the bar is empty; tell the writer the right size, as with `pv -s`"
+            );
         }
+        *percent.lock().unwrap_or_else(PoisonError::into_inner) = Some(newest);
+        // If it is full, there is news enough.
+        let _ = news.write(&[0]);
     }
+    meter.finish(&mut others);
+    let _ = io::stderr().write_all(&others);
 }
 
 fn in_words(left: Duration) -> String {
@@ -126,14 +141,16 @@ impl Progress {
         let mut estimate: Option<Estimate> = None;
         loop {
             let now = start.elapsed();
-            if let Some(percent) = *reader
+            let newest: Option<f64> = *reader
                 .percent
                 .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-            {
-                estimate
+                .unwrap_or_else(PoisonError::into_inner);
+            // Above 100, the writer has misjudged the whole, and nobody knows how much is left.
+            match newest.filter(|&percent| percent <= 100.0) {
+                Some(percent) => estimate
                     .get_or_insert(Estimate::new(percent, now))
-                    .update(percent, now);
+                    .update(percent, now),
+                None => estimate = None,
             }
 
             let mut canvas = Canvas::of(client.status());
