@@ -145,11 +145,21 @@ impl Findings {
         let is_private = file.metadata().is_ok_and(|metadata| {
             metadata.uid() == 0 && metadata.gid() == 0 && metadata.mode() & 0o004 == 0
         });
-        match Pages::read(file) {
-        Err(failure) => self.problem(failure),
-        Ok(_) if is_private => self.problem(format_args!("the dashboard cannot read {name}; run `chgrp lcdbridge-dashboard {name}; chmod g+r {name}`")),
-        Ok(_) => ok(format_args!("the pages in {name} are valid")),
-    }
+        let pages: Pages = match Pages::read(file) {
+            Ok(pages) => pages,
+            Err(failure) => return self.problem(failure),
+        };
+        if is_private {
+            self.problem(format_args!(
+                "the dashboard cannot read {name}; run `chgrp lcdbridge-dashboard {name}; chmod \
+                 g+r {name}`"
+            ));
+        } else {
+            ok(format_args!("the pages in {name} are valid"));
+        }
+        if let Some(warning) = pages.warning {
+            note(warning);
+        }
     }
 
     fn uinput(&mut self) {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
-use toml::de::DeValue;
+use toml::de::{DeTable, DeValue};
 
 use super::key::{ADDRESS, SWITCH};
 use super::toml_file::TomlFile;
@@ -11,12 +11,25 @@ use super::values::{pairs, quoted, suggestion_or, switch};
 use super::{Entry, table};
 use crate::failure::{Kind, Result};
 
-pub(super) fn read(path: &Path) -> Result<Vec<Entry>> {
+#[derive(Default)]
+pub(super) struct SettingsFile {
+    pub(super) entries: Vec<Entry>,
+    /// Why the file's letters may be wrong.
+    pub(super) warning: Option<String>,
+}
+
+pub(super) fn read(path: &Path) -> Result<SettingsFile> {
     let file = TomlFile::read(path)?;
-    let document = file.parse()?;
+    Ok(SettingsFile {
+        entries: file.parse_with(|document| entries_of(&file, document))?,
+        warning: file.warning,
+    })
+}
+
+fn entries_of(file: &TomlFile, document: &DeTable<'_>) -> Result<Vec<Entry>> {
     let place = |span: Range<usize>| file.place(span);
     let mut entries: Vec<Entry> = Vec::new();
-    for (written, value) in &document {
+    for (written, value) in document {
         let key = table::named(written.get_ref()).ok_or_else(|| {
             let name = written.get_ref();
             let names = table::all().map(|key| key.name.to_owned());

@@ -22,6 +22,7 @@ pub use toml_file::TomlFile;
 pub use toml_table::{Field, Table};
 pub use values::switch;
 
+use self::file::SettingsFile;
 use crate::failure::{Failure, Kind, Result};
 use crate::files::entries;
 use crate::link::Interface;
@@ -105,12 +106,13 @@ impl Settings {
 
     /// Reads the file afresh.
     pub fn resolve(&self) -> Result<Config> {
-        let mut entries = self
-            .file
-            .as_deref()
-            .map(file::read)
-            .transpose()?
-            .unwrap_or_default();
+        let SettingsFile {
+            mut entries,
+            warning,
+        } = match &self.file {
+            Some(path) => file::read(path)?,
+            None => SettingsFile::default(),
+        };
         entries.retain(|entry| entry.key.is_table() || self.flag(entry.key.name).is_none());
         entries.extend(self.flags.iter().cloned());
 
@@ -128,6 +130,7 @@ impl Settings {
             apply(&mut config, entry.key, entry.value.trim())
                 .map_err(|reason| entry.refuse(reason))?;
         }
+        config.warnings.extend(warning);
         for entry in &entries {
             if let Some(reason) = why_idle(entry.key.name, &config) {
                 config.warnings.push(
@@ -275,7 +278,7 @@ pub fn installed() -> Vec<PathBuf> {
     };
     let mut files: Vec<PathBuf> = files
         .filter(is_settings)
-        .filter(|path| !file::read(path).is_ok_and(|entries| entries.is_empty()))
+        .filter(|path| !file::read(path).is_ok_and(|file| file.entries.is_empty()))
         .collect();
     files.sort();
     files

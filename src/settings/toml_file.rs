@@ -8,13 +8,15 @@ use std::path::{Path, PathBuf};
 use toml::de::DeTable;
 
 use crate::failure::{Context, Kind, Result};
-use crate::frame::decode;
+use crate::frame::decode::{self, Decoded};
 
 const LARGEST: u64 = 256 << 10;
 
 pub struct TomlFile {
     path: PathBuf,
     text: String,
+    /// What to tell the user, if the file is not Unicode and its code page has been guessed.
+    pub warning: Option<String>,
 }
 
 impl TomlFile {
@@ -32,11 +34,16 @@ impl TomlFile {
         file.take(LARGEST)
             .read_to_end(&mut bytes)
             .or_fail(Kind::NoInput, &doing)?;
+        let Decoded { text, is_guess } = decode::decode(&bytes, None);
         Ok(Self {
             path: path.to_owned(),
-            text: decode::to_string(&bytes)
-                .replace("\r\n", "\n")
-                .replace('\r', "\n"),
+            text: text.replace("\r\n", "\n").replace('\r', "\n"),
+            warning: is_guess.then(|| {
+                format!(
+                    "{name} is not Unicode, so it is read as Latin-1; if letters are wrong, save \
+                     it as UTF-8, or convert it as with `iconv -f windows-1251 -t utf-8`"
+                )
+            }),
         })
     }
 
@@ -49,7 +56,16 @@ impl TomlFile {
         )
     }
 
-    pub fn parse(&self) -> Result<DeTable<'_>> {
+    /// Reads the document with `read`. An error comes with the warning, because a wrong guess can be its cause.
+    pub fn parse_with<T>(&self, read: impl FnOnce(&DeTable<'_>) -> Result<T>) -> Result<T> {
+        let mut outcome: Result<T> = self.parse().and_then(|document| read(&document));
+        if let (Err(failure), Some(warning)) = (&mut outcome, &self.warning) {
+            failure.message += &format!(". Also, {warning}");
+        }
+        outcome
+    }
+
+    fn parse(&self) -> Result<DeTable<'_>> {
         DeTable::parse(&self.text)
             .map(toml::Spanned::into_inner)
             .map_err(|error| {

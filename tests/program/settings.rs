@@ -34,7 +34,6 @@ fn the_file_reads_the_same_however_it_was_saved() {
         windows.clone().into_bytes(),
         windows.encode_utf16().flat_map(u16::to_le_bytes).collect(),
         windows.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        SAMPLE.chars().map(|character| character as u8).collect(),
         SAMPLE
             .replace("gfr", "GFR")
             .replace("KEY_W", "key_w")
@@ -44,6 +43,11 @@ fn the_file_reads_the_same_however_it_was_saved() {
     ] {
         assert_eq!(read(saved).unwrap(), expected);
     }
+
+    let latin_1: Vec<u8> = SAMPLE.chars().map(|character| character as u8).collect();
+    let mut config = read(latin_1).unwrap();
+    assert!(config.warnings.pop().unwrap().contains("is not Unicode"));
+    assert_eq!(config, expected);
 }
 
 #[test]
@@ -228,4 +232,33 @@ fn a_setting_that_does_nothing_on_this_model_is_warned_of_and_accepted() {
             .log()
             .contains("no effect")
     );
+}
+
+#[test]
+fn a_file_in_a_code_page_is_read_with_a_warning_that_doctor_repeats() {
+    let fixture = Fixture::new("gfa1602");
+    // The first is a word in windows-1251. The second is one in GBK, whose last byte reads as a backslash.
+    let words: [&[u8]; 2] = [b"\xc4\xe8\xf1\xea", b"\xd5\x5c"];
+    let with = |before: &str, word: &[u8], after: &str| {
+        [before.as_bytes(), word, after.as_bytes()].concat()
+    };
+    let settings = "model = 'gfa1602'\ndevice = 'emulator'\nexit-text = \"";
+
+    fixture.write("panel.toml", with(settings, words[0], "\""));
+    let findings = fixture.start("doctor --config panel.toml").succeeds();
+    assert!(
+        findings.contains("note     panel.toml is not Unicode"),
+        "{findings}"
+    );
+    let bridge = fixture.start("run --config panel.toml --socket socket --source shm:screen");
+    eventually(|| bridge.log().contains("panel.toml is not Unicode"));
+
+    fixture.write("pages", with("page = [{ rows = \"", words[0], "\" }]"));
+    let mut once = fixture.start("dashboard --once --pages pages");
+    assert!(once.wait().success() && once.log().contains("pages is not Unicode"));
+
+    fixture.write("panel.toml", with(settings, words[1], "\""));
+    fixture
+        .start("run --config panel.toml")
+        .fails(78, &["line 3", "is not Unicode"]);
 }

@@ -91,13 +91,17 @@ fn become_service_user() -> Result<()> {
 
 impl Dashboard {
     fn read_pages(&self, panel: Option<&str>) -> Result<Pages> {
-        if let Some(file) = &self.pages {
-            return Pages::read(file);
+        let pages: Pages = match &self.pages {
+            Some(file) => Pages::read(file)?,
+            None => panel
+                .and_then(pages_file_of)
+                .map(|file| read_or_report(&file))
+                .unwrap_or_default(),
+        };
+        if let Some(warning) = &pages.warning {
+            log::warn!("{warning}");
         }
-        Ok(panel
-            .and_then(pages_file_of)
-            .map(|file| read_or_report(&file))
-            .unwrap_or_default())
+        Ok(pages)
     }
 
     /// Reads the pages file, so that a bad one is refused before there is a bridge. What it returns runs for ever.

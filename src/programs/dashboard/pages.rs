@@ -60,6 +60,8 @@ pub struct Pages {
     pub wishes: Wishes,
     /// Why the file could not be used, if these are the built-in pages in its place.
     pub error: Option<String>,
+    /// Why the file's letters may be wrong.
+    pub warning: Option<String>,
 }
 
 impl Default for Pages {
@@ -74,6 +76,7 @@ impl Default for Pages {
             checks: Vec::new(),
             wishes: Wishes::default(),
             error: None,
+            warning: None,
         }
     }
 }

@@ -35,9 +35,15 @@ impl Pages {
     /// A file without pages keeps the built-in ones.
     pub fn read(path: &Path) -> Result<Self> {
         let file = TomlFile::read(path)?;
-        let document = file.parse()?;
-        let top = Table::of(&file, &document, &FILE_KEYS)?;
+        let pages: Self =
+            file.parse_with(|document| Self::of(&Table::of(&file, document, &FILE_KEYS)?))?;
+        Ok(Self {
+            warning: file.warning,
+            ..pages
+        })
+    }
 
+    fn of(top: &Table<'_>) -> Result<Self> {
         let mut pages = Self::default();
         if let Some(time) = top.parsed("seconds", seconds)? {
             pages.page_time = time;
