@@ -128,3 +128,40 @@ fn on_a_docker_host_the_ports_and_the_tunnel_get_the_pages() {
         "it can still be asked for by name"
     );
 }
+
+#[test]
+fn a_router_gives_out_the_address_of_its_lan() {
+    let chosen = |wan: &str, other: &str, forwards: &str| {
+        let interfaces = vec![
+            interface("eth0", &[wan]),
+            interface("docker0", &["172.17.0.1"]),
+            interface("wg0", &["10.7.0.1"]),
+            interface(other, &["10.0.0.1"]),
+        ];
+        let files = [
+            ("proc/net/route", BY_ETH0),
+            ("proc/sys/net/ipv4/ip_forward", forwards),
+            ("sys/class/net/br-lan/lower_eth1", ""),
+            ("sys/class/net/wlan0/device", ""),
+        ];
+        address(interfaces, &files)
+    };
+    for wan in ["203.0.113.7", "100.70.1.2", "2001:db8::7"] {
+        assert_eq!(chosen(wan, "eth1", "1"), "10.0.0.1");
+        assert_eq!(chosen(wan, "vmbr0", "1"), "10.0.0.1");
+        assert_eq!(
+            chosen(wan, "eth1", "0"),
+            wan,
+            "a server with a second network"
+        );
+        assert_eq!(
+            chosen(wan, "virbr0", "1"),
+            wan,
+            "a rented host of containers"
+        );
+    }
+    // Behind a provider's router, only a name can tell.
+    assert_eq!(chosen("192.168.1.10", "br-lan", "1"), "10.0.0.1");
+    assert_eq!(chosen("192.168.1.10", "eth1", "1"), "192.168.1.10");
+    assert_eq!(chosen("192.168.1.10", "wlan0", "1"), "192.168.1.10");
+}

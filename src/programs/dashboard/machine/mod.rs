@@ -9,6 +9,7 @@ pub mod ignore;
 pub mod interface;
 pub mod mounts;
 pub mod network;
+mod router;
 mod routes;
 pub mod sensors;
 pub mod traffic;

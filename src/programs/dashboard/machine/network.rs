@@ -8,6 +8,7 @@ use nix::net::if_::InterfaceFlags;
 
 use super::ignore::Ignore;
 use super::interface::{Ipv4Subnet, NetworkInterface, Reach, Topology};
+use super::router;
 use super::routes::{DefaultRoute, default_routes};
 use crate::files::attribute;
 
@@ -88,6 +89,9 @@ impl Network {
                 interface.name.clone(),
             )
         });
+        if let Some(lan) = router::position_of_lan(&network.interfaces, &routes, root) {
+            network.interfaces[..=lan].rotate_right(1);
+        }
         network.is_reachable = network
             .interfaces
             .first()
