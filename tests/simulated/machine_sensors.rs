@@ -179,3 +179,101 @@ fn a_drive_is_asked_only_if_a_page_shows_it_and_it_is_working_anyway() {
         ["sda 30°C"]
     );
 }
+
+#[test]
+fn a_fans_minimum_is_believed_once_the_fan_has_reached_it() {
+    let cases: [(&str, u32, &[u32], bool); 7] = [
+        ("nct6775", 174, &[0, 0], false),
+        ("nct6775", 10546, &[1171, 1171], false),
+        ("nct6775", 10546, &[1171, 675_000, 1171], false),
+        ("nct6775", 10546, &[1171, 0], false),
+        ("nct6775", 600, &[1171, 300], true),
+        ("nct6775", 600, &[1171, 0], true),
+        ("applesmc", 2000, &[2003, 1998], false),
+    ];
+    for (driver, minimum, speeds, has_failed) in cases {
+        let tree = Tree::of(&[]);
+        let mut reader = SensorReader::default();
+        let mut troubles = Vec::new();
+        for &rpm in speeds {
+            let alarm = if rpm < minimum { "1" } else { "0" };
+            let files = [
+                ("name", driver),
+                ("fan1_min", &minimum.to_string()),
+                ("fan1_input", &rpm.to_string()),
+                ("fan1_alarm", alarm),
+            ];
+            chip(&tree, 0, &files);
+            troubles = read(&mut reader, &tree, &DrivesWanted::None, 0).troubles();
+        }
+        assert_eq!(
+            !troubles.is_empty(),
+            has_failed,
+            "{driver} {minimum} {speeds:?}"
+        );
+    }
+}
+
+fn machine_with(files: &[(&str, &str)]) -> Machine {
+    let tree = Tree::of(&[]);
+    for (name, text) in files {
+        tree.write(&[(&format!("sys/class/{name}"), text)]);
+    }
+    read(&mut SensorReader::default(), &tree, &DrivesWanted::All, 0)
+}
+
+#[test]
+fn a_critical_level_that_nobody_has_set_is_no_trouble() {
+    for (critical, expected) in [("20800", 0), ("55000", 1)] {
+        let machine = machine_with(&[
+            ("hwmon/hwmon0/name", "acpitz"),
+            ("hwmon/hwmon0/temp1_input", "60000"),
+            ("hwmon/hwmon0/temp1_crit", critical),
+        ]);
+        assert_eq!(machine.troubles().len(), expected);
+    }
+}
+
+#[test]
+fn an_older_driver_has_its_files_in_the_folder_of_its_device() {
+    let machine = machine_with(&[
+        ("hwmon/hwmon0/device/name", "f71869a"),
+        ("hwmon/hwmon0/device/temp1_input", "42000"),
+        ("hwmon/hwmon0/device/temp2_input", "120000"),
+        ("hwmon/hwmon1/device/name", "applesmc"),
+        ("hwmon/hwmon1/device/fan1_label", "Exhaust  "),
+        ("hwmon/hwmon1/device/fan1_input", "1998"),
+    ]);
+    assert_eq!(listed(&machine), ["f71869a 42°C"]);
+    assert_eq!(filled(&machine, "{temperature} {fan:Exhaust}"), "42°C 1998");
+}
+
+#[test]
+fn a_drive_or_a_card_is_never_taken_for_the_processor() {
+    let others = [
+        ("hwmon/hwmon1/name", "nvme"),
+        ("hwmon/hwmon1/temp1_input", "61000"),
+        ("hwmon/hwmon2/name", "mt7915_phy0"),
+        ("hwmon/hwmon2/temp1_input", "70000"),
+    ];
+    assert_eq!(filled(&machine_with(&others), "{temperature}"), "-");
+
+    for name in [
+        "soc_thermal",
+        "bigcore0_thermal",
+        "littlecore-thermal",
+        "cpu0_thermal",
+        "CPU-therm",
+        "soc",
+    ] {
+        for files in [
+            ["hwmon/hwmon0/name", "hwmon/hwmon0/temp1_input"],
+            ["thermal/thermal_zone0/type", "thermal/thermal_zone0/temp"],
+        ] {
+            let machine =
+                machine_with(&[&others[..], &[(files[0], name), (files[1], "45000")]].concat());
+            let row = format!("{{temperature}} {{temperature:CPU}} {{temperature:{name}}}");
+            assert_eq!(filled(&machine, &row), "45°C 45°C 45°C", "{name}");
+        }
+    }
+}

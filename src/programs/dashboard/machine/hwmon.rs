@@ -1,18 +1,17 @@
 //! Reads the sensors from hwmon, or failing that from the thermal zones.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::chip_names::{self, DISK, NVME, group_of, plain_name};
+use super::fans::{FanHistory, FanReading};
 use super::ignore::Ignore;
 use super::sensors::{CPU, Fan, Sensors, Temperature};
 use crate::files::{attribute, entries};
 
-/// The group of SATA and SAS drives.
-const DISK: &str = "Disk";
-const NVME: &str = "NVMe";
-/// The names of Super I/O chips begin with these. Boards leave some of their inputs unwired.
-const SUPER_IO: [&str; 5] = ["nct6", "it8", "w83", "f718", "f75"];
+/// A critical level below this many degrees is one that nobody has set.
+const LOWEST_CRITICAL: f64 = 40.0;
 /// A drive that has been idle for longer may have cooled, so its last reading is no longer shown.
 const STALE_AFTER: Duration = Duration::from_secs(300);
 
@@ -36,7 +35,7 @@ struct DriveReading {
 /// It remembers what tells a stopped fan from an unwired one, and a busy drive from an idle one.
 #[derive(Default)]
 pub struct SensorReader {
-    fans_that_turned: HashSet<PathBuf>,
+    fans: HashMap<PathBuf, FanHistory>,
     drives: HashMap<PathBuf, DriveReading>,
 }
 
@@ -59,18 +58,23 @@ fn celsius(file: PathBuf) -> Option<f64> {
     Some(thousandths / 1000.0).filter(|celsius| (-60.0..127.0).contains(celsius))
 }
 
-fn group_of(driver: &str) -> &str {
-    match driver {
-        "coretemp" | "k10temp" | "k8temp" | "zenpower" | "cpu_thermal" | "cpu-thermal"
-        | "x86_pkg_temp" => CPU,
-        "acpitz" => "Board",
-        "nvme" => NVME,
-        "drivetemp" => DISK,
-        other => other,
-    }
+fn critical_level(file: PathBuf) -> Option<f64> {
+    celsius(file).filter(|&level| level >= LOWEST_CRITICAL)
 }
 
 impl Chip {
+    fn at(mut folder: PathBuf) -> Self {
+        // Older drivers, such as Fintek's and Apple's, keep their files in the folder of their device.
+        if !folder.join("name").exists() && folder.join("device/name").exists() {
+            folder.push("device");
+        }
+        let mut driver: String = attribute(folder.join("name"));
+        if driver.is_empty() {
+            driver = folder.file_name().unwrap_or_default().display().to_string();
+        }
+        Self { folder, driver }
+    }
+
     fn read(&self, input: &str, property: &str) -> String {
         attribute(self.folder.join(format!("{input}_{property}")))
     }
@@ -92,10 +96,6 @@ impl Chip {
             .collect()
     }
 
-    fn is_super_io(&self) -> bool {
-        SUPER_IO.iter().any(|start| self.driver.starts_with(start))
-    }
-
     /// A drive goes by its kernel name, such as `sda` or `nvme0`.
     fn name(&self) -> String {
         let device = self.folder.join("device");
@@ -109,21 +109,21 @@ impl Chip {
         };
         match drive.as_deref().and_then(Path::file_name) {
             Some(name) => name.display().to_string(),
-            None => group_of(&self.driver).to_owned(),
+            None => plain_name(&self.driver).to_owned(),
         }
     }
 
     fn temperature(&self, input: &str) -> Option<Temperature> {
         let reading = celsius(self.folder.join(format!("{input}_input")))?;
-        let is_unwired = self.is_super_io() && !(1.0..100.0).contains(&reading);
+        let is_unwired =
+            chip_names::has_unwired_inputs(&self.driver) && !(1.0..100.0).contains(&reading);
         if is_unwired || self.read(input, "fault") == "1" {
             return None;
         }
 
         let label = self.read(input, "label");
-        let critical =
-            celsius(self.folder.join(format!("{input}_crit"))).filter(|&critical| critical > 0.0);
-        let name = if self.is_super_io() && !label.is_empty() {
+        let critical = critical_level(self.folder.join(format!("{input}_crit")));
+        let name = if chip_names::is_super_io(&self.driver) && !label.is_empty() {
             label.clone()
         } else {
             self.name()
@@ -134,6 +134,7 @@ impl Chip {
             label,
             celsius: Some(reading),
             critical,
+            is_of_board: chip_names::is_of_board(&self.driver),
             is_listed: false,
         })
     }
@@ -181,11 +182,11 @@ impl SensorReader {
         now: Duration,
     ) -> Sensors {
         let mut sensors = Sensors::default();
-        for folder in sorted(root.join("sys/class/hwmon")) {
-            let chip = Chip {
-                driver: attribute(folder.join("name")),
-                folder,
-            };
+        let chips: Vec<Chip> = sorted(root.join("sys/class/hwmon"))
+            .into_iter()
+            .map(Chip::at)
+            .collect();
+        for chip in &chips {
             if ignore.matches(&chip.driver)
                 || ignore.matches(group_of(&chip.driver))
                 || ignore.matches(&chip.name())
@@ -194,26 +195,26 @@ impl SensorReader {
             }
 
             if group_of(&chip.driver) == DISK {
-                sensors.temperatures.push(self.drive(&chip, drives, now));
+                sensors.temperatures.push(self.drive(chip, drives, now));
             } else {
                 sensors.temperatures.extend(chip.temperatures(ignore));
             }
             for input in chip.inputs("fan") {
-                if let Some(fan) = self.fan(&chip, &input) {
+                if let Some(fan) = self.fan(chip, &input) {
                     sensors.fans.push(fan);
                 }
             }
         }
-        if sensors
-            .temperatures
-            .iter()
-            .all(|sensor| [DISK, NVME].contains(&sensor.group.as_str()))
-        {
-            sensors.temperatures.extend(
-                sorted(root.join("sys/class/thermal"))
-                    .iter()
-                    .filter_map(|zone| thermal_zone(zone)),
-            );
+        // Most thermal zones are chips too. They are read where the chips lack the processor.
+        if chips.iter().all(|chip| group_of(&chip.driver) != CPU) {
+            let is_drive = |sensor: &Temperature| [DISK, NVME].contains(&sensor.group.as_str());
+            let has_only_drives: bool = sensors.temperatures.iter().all(is_drive);
+            for zone in sorted(root.join("sys/class/thermal")) {
+                let kind: String = attribute(zone.join("type"));
+                if has_only_drives || group_of(&kind) == CPU {
+                    sensors.temperatures.extend(thermal_zone(&zone, kind));
+                }
+            }
         }
 
         number_namesakes(
@@ -240,7 +241,8 @@ impl SensorReader {
             group: DISK.to_owned(),
             label: String::new(),
             celsius: None,
-            critical: celsius(chip.folder.join("temp1_crit")).filter(|&critical| critical > 0.0),
+            critical: critical_level(chip.folder.join("temp1_crit")),
+            is_of_board: false,
             is_listed: true,
         };
         let is_wanted = match wanted {
@@ -286,39 +288,40 @@ impl SensorReader {
 
     /// `None` for a header that has no fan on it.
     fn fan(&mut self, chip: &Chip, input: &str) -> Option<Fan> {
-        let rpm: u32 = chip.read(input, "input").parse().ok()?;
-        let key = chip.folder.join(input);
-        if rpm > 0 {
-            self.fans_that_turned.insert(key.clone());
-        }
-        let has_turned = self.fans_that_turned.contains(&key);
-
-        // Many fans stop on purpose when it is cool, and an empty header has its alarm set.
-        let least: u32 = chip.read(input, "min").parse().unwrap_or(0);
-        let has_alarm = chip.read(input, "alarm") == "1" || chip.read(input, "fault") == "1";
-        let has_failed = rpm < least || (has_turned && rpm == 0 && has_alarm);
+        let minimum: Option<u32> = chip.read(input, "min").parse().ok();
+        let reading = FanReading {
+            rpm: chip.read(input, "input").parse().ok()?,
+            minimum: minimum
+                .filter(|_| chip_names::has_fan_limits(&chip.driver))
+                .unwrap_or(0),
+            has_alarm: chip.read(input, "alarm") == "1",
+            has_fault: chip.read(input, "fault") == "1",
+        };
+        let history: &mut FanHistory = self.fans.entry(chip.folder.join(input)).or_default();
+        history.note(reading);
 
         let mut name = chip.read(input, "label");
         if name.is_empty() {
             name = input.replace("fan", "Fan ");
         }
-        (has_turned || has_failed).then_some(Fan {
+        history.has_turned().then(|| Fan {
             name,
-            rpm,
-            has_failed,
+            rpm: reading.rpm,
+            has_failed: history.is_failure(reading),
         })
     }
 }
 
-fn thermal_zone(zone: &Path) -> Option<Temperature> {
+fn thermal_zone(zone: &Path, kind: String) -> Option<Temperature> {
     let trip =
         (0..8).find(|trip| attribute(zone.join(format!("trip_point_{trip}_type"))) == "critical");
-    let kind = attribute(zone.join("type"));
     Some(Temperature {
-        name: group_of(&kind).to_owned(),
+        name: plain_name(&kind).to_owned(),
         group: group_of(&kind).to_owned(),
         celsius: Some(celsius(zone.join("temp"))?),
-        critical: trip.and_then(|trip| celsius(zone.join(format!("trip_point_{trip}_temp")))),
+        critical: trip
+            .and_then(|trip| critical_level(zone.join(format!("trip_point_{trip}_temp")))),
+        is_of_board: chip_names::is_of_board(&kind),
         label: kind,
         is_listed: true,
     })

@@ -3,7 +3,9 @@
 //! They pick the few fields that they need, because a container's /proc often lacks others.
 
 pub mod arrays;
+mod chip_names;
 pub mod disks;
+mod fans;
 pub mod hwmon;
 pub mod ignore;
 pub mod interface;

@@ -16,6 +16,8 @@ pub struct Temperature {
     /// `None` for a drive that is being left to sleep.
     pub celsius: Option<f64>,
     pub critical: Option<f64>,
+    /// It can stand in for the processor's, which that of a drive or a card cannot.
+    pub is_of_board: bool,
     /// Each chip has one on the sensors page. The others have to be asked for by their label.
     pub is_listed: bool,
 }
@@ -55,7 +57,7 @@ pub struct Fan {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Sensors {
     pub temperatures: Vec<Temperature>,
-    /// Those that turn, have turned, or should.
+    /// Those that have been seen to turn.
     pub fans: Vec<Fan>,
 }
 
@@ -64,11 +66,12 @@ impl Sensors {
         self.temperatures.iter().filter(|sensor| sensor.is_listed)
     }
 
-    /// The hottest of that name. An empty name stands for the processor, or failing that for any sensor.
+    /// The hottest of that name. An empty name stands for the processor, or failing that for the board.
     pub fn celsius(&self, name: &str) -> Option<f64> {
         if name.is_empty() {
             return self.celsius(CPU).or_else(|| {
                 self.listed()
+                    .filter(|sensor| sensor.is_of_board)
                     .filter_map(|sensor| sensor.celsius)
                     .reduce(f64::max)
             });
