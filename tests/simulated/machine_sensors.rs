@@ -277,3 +277,24 @@ fn a_drive_or_a_card_is_never_taken_for_the_processor() {
         }
     }
 }
+
+#[test]
+fn a_dip_of_a_raspberry_pis_supply_is_a_trouble_for_an_hour() {
+    let tree = Tree::of(&[]);
+    let mut machine = Machine::default();
+    for (seconds, alarm, troubles) in [
+        (0, "0", 0),
+        (2, "1", 1),
+        (4, "0", 1),
+        (3600, "0", 1),
+        (3602, "0", 0),
+    ] {
+        chip(
+            &tree,
+            1,
+            &[("name", "rpi_volt"), ("in0_lcrit_alarm", alarm)],
+        );
+        machine.sample(tree.root(), Duration::from_secs(seconds));
+        assert_eq!(machine.troubles().len(), troubles, "at {seconds}");
+    }
+}

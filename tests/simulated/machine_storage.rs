@@ -1,4 +1,4 @@
-//! What the dashboard makes of arrays, filesystems and memory.
+//! What the dashboard makes of filesystems and memory.
 
 use std::os::unix::fs::PermissionsExt;
 use std::time::Duration;
@@ -7,20 +7,11 @@ use lcdbridge::programs::dashboard::machine::disks::Space;
 use lcdbridge::programs::dashboard::machine::ignore::Ignore;
 use lcdbridge::programs::dashboard::machine::mounts::{self, Volume};
 use lcdbridge::programs::dashboard::machine::usage::Usage;
-use lcdbridge::programs::dashboard::machine::{Machine, arrays};
+use lcdbridge::programs::dashboard::machine::{Machine, disk_faults};
 use lcdbridge::programs::dashboard::once::examine;
 use lcdbridge::programs::dashboard::pages::Pages;
 
 use crate::support::machine::{Tree, filled};
-
-fn array_troubles(files: &[(&str, &str)]) -> String {
-    let troubles = arrays::troubles(Tree::of(files).root());
-    troubles
-        .iter()
-        .map(|trouble| format!("{}: {}", trouble.what, trouble.detail))
-        .collect::<Vec<_>>()
-        .join(", ")
-}
 
 /// Each is the folder, the mount point, a dash, the kind, the source and the filesystem's options.
 fn mountinfo(mounts: &[&str]) -> String {
@@ -39,92 +30,6 @@ fn volumes(mounts: &[&str], ignore: &[&str]) -> Vec<Volume> {
 }
 
 #[test]
-fn every_state_of_an_md_array() {
-    let cases = [
-        (
-            "active raid1 sda1[0] sdb1[1]\n 9 blocks [2/2] [UU]\n bitmap: 0/1 pages [0KB]",
-            "",
-        ),
-        (
-            "active (auto-read-only) raid1 sda1[0] sdb1[1] sdc1[2](S)\n 9 blocks [2/2] [UU]\n resync=PENDING",
-            "",
-        ),
-        (
-            "active raid5 sda[0] sdb[1] sdc[2]\n 9 blocks [3/3] [UUU]\n [==>..]  check = 12.6% (1/9)",
-            "",
-        ),
-        (
-            "active raid1 sda[0] sdb[1]\n 9 blocks [2/2] [UU]\n [==>..]  resync = 12.6% (1/9)",
-            "",
-        ),
-        (
-            "active raid5 sda[0] sdb[1] sdc[2]\n 9 blocks [3/3] [UUU]\n [==>..]  reshape = 12.6% (1/9)",
-            "",
-        ),
-        ("active raid0 sda[0] sdb[1]\n 9 blocks 512k chunks", ""),
-        (
-            "inactive sda[1](S) sdb[0](S)\n 9 blocks super external:imsm",
-            "",
-        ),
-        (
-            "active raid1 sda1[0] sdb1[1]\n 9 blocks [12/2] [UU__________]",
-            "",
-        ),
-        (
-            "active raid1 sda1[0]\n 9 blocks [12/1] [U___________]",
-            "RAID degraded: md0 [U___________]",
-        ),
-        (
-            "inactive sdb1[1](S)\n 9 blocks super 1.2",
-            "RAID inactive: md0",
-        ),
-        (
-            "broken raid0 sda[0] sdb[1]\n 9 blocks 512k chunks",
-            "RAID broken: md0",
-        ),
-        (
-            "active raid1 sda1[0] sdb1[1](F)\n 9 blocks [2/1] [U_]",
-            "RAID degraded: md0 [U_]",
-        ),
-        (
-            "active raid1 sda1[0] sdb1[2]\n 9 blocks [2/1] [U_]\n [=>..]  recovery =  8.5% (1/9)",
-            "RAID rebuild: md0 8.5%",
-        ),
-        (
-            "active raid1 sda1[0] sdb1[1](F) sdc1[2]\n 9 blocks [2/2] [UU]",
-            "Disk failed: md0 sdb1",
-        ),
-    ];
-    for (array, expected) in cases {
-        let mdstat = format!("Personalities : [raid1]\nmd0 : {array}\n\nunused devices: <none>");
-        assert_eq!(
-            array_troubles(&[("proc/mdstat", &mdstat)]),
-            expected,
-            "{array}"
-        );
-    }
-}
-
-#[test]
-fn every_state_of_a_zfs_pool() {
-    let cases = [
-        ("ONLINE", ""),
-        ("DEGRADED", "Pool degraded: tank"),
-        ("SUSPENDED", "Pool failed: tank SUSPENDED"),
-        ("FAULTED", "Pool failed: tank FAULTED"),
-    ];
-    for (state, expected) in cases {
-        assert_eq!(
-            array_troubles(&[
-                ("proc/spl/kstat/zfs/tank/state", state),
-                ("proc/spl/kstat/zfs/arcstats", "")
-            ]),
-            expected
-        );
-    }
-}
-
-#[test]
 fn only_real_filesystems_count_and_each_once() {
     let mounts = [
         "/ /usr - ext4 /dev/sda1 rw",
@@ -139,6 +44,7 @@ fn only_real_filesystems_count_and_each_once() {
         "/@data /data - btrfs /dev/sdd rw",
         "/@logs /var/log - btrfs /dev/sdd rw",
         "/ /merged - fuse.mergerfs a:b rw",
+        "/ /mnt/user - fuse.shfs shfs rw",
     ];
     let names = |ignore| {
         volumes(&mounts, ignore)
@@ -148,9 +54,19 @@ fn only_real_filesystems_count_and_each_once() {
     };
     assert_eq!(
         names(&[]),
-        ["/", "/tank", "/data", "/merged", "/srv/my disk"]
+        [
+            "/",
+            "/tank",
+            "/data",
+            "/merged",
+            "/mnt/user",
+            "/srv/my disk"
+        ]
     );
-    assert_eq!(names(&["tank", "/srv/*"]), ["/", "/data", "/merged"]);
+    assert_eq!(
+        names(&["tank", "/srv/*"]),
+        ["/", "/data", "/merged", "/mnt/user"]
+    );
 }
 
 #[test]
@@ -258,4 +174,62 @@ fn the_zfs_cache_is_not_memory_in_use() {
         filled(&machine, "{memory-used} of {memory-total}"),
         "2.0G of 16G"
     );
+}
+
+#[test]
+fn the_hosts_zfs_cache_is_not_taken_off_a_containers_memory() {
+    let lxcfs = "1 2 0:9 /proc/meminfo /proc/meminfo rw - fuse.lxcfs lxcfs rw";
+    for (mounts, cache) in [(lxcfs, 30_u64 << 30), (lxcfs, 256 << 20), ("", 30 << 30)] {
+        let tree = Tree::of(&[
+            (
+                "proc/meminfo",
+                "MemTotal: 2097152 kB\nMemAvailable: 1048576 kB",
+            ),
+            (
+                "proc/spl/kstat/zfs/arcstats",
+                &format!("c_min 4 0\nsize 4 {cache}"),
+            ),
+            ("proc/self/mountinfo", mounts),
+        ]);
+        let mut machine = Machine::default();
+        machine.sample(tree.root(), Duration::ZERO);
+        assert_eq!(filled(&machine, "{memory}"), "50%");
+    }
+}
+
+#[test]
+fn a_filesystem_that_the_kernel_has_stopped_is_a_trouble_and_one_mounted_read_only_is_not() {
+    // The mount's options as we and as init see them, the filesystem's options, and ext4's count of errors.
+    let cases = [
+        ("rw", None, "ro", "0", "Disk read-only"),
+        ("ro", Some("rw"), "ro", "0", "Disk read-only"),
+        (
+            "ro",
+            Some("rw"),
+            "rw,errors=remount-ro,emergency_ro",
+            "1",
+            "Disk read-only",
+        ),
+        ("ro", Some("rw"), "rw,errors=remount-ro", "1", "Disk errors"),
+        ("ro", Some("rw"), "rw,errors=remount-ro", "0", ""),
+        ("ro", Some("ro"), "ro", "0", ""),
+        ("ro", None, "ro", "0", ""),
+    ];
+    for (own, of_init, options, errors, expected) in cases {
+        let line = |mount: &str| format!("1 2 8:1 / / {mount},relatime - ext4 /dev/root {options}");
+        let tree = Tree::of(&[
+            ("proc/self/mountinfo", &line(own)),
+            ("proc/1/mountinfo", &of_init.map(line).unwrap_or_default()),
+            ("sys/fs/ext4/sda1/errors_count", errors),
+        ]);
+        tree.link("sys/dev/block/8:1", "sys/block/sda/sda1");
+        let volumes = mounts::volumes(tree.root(), &Ignore::default());
+        let fault = disk_faults::of_volume(tree.root(), &volumes[0]);
+        assert_eq!(
+            fault.map(|fault| fault.what).unwrap_or_default(),
+            expected,
+            "{}",
+            line(own)
+        );
+    }
 }

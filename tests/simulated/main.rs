@@ -21,6 +21,7 @@ mod i2c_bus;
 mod layers;
 mod lcdproc;
 mod light;
+mod machine_arrays;
 mod machine_network;
 mod machine_sensors;
 mod machine_storage;

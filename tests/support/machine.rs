@@ -6,13 +6,14 @@ use std::os::unix::fs::symlink;
 use std::path::Path;
 use std::time::Duration;
 
+use lcdbridge::programs::dashboard::machine::Machine;
+use lcdbridge::programs::dashboard::machine::arrays::ArrayReader;
 use lcdbridge::programs::dashboard::machine::disks::Space;
 use lcdbridge::programs::dashboard::machine::hwmon::{DrivesWanted, SensorReader};
 use lcdbridge::programs::dashboard::machine::ignore::Ignore;
 use lcdbridge::programs::dashboard::machine::interface::{Ipv4Subnet, NetworkInterface};
 use lcdbridge::programs::dashboard::machine::network::Network;
 use lcdbridge::programs::dashboard::machine::usage::Usage;
-use lcdbridge::programs::dashboard::machine::{Machine, arrays};
 use lcdbridge::programs::dashboard::template::Template;
 use lcdbridge::sys::clock::LocalTime;
 use tempfile::TempDir;
@@ -104,7 +105,7 @@ pub fn gateway(address: &str) -> Machine {
     machine.network = Network::of(interfaces, root, &ignore);
     machine.sensors =
         SensorReader::default().read(root, &ignore, &DrivesWanted::All, Duration::ZERO);
-    machine.array_troubles = arrays::troubles(root);
+    machine.array_troubles = ArrayReader::default().troubles(root);
 
     let mut random = fastrand::Rng::with_seed(3);
     let mut busy = 0;

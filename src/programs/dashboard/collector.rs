@@ -10,13 +10,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use super::jobs::Jobs;
+use super::machine::arrays::ArrayReader;
 use super::machine::disks::Space;
 use super::machine::hwmon::{DrivesWanted, SensorReader};
 use super::machine::mounts::{self, Volume};
 use super::machine::network::Network;
 use super::machine::sensors::Sensors;
 use super::machine::trouble::Trouble;
-use super::machine::{Machine, Wishes, arrays, units};
+use super::machine::{Machine, Wishes, disk_faults, units};
 
 pub const SAMPLE_EVERY: Duration = Duration::from_secs(2);
 /// The first rates are taken over a shorter time, so that their pages come soon.
@@ -43,10 +44,11 @@ enum Job {
 enum Reading {
     Network(Network),
     Sensors(Sensors),
-    Units(Vec<String>),
+    /// `None` if systemd has not answered.
+    Units(Option<Vec<String>>),
     Arrays(Vec<Trouble>),
     Mounts(Vec<Volume>),
-    Volume(String, Option<Space>),
+    Volume(String, Option<Space>, Option<Trouble>),
     Path(String, Option<Space>),
 }
 
@@ -61,6 +63,7 @@ pub struct Collector {
     pub machine: Machine,
     root: PathBuf,
     jobs: Jobs<Job, Reading>,
+    array_reader: Arc<Mutex<ArrayReader>>,
     sensor_reader: Arc<Mutex<SensorReader>>,
     /// The drives whose temperature a page shows.
     drives: DrivesWanted,
@@ -77,6 +80,7 @@ impl Collector {
             machine: Machine::new(wishes),
             root: root.to_owned(),
             jobs: Jobs::new()?,
+            array_reader: Arc::default(),
             sensor_reader: Arc::default(),
             drives,
             volumes: HashSet::new(),
@@ -147,11 +151,13 @@ impl Collector {
     fn sample(&mut self, audience: Audience, now: Duration) {
         self.machine.sample(&self.root, now);
 
-        self.read_every(OFTEN, Job::Arrays, now, |root| {
-            Reading::Arrays(arrays::troubles(root))
+        let reader = Arc::clone(&self.array_reader);
+        self.read_every(OFTEN, Job::Arrays, now, move |root| {
+            let mut reader = reader.lock().unwrap_or_else(PoisonError::into_inner);
+            Reading::Arrays(reader.troubles(root))
         });
         self.read_every(SELDOM, Job::Units, now, |root| {
-            Reading::Units(units::failed_units(root).unwrap_or_default())
+            Reading::Units(units::failed_units(root).ok())
         });
 
         let ignore = self.machine.wishes.ignore.clone();
@@ -196,14 +202,20 @@ impl Collector {
         match reading {
             Reading::Network(network) => machine.network = network,
             Reading::Sensors(sensors) => machine.sensors = sensors,
-            Reading::Units(units) => machine.failed_units = units,
+            Reading::Units(Some(units)) => machine.failed_units = units,
+            // The units that had failed have not recovered just because nobody could be asked.
+            Reading::Units(None) => {}
             Reading::Arrays(troubles) => machine.array_troubles = troubles,
             Reading::Mounts(volumes) => self.read_volumes(volumes, now),
-            Reading::Volume(name, Some(space)) if self.volumes.contains(&name) => {
-                machine.disks.insert(name, space);
-            }
-            Reading::Volume(name, _) => {
+            Reading::Volume(name, space, fault) => {
                 machine.disks.remove(&name);
+                machine.disk_faults.remove(&name);
+                if self.volumes.contains(&name) {
+                    machine
+                        .disks
+                        .extend(space.map(|space| (name.clone(), space)));
+                    machine.disk_faults.extend(fault.map(|fault| (name, fault)));
+                }
             }
             Reading::Path(path, Some(space)) => {
                 machine.paths.insert(path, space);
@@ -218,6 +230,9 @@ impl Collector {
         self.volumes = volumes.iter().map(|volume| volume.name.clone()).collect();
         self.machine
             .disks
+            .retain(|name, _| self.volumes.contains(name));
+        self.machine
+            .disk_faults
             .retain(|name, _| self.volumes.contains(name));
         self.jobs
             .retain(|job| !matches!(job, Job::Volume(name) if !self.volumes.contains(name)));
@@ -234,7 +249,8 @@ impl Collector {
                 now,
                 move |root| {
                     let space = Space::read(root, &volume);
-                    Reading::Volume(volume.name, space)
+                    let fault = disk_faults::of_volume(root, &volume);
+                    Reading::Volume(volume.name, space, fault)
                 },
             );
         }

@@ -4,16 +4,19 @@
 
 pub mod arrays;
 mod chip_names;
+pub mod disk_faults;
 pub mod disks;
 mod fans;
 pub mod hwmon;
 pub mod ignore;
 pub mod interface;
+mod memory;
 pub mod mounts;
 pub mod network;
 mod router;
 mod routes;
 pub mod sensors;
+mod supply;
 pub mod traffic;
 pub mod trouble;
 pub mod units;
@@ -26,8 +29,10 @@ use std::time::Duration;
 
 use self::disks::Space;
 use self::ignore::Ignore;
+use self::memory::MemoryReader;
 use self::network::Network;
 use self::sensors::Sensors;
+use self::supply::Supply;
 use self::traffic::Traffic;
 use self::trouble::Trouble;
 use self::usage::Usage;
@@ -78,6 +83,7 @@ pub struct Machine {
     processor_ticks: Option<Usage>,
     pub load: Option<LoadAverage>,
     pub memory: Option<Usage>,
+    memory_reader: MemoryReader,
     pub memory_history: History,
     pub swap: Option<Usage>,
     /// By the name of their `Volume`.
@@ -86,8 +92,11 @@ pub struct Machine {
     pub paths: BTreeMap<String, Space>,
     /// The volumes and paths that were asked long ago, and have not answered.
     pub stuck_disks: Vec<String>,
+    /// By the name of their `Volume`.
+    pub disk_faults: BTreeMap<String, Trouble>,
     pub array_troubles: Vec<Trouble>,
     pub sensors: Sensors,
+    supply: Supply,
     pub failed_units: Vec<String>,
     /// Those of the user's checks and of the pages file itself.
     pub other_troubles: Vec<Trouble>,
@@ -106,11 +115,12 @@ impl Machine {
         }
     }
 
-    /// Takes the samples that the graphs need.
+    /// Takes the samples that the graphs need, and looks for the trouble that lasts only a moment.
     pub fn sample(&mut self, root: &Path, now: Duration) {
         self.sample_processor(root);
         self.sample_memory(root);
         self.sample_traffic(root, now);
+        self.supply.sample(root, now);
     }
 
     fn sample_processor(&mut self, root: &Path) {
@@ -148,20 +158,7 @@ impl Machine {
     }
 
     fn sample_memory(&mut self, root: &Path) {
-        let meminfo = attribute(root.join("proc/meminfo"));
-        let bytes = |name: &str| -> Option<u64> {
-            let rest = meminfo.lines().find_map(|line| line.strip_prefix(name))?;
-            let kilobytes: u64 = rest.split_whitespace().next()?.parse().ok()?;
-            Some(kilobytes << 10)
-        };
-        let usage = |total: &str, free: &str, also_free: u64| {
-            let total = bytes(total)?;
-            let free = total.min(bytes(free)? + also_free);
-            Usage::of(total - free, free)
-        };
-
-        self.memory = usage("MemTotal:", "MemAvailable:", zfs::reclaimable_cache(root));
-        self.swap = usage("SwapTotal:", "SwapFree:", 0);
+        (self.memory, self.swap) = self.memory_reader.read(root);
         if let Some(memory) = self.memory {
             self.memory_history.push(memory.share());
         }
@@ -230,12 +227,14 @@ impl Machine {
     /// The worst first.
     pub fn troubles(&self) -> Vec<Trouble> {
         let mut troubles = self.array_troubles.clone();
+        troubles.extend(self.disk_faults.values().cloned());
         troubles.extend(
             self.stuck_disks
                 .iter()
                 .map(|name| Trouble::new("Disk stuck", name, name)),
         );
         troubles.extend(self.sensors.troubles());
+        troubles.extend(self.supply.trouble());
         troubles.extend(
             self.disks
                 .iter()

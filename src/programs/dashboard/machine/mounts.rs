@@ -5,11 +5,20 @@ use std::path::Path;
 use super::ignore::Ignore;
 use crate::files::attribute;
 
-const MAX_VOLUMES: usize = 32;
+const MAX_VOLUMES: usize = 128;
 /// These are always full.
 const IMAGES: [&str; 6] = ["squashfs", "erofs", "iso9660", "udf", "cramfs", "composefs"];
 /// These are real, although their source is no device.
-const POOLS: [&str; 5] = ["zfs", "bcachefs", "ubifs", "virtiofs", "fuse.mergerfs"];
+const POOLS: [&str; 6] = [
+    "zfs",
+    "bcachefs",
+    "ubifs",
+    "virtiofs",
+    "fuse.mergerfs",
+    "fuse.shfs",
+];
+/// Since Linux 6.15, ext4 has one of these options once an error has stopped it from writing.
+const AFTER_ERROR: [&str; 2] = ["emergency_ro", "shutdown"];
 
 /// One line of mountinfo.
 struct Mount {
@@ -19,7 +28,11 @@ struct Mount {
     device_number: String,
     kind: String,
     source: String,
+    /// Whether it was mounted for writing.
+    is_meant_for_writing: bool,
+    /// Whether the filesystem itself is read-only, however it was mounted.
     is_read_only: bool,
+    is_stopped_by_error: bool,
 }
 
 /// A filesystem, however often it is mounted, or a ZFS pool.
@@ -27,7 +40,11 @@ struct Mount {
 pub struct Volume {
     /// The shortest of its mount points, or the name of a pool that has none.
     pub name: String,
+    /// Such as `8:1`.
+    pub device_number: String,
     pub is_read_only: bool,
+    /// It was mounted for writing, but the kernel has made it read-only.
+    pub is_forced_read_only: bool,
     pub pool: Option<ZfsPool>,
 }
 
@@ -43,7 +60,9 @@ impl Volume {
     pub fn at(path: &str) -> Self {
         Self {
             name: path.to_owned(),
+            device_number: String::new(),
             is_read_only: false,
+            is_forced_read_only: false,
             pool: None,
         }
     }
@@ -61,11 +80,9 @@ impl Mount {
         let (mount, filesystem) = line.split_once(" - ")?;
         let mount: Vec<&str> = mount.split(' ').collect();
         let filesystem: Vec<&str> = filesystem.split(' ').collect();
-        let [_, _, device_number, folder, point, ..] = mount[..] else {
+        let [_, _, device_number, folder, point, mount_options, ..] = mount[..] else {
             return None;
         };
-        // These options are the filesystem's own. Those of the mount would not do, because the
-        // service's sandbox makes every mount read-only.
         let [kind, source, options] = filesystem[..] else {
             return None;
         };
@@ -75,7 +92,11 @@ impl Mount {
             device_number: device_number.to_owned(),
             kind: kind.to_owned(),
             source: source.to_owned(),
+            is_meant_for_writing: mount_options.starts_with("rw"),
             is_read_only: options.split(',').any(|option| option == "ro"),
+            is_stopped_by_error: options
+                .split(',')
+                .any(|option| AFTER_ERROR.contains(&option)),
         })
     }
 
@@ -108,12 +129,37 @@ impl Mount {
     }
 }
 
+fn mounts_of(root: &Path, process: &str) -> Vec<Mount> {
+    let mountinfo: String = attribute(root.join("proc").join(process).join("mountinfo"));
+    mountinfo.lines().filter_map(Mount::parse).collect()
+}
+
+pub(super) fn is_mount_point(root: &Path, path: &str) -> bool {
+    mounts_of(root, "self")
+        .iter()
+        .any(|mount| mount.point == path)
+}
+
+/// After an error the kernel makes a filesystem read-only, and leaves its mounts as they were.
+fn is_forced_read_only(mount: &Mount, root: &Path) -> bool {
+    // An overlay that has no upper folder is read-only however it is mounted.
+    if !mount.is_read_only || mount.kind == "overlay" {
+        return mount.is_stopped_by_error;
+    }
+    // The service's sandbox makes each of our own mounts read-only, so those of init are asked where they can be.
+    let of_init: Vec<Mount> = mounts_of(root, "1");
+    let is_same =
+        |other: &&Mount| other.point == mount.point && other.device_number == mount.device_number;
+    of_init
+        .iter()
+        .rfind(is_same)
+        .unwrap_or(mount)
+        .is_meant_for_writing
+}
+
 pub fn volumes(root: &Path, ignore: &Ignore) -> Vec<Volume> {
     let mut mounts: Vec<Mount> = Vec::new();
-    for mount in attribute(root.join("proc/self/mountinfo"))
-        .lines()
-        .filter_map(Mount::parse)
-    {
+    for mount in mounts_of(root, "self") {
         if mount.is_local_storage() {
             // A later mount hides an earlier one at the same place.
             mounts.retain(|earlier| earlier.point != mount.point);
@@ -133,7 +179,9 @@ pub fn volumes(root: &Path, ignore: &Ignore) -> Vec<Volume> {
         // One dataset that is read-only does not stop a pool from filling up.
         volumes.push(Volume {
             name: mount.point.clone(),
-            is_read_only: mount.is_read_only && pool.is_none(),
+            device_number: mount.device_number.clone(),
+            is_read_only: (mount.is_read_only || mount.is_stopped_by_error) && pool.is_none(),
+            is_forced_read_only: is_forced_read_only(mount, root),
             pool,
         });
     }

@@ -1,12 +1,16 @@
-//! What only ZFS itself can tell: how full a pool is, and how much of the memory is its cache.
+//! What only ZFS itself can tell: how healthy and how full a pool is, and how much of the memory is its cache.
 
 use std::path::Path;
 use std::process::{Command, Stdio};
+use std::time::Duration;
 
+use super::trouble::Trouble;
 use super::usage::Usage;
 use crate::files::{attribute, entries};
 
 const STATISTICS: &str = "proc/spl/kstat/zfs";
+/// A healthy pool is reported to read as offline for a moment.
+const SECOND_LOOK: Duration = Duration::from_millis(500);
 
 pub(super) fn pool_names(root: &Path) -> Vec<String> {
     let pools = entries(root.join(STATISTICS)).filter(|folder| folder.join("state").exists());
@@ -15,6 +19,28 @@ pub(super) fn pool_names(root: &Path) -> Vec<String> {
         .collect();
     names.sort();
     names
+}
+
+/// This can block for half a second.
+pub(super) fn pool_troubles(root: &Path) -> Vec<Trouble> {
+    entries(root.join(STATISTICS))
+        .filter_map(|pool| pool_trouble(&pool))
+        .collect()
+}
+
+fn pool_trouble(folder: &Path) -> Option<Trouble> {
+    let pool = folder.file_name()?.to_str()?;
+    let mut state = attribute(folder.join("state"));
+    if state == "OFFLINE" {
+        std::thread::sleep(SECOND_LOOK);
+        state = attribute(folder.join("state"));
+    }
+    match state.as_str() {
+        // What is no pool has no state. A pool in transition is being imported or exported.
+        "" | "ONLINE" | "TRANSITIONING" => None,
+        "DEGRADED" => Some(Trouble::new("Pool degraded", pool, pool)),
+        _ => Some(Trouble::new("Pool failed", pool, format!("{pool} {state}"))),
+    }
 }
 
 /// With its snapshots and volumes, which no mounted dataset shows. `None` if `zfs` cannot be run.

@@ -1,29 +1,27 @@
-//! The health of software RAID: md arrays, ZFS pools and btrfs filesystems.
+//! The health of the kernel's md arrays.
 
 use std::path::Path;
-use std::time::Duration;
 
-use super::trouble::Trouble;
-use crate::files::{attribute, entries};
+use crate::files::attribute;
+use crate::programs::dashboard::machine::trouble::Trouble;
 
 /// Makers of NAS boxes build their system's mirror with a slot for every bay that it could ever have.
 /// Nobody builds a mirror of more disks than this and means to fill it.
 const MOST_MIRRORED: usize = 4;
-/// A healthy pool is reported to read as offline for a moment.
-const SECOND_LOOK: Duration = Duration::from_millis(500);
+/// The lines that are about no one array begin with these.
+const OTHER_LINES: [&str; 4] = ["Personalities", "unused devices", "read_ahead", "Event"];
+/// The levels that can lack a disk, and so show their slots.
+const REDUNDANT: [&str; 5] = ["raid1", "raid4", "raid5", "raid6", "raid10"];
 
-/// It may take half a second.
-pub fn troubles(root: &Path) -> Vec<Trouble> {
-    let mdstat = attribute(root.join("proc/mdstat"));
-    let mut troubles: Vec<Trouble> = md_arrays(&mdstat)
-        .iter()
-        .filter_map(|array| array.trouble(root))
-        .collect();
-    troubles.extend(entries(root.join("proc/spl/kstat/zfs")).filter_map(|pool| zfs_trouble(&pool)));
-    troubles.extend(
-        entries(root.join("sys/fs/btrfs")).filter_map(|filesystem| btrfs_trouble(&filesystem)),
-    );
-    troubles
+/// `None` if `mdstat` is not in the kernel's format.
+pub(super) fn troubles(mdstat: &str, root: &Path) -> Option<Vec<Trouble>> {
+    let arrays: Vec<MdArray<'_>> = md_arrays(mdstat)?;
+    Some(
+        arrays
+            .iter()
+            .filter_map(|array| array.trouble(root))
+            .collect(),
+    )
 }
 
 /// One array of /proc/mdstat.
@@ -33,7 +31,10 @@ struct MdArray<'a> {
     words: Vec<&'a str>,
 }
 
-fn md_arrays(mdstat: &str) -> Vec<MdArray<'_>> {
+fn md_arrays(mdstat: &str) -> Option<Vec<MdArray<'_>>> {
+    if mdstat.trim().is_empty() {
+        return None;
+    }
     let mut arrays: Vec<MdArray<'_>> = Vec::new();
     for line in mdstat.lines() {
         if line.starts_with("md")
@@ -47,9 +48,13 @@ fn md_arrays(mdstat: &str) -> Vec<MdArray<'_>> {
             && let Some(array) = arrays.last_mut()
         {
             array.words.extend(line.split_whitespace());
+        } else if !line.trim().is_empty()
+            && !OTHER_LINES.iter().any(|start| line.starts_with(start))
+        {
+            return None;
         }
     }
-    arrays
+    Some(arrays)
 }
 
 impl MdArray<'_> {
@@ -62,6 +67,12 @@ impl MdArray<'_> {
         let is_slots =
             |word: &&&str| word.starts_with('[') && word.chars().all(|mark| "[U_]".contains(mark));
         self.words.iter().find(is_slots).unwrap_or(&"")
+    }
+
+    /// Some makers' kernels have states and marks of their own, such as the E of `[UE]`.
+    fn is_understood(&self) -> bool {
+        let is_redundant: bool = REDUNDANT.iter().any(|level| self.has(level));
+        self.has("active") && (!is_redundant || !self.slots().is_empty())
     }
 
     fn failed_disks(&self) -> Vec<&str> {
@@ -100,6 +111,14 @@ impl MdArray<'_> {
             return Some(Trouble::new("RAID broken", name, name));
         }
 
+        if !self.is_understood() {
+            return Some(Trouble::new(
+                "RAID unknown",
+                name,
+                format!("{name}: see mdstat"),
+            ));
+        }
+
         if self.lacks_a_disk() {
             return Some(match self.rebuild() {
                 Some(progress) => Trouble::new("RAID rebuild", name, format!("{name} {progress}")),
@@ -112,37 +131,4 @@ impl MdArray<'_> {
         (!failed.is_empty())
             .then(|| Trouble::new("Disk failed", name, format!("{name} {}", failed.join(" "))))
     }
-}
-
-fn zfs_trouble(folder: &Path) -> Option<Trouble> {
-    let pool = folder.file_name()?.to_str()?;
-    let mut state = attribute(folder.join("state"));
-    if state == "OFFLINE" {
-        std::thread::sleep(SECOND_LOOK);
-        state = attribute(folder.join("state"));
-    }
-    match state.as_str() {
-        // What is no pool has no state. A pool in transition is being imported or exported.
-        "" | "ONLINE" | "TRANSITIONING" => None,
-        "DEGRADED" => Some(Trouble::new("Pool degraded", pool, pool)),
-        _ => Some(Trouble::new("Pool failed", pool, format!("{pool} {state}"))),
-    }
-}
-
-fn btrfs_trouble(folder: &Path) -> Option<Trouble> {
-    let missing = entries(folder.join("devinfo"))
-        .filter(|device| attribute(device.join("missing")) == "1")
-        .count();
-    if missing == 0 {
-        return None;
-    }
-    let mut name = attribute(folder.join("label"));
-    if name.is_empty() {
-        name = folder.file_name()?.to_str()?.chars().take(8).collect();
-    }
-    Some(Trouble::new(
-        "RAID degraded",
-        &name,
-        format!("{name} {missing} missing"),
-    ))
 }
