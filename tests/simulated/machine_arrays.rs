@@ -121,6 +121,10 @@ fn an_mdstat_that_cannot_be_read_is_never_healthy() {
     assert!(array_troubles(&[("proc/mdstat/folder", "")]).starts_with("RAID unknown"));
     assert_eq!(array_troubles(&[]), "");
     assert_eq!(
+        array_troubles(&[("proc/mdstat", "Vendor 7\nmd0 : inactive sda[0](S)")]),
+        "RAID inactive: md0, RAID unknown: cannot read mdstat"
+    );
+    assert_eq!(
         array_troubles(&[("proc/mdstat", "Personalities : \nunused devices: <none>\n")]),
         ""
     );

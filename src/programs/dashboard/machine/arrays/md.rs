@@ -9,19 +9,39 @@ use crate::programs::dashboard::machine::trouble::Trouble;
 /// Nobody builds a mirror of more disks than this and means to fill it.
 const MOST_MIRRORED: usize = 4;
 /// The lines that are about no one array begin with these.
-const OTHER_LINES: [&str; 4] = ["Personalities", "unused devices", "read_ahead", "Event"];
+const OTHER_LINES: [&str; 5] = [
+    "Personalities",
+    "unused devices",
+    "read_ahead",
+    "Event",
+    "#",
+];
 /// The levels that can lack a disk, and so show their slots.
 const REDUNDANT: [&str; 5] = ["raid1", "raid4", "raid5", "raid6", "raid10"];
 
-/// `None` if `mdstat` is not in the kernel's format.
-pub(super) fn troubles(mdstat: &str, root: &Path) -> Option<Vec<Trouble>> {
-    let arrays: Vec<MdArray<'_>> = md_arrays(mdstat)?;
-    Some(
-        arrays
-            .iter()
-            .filter_map(|array| array.trouble(root))
-            .collect(),
-    )
+pub(super) fn troubles(mdstat: &str, root: &Path) -> Vec<Trouble> {
+    let arrays: Vec<MdArray<'_>> = md_arrays(mdstat);
+    arrays
+        .iter()
+        .filter_map(|array| array.trouble(root))
+        .collect()
+}
+
+/// Whether every line is of a kind that the kernel's md writes. It always writes some.
+pub(super) fn is_known_format(mdstat: &str) -> bool {
+    let is_known = |line: &str| -> bool {
+        line.is_empty()
+            || line.starts_with(char::is_whitespace)
+            || heading(line).is_some()
+            || OTHER_LINES.iter().any(|start| line.starts_with(start))
+    };
+    !mdstat.trim().is_empty() && mdstat.lines().all(is_known)
+}
+
+/// Parts the first line of an array into its name and the rest.
+fn heading(line: &str) -> Option<(&str, &str)> {
+    line.split_once(" : ")
+        .filter(|(name, _)| name.starts_with("md"))
 }
 
 /// One array of /proc/mdstat.
@@ -31,15 +51,10 @@ struct MdArray<'a> {
     words: Vec<&'a str>,
 }
 
-fn md_arrays(mdstat: &str) -> Option<Vec<MdArray<'_>>> {
-    if mdstat.trim().is_empty() {
-        return None;
-    }
+fn md_arrays(mdstat: &str) -> Vec<MdArray<'_>> {
     let mut arrays: Vec<MdArray<'_>> = Vec::new();
     for line in mdstat.lines() {
-        if line.starts_with("md")
-            && let Some((name, rest)) = line.split_once(" : ")
-        {
+        if let Some((name, rest)) = heading(line) {
             arrays.push(MdArray {
                 name,
                 words: rest.split_whitespace().collect(),
@@ -48,13 +63,9 @@ fn md_arrays(mdstat: &str) -> Option<Vec<MdArray<'_>>> {
             && let Some(array) = arrays.last_mut()
         {
             array.words.extend(line.split_whitespace());
-        } else if !line.trim().is_empty()
-            && !OTHER_LINES.iter().any(|start| line.starts_with(start))
-        {
-            return None;
         }
     }
-    Some(arrays)
+    arrays
 }
 
 impl MdArray<'_> {

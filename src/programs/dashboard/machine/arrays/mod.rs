@@ -29,13 +29,18 @@ impl ArrayReader {
 
 /// A kernel without md has no mdstat. One that is there, but cannot be read, must not pass for healthy.
 fn mdstat_troubles(root: &Path) -> Vec<Trouble> {
-    let troubles: Option<Vec<Trouble>> = match std::fs::read(root.join("proc/mdstat")) {
-        Ok(bytes) => {
-            let mdstat = String::from_utf8_lossy(&bytes);
-            unraid::troubles(&mdstat).or_else(|| md::troubles(&mdstat, root))
-        }
-        Err(error) if error.kind() == io::ErrorKind::NotFound => Some(Vec::new()),
-        Err(_) => None,
+    let bytes: Vec<u8> = match std::fs::read(root.join("proc/mdstat")) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Vec::new(),
+        outcome => outcome.unwrap_or_default(),
     };
-    troubles.unwrap_or_else(|| vec![Trouble::new("RAID unknown", "mdstat", "cannot read mdstat")])
+    let mdstat = String::from_utf8_lossy(&bytes);
+    if let Some(troubles) = unraid::troubles(&mdstat) {
+        return troubles;
+    }
+
+    let mut troubles: Vec<Trouble> = md::troubles(&mdstat, root);
+    if !md::is_known_format(&mdstat) {
+        troubles.push(Trouble::new("RAID unknown", "mdstat", "cannot read mdstat"));
+    }
+    troubles
 }
