@@ -1,5 +1,5 @@
 #!/bin/bash
-# A whole front panel for an appliance. It needs polkitd and systemd-networkd, and replaces the pages file.
+# A whole front panel for an appliance. It needs polkit 0.106 or later and systemd-networkd, and replaces the pages file.
 # To install it for the panel ttyS1 and the port eth0:  sudo ./appliance.sh install ttyS1 eth0
 set -euo pipefail
 self=/usr/local/bin/appliance network=/etc/systemd/network/05-appliance.network

@@ -7,6 +7,7 @@ use super::outcome::Outcome;
 use crate::files::attribute;
 
 const MAX_LINES: usize = 10;
+const PINGERS: [&str; 5] = ["ping", "fping", "check_ping", "check_fping", "check_icmp"];
 
 /// `before` is the outcome of its previous run.
 pub fn log_change(command: &UserCommand, before: Option<&Outcome>, outcome: &Outcome) {
@@ -28,6 +29,29 @@ pub fn log_change(command: &UserCommand, before: Option<&Outcome>, outcome: &Out
         log::warn!("{name}: {line}");
     }
     log_hidden_device(command, outcome);
+    log_refused_ping(command);
+}
+
+/// `ping` needs a capability that the service's sandbox does not have, and so do the plugins that do its work.
+fn log_refused_ping(command: &UserCommand) {
+    let is_pinging: bool = command
+        .words
+        .iter()
+        .flat_map(|word| word.split([' ', '/']))
+        .any(|word| PINGERS.contains(&word));
+    if is_pinging
+        && lacks_capabilities()
+        && let Some(unit) = own_unit()
+    {
+        log::warn!(
+            "the service's sandbox may be stopping ping; to allow it, copy \
+             /usr/share/doc/lcdbridge/examples/ping.conf into /etc/systemd/system/{unit}.d/"
+        );
+    }
+}
+
+fn lacks_capabilities() -> bool {
+    attribute("/proc/self/status").contains("CapBnd:\t0000000000000000")
 }
 
 pub fn log_hidden_device(command: &UserCommand, outcome: &Outcome) {
