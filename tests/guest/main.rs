@@ -9,6 +9,7 @@ mod appliance;
 mod arm;
 mod boot;
 mod buses;
+mod disk_faults;
 mod exec;
 mod guest;
 mod key_latency;

@@ -6,6 +6,7 @@ use lcdbridge::emulator::Button;
 use serde_json::Value;
 
 use crate::boot::reads;
+use crate::disk_faults;
 use crate::guest::Guest;
 use crate::machines::becomes;
 use crate::support::process::Running;
@@ -115,6 +116,16 @@ fn the_address_agrees_with_ip(guest: &Guest) {
     assert_eq!(text(&report, "ip:wg0"), "10.8.0.6");
     assert_ne!(text(&report, "in:wg0"), "-");
     assert_eq!(text(&report, "in:docker0"), "-", "it has no page");
+
+    guest.sh(
+        "ip link add link br0 name br0.5 up type vlan id 5; ip address add 192.168.5.1/24 dev br0.5
+        echo 1 >/proc/sys/net/ipv4/ip_forward",
+    );
+    assert_eq!(
+        text(&once(guest), "ip"),
+        "192.168.5.1",
+        "it is a router now"
+    );
 }
 
 fn a_broken_array_comes_in_front_of_a_kept_message(guest: &Guest) {
@@ -169,6 +180,24 @@ fn the_service_follows_the_machine_and_explains_its_sandbox(guest: &Guest) {
     guest.refuses("lcdbridge doctor", 78, "pages/ttyS1.toml, line 1");
 }
 
+/// Without it `ping` fails, even where the kernel lets everyone ping.
+fn ping_works_with_its_drop_in(guest: &Guest) {
+    guest.sh("setcap cap_net_raw=ep /usr/bin/ping; sysctl net.ipv4.ping_group_range='0 2147483647'
+        echo 'page = [{ run = [\"ping\", \"-c1\", \"127.0.0.1\"], timeout = 60 }]' >/etc/lcdbridge/pages/ttyS1.toml
+        systemctl restart lcdbridge-dashboard@ttyS1");
+    reads(guest, "failed: exit");
+    becomes(
+        guest,
+        "journalctl -u lcdbridge-dashboard@ttyS1 | grep -c -m1 'examples/ping.conf'",
+        "1",
+    );
+
+    guest.sh("unit=lcdbridge-dashboard@ttyS1; sysctl net.ipv4.ping_group_range='1 0'
+        dpkg-deb --fsys-tarfile lcdbridge.deb | tar -xO --wildcards '*/ping.conf' >/etc/systemd/system/$unit.service.d/ping.conf
+        systemctl daemon-reload; systemctl restart $unit");
+    reads(guest, "PING 127.0.0.1");
+}
+
 #[test]
 fn the_dashboard_tells_the_truth() {
     // The card has no backend, so nothing that it sends goes anywhere.
@@ -181,7 +210,10 @@ fn the_dashboard_tells_the_truth() {
 
     filesystems_agree_with_df(&guest);
     the_address_agrees_with_ip(&guest);
+    disk_faults::mount_filesystems(&guest);
     guest.sh("lcdbridge enable dashboard");
     a_broken_array_comes_in_front_of_a_kept_message(&guest);
+    disk_faults::the_service_sees_them_fail(&guest);
     the_service_follows_the_machine_and_explains_its_sandbox(&guest);
+    ping_works_with_its_drop_in(&guest);
 }
