@@ -57,6 +57,20 @@ pub fn plain(text: &str) -> Line {
     visible.take(LONGEST_LINE).map(Cell::printable).collect()
 }
 
+/// Drops the escape sequences, and leaves all else as it is, however long.
+pub fn without_escapes(text: &str) -> String {
+    let mut plain = String::with_capacity(text.len());
+    let mut characters = text.chars().peekable();
+    while let Some(character) = characters.next() {
+        if character == '\x1b' {
+            read_escape(&mut characters);
+        } else {
+            plain.push(character);
+        }
+    }
+    plain
+}
+
 pub fn text_of(line: &[Cell]) -> String {
     line.iter().map(|cell| cell.character).collect()
 }

@@ -1,42 +1,18 @@
 //! Parts what a program writes as it works into the readings of its meter and everything else.
-//!
-//! A line is *redrawn* if a carriage return or a backspace begins or ends it. Only meters are written in that way.
 
-use std::borrow::Cow;
-
-use super::percentages::{Context, Percentage, has_error_word, number, percentages};
+use super::judge::{Judge, Verdict};
+use super::percentages::has_error_word;
 use crate::frame::lines;
 
 /// Of a line that has not ended, this much of its end is kept. `curl` puts the figure last.
 const KEPT: usize = 4096;
 
-/// One of the places for a figure in a line that has several, such as `[80%] [20%]`.
-#[derive(Clone, Copy, Default)]
-struct Column {
-    last: f64,
-    /// The share of one file falls when the next begins, and the total does not.
-    has_fallen: bool,
-}
-
 #[derive(Default)]
 pub(super) struct Meter {
+    judge: Judge,
     unfinished: Vec<u8>,
-    is_unfinished_redrawn: bool,
-    /// Once the writer has redrawn a figure, its other lines are more likely names and messages.
-    has_redrawn_figure: bool,
-    /// The writer's figures have percent signs, so a large number alone on a line is something else.
-    has_signs: bool,
-    columns: Vec<Column>,
-}
-
-fn without_escapes(line: &[u8]) -> Cow<'_, str> {
-    let text: Cow<'_, str> = String::from_utf8_lossy(line);
-    if !text.contains('\x1b') {
-        return text;
-    }
-    lines::parse(std::iter::once(&*text))
-        .map(|line| lines::text_of(&line))
-        .collect()
+    /// A carriage return or a backspace came before the unfinished line.
+    is_redrawing: bool,
 }
 
 /// The first line of some bytes, if it has ended.
@@ -63,9 +39,13 @@ fn split_line(bytes: &[u8]) -> Option<Split<'_>> {
     })
 }
 
+fn text_of(line: &[u8]) -> String {
+    lines::without_escapes(&String::from_utf8_lossy(line))
+}
+
 impl Meter {
-    /// Returns the last percentage in what has just come, which may be above 100. Each whole line that is not only a
-    /// meter is appended to `others`.
+    /// Returns the last percentage in what has just come, which may be outside 0 to 100. Each whole line that is not
+    /// only a meter is appended to `others`.
     pub(super) fn read(&mut self, bytes: &[u8], others: &mut Vec<u8>) -> Option<f64> {
         let mut buffer: Vec<u8> = std::mem::take(&mut self.unfinished);
         buffer.extend(bytes);
@@ -73,90 +53,46 @@ impl Meter {
         let mut newest: Option<f64> = None;
         let mut rest: &[u8] = &buffer;
         while let Some(split) = split_line(rest) {
-            let found: Option<f64> = if split.has_line_feed {
-                self.read_row(split.line, others)
-            } else {
-                self.percentage_of(&without_escapes(split.line), true)
-            };
+            let found: Option<f64> = self.read_line(split.line, split.has_line_feed, others);
             newest = found.or(newest);
-            self.is_unfinished_redrawn = !split.has_line_feed;
             rest = split.rest;
         }
-
-        // A number alone counts only once its line has ended, because more digits may follow.
-        let text: Cow<'_, str> = without_escapes(rest.strip_suffix(b"\r").unwrap_or(rest));
-        let is_whole: bool = rest.ends_with(b"\r") || text.contains('%');
-        if is_whole {
-            newest = self
-                .percentage_of(&text, self.is_unfinished_redrawn)
-                .or(newest);
-        }
         self.unfinished = rest[rest.len().saturating_sub(KEPT)..].to_vec();
-        newest
+        self.peek().or(newest)
+    }
+
+    /// The percentage in the line that has not ended. A number alone has to wait, because more digits may follow.
+    fn peek(&self) -> Option<f64> {
+        let text: String = text_of(&self.unfinished);
+        if !text.contains('%') && !text.ends_with('\r') {
+            return None;
+        }
+        // The line is judged again once it has ended, so this must leave no trace.
+        self.judge
+            .clone()
+            .judge(text.trim_end_matches('\r'), self.is_redrawing)
+            .percent
     }
 
     /// The input has ended, perhaps in the middle of a line.
     pub(super) fn finish(mut self, others: &mut Vec<u8>) {
         let line: Vec<u8> = std::mem::take(&mut self.unfinished);
-        self.read_row(line.trim_ascii_end(), others);
+        self.read_line(line.trim_ascii_end(), true, others);
     }
 
-    /// Reads a line that a terminal would leave on the screen.
-    fn read_row(&mut self, line: &[u8], others: &mut Vec<u8>) -> Option<f64> {
-        let text: Cow<'_, str> = without_escapes(line);
-        let is_redrawn: bool = self.is_unfinished_redrawn;
-        let found: Option<f64> = self.percentage_of(&text, is_redrawn);
+    fn read_line(&mut self, line: &[u8], has_line_feed: bool, others: &mut Vec<u8>) -> Option<f64> {
+        let text: String = text_of(line);
+        let verdict: Verdict = self.judge.judge(&text, self.is_redrawing || !has_line_feed);
+        self.is_redrawing = !has_line_feed;
 
-        // A meter leaves its line open, so an error such as `rsync: …` lands behind the figure.
-        let after_figure: &str = text.split_once('%').unwrap_or_default().1;
-        let has_message: bool =
-            has_error_word(&text) || (is_redrawn && after_figure.contains(": "));
-        if (found.is_none() || has_message) && !text.trim().is_empty() {
+        // What is drawn over is a meter even if it has no figure, as a spinner is.
+        let is_lasting: bool =
+            has_line_feed || (verdict.percent.is_none() && has_error_word(&text));
+        if verdict.is_message && is_lasting && !text.trim().is_empty() {
             others.extend(line);
             others.push(b'\n');
         }
-        found
-    }
-
-    fn percentage_of(&mut self, line: &str, is_redrawn: bool) -> Option<f64> {
-        if let Some(alone) = number(line.trim()) {
-            return (alone <= 100.0 || !self.has_signs).then_some(alone);
-        }
-
-        let mut figures: Vec<Percentage<'_>> = percentages(line);
-        if has_error_word(figures.first()?.before) && !is_redrawn {
-            return None;
-        }
-        figures.retain(|figure| is_redrawn || self.may_be_progress(figure));
-        let best: Context = figures.iter().map(|figure| figure.context).max()?;
-        figures.retain(|figure| figure.context == best);
-
-        self.has_signs = true;
-        self.has_redrawn_figure |= is_redrawn;
-        Some(self.total_among(&figures))
-    }
-
-    /// Judges a figure in a line that is not redrawn.
-    fn may_be_progress(&self, figure: &Percentage<'_>) -> bool {
-        match figure.context {
-            Context::InName => figure.is_introduced() && !self.has_redrawn_figure,
-            Context::InWords => figure.is_introduced() || !self.has_redrawn_figure,
-            Context::Apart | Context::Total => true,
-        }
-    }
-
-    /// Of figures that look alike, the first that has never fallen. There is at least one.
-    fn total_among(&mut self, figures: &[Percentage<'_>]) -> f64 {
-        if let [only] = figures {
-            return only.value;
-        }
-        self.columns.resize(figures.len(), Column::default());
-        for (column, figure) in self.columns.iter_mut().zip(figures) {
-            column.has_fallen |= figure.value < column.last;
-            column.last = figure.value;
-        }
-        let steady: Option<usize> = self.columns.iter().position(|column| !column.has_fallen);
-        figures[steady.unwrap_or(0)].value
+        verdict.percent
     }
 }
 
@@ -180,6 +116,9 @@ mod tests {
             ("10\r\n4", 10.0),
             ("10\r20\r", 20.0),
             ("62\n118\n175\n", 175.0),
+            ("21\n-9\n", -9.0),
+            ("Partitioning 10%\nFormatting 30%\n50\nCopying: 60%\n", 60.0),
+            ("\r### 100.0%\nInstalling 80%\n", 80.0),
             (
                 "\r    104,857,600  45%   99.98MB/s    0:00:01 (xfr#1, to-chk=0/2)",
                 45.0,
@@ -191,9 +130,6 @@ mod tests {
             ("Progress: [ 60%]\x1b[49m", 60.0),
             ("\x1b[1;32m70%\x1b[0m\n", 70.0),
             ("Copying...80% done\n", 80.0),
-            ("Backup 45% running\n", 45.0),
-            ("[ 45%] Building C object main.c.o\n", 45.0),
-            ("45% photo.jpg\n", 45.0),
             ("   250K .......... ..........100%  346M 0s\n", 100.0),
             (
                 "Resolving deltas:  98% (3967/4047)\rResolving deltas:  99% (4007/4047)\r",
@@ -211,9 +147,30 @@ mod tests {
     }
 
     #[test]
+    fn lines_that_may_be_a_meter_are_passed_on_until_they_have_proved_it() {
+        for line in [
+            "Backup N% running",
+            "[ N%] Building C object main.c.o",
+            "N% photo.jpg",
+            "Downloading N% update.img",
+        ] {
+            let [first, second] =
+                ["10", "20"].map(|figure| format!("{}\n", line.replace('N', figure)));
+            assert_eq!(read(&format!("{first}{second}")), (Some(20.0), first));
+        }
+        assert_eq!(read("Backup 45% running\n").0, Some(45.0));
+        assert_eq!(
+            read("0 failed, 10% done\n0 failed, 20% done\n").0,
+            Some(20.0)
+        );
+    }
+
+    #[test]
     fn of_several_figures_the_total_is_taken() {
         for text in [
             "a.bin 80% (total 20%)\n",
+            "Total: 20%\nFile: 80%\n",
+            "Progress 20% cpu 95%\n",
             "file: 80%  Overall progress: 20%\n",
             "80% of a.bin, 20% overall\n",
             "20% total, 80% of this file\n",
@@ -235,7 +192,8 @@ mod tests {
             "file%20name",
             "sale50% off",
             "nan",
-            "-1",
+            "Sale 50% of stock.jpg",
+            "Total 50% off.jpg",
             "Warning: the disk is at 95%",
             "curl: (22) The requested URL returned error: 404",
             "Saving to: ‘Sale 50% off.jpg’",
@@ -243,19 +201,37 @@ mod tests {
         for line in always {
             assert_eq!(read(line), (None, format!("{line}\n")));
         }
-        for line in always
-            .iter()
-            .chain(&["50% off.jpg", "Sale 50% off", "1048576"])
-        {
-            let text = format!("\r 30%\r\n{line}\r\n\n");
-            assert_eq!(read(&text), (Some(30.0), format!("{line}\n")));
+
+        let beside_a_meter = [
+            "50% off.jpg",
+            "100% done.jpg",
+            "Sale 50% off",
+            "Discount 75%",
+            "No space left: /backup is 100% full",
+            "No space left on device (disk 100%)",
+            "Fehler: Platte zu 98% voll",
+            "Aborting: battery at 5%",
+        ];
+        for line in always.iter().chain(&beside_a_meter) {
+            for meter in ["\r 30%\r\n", "30\n"] {
+                assert_eq!(
+                    read(&format!("{meter}{line}\r\n\n")),
+                    (Some(30.0), format!("{line}\n"))
+                );
+            }
         }
+        assert_eq!(
+            read("\r 30%\n42\n2024\n"),
+            (Some(30.0), "42\n2024\n".to_owned())
+        );
+        assert_eq!(read("\r 5%\rError: disk full\r 6%").1, "Error: disk full\n");
     }
 
     #[test]
     fn an_error_that_lands_behind_a_meter_is_passed_on() {
         for line in [
             "###   5.0%curl: (18) transfer closed with 9 bytes remaining to read",
+            " 5%  No space left on device",
             " 32,768   5%  0.00kB/s  0:00:00  rsync: connection unexpectedly closed",
             " 32,768   5%  0.00kB/s  0:00:00  rsync: write failed on \"Sale 50% off.jpg\"",
         ] {
@@ -273,6 +249,7 @@ mod tests {
         let found = ["4", "2", "\n", "no sp", "ace\r", "\n"]
             .map(|piece| meter.read(piece.as_bytes(), &mut others));
         assert_eq!(found, [None, None, Some(42.0), None, None, None]);
+        meter.read(b"\r", &mut others);
         for _ in 0..100 {
             meter.read(&[b'#'; 1000], &mut others);
         }

@@ -1,10 +1,12 @@
 //! `progress`: a bar, a percentage and the time left, from what another program writes.
 
 mod estimate;
+mod judge;
 mod meter;
 mod percentages;
 
 use std::io::{self, Read, Write};
+use std::ops::RangeInclusive;
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -24,6 +26,7 @@ use crate::failure::{Context, Kind, Result};
 
 /// A flood of figures is drawn no more often than this.
 const UPDATE_SPACING: Duration = Duration::from_millis(50);
+const PERCENTAGES: RangeInclusive<f64> = 0.0..=100.0;
 const ESTIMATE_EVERY: Duration = Duration::from_secs(1);
 
 #[derive(Args)]
@@ -77,7 +80,7 @@ fn read_to_end(percent: &Mutex<Option<f64>>, mut news: UnixStream) {
         others.clear();
 
         let Some(newest) = newest else { continue };
-        if newest > 100.0 && !has_warned {
+        if !PERCENTAGES.contains(&newest) && !has_warned {
             has_warned = true;
             log::warn!(
                 "{newest} is no percentage, so the bar is empty; tell the writer the right size, as with `pv -s`"
@@ -145,8 +148,8 @@ impl Progress {
                 .percent
                 .lock()
                 .unwrap_or_else(PoisonError::into_inner);
-            // Above 100, the writer has misjudged the whole, and nobody knows how much is left.
-            match newest.filter(|&percent| percent <= 100.0) {
+            // Outside that range, the writer has misjudged the whole, and nobody knows how much is left.
+            match newest.filter(|percent| PERCENTAGES.contains(percent)) {
                 Some(percent) => estimate
                     .get_or_insert(Estimate::new(percent, now))
                     .update(percent, now),

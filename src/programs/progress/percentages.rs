@@ -11,7 +11,9 @@ const PROGRESS_WORDS: [&str; 7] = [
     "of",
     "eta",
 ];
-const ERROR_WORDS: [&str; 6] = ["error", "warning", "failed", "fatal", "cannot", "denied"];
+const ERROR_WORDS: [&str; 7] = [
+    "error", "errors", "warning", "failed", "fatal", "cannot", "denied",
+];
 const LONGEST_EXTENSION: usize = 5;
 
 /// The likeliest to be the progress comes last.
@@ -46,7 +48,10 @@ impl Percentage<'_> {
 
 /// In some countries a comma is the decimal point.
 pub(super) fn number(text: &str) -> Option<f64> {
-    if !text.starts_with(|first: char| first.is_ascii_digit()) {
+    if !text
+        .trim_start_matches('-')
+        .starts_with(|first: char| first.is_ascii_digit())
+    {
         return None;
     }
     text.replace(',', ".")
@@ -66,6 +71,13 @@ fn is_among(word: Option<&str>, list: &[&str]) -> bool {
 
 pub(super) fn has_error_word(text: &str) -> bool {
     words(text).any(|word| is_among(Some(word), &ERROR_WORDS))
+}
+
+/// Whether `text` has the look of a message: `name: …`, or three plain words in a row.
+pub(super) fn has_message(text: &str) -> bool {
+    let pieces: Vec<&str> = text.split(' ').collect();
+    let is_word = |piece: &&str| !piece.is_empty() && piece.chars().all(char::is_alphabetic);
+    text.contains(": ") || pieces.windows(3).any(|run| run.iter().all(is_word))
 }
 
 /// Whether the text, up to its first wide gap, has a file's extension or ends as a folder does.
@@ -99,15 +111,16 @@ fn number_before(line: &str, sign: usize) -> Option<(usize, f64)> {
     Some((start, number(digits)?))
 }
 
-fn context_of(after: &str) -> Context {
+/// A word between two figures is the second's label, unless a wide gap follows it.
+fn context_of(after: &str, is_last: bool) -> Context {
     let is_before_word: bool = after
         .strip_prefix(' ')
         .is_some_and(|rest| rest.starts_with(char::is_alphabetic));
-    if is_before_word && is_among(words(after).next(), &PROGRESS_WORDS) {
-        Context::Apart
-    } else if has_end_of_name(after) {
+    let is_progress_word: bool = is_among(words(after).next(), &PROGRESS_WORDS);
+    let is_next_label: bool = !is_last && !after.trim_start().contains("  ");
+    if has_end_of_name(after) {
         Context::InName
-    } else if is_before_word {
+    } else if is_before_word && !is_progress_word && !is_next_label {
         Context::InWords
     } else {
         Context::Apart
@@ -135,10 +148,14 @@ pub(super) fn percentages(line: &str) -> Vec<Percentage<'_>> {
         });
     }
 
-    for percentage in &mut found {
-        percentage.context = context_of(percentage.after);
+    let count: usize = found.len();
+    for (at, percentage) in found.iter_mut().enumerate() {
+        percentage.context = context_of(percentage.after, at + 1 == count);
     }
-    if let Some(total) = position_of_total(&found) {
+    // The word may be in a name that runs to the end of the line.
+    let is_in_name =
+        |at: usize| -> bool { at + 1 == count && found[at].context == Context::InName };
+    if let Some(total) = position_of_total(&found).filter(|&at| !is_in_name(at)) {
         found[total].context = Context::Total;
     }
     found
