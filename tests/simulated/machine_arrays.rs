@@ -139,7 +139,11 @@ fn every_state_of_unraids_array() {
     let cases = [
         ("", ""),
         ("mdResyncPos=500", ""),
-        ("rdevStatus.0=DISK_NP_DSBL", ""),
+        ("rdevStatus.0=DISK_NP_DSBL\ndiskId.0=", ""),
+        (
+            "rdevStatus.0=DISK_NP_DSBL\ndiskId.0=WDC_1",
+            "RAID degraded: parity missing",
+        ),
         ("rdevStatus.2=DISK_NEW", ""),
         ("rdevStatus.1=DISK_DSBL", "RAID degraded: disk1 disabled"),
         ("rdevStatus.0=DISK_DSBL", "RAID degraded: parity disabled"),

@@ -131,6 +131,10 @@ fn a_fan_that_stops_stays_on_the_page_and_an_empty_header_never_appears() {
         ),
         "Fan failed: Fan 1 0 rpm"
     );
+
+    chip(&tree, 0, &[("pwm1", "0")]);
+    let machine = read(&mut reader, &tree, &DrivesWanted::None, 45);
+    assert_eq!(machine.troubles(), [], "the chip has stopped it");
 }
 
 #[test]

@@ -233,3 +233,20 @@ fn a_filesystem_that_the_kernel_has_stopped_is_a_trouble_and_one_mounted_read_on
         );
     }
 }
+
+#[test]
+fn a_btrfs_whose_root_is_mounted_read_only_is_judged_by_its_other_subvolumes() {
+    for (options, is_forced) in [("rw", false), ("ro", true)] {
+        let mounts = format!(
+            "1 2 0:9 /@ / ro - btrfs /dev/sda {options}\n3 1 0:9 /@var /var rw - btrfs /dev/sda {options}"
+        );
+        let tree = Tree::of(&[
+            ("proc/self/mountinfo", &mounts),
+            ("proc/1/mountinfo", &mounts),
+        ]);
+        assert_eq!(
+            mounts::volumes(tree.root(), &Ignore::default())[0].is_forced_read_only,
+            is_forced
+        );
+    }
+}

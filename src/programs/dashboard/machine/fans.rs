@@ -14,6 +14,8 @@ pub(super) struct FanReading {
     pub(super) minimum: u32,
     pub(super) has_alarm: bool,
     pub(super) has_fault: bool,
+    /// The chip is giving it no power.
+    pub(super) is_switched_off: bool,
 }
 
 /// What has been seen of one fan.
@@ -40,6 +42,7 @@ impl FanHistory {
     pub(super) fn is_failure(&self, reading: FanReading) -> bool {
         let is_too_slow: bool = reading.rpm < reading.minimum && reading.minimum <= self.fastest;
         let is_reported: bool = reading.has_fault || (reading.has_alarm && self.has_working_alarm);
-        is_too_slow || (reading.rpm == 0 && is_reported)
+        let is_failing: bool = is_too_slow || (reading.rpm == 0 && is_reported);
+        is_failing && !reading.is_switched_off
     }
 }

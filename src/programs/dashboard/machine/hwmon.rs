@@ -296,6 +296,7 @@ impl SensorReader {
                 .unwrap_or(0),
             has_alarm: chip.read(input, "alarm") == "1",
             has_fault: chip.read(input, "fault") == "1",
+            is_switched_off: attribute(chip.folder.join(input.replace("fan", "pwm"))) == "0",
         };
         let history: &mut FanHistory = self.fans.entry(chip.folder.join(input)).or_default();
         history.note(reading);

@@ -148,13 +148,17 @@ fn is_forced_read_only(mount: &Mount, root: &Path) -> bool {
     }
     // The service's sandbox makes each of our own mounts read-only, so those of init are asked where they can be.
     let of_init: Vec<Mount> = mounts_of(root, "1");
-    let is_same =
-        |other: &&Mount| other.point == mount.point && other.device_number == mount.device_number;
-    of_init
-        .iter()
-        .rfind(is_same)
-        .unwrap_or(mount)
-        .is_meant_for_writing
+    // A bind mount may just have been left as it was by `remount,ro`, so of other mounts only subvolumes count.
+    let is_alike = |other: &&Mount| -> bool {
+        let is_other_subvolume: bool = mount.kind == "btrfs" && other.folder != mount.folder;
+        other.device_number == mount.device_number
+            && (other.point == mount.point || is_other_subvolume)
+    };
+    let alike: Vec<&Mount> = of_init.iter().filter(is_alike).collect();
+    if alike.is_empty() {
+        return mount.is_meant_for_writing;
+    }
+    alike.iter().any(|other| other.is_meant_for_writing)
 }
 
 pub fn volumes(root: &Path, ignore: &Ignore) -> Vec<Volume> {

@@ -56,11 +56,14 @@ impl Array<'_> {
         self.0.get(format!("rdevStatus.{slot}").as_str()).copied()
     }
 
-    /// NP is "not present". A parity slot that is empty counts as disabled too.
+    /// NP is "not present". A parity slot that is empty counts as disabled too, but remembers no disk.
     fn is_used(&self, slot: u32) -> bool {
         match self.status(slot) {
             None | Some("DISK_NP") => false,
-            Some("DISK_NP_DSBL") => slot != PARITY && slot != SECOND_PARITY,
+            Some("DISK_NP_DSBL") => {
+                let disk: Option<&&str> = self.0.get(format!("diskId.{slot}").as_str());
+                ![PARITY, SECOND_PARITY].contains(&slot) || disk.is_some_and(|id| !id.is_empty())
+            }
             Some(_) => true,
         }
     }
