@@ -41,7 +41,7 @@ impl TomlFile {
             warning: is_guess.then(|| {
                 format!(
                     "{name} is not Unicode, so it is read as Latin-1; if letters are wrong, save \
-                     it as UTF-8, or convert it as with `iconv -f windows-1251 -t utf-8`"
+                     it as UTF-8, or name its code page in `iconv -f CODE-PAGE -t utf-8`"
                 )
             }),
         })

@@ -65,7 +65,16 @@ fn a_plugins_figure_is_the_one_that_it_gave() {
             ("CRITICAL|rta=U;50;500 pl=100%", "figure = 'pl'", "100%"),
             ("OK|'java -Dmode=prod'=37% other=5", "", "37%"),
             ("OK: (up|ready) found | size=9", "figure = 'size'", "9"),
-            ("OK: 3 found | size=9", "figure = 'absent'", "OK: 3 found"),
+            (
+                "OK: 3 found | size=9",
+                "figure = 'absent'",
+                "no figure absent / OK: 3 found",
+            ),
+            (
+                "\x1b[32mOK\x1b[0m | \x1b[1mrta=21ms\x1b[0m",
+                "figure = 'rta'",
+                "21ms",
+            ),
             (&format!("OK|{many}"), "figure = '/mnt/199'", "194K"),
         ],
     );
@@ -107,7 +116,15 @@ fn a_figure_is_converted_to_the_pages_unit_and_never_just_relabelled() {
                 "unit = ' GB'",
                 "3 GB [25]",
             ),
-            ("OK|pl=40%", "unit = 'ms'", "40% [40]"),
+            ("OK|pl=40%", "unit = 'ms', max = 500", "40% [40]"),
+            ("OK|in=2048KiB/s", "unit = 'MB/s'", "2MB/s [2]"),
+            ("OK|in=94000kbps", "unit = 'Mbit/s'", "94Mbit/s [94]"),
+            ("OK|age=172800s", "unit = ' days'", "2 days [2]"),
+            ("OK|age=90m", "unit = 'h'", "90m [90]"),
+            ("OK|time=0.25s", "unit = 'мс'", "0.25s [0]"),
+            ("OK|mains=230V", "unit = ' Volt', max = 250", "230V [92]"),
+            ("OK|fan=90rpm", "unit = ' RPM'", "90 RPM [90]"),
+            ("1.5 GB used", "unit = 'MB', max = 3072", "1536MB [50]"),
             ("OK|users=3", "unit = ' users'", "3 users [3]"),
             ("OK|temp=40C", "unit = '°C'", "40°C [40]"),
             ("OK|temp=88degF", "unit = '°C'", "88degF [88]"),
@@ -134,6 +151,7 @@ fn a_gauge_whose_end_is_unknown_has_no_bar() {
         &[
             ("OK|used=6710886KB", "", "6.4G"),
             ("1840", "", "1840"),
+            ("OK after 2 tries|a=1_000", "", "OK after 2 tries|a=1_000"),
             ("1840", "max = 3680", "1840 [50]"),
             ("OK|swap=0MB;0;0;0;0", "", "0MB [0]"),
             ("OK|cpu=130%", "", "130% [130]"),
@@ -150,10 +168,18 @@ fn a_placeholders_gauge_ends_at_what_it_is_a_part_of() {
         ("{disk-free}", "11G [37]"),
         ("{load}", "0.52 [52]"),
         ("{fan}", "1840"),
+        ("{ip:absent} {memory}", "- 44% [44]"),
         ("{disk-free:/absent} of {disk-total}", "- of 30G"),
         ("Fan 7 {fan:Fan 7}", "Fan 7 -"),
     ] {
         let keys = format!("rows = ['{row}'], show = 'gauge'");
+        assert_eq!(shown_on(&machine, &keys, ""), expected);
+    }
+    for (keys, expected) in [
+        ("unit = 'G', max = 22", "11G [50]"),
+        ("unit = 'B', max = 23622320128", "11GB [50]"),
+    ] {
+        let keys = format!("rows = ['{{disk-free}}'], show = 'gauge', {keys}");
         assert_eq!(shown_on(&machine, &keys, ""), expected);
     }
     assert!(shown_on(&machine, "rows = ['{out}'], show = 'gauge'", "").ends_with("Mb/s [1]"));
@@ -165,7 +191,21 @@ fn a_text_page_leaves_out_a_plugins_figures_and_nothing_else() {
         "text",
         &[
             ("LOAD OK - 0.5|load1=0.5;5;10;0;", "", "LOAD OK - 0.5"),
-            ("Battery fine | charge=80%", "", "Battery fine"),
+            ("Battery OK | charge=80%", "", "Battery OK"),
+            ("Battery fine | charge=80%;20:", "", "Battery fine"),
+            ("CPU 12% | RAM=40%", "", "CPU 12% | RAM=40%"),
+            (
+                "Fan OK | 1200 rpm, mode=auto",
+                "",
+                "Fan OK | 1200 rpm, mode=auto",
+            ),
+            ("OK | up=3 days", "", "OK | up=3 days"),
+            (
+                "wan | ip=192.0.2.5; gw=192.0.2.1",
+                "",
+                "wan | ip=192.0.2.5; gw=192.0.2.1",
+            ),
+            ("OK\nsda | state=down", "", "OK / sda | state=down"),
             (
                 "DISK OK\n/ 5%\n/srv 9% | /=5%\n/srv=9%",
                 "",

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::machine::Machine;
 use super::machine::interface::NetworkInterface;
-use super::unit::{BYTE, PREFIXES, SECOND, Unit};
+use super::unit::{BYTE, BYTES_A_SECOND, PREFIXES, SECOND, Unit};
 
 /// A number of this size is written as it is. Any other is easier to read with a prefix.
 const PLAIN: Range<f64> = 0.001..100_000.0;
@@ -69,6 +69,13 @@ fn unsigned_amount(number: f64, unit: &str) -> String {
 fn with_best_prefix(number: f64, base: &str) -> String {
     if base == BYTE {
         return size(number as u64);
+    }
+    if base == BYTES_A_SECOND {
+        return scaled(
+            number,
+            1024.0,
+            ["B/s", "KB/s", "MB/s", "GB/s", "TB/s", "PB/s"],
+        );
     }
     if base == SECOND && number >= 1000.0 {
         return uptime(Duration::from_secs(number as u64));

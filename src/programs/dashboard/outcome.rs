@@ -53,7 +53,7 @@ pub struct Outcome {
 impl Outcome {
     pub fn new(ending: Ending, output: &str, errors: &str) -> Self {
         let mut plugin: PluginOutput = match ending {
-            Ending::Exited(_) => PluginOutput::parse(output),
+            Ending::Exited(_) => PluginOutput::parse(&lines::without_escapes(output)),
             _ => PluginOutput::default(),
         };
         plugin.lines = shown_lines(plugin.lines.iter().map(String::as_str));

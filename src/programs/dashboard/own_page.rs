@@ -51,7 +51,7 @@ impl OwnPage {
 
     fn reading_of_command(&self, outcome: &Outcome) -> Option<Reading> {
         let unit: Option<&str> = self.unit.as_deref();
-        if self.figure.is_some() || outcome.plugin.has_figures() {
+        if self.figure.is_some() || !outcome.plugin.measures.is_empty() {
             let measure = outcome.plugin.measure(self.figure.as_deref())?;
             let mut reading: Reading = Reading::of_measure(measure, unit)?;
             reading.details.extend(outcome.message().map(str::to_owned));
@@ -60,6 +60,14 @@ impl OwnPage {
 
         let mut lines = outcome.lines_with_text();
         let line: &str = lines.next()?;
+        // A plugin whose figures are all unreadable has no other number to give.
+        if outcome.plugin.is_certain
+            && line
+                .split_once('|')
+                .is_some_and(|(_, rest)| rest.contains('='))
+        {
+            return None;
+        }
         let is_words: bool = line.parse::<f64>().is_err() && line.chars().count() <= LONGEST_FIGURE;
         if self.show == Show::Large && unit.is_none() && is_words {
             return Some(Reading::of_words(line, lines.map(str::to_owned).collect()));
@@ -84,10 +92,8 @@ impl OwnPage {
         };
         if let Some(device) = command_log::hidden_device(command, outcome) {
             rows.push(format!("the sandbox hides {device}"));
-        } else if outcome.plugin.is_certain && outcome.message().is_some() {
-            return outcome.plugin.lines.clone();
         } else if !outcome.whole_output().is_empty() {
-            return outcome.output.clone();
+            return self.printed_rows(outcome);
         } else if outcome.is_success() {
             rows.push("no output".to_owned());
         } else {
@@ -95,6 +101,24 @@ impl OwnPage {
                 rows.extend(outcome.first_error().map(str::to_owned));
             }
             rows.push(outcome.ending.to_string());
+        }
+        rows
+    }
+
+    /// A plugin's figures are left out. A `figure` that is not among them is probably misspelt, so the page says that.
+    fn printed_rows(&self, outcome: &Outcome) -> Vec<String> {
+        let plugin = &outcome.plugin;
+        let mut rows: Vec<String> = Vec::new();
+        if let Some(label) = &self.figure
+            && !plugin.measures.is_empty()
+            && plugin.measure(Some(label)).is_none()
+        {
+            rows.push(format!("no figure {label}"));
+        }
+        if plugin.is_certain && outcome.message().is_some() {
+            rows.extend_from_slice(&plugin.lines);
+        } else {
+            rows.extend_from_slice(&outcome.output);
         }
         rows
     }

@@ -7,6 +7,7 @@ use super::machine::Machine;
 use super::machine::interface::NetworkInterface;
 use super::machine::traffic::Traffic;
 use super::machine::usage::Usage;
+use super::unit::{BITS_A_SECOND, BYTE, SECOND};
 use crate::programs::ui::History;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -18,6 +19,9 @@ pub struct Figure {
     /// The number at which a gauge of it is full, if that is known.
     #[serde(skip)]
     pub whole: Option<f64>,
+    /// The unit of `number`, if `text` gives it with a prefix.
+    #[serde(skip)]
+    pub unit: &'static str,
 }
 
 impl Figure {
@@ -32,7 +36,7 @@ impl Figure {
         Self {
             text,
             number: Some(number),
-            whole: None,
+            ..Self::default()
         }
     }
 
@@ -40,12 +44,18 @@ impl Figure {
         Self { whole, ..self }
     }
 
+    fn counted_in(self, unit: &'static str) -> Self {
+        Self { unit, ..self }
+    }
+
     fn share(share: f64) -> Self {
         Self::new(figures::percent(share), share * 100.0)
     }
 
     fn size(bytes: u64, total: u64) -> Self {
-        Self::new(figures::size(bytes), bytes as f64).out_of(Some(total as f64))
+        Self::new(figures::size(bytes), bytes as f64)
+            .counted_in(BYTE)
+            .out_of(Some(total as f64))
     }
 }
 
@@ -95,6 +105,8 @@ pub struct Placeholder {
     pub name: &'static str,
     pub subject: Subject,
     pub read: Reader,
+    /// It stands for words, such as an address, and never for a number.
+    pub is_words: bool,
 }
 
 const fn plain(name: &'static str, read: Reader) -> Placeholder {
@@ -106,28 +118,36 @@ const fn named(name: &'static str, subject: Subject, read: Reader) -> Placeholde
         name,
         subject,
         read,
+        is_words: false,
+    }
+}
+
+const fn words(name: &'static str, subject: Subject, read: Reader) -> Placeholder {
+    Placeholder {
+        is_words: true,
+        ..named(name, subject, read)
     }
 }
 
 pub static PLACEHOLDERS: [Placeholder; 27] = [
-    plain("hostname", |machine, _| {
+    words("hostname", Subject::Machine, |machine, _| {
         Some(Figure::words(&machine.host_name))
     }),
-    named("interface", Subject::Interface, |machine, name| {
+    words("interface", Subject::Interface, |machine, name| {
         Some(Figure::words(&machine.network.named(name)?.name))
     }),
-    named("ip", Subject::Interface, |machine, name| {
+    words("ip", Subject::Interface, |machine, name| {
         machine.network.named(name)?.address().map(Figure::words)
     }),
-    named("ipv4", Subject::Interface, |machine, name| {
+    words("ipv4", Subject::Interface, |machine, name| {
         Some(Figure::words(
             machine.network.named(name)?.ipv4.first()?.address,
         ))
     }),
-    named("ipv6", Subject::Interface, |machine, name| {
+    words("ipv6", Subject::Interface, |machine, name| {
         machine.network.named(name)?.ipv6.first().map(Figure::words)
     }),
-    named("link", Subject::Interface, |machine, name| {
+    words("link", Subject::Interface, |machine, name| {
         Some(Figure::words(figures::link(machine.network.named(name)?)))
     }),
     named("in", Subject::Interface, |machine, name| {
@@ -169,13 +189,13 @@ pub static PLACEHOLDERS: [Placeholder; 27] = [
     named("temperature", Subject::Temperature, temperature),
     named("fan", Subject::Fan, fan),
     plain("uptime", uptime),
-    plain("time", |machine, _| {
+    words("time", Subject::Machine, |machine, _| {
         Some(Figure::words(figures::time(machine)))
     }),
-    plain("date", |machine, _| {
+    words("date", Subject::Machine, |machine, _| {
         Some(Figure::words(figures::date(machine)))
     }),
-    plain("synced", |machine, _| {
+    words("synced", Subject::Machine, |machine, _| {
         figures::synchronised(machine).map(Figure::words)
     }),
     plain("trouble", trouble),
@@ -186,7 +206,11 @@ fn rate(machine: &Machine, name: &str, direction: fn(&Traffic) -> &History) -> O
     let interface: &NetworkInterface = machine.network.named(name)?;
     let bits: f64 = direction(machine.traffic.get(&interface.name)?).latest()?;
     let speed: Option<f64> = interface.megabits.map(|megabits| f64::from(megabits) * 1e6);
-    Some(Figure::new(figures::rate(bits), bits).out_of(speed))
+    Some(
+        Figure::new(figures::rate(bits), bits)
+            .counted_in(BITS_A_SECOND)
+            .out_of(speed),
+    )
 }
 
 /// A gauge of it is full when there is a task for every processor.
@@ -223,10 +247,7 @@ fn fan(machine: &Machine, name: &str) -> Option<Figure> {
 
 fn uptime(machine: &Machine, _: &str) -> Option<Figure> {
     let uptime = machine.uptime?;
-    Some(Figure::new(
-        figures::uptime(uptime),
-        uptime.as_secs() as f64,
-    ))
+    Some(Figure::new(figures::uptime(uptime), uptime.as_secs() as f64).counted_in(SECOND))
 }
 
 /// It does not say `OK` before everything has been looked at.

@@ -1,6 +1,6 @@
 //! Finds the number in a line from a command that is no monitoring plugin. No grammar says how that is written.
 
-use super::unit::Unit;
+use super::unit::{PERCENT, Unit};
 
 /// Besides a point and a comma, these part the thousands in some countries.
 const GROUP_MARKS: [char; 4] = ['\u{a0}', '\u{202f}', '\'', '’'];
@@ -23,22 +23,55 @@ impl DecimalMark {
     }
 }
 
-/// The first number that is not part of a name, as the 0 of `eth0` is. Its unit is empty unless it is one that we know.
+/// The first number that is not part of a name, as the 0 of `eth0` is, and its unit.
 pub fn first_number(line: &str, mark: DecimalMark) -> Option<(f64, &str)> {
     let is_separator =
         |character: char| character.is_ascii_whitespace() || "=:([$".contains(character);
-    let words: Vec<&str> = line
+    let words: Vec<&str> = without_numbered_label(line)
         .split(is_separator)
         .filter(|word| !word.is_empty())
         .collect();
     words.iter().enumerate().find_map(|(at, word)| {
         let (number, rest) = leading_number(word, mark)?;
-        let unit: &str = match words[at + 1..] {
-            [last] if rest.is_empty() => last,
-            _ => rest.trim_end_matches([',', '.', ')', ']']),
-        };
-        Some((number, Unit::parse(unit).map_or("", |_| unit)))
+        Some((number, unit_of(rest, &words[at + 1..])))
     })
+}
+
+/// Drops a label that ends in a number, as `sensors` and `acpi` print in `Core 0: +45.0°C`.
+fn without_numbered_label(line: &str) -> &str {
+    let Some((label, rest)) = line.split_once(": ") else {
+        return line;
+    };
+    let last_word: &str = label.rsplit_once(' ').unwrap_or_default().1;
+    if last_word.parse::<u32>().is_ok() {
+        rest
+    } else {
+        line
+    }
+}
+
+/// `attached` is what follows a number in its own word. A later word is its unit only if it is one that we know.
+fn unit_of<'a>(attached: &'a str, later: &[&'a str]) -> &'a str {
+    let until_punctuation = |word: &'a str| {
+        word.split([',', '.', ';', ')', ']'])
+            .next()
+            .unwrap_or_default()
+    };
+    if attached.starts_with(PERCENT) {
+        return PERCENT;
+    }
+    if attached.starts_with(|first: char| first.is_alphabetic() || first == '°') {
+        return until_punctuation(attached);
+    }
+
+    let next: &str = until_punctuation(later.first().copied().unwrap_or_default());
+    // One letter in the middle of a sentence is as likely to be a word.
+    let is_clear: bool = next.len() > 1 || next == PERCENT || later.len() == 1;
+    if attached.is_empty() && is_clear && Unit::parse(next).is_some() {
+        next
+    } else {
+        ""
+    }
 }
 
 /// Returns the number with which `word` begins, and what follows it.
@@ -105,6 +138,12 @@ mod tests {
             ("1\u{202f}234\u{202f}567", 1_234_567.0, ""),
             ("1e+06", 1e6, ""),
             ("12.", 12.0, ""),
+            ("1.5 GB used", 1.5, "GB"),
+            ("5 A records", 5.0, ""),
+            ("90m", 90.0, "m"),
+            ("used:45%,free:55%", 45.0, "%"),
+            ("Core 0:   +45.0°C  (high = +80.0°C)", 45.0, "°C"),
+            ("3 users: 2 idle", 3.0, ""),
             ("699M\t/srv", 699.0, "M"),
             ("time=21.4 ms", 21.4, "ms"),
             ("Battery (87%), charging", 87.0, "%"),

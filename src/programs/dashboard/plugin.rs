@@ -7,7 +7,7 @@
 //!
 //! More lines of message may follow. After a bar in one of those, the rest is figures again.
 
-use super::unit;
+use super::unit::Conversion;
 
 /// Only so many bars of a line are tried as the start of its figures.
 const MOST_BARS: usize = 16;
@@ -38,29 +38,19 @@ impl PluginOutput {
         let mut output = Self::default();
         let mut is_past_message: bool = false;
         for (number, line) in text.trim().lines().enumerate() {
-            if is_past_message && is_well_formed(line) {
+            if is_past_message && has_figures(line) {
                 output.measures.extend(measures_in(line));
                 continue;
             }
-            let Some((message, figures)) = split_at_bar(line) else {
-                output.is_certain |= number == 0 && has_status_word(line);
-                output.lines.push(line.to_owned());
-                continue;
-            };
+            let (message, figures) = split_at_bar(line).unwrap_or((line, ""));
             if number == 0 {
                 output.is_certain = looks_like_plugin(message, figures);
             }
             output.lines.push(message.trim_end().to_owned());
             output.measures.extend(measures_in(figures));
-            is_past_message = number > 0;
+            is_past_message |= number > 0 && !figures.is_empty();
         }
         output
-    }
-
-    /// A table such as `eth0 | state=up` has none.
-    pub fn has_figures(&self) -> bool {
-        let has_number: bool = self.measures.iter().any(|measure| measure.value.is_some());
-        has_number || (self.is_certain && !self.measures.is_empty())
     }
 
     /// The figure that has this label, or without a label the first.
@@ -79,10 +69,10 @@ fn has_status_word(message: &str) -> bool {
     words.any(|word| STATUS_WORDS.contains(&word))
 }
 
-/// A script's own `cpu=5% | memory=40%` is all message.
+/// A script's own `CPU 5% | memory=40%` is all message.
 fn looks_like_plugin(message: &str, figures: &str) -> bool {
-    let has_number: bool = measures_in(figures).any(|measure| measure.value.is_some());
-    has_status_word(message) || figures.contains(';') || (has_number && !message.contains('='))
+    let is_regular: bool = figures.trim().is_empty() || is_well_formed(figures);
+    figures.contains(';') || (has_status_word(message) && is_regular)
 }
 
 /// Parts a line into its message and its figures. Both may have bars of their own.
@@ -91,10 +81,19 @@ fn split_at_bar(line: &str) -> Option<(&str, &str)> {
         let bars = line.rmatch_indices('|').take(MOST_BARS);
         bars.map(|(at, _)| (&line[..at], &line[at + 1..]))
     };
+    // A bar that joins two words, as in `up|ready found, rc=2`, is part of the message.
+    let is_set_off = |message: &str, rest: &str| -> bool {
+        let begins_with_label: bool =
+            first_pair(rest).is_some_and(|(pair, _)| pair.has_strict_label());
+        message.ends_with(' ') || rest.contains(';') || begins_with_label
+    };
+
     let longest_well_formed = splits().filter(|(_, rest)| is_well_formed(rest)).last();
     longest_well_formed
-        .or_else(|| splits().find(|(_, rest)| rest.contains('=')))
-        .or_else(|| splits().find(|(_, rest)| rest.trim().is_empty()))
+        .or_else(|| splits().find(|(message, rest)| has_figures(rest) && is_set_off(message, rest)))
+        .or_else(|| {
+            splits().find(|(message, rest)| rest.trim().is_empty() && !message.contains('|'))
+        })
 }
 
 /// One `label=fields`, as it was written.
@@ -124,9 +123,7 @@ fn first_pair(text: &str) -> Option<(Pair<'_>, &str)> {
 /// Whether `text` is one or more figures, and nothing else.
 fn is_well_formed(mut text: &str) -> bool {
     while let Some((pair, rest)) = first_pair(text) {
-        let has_label: bool = pair.is_quoted || !pair.label.contains([' ', '|']);
-        let has_value: bool = pair.fields.starts_with('U') || pair.measure().value.is_some();
-        if !has_label || !has_value {
+        if !pair.has_strict_label() || !pair.has_value() {
             return false;
         }
         if rest.trim().is_empty() {
@@ -137,15 +134,34 @@ fn is_well_formed(mut text: &str) -> bool {
     false
 }
 
-fn measures_in(mut text: &str) -> impl Iterator<Item = Measure> {
+fn pairs_in(mut text: &str) -> impl Iterator<Item = Pair<'_>> {
     std::iter::from_fn(move || {
         let (pair, rest) = first_pair(text)?;
         text = rest;
-        Some(pair.measure())
+        Some(pair)
     })
 }
 
+fn has_figures(text: &str) -> bool {
+    pairs_in(text).any(|pair| pair.has_value())
+}
+
+fn measures_in(text: &str) -> impl Iterator<Item = Measure> {
+    pairs_in(text).map(|pair| pair.measure())
+}
+
 impl Pair<'_> {
+    /// Monitors also accept a label that has spaces and no quotes.
+    fn has_strict_label(&self) -> bool {
+        self.is_quoted || !self.label.contains([' ', '|'])
+    }
+
+    /// Whether it has a number, or says that its number is unknown.
+    fn has_value(&self) -> bool {
+        let value: &str = self.fields.split(';').next().unwrap_or_default();
+        value == "U" || self.measure().value.is_some()
+    }
+
     fn measure(&self) -> Measure {
         // Some plugins put a comma between their figures.
         let fields: Vec<&str> = self.fields.trim_end_matches(',').split(';').collect();
@@ -157,7 +173,10 @@ impl Pair<'_> {
         };
         let limit = |at: usize| -> Option<f64> {
             let (number, own_unit) = number_with_unit(fields.get(at)?)?;
-            Some(number * unit::factor(own_unit, unit)?)
+            let Conversion::Factor(factor) = Conversion::between(own_unit, unit) else {
+                return None;
+            };
+            Some(number * factor)
         };
         Measure {
             label: self.label.trim().replace("''", "'"),
@@ -260,6 +279,15 @@ mod tests {
             ("OK: (a|b=1) x=5 | size=9", "OK: (a|b=1) x=5 / <size> 9"),
             ("OK | a=1 | b=2,\tc=3", "OK / <a> 1 / <b> 2 / <c> 3"),
             ("OK|", "OK"),
+            ("OK|state=up time=5s", "OK / <state> ? / <time> 5s"),
+            (
+                "CRITICAL: grep a|b failed, rc=2",
+                "CRITICAL: grep a|b failed, rc=2",
+            ),
+            (
+                "CRITICAL - sda | state=FAILED",
+                "CRITICAL - sda | state=FAILED",
+            ),
             ("\nusage: a | b", "usage: a | b"),
         ];
         for (text, expected) in cases {

@@ -6,7 +6,7 @@ use super::outcome::Outcome;
 use super::plain_number::{DecimalMark, first_number};
 use super::plugin::Measure;
 use super::template::{MISSING, Template};
-use super::unit::{self, PERCENT, Unit};
+use super::unit::{Conversion, PERCENT, Unit};
 use crate::programs::ui::graphics::Scale;
 
 /// Where a gauge ends if nothing says otherwise.
@@ -18,6 +18,8 @@ pub struct Reading {
     number: Option<f64>,
     /// That of `number`, and so of the page's `min` and `max`.
     unit: String,
+    /// The page's `unit` measures something else, so its `min` and `max` do too.
+    is_other_quantity: bool,
     /// The ends that a plugin gives.
     scale: Scale,
     /// What a placeholder's number is a part of, such as all the memory.
@@ -26,30 +28,45 @@ pub struct Reading {
 }
 
 impl Reading {
-    /// The first row is the figure, and `unit` follows it.
-    pub fn of_rows(rows: &[Template], unit: Option<&str>, machine: &Machine) -> Option<Self> {
+    /// The first row is the figure. The page's unit follows it, unless it has a prefix of its own, as `699M` has.
+    pub fn of_rows(rows: &[Template], page_unit: Option<&str>, machine: &Machine) -> Option<Self> {
         let (first, others) = rows.split_first()?;
         let figure = first.fill(machine);
-        let unit = unit.filter(|unit| !figure.text.ends_with(unit) && figure.text != MISSING);
-        let number: Option<f64> = if first.subjects().next().is_some() {
-            figure.number
-        } else {
-            first_number(&figure.text, DecimalMark::Point).map(|(number, _)| number)
-        };
-        Some(Self {
-            text: format!("{}{}", figure.text, unit.unwrap_or_default()),
-            number,
+        let mut reading = Self {
+            text: figure.text,
+            number: figure.number,
             whole: figure.whole,
             details: others.iter().map(|row| row.fill(machine).text).collect(),
             ..Self::default()
-        })
+        };
+        if first.subjects().next().is_none() {
+            reading.number =
+                first_number(&reading.text, DecimalMark::Point).map(|(number, _)| number);
+        }
+
+        let unit: &str = page_unit.unwrap_or_default();
+        match Conversion::between(figure.unit, unit) {
+            Conversion::Factor(factor) if factor != 1.0 => {
+                reading.number = figure.number.map(|number| number * factor);
+                reading.whole = figure.whole.map(|whole| whole * factor);
+                unit.clone_into(&mut reading.unit);
+            }
+            _ if reading.text.ends_with(unit) || reading.text == MISSING => {}
+            _ => reading.text += unit,
+        }
+        Some(reading)
     }
 
-    /// A figure is converted to the page's unit, unless that measures something else. `None` if it is unknown.
+    /// A figure is converted to the page's unit if it can be, and otherwise keeps its own. `None` if it is unknown.
     pub fn of_measure(measure: &Measure, page_unit: Option<&str>) -> Option<Self> {
-        let (unit, factor) = page_unit
-            .and_then(|wanted| Some((wanted, unit::factor(&measure.unit, wanted)?)))
-            .unwrap_or((&measure.unit, 1.0));
+        let mut unit: &str = page_unit.unwrap_or(&measure.unit);
+        let conversion = Conversion::between(&measure.unit, unit);
+        let mut factor: f64 = 1.0;
+        match conversion {
+            Conversion::Factor(known) => factor = known,
+            Conversion::Impossible | Conversion::Unknown => unit = &measure.unit,
+        }
+
         let number: f64 = measure.value? * factor;
         let scale = Scale {
             least: measure.least,
@@ -59,6 +76,7 @@ impl Reading {
             text: figures::amount(number, unit),
             number: Some(number),
             unit: unit.to_owned(),
+            is_other_quantity: conversion == Conversion::Impossible,
             scale: multiplied(scale, factor),
             ..Self::default()
         })
@@ -102,6 +120,9 @@ impl Reading {
     }
 
     fn scale_under(&self, of_page: Scale) -> Scale {
+        if self.is_other_quantity {
+            return self.scale;
+        }
         Scale {
             least: of_page.least.or(self.scale.least),
             most: of_page.most.or(self.scale.most),

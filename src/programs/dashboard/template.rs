@@ -63,31 +63,26 @@ impl Template {
         Ok(Self(pieces))
     }
 
-    /// Its number is that of the first placeholder that has one. If one before that is missing, it has none.
+    /// Its number is that of the first placeholder that stands for one, even if that is missing.
     pub fn fill(&self, machine: &Machine) -> Figure {
-        let mut filled = Figure::default();
-        let mut has_passed_number: bool = false;
+        let mut text = String::new();
+        let mut first_number: Option<Figure> = None;
         for piece in &self.0 {
-            let figure: Option<Figure> = match piece {
-                Piece::Text(text) => {
-                    filled.text += text;
-                    continue;
+            match piece {
+                Piece::Text(words) => text += words,
+                Piece::Figure(placeholder, name) => {
+                    let figure: Option<Figure> = (placeholder.read)(machine, name);
+                    text += figure.as_ref().map_or(MISSING, |figure| &figure.text);
+                    if first_number.is_none() && !placeholder.is_words {
+                        first_number = Some(figure.unwrap_or_default());
+                    }
                 }
-                Piece::Figure(placeholder, name) => (placeholder.read)(machine, name),
-            };
-            let Some(figure) = figure else {
-                filled.text += MISSING;
-                has_passed_number = true;
-                continue;
-            };
-            filled.text += &figure.text;
-            if !has_passed_number && figure.number.is_some() {
-                filled.number = figure.number;
-                filled.whole = figure.whole;
-                has_passed_number = true;
             }
         }
-        filled
+        Figure {
+            text,
+            ..first_number.unwrap_or_default()
+        }
     }
 
     /// What its placeholders ask about, and the name that each gives.
