@@ -51,7 +51,7 @@ impl OwnPage {
 
     fn reading_of_command(&self, outcome: &Outcome) -> Option<Reading> {
         let unit: Option<&str> = self.unit.as_deref();
-        if self.figure.is_some() || !outcome.plugin.measures.is_empty() {
+        if self.figure.is_some() || outcome.plugin.has_figures() {
             let measure = outcome.plugin.measure(self.figure.as_deref())?;
             let mut reading: Reading = Reading::of_measure(measure, unit)?;
             reading.details.extend(outcome.message().map(str::to_owned));
@@ -60,14 +60,6 @@ impl OwnPage {
 
         let mut lines = outcome.lines_with_text();
         let line: &str = lines.next()?;
-        // A plugin whose figures are all unreadable has no other number to give.
-        if outcome.plugin.is_certain
-            && line
-                .split_once('|')
-                .is_some_and(|(_, rest)| rest.contains('='))
-        {
-            return None;
-        }
         let is_words: bool = line.parse::<f64>().is_err() && line.chars().count() <= LONGEST_FIGURE;
         if self.show == Show::Large && unit.is_none() && is_words {
             return Some(Reading::of_words(line, lines.map(str::to_owned).collect()));

@@ -38,7 +38,7 @@ impl PluginOutput {
         let mut output = Self::default();
         let mut is_past_message: bool = false;
         for (number, line) in text.trim().lines().enumerate() {
-            if is_past_message && has_figures(line) {
+            if is_past_message && has_readable_figure(line) {
                 output.measures.extend(measures_in(line));
                 continue;
             }
@@ -51,6 +51,16 @@ impl PluginOutput {
             is_past_message |= number > 0 && !figures.is_empty();
         }
         output
+    }
+
+    /// Whether it gives figures, even if none of them can be read. Its message then has no number to offer.
+    pub fn has_figures(&self) -> bool {
+        let after_bar: Option<&str> = self
+            .lines
+            .first()
+            .and_then(|line| Some(line.split_once('|')?.1));
+        !self.measures.is_empty()
+            || (self.is_certain && after_bar.is_some_and(|rest| rest.contains('=')))
     }
 
     /// The figure that has this label, or without a label the first.
@@ -90,7 +100,9 @@ fn split_at_bar(line: &str) -> Option<(&str, &str)> {
 
     let longest_well_formed = splits().filter(|(_, rest)| is_well_formed(rest)).last();
     longest_well_formed
-        .or_else(|| splits().find(|(message, rest)| has_figures(rest) && is_set_off(message, rest)))
+        .or_else(|| {
+            splits().find(|(message, rest)| has_readable_figure(rest) && is_set_off(message, rest))
+        })
         .or_else(|| {
             splits().find(|(message, rest)| rest.trim().is_empty() && !message.contains('|'))
         })
@@ -142,7 +154,7 @@ fn pairs_in(mut text: &str) -> impl Iterator<Item = Pair<'_>> {
     })
 }
 
-fn has_figures(text: &str) -> bool {
+fn has_readable_figure(text: &str) -> bool {
     pairs_in(text).any(|pair| pair.has_value())
 }
 

@@ -28,7 +28,8 @@ pub struct Reading {
 }
 
 impl Reading {
-    /// The first row is the figure. The page's unit follows it, unless it has a prefix of its own, as `699M` has.
+    /// The first row is the figure, and the page's unit follows it. A unit such as `G` is only that of `min` and `max`,
+    /// because a placeholder chooses its own prefix.
     pub fn of_rows(rows: &[Template], page_unit: Option<&str>, machine: &Machine) -> Option<Self> {
         let (first, others) = rows.split_first()?;
         let figure = first.fill(machine);

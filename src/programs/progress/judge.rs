@@ -2,7 +2,9 @@
 //!
 //! A line is *redrawn* if a carriage return or a backspace begins or ends it. Only meters are written in that way.
 
-use super::percentages::{Context, Percentage, has_error_word, has_message, number, percentages};
+use super::percentages::{
+    Percentage, Surroundings, has_error_word, has_message, number, percentages,
+};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Verdict {
@@ -68,11 +70,12 @@ impl Judge {
         } else {
             Style::Lines
         };
-        if self.has_total && self.style == Some(style) && figure.context != Context::Total {
+        if self.has_total && self.style == Some(style) && figure.surroundings != Surroundings::Total
+        {
             verdict.percent = None;
         }
         if let Some(percent) = verdict.percent {
-            self.has_total = figure.context == Context::Total && percent < 100.0;
+            self.has_total = figure.surroundings == Surroundings::Total && percent < 100.0;
             self.style = (percent < 100.0).then_some(style);
         }
         verdict
@@ -118,26 +121,26 @@ impl Judge {
         self.last_line = Some((first_word, figure.value));
 
         let has_other_meter: bool = matches!(self.style, Some(Style::Numbers | Style::Redrawn));
-        let is_sure: bool = match figure.context {
-            Context::InName | Context::InWords => goes_on && !has_other_meter,
+        let is_sure: bool = match figure.surroundings {
+            Surroundings::InName | Surroundings::InWords => goes_on && !has_other_meter,
             _ if has_error_word(figure.before) => goes_on,
-            Context::Apart | Context::Total => {
+            Surroundings::Apart | Surroundings::Total => {
                 goes_on || figure.is_introduced() || !has_other_meter
             }
         };
         let is_likely: bool = !has_other_meter
             && !has_error_word(figure.before)
-            && (figure.is_introduced() || figure.context == Context::InWords);
+            && (figure.is_introduced() || figure.surroundings == Surroundings::InWords);
         Verdict {
             percent: (is_sure || is_likely).then_some(figure.value),
             is_message: !is_sure || has_error_word(line),
         }
     }
 
-    /// Of the figures whose context is the best, the first that has never fallen.
+    /// Of the figures whose surroundings are the best, the first that has never fallen.
     fn likeliest<'a>(&mut self, mut figures: Vec<Percentage<'a>>) -> Option<Percentage<'a>> {
-        let best: Context = figures.iter().map(|figure| figure.context).max()?;
-        figures.retain(|figure| figure.context == best);
+        let best: Surroundings = figures.iter().map(|figure| figure.surroundings).max()?;
+        figures.retain(|figure| figure.surroundings == best);
         if let [only] = figures[..] {
             return Some(only);
         }

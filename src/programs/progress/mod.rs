@@ -83,7 +83,8 @@ fn read_to_end(percent: &Mutex<Option<f64>>, mut news: UnixStream) {
         if !PERCENTAGES.contains(&newest) && !has_warned {
             has_warned = true;
             log::warn!(
-                "{newest} is no percentage, so the bar is empty; tell the writer the right size, as with `pv -s`"
+                "{newest} is no percentage, so the bar is empty; tell the writer the right size, \
+                 as with `pv -s`"
             );
         }
         *percent.lock().unwrap_or_else(PoisonError::into_inner) = Some(newest);

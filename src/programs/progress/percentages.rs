@@ -18,7 +18,7 @@ const LONGEST_EXTENSION: usize = 5;
 
 /// The likeliest to be the progress comes last.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Context {
+pub(super) enum Surroundings {
     /// The end of a file's name follows it, as in `Sale 50% off.jpg`.
     InName,
     /// A word follows it, as in `disk 95% full`.
@@ -32,7 +32,7 @@ pub(super) enum Context {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Percentage<'a> {
     pub(super) value: f64,
-    pub(super) context: Context,
+    pub(super) surroundings: Surroundings,
     /// The text on each side, as far as the next figure or the end of the line.
     pub(super) before: &'a str,
     pub(super) after: &'a str,
@@ -112,18 +112,18 @@ fn number_before(line: &str, sign: usize) -> Option<(usize, f64)> {
 }
 
 /// A word between two figures is the second's label, unless a wide gap follows it.
-fn context_of(after: &str, is_last: bool) -> Context {
+fn surroundings_of(after: &str, is_last: bool) -> Surroundings {
     let is_before_word: bool = after
         .strip_prefix(' ')
         .is_some_and(|rest| rest.starts_with(char::is_alphabetic));
     let is_progress_word: bool = is_among(words(after).next(), &PROGRESS_WORDS);
     let is_next_label: bool = !is_last && !after.trim_start().contains("  ");
     if has_end_of_name(after) {
-        Context::InName
+        Surroundings::InName
     } else if is_before_word && !is_progress_word && !is_next_label {
-        Context::InWords
+        Surroundings::InWords
     } else {
-        Context::Apart
+        Surroundings::Apart
     }
 }
 
@@ -142,7 +142,7 @@ pub(super) fn percentages(line: &str) -> Vec<Percentage<'_>> {
         end_of_last = sign + 1;
         found.push(Percentage {
             value,
-            context: Context::Apart,
+            surroundings: Surroundings::Apart,
             before,
             after: &line[end_of_last..],
         });
@@ -150,13 +150,13 @@ pub(super) fn percentages(line: &str) -> Vec<Percentage<'_>> {
 
     let count: usize = found.len();
     for (at, percentage) in found.iter_mut().enumerate() {
-        percentage.context = context_of(percentage.after, at + 1 == count);
+        percentage.surroundings = surroundings_of(percentage.after, at + 1 == count);
     }
     // The word may be in a name that runs to the end of the line.
     let is_in_name =
-        |at: usize| -> bool { at + 1 == count && found[at].context == Context::InName };
+        |at: usize| -> bool { at + 1 == count && found[at].surroundings == Surroundings::InName };
     if let Some(total) = position_of_total(&found).filter(|&at| !is_in_name(at)) {
-        found[total].context = Context::Total;
+        found[total].surroundings = Surroundings::Total;
     }
     found
 }
