@@ -6,20 +6,32 @@ use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
 use std::os::unix::fs::OpenOptionsExt;
 use std::path::Path;
 
-use nix::fcntl::{FcntlArg, FdFlag, OFlag, fcntl};
-use nix::pty::{OpenptyResult, Winsize, openpty};
+use nix::fcntl::OFlag;
+use nix::pty::{OpenptyResult, Winsize, grantpt, posix_openpt, ptsname_r, unlockpt};
 use serialport::TTYPort;
 
 use super::ioctl;
 
 /// A pseudo-terminal whose master never blocks, and neither end of which a child inherits.
 pub fn open_pty(size: Option<&Winsize>) -> io::Result<OpenptyResult> {
-    let pty = openpty(size, None)?;
-    fcntl(&pty.master, FcntlArg::F_SETFL(OFlag::O_NONBLOCK))?;
-    for end in [&pty.master, &pty.slave] {
-        fcntl(end, FcntlArg::F_SETFD(FdFlag::FD_CLOEXEC))?;
+    // `openpty` cannot set O_CLOEXEC, and another thread may start a child before it has been set afterwards.
+    let master =
+        posix_openpt(OFlag::O_RDWR | OFlag::O_NOCTTY | OFlag::O_NONBLOCK | OFlag::O_CLOEXEC)?;
+    grantpt(&master)?;
+    unlockpt(&master)?;
+    let slave: File = File::options()
+        .read(true)
+        .write(true)
+        .custom_flags(libc::O_NOCTTY)
+        .open(ptsname_r(&master)?)?;
+    if let Some(mut size) = size.copied() {
+        // SAFETY: `winsize` is what TIOCSWINSZ reads.
+        unsafe { ioctl(&slave, libc::TIOCSWINSZ as u32, &mut size) }?;
     }
-    Ok(pty)
+    Ok(OpenptyResult {
+        master: master.into(),
+        slave: slave.into(),
+    })
 }
 
 /// `serialport` offers only a raw descriptor.
@@ -120,4 +132,29 @@ impl Drop for SavedModes {
 pub fn share(tty: impl AsFd) -> io::Result<()> {
     // SAFETY: TIOCNXCL ignores its argument.
     unsafe { ioctl(tty, libc::TIOCNXCL as u32, &mut ()) }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::process::Command;
+
+    use super::*;
+
+    #[test]
+    fn a_child_that_another_thread_starts_inherits_no_pty() {
+        let starter = std::thread::spawn(|| {
+            for _ in 0..300 {
+                let listing = Command::new("ls")
+                    .args(["-l", "/proc/self/fd"])
+                    .output()
+                    .unwrap();
+                let files = String::from_utf8(listing.stdout).unwrap();
+                assert!(!files.contains("ptmx"), "{files}");
+            }
+        });
+        while !starter.is_finished() {
+            open_pty(None).unwrap();
+        }
+        starter.join().unwrap();
+    }
 }

@@ -7,6 +7,7 @@ use image::codecs::gif::GifEncoder;
 use image::{Delay, DynamicImage, Frame, GrayImage, Luma};
 use lcdbridge::emulator::{Button, Signal};
 use lcdbridge::frame::{Bitmap, Size};
+use nix::fcntl::{FcntlArg, OFlag, fcntl};
 
 use crate::support::process::{Fixture, Running, eventually, eventually_equal};
 use crate::support::{ms, noise, written};
@@ -269,7 +270,8 @@ fn probe_refuses_a_controlling_terminal() {
 #[test]
 fn probe_does_not_take_a_module_of_122_dots_for_the_oled() {
     let fixture = Fixture::new("gfa1602");
-    let pty = nix::pty::openpty(None, None).unwrap();
+    let pty = lcdbridge::sys::tty::open_pty(None).unwrap();
+    fcntl(&pty.master, FcntlArg::F_SETFL(OFlag::empty())).unwrap();
     let mut master = File::from(pty.master);
     std::thread::spawn(move || {
         let mut heard = [0; 256];
