@@ -377,3 +377,14 @@ fn writing_without_truncating_spares_a_program_that_has_the_screen_mapped() {
         fixture.shows(&noise(SIZE, seed));
     }
 }
+
+#[test]
+fn a_program_that_opens_the_screen_twice_in_quick_succession_is_still_watched() {
+    let fixture = Fixture::new("gfr128064");
+    let _bridge = fixture.bridge("");
+    fixture.write("reopening.py", include_str!("reopening.py"));
+    fixture.write("script", format!("{GUARD}; exec python3 reopening.py"));
+    for exec in BOTH_WAYS {
+        fixture.start(&format!("{exec} sh script")).succeeds();
+    }
+}

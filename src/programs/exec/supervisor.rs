@@ -107,6 +107,8 @@ impl Supervisor {
             }
             if has(Event::Call) {
                 awaiting_vsync.extend(self.answer(listener));
+                // Answering may have used up the event that said that the program has opened the memory.
+                next_sync = next_sync.or_else(|| self.driver.as_ref()?.memory.next_sync());
             }
             if has(Event::Device)
                 && let Redirection::Namespace(namespace) = &self.redirection
