@@ -241,6 +241,7 @@ fn parse() -> Result<Cli, clap::Error> {
 }
 
 pub fn main() -> ExitCode {
+    crate::sys::nss::use_builtin_services_if_static();
     let cli = match parse() {
         Ok(cli) => cli,
         Err(error) => {

@@ -11,6 +11,7 @@ pub mod i2c;
 pub mod lease;
 pub mod locale;
 pub mod mapping;
+pub mod nss;
 pub mod parport;
 pub mod process;
 pub mod ptrace;
