@@ -1,17 +1,20 @@
 //! The folders in which bridges keep their sockets and shm files, one for each bridge.
 
-use std::fs::DirBuilder;
-use std::os::unix::fs::{DirBuilderExt, MetadataExt};
+use std::fs::{self, DirBuilder, Permissions};
+use std::io;
+use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
 use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
 
-use nix::unistd::geteuid;
+use nix::unistd::{AccessFlags, access, geteuid};
 
 use super::Client;
 use crate::failure::{Context, Kind, Result};
 use crate::files::entries;
 
 pub const SYSTEM: &str = "/run/lcdbridge";
+/// Root's bridges use the first of these that can be made, because a small system may have no /run.
+const SYSTEM_BASES: [&str; 3] = [SYSTEM, "/var/run/lcdbridge", "/tmp/lcdbridge-0"];
 pub const SOCKET: &str = "socket";
 pub const SCREEN: &str = "screen";
 
@@ -21,18 +24,46 @@ pub struct RunningBridge {
     pub socket: PathBuf,
 }
 
+/// The folder in which the bridges of this user make their own.
 fn own_base() -> PathBuf {
+    if geteuid().is_root() {
+        let can_be_made = |base: &&str| -> bool {
+            let parent: Option<&Path> = Path::new(base).parent();
+            parent.is_some_and(|parent| access(parent, AccessFlags::W_OK).is_ok())
+        };
+        return SYSTEM_BASES
+            .into_iter()
+            .find(can_be_made)
+            .unwrap_or(SYSTEM)
+            .into();
+    }
     match std::env::var_os("XDG_RUNTIME_DIR") {
-        _ if geteuid().is_root() => SYSTEM.into(),
-        Some(runtime)
-            if Path::new(&runtime)
-                .metadata()
-                .is_ok_and(|folder| folder.uid() == geteuid().as_raw()) =>
-        {
-            Path::new(&runtime).join("lcdbridge")
-        }
+        Some(runtime) if is_ours(Path::new(&runtime)) => Path::new(&runtime).join("lcdbridge"),
         _ => std::env::temp_dir().join(format!("lcdbridge-{}", geteuid())),
     }
+}
+
+/// Every folder in which our own bridges or root's may be, each once. A boot script, cron and a login have different
+/// environments, and must find each other's bridges.
+fn all_bases() -> Vec<PathBuf> {
+    let mut candidates: Vec<PathBuf> = vec![own_base()];
+    candidates.extend(SYSTEM_BASES.map(PathBuf::from));
+    candidates.push(format!("/run/user/{}/lcdbridge", geteuid()).into());
+    candidates.push(format!("/tmp/lcdbridge-{}", geteuid()).into());
+
+    let mut bases: Vec<PathBuf> = Vec::new();
+    for candidate in candidates {
+        if is_trusted(&candidate) && !bases.iter().any(|base| is_same_file(base, &candidate)) {
+            bases.push(candidate);
+        }
+    }
+    bases
+}
+
+fn is_ours(folder: &Path) -> bool {
+    folder
+        .metadata()
+        .is_ok_and(|folder| folder.uid() == geteuid().as_raw())
 }
 
 fn is_trusted(folder: &Path) -> bool {
@@ -41,45 +72,52 @@ fn is_trusted(folder: &Path) -> bool {
     })
 }
 
-/// The folder of the bridge called `name`, which is made if systemd has not made it.
-pub fn folder(name: &str) -> Result<PathBuf> {
-    let made_for_us = Path::new(SYSTEM).join(name);
-    if made_for_us
-        .symlink_metadata()
-        .is_ok_and(|metadata| metadata.uid() == geteuid().as_raw())
-    {
-        return Ok(made_for_us);
+const CURE: &str = "give `socket` and `source` paths of your own";
+
+/// Makes a folder that everyone may enter, whatever the umask is. One that exists is left as it is.
+pub fn make_folder(folder: &Path) -> Result<()> {
+    let made: io::Result<()> = match DirBuilder::new().mode(0o755).create(folder) {
+        Ok(()) => fs::set_permissions(folder, Permissions::from_mode(0o755)),
+        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(()),
+        Err(error) => Err(error),
+    };
+    made.or_fail(
+        Kind::CannotCreate,
+        format_args!("cannot make {}; {CURE}", folder.display()),
+    )
+}
+
+fn make_trusted_folder(folder: PathBuf) -> Result<PathBuf> {
+    make_folder(&folder)?;
+    if !is_trusted(&folder) {
+        return Err(Kind::CannotCreate.because(format!(
+            "{} belongs to another user; remove it, or {CURE}",
+            folder.display()
+        )));
     }
-    let base = own_base();
-    let cure = "give `socket` and `source` paths of your own";
-    for folder in [&base, &base.join(name)] {
-        let doing = format_args!("cannot make {}; {cure}", folder.display());
-        DirBuilder::new()
-            .mode(0o755)
-            .recursive(true)
-            .create(folder)
-            .or_fail(Kind::CannotCreate, doing)?;
-        if !is_trusted(folder) {
-            return Err(Kind::CannotCreate.because(format!(
-                "{} belongs to another user; remove it, or {cure}",
-                folder.display()
-            )));
+    Ok(folder)
+}
+
+/// The folder in which the bridges of this user make their own. It is made if it is missing.
+pub fn base() -> Result<PathBuf> {
+    make_trusted_folder(own_base())
+}
+
+/// The folder of the bridge called `name`, which is made unless systemd or `run --dashboard` has made it.
+pub fn folder(name: &str) -> Result<PathBuf> {
+    for base in SYSTEM_BASES.map(Path::new) {
+        let made_for_us: PathBuf = base.join(name);
+        if is_trusted(base) && is_trusted(&made_for_us) && is_ours(&made_for_us) {
+            return Ok(made_for_us);
         }
     }
-    Ok(base.join(name))
+    make_trusted_folder(base()?.join(name))
 }
 
 /// Every bridge that is running, or may be but is closed to us.
 pub fn bridges() -> Vec<RunningBridge> {
-    let mut bases = vec![own_base(), SYSTEM.into()];
-    bases.dedup();
-
     let mut bridges = Vec::new();
-    for folder in bases
-        .iter()
-        .filter(|base| is_trusted(base))
-        .flat_map(entries)
-    {
+    for folder in all_bases().iter().flat_map(entries) {
         let name = folder.file_name().unwrap_or_default().display().to_string();
         let socket = folder.join(SOCKET);
         if may_be_listening(&socket) {
@@ -90,14 +128,14 @@ pub fn bridges() -> Vec<RunningBridge> {
     bridges
 }
 
-fn may_be_listening(socket: &Path) -> bool {
+pub fn may_be_listening(socket: &Path) -> bool {
     match UnixStream::connect(socket) {
         Ok(_) => true,
         Err(error) => error.kind() == std::io::ErrorKind::PermissionDenied,
     }
 }
 
-fn is_same_device(first: &Path, second: &Path) -> bool {
+fn is_same_file(first: &Path, second: &Path) -> bool {
     first == second
         || first
             .canonicalize()
@@ -113,7 +151,7 @@ pub fn bridge_on(device: &Path, address: Option<u16>) -> Option<PathBuf> {
                 let is_other_panel: bool = address
                     .zip(status.address)
                     .is_some_and(|(ours, its)| ours != its);
-                is_same_device(&status.device, device) && !is_other_panel
+                is_same_file(&status.device, device) && !is_other_panel
             })
     };
     bridges()
