@@ -58,7 +58,8 @@ fn lock(queue: &Mutex<Queue>) -> MutexGuard<'_, Queue> {
     queue.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-fn folder_for(name: &str) -> PathBuf {
+/// Where the bridge called `name` keeps what must outlast a reboot.
+pub fn state_folder(name: &str) -> PathBuf {
     if let Some(folder) = std::env::var_os("STATE_DIRECTORY") {
         return folder.into();
     }
@@ -104,7 +105,7 @@ fn write_until_done(file: &Path, shared: &Mutex<Queue>) {
 
 impl RememberedLevels {
     pub(super) fn read(config: &Config) -> Self {
-        let file = folder_for(&config.name).join("levels.json");
+        let file = state_folder(&config.name).join("levels.json");
         let mut record = Record {
             model: config.model.name.to_owned(),
             device: std::path::absolute(&config.wiring.device).unwrap_or_default(),

@@ -23,4 +23,8 @@ mod tokens;
 pub use clock::{Clock, SystemClock};
 pub use daemon::Daemon;
 pub use event_loop::EventLoop;
-pub use service::{EmbeddedBridge, prepare, reload, restore, serve};
+pub use layers::SAVED_LAYERS;
+pub use levels::state_folder;
+pub use service::{
+    EmbeddedBridge, prepare, prepare_kernel, reload, restore, serve, serve_prepared,
+};

@@ -64,7 +64,7 @@ pub fn list_holders(holders: &[Holder]) -> String {
     names.join(", ")
 }
 
-pub(super) fn processes() -> impl Iterator<Item = i32> {
+pub fn processes() -> impl Iterator<Item = i32> {
     entries("/proc").filter_map(|folder| folder.file_name()?.to_str()?.parse().ok())
 }
 

@@ -12,7 +12,7 @@ pub use device::{device_number, sysfs_folder};
 pub use folder::{attribute, entries};
 pub use holders::{
     Holder, KnownProgram, foreign_holders, holders, holders_or_unknown, is_device_in_use,
-    is_running, list_holders, port_conflict, process_name,
+    is_running, list_holders, port_conflict, process_name, processes,
 };
 pub use pinned_path::PinnedPath;
 pub use ready::is_ready;

@@ -1,5 +1,6 @@
 //! This process and its children: forking, reaping, exiting.
 
+use std::ffi::OsStr;
 use std::io;
 use std::os::fd::{AsRawFd, FromRawFd, OwnedFd, RawFd};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
@@ -8,11 +9,26 @@ use std::process::{Command, ExitStatus};
 use nix::sys::signal::{SigHandler, SigSet, Signal};
 use nix::unistd::ForkResult;
 
+fn require_one_thread(doing: &str) -> io::Result<()> {
+    if std::fs::read_dir("/proc/self/task")?.count() != 1 {
+        return Err(io::Error::other(format!(
+            "cannot {doing} beside other threads"
+        )));
+    }
+    Ok(())
+}
+
+/// Sets a variable of this process's environment. It refuses unless this is the only thread.
+pub fn set_variable(name: &str, value: impl AsRef<OsStr>) -> io::Result<()> {
+    require_one_thread("change the environment")?;
+    // SAFETY: no other thread can be reading the environment.
+    unsafe { std::env::set_var(name, value) };
+    Ok(())
+}
+
 /// Refuses unless this is the only thread, so that the child may do anything.
 pub fn fork() -> io::Result<ForkResult> {
-    if std::fs::read_dir("/proc/self/task")?.count() != 1 {
-        return Err(io::Error::other("cannot fork beside other threads"));
-    }
+    require_one_thread("fork")?;
     // SAFETY: no other thread can be holding a lock.
     Ok(unsafe { nix::unistd::fork() }?)
 }

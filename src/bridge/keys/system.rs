@@ -114,8 +114,15 @@ fn possible_keys(config: &Config, input: Option<&InputDevice>) -> BTreeSet<KeyCo
 }
 
 fn open_uinput(keys: &BTreeSet<KeyCode>, config: &Config) -> Result<KeyOutput> {
-    if !Path::new("/dev/uinput").exists() {
+    let node: &Path = Path::new("/dev/uinput");
+    if !node.exists() {
         let _ = modprobe(&["uinput"]);
+    }
+    if !node.exists() {
+        return Err(Kind::Unavailable.because(
+            "there is no /dev/uinput, so only the dashboard and other clients get keys; load the \
+             uinput module as root, or set `keys` to stdout or off",
+        ));
     }
     let doing = "cannot make the keypad through /dev/uinput; run as root or through the systemd \
                  unit, or set `keys` to stdout or off";

@@ -15,7 +15,7 @@ mod stack;
 
 pub use layer::Layer;
 pub use light::Light;
-pub use saved::SavedLayers;
+pub use saved::{SAVED_LAYERS, SavedLayers};
 pub use secrecy::Secrecy;
 #[cfg(test)]
 pub use stack::tests;

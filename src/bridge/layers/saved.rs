@@ -7,6 +7,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::control::protocol::Request;
 
+/// The file's name.
+pub const SAVED_LAYERS: &str = "layers.json";
+
 #[derive(Serialize, Deserialize)]
 pub struct SavedLayers {
     /// What the source showed. If that has changed, something was drawn meanwhile, and the rest is out of date.
@@ -19,9 +22,9 @@ pub struct SavedLayers {
     pub alert: Option<(Request, Option<i32>)>,
 }
 
-/// Only systemd gives us a folder that is known to belong to this bridge's next run.
+/// Only systemd and `run --dashboard` give us a folder that is known to belong to this bridge's next run.
 fn path() -> Option<PathBuf> {
-    std::env::var_os("RUNTIME_DIRECTORY").map(|folder| PathBuf::from(folder).join("layers.json"))
+    std::env::var_os("RUNTIME_DIRECTORY").map(|folder| PathBuf::from(folder).join(SAVED_LAYERS))
 }
 
 impl SavedLayers {

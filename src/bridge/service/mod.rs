@@ -7,7 +7,7 @@ mod signals;
 use sd_notify::NotifyState;
 
 pub use embedded::EmbeddedBridge;
-pub use privileged::{prepare, reload, restore};
+pub use privileged::{prepare, prepare_kernel, reload, restore};
 
 use self::signals::{ServiceRequest, Signals};
 use super::connect::connector;
@@ -25,12 +25,31 @@ pub fn serve(config: Config, reload: impl Fn() -> Result<Config>) -> Result<()> 
     // Signals are caught from before the first change to the kernel until after the last is undone.
     let mut signals = Signals::set().or_fail(Kind::System, "cannot catch signals")?;
     let mut changes = privileged::recall(&config.name).inherited();
-    let outcome = start(config, &mut changes).and_then(|bridge| run(bridge, &mut signals, reload));
+    let outcome =
+        start(config, &mut changes, || Ok(())).and_then(|bridge| run(bridge, &mut signals, reload));
     changes.undo();
     outcome
 }
 
-fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<EventLoop<SystemClock>> {
+/// Like `serve`, for a bridge whose parent has `prepared` the kernel, and will put it back. `drop_root` is called before
+/// the source and the port are opened, and `on_started` before the loop begins.
+pub fn serve_prepared(
+    config: Config,
+    prepared: &kernel::Changes,
+    drop_root: impl FnOnce() -> Result<()>,
+    on_started: impl FnOnce(),
+) -> Result<()> {
+    let mut signals = Signals::set().or_fail(Kind::System, "cannot catch signals")?;
+    let bridge = start(config.clone(), &mut prepared.inherited(), drop_root)?;
+    on_started();
+    run(bridge, &mut signals, || Ok(config.clone()))
+}
+
+fn start(
+    mut config: Config,
+    changes: &mut kernel::Changes,
+    drop_root: impl FnOnce() -> Result<()>,
+) -> Result<EventLoop<SystemClock>> {
     let socket = match config.socket.clone() {
         Some(path) => Socket::bind(&path, config.group())?,
         None => bind_usual_socket(&mut config)?,
@@ -40,11 +59,16 @@ fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<EventLoop<
     let mut bridge = EventLoop::new(config, connect, Some(socket), SystemClock::start())?;
     let EventLoop { daemon, clock, .. } = &mut bridge;
 
+    // Whoever can open /dev/uinput can type on the console, so it is never lent to another user.
+    daemon.connect_input(clock.now())?;
+    daemon.keys.open_system(&daemon.config)?;
+    drop_root()?;
+
     let config = &daemon.config;
     let (source, screen) = open_source::open(config, changes)?;
     let origin = source.origin();
     let hint = if config.source == Spec::Auto && origin.kind == "shm" {
-        " (this kernel has no virtual screen with a /dev/fbN; run programs with `lcdbridge exec`)"
+        " (there is no virtual screen with a /dev/fbN for it; run programs with `lcdbridge exec`)"
     } else {
         ""
     };
@@ -57,8 +81,6 @@ fn start(mut config: Config, changes: &mut kernel::Changes) -> Result<EventLoop<
     daemon.attach(source, screen, clock.now())?;
     daemon.connect(clock.now())?;
     daemon.restore_layers(clock.now());
-    daemon.connect_input(clock.now())?;
-    daemon.keys.open_system(&daemon.config)?;
     Ok(bridge)
 }
 

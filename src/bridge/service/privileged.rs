@@ -49,17 +49,32 @@ fn record(name: &str, changes: &Changes) -> Result<()> {
     )
 }
 
+/// Loads the panel's modules and makes its screen. Returns the screen's device nodes.
+pub fn prepare_kernel(config: &Config, changes: &mut Changes) -> Result<Vec<PathBuf>> {
+    if let Some(module) = config.wiring.module(config.model.interface)
+        && let Err(reason) = kernel::modprobe(&[module])
+        && !config.is_emulated()
+        && !config.wiring.device.exists()
+    {
+        log::warn!("{reason}");
+    }
+    if config.wants_uinput() {
+        // If this fails, the bridge says what that means for the keypad.
+        let _ = kernel::modprobe(&["uinput"]);
+    }
+
+    let mut nodes: Vec<PathBuf> = Vec::new();
+    if let Some((_, screen)) = prepare_screen(config, changes)? {
+        nodes.extend(screen.framebuffer().map(Path::to_owned));
+        nodes.extend(screen.card);
+    }
+    Ok(nodes)
+}
+
 /// Adds to the record of an earlier start, so that a crash in between loses nothing.
 pub fn prepare(config: &Config) -> Result<()> {
-    let bus = config.wiring.module(config.model.interface);
-    let keypad = config.wants_uinput().then_some("uinput");
-    for module in [bus, keypad].into_iter().flatten() {
-        if let Err(reason) = kernel::modprobe(&[module]) {
-            log::warn!("{reason}");
-        }
-    }
     let mut changes = recall(&config.name);
-    let prepared = prepare_screen(config, &mut changes).map(drop);
+    let prepared = prepare_kernel(config, &mut changes).map(drop);
     record(&config.name, &changes)?;
     // The bridge can open the new devices only when udev has set their owners.
     kernel::wait_for_udev();

@@ -62,13 +62,21 @@ pub struct Dashboard {
 
 /// The pages file of a panel's service, if it has one.
 pub fn pages_file_of(panel: &str) -> Option<PathBuf> {
-    let file = Path::new(settings::FOLDER).join(format!("pages/{panel}.toml"));
+    pages_file_beside(&settings::file_for(panel))
+}
+
+/// The pages file that belongs to the settings in FOLDER/NAME.toml, if there is one. It is FOLDER/pages/NAME.toml.
+pub fn pages_file_beside(settings: &Path) -> Option<PathBuf> {
+    let file: PathBuf = settings.with_file_name("pages").join(settings.file_name()?);
     file.exists().then_some(file)
 }
 
-/// Nobody watches a service start, so a bad file becomes a trouble on the panel.
-fn read_or_report(file: &Path) -> Pages {
-    Pages::read(file).unwrap_or_else(|failure| {
+/// Reads the pages of a dashboard that nobody watches start. A bad file becomes a trouble on the panel.
+pub fn read_unattended(file: Option<&Path>) -> Pages {
+    let Some(file) = file else {
+        return Pages::default();
+    };
+    read_and_warn(file).unwrap_or_else(|failure| {
         log::error!("{failure}; showing the built-in pages");
         let place = format!("{}, ", file.display());
         Pages {
@@ -76,6 +84,19 @@ fn read_or_report(file: &Path) -> Pages {
             ..Pages::default()
         }
     })
+}
+
+fn read_and_warn(file: &Path) -> Result<Pages> {
+    let pages: Pages = Pages::read(file)?;
+    if let Some(warning) = &pages.warning {
+        log::warn!("{warning}");
+    }
+    Ok(pages)
+}
+
+/// Shows the dashboard for ever.
+pub fn show(pages: Pages, client: ReconnectingClient) -> Result<()> {
+    DashboardLoop::new(pages, client)?.run()
 }
 
 /// So that root sees what the service would see, and runs no check with more privilege than it has.
@@ -91,17 +112,10 @@ fn become_service_user() -> Result<()> {
 
 impl Dashboard {
     fn read_pages(&self, panel: Option<&str>) -> Result<Pages> {
-        let pages: Pages = match &self.pages {
-            Some(file) => Pages::read(file)?,
-            None => panel
-                .and_then(pages_file_of)
-                .map(|file| read_or_report(&file))
-                .unwrap_or_default(),
-        };
-        if let Some(warning) = &pages.warning {
-            log::warn!("{warning}");
+        match &self.pages {
+            Some(file) => read_and_warn(file),
+            None => Ok(read_unattended(panel.and_then(pages_file_of).as_deref())),
         }
-        Ok(pages)
     }
 
     /// Reads the pages file, so that a bad one is refused before there is a bridge. What it returns runs for ever.
@@ -110,7 +124,7 @@ impl Dashboard {
         panel: Option<&str>,
     ) -> Result<impl FnOnce(ReconnectingClient) -> Result<()> + use<>> {
         let pages = self.read_pages(panel)?;
-        Ok(|client: ReconnectingClient| DashboardLoop::new(pages, client)?.run())
+        Ok(|client: ReconnectingClient| show(pages, client))
     }
 
     /// Without a name, it takes the pages file of the machine's only panel.
