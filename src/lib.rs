@@ -25,5 +25,6 @@ pub mod panel;
 pub mod programs;
 pub mod settings;
 pub mod source;
+pub mod supervisor;
 pub mod sys;
 pub mod wire;

@@ -29,6 +29,7 @@ use crate::programs::{
     clear, dashboard, exec, keys, lcdproc, panel, print, progress, screenshot, show, status, term,
     test_pattern,
 };
+use crate::supervisor;
 use crate::sys::process::exit_like;
 
 /// Makes a small front-panel LCD an ordinary Linux screen and keyboard
@@ -59,6 +60,14 @@ struct SetupCall {
     flags: AllFlags,
 }
 
+#[derive(Args)]
+struct RunCall {
+    #[command(flatten)]
+    options: supervisor::Run,
+    #[command(flatten)]
+    flags: AllFlags,
+}
+
 // Only the subcommand that is used gets its flags built, which saves most of the start-up's time and memory.
 #[derive(Subcommand)]
 #[command(defer = true)]
@@ -71,8 +80,8 @@ enum Subcommands {
     Enable(enable::Enable),
     /// Undo `enable`
     Disable(enable::Disable),
-    /// Be the bridge for one panel
-    Run(AllFlags),
+    /// Be the bridge for one panel, and with --dashboard its dashboard too
+    Run(RunCall),
     /// Show this machine's address, load and troubles whenever nothing else is shown, with a keypad menu
     Dashboard(WithTarget<dashboard::Dashboard>),
     /// Serve LCDproc's clients, in place of LCDd
@@ -149,7 +158,7 @@ impl Subcommands {
             Self::Probe(probe) => probe.run(),
             Self::Report(report) => report.run(),
             Self::Doctor(flags) => doctor::run(flags.0),
-            Self::Run(flags) => bridge::serve(flags.0.resolve()?, || flags.0.resolve()),
+            Self::Run(call) => call.options.run(call.flags.0),
             Self::Prepare(flags) => bridge::prepare(&flags.0.resolve()?),
             Self::Reload { pid, flags } => bridge::reload(flags.0.resolve(), pid),
             Self::Restore { name } => bridge::restore(&name),

@@ -1,0 +1,116 @@
+//! Lends devices and a folder to the user of `--user`, and gives them back. It needs no udev: it is asked to look again
+//! and again for devices that have appeared.
+
+use std::fs::{self, Metadata};
+use std::io;
+use std::os::unix::fs::{FileTypeExt, MetadataExt, lchown};
+use std::path::{Path, PathBuf};
+
+use nix::unistd::Uid;
+
+use crate::control::runtime::make_folder;
+use crate::failure::{Context, Kind, LoggedError, Result};
+
+/// A file whose owner is put back when this is dropped.
+struct Loan {
+    /// It has no link in it.
+    path: PathBuf,
+    /// As the file was before the loan.
+    metadata: Metadata,
+}
+
+impl Loan {
+    fn to(user: Uid, path: &Path) -> io::Result<Self> {
+        let path: PathBuf = path.canonicalize()?;
+        let metadata: Metadata = path.symlink_metadata()?;
+        lchown(&path, Some(user.as_raw()), None)?;
+        Ok(Self { path, metadata })
+    }
+}
+
+impl Drop for Loan {
+    fn drop(&mut self) {
+        // After an adapter has been unplugged, its name may have gone to another device.
+        let is_same_file = |now: Metadata| -> bool { now.ino() == self.metadata.ino() };
+        if self.path.symlink_metadata().is_ok_and(is_same_file) {
+            let _ = lchown(&self.path, Some(self.metadata.uid()), None);
+        }
+    }
+}
+
+/// A device's name, and what is lent under it now.
+struct Device {
+    path: PathBuf,
+    loan: Option<Loan>,
+    error: LoggedError,
+}
+
+impl Device {
+    fn lend_to(&mut self, user: Uid) -> Result<()> {
+        let Ok(metadata) = self.path.metadata() else {
+            return Ok(());
+        };
+        if !metadata.file_type().is_char_device() || metadata.uid() == user.as_raw() {
+            return Ok(());
+        }
+
+        // The device has just appeared, or udev has reset its owner. Whatever was lent before goes back first.
+        self.loan = None;
+        let doing = format_args!("cannot lend {} to the user of --user", self.path.display());
+        self.loan = Some(Loan::to(user, &self.path).or_fail(Kind::System, doing)?);
+        Ok(())
+    }
+}
+
+pub(super) struct Loans {
+    user: Uid,
+    devices: Vec<Device>,
+    /// The folders that were made for the state folder, innermost first.
+    made_folders: Vec<PathBuf>,
+    _state_folder: Option<Loan>,
+}
+
+impl Loans {
+    /// `state_folder` is where the bridge remembers its contrast. If that cannot be made or lent, the bridge says so
+    /// when it has something to remember.
+    pub(super) fn new(user: Uid, devices: Vec<PathBuf>, state_folder: &Path) -> Self {
+        let missing = state_folder
+            .ancestors()
+            .take_while(|folder| !folder.exists());
+        let made_folders: Vec<PathBuf> = missing.map(Path::to_owned).collect();
+        for folder in made_folders.iter().rev() {
+            let _ = make_folder(folder);
+        }
+
+        let devices = devices.into_iter().map(|path| Device {
+            path,
+            loan: None,
+            error: LoggedError::default(),
+        });
+        let mut loans = Self {
+            user,
+            devices: devices.collect(),
+            made_folders,
+            _state_folder: Loan::to(user, state_folder).ok(),
+        };
+        loans.renew();
+        loans
+    }
+
+    /// Lends the devices that have appeared since the last call.
+    pub(super) fn renew(&mut self) {
+        for device in &mut self.devices {
+            let outcome: Result<()> = device.lend_to(self.user);
+            device.error.note(&outcome);
+        }
+    }
+}
+
+impl Drop for Loans {
+    /// Removes the folders that were made, unless something is kept in them.
+    fn drop(&mut self) {
+        for folder in &self.made_folders {
+            let _ = fs::remove_dir(folder);
+        }
+    }
+}
