@@ -4,6 +4,7 @@ mod device;
 mod folder;
 mod holders;
 mod pinned_path;
+mod prefix;
 mod ready;
 mod replace;
 mod terminal;
@@ -15,6 +16,7 @@ pub use holders::{
     is_running, list_holders, port_conflict, process_name, processes,
 };
 pub use pinned_path::PinnedPath;
+pub use prefix::{install_prefix, installed_doc, installed_program};
 pub use ready::is_ready;
 pub use replace::replace_file;
 pub use terminal::terminal_in_use;

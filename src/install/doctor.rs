@@ -7,7 +7,7 @@ use std::path::Path;
 
 use nix::unistd::{AccessFlags, access};
 
-use super::{LCDD_ADVICE, overlay_advice_for};
+use super::{lcdd_advice, overlay_advice_for};
 use crate::control::protocol::Status;
 use crate::control::{Client, runtime};
 use crate::failure::{Kind, Result};
@@ -60,7 +60,7 @@ fn cure_for(holder: &Holder, device: &Path) -> String {
             let port = real.file_name().unwrap_or_default().display();
             format!("run `systemctl mask --now serial-getty@{port}`")
         }
-        Some(KnownProgram::Lcdd) => LCDD_ADVICE.to_owned(),
+        Some(KnownProgram::Lcdd) => lcdd_advice(),
         Some(KnownProgram::Brltty) => "remove brltty if you use no braille display".to_owned(),
         Some(KnownProgram::ModemManager) => {
             "run `lcdbridge setup`, which keeps it off the port".to_owned()

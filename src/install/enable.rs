@@ -11,6 +11,7 @@ use nix::unistd::User;
 use super::system::{call, require_root, write};
 use super::unit_file;
 use crate::failure::{Context, Kind, Result};
+use crate::files::installed_program;
 use crate::output::say;
 use crate::programs::dashboard::pages::Pages;
 use crate::programs::dashboard::pages_file_of;
@@ -179,7 +180,8 @@ fn lcdproc(config: &Config, address: SocketAddr, options: ServerOptions) -> Resu
     let mut command = String::new();
     if let flags @ [_, ..] = &options.to_flags()[..] {
         command = format!(
-            "ExecStart=\nExecStart=/usr/bin/lcdbridge lcdproc --name %i --wait {}\n",
+            "ExecStart=\nExecStart={} lcdproc --name %i --wait {}\n",
+            installed_program(),
             flags.join(" ")
         );
     }

@@ -11,12 +11,18 @@ mod system;
 mod udev;
 mod unit_file;
 
+use crate::files::installed_doc;
 use crate::kernel;
 use crate::settings::Config;
 use crate::source::Spec;
 
-const LCDD_ADVICE: &str = "run `systemctl disable --now lcdproc`. Its clients keep working after `lcdbridge enable lcdproc`; see \
-/usr/share/doc/lcdbridge/docs/lcdproc.md";
+fn lcdd_advice() -> String {
+    format!(
+        "run `systemctl disable --now lcdproc`. Its clients keep working after `lcdbridge enable \
+         lcdproc`; see {}",
+        installed_doc("docs/lcdproc.md")
+    )
+}
 
 /// On a Raspberry Pi, the line for config.txt that gives this panel a real framebuffer.
 fn overlay_advice_for(config: &Config) -> Option<String> {

@@ -126,7 +126,7 @@ pub(super) fn check_unused(device: &Path) -> Result<()> {
         return Err(Kind::Busy.because(format!(
             "{} is in use by {lcdd}; {}",
             device.display(),
-            super::LCDD_ADVICE
+            super::lcdd_advice()
         )));
     }
     match terminal_in_use(device) {

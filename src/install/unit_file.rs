@@ -4,6 +4,8 @@ use std::ffi::{OsStr, OsString};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
+use crate::files::installed_program;
+
 /// One word of a command line. systemd would otherwise read specifiers, variables, quotes and escapes in it.
 fn quoted(word: &OsStr) -> String {
     let escaped = word.as_bytes().iter().map(|&byte| match byte {
@@ -23,14 +25,15 @@ pub(super) fn for_program(
     folder: &Path,
     arguments: &[OsString],
 ) -> String {
+    let program: String = installed_program();
     let words: Vec<String> = arguments.iter().map(|word| quoted(word)).collect();
     let folder = folder.to_str().filter(|folder| {
         !folder.contains(|character: char| character.is_control() || character == '\\')
     });
     format!(
         "# Written by `lcdbridge enable`.\n[Unit]\nDescription=Program on front panel {panel}\nAfter=lcdbridge@{panel}.service\n\
-         ConditionFileIsExecutable=/usr/bin/lcdbridge\n\
-         StartLimitIntervalSec=0\n\n[Service]\nExecStart=/usr/bin/lcdbridge {}\nWorkingDirectory=-{}\nUser={user}\n\
+         ConditionFileIsExecutable={program}\n\
+         StartLimitIntervalSec=0\n\n[Service]\nExecStart={program} {}\nWorkingDirectory=-{}\nUser={user}\n\
          SupplementaryGroups={group}\nRestart=always\nRestartSec=2\n\n[Install]\nWantedBy=multi-user.target\n",
         words.join(" "),
         folder.unwrap_or("/").replace('%', "%%"),

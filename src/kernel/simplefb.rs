@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use super::modules::{modprobe, wait_for_udev};
 use super::sysfs::{is_overlay_device, node_of, numbered};
-use crate::files::entries;
+use crate::files::{entries, install_prefix};
 use crate::frame::Size;
 
 const DRIVER: &str = "simple-framebuffer";
@@ -81,8 +81,9 @@ pub fn overlay_advice(wanted: Size) -> Option<String> {
         "/boot/firmware"
     };
     let Size { width, height } = wanted;
+    let prefix: &str = install_prefix();
     Some(format!(
-        "For a real /dev/fbN of {wanted}, copy /usr/share/lcdbridge/overlays/lcdbridge-fb-{board}.dtbo to {boot}/overlays, \
+        "For a real /dev/fbN of {wanted}, copy {prefix}/share/lcdbridge/overlays/lcdbridge-fb-{board}.dtbo to {boot}/overlays, \
          put this line in {boot}/config.txt, and reboot:\n    \
          dtoverlay=lcdbridge-fb-{board},width={width},height={height},stride={}",
         width * 4

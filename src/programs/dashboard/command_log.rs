@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::command::UserCommand;
 use super::outcome::Outcome;
-use crate::files::attribute;
+use crate::files::{attribute, installed_doc};
 
 const MAX_LINES: usize = 10;
 const PINGERS: [&str; 5] = ["ping", "fping", "check_ping", "check_fping", "check_icmp"];
@@ -44,8 +44,9 @@ fn log_refused_ping(command: &UserCommand) {
         && let Some(unit) = own_unit()
     {
         log::warn!(
-            "the service's sandbox may be stopping ping; to allow it, copy \
-             /usr/share/doc/lcdbridge/examples/ping.conf into /etc/systemd/system/{unit}.d/"
+            "the service's sandbox may be stopping ping; to allow it, copy {} into \
+             /etc/systemd/system/{unit}.d/",
+            installed_doc("examples/ping.conf")
         );
     }
 }
@@ -59,9 +60,9 @@ pub fn log_hidden_device(command: &UserCommand, outcome: &Outcome) {
         && let Some(unit) = own_unit()
     {
         log::warn!(
-            "the service's sandbox hides {device}; to grant it, copy \
-             /usr/share/doc/lcdbridge/examples/devices.conf into /etc/systemd/system/{unit}.d/ \
-             and name the device there"
+            "the service's sandbox hides {device}; to grant it, copy {} into \
+             /etc/systemd/system/{unit}.d/ and name the device there",
+            installed_doc("examples/devices.conf")
         );
     }
 }
