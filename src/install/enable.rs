@@ -17,9 +17,7 @@ use crate::programs::dashboard::pages::Pages;
 use crate::programs::dashboard::pages_file_of;
 use crate::programs::lcdproc;
 use crate::programs::lcdproc::options::ServerOptions;
-use crate::settings::{self, Config, Settings};
-
-const UNITS: &str = "/etc/systemd/system";
+use crate::settings::{self, Config, ServiceFiles, Settings, UNIT_FOLDER, boot_link};
 
 #[derive(Args)]
 pub struct Enable {
@@ -84,27 +82,15 @@ fn panel(name: Option<String>) -> Result<Config> {
     }
 }
 
-fn dashboard_unit(config: &Config) -> String {
-    format!("lcdbridge-dashboard@{}.service", config.name)
-}
-
-fn lcdproc_socket(config: &Config) -> String {
-    format!("lcdbridge-lcdproc@{}.socket", config.name)
-}
-
-fn lcdproc_service(config: &Config) -> String {
-    format!("lcdbridge-lcdproc@{}.service", config.name)
-}
-
 fn program_unit(label: &str) -> String {
     format!("lcdbridge-program-{label}.service")
 }
 
 fn drop_in(unit: &str) -> PathBuf {
-    Path::new(UNITS).join(format!("{unit}.d/enable.conf"))
+    Path::new(UNIT_FOLDER).join(format!("{unit}.d/enable.conf"))
 }
 
-fn remove_drop_in(unit: &str) {
+pub(super) fn remove_drop_in(unit: &str) {
     let file = drop_in(unit);
     if fs::remove_file(&file).is_ok() {
         // This fails if the administrator has drop-ins of their own there.
@@ -139,23 +125,16 @@ fn start(unit: &str, what: &str) -> Result<()> {
     Ok(())
 }
 
-fn is_enabled(unit: &str) -> bool {
-    Path::new(UNITS)
-        .join("multi-user.target.wants")
-        .join(unit)
-        .is_symlink()
-}
-
 pub fn is_bridge_enabled(config: &Config) -> bool {
-    is_enabled(&format!("lcdbridge@{}.service", config.name))
+    boot_link(&ServiceFiles(&config.name).bridge_unit()).is_symlink()
 }
 
 pub fn is_dashboard_enabled(config: &Config) -> bool {
-    is_enabled(&dashboard_unit(config))
+    boot_link(&ServiceFiles(&config.name).dashboard_unit()).is_symlink()
 }
 
 pub(super) fn dashboard(config: &Config) -> Result<()> {
-    let unit = dashboard_unit(config);
+    let unit = ServiceFiles(&config.name).dashboard_unit();
     adapt_service(&unit, config, "")?;
     start(&unit, "dashboard")?;
 
@@ -168,8 +147,8 @@ pub(super) fn dashboard(config: &Config) -> Result<()> {
 }
 
 fn lcdproc(config: &Config, address: SocketAddr, options: ServerOptions) -> Result<()> {
-    let socket = lcdproc_socket(config);
-    let service = lcdproc_service(config);
+    let socket = ServiceFiles(&config.name).lcdproc_socket();
+    let service = ServiceFiles(&config.name).lcdproc_service();
     call("systemctl", &["stop", &socket, &service])?;
     // This says who has the port, which systemd would not.
     lcdproc::bind(address)?;
@@ -229,7 +208,7 @@ impl Program {
         let user = User::from_name(&user).ok().flatten().ok_or_else(|| {
             Kind::Usage.because(format!("there is no user {user}; correct --user"))
         })?;
-        let path = Path::new(UNITS).join(&unit);
+        let path = Path::new(UNIT_FOLDER).join(&unit);
         if path.exists() {
             return Err(Kind::CannotCreate.because(format!(
                 "{label} is enabled already; run `lcdbridge disable {label}`, or give another --label"
@@ -282,12 +261,21 @@ impl Enable {
 impl Disable {
     pub fn run(self) -> Result<()> {
         require_root("disable")?;
-        let own_file = Path::new(UNITS).join(program_unit(&self.what));
-        let units = match self.what.as_str() {
-            "dashboard" => vec![dashboard_unit(&panel(self.name)?)],
-            "lcdproc" => { let config = panel(self.name)?; vec![lcdproc_socket(&config), lcdproc_service(&config)] }
+        let own_file = Path::new(UNIT_FOLDER).join(program_unit(&self.what));
+        let units: Vec<String> = match self.what.as_str() {
+            "dashboard" => vec![ServiceFiles(&panel(self.name)?.name).dashboard_unit()],
+            "lcdproc" => {
+                let config: Config = panel(self.name)?;
+                let files = ServiceFiles(&config.name);
+                vec![files.lcdproc_socket(), files.lcdproc_service()]
+            }
             label if own_file.exists() => vec![program_unit(label)],
-            label => return Err(Kind::Usage.because(format!("no program is enabled as {label}; `systemctl list-unit-files 'lcdbridge-program-*'` lists them"))),
+            label => {
+                return Err(Kind::Usage.because(format!(
+                    "no program is enabled as {label}; `systemctl list-unit-files \
+                     'lcdbridge-program-*'` lists them"
+                )));
+            }
         };
         for unit in &units {
             call("systemctl", &["disable", "--now", unit])?;

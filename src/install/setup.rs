@@ -19,10 +19,8 @@ use crate::kernel;
 use crate::link::i2c;
 use crate::output::say;
 use crate::programs::{keys, test_pattern};
-use crate::settings::{self, Config, Settings};
+use crate::settings::{self, Config, ServiceFiles, Settings};
 
-const RULES: &str = "/etc/udev/rules.d";
-const MODULES: &str = "/etc/modules-load.d";
 const OLED_IDLE_SECONDS: u32 = 600;
 /// How long a question waits for its answer, so that a script with a terminal does not hang.
 const QUESTION_MILLISECONDS: u16 = 15_000;
@@ -57,11 +55,11 @@ struct Instance {
 
 impl Instance {
     fn named(name: String) -> Self {
-        let rules = Path::new(RULES).join(format!("90-lcdbridge-port-{name}.rules"));
+        let files = ServiceFiles(&name);
         Self {
-            unit: format!("lcdbridge@{name}.service"),
+            unit: files.bridge_unit(),
             file: settings::file_for(&name),
-            rules,
+            rules: files.udev_rules(),
             name,
         }
     }
@@ -150,7 +148,7 @@ impl Instance {
         write(&self.rules, rules)?;
         if let Some(module) = config.wiring.module(config.model.interface) {
             write(
-                &Path::new(MODULES).join(format!("lcdbridge-{}.conf", self.name)),
+                &ServiceFiles(&self.name).module_list(),
                 &format!("{module}\n"),
             )?;
         }

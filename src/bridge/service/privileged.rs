@@ -12,7 +12,7 @@ use crate::bridge::open_source::prepare_screen;
 use crate::failure::{Context, Kind, Result};
 use crate::files::port_conflict;
 use crate::kernel::{self, Changes};
-use crate::settings::Config;
+use crate::settings::{Config, ServiceFiles};
 
 /// Where the changes to the kernel are recorded. Only root may write here, because root undoes them. The
 /// bridge reads here whether its screen has been given its size.
@@ -110,7 +110,7 @@ fn is_restarting(name: &str) -> bool {
             "list-jobs",
             "--no-legend",
             "--full",
-            &format!("lcdbridge@{name}.service"),
+            &ServiceFiles(name).bridge_unit(),
         ])
         .output();
     jobs.is_ok_and(|jobs| {
