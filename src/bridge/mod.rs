@@ -15,6 +15,7 @@ mod open_source;
 mod poller;
 mod port_users;
 mod requests;
+mod screen_owners;
 mod service;
 pub mod session;
 mod status;
@@ -25,6 +26,7 @@ pub use daemon::Daemon;
 pub use event_loop::EventLoop;
 pub use layers::SAVED_LAYERS;
 pub use levels::state_folder;
+pub use screen_owners::ScreenOwners;
 pub use service::{
     EmbeddedBridge, prepare, prepare_kernel, reload, restore, serve, serve_prepared,
 };

@@ -1,5 +1,6 @@
 //! Turns the `source` setting into something to read, asking the kernel for a screen where it takes one.
 
+use super::screen_owners::ScreenOwners;
 use crate::control::runtime;
 use crate::failure::{Kind, Result};
 use crate::kernel::{Changes, PreparedScreen, ScreenConfig, VirtualScreen};
@@ -25,7 +26,7 @@ pub(super) fn prepare_screen(
         Spec::Vkms => make(VirtualScreen::Vkms, wanted, changes)?,
         Spec::Fbdev(path) => ("fbdev", changes.existing_framebuffer(path, wanted)?),
         Spec::Drm(path) => ("drm", changes.existing_card(path, wanted)?),
-        Spec::Auto => return Ok(first_available(wanted, changes)),
+        Spec::Auto => return Ok(first_available(&config.name, wanted, changes)),
     }))
 }
 
@@ -33,9 +34,9 @@ fn make(kind: VirtualScreen, wanted: ScreenConfig, changes: &mut Changes) -> Res
     Ok((kind.name(), changes.virtual_screen(kind, wanted)?))
 }
 
-/// The first screen that framebuffer programs can draw on.
-fn first_available(wanted: ScreenConfig, changes: &mut Changes) -> Option<NamedScreen> {
-    for kind in VirtualScreen::candidates() {
+/// The first screen that framebuffer programs can draw on, and that is not another panel's.
+fn first_available(name: &str, wanted: ScreenConfig, changes: &mut Changes) -> Option<NamedScreen> {
+    for kind in ScreenOwners::read().open_to(name) {
         match make(kind, wanted, changes) {
             Ok((name, screen)) if screen.framebuffer().is_some() => return Some((name, screen)),
             Ok(_) => {}

@@ -8,6 +8,7 @@ use std::path::Path;
 use nix::unistd::{AccessFlags, access};
 
 use super::{lcdd_advice, overlay_advice_for};
+use crate::bridge::ScreenOwners;
 use crate::control::protocol::Status;
 use crate::control::{Client, runtime};
 use crate::failure::{Kind, Result};
@@ -77,6 +78,19 @@ fn is_hidden_from_modem_manager(device: &Path) -> bool {
         libc::minor(number)
     );
     fs::read_to_string(record).is_ok_and(|record| record.contains("ID_MM_DEVICE_IGNORE=1"))
+}
+
+/// What `auto` comes to for the panel `name`, and why if that is no screen of the kernel's.
+fn automatic_source(name: &str) -> String {
+    let owners = ScreenOwners::read();
+    if let Some(kind) = owners.open_to(name).next() {
+        return kind.name().to_owned();
+    }
+    let reason: String = match owners.closed_to(name).first() {
+        Some((kind, owner)) => format!("{} belongs to {owner}", kind.name()),
+        None => "this kernel has no virtual screen with a /dev/fbN".to_owned(),
+    };
+    format!("shm, for `lcdbridge exec`: {reason}")
 }
 
 fn group_of(path: &Path) -> String {
@@ -264,15 +278,10 @@ impl Findings {
             note(advice);
         }
         match &config.source {
-            Spec::Auto => {
-                let found = VirtualScreen::candidates().next().map(VirtualScreen::name);
-                let fallback =
-                    "shm, for `lcdbridge exec`: this kernel has no virtual screen with a /dev/fbN";
-                ok(format_args!(
-                    "the source will be {}",
-                    found.unwrap_or(fallback)
-                ));
-            }
+            Spec::Auto => ok(format_args!(
+                "the source will be {}",
+                automatic_source(&config.name)
+            )),
             Spec::Simplefb => self.virtual_screen(VirtualScreen::Simplefb),
             Spec::Vfb => self.virtual_screen(VirtualScreen::Vfb),
             Spec::Vkms => self.virtual_screen(VirtualScreen::Vkms),

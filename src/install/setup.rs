@@ -11,6 +11,7 @@ use nix::poll::PollFlags;
 use super::system::{call, require_root, write};
 use super::udev::Identity;
 use super::{enable, first_contact, overlay_advice_for, probe};
+use crate::bridge::ScreenOwners;
 use crate::control::protocol::Status;
 use crate::control::{Client, ReconnectingClient, runtime};
 use crate::failure::{Context, Kind, Result};
@@ -20,6 +21,7 @@ use crate::link::i2c;
 use crate::output::say;
 use crate::programs::{keys, test_pattern};
 use crate::settings::{self, Config, ServiceFiles, Settings};
+use crate::source::Spec;
 
 const OLED_IDLE_SECONDS: u32 = 600;
 /// How long a question waits for its answer, so that a script with a terminal does not hang.
@@ -127,6 +129,27 @@ impl Instance {
             }
         }
         Ok(rules)
+    }
+
+    /// Where other panels have all of the kernel's screens, the settings name this one's shm file. Its source then stays
+    /// the same whatever becomes of the others.
+    fn settle_source(&self, config: &Config, settings: &mut Settings) {
+        let owners: ScreenOwners = ScreenOwners::read().with_auto(&self.name);
+        if config.source != Spec::Auto || owners.open_to(&self.name).next().is_some() {
+            return;
+        }
+        if let Some((kind, owner)) = owners.closed_to(&self.name).first() {
+            let file: PathBuf = Path::new(runtime::SYSTEM)
+                .join(&self.name)
+                .join(runtime::SCREEN);
+            settings.set("source", format!("shm:{}", file.display()));
+            say(format_args!(
+                "The framebuffer ({}) belongs to {owner}, so programs reach this panel through \
+                 `lcdbridge exec --name {}`.",
+                kind.name(),
+                self.name
+            ));
+        }
     }
 
     fn write_settings(&self, settings: &Settings) -> Result<()> {
@@ -290,6 +313,7 @@ impl Setup {
             i2c::check_address(&device, address)?;
         }
         add_recommended(&config, &mut settings);
+        instance.settle_source(&config, &mut settings);
         let rules = instance.identify_devices(&config, &mut settings)?;
         instance.start(&config, &settings, &rules)?;
 

@@ -1,7 +1,7 @@
 //! The part of a bridge's work that needs root. The systemd unit runs it before and after the bridge.
 
-use std::fs::{self, Permissions};
-use std::os::unix::fs::PermissionsExt;
+use std::fs::{self, File, Permissions};
+use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -9,14 +9,17 @@ use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 
 use crate::bridge::open_source::prepare_screen;
+use crate::bridge::screen_owners::ScreenOwners;
 use crate::failure::{Context, Kind, Result};
 use crate::files::port_conflict;
-use crate::kernel::{self, Changes};
-use crate::settings::{Config, ServiceFiles};
+use crate::kernel::{self, Changes, VirtualScreen};
+use crate::settings::{self, Config, ServiceFiles, Settings};
 
 /// Where the changes to the kernel are recorded. Only root may write here, because root undoes them. The
 /// bridge reads here whether its screen has been given its size.
 const RECORDS: &str = "/run/lcdbridge-prepared";
+/// It is in the folder that systemd makes for the bridges, which only root can write to.
+const LOCK: &str = "/run/lcdbridge/.screens.lock";
 
 fn record_of(name: &str) -> PathBuf {
     Path::new(RECORDS).join(format!("{name}.json"))
@@ -72,10 +75,53 @@ pub fn prepare_kernel(config: &Config, changes: &mut Changes) -> Result<Vec<Path
 }
 
 /// Adds to the record of an earlier start, so that a crash in between loses nothing.
-pub fn prepare(config: &Config) -> Result<()> {
+fn prepare_and_record(config: &Config) -> Result<()> {
     let mut changes = recall(&config.name);
     let prepared = prepare_kernel(config, &mut changes).map(drop);
     record(&config.name, &changes)?;
+    prepared
+}
+
+/// The kernel numbers framebuffers in the order in which they are made. So before this panel's is, those of the kinds
+/// that come before it are made for their own panels.
+fn prepare_earlier_screens(name: &str) {
+    let owners = ScreenOwners::read();
+    if owners.closed_to(name).is_empty() {
+        return;
+    }
+    let screens: Vec<(VirtualScreen, &str)> = owners.all();
+    let earlier: usize = screens
+        .iter()
+        .position(|&(_, owner)| owner == name)
+        .unwrap_or(0);
+    for &(_, owner) in &screens[..earlier] {
+        if !record_of(owner).exists()
+            && let Ok(config) = Settings::of_file(&settings::file_for(owner)).resolve()
+            && let Err(failure) = prepare_and_record(&config)
+        {
+            log::debug!("{owner}: {failure}");
+        }
+    }
+}
+
+/// Keeps other services from changing the kernel's screens and their records, for as long as the file is open.
+fn lock_screens() -> Option<File> {
+    let file: File = File::options()
+        .create(true)
+        .append(true)
+        .mode(0o600)
+        .open(LOCK)
+        .ok()?;
+    file.lock().ok()?;
+    Some(file)
+}
+
+pub fn prepare(config: &Config) -> Result<()> {
+    let lock: Option<File> = lock_screens();
+    prepare_earlier_screens(&config.name);
+    let prepared: Result<()> = prepare_and_record(config);
+    drop(lock);
+
     // The bridge can open the new devices only when udev has set their owners.
     kernel::wait_for_udev();
     lend_devices(&config.name, config.devices());
@@ -128,6 +174,7 @@ pub fn restore(name: &str) -> Result<()> {
         return Ok(());
     }
     lend_devices(name, []);
+    let _lock: Option<File> = lock_screens();
     let mut changes = recall(name);
     changes.undo();
     record(name, &changes)
