@@ -13,6 +13,8 @@ use crate::models::BRIGHTNESS;
 use crate::panel::DisplaySettings;
 use crate::settings::{Config, Policy};
 
+/// It has a folder for each of the services, and for each bridge that root starts.
+pub const SYSTEM_STATE: &str = "/var/lib/lcdbridge";
 /// In bytes. A record is little more than the path of a device.
 const LONGEST_FILE: u64 = 8192;
 
@@ -65,7 +67,7 @@ pub fn state_folder(name: &str) -> PathBuf {
     }
     let base: PathBuf = match std::env::var_os("XDG_STATE_HOME") {
         Some(base) => base.into(),
-        None if nix::unistd::geteuid().is_root() => "/var/lib".into(),
+        None if nix::unistd::geteuid().is_root() => return Path::new(SYSTEM_STATE).join(name),
         None => std::env::home_dir()
             .unwrap_or_default()
             .join(".local/state"),

@@ -22,7 +22,7 @@ impl ScreenOwners {
     pub fn read() -> Self {
         let mut panels: Vec<(SystemTime, Panel)> = Vec::new();
         for file in settings::installed() {
-            let name: String = file.file_stem().unwrap_or_default().display().to_string();
+            let name: String = settings::name_of(&file);
             let Some(time) = ServiceFiles(&name).set_up_at() else {
                 continue;
             };

@@ -22,7 +22,7 @@ use crate::bridge;
 use crate::control::ReconnectingClient;
 use crate::demo::{self, emulate};
 use crate::failure::{Kind, Result};
-use crate::install::{doctor, enable, probe, report, setup};
+use crate::install::{doctor, enable, probe, remove, report, setup};
 use crate::output::say_to_stderr;
 use crate::programs::question::{Ending, ask, choose, input};
 use crate::programs::{
@@ -80,6 +80,8 @@ enum Subcommands {
     Enable(enable::Enable),
     /// Undo `enable`
     Disable(enable::Disable),
+    /// Undo all that `setup` and `enable` did for a panel
+    Remove(remove::Remove),
     /// Be the bridge for one panel, and with --dashboard its dashboard too
     Run(RunCall),
     /// Show this machine's address, load and troubles whenever nothing else is shown, with a keypad menu
@@ -155,6 +157,7 @@ impl Subcommands {
             Self::Setup(call) => call.options.run(call.flags.0),
             Self::Enable(enable) => enable.run(),
             Self::Disable(disable) => disable.run(),
+            Self::Remove(remove) => remove.run(),
             Self::Probe(probe) => probe.run(),
             Self::Report(report) => report.run(),
             Self::Doctor(flags) => doctor::run(flags.0),

@@ -5,6 +5,7 @@ pub mod enable;
 mod first_contact;
 pub mod identify;
 pub mod probe;
+pub mod remove;
 pub mod report;
 pub mod setup;
 mod system;

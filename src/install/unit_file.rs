@@ -40,9 +40,26 @@ pub(super) fn for_program(
     )
 }
 
+/// Whether `unit` is the text of a program's unit for this panel, as any release has written it.
+pub(super) fn is_for_panel(unit: &str, panel: &str) -> bool {
+    let order: String = format!("After=lcdbridge@{panel}.service");
+    unit.starts_with("# Written by `lcdbridge enable`.") && unit.lines().any(|line| line == order)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_units_of_every_release_tell_their_panel() {
+        for unit in [
+            include_str!("../../tests/release/0.2.0/lcdbridge-program-sleep.service"),
+            include_str!("../../tests/release/0.3.0/lcdbridge-program-sleep.service"),
+            &for_program("ttyS1", 0, 0, Path::new("/"), &[]),
+        ] {
+            assert!(is_for_panel(unit, "ttyS1") && !is_for_panel(unit, "ttyS"));
+        }
+    }
 
     #[test]
     fn nothing_in_a_word_means_anything_to_systemd() {

@@ -9,7 +9,8 @@ use std::process::Command;
 
 use nix::unistd::User;
 
-const USER: &str = "lcdbridge";
+/// The user that the bridge's service runs as.
+pub const BRIDGE_USER: &str = "lcdbridge";
 const RULES: &str = "/run/udev/rules.d";
 /// Begins the comment that names each device in the rules, which is also the record of what was lent.
 const LENT: &str = "# lent: ";
@@ -47,7 +48,7 @@ fn rule(device: &Path) -> Option<String> {
     Some(
         format!("{LENT}/dev/{name}\n")
             + &matches
-                .map(|test| format!("ACTION!=\"remove\", {test}, OWNER=\"{USER}\"\n"))
+                .map(|test| format!("ACTION!=\"remove\", {test}, OWNER=\"{BRIDGE_USER}\"\n"))
                 .concat(),
     )
 }
@@ -72,7 +73,7 @@ pub fn lend_devices<'a>(
     bridge: &str,
     devices: impl IntoIterator<Item = &'a Path>,
 ) -> io::Result<()> {
-    let Some(user) = User::from_name(USER)?.map(|user| user.uid.as_raw()) else {
+    let Some(user) = User::from_name(BRIDGE_USER)?.map(|user| user.uid.as_raw()) else {
         return Ok(());
     };
     let before = lent_to(bridge);

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 
 use self::console::ConsoleWatch;
 use self::device::FbDevice;
-pub use self::grants::lend_devices;
+pub use self::grants::{BRIDGE_USER, lend_devices};
 pub use self::modules::{has_module, modprobe, wait_for_udev};
 pub use self::simplefb::overlay_advice;
 use crate::failure::{Context, Kind, Result};

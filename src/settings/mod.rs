@@ -303,6 +303,14 @@ pub fn several(panels: &[impl AsRef<Path>]) -> Failure {
     ))
 }
 
+/// The name of the panel whose settings are in `file`.
+pub fn name_of(file: &Path) -> String {
+    file.file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
+}
+
 pub fn file_for(name: &str) -> PathBuf {
     Path::new(FOLDER).join(format!("{name}.toml"))
 }
