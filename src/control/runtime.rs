@@ -1,8 +1,6 @@
 //! The folders in which bridges keep their sockets and shm files, one for each bridge.
 
-use std::fs::{self, DirBuilder, Permissions};
-use std::io;
-use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt};
+use std::os::unix::fs::MetadataExt;
 use std::os::unix::net::UnixStream;
 use std::path::{Path, PathBuf};
 
@@ -10,7 +8,7 @@ use nix::unistd::{AccessFlags, access, geteuid};
 
 use super::Client;
 use crate::failure::{Context, Kind, Result};
-use crate::files::entries;
+use crate::files::{entries, make_public_folder};
 
 pub const SYSTEM: &str = "/run/lcdbridge";
 /// Root's bridges use the first of these that can be made, because a small system may have no /run.
@@ -74,21 +72,9 @@ fn is_trusted(folder: &Path) -> bool {
 
 const CURE: &str = "give `socket` and `source` paths of your own";
 
-/// Makes a folder that everyone may enter, whatever the umask is. One that exists is left as it is.
-pub fn make_folder(folder: &Path) -> Result<()> {
-    let made: io::Result<()> = match DirBuilder::new().mode(0o755).create(folder) {
-        Ok(()) => fs::set_permissions(folder, Permissions::from_mode(0o755)),
-        Err(error) if error.kind() == io::ErrorKind::AlreadyExists => Ok(()),
-        Err(error) => Err(error),
-    };
-    made.or_fail(
-        Kind::CannotCreate,
-        format_args!("cannot make {}; {CURE}", folder.display()),
-    )
-}
-
 fn make_trusted_folder(folder: PathBuf) -> Result<PathBuf> {
-    make_folder(&folder)?;
+    let doing = format_args!("cannot make {}; {CURE}", folder.display());
+    make_public_folder(&folder).or_fail(Kind::CannotCreate, doing)?;
     if !is_trusted(&folder) {
         return Err(Kind::CannotCreate.because(format!(
             "{} belongs to another user; remove it, or {CURE}",

@@ -10,7 +10,7 @@ mod replace;
 mod terminal;
 
 pub use device::{device_number, sysfs_folder};
-pub use folder::{attribute, entries};
+pub use folder::{attribute, entries, make_public_folder};
 pub use holders::{
     Holder, KnownProgram, foreign_holders, holders, holders_or_unknown, is_device_in_use,
     is_running, list_holders, port_conflict, process_name, processes,

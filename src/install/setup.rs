@@ -10,12 +10,12 @@ use nix::poll::PollFlags;
 
 use super::system::{call, require_root, write};
 use super::udev::Identity;
-use super::{enable, first_contact, overlay_advice_for, probe};
+use super::{enable, first_contact, overlay_advice_for, prerequisites, probe, run_command};
 use crate::bridge::ScreenOwners;
 use crate::control::protocol::Status;
 use crate::control::{Client, ReconnectingClient, runtime};
 use crate::failure::{Context, Kind, Result};
-use crate::files::is_ready;
+use crate::files::{installed_doc, is_ready};
 use crate::kernel;
 use crate::link::i2c;
 use crate::output::say;
@@ -72,19 +72,11 @@ impl Instance {
         if was_running {
             call("systemctl", &["stop", &self.unit])?;
         }
-        let found = probe::probe(device);
+        let found: Result<()> = find_model(device, settings);
         if was_running {
             call("systemctl", &["start", &self.unit])?;
         }
-        let (model, baud) = found?;
-        say(format_args!(
-            "Found a {} at {baud} baud on {}",
-            model.name,
-            device.display()
-        ));
-        settings.set("model", model.name);
-        settings.set("baud", baud);
-        Ok(())
+        found
     }
 
     /// Returns the udev rules. Each device whose kernel name can change gets a lasting name in `settings`.
@@ -153,8 +145,13 @@ impl Instance {
     }
 
     fn write_settings(&self, settings: &Settings) -> Result<()> {
+        let example: String = if settings::file_for("example").exists() {
+            "example.toml".to_owned()
+        } else {
+            installed_doc("examples/example.toml")
+        };
         let heading = format!(
-            "# Every setting is described in example.toml. After a change: systemctl reload-or-restart {}\n",
+            "# Every setting is described in {example}. After a change: systemctl reload-or-restart {}\n",
             self.unit
         );
         write(&self.file, &(heading + &settings.to_toml()))
@@ -195,6 +192,35 @@ impl Instance {
         ));
         Ok(())
     }
+}
+
+/// Asks the port which panel it has, and adds the answer to `settings`.
+fn find_model(device: &Path, settings: &mut Settings) -> Result<()> {
+    let (model, baud) = probe::probe(device)?;
+    say(format_args!(
+        "Found a {} at {baud} baud on {}",
+        model.name,
+        device.display()
+    ));
+    settings.set("model", model.name);
+    settings.set("baud", baud);
+    Ok(())
+}
+
+/// For a machine on which `obstacle` keeps `setup` from working. It always fails, after printing what does work.
+fn suggest_run(obstacle: &str, device: &Path, mut settings: Settings) -> Result<()> {
+    probe::check_unused(device)?;
+    if settings.flag("model").is_none() {
+        find_model(device, &mut settings)?;
+    }
+    add_recommended(&settings.resolve()?, &mut settings);
+
+    say("This command runs the panel and its dashboard:");
+    say(format_args!("    {}", run_command::line(&settings)));
+    Err(Kind::Unavailable.because(format!(
+        "setup has changed nothing, because {obstacle}; have a boot script run the command above, \
+         as docs/other-systems.md in the manual shows"
+    )))
 }
 
 /// The device's node may not exist until its module is loaded.
@@ -285,6 +311,9 @@ impl Setup {
         settings.file = None;
         let device = PathBuf::from(settings.flag("device").unwrap_or_default());
         require_root("setup")?;
+        if let Some(obstacle) = prerequisites::obstacle() {
+            return suggest_run(obstacle, &device, settings);
+        }
         load_module(&settings)?;
         let instance = Instance::named(self.name(&device)?);
         if let Some(taken) = [&instance.file, &instance.rules]
@@ -297,11 +326,6 @@ impl Setup {
             )));
         }
         probe::check_unused(&device)?;
-        call("systemctl", &["cat", "lcdbridge@.service"]).map_err(|_| {
-            Kind::Unavailable.because(
-                "setup needs systemd and the lcdbridge package; without them, use `lcdbridge run`",
-            )
-        })?;
         if settings.flag("model").is_none() {
             instance.probe(&device, &mut settings)?;
         }
@@ -315,6 +339,7 @@ impl Setup {
         add_recommended(&config, &mut settings);
         instance.settle_source(&config, &mut settings);
         let rules = instance.identify_devices(&config, &mut settings)?;
+        prerequisites::complete_installation()?;
         instance.start(&config, &settings, &rules)?;
 
         let socket = config.socket.clone().unwrap_or_else(|| {

@@ -106,6 +106,19 @@ impl Settings {
         file::write(&self.flags)
     }
 
+    /// The flags as words of a command line.
+    pub fn to_arguments(&self) -> Vec<String> {
+        let mut words: Vec<String> = Vec::new();
+        for Entry { key, value, .. } in &self.flags {
+            if key.value == SWITCH || value.starts_with('-') {
+                words.push(format!("--{}={value}", key.name));
+            } else {
+                words.extend([format!("--{}", key.name), value.clone()]);
+            }
+        }
+        words
+    }
+
     /// Reads the file afresh.
     pub fn resolve(&self) -> Result<Config> {
         let SettingsFile {

@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 
 use nix::unistd::Uid;
 
-use crate::control::runtime::make_folder;
 use crate::failure::{Context, Kind, LoggedError, Result};
+use crate::files::make_public_folder;
 
 /// A file whose owner is put back when this is dropped.
 struct Loan {
@@ -79,7 +79,7 @@ impl Loans {
             .take_while(|folder| !folder.exists());
         let made_folders: Vec<PathBuf> = missing.map(Path::to_owned).collect();
         for folder in made_folders.iter().rev() {
-            let _ = make_folder(folder);
+            let _ = make_public_folder(folder);
         }
 
         let devices = devices.into_iter().map(|path| Device {

@@ -9,6 +9,7 @@ use nix::unistd::Uid;
 use crate::bridge::SAVED_LAYERS;
 use crate::control::runtime;
 use crate::failure::{Context, Kind, Result};
+use crate::files::make_public_folder;
 
 /// Dropping it removes the folder, unless the user has put files there.
 pub(super) struct RuntimeFolder {
@@ -28,7 +29,7 @@ impl RuntimeFolder {
         loop {
             let path: PathBuf = base.join(&name);
             let doing: String = format!("cannot prepare {}", path.display());
-            runtime::make_folder(&path)?;
+            make_public_folder(&path).or_fail(Kind::CannotCreate, &doing)?;
             let lock: File = File::open(&path).or_fail(Kind::CannotCreate, &doing)?;
 
             let is_locked: bool = lock.try_lock().is_ok();

@@ -42,7 +42,7 @@ use crate::failure::{Context, Kind, Result};
 use crate::settings;
 
 /// Who the service runs as.
-const SERVICE_USER: &str = "lcdbridge-dashboard";
+pub const SERVICE_USER: &str = "lcdbridge-dashboard";
 
 #[derive(Args, Default)]
 #[command(
