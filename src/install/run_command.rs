@@ -4,8 +4,8 @@ use nix::unistd::User;
 
 use crate::settings::Settings;
 
-/// Nearly every system has this user, and it owns nothing.
-const USER: &str = "nobody";
+/// Where `nobody` has this number, it owns nothing. Unraid gives it another, and all of the shared files.
+const USUAL_NOBODY: u32 = 65534;
 
 /// A line for a shell, which runs the panel of these `settings` with this very program.
 pub(super) fn line(settings: &Settings) -> String {
@@ -16,12 +16,19 @@ pub(super) fn line(settings: &Settings) -> String {
         "--dashboard".to_owned(),
     ];
     words.extend(settings.to_arguments());
-    if User::from_name(USER).is_ok_and(|user| user.is_some()) {
-        words.extend(["--user".to_owned(), USER.to_owned()]);
+    if let Some(user) = unprivileged_user() {
+        words.extend(["--user".to_owned(), user.name]);
     }
 
     let words: Vec<String> = words.iter().map(|word| quoted(word)).collect();
     words.join(" ")
+}
+
+fn unprivileged_user() -> Option<User> {
+    let named = |name: &str| -> Option<User> { User::from_name(name).ok().flatten() };
+    named("nobody")
+        .filter(|user| user.uid.as_raw() == USUAL_NOBODY)
+        .or_else(|| named("daemon"))
 }
 
 fn quoted(word: &str) -> String {

@@ -25,5 +25,6 @@ mod plugins;
 mod questions;
 mod settings;
 mod socket;
+mod supervisor;
 mod term;
 mod text;
