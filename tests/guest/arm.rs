@@ -6,6 +6,7 @@ use std::process::Command;
 use lcdbridge::frame::Bitmap;
 
 use crate::guest::{EVTEST, FIVE_KEYS, Guest, setting};
+use crate::other_systems::{make_box, setup_prints_a_command_that_works, share_archive};
 use crate::support::process::Running;
 
 pub const MACHINE: &str = "-M virt -cpu cortex-a72";
@@ -101,4 +102,20 @@ fn both_packages_on_a_simple_framebuffer() {
     std::fs::copy(setting("LCDBRIDGE_ARMHF_DEB"), guest.path("armhf.deb")).unwrap();
     guest.sh("dpkg-deb --fsys-tarfile armhf.deb | tar -x -C / ./usr/bin/lcdbridge");
     end_to_end(&guest, true);
+}
+
+#[test]
+#[ignore = "needs cross builds; tests/guest/run --include-ignored runs it"]
+fn both_archives_in_a_root_without_a_c_library() {
+    let guest = Guest::boot_with("arm64", "gfr128064", "", "-vga none");
+    share_archive(&guest, "LCDBRIDGE_ARM64_ARCHIVE");
+    share_archive(&guest, "LCDBRIDGE_ARMHF_ARCHIVE");
+    guest.sh("echo guest >/proc/sys/kernel/hostname");
+    make_box(&guest, "/dev/null");
+    for architecture in ["arm64", "armhf"] {
+        guest.sh(&format!(
+            "sha256sum -c *_{architecture}.tar.xz.sha256; tar -C /box/usr -xf *_{architecture}.tar.xz bin/lcdbridge"
+        ));
+        setup_prints_a_command_that_works(&guest, "chroot /box /bin/sh", "does not run systemd");
+    }
 }

@@ -6,6 +6,7 @@
 mod support;
 
 mod appliance;
+mod archive;
 mod arm;
 mod boot;
 mod buses;
@@ -15,11 +16,15 @@ mod guest;
 mod key_latency;
 mod lcdproc;
 mod machines;
+mod manual;
 mod newest;
+mod other_systems;
 mod package;
 mod peers;
 mod power;
 mod programs;
+mod several_panels;
+mod supervisor;
 mod truth;
 mod upgrade;
 mod vfb;

@@ -61,7 +61,7 @@ fn sets_up(guest: &Guest) {
     eventually_equal(|| guest.rig.lock().board.backlight, 5);
 }
 
-fn is_confined(guest: &Guest) {
+pub fn is_confined(guest: &Guest) {
     let status = guest.sh(&format!("pid={}; ps -o user:20= $pid; grep Cap[EB] /proc/$pid/status | cut -f2; tail -n +3 /proc/$pid/net/dev | cut -d: -f1", main_pid(guest)));
     assert_eq!(
         status.split_whitespace().collect::<Vec<_>>(),

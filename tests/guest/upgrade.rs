@@ -6,7 +6,7 @@ use crate::boot::reads;
 use crate::guest::{FIVE_KEYS, Guest, setting};
 use crate::package::{AS_MEMBER, UNIT, draws};
 
-fn boot_with_release(commit: &str) -> Guest {
+pub fn boot_with_release(commit: &str) -> Guest {
     let guest = Guest::boot_with("6.1", "gfr128064", "with-systemd", "-vga none");
     let package = setting("LCDBRIDGE_RELEASES").join(format!("release-{commit}.deb"));
     std::fs::copy(package, guest.path("released.deb")).unwrap();
