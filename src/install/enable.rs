@@ -99,7 +99,7 @@ pub(super) fn remove_drop_in(unit: &str) {
 }
 
 /// Adds `lines` to a packaged unit. That can reach a socket of the `video` group, so any other is added too.
-fn adapt_service(unit: &str, config: &Config, lines: &str) -> Result<()> {
+pub(super) fn adapt_service(unit: &str, config: &Config, lines: &str) -> Result<()> {
     let group = config
         .group
         .map(|group| format!("SupplementaryGroups={group}\n"))

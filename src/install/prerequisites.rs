@@ -51,7 +51,6 @@ pub(super) fn complete_installation() -> Result<()> {
         )?;
     }
 
-    call("systemctl", &["daemon-reload"])?;
     call("udevadm", &["control", "--reload"])?;
     call(
         "udevadm",

@@ -165,6 +165,9 @@ impl Instance {
         // Stopped first and then only started, because udev starts it too, and a restart could cut that short.
         call("systemctl", &["stop", &self.unit])?;
         self.write_settings(settings)?;
+        // The bridge can give its socket only to a group that it is in.
+        enable::adapt_service(&self.unit, config, "")?;
+        call("systemctl", &["daemon-reload"])?;
         write(&self.rules, rules)?;
         if let Some(module) = config.wiring.module(config.model.interface) {
             write(

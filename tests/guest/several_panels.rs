@@ -28,7 +28,7 @@ fn starting_the_oled_first_gives(guest: &Guest, oled: &str, serial: &str) {
 fn removes_a_panel_from_a_shared_bus(guest: &Guest) {
     let traces = r"find /etc /var/lib /run/lcdbridge* /run/udev/rules.d /dev/lcdbridge '(' -name '*[@-]text*' -o -name 'text*' -o -name '*-sleep*' ')' -path '*lcdbridge*' 2>/dev/null | sort
         systemctl list-units --all --no-legend 'lcdbridge*text*' 'lcdbridge*sleep*'";
-    guest.sh("cd /; lcdbridge setup --model hd44780 --device /dev/i2c-0 --name text; touch /etc/lcdbridge/text.toml.old
+    guest.sh("cd /; lcdbridge setup --model hd44780 --device /dev/i2c-0 --name text --group adm; touch /etc/lcdbridge/text.toml.old
         lcdbridge enable lcdproc --name text; lcdbridge enable exec --name text -- sleep 600
         echo 'seconds = 3' >/etc/lcdbridge/pages/text.toml; install -D /dev/null /etc/systemd/system/lcdbridge-dashboard@text.service.d/ping.conf
         grep -x 'source = \"shm:/run/lcdbridge/text/screen\"' /etc/lcdbridge/text.toml; echo 'a slip' >>/etc/lcdbridge/text.toml");
