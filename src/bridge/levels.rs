@@ -13,7 +13,7 @@ use crate::models::BRIGHTNESS;
 use crate::panel::DisplaySettings;
 use crate::settings::{Config, Policy};
 
-/// It has a folder for each of the services, and for each bridge that root starts.
+/// Each service, and each bridge that root starts, has its state folder here.
 pub const SYSTEM_STATE: &str = "/var/lib/lcdbridge";
 /// In bytes. A record is little more than the path of a device.
 const LONGEST_FILE: u64 = 8192;

@@ -36,7 +36,7 @@ fn make(kind: VirtualScreen, wanted: ScreenConfig, changes: &mut Changes) -> Res
 
 /// The first screen that framebuffer programs can draw on, and that is not another panel's.
 fn first_available(name: &str, wanted: ScreenConfig, changes: &mut Changes) -> Option<NamedScreen> {
-    for kind in ScreenOwners::read().open_to(name) {
+    for kind in ScreenOwners::read().available_for(name) {
         match make(kind, wanted, changes) {
             Ok((name, screen)) if screen.framebuffer().is_some() => return Some((name, screen)),
             Ok(_) => {}

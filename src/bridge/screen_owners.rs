@@ -35,7 +35,7 @@ impl ScreenOwners {
         Self(panels.into_iter().map(|(_, panel)| panel).collect())
     }
 
-    /// As it will be once `setup` has given the panel `name` the source `auto`. A new panel comes last.
+    /// The owners as they will be once `setup` has given the panel `name` the source `auto`. A new panel comes last.
     pub fn with_auto(mut self, name: &str) -> Self {
         match self.0.iter_mut().find(|panel| panel.name == name) {
             Some(panel) => panel.source = Spec::Auto,
@@ -49,12 +49,12 @@ impl ScreenOwners {
 
     /// Each screen that belongs to a panel, with the name of that panel.
     pub fn all(&self) -> Vec<(VirtualScreen, &str)> {
-        self.share_out(VirtualScreen::candidates())
+        self.assign(VirtualScreen::candidates())
     }
 
     /// The screens that the panel `name` must leave to others, with their names. A bridge that is started by hand, and
     /// not at boot, takes any screen that is free.
-    pub fn closed_to(&self, name: &str) -> Vec<(VirtualScreen, &str)> {
+    pub fn reserved_for_others(&self, name: &str) -> Vec<(VirtualScreen, &str)> {
         if self.0.len() < 2 || self.0.iter().all(|panel| panel.name != name) {
             return Vec::new();
         }
@@ -64,16 +64,13 @@ impl ScreenOwners {
     }
 
     /// The screens that `auto` tries for the panel `name`, in order.
-    pub fn open_to(&self, name: &str) -> impl Iterator<Item = VirtualScreen> {
-        let closed: Vec<(VirtualScreen, &str)> = self.closed_to(name);
+    pub fn available_for(&self, name: &str) -> impl Iterator<Item = VirtualScreen> {
+        let closed: Vec<(VirtualScreen, &str)> = self.reserved_for_others(name);
         VirtualScreen::candidates()
             .filter(move |kind| closed.iter().all(|(other, _)| other != kind))
     }
 
-    fn share_out(
-        &self,
-        screens: impl Iterator<Item = VirtualScreen>,
-    ) -> Vec<(VirtualScreen, &str)> {
+    fn assign(&self, screens: impl Iterator<Item = VirtualScreen>) -> Vec<(VirtualScreen, &str)> {
         let mut automatic = self.0.iter().filter(|panel| panel.source == Spec::Auto);
         let mut owners: Vec<(VirtualScreen, &str)> = Vec::new();
         for kind in screens {
@@ -122,7 +119,7 @@ mod tests {
                 });
             let owners = ScreenOwners(panels.collect());
             assert_eq!(
-                owners.share_out([Vfb, Vkms].into_iter()),
+                owners.assign([Vfb, Vkms].into_iter()),
                 expected,
                 "{sources}"
             );

@@ -85,7 +85,7 @@ fn make_trusted_folder(folder: PathBuf) -> Result<PathBuf> {
 }
 
 /// The folder in which the bridges of this user make their own. It is made if it is missing.
-pub fn base() -> Result<PathBuf> {
+pub fn make_base() -> Result<PathBuf> {
     make_trusted_folder(own_base())
 }
 
@@ -97,7 +97,7 @@ pub fn folder(name: &str) -> Result<PathBuf> {
             return Ok(made_for_us);
         }
     }
-    make_trusted_folder(base()?.join(name))
+    make_trusted_folder(make_base()?.join(name))
 }
 
 /// Every bridge that is running, or may be but is closed to us.

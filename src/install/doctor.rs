@@ -83,10 +83,10 @@ fn is_hidden_from_modem_manager(device: &Path) -> bool {
 /// What `auto` comes to for the panel `name`, and why if that is no screen of the kernel's.
 fn automatic_source(name: &str) -> String {
     let owners = ScreenOwners::read();
-    if let Some(kind) = owners.open_to(name).next() {
+    if let Some(kind) = owners.available_for(name).next() {
         return kind.name().to_owned();
     }
-    let reason: String = match owners.closed_to(name).first() {
+    let reason: String = match owners.reserved_for_others(name).first() {
         Some((kind, owner)) => format!("{} belongs to {owner}", kind.name()),
         None => "this kernel has no virtual screen with a /dev/fbN".to_owned(),
     };

@@ -128,7 +128,7 @@ fn devices_of(panel: &str) -> Vec<PathBuf> {
 
 fn retire_unit(unit: &str) -> Result<()> {
     call("systemctl", &["disable", "--now", unit])?;
-    // This fails for a unit that has not failed, which is as good.
+    // systemctl reports an error here for a unit that has not failed, and so has nothing to reset.
     let _ = call("systemctl", &["reset-failed", unit]);
 
     // The user's drop-ins grant privileges, which the next panel of this name must not get unasked.

@@ -127,10 +127,10 @@ impl Instance {
     /// the same whatever becomes of the others.
     fn settle_source(&self, config: &Config, settings: &mut Settings) {
         let owners: ScreenOwners = ScreenOwners::read().with_auto(&self.name);
-        if config.source != Spec::Auto || owners.open_to(&self.name).next().is_some() {
+        if config.source != Spec::Auto || owners.available_for(&self.name).next().is_some() {
             return;
         }
-        if let Some((kind, owner)) = owners.closed_to(&self.name).first() {
+        if let Some((kind, owner)) = owners.reserved_for_others(&self.name).first() {
             let file: PathBuf = Path::new(runtime::SYSTEM)
                 .join(&self.name)
                 .join(runtime::SCREEN);

@@ -5,7 +5,7 @@ use std::time::SystemTime;
 
 pub const UNIT_FOLDER: &str = "/etc/systemd/system";
 
-/// It holds the panel's name.
+/// The units and files of the panel that has this name.
 #[derive(Clone, Copy)]
 pub struct ServiceFiles<'a>(pub &'a str);
 

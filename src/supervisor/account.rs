@@ -10,7 +10,7 @@ use crate::sys::process::set_variable;
 pub(super) struct Account(User);
 
 impl Account {
-    /// `None` if we are that user already.
+    /// Looks the user up. Returns `None` if this process runs as that user already.
     pub(super) fn named(name: &str) -> Result<Option<Self>> {
         let Ok(Some(user)) = User::from_name(name) else {
             return Err(Kind::Usage.because(format!(

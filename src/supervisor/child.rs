@@ -30,7 +30,7 @@ pub(super) struct Parent(Pid);
 
 impl Parent {
     /// Has the kernel send us SIGTERM if the supervisor is killed. A change of user cancels that, so call this after it.
-    pub(super) fn stop_with_it(self) -> Result<()> {
+    pub(super) fn stop_when_it_dies(self) -> Result<()> {
         set_pdeathsig(Signal::SIGTERM).or_fail(Kind::System, "cannot watch the supervisor")?;
         if getppid() != self.0 {
             return Err(Kind::Unavailable.because("the supervisor has gone"));

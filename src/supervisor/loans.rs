@@ -13,9 +13,9 @@ use crate::files::make_public_folder;
 
 /// A file whose owner is put back when this is dropped.
 struct Loan {
-    /// It has no link in it.
+    /// The file's real path, without symbolic links.
     path: PathBuf,
-    /// As the file was before the loan.
+    /// The file's owner and inode before the loan.
     metadata: Metadata,
 }
 
@@ -73,7 +73,7 @@ pub(super) struct Loans {
 impl Loans {
     /// `state_folder` is where the bridge remembers its contrast. If that cannot be made or lent, the bridge says so
     /// when it has something to remember.
-    pub(super) fn new(user: Uid, devices: Vec<PathBuf>, state_folder: &Path) -> Self {
+    pub(super) fn lend(user: Uid, devices: Vec<PathBuf>, state_folder: &Path) -> Self {
         let missing = state_folder
             .ancestors()
             .take_while(|folder| !folder.exists());

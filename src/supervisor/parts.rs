@@ -129,7 +129,7 @@ impl Supervisor {
             self.bridge.note_start(outcome);
         }
         if self.dashboard.is_due() && self.bridge.child.is_some() {
-            let outcome: Result<Child> = Child::spawn(|parent| self.be_dashboard(parent));
+            let outcome: Result<Child> = Child::spawn(|parent| self.run_dashboard(parent));
             self.dashboard.note_start(outcome);
         }
     }
@@ -199,7 +199,7 @@ impl Supervisor {
         let mut devices: Vec<PathBuf> = bridge::prepare_kernel(&config, &mut self.changes)?;
         if self.account.is_some() && self.loans.is_none() {
             devices.extend(config.devices().map(Path::to_owned));
-            self.loans = Some(Loans::new(
+            self.loans = Some(Loans::lend(
                 self.user(),
                 devices,
                 &bridge::state_folder(&config.name),
@@ -208,14 +208,14 @@ impl Supervisor {
 
         // The child closes the pipe when it has started, or first writes why it could not.
         let (reader, writer) = io::pipe().or_fail(Kind::System, "cannot make a pipe")?;
-        let child: Child = Child::spawn(|parent| self.be_bridge(config, parent, writer))?;
+        let child: Child = Child::spawn(|parent| self.run_bridge(config, parent, writer))?;
         match serde_json::from_reader::<_, (Kind, String)>(reader) {
             Ok((kind, message)) => Err(kind.because(message)),
             Err(_) => Ok(child),
         }
     }
 
-    fn be_bridge(&self, config: Config, parent: Parent, report: PipeWriter) -> Result<()> {
+    fn run_bridge(&self, config: Config, parent: Parent, report: PipeWriter) -> Result<()> {
         if let Some(folder) = &self.folder {
             set_variable("RUNTIME_DIRECTORY", &folder.path)
                 .or_fail(Kind::System, "cannot start the bridge")?;
@@ -235,7 +235,7 @@ impl Supervisor {
         outcome
     }
 
-    fn be_dashboard(&self, parent: Parent) -> Result<()> {
+    fn run_dashboard(&self, parent: Parent) -> Result<()> {
         let config: Config = self.completed_config();
         let settings_file: PathBuf = self
             .settings
@@ -261,7 +261,7 @@ impl Supervisor {
         if let Some(account) = &self.account {
             account.switch_to(socket_group)?;
         }
-        parent.stop_with_it()
+        parent.stop_when_it_dies()
     }
 }
 

@@ -23,7 +23,7 @@ pub(super) struct RuntimeFolder {
 impl RuntimeFolder {
     /// Makes the folder for `owner`. If another bridge has the name, a number is added to it.
     pub(super) fn claim(wanted: &str, owner: Uid) -> Result<Self> {
-        let base: PathBuf = runtime::base()?;
+        let base: PathBuf = runtime::make_base()?;
         let mut name: String = wanted.to_owned();
         let mut number: u32 = 1;
         loop {

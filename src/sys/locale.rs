@@ -10,7 +10,7 @@ pub fn has_decimal_comma() -> bool {
 
 fn decimal_mark() -> Option<u8> {
     // SAFETY: the name is a C string, and a null base asks for a new locale. The call reads the environment, which
-    // this program never changes.
+    // this program changes only while it has one thread.
     let locale: libc::locale_t =
         unsafe { libc::newlocale(libc::LC_NUMERIC_MASK, c"".as_ptr(), std::ptr::null_mut()) };
     if locale.is_null() {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::control::protocol::Request;
 
-/// The file's name.
+/// The name of the file in the bridge's runtime folder that holds the saved layers.
 pub const SAVED_LAYERS: &str = "layers.json";
 
 #[derive(Serialize, Deserialize)]

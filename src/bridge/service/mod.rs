@@ -59,8 +59,9 @@ fn start(
     let mut bridge = EventLoop::new(config, connect, Some(socket), SystemClock::start())?;
     let EventLoop { daemon, clock, .. } = &mut bridge;
 
-    // Whoever can open /dev/uinput can type on the console, so it is never lent to another user.
+    // The input device comes first, because uinput must be told its keys.
     daemon.connect_input(clock.now())?;
+    // Whoever can open /dev/uinput can type on the console. So it is opened as root, and never lent to another user.
     daemon.keys.open_system(&daemon.config)?;
     drop_root()?;
 

@@ -18,7 +18,7 @@ use crate::settings::{self, Config, ServiceFiles, Settings};
 /// Where the changes to the kernel are recorded. Only root may write here, because root undoes them. The
 /// bridge reads here whether its screen has been given its size.
 const RECORDS: &str = "/run/lcdbridge-prepared";
-/// It is in the folder that systemd makes for the bridges, which only root can write to.
+/// The lock file is in the folder that systemd makes for the bridges, which only root can write to.
 const LOCK: &str = "/run/lcdbridge/.screens.lock";
 
 fn record_of(name: &str) -> PathBuf {
@@ -86,7 +86,7 @@ fn prepare_and_record(config: &Config) -> Result<()> {
 /// that come before it are made for their own panels.
 fn prepare_earlier_screens(name: &str) {
     let owners = ScreenOwners::read();
-    if owners.closed_to(name).is_empty() {
+    if owners.reserved_for_others(name).is_empty() {
         return;
     }
     let screens: Vec<(VirtualScreen, &str)> = owners.all();
