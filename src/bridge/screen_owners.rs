@@ -7,7 +7,7 @@
 use std::time::SystemTime;
 
 use crate::kernel::VirtualScreen;
-use crate::settings::{self, ServiceFiles, Settings};
+use crate::settings::{self, ServiceFiles};
 use crate::source::Spec;
 
 struct Panel {
@@ -26,9 +26,7 @@ impl ScreenOwners {
             let Some(time) = ServiceFiles(&name).set_up_at() else {
                 continue;
             };
-            // A slip in a panel's settings does not cost it its screen.
-            let config = Settings::of_file(&file).resolve();
-            let source: Spec = config.map_or(Spec::Auto, |config| config.source);
+            let source: Spec = settings::source_in(&file);
             panels.push((time, Panel { name, source }));
         }
         panels.sort_by_key(|(time, _)| *time);
@@ -45,6 +43,10 @@ impl ScreenOwners {
             }),
         }
         self
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|panel| panel.name.as_str())
     }
 
     /// Each screen that belongs to a panel, with the name of that panel.

@@ -58,6 +58,22 @@ impl VirtualScreen {
         self != Self::Vkms || vkms::gives_framebuffer()
     }
 
+    fn framebuffer(self) -> Option<PathBuf> {
+        match self {
+            Self::Simplefb => simplefb::framebuffer(),
+            Self::Vfb => sysfs::vfb(),
+            Self::Vkms => sysfs::framebuffer_of(&sysfs::vkms_card()?),
+        }
+    }
+
+    /// Whether a bridge has the screen now.
+    pub fn is_locked(self) -> bool {
+        let device: Option<FbDevice> = self
+            .framebuffer()
+            .and_then(|path| FbDevice::open(&path).ok());
+        device.is_some_and(|device| device.lock().is_err())
+    }
+
     /// Those that this kernel has and that framebuffer programs could draw on.
     pub fn candidates() -> impl Iterator<Item = Self> {
         [Self::Simplefb, Self::Vfb, Self::Vkms]
@@ -189,6 +205,33 @@ impl Changes {
             size: self.size,
             ..Self::default()
         }
+    }
+
+    /// The virtual screen that these changes were made to, if there is one.
+    pub fn changed_screen(&self) -> Option<VirtualScreen> {
+        if let Some((path, _)) = &self.mode {
+            return [VirtualScreen::Vfb, VirtualScreen::Vkms]
+                .into_iter()
+                .find(|kind| kind.framebuffer().as_ref() == Some(path));
+        }
+        if self.has_loaded_vfb {
+            return Some(VirtualScreen::Vfb);
+        }
+        self.has_bound_simplefb.then_some(VirtualScreen::Simplefb)
+    }
+
+    /// Takes on the duty to undo what was done for the panel that had the screen before. The size will be set anew.
+    pub fn take_over(&mut self, former: Self) {
+        self.has_loaded_vfb |= former.has_loaded_vfb;
+        self.has_bound_simplefb |= former.has_bound_simplefb;
+        if former.mode.is_some() {
+            self.mode = former.mode;
+            self.mode_driver = former.mode_driver;
+        }
+        if former.console != console::ConsoleChanges::default() {
+            self.console = former.console;
+        }
+        self.size = None;
     }
 
     /// Every `PreparedScreen` and every source must have been dropped, or vfb cannot be unloaded.

@@ -26,6 +26,15 @@ pub(super) fn read(path: &Path) -> Result<SettingsFile> {
     })
 }
 
+/// The settings on those lines of the file that have no fault.
+pub(super) fn read_good_lines(path: &Path) -> Vec<Entry> {
+    let Ok(file) = TomlFile::read(path) else {
+        return Vec::new();
+    };
+    let lines = file.good_lines().flat_map(|line| entries_of(&file, &line));
+    lines.flatten().collect()
+}
+
 fn entries_of(file: &TomlFile, document: &DeTable<'_>) -> Result<Vec<Entry>> {
     let place = |span: Range<usize>| file.place(span);
     let mut entries: Vec<Entry> = Vec::new();

@@ -18,7 +18,7 @@ pub use config::{BUILTIN_FONT, Config, EMULATOR, KeyOutputKind, OnExit};
 pub use key::{SWITCH, Setting};
 pub use night::Night;
 pub use policy::Policy;
-pub use service_files::{ServiceFiles, UNIT_FOLDER, boot_link};
+pub use service_files::{ServiceFiles, UNIT_FOLDER, boot_link, is_masked};
 pub use table::{HEADINGS, KEYS};
 pub use toml_file::TomlFile;
 pub use toml_table::{Field, Table};
@@ -31,6 +31,7 @@ use crate::link::Interface;
 use crate::models::{self, Backlight, MODELS, Model};
 use crate::panel::Options;
 use crate::panel::t6963c::DOTS_PER_BYTE;
+use crate::source::Spec;
 
 pub const FOLDER: &str = "/etc/lcdbridge";
 
@@ -326,6 +327,18 @@ pub fn name_of(file: &Path) -> String {
 
 pub fn file_for(name: &str) -> PathBuf {
     Path::new(FOLDER).join(format!("{name}.toml"))
+}
+
+/// The `source` in a settings file, even one that has a slip on another line.
+pub fn source_in(file: &Path) -> Spec {
+    if let Ok(config) = Settings::of_file(file).resolve() {
+        return config.source;
+    }
+    let entries: Vec<Entry> = file::read_good_lines(file);
+    let entry: Option<&Entry> = entries.iter().find(|entry| entry.key.name == "source");
+    entry
+        .and_then(|entry| Spec::parse(entry.value.trim()))
+        .unwrap_or(Spec::Auto)
 }
 
 /// A name is used for files and in a unit's name.

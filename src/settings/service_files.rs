@@ -16,6 +16,13 @@ pub fn boot_link(unit: &str) -> PathBuf {
         .join(unit)
 }
 
+/// Whether `systemctl mask` keeps the unit from starting.
+pub fn is_masked(unit: &str) -> bool {
+    let link: PathBuf = Path::new(UNIT_FOLDER).join(unit);
+    link.read_link()
+        .is_ok_and(|target| target == Path::new("/dev/null"))
+}
+
 impl ServiceFiles<'_> {
     pub fn bridge_unit(self) -> String {
         format!("lcdbridge@{}.service", self.0)
@@ -45,6 +52,9 @@ impl ServiceFiles<'_> {
     /// When the panel was set up, going by the older of the two files that start it at boot. Editing its settings
     /// changes neither. `None` if it does not start at boot.
     pub fn set_up_at(self) -> Option<SystemTime> {
+        if is_masked(&self.bridge_unit()) {
+            return None;
+        }
         [boot_link(&self.bridge_unit()), self.udev_rules()]
             .iter()
             .filter_map(|file| file.symlink_metadata().ok()?.modified().ok())

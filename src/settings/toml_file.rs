@@ -65,6 +65,12 @@ impl TomlFile {
         outcome
     }
 
+    /// Each line that is a whole document by itself. These can be read whatever is wrong with the others.
+    pub(super) fn good_lines(&self) -> impl Iterator<Item = DeTable<'_>> {
+        let documents = self.text.lines().flat_map(DeTable::parse);
+        documents.map(toml::Spanned::into_inner)
+    }
+
     fn parse(&self) -> Result<DeTable<'_>> {
         DeTable::parse(&self.text)
             .map(toml::Spanned::into_inner)

@@ -7,6 +7,7 @@ use lcdbridge::keypad::KeyCode;
 use lcdbridge::keypad::Scancode;
 use lcdbridge::settings::Config;
 use lcdbridge::settings::Settings;
+use lcdbridge::source::Spec;
 
 use crate::support::process::Fixture;
 use crate::support::process::eventually;
@@ -125,6 +126,24 @@ fn what_setup_writes_reads_back_the_same() {
 }
 
 #[test]
+fn a_slip_on_another_line_does_not_hide_the_source() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("panel.toml");
+    for slip in [
+        "brightness = 99",
+        "brihtness = 2",
+        "a slip",
+        "exit-text = \"Off",
+    ] {
+        let settings = format!("model = 'cfa635'\ndevice = 'port'\n{slip}\n#source = 'vkms'\n");
+        std::fs::write(&file, &settings).unwrap();
+        assert_eq!(lcdbridge::settings::source_in(&file), Spec::Auto);
+        std::fs::write(&file, settings + "Source = 'vfb' # mine\r\n").unwrap();
+        assert_eq!(lcdbridge::settings::source_in(&file), Spec::Vfb, "{slip}");
+    }
+}
+
+#[test]
 fn the_example_and_the_manual_have_every_setting_and_the_example_is_valid() {
     let example = include_str!("../../packaging/example.toml");
     let manual = include_str!("../../docs/settings.md");
@@ -132,7 +151,7 @@ fn the_example_and_the_manual_have_every_setting_and_the_example_is_valid() {
     let flags = help
         .lines()
         .filter_map(|line| line.trim().strip_prefix("--")?.split([' ', '[']).next())
-        .filter(|&flag| flag != "config");
+        .filter(|flag| !["config", "dashboard", "pages", "user"].contains(flag));
     let mut count = 0;
     for flag in flags {
         assert!(

@@ -4,6 +4,7 @@ use std::fs::{self, File, Permissions};
 use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::time::Duration;
 
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
@@ -54,12 +55,14 @@ fn record(name: &str, changes: &Changes) -> Result<()> {
 
 /// Loads the panel's modules and makes its screen. Returns the screen's device nodes.
 pub fn prepare_kernel(config: &Config, changes: &mut Changes) -> Result<Vec<PathBuf>> {
-    if let Some(module) = config.wiring.module(config.model.interface)
-        && let Err(reason) = kernel::modprobe(&[module])
-        && !config.is_emulated()
-        && !config.wiring.device.exists()
-    {
-        log::warn!("{reason}");
+    if let Some(module) = config.wiring.module(config.model.interface) {
+        let loaded: Result<(), String> = kernel::modprobe(&[module]);
+        let has_device: bool = config.is_emulated() || config.wiring.device.exists();
+        if let Err(reason) = loaded
+            && !has_device
+        {
+            log::warn!("{reason}");
+        }
     }
     if config.wants_uinput() {
         // If this fails, the bridge says what that means for the keypad.
@@ -74,8 +77,38 @@ pub fn prepare_kernel(config: &Config, changes: &mut Changes) -> Result<Vec<Path
     Ok(nodes)
 }
 
+/// A screen can change hands in a restart, which undoes nothing: release 0.3.0 gave it to whichever panel started first,
+/// and `source` can be edited. The former panel's record must go with it, or stopping that panel would reset the screen.
+fn take_over_records(name: &str) -> Result<()> {
+    let owners = ScreenOwners::read();
+    for former in owners.names().filter(|&other| other != name) {
+        let theirs: Changes = recall(former);
+        let Some(screen) = theirs.changed_screen() else {
+            continue;
+        };
+        if !owners.all().contains(&(screen, name)) {
+            continue;
+        }
+
+        // An upgrade restarts both panels at once. systemd limits how long the other may take to stop.
+        while screen.is_locked() && is_restarting(former) {
+            std::thread::sleep(Duration::from_millis(100));
+        }
+        if screen.is_locked() {
+            continue;
+        }
+
+        let mut ours: Changes = recall(name);
+        ours.take_over(theirs);
+        record(name, &ours)?;
+        record(former, &Changes::default())?;
+    }
+    Ok(())
+}
+
 /// Adds to the record of an earlier start, so that a crash in between loses nothing.
 fn prepare_and_record(config: &Config) -> Result<()> {
+    take_over_records(&config.name)?;
     let mut changes = recall(&config.name);
     let prepared = prepare_kernel(config, &mut changes).map(drop);
     record(&config.name, &changes)?;
@@ -95,10 +128,12 @@ fn prepare_earlier_screens(name: &str) {
         .position(|&(_, owner)| owner == name)
         .unwrap_or(0);
     for &(_, owner) in &screens[..earlier] {
-        if !record_of(owner).exists()
-            && let Ok(config) = Settings::of_file(&settings::file_for(owner)).resolve()
-            && let Err(failure) = prepare_and_record(&config)
-        {
+        if record_of(owner).exists() {
+            continue;
+        }
+        let config: Result<Config> = Settings::of_file(&settings::file_for(owner)).resolve();
+        let prepared: Result<()> = config.and_then(|config| prepare_and_record(&config));
+        if let Err(failure) = prepared {
             log::debug!("{owner}: {failure}");
         }
     }
