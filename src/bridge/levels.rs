@@ -15,6 +15,7 @@ use crate::settings::{Config, Policy};
 
 /// Each service, and each bridge that root starts, has its state folder here.
 pub const SYSTEM_STATE: &str = "/var/lib/lcdbridge";
+pub const LEVELS_FILE: &str = "levels.json";
 /// In bytes. A record is little more than the path of a device.
 const LONGEST_FILE: u64 = 8192;
 
@@ -107,7 +108,7 @@ fn write_until_done(file: &Path, shared: &Mutex<Queue>) {
 
 impl RememberedLevels {
     pub(super) fn read(config: &Config) -> Self {
-        let file = state_folder(&config.name).join("levels.json");
+        let file = state_folder(&config.name).join(LEVELS_FILE);
         let mut record = Record {
             model: config.model.name.to_owned(),
             device: std::path::absolute(&config.wiring.device).unwrap_or_default(),

@@ -25,7 +25,7 @@ pub use clock::{Clock, SystemClock};
 pub use daemon::Daemon;
 pub use event_loop::EventLoop;
 pub use layers::SAVED_LAYERS;
-pub use levels::{SYSTEM_STATE, state_folder};
+pub use levels::{LEVELS_FILE, SYSTEM_STATE, state_folder};
 pub use screen_owners::ScreenOwners;
 pub use service::{
     EmbeddedBridge, prepare, prepare_kernel, reload, restore, serve, serve_prepared,

@@ -12,10 +12,14 @@ use crate::output::say;
 use crate::programs::dashboard::SERVICE_USER;
 use crate::settings;
 
+pub(super) fn runs_systemd() -> bool {
+    Path::new("/run/systemd/system").exists()
+}
+
 /// Why `setup` cannot work on this machine, if it cannot.
 pub(super) fn obstacle() -> Option<&'static str> {
     let has_unit = || call("systemctl", &["cat", "lcdbridge@.service"]).is_ok();
-    if !Path::new("/run/systemd/system").exists() {
+    if !runs_systemd() {
         Some("this machine does not run systemd")
     } else if !Path::new("/run/udev/control").exists() {
         Some("this machine does not run udev")

@@ -9,7 +9,7 @@ use clap::Args;
 use nix::unistd::User;
 
 use super::system::{call, require_root};
-use super::{enable, unit_file};
+use super::{enable, prerequisites, unit_file};
 use crate::bridge::{self, ScreenOwners};
 use crate::control::runtime;
 use crate::failure::{Context, Failure, Kind, Result};
@@ -17,7 +17,7 @@ use crate::files::{attribute, entries};
 use crate::kernel::{BRIDGE_USER, VirtualScreen};
 use crate::output::say;
 use crate::programs::dashboard::pages_file_of;
-use crate::settings::{self, ServiceFiles, UNIT_FOLDER, boot_link};
+use crate::settings::{self, ServiceFiles, UNIT_FOLDER, boot_link, is_masked};
 
 #[derive(Args)]
 #[command(
@@ -32,6 +32,12 @@ pub struct Remove {
 impl Remove {
     pub fn run(self) -> Result<()> {
         require_root("remove")?;
+        if !prerequisites::runs_systemd() {
+            return Err(Kind::Unavailable.because(
+                "this machine does not run systemd, so `setup` has made nothing to remove; stop \
+                 `lcdbridge run`, and take it out of the script that starts it",
+            ));
+        }
         let name: &str = &self.name;
         let files = ServiceFiles(name);
         let programs: Vec<String> = programs_on(name);
@@ -63,14 +69,14 @@ impl Remove {
         bridge::restore(name)?;
         take_back(&devices)?;
         remove_folder(&Path::new(runtime::SYSTEM).join(name))?;
-        remove_folder(&Path::new(bridge::SYSTEM_STATE).join(name))?;
+        retire_state_folder(&Path::new(bridge::SYSTEM_STATE).join(name))?;
 
         if let Some(pages) = pages_file_of(name) {
             keep_as_old(&pages)?;
         }
         keep_as_old(&settings::file_for(name))?;
         say(format_args!("Removed the panel {name}."));
-        warn_of_moved_screens(&owners_before.all());
+        report_freed_screens(&owners_before.all());
         Ok(())
     }
 }
@@ -127,6 +133,10 @@ fn devices_of(panel: &str) -> Vec<PathBuf> {
 }
 
 fn retire_unit(unit: &str) -> Result<()> {
+    // systemctl does not disable a masked unit, and the mask would keep the next panel of this name from starting.
+    if is_masked(unit) {
+        call("systemctl", &["unmask", unit])?;
+    }
     call("systemctl", &["disable", "--now", unit])?;
     // systemctl reports an error here for a unit that has not failed, and so has nothing to reset.
     let _ = call("systemctl", &["reset-failed", unit]);
@@ -196,6 +206,15 @@ fn remove_folder(folder: &Path) -> Result<()> {
     }
 }
 
+/// Whatever is there beside the remembered levels, such as a trace, is the user's.
+fn retire_state_folder(folder: &Path) -> Result<()> {
+    remove_file(&folder.join(bridge::LEVELS_FILE))?;
+    if entries(folder).next().is_some() {
+        return keep_as_old(folder);
+    }
+    remove_folder(folder)
+}
+
 /// Renames `file` to FILE.old, if it exists. An earlier FILE.old becomes FILE.old.old, and so on.
 fn keep_as_old(file: &Path) -> Result<()> {
     if !is_present(file) {
@@ -213,15 +232,23 @@ fn keep_as_old(file: &Path) -> Result<()> {
     Ok(())
 }
 
-/// A screen that has come free goes to the next panel whose source is `auto`.
-fn warn_of_moved_screens(before: &[(VirtualScreen, &str)]) {
-    for (kind, owner) in ScreenOwners::read().all() {
-        if !before.contains(&(kind, owner)) {
-            log::warn!(
+/// Says what becomes of the screens that have come free. Each goes to the next panel whose source is `auto`, if any.
+fn report_freed_screens(before: &[(VirtualScreen, &str)]) {
+    let owners = ScreenOwners::read();
+    let now: Vec<(VirtualScreen, &str)> = owners.all();
+    for &(kind, former) in before {
+        match now.iter().find(|&&(other, _)| other == kind) {
+            Some(&(_, owner)) if owner == former => {}
+            Some(&(_, owner)) => log::warn!(
                 "from its next start, {owner} shows {}; to prevent that, set `source` in {}",
                 kind.name(),
                 settings::file_for(owner).display()
-            );
+            ),
+            None if owners.names().next().is_none() => {}
+            None => say(format_args!(
+                "The framebuffer is free. To give it to another panel, set `source = \"{}\"` for that one.",
+                kind.name()
+            )),
         }
     }
 }

@@ -178,6 +178,7 @@ fn openrc() {
         69,
         "does not run systemd",
     );
+    guest.refuses("lcdbridge remove panel", 69, "does not run systemd");
     later(&guest, "busybox reboot -f");
     guest.await_boot();
 

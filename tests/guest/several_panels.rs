@@ -31,7 +31,8 @@ fn removes_a_panel_from_a_shared_bus(guest: &Guest) {
     guest.sh("cd /; lcdbridge setup --model hd44780 --device /dev/i2c-0 --name text --group adm; touch /etc/lcdbridge/text.toml.old
         lcdbridge enable lcdproc --name text; lcdbridge enable exec --name text -- sleep 600
         echo 'seconds = 3' >/etc/lcdbridge/pages/text.toml; install -D /dev/null /etc/systemd/system/lcdbridge-dashboard@text.service.d/ping.conf
-        grep -x 'source = \"shm:/run/lcdbridge/text/screen\"' /etc/lcdbridge/text.toml; echo 'a slip' >>/etc/lcdbridge/text.toml");
+        grep -x 'source = \"shm:/run/lcdbridge/text/screen\"' /etc/lcdbridge/text.toml; echo 'a slip' >>/etc/lcdbridge/text.toml
+        touch /var/lib/lcdbridge/text/{levels.json,trace}; systemctl mask --no-reload lcdbridge@text");
     guest.refuses("lcdbridge remove txt", 64, "give one of oled, text, ttyS1");
     guest.refuses("lcdbridge remove example", 64, "there is no panel");
 
@@ -43,11 +44,12 @@ fn removes_a_panel_from_a_shared_bus(guest: &Guest) {
             "/etc/lcdbridge/text.toml.old",
             "/etc/lcdbridge/text.toml.old.old",
             "/etc/systemd/system/lcdbridge-dashboard@text.service.d",
+            "/var/lib/lcdbridge/text.old",
         ]
     );
     assert_eq!(
-        guest.sh("ls /etc/systemd/system/lcdbridge-dashboard@text.service.d"),
-        "ping.conf.old"
+        guest.sh("ls /etc/systemd/system/lcdbridge-dashboard@text.service.d; ls /var/lib/lcdbridge/text.old"),
+        "ping.conf.old\ntrace"
     );
     assert_eq!(
         guest.sh("stat -c %U /dev/i2c-0"),
@@ -66,8 +68,18 @@ fn each_keeps_its_source_after_an_upgrade_until_it_is_removed() {
         "udevadm settle; modprobe -r i2c-piix4; modprobe i2c-stub chip_addr=0x27,0x3c; cd /
         lcdbridge setup --device /dev/ttyS1 --model gfr128064 --no-dashboard
         lcdbridge setup --device /dev/i2c-0 --model ssd1306 --name oled --no-dashboard
-        lcdbridge enable exec --name ttyS1 --label cat -- sleep 600; dpkg -i /share/lcdbridge.deb",
+        lcdbridge enable exec --name ttyS1 --label cat -- sleep 600",
     );
+    starting_the_oled_first_gives(&guest, "vfb /dev/fb0", "shm /run/lcdbridge/ttyS1/screen");
+
+    // The framebuffer changes hands in the upgrade, and stopping the OLED then leaves it alone.
+    guest.sh("dpkg -i lcdbridge.deb; systemctl stop lcdbridge@oled");
+    assert_eq!(source_of(&guest, "ttyS1"), "vfb /dev/fb0");
+    assert_eq!(
+        guest.sh("cat /sys/class/graphics/fb0/virtual_size; ls /run/lcdbridge-prepared"),
+        "128,64\nttyS1.json"
+    );
+
     // Editing a file does not make its panel the newer.
     guest.sh("sed -i '$ a # edited' /etc/lcdbridge/ttyS1.toml");
     starting_the_oled_first_gives(&guest, "shm /run/lcdbridge/oled/screen", "vfb /dev/fb0");
@@ -75,6 +87,11 @@ fn each_keeps_its_source_after_an_upgrade_until_it_is_removed() {
     let findings = guest.sh("lcdbridge doctor");
     assert_eq!(findings.matches("the source will be vfb").count(), 1);
     assert!(findings.contains("vfb belongs to ttyS1"), "{findings}");
+    let findings = guest.sh(
+        "ln -s /dev/null /etc/systemd/system/lcdbridge@ttyS1.service; lcdbridge doctor || true
+        rm /etc/systemd/system/lcdbridge@ttyS1.service",
+    );
+    assert!(!findings.contains("belongs to ttyS1"), "{findings}");
 
     removes_a_panel_from_a_shared_bus(&guest);
 
