@@ -25,13 +25,14 @@ pub struct RunningBridge {
 /// The folder in which the bridges of this user make their own.
 fn own_base() -> PathBuf {
     if geteuid().is_root() {
-        let can_be_made = |base: &&str| -> bool {
-            let parent: Option<&Path> = Path::new(base).parent();
-            parent.is_some_and(|parent| access(parent, AccessFlags::W_OK).is_ok())
+        // A sandbox may leave the base itself writable in a read-only /run.
+        let is_usable = |base: &&str| -> bool {
+            let mut base_and_parent = Path::new(base).ancestors().take(2);
+            base_and_parent.any(|folder| access(folder, AccessFlags::W_OK).is_ok())
         };
         return SYSTEM_BASES
             .into_iter()
-            .find(can_be_made)
+            .find(is_usable)
             .unwrap_or(SYSTEM)
             .into();
     }

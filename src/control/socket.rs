@@ -70,6 +70,13 @@ impl Socket {
         })
     }
 
+    /// Removes the socket of a bridge that has ended without doing so. Anything else at `path` is left alone.
+    pub fn remove_stale(path: &Path) {
+        if let Ok(place) = PinnedPath::of(path) {
+            let _ = clear(&place);
+        }
+    }
+
     pub fn path(&self) -> &Path {
         self.place.shown()
     }

@@ -15,7 +15,7 @@ pub use holders::{
     Holder, KnownProgram, foreign_holders, holders, holders_or_unknown, is_device_in_use,
     is_running, list_holders, port_conflict, process_name, processes,
 };
-pub use pinned_path::PinnedPath;
+pub use pinned_path::{PinnedPath, locate};
 pub use prefix::{install_prefix, installed_doc, installed_program};
 pub use ready::is_ready;
 pub use replace::replace_file;

@@ -26,7 +26,7 @@ fn is_trusted(owner: u32) -> bool {
     owner == 0 || owner == geteuid().as_raw()
 }
 
-/// Opens the directory `path`, following only the symbolic links that are root's or our own.
+/// Walks `path` from `directory`, following only the symbolic links that are root's or our own.
 fn descend(mut directory: OwnedFd, path: &Path, links_left: &mut usize) -> io::Result<OwnedFd> {
     for component in path.components() {
         let flags = OFlag::O_PATH | OFlag::O_NOFOLLOW | OFlag::O_CLOEXEC;
@@ -44,11 +44,19 @@ fn descend(mut directory: OwnedFd, path: &Path, links_left: &mut usize) -> io::R
             directory = descend(directory, Path::new(&readlinkat(&next, "")?), links_left)?;
         } else {
             return Err(io::Error::other(
-                "a folder on the way is another user's symbolic link, or a loop of links",
+                "something on the way is another user's symbolic link, or a loop of links",
             ));
         }
     }
     Ok(directory)
+}
+
+/// A descriptor that names the file at `path` without opening it. No other user's symbolic link is followed.
+pub fn locate(path: &Path) -> io::Result<OwnedFd> {
+    let start: &str = if path.is_absolute() { "/" } else { "." };
+    let start: OwnedFd = open(start, OFlag::O_PATH | OFlag::O_CLOEXEC, Mode::empty())?;
+    let mut links_left: usize = MAX_LINKS;
+    descend(start, path, &mut links_left)
 }
 
 impl PinnedPath {
@@ -59,17 +67,13 @@ impl PinnedPath {
                 path.display()
             )));
         };
-        let start = if path.is_absolute() { "/" } else { "." };
-        let directory = open(start, OFlag::O_PATH | OFlag::O_CLOEXEC, Mode::empty())
-            .map_err(io::Error::from)
-            .and_then(|start| descend(start, parent, &mut { MAX_LINKS }))
-            .or_fail(
-                Kind::CannotCreate,
-                format_args!(
-                    "{} needs a folder that exists and is open to us",
-                    path.display()
-                ),
-            )?;
+        let directory: OwnedFd = locate(parent).or_fail(
+            Kind::CannotCreate,
+            format_args!(
+                "{} needs a folder that exists and is open to us",
+                path.display()
+            ),
+        )?;
         Ok(Self {
             shown: path.to_owned(),
             directory,

@@ -1,15 +1,16 @@
 //! Lends devices and a folder to the user of `--user`, and gives them back. It needs no udev: it is asked to look again
 //! and again for devices that have appeared.
 
-use std::fs::{self, Metadata};
+use std::fs::{self, File, FileType, Metadata};
 use std::io;
-use std::os::unix::fs::{FileTypeExt, MetadataExt, lchown};
+use std::os::fd::AsRawFd;
+use std::os::unix::fs::{FileTypeExt, MetadataExt, chown, lchown};
 use std::path::{Path, PathBuf};
 
 use nix::unistd::Uid;
 
 use crate::failure::{Context, Kind, LoggedError, Result};
-use crate::files::make_public_folder;
+use crate::files::{locate, make_public_folder};
 
 /// A file whose owner is put back when this is dropped.
 struct Loan {
@@ -20,10 +21,17 @@ struct Loan {
 }
 
 impl Loan {
-    fn to(user: Uid, path: &Path) -> io::Result<Self> {
-        let path: PathBuf = path.canonicalize()?;
-        let metadata: Metadata = path.symlink_metadata()?;
-        lchown(&path, Some(user.as_raw()), None)?;
+    /// Lends the file at `path` if `is_right_type` accepts it. No other user's link can lead this to another file.
+    fn to(user: Uid, path: &Path, is_right_type: fn(&FileType) -> bool) -> io::Result<Self> {
+        let file = File::from(locate(path)?);
+        let metadata: Metadata = file.metadata()?;
+        if !is_right_type(&metadata.file_type()) {
+            return Err(io::Error::other("it is another type of file"));
+        }
+
+        let descriptor: String = format!("/proc/self/fd/{}", file.as_raw_fd());
+        let path: PathBuf = fs::read_link(&descriptor)?;
+        chown(&descriptor, Some(user.as_raw()), None)?;
         Ok(Self { path, metadata })
     }
 }
@@ -57,7 +65,8 @@ impl Device {
         // The device has just appeared, or udev has reset its owner. Whatever was lent before goes back first.
         self.loan = None;
         let doing = format_args!("cannot lend {} to the user of --user", self.path.display());
-        self.loan = Some(Loan::to(user, &self.path).or_fail(Kind::System, doing)?);
+        let loan: io::Result<Loan> = Loan::to(user, &self.path, FileType::is_char_device);
+        self.loan = Some(loan.or_fail(Kind::System, doing)?);
         Ok(())
     }
 }
@@ -81,6 +90,7 @@ impl Loans {
         for folder in made_folders.iter().rev() {
             let _ = make_public_folder(folder);
         }
+        let state_loan: io::Result<Loan> = Loan::to(user, state_folder, FileType::is_dir);
 
         let devices = devices.into_iter().map(|path| Device {
             path,
@@ -91,7 +101,7 @@ impl Loans {
             user,
             devices: devices.collect(),
             made_folders,
-            _state_folder: Loan::to(user, state_folder).ok(),
+            _state_folder: state_loan.ok(),
         };
         loans.renew();
         loans

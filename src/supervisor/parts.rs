@@ -16,7 +16,7 @@ use super::child::{Child, Parent};
 use super::loans::Loans;
 use super::runtime_folder::RuntimeFolder;
 use crate::bridge;
-use crate::control::{Client, ReconnectingClient, runtime, wait_for_bridge};
+use crate::control::{Client, ReconnectingClient, Socket, runtime, wait_for_bridge};
 use crate::failure::{Context, Kind, LoggedError, Result};
 use crate::files::is_ready;
 use crate::kernel::Changes;
@@ -49,10 +49,16 @@ impl Part {
         }
     }
 
+    /// Returns when the part and all that it has started have ended.
+    fn stop(&mut self) {
+        drop(self.child.take());
+    }
+
     fn notice_death(&mut self) {
-        if let Some(ending) = self.child.as_mut().and_then(Child::reap) {
+        let ending: Option<String> = self.child.as_mut().and_then(Child::reap);
+        if let Some(ending) = ending {
             log::warn!("the {} {ending}; starting it again", self.name);
-            self.child = None;
+            self.stop();
             self.start_at = Instant::now() + RESTART_DELAY;
         }
     }
@@ -106,7 +112,7 @@ impl Supervisor {
 
     /// Runs until a signal says to stop. Only the bridge's first start may fail, because someone may be watching that.
     pub(super) fn run(mut self) -> Result<()> {
-        self.bridge.child = Some(self.start_bridge()?);
+        self.start_bridge_now()?;
         loop {
             self.start_what_is_due();
             match self.next_signal() {
@@ -145,29 +151,57 @@ impl Supervisor {
         if !is_ready(self.signals.as_fd(), PollFlags::POLLIN, timeout) {
             return None;
         }
-        let number: u32 = self.signals.read_signal().ok()??.ssi_signo;
-        Signal::try_from(number as i32).ok()
+        let Ok(Some(signal)) = self.signals.read_signal() else {
+            return None;
+        };
+        Signal::try_from(signal.ssi_signo as i32).ok()
     }
 
     /// Restarts the dashboard, which reads its pages again, and also the bridge if its settings have changed.
     fn reload(&mut self) {
-        self.dashboard.child = None;
-        match self.settings.resolve() {
-            Ok(config) if config == self.config => log::info!("the settings are unchanged"),
-            Ok(config) => {
-                log::info!("the settings have changed; restarting the bridge");
-                config.log_warnings();
-                self.stop_bridge();
-                self.config = config;
+        self.dashboard.stop();
+        let outcome: Result<()> = match self.settings.resolve() {
+            Ok(config) if config == self.config => {
+                log::info!("the settings are unchanged");
+                return;
             }
-            Err(failure) => log::error!("keeping the old settings: {failure}"),
+            Ok(config) => self.restart_bridge_with(config),
+            Err(failure) => Err(failure),
+        };
+        if let Err(failure) = outcome {
+            log::error!("keeping the old settings: {failure}");
         }
     }
 
-    /// Also undoes root's work for it.
+    /// If the bridge cannot start with `config`, the old settings are put back, and the loop starts it with those.
+    fn restart_bridge_with(&mut self, config: Config) -> Result<()> {
+        log::info!("the settings have changed; restarting the bridge");
+        config.log_warnings();
+        self.stop_bridge();
+        let old: Config = std::mem::replace(&mut self.config, config);
+
+        let started: Result<()> = self.start_bridge_now();
+        if started.is_err() {
+            self.stop_bridge();
+            self.config = old;
+        }
+        started
+    }
+
+    fn start_bridge_now(&mut self) -> Result<()> {
+        let child: Child = self.start_bridge()?;
+        self.bridge.child = Some(child);
+        Ok(())
+    }
+
+    /// Stops the bridge, and undoes root's work for it.
     fn stop_bridge(&mut self) {
-        self.bridge.child = None;
-        self.loans = None;
+        self.bridge.stop();
+        // The bridge makes its socket as root, and may be unable to remove it as another user.
+        if let Some(socket) = &self.config.socket {
+            Socket::remove_stale(socket);
+        }
+        drop(self.loans.take());
         self.changes.undo();
     }
 
@@ -223,14 +257,19 @@ impl Supervisor {
         let mut report: Option<PipeWriter> = Some(report);
         let group: Option<u32> = config.group;
         let drop_root = || self.drop_root(group, parent);
+        let report_start = || drop(report.take());
         let outcome: Result<()> =
-            bridge::serve_prepared(config, &self.changes, drop_root, || report = None);
+            bridge::serve_prepared(config, &self.changes, drop_root, report_start);
 
         if let Err(failure) = &outcome
             && let Some(report) = report
         {
             let message: (Kind, &str) = (failure.kind, &failure.message);
-            return serde_json::to_writer(report, &message).or(outcome);
+            let reported: serde_json::Result<()> = serde_json::to_writer(report, &message);
+            // The supervisor logs a failure that it has been told of, so the child does not.
+            if reported.is_ok() {
+                return Ok(());
+            }
         }
         outcome
     }
@@ -247,8 +286,8 @@ impl Supervisor {
             .clone()
             .or_else(|| dashboard::pages_file_beside(&settings_file));
         let pages = dashboard::read_unattended(pages_file.as_deref());
-        add_own_folder_to_path().or_fail(Kind::System, "cannot set PATH")?;
         self.drop_root(config.group, parent)?;
+        add_own_folder_to_path().or_fail(Kind::System, "cannot set PATH")?;
 
         let socket: PathBuf = config.socket.unwrap_or_default();
         dashboard::stopping_commands_after(|| {
@@ -268,7 +307,7 @@ impl Supervisor {
 impl Drop for Supervisor {
     /// The dashboard goes first, so that the panel is not left with figures that will go out of date.
     fn drop(&mut self) {
-        self.dashboard.child = None;
+        self.dashboard.stop();
         self.stop_bridge();
     }
 }
@@ -293,7 +332,11 @@ fn catch_signals() -> nix::Result<SignalFd> {
 fn add_own_folder_to_path() -> io::Result<()> {
     let usual: &str = "/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin";
     let mut path: OsString = std::env::var_os("PATH").unwrap_or_else(|| usual.into());
-    if let Some(folder) = std::env::current_exe()?.parent() {
+    // With a folder in PATH that the user cannot enter, a mistyped command would be reported as forbidden.
+    if let Ok(program) = std::env::current_exe()
+        && program.exists()
+        && let Some(folder) = program.parent()
+    {
         path.push(":");
         path.push(folder);
     }

@@ -4,20 +4,20 @@ use std::fs::{self, File};
 use std::os::unix::fs::fchown;
 use std::path::{Path, PathBuf};
 
-use nix::unistd::Uid;
+use nix::unistd::{Uid, geteuid};
 
 use crate::bridge::SAVED_LAYERS;
 use crate::control::runtime;
 use crate::failure::{Context, Kind, Result};
 use crate::files::make_public_folder;
 
-/// Dropping it removes the folder, unless the user has put files there.
+/// Dropping it takes the folder back, and removes it unless the user has put files there.
 pub(super) struct RuntimeFolder {
     /// The bridge's name, which is the folder's.
     pub(super) name: String,
     pub(super) path: PathBuf,
     /// The lock keeps another supervisor from taking the name while our bridge is being restarted.
-    _lock: File,
+    lock: File,
 }
 
 impl RuntimeFolder {
@@ -36,11 +36,7 @@ impl RuntimeFolder {
             if is_locked && !runtime::may_be_listening(&path.join(runtime::SOCKET)) {
                 remove_bridge_files(&path);
                 fchown(&lock, Some(owner.as_raw()), None).or_fail(Kind::CannotCreate, &doing)?;
-                return Ok(Self {
-                    name,
-                    path,
-                    _lock: lock,
-                });
+                return Ok(Self { name, path, lock });
             }
             number += 1;
             name = format!("{wanted}-{number}");
@@ -50,6 +46,7 @@ impl RuntimeFolder {
 
 impl Drop for RuntimeFolder {
     fn drop(&mut self) {
+        let _ = fchown(&self.lock, Some(geteuid().as_raw()), None);
         remove_bridge_files(&self.path);
         // The folder above it stays while another bridge has a folder there.
         for folder in self.path.ancestors().take(2) {

@@ -28,7 +28,7 @@ fn a_usb_adapter_that_is_late_and_replugged_is_lent_to_the_user_and_given_back()
         |rows: &[&str]| eventually_equal(|| rig.lock().screen(), written(model("cfa635"), rows));
     guest.write("pages", PAGES);
     guest.sh("modprobe -a xhci-pci ftdi_sio; chmod 700 /root; install -m 600 pages /root/");
-    let run = "umask 077; exec lcdbridge run --dashboard --model cfa635 --device /dev/ttyUSB0 --pages /root/pages --user nobody --exit-text Stopped";
+    let run = "umask 077; exec lcdbridge run --dashboard --model cfa635 --device /dev/ttyUSB0 --pages /root/pages --user nobody --exit-text Stopped --input /dev/late";
     guest.start("bridge", run);
     eventually(|| guest.try_sh("lcdbridge status").0 == 0);
 
@@ -44,23 +44,64 @@ fn a_usb_adapter_that_is_late_and_replugged_is_lent_to_the_user_and_given_back()
     plug(&guest, 2);
     shows(&["nobody", "no uinput"]);
 
+    // A keyboard has keys that the bridge can no longer declare, and the keypad must go on typing.
+    guest.sh(
+        "ln -s /dev/input/$(basename /sys/devices/platform/i8042/serio0/input/*/event*) /dev/late",
+    );
+    eventually(|| guest.read("bridge.log").contains("type nothing until"));
     guest.start("evtest", EVTEST);
     eventually(|| guest.read("evtest.log").contains("Testing"));
     rig.lock().tap(Button::Right);
     eventually(|| guest.read("evtest.log").contains("(KEY_RIGHT), value 1"));
     guest.stop("evtest");
 
-    // What a supervisor that was killed leaves behind does not stop the next.
-    guest.sh("pkill -KILL lcdbridge; chown root /dev/ttyUSB0; modprobe -r vfb || { sleep 1; echo 0 >/sys/class/vtconsole/vtcon1/bind; modprobe -r vfb; }");
-    guest.start("bridge", run);
-    becomes(&guest, "lcdbridge print --name ttyUSB0 again", "");
-    shows(&["again"]);
     guest.stop("bridge");
     shows(&["Stopped"]);
     assert_eq!(
         guest.sh("pgrep -r R,S,D lcdbridge || true; find /run /sys/module/vfb -path '*lcdbridge*' -o -name vfb 2>/dev/null || true; find /dev -user nobody"),
         ""
     );
+    keeps_to_the_paths_that_it_is_given(&guest);
+
+    // What a supervisor that was killed leaves behind does not stop the next.
+    guest.start("bridge", run);
+    shows(&["nobody", "no uinput"]);
+    guest.sh("pkill -KILL lcdbridge");
+    guest.start("bridge", run);
+    becomes(&guest, "lcdbridge print --name ttyUSB0 again", "");
+    shows(&["again"]);
+}
+
+fn keeps_to_the_paths_that_it_is_given(guest: &Guest) {
+    guest.sh("ln -s /dev/ttyS1 /tmp/port; chown -h daemon /tmp/port");
+    guest.start(
+        "bridge",
+        "exec lcdbridge run --dashboard --model gfr128064 --device /tmp/port --user nobody --socket /run/own --trace /run/lcdbridge/port/trace",
+    );
+    eventually(|| guest.try_sh("lcdbridge status --socket /run/own").0 == 0);
+    assert!(
+        guest
+            .read("bridge.log")
+            .contains("another user's symbolic link")
+    );
+    assert_eq!(guest.sh("stat -c %U /dev/ttyS1"), "root");
+    guest.stop("bridge");
+    assert_eq!(
+        guest.sh("test ! -e /run/own; stat -c %U /run/lcdbridge/port; rm -r /run/lcdbridge/port"),
+        "root"
+    );
+
+    guest.start(
+        "bridge",
+        "exec unshare -m sh -c 'mount --bind /run/lcdbridge /run/lcdbridge; mount -o remount,bind,ro /run
+            exec lcdbridge run --model gfr128064 --device /dev/ttyS1'",
+    );
+    becomes(
+        guest,
+        "ls /run/lcdbridge/ttyS1/socket",
+        "/run/lcdbridge/ttyS1/socket",
+    );
+    guest.stop("bridge");
 }
 
 #[test]

@@ -165,6 +165,13 @@ fn sighup_reads_the_pages_beside_the_settings_and_restarts_the_bridge_only_for_a
     supervisor.signal(Signal::SIGHUP);
     fixture.reads(&["four"]);
     assert_eq!(fixture.client().status().unwrap().brightness, Some(2));
+
+    // These settings are well written, but no bridge can start with them.
+    fixture.write("pages/panel.toml", pages("five"));
+    fixture.write("panel.toml", settings.replace("shm:", "shm:missing/"));
+    supervisor.signal(Signal::SIGHUP);
+    fixture.reads(&["five"]);
+    assert_eq!(fixture.client().status().unwrap().brightness, Some(2));
 }
 
 #[test]

@@ -46,7 +46,7 @@ impl SystemKeys {
     /// On failure, the old output stays.
     pub fn open(&mut self, config: &Config, input: Option<&InputDevice>) -> Result<()> {
         let keys: BTreeSet<KeyCode> = possible_keys(config, input);
-        self.output = match config.keys {
+        let output: KeyOutput = match config.keys {
             Some(KeyOutputKind::Stdout) => KeyOutput::Stdout,
             Some(KeyOutputKind::Off) => KeyOutput::Off,
             _ if keys.is_empty() => KeyOutput::Off,
@@ -59,20 +59,30 @@ impl SystemKeys {
                 }
             },
         };
-        self.declared = keys;
-        self.down.clear();
+        self.replace_output(output, keys);
         Ok(())
     }
 
     /// The input device has been opened. uinput cannot add keys to a device, so new ones take a new device.
     pub fn declare_keys_of(&mut self, input: &InputDevice, config: &Config) {
         let is_uinput: bool = matches!(self.output, KeyOutput::Uinput(_));
-        if !is_uinput || possible_keys(config, Some(input)).is_subset(&self.declared) {
+        let keys: BTreeSet<KeyCode> = possible_keys(config, Some(input));
+        if !is_uinput || keys.is_subset(&self.declared) {
             return;
         }
-        if let Err(failure) = self.open(config, Some(input)) {
-            self.error.set(&failure);
+        // A bridge that has given up root cannot make another, and keeps the one that it has.
+        match open_uinput(&keys, config) {
+            Ok(output) => self.replace_output(output, keys),
+            Err(failure) => log::warn!(
+                "some keys of `input` type nothing until lcdbridge is restarted: {failure}"
+            ),
         }
+    }
+
+    fn replace_output(&mut self, output: KeyOutput, keys: BTreeSet<KeyCode>) {
+        self.output = output;
+        self.declared = keys;
+        self.down.clear();
     }
 
     pub fn press(&mut self, scancode: Scancode, key: KeyCode, kind: PressKind) {
