@@ -46,7 +46,7 @@ fn a_usb_adapter_that_is_late_and_replugged_is_lent_to_the_user_and_given_back()
 
     // A keyboard has keys that the bridge can no longer declare, and the keypad must go on typing.
     guest.sh(
-        "ln -s /dev/input/$(basename /sys/devices/platform/i8042/serio0/input/*/event*) /dev/late",
+        "modprobe evdev; ln -s /dev/input/$(basename /sys/devices/platform/i8042/serio0/input/*/event*) /dev/late",
     );
     eventually(|| guest.read("bridge.log").contains("type nothing until"));
     guest.start("evtest", EVTEST);
