@@ -9,13 +9,13 @@
 //!                     +-- dashboard (--user) --- the commands of the pages file
 //! ```
 //!
-//! `parts.rs` starts the two children and has the loop; read it first. `child.rs` is one child process, `account.rs` is
+//! `main_loop.rs` starts the two children and has the loop; read it first. `child.rs` is one child process, `account.rs` is
 //! the user, and `loans.rs` and `runtime_folder.rs` give that user the devices and folders that the bridge needs.
 
 mod account;
 mod child;
 mod loans;
-mod parts;
+mod main_loop;
 mod runtime_folder;
 
 use std::path::PathBuf;
@@ -23,7 +23,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use self::account::Account;
-use self::parts::Supervisor;
+use self::main_loop::Supervisor;
 use crate::bridge;
 use crate::failure::Result;
 use crate::settings::Settings;
