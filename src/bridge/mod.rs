@@ -29,4 +29,5 @@ pub use levels::{LEVELS_FILE, SYSTEM_STATE, state_folder};
 pub use screen_owners::ScreenOwners;
 pub use service::{
     EmbeddedBridge, prepare, prepare_kernel, reload, restore, serve, serve_prepared,
+    warn_of_port_conflict,
 };

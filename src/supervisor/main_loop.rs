@@ -4,7 +4,6 @@ use std::ffi::OsString;
 use std::io::{self, PipeWriter};
 use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
 
 use nix::poll::{PollFlags, PollTimeout};
 use nix::sys::signal::{SigSet, Signal};
@@ -14,10 +13,11 @@ use nix::unistd::{Uid, geteuid};
 use super::account::Account;
 use super::child::{Child, Parent};
 use super::loans::Loans;
+use super::part::Part;
 use super::runtime_folder::RuntimeFolder;
 use crate::bridge;
 use crate::control::{Client, ReconnectingClient, Socket, runtime, wait_for_bridge};
-use crate::failure::{Context, Kind, LoggedError, Result};
+use crate::failure::{Context, Kind, Result};
 use crate::files::is_ready;
 use crate::kernel::Changes;
 use crate::programs::dashboard;
@@ -25,54 +25,8 @@ use crate::settings::{self, Config, Settings};
 use crate::source::Spec;
 use crate::sys::process::{restore_default_action, set_variable};
 
-/// A part that has died is started again after this long, so that one which keeps dying costs little.
-const RESTART_DELAY: Duration = Duration::from_secs(1);
 /// How often the supervisor looks for a device to lend or a part to start, if it has either to do.
 const LOOK_EVERY_MILLISECONDS: u16 = 500;
-
-/// The bridge or the dashboard.
-struct Part {
-    name: &'static str,
-    child: Option<Child>,
-    /// It is not started before this time.
-    start_at: Instant,
-    error: LoggedError,
-}
-
-impl Part {
-    fn new(name: &'static str) -> Self {
-        Self {
-            name,
-            child: None,
-            start_at: Instant::now(),
-            error: LoggedError::default(),
-        }
-    }
-
-    /// Returns when the part and all that it has started have ended.
-    fn stop(&mut self) {
-        drop(self.child.take());
-    }
-
-    fn notice_death(&mut self) {
-        let ending: Option<String> = self.child.as_mut().and_then(Child::reap);
-        if let Some(ending) = ending {
-            log::warn!("the {} {ending}; starting it again", self.name);
-            self.stop();
-            self.start_at = Instant::now() + RESTART_DELAY;
-        }
-    }
-
-    fn is_due(&self) -> bool {
-        self.child.is_none() && Instant::now() >= self.start_at
-    }
-
-    fn note_start(&mut self, outcome: Result<Child>) {
-        self.error.note(&outcome);
-        self.child = outcome.ok();
-        self.start_at = Instant::now() + RESTART_DELAY;
-    }
-}
 
 pub(super) struct Supervisor {
     settings: Settings,
@@ -134,7 +88,7 @@ impl Supervisor {
             let outcome: Result<Child> = self.start_bridge();
             self.bridge.note_start(outcome);
         }
-        if self.dashboard.is_due() && self.bridge.child.is_some() {
+        if self.dashboard.is_due() && self.bridge.is_running() {
             let outcome: Result<Child> = Child::spawn(|parent| self.run_dashboard(parent));
             self.dashboard.note_start(outcome);
         }
@@ -142,7 +96,7 @@ impl Supervisor {
 
     /// Waits for a signal. `None` means that it is time to look at the devices and the parts.
     fn next_signal(&self) -> Option<Signal> {
-        let is_all_running: bool = self.bridge.child.is_some() && self.dashboard.child.is_some();
+        let is_all_running: bool = self.bridge.is_running() && self.dashboard.is_running();
         let timeout: PollTimeout = if is_all_running && self.loans.is_none() {
             PollTimeout::NONE
         } else {
@@ -190,7 +144,7 @@ impl Supervisor {
 
     fn start_bridge_now(&mut self) -> Result<()> {
         let child: Child = self.start_bridge()?;
-        self.bridge.child = Some(child);
+        self.bridge.note_start(Ok(child));
         Ok(())
     }
 
@@ -232,6 +186,7 @@ impl Supervisor {
         let config: Config = self.completed_config();
         let mut devices: Vec<PathBuf> = bridge::prepare_kernel(&config, &mut self.changes)?;
         if self.account.is_some() && self.loans.is_none() {
+            bridge::warn_of_port_conflict(&config);
             devices.extend(config.devices().map(Path::to_owned));
             self.loans = Some(Loans::lend(
                 self.user(),

@@ -9,13 +9,15 @@
 //!                     +-- dashboard (--user) --- the commands of the pages file
 //! ```
 //!
-//! `main_loop.rs` starts the two children and has the loop; read it first. `child.rs` is one child process, `account.rs` is
-//! the user, and `loans.rs` and `runtime_folder.rs` give that user the devices and folders that the bridge needs.
+//! `main_loop.rs` starts the two children and has the loop; read it first. `part.rs` decides when one is started again, and
+//! `child.rs` is its process. `account.rs` is the user, and `loans.rs` and `runtime_folder.rs` give that user the
+//! devices and folders that the bridge needs.
 
 mod account;
 mod child;
 mod loans;
 mod main_loop;
+mod part;
 mod runtime_folder;
 
 use std::path::PathBuf;

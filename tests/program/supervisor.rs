@@ -189,3 +189,13 @@ fn what_cannot_start_ends_with_the_cause_said_once() {
         1
     );
 }
+
+#[test]
+fn a_part_that_keeps_dying_is_started_less_and_less_often() {
+    let fixture = Fixture::new("cfa635");
+    let supervisor = start(&fixture, "");
+    for seconds in [1, 2, 4] {
+        kill(take_pid(&fixture, "dashboard"), Signal::SIGKILL).unwrap();
+        eventually(|| supervisor.log().contains(&format!("again in {seconds} s")));
+    }
+}

@@ -7,7 +7,7 @@ mod signals;
 use sd_notify::NotifyState;
 
 pub use embedded::EmbeddedBridge;
-pub use privileged::{prepare, prepare_kernel, reload, restore};
+pub use privileged::{prepare, prepare_kernel, reload, restore, warn_of_port_conflict};
 
 use self::signals::{ServiceRequest, Signals};
 use super::connect::connector;

@@ -160,13 +160,17 @@ pub fn prepare(config: &Config) -> Result<()> {
     // The bridge can open the new devices only when udev has set their owners.
     kernel::wait_for_udev();
     lend_devices(&config.name, config.devices());
-    // The bridge itself cannot see other users' processes.
+    warn_of_port_conflict(config);
+    prepared
+}
+
+/// Root looks for other programs on the serial port, because a bridge without root cannot see their processes.
+pub fn warn_of_port_conflict(config: &Config) {
     if !config.model.bauds().is_empty()
         && let Some(conflict) = port_conflict(&config.wiring.device)
     {
         log::warn!("{conflict}");
     }
-    prepared
 }
 
 fn lend_devices<'a>(name: &str, devices: impl IntoIterator<Item = &'a Path>) {
