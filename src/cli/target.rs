@@ -7,9 +7,8 @@ use clap::Args;
 
 use super::flags::PanelFlags;
 use crate::bridge::EmbeddedBridge;
-use crate::control::{
-    Client, ReconnectingClient, SOCKET_VARIABLE, USUAL_WAIT, runtime, wait_for_bridge,
-};
+use crate::control::runtime::{self, RunningBridge};
+use crate::control::{Client, ReconnectingClient, SOCKET_VARIABLE, USUAL_WAIT, wait_for_bridge};
 use crate::failure::{Kind, Result};
 use crate::settings::Config;
 use crate::settings::{self, Settings};
@@ -37,6 +36,29 @@ pub(super) enum WithoutBridge {
 enum Found<B> {
     Bridge(B),
     Panel(Box<Config>),
+}
+
+/// The socket of the bridge that was started with the settings in `file`. A bridge is named after its file, but files in
+/// two folders may have one name, so its device must agree too.
+fn bridge_of_file(file: &Path, config: &Config, running: Vec<RunningBridge>) -> Option<PathBuf> {
+    let device: &Path = &config.wiring.device;
+    let address: Option<u16> = config.interface().i2c_address();
+    let named: Option<PathBuf> = running
+        .into_iter()
+        .find(|bridge| bridge.name == config.name)
+        .map(|bridge| bridge.socket);
+
+    // A service is known by its name alone, because its file may have been edited since it started.
+    let is_service: bool = file == settings::file_for(&config.name);
+    if let Some(socket) = named
+        && (is_service || runtime::has_panel(&socket, device, address) != Some(false))
+    {
+        return Some(socket);
+    }
+    if config.is_emulated() {
+        return None;
+    }
+    runtime::bridge_on(device, address)
 }
 
 impl Target {
@@ -90,12 +112,12 @@ impl Target {
         {
             return Ok(Found::Bridge(socket.clone()));
         }
-        match running
-            .into_iter()
-            .find(|bridge| bridge.name == config.name)
-        {
-            Some(bridge) if settings.file.is_some() => Ok(Found::Bridge(bridge.socket)),
-            _ => Ok(Found::Panel(config.into())),
+        let socket: Option<PathBuf> = settings
+            .file
+            .and_then(|file| bridge_of_file(&file, &config, running));
+        match socket {
+            Some(socket) => Ok(Found::Bridge(socket)),
+            None => Ok(Found::Panel(config.into())),
         }
     }
 

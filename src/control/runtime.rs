@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use nix::unistd::{AccessFlags, access, geteuid};
 
 use super::Client;
+use super::protocol::Status;
 use crate::failure::{Context, Kind, Result};
 use crate::files::{entries, make_public_folder};
 
@@ -129,20 +130,20 @@ fn is_same_file(first: &Path, second: &Path) -> bool {
             .is_ok_and(|first| second.canonicalize().is_ok_and(|second| first == second))
 }
 
+/// Whether the bridge at `socket` drives the panel on `device`. `None` if it cannot be asked.
+pub fn has_panel(socket: &Path, device: &Path, address: Option<u16>) -> Option<bool> {
+    let mut client: Client = Client::connect(socket).ok()?;
+    let status: Status = client.status().ok()?;
+    let is_other_address: bool = address
+        .zip(status.address)
+        .is_some_and(|(ours, its)| ours != its);
+    Some(is_same_file(&status.device, device) && !is_other_address)
+}
+
 /// The socket of the bridge that has `device`.
 pub fn bridge_on(device: &Path, address: Option<u16>) -> Option<PathBuf> {
-    let has_it = |socket: &PathBuf| {
-        Client::connect(socket)
-            .and_then(|mut client| client.status())
-            .is_ok_and(|status| {
-                let is_other_panel: bool = address
-                    .zip(status.address)
-                    .is_some_and(|(ours, its)| ours != its);
-                is_same_file(&status.device, device) && !is_other_panel
-            })
-    };
     bridges()
         .into_iter()
         .map(|bridge| bridge.socket)
-        .find(has_it)
+        .find(|socket| has_panel(socket, device, address) == Some(true))
 }

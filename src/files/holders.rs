@@ -35,8 +35,11 @@ impl Holder {
     }
 
     pub fn program(&self) -> Option<KnownProgram> {
+        let own_name: Option<String> = process_name(std::process::id() as i32);
         match self.name.as_deref()? {
             "lcdbridge" => Some(KnownProgram::Bridge),
+            // The program's file may have been renamed.
+            _ if self.name == own_name => Some(KnownProgram::Bridge),
             "LCDd" => Some(KnownProgram::Lcdd),
             // agetty, mgetty and mingetty are all in use.
             name if name.contains("getty") => Some(KnownProgram::Getty),

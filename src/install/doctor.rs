@@ -319,7 +319,7 @@ pub fn run(mut given: Settings) -> Result<()> {
         }
         if files.is_empty() {
             findings.problem(format_args!(
-                "there is no panel in {}; run `lcdbridge setup --device PORT`",
+                "there is no panel in {}; run `lcdbridge setup --device PORT`, or give --config FILE",
                 settings::FOLDER
             ));
         }

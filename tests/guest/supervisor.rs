@@ -62,6 +62,7 @@ fn a_usb_adapter_that_is_late_and_replugged_is_lent_to_the_user_and_given_back()
         ""
     );
     keeps_to_the_paths_that_it_is_given(&guest);
+    tells_two_panels_and_a_foreign_program_apart(&guest);
 
     // What a supervisor that was killed leaves behind does not stop the next.
     guest.start("bridge", run);
@@ -70,6 +71,35 @@ fn a_usb_adapter_that_is_late_and_replugged_is_lent_to_the_user_and_given_back()
     guest.start("bridge", run);
     becomes(&guest, "lcdbridge print --name ttyUSB0 again", "");
     shows(&["again"]);
+}
+
+/// The two settings files have one name, and the program's file has another than usual.
+fn tells_two_panels_and_a_foreign_program_apart(guest: &Guest) {
+    guest.sh(r#"mkdir /tmp/a /tmp/b; cp /usr/bin/lcdbridge /tmp/renamed
+        printf 'model = "gfr128064"\ndevice = "/dev/ttyS1"\n' >/tmp/a/panel.toml
+        printf 'model = "cfa635"\ndevice = "/dev/ttyUSB0"\n' >/tmp/b/panel.toml"#);
+    let run = "exec /tmp/renamed run --dashboard --user nobody --config";
+    let status = "/tmp/renamed status --config";
+    guest.start("program", "exec sleep 600 </dev/ttyS1");
+    guest.start("bridge", &format!("{run} /tmp/a/panel.toml"));
+    eventually(|| guest.try_sh(&format!("{status} /tmp/a/panel.toml")).0 == 0);
+    assert!(guest.read("bridge.log").contains("also open in sleep"));
+    guest.stop("program");
+    guest.refuses(
+        &format!("{status} /tmp/b/panel.toml"),
+        69,
+        "no bridge is running",
+    );
+
+    guest.start("program", &format!("{run} /tmp/b/panel.toml"));
+    eventually(|| guest.try_sh(&format!("{status} /tmp/b/panel.toml")).0 == 0);
+    let said = guest.sh(&format!("{status} /tmp/b/panel.toml"));
+    assert!(
+        said.contains("cfa635") && !said.contains("also open"),
+        "{said}"
+    );
+    guest.stop("program");
+    guest.stop("bridge");
 }
 
 fn keeps_to_the_paths_that_it_is_given(guest: &Guest) {
