@@ -149,7 +149,7 @@ fn unraid(guest: &Guest) {
     guest.shows(&written(guest.model.get(), &["Stopped"]));
     assert_eq!(
         guest.sh("pgrep lcdbridge || true; cd /box; find tmp ! -type d ! -name utmp -o -path '*lcdbridge*' | sort; stat -c %u /dev/ttyS1"),
-        "tmp/log/lcdbridge.log\ntmp/run/lcdbridge.pid\n0"
+        "tmp/log/lcdbridge.log\n0"
     );
 }
 
