@@ -40,6 +40,8 @@ fn a_usb_adapter_that_is_late_and_replugged_is_lent_to_the_user_and_given_back()
     );
     guest.monitor("device_del adapter1");
     eventually(|| guest.try_sh("test -e /dev/ttyUSB0").0 != 0);
+    // Otherwise the panel's keys could go down the old cable.
+    guest.monitor("chardev-remove cable1");
     rig.lock().set_power(true);
     plug(&guest, 2);
     shows(&["nobody", "no uinput"]);
@@ -103,21 +105,20 @@ fn tells_two_panels_and_a_foreign_program_apart(guest: &Guest) {
 }
 
 fn keeps_to_the_paths_that_it_is_given(guest: &Guest) {
-    guest.sh("ln -s /dev/ttyS1 /tmp/port; chown -h daemon /tmp/port");
-    guest.start(
-        "bridge",
-        "exec lcdbridge run --dashboard --model gfr128064 --device /tmp/port --user nobody --socket /run/own --trace /run/lcdbridge/port/trace",
+    let run = "lcdbridge run --dashboard --model gfr128064 --user nobody --socket /run/own";
+    guest.sh("ln -s /dev/ttyS1 /var/port; chown -h daemon /var/port");
+    guest.refuses(
+        &format!("{run} --device /var/port"),
+        77,
+        "another user's symbolic link",
     );
+
+    guest.start("bridge", &format!("exec {run} --device /dev/ttyS1"));
     eventually(|| guest.try_sh("lcdbridge status --socket /run/own").0 == 0);
-    assert!(
-        guest
-            .read("bridge.log")
-            .contains("another user's symbolic link")
-    );
-    assert_eq!(guest.sh("stat -c %U /dev/ttyS1"), "root");
+    guest.sh("touch /run/lcdbridge/ttyS1/mine");
     guest.stop("bridge");
     assert_eq!(
-        guest.sh("test ! -e /run/own; stat -c %U /run/lcdbridge/port; rm -r /run/lcdbridge/port"),
+        guest.sh("test ! -e /run/own; stat -c %U /run/lcdbridge/ttyS1; rm -r /run/lcdbridge/ttyS1"),
         "root"
     );
 
