@@ -19,7 +19,7 @@ const MOUNT_BOX: &str = "mount --bind /box /box
     for folder in dev proc sys share; do mkdir -p /box/$folder; mount --rbind /$folder /box/$folder; done
     mount -t tmpfs tmp /box/tmp; mkdir /box/tmp/run /box/tmp/log";
 /// Each of our processes' users, as numbers, oldest first.
-const USERS: &str = "ps -o uid= --sort=pid -C lcdbridge | xargs";
+const USERS: &str = "echo $(ps -o uid= --sort=pid -C lcdbridge)";
 
 fn recipe(system: &str) -> Vec<String> {
     code_under("other-systems.md", system)
