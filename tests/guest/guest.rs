@@ -420,7 +420,7 @@ impl Drop for Guest {
     fn drop(&mut self) {
         if std::thread::panicking() {
             eprintln!("the guest's console:\n{}", self.console());
-            for name in ["bridge.log", "program.log"].iter() {
+            for name in ["bridge.log", "program.log", "evtest.log"].iter() {
                 eprintln!("{name}:\n{}", self.read(name));
             }
         }

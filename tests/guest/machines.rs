@@ -89,6 +89,9 @@ fn learns_the_keys(guest: &Guest) {
         "program",
         "lcdbridge setup --model gfr128064 --device /dev/ttyS1 --learn-keys --no-dashboard && echo finished",
     );
+    eventually(|| guest.read("program.log").contains("Press the button"));
+    let keypad = "udevadm settle; udevadm info -q path /dev/lcdbridge/keypad-ttyS1";
+    let keypad_before = guest.sh(keypad);
     for (count, button) in (1..).zip([
         Button::Up,
         Button::Down,
@@ -110,6 +113,11 @@ fn learns_the_keys(guest: &Guest) {
         guest.rig.lock().press(button);
     }
     eventually(|| guest.read("program.log").contains("finished"));
+    assert_eq!(
+        guest.sh(keypad),
+        keypad_before,
+        "the same keys need no new device"
+    );
     guest.check_keys(
         "evtest /dev/lcdbridge/keypad-ttyS1",
         &crate::guest::FIVE_KEYS,

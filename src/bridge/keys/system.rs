@@ -46,6 +46,13 @@ impl SystemKeys {
     /// On failure, the old output stays.
     pub fn open(&mut self, config: &Config, input: Option<&InputDevice>) -> Result<()> {
         let keys: BTreeSet<KeyCode> = possible_keys(config, input);
+        // Programs have the device open, so it is kept for as long as it has the right keys.
+        let wants_uinput: bool = matches!(config.keys, None | Some(KeyOutputKind::Uinput));
+        if wants_uinput && self.is_uinput() && keys == self.declared {
+            self.release_all();
+            return Ok(());
+        }
+
         let output: KeyOutput = match config.keys {
             Some(KeyOutputKind::Stdout) => KeyOutput::Stdout,
             Some(KeyOutputKind::Off) => KeyOutput::Off,
@@ -65,9 +72,8 @@ impl SystemKeys {
 
     /// The input device has been opened. uinput cannot add keys to a device, so new ones take a new device.
     pub fn declare_keys_of(&mut self, input: &InputDevice, config: &Config) {
-        let is_uinput: bool = matches!(self.output, KeyOutput::Uinput(_));
         let keys: BTreeSet<KeyCode> = possible_keys(config, Some(input));
-        if !is_uinput || keys.is_subset(&self.declared) {
+        if !self.is_uinput() || keys.is_subset(&self.declared) {
             return;
         }
         // A bridge that has given up root cannot make another, and keeps the one that it has.
@@ -76,6 +82,17 @@ impl SystemKeys {
             Err(failure) => log::warn!(
                 "some keys of `input` type nothing until lcdbridge is restarted: {failure}"
             ),
+        }
+    }
+
+    fn is_uinput(&self) -> bool {
+        matches!(self.output, KeyOutput::Uinput(_))
+    }
+
+    fn release_all(&mut self) {
+        let down: Vec<Scancode> = self.down.keys().copied().collect();
+        for scancode in down {
+            self.release(scancode);
         }
     }
 
