@@ -148,10 +148,11 @@ fn a_broken_array_comes_in_front_of_a_kept_message(guest: &Guest) {
 
 fn the_service_follows_the_machine_and_explains_its_sandbox(guest: &Guest) {
     guest.sh("hostnamectl set-hostname renamed; ln -sf /usr/share/zoneinfo/Asia/Kathmandu /etc/localtime");
+    // Any other screen is printed, with the reasons for it.
     becomes(
         guest,
-        r#"lcdbridge screenshot | grep -c "renamed $(date +%H:%M)""#,
-        "1",
+        r#"lcdbridge screenshot | grep -q "renamed $(date +%H:%M)" || { date; lcdbridge screenshot; journalctl -n 12 -u lcdbridge-dashboard@ttyS1; ls /sys/fs/btrfs; }"#,
+        "",
     );
 
     guest.press(Button::Down);
