@@ -129,6 +129,8 @@ fn the_address_agrees_with_ip(guest: &Guest) {
 }
 
 fn a_broken_array_comes_in_front_of_a_kept_message(guest: &Guest) {
+    // This timer would try to start the inactive array after it has gone, and its failed unit would be a true trouble.
+    guest.sh("systemctl mask --quiet mdadm-last-resort@md0.timer");
     guest.sh("cd /tmp; truncate -s 8M a b; losetup /dev/loop6 a; losetup /dev/loop7 b
         mdadm --quiet --create /dev/md0 --run --level 1 --raid-devices 2 --assume-clean /dev/loop[67]
         mdadm --detail --test /dev/md0");
