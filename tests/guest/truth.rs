@@ -153,8 +153,8 @@ fn the_service_follows_the_machine_and_explains_its_sandbox(guest: &Guest) {
     // Any other screen is printed, with the reasons for it.
     becomes(
         guest,
-        r#"lcdbridge screenshot | grep -q "renamed $(date +%H:%M)" || { date; lcdbridge screenshot; journalctl -n 12 -u lcdbridge-dashboard@ttyS1; ls /sys/fs/btrfs; }"#,
-        "",
+        r#"lcdbridge screenshot | grep -c "renamed $(date +%H:%M)" || { date; lcdbridge screenshot; journalctl -n 12 -u lcdbridge-dashboard@ttyS1; ls /sys/fs/btrfs; }"#,
+        "1",
     );
 
     guest.press(Button::Down);
